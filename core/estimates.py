@@ -1,0 +1,50 @@
+"""What a method, and then a calibrated surface, says about some points."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .arrays import Floats, Indices
+from .quantiles import Quantiles
+
+
+@dataclass(frozen=True, eq=False)
+class Estimates:
+    """A method's values and its own standard errors; both are NaN where it has no estimate.
+
+    `nearest` is the distance to the nearest station that was available to the estimate.
+    """
+
+    value: Floats
+    std_error: Floats
+    nearest: Floats
+
+    @classmethod
+    def joined(cls, parts: Sequence[Estimates]) -> Estimates:
+        columns = zip(*((part.value, part.std_error, part.nearest) for part in parts))
+        return cls(*map(np.concatenate, columns)) if parts else cls(*np.empty((3, 0)))
+
+
+@dataclass(frozen=True, eq=False)
+class Prediction:
+    """`std_error` is the RMS difference from the true anomaly, calibrated if that was asked.
+
+    `published_error` is the method's own formula either way.
+    """
+
+    value: Floats
+    std_error: Floats
+    published_error: Floats
+    nearest: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Withheld:
+    """Predictions at some places, whose values set neither the estimates nor the calibration."""
+
+    places: Indices
+    prediction: Prediction
+    quantiles: Quantiles

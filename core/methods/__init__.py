@@ -1,0 +1,1 @@
+"""The interpolation methods. Each has the shape given in `base`."""

@@ -1,0 +1,58 @@
+"""The shape of every method: settings that fit a model, and a model that estimates."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import ClassVar
+
+from ..arrays import Indices
+from ..estimates import Estimates
+from ..progress import SILENT, Progress
+from ..stations import Points, Stations
+
+
+class Estimator(ABC):
+    """The part of a model that a grid's tile needs."""
+
+    @abstractmethod
+    def predict(self, points: Points) -> Estimates:
+        """Estimate on the calling thread; callers split large jobs and bring the threads.
+
+        A point's result must not depend on the other points.
+        """
+
+
+class Model(Estimator):
+    """A method fitted to stations that hold no repeats. Several threads may use it at once."""
+
+    stations: Stations
+
+    @abstractmethod
+    def leave_one_out(self, index: Indices, progress: Progress = SILENT) -> Estimates:
+        """Estimate at each station of `index` from all the others, on all cores.
+
+        The standard error is the estimate's: it leaves out the station's stated variance.
+        """
+
+    @abstractmethod
+    def without(self, index: Indices) -> Model:
+        """The model of the remaining stations, in order, keeping what was fitted."""
+
+    @abstractmethod
+    def near(self, points: Points) -> Estimator:
+        """A picklable part that holds only the stations these points need, with equal results."""
+
+    def fitted(self) -> dict[str, float | str]:
+        """What was derived from the data, by a label fit for the log and the report."""
+        return {}
+
+
+class Method(ABC):
+    """A method's settings: a frozen dataclass that checks itself when made."""
+
+    name: ClassVar[str]
+    models_height: ClassVar[bool] = False  # otherwise `fit` removes and restores a height trend
+
+    @abstractmethod
+    def fit(self, stations: Stations, progress: Progress = SILENT) -> Model:
+        """Fit to stations that hold no repeats."""

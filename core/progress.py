@@ -1,0 +1,56 @@
+"""How a long job reports its progress, logs, and learns that it was cancelled."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import accumulate
+
+from .errors import Cancelled
+
+
+def _ignore(_: object) -> None:
+    return None
+
+
+def _never() -> bool:
+    return False
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Callbacks, and the stretch of the whole job that this step covers."""
+
+    on_fraction: Callable[[float], None] = _ignore
+    is_cancelled: Callable[[], bool] = _never
+    note: Callable[[str], None] = _ignore
+    warn: Callable[[str], None] = _ignore
+    start: float = 0.0
+    end: float = 1.0
+
+    def check(self) -> None:
+        """Raise `Cancelled` if the user asked to stop."""
+        if self.is_cancelled():
+            raise Cancelled("Cancelled.")
+
+    def update(self, fraction: float) -> None:
+        """Report this step's finished share, and stop here if cancelled."""
+        self.check()
+        self.on_fraction(self.start + fraction * (self.end - self.start))
+
+    def split(self, *costs: float) -> list[Progress]:
+        """One `Progress` for each consecutive step, sized by its cost."""
+        per_cost = (self.end - self.start) / (sum(costs) or 1.0)
+        edges = [self.start + done * per_cost for done in accumulate(costs, initial=0.0)]
+        return [replace(self, start=start, end=end) for start, end in zip(edges, edges[1:])]
+
+    def quiet(self) -> Progress:
+        """The same step without its log, for inner fits that would repeat it."""
+        return replace(self, note=_ignore, warn=_ignore)
+
+    def cancel_only(self) -> Progress:
+        """For work that can be cancelled but neither logs nor moves the bar."""
+        return Progress(is_cancelled=self.is_cancelled)
+
+
+SILENT = Progress()

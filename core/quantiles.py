@@ -1,0 +1,57 @@
+"""The multiplier k that turns a standard error into an interval of a given confidence."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtri
+
+from .errors import IsogalError
+
+STORED_CONFIDENCES = (10.0, 25.0, 50.0, 68.27, 80.0, 90.0, 95.0, 98.0, 99.0, 99.5)
+
+
+@dataclass(frozen=True)
+class Quantiles:
+    """Quantiles of |error| / standard error by confidence in percent; none means normal."""
+
+    confidences: tuple[float, ...] = ()
+    multipliers: tuple[float, ...] = ()
+
+    def multiplier(self, confidence: float) -> float:
+        """Between and beyond the stored quantiles, k follows the normal one in proportion."""
+        if not 0 < confidence < 100:
+            raise IsogalError(
+                f"A confidence of {confidence:g}% is impossible. "
+                "Give a percentage above 0 and below 100, such as 95."
+            )
+        normal = float(ndtri(0.5 + confidence / 200))
+        if not self.confidences:
+            return normal
+        knots = ndtri(0.5 + np.array(self.confidences) / 200)
+        if normal > knots[-1]:
+            return float(normal * self.multipliers[-1] / knots[-1])
+        return float(np.interp(normal, [0.0, *knots], [0.0, *self.multipliers]))
+
+    def to_text(self) -> str:
+        """JSON for raster metadata: {"95": 2.04, ...}."""
+        return json.dumps({f"{c:g}": k for c, k in zip(self.confidences, self.multipliers)})
+
+    @classmethod
+    def from_text(cls, text: str) -> Quantiles:
+        fault = IsogalError(
+            f"The stored quantiles {text[:80]!r} are damaged. Grid the stations again, "
+            "or remove that item from the raster's metadata."
+        )
+        try:
+            pairs = sorted((float(c), float(k)) for c, k in json.loads(text).items())
+        except (AttributeError, TypeError, ValueError) as error:
+            raise fault from error
+        if not all(0 < c < 100 and 0 <= k < np.inf for c, k in pairs):
+            raise fault
+        return cls(tuple(c for c, _ in pairs), tuple(k for _, k in pairs))
+
+
+NORMAL = Quantiles()

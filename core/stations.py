@@ -1,0 +1,110 @@
+"""Gravity stations, and the points at which to estimate, in ground metres."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Floats, Indices, Mask
+from .errors import IsogalError
+
+
+class Region(NamedTuple):
+    west: float
+    south: float
+    east: float
+    north: float
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """Places on the ground plane; `height` is needed where the stations have one."""
+
+    easting: Floats
+    northing: Floats
+    height: Floats | None = None
+
+    def __len__(self) -> int:
+        return len(self.easting)
+
+    @property
+    def xy(self) -> Floats:
+        return np.column_stack([self.easting, self.northing])
+
+    @property
+    def region(self) -> Region:
+        east, north = self.easting, self.northing
+        return Region(float(east.min()), float(north.min()), float(east.max()), float(north.max()))
+
+    def take(self, index: Indices | Mask | slice) -> Points:
+        height = None if self.height is None else self.height[index]
+        return Points(self.easting[index], self.northing[index], height)
+
+
+@dataclass(frozen=True, eq=False)
+class Stations:
+    """Anomalies with their variances, in one unit. `from_arrays` checks its input."""
+
+    easting: Floats
+    northing: Floats
+    value: Floats
+    variance: Floats
+    height: Floats | None = None
+
+    @classmethod
+    def from_arrays(
+        cls,
+        easting: ArrayLike,
+        northing: ArrayLike,
+        value: ArrayLike,
+        variance: ArrayLike = 0.0,
+        height: ArrayLike | None = None,
+    ) -> Stations:
+        count = np.size(value)
+        if count == 0:
+            raise IsogalError("There are no stations. Give at least one, with a value.")
+        stations = cls(
+            _column("easting", easting, count),
+            _column("northing", northing, count),
+            _column("value", value, count),
+            _column("variance", variance if np.ndim(variance) else np.full(count, variance), count),
+            None if height is None else _column("height", height, count),
+        )
+        _refuse_rows("variance is negative", stations.variance < 0)
+        return stations
+
+    def __len__(self) -> int:
+        return len(self.value)
+
+    @property
+    def points(self) -> Points:
+        return Points(self.easting, self.northing, self.height)
+
+    def take(self, index: Indices | Mask | slice) -> Stations:
+        at = self.points.take(index)
+        return Stations(at.easting, at.northing, self.value[index], self.variance[index], at.height)
+
+
+def _column(name: str, values: ArrayLike, count: int) -> Floats:
+    try:
+        column = np.array(values, dtype=np.float64).ravel()
+    except (TypeError, ValueError) as error:
+        raise IsogalError(f"The {name} is not all numbers ({error}). Convert it first.") from error
+    if len(column) != count:
+        raise IsogalError(
+            f"There are {count} values but {len(column)} of {name}. Give one for each station."
+        )
+    _refuse_rows(f"{name} is not a finite number", ~np.isfinite(column))
+    return column
+
+
+def _refuse_rows(fault: str, bad: Mask) -> None:
+    rows = np.flatnonzero(bad)
+    if len(rows):
+        first = ", ".join(map(str, rows[:5]))
+        raise IsogalError(
+            f"The {fault} at {len(rows)} stations (first at index {first}). Correct or remove them."
+        )
