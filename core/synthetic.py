@@ -1,0 +1,180 @@
+"""A synthetic gravity survey whose true field is known everywhere.
+
+Buried bodies under hilly ground, read along roads, on one detailed grid and at scattered
+places, with an error of its own for each kind of station. Nothing here was measured.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .anomalies import GRAVITATIONAL_CONSTANT, height_gradient, normal_gravity
+from .arrays import Floats
+from .errors import IsogalError
+from .stations import Region, Stations
+
+# Open ocean, so that nobody takes the survey for a real place.
+CRS = "EPSG:32630"
+REGION = Region(480_000.0, 5_040_000.0, 540_000.0, 5_085_000.0)
+DENSITY = 2.67
+MIN_STATIONS, MAX_STATIONS = 10, 2_000_000
+
+_SIZE = np.array([REGION.east - REGION.west, REGION.north - REGION.south])
+_CORNER = np.array([REGION.west, REGION.south])
+_LAKE, _LAKE_RADIUS = _CORNER + _SIZE * (0.2, 0.72), 6000.0
+_PROSPECT, _PROSPECT_SIDE = _CORNER + _SIZE * (0.74, 0.3), 7000.0
+_CHUNK = 8192
+
+# Kind of station: share of the survey, gravity error (mGal), height error (m).
+_KINDS = {"road": (0.55, 0.1, 0.5), "detail": (0.1, 0.03, 0.1), "regional": (0.35, 0.3, 3.0)}
+
+
+@dataclass(frozen=True, eq=False)
+class TrueField:
+    """Point masses (rows of easting, northing, depth, peak anomaly) and hills above them."""
+
+    masses: Floats
+    hills: Floats
+
+    def bouguer(self, easting: ArrayLike, northing: ArrayLike) -> Floats:
+        """The true Bouguer anomaly in mGal, in the shape of the coordinates."""
+        return _sum_of_bells(self.masses, easting, northing)
+
+    def height(self, easting: ArrayLike, northing: ArrayLike) -> Floats:
+        """The true height of the ground in metres."""
+        return _sum_of_bells(self.hills, easting, northing)
+
+    def free_air(self, easting: ArrayLike, northing: ArrayLike) -> Floats:
+        slab = height_gradient(0.0) - height_gradient(DENSITY)
+        return self.bouguer(easting, northing) + slab * self.height(easting, northing)
+
+
+@dataclass(frozen=True, eq=False)
+class SyntheticSurvey:
+    """Readings of `truth` in `CRS`. `stations` has the Bouguer anomalies, by eq. A6's variance."""
+
+    stations: Stations
+    kind: np.typing.NDArray[np.str_]
+    height: Floats
+    height_error: Floats
+    gravity_error: Floats
+    truth: TrueField
+
+    def gravity(self, latitude: Floats) -> Floats:
+        """The observed gravity that reduces to these anomalies, given the stations' latitudes."""
+        reduction = height_gradient(DENSITY) * self.height
+        return self.stations.value + normal_gravity(latitude) - reduction
+
+
+def synthetic_survey(count: int = 1500, seed: int = 0) -> SyntheticSurvey:
+    """`count` stations. The same seed gives the same geology at any count."""
+    if not MIN_STATIONS <= count <= MAX_STATIONS:
+        raise IsogalError(
+            f"A sample survey has {MIN_STATIONS} to {MAX_STATIONS:,} stations, not {count:,}."
+        )
+    random = np.random.default_rng(seed)
+    truth = TrueField(_geology(random), _hills(random))
+    shares, gravity_errors, height_errors = np.array(list(_KINDS.values())).T
+    counts = np.diff(np.round(np.cumsum(shares) * count).astype(int), prepend=0)
+    layouts = (_roads, _detail, _regional)
+    east, north = np.vstack([lay(random, n) for lay, n in zip(layouts, counts)]).T
+
+    gravity_error = np.repeat(gravity_errors, counts)
+    height_error = np.repeat(height_errors, counts)
+    height_slip = random.normal(0.0, height_error)
+    gradient = height_gradient(DENSITY)
+    value = truth.bouguer(east, north) + random.normal(0.0, gravity_error) + gradient * height_slip
+    variance = gravity_error**2 + (gradient * height_error) ** 2
+    return SyntheticSurvey(
+        Stations.from_arrays(east, north, value, variance),
+        np.repeat(list(_KINDS), counts),
+        truth.height(east, north) + height_slip,
+        height_error,
+        gravity_error,
+        truth,
+    )
+
+
+def _sum_of_bells(sources: Floats, easting: ArrayLike, northing: ArrayLike) -> Floats:
+    """Each source adds peak / (1 + r²/depth²)^1.5: the vertical pull of a point mass."""
+    east, north = np.broadcast_arrays(np.asarray(easting, float), np.asarray(northing, float))
+    flat_east, flat_north = east.reshape(-1, 1), north.reshape(-1, 1)
+    x, y, depth, peak = sources.T
+    total = np.empty(east.size)
+    for start in range(0, east.size, _CHUNK):
+        part = slice(start, start + _CHUNK)
+        spread = 1 + ((flat_east[part] - x) ** 2 + (flat_north[part] - y) ** 2) / depth**2
+        total[part] = (peak / (spread * np.sqrt(spread))).sum(axis=1)
+    return total.reshape(east.shape)
+
+
+def _spheres(centres: Floats, depth: ArrayLike, radius: ArrayLike, contrast: ArrayLike) -> Floats:
+    """Rows of point masses for spheres of a density contrast in g/cm³."""
+    kilograms = 4 / 3 * np.pi * np.power(radius, 3.0) * np.multiply(contrast, 1000.0)
+    peak = 1e5 * GRAVITATIONAL_CONSTANT * kilograms / np.square(depth)
+    return np.column_stack(np.broadcast_arrays(*centres.T, depth, peak))
+
+
+def _geology(random: np.random.Generator) -> Floats:
+    """A granite, a gabbro, a trough, a dyke, an ore body, and small bodies mostly in the east."""
+
+    def place(*shares: tuple[float, float]) -> Floats:
+        return _CORNER + _SIZE * (np.array(shares) + random.normal(0, 0.015, (len(shares), 2)))
+
+    def between(start: tuple[float, float], end: tuple[float, float], count: int) -> Floats:
+        return np.linspace(*place(start, end), count)
+
+    small = _CORNER + _SIZE * np.column_stack([random.beta(2.5, 1.2, 70), random.random(70)])
+    depth = random.uniform(900, 2500, 70)
+    bodies = [
+        _spheres(place((0.24, 0.3), (0.33, 0.2)), 8000.0, (6500.0, 5000.0), -0.18),
+        _spheres(place((0.78, 0.72), (0.88, 0.58)), 6500.0, (4800.0, 3600.0), 0.28),
+        _spheres(between((0.05, 0.98), (0.42, 0.62), 8), 4500.0, 2200.0, -0.3),
+        _spheres(between((0.48, 0.02), (0.62, 0.95), 32), 2000.0, 950.0, 0.4),
+        _spheres(_PROSPECT[None], 1200.0, 650.0, 1.3),
+        _spheres(small, depth, 0.6 * depth, random.normal(0, 0.22, 70)),
+    ]
+    return np.vstack(bodies)
+
+
+def _hills(random: np.random.Generator) -> Floats:
+    width = random.uniform(1500, 7000, 40)
+    summits = _CORNER + _SIZE * random.random((40, 2))
+    return np.column_stack([summits, width, width * random.uniform(0.02, 0.09, 40)])
+
+
+def _roads(random: np.random.Generator, count: int) -> Floats:
+    """Evenly spaced stations on five winding roads."""
+    ends = _CORNER + _SIZE * np.array(
+        [
+            [(0.01, 0.1), (0.99, 0.5)],
+            [(0.01, 0.45), (0.99, 0.9)],
+            [(0.3, 0.01), (0.45, 0.99)],
+            [(0.85, 0.01), (0.68, 0.99)],
+            [(0.08, 0.3), (0.7, 0.07)],
+        ]
+    )
+    road, along = np.divmod((np.arange(count) + 0.5) * len(ends) / count, 1.0)
+    index = road.astype(int)
+    start, direction = ends[index, 0], ends[index, 1] - ends[index, 0]
+    waves = np.sin(np.pi * along[:, None] * np.arange(1, 7)) / np.arange(1, 7)
+    bend = (waves * random.normal(0, 0.03, (len(ends), 6))[index]).sum(axis=1)
+    across = direction[:, ::-1] * (-1, 1)
+    places = start + along[:, None] * direction + bend[:, None] * across
+    return np.clip(places, _CORNER, _CORNER + _SIZE)
+
+
+def _detail(random: np.random.Generator, count: int) -> Floats:
+    """A square grid over the ore body, pegged a little off its nodes."""
+    side = int(np.ceil(np.sqrt(count)))
+    nodes = np.column_stack(np.divmod(np.arange(count), side)) + random.normal(0, 0.05, (count, 2))
+    return _PROSPECT + _PROSPECT_SIDE * ((nodes + 0.5) / side - 0.5)
+
+
+def _regional(random: np.random.Generator, count: int) -> Floats:
+    """Scattered stations everywhere but on a lake."""
+    places = _CORNER + _SIZE * random.random((2 * count + 20, 2))
+    return places[np.hypot(*(places - _LAKE).T) > _LAKE_RADIUS][:count]
