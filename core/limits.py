@@ -1,0 +1,64 @@
+"""The largest jobs that are accepted. Anything larger is a slip, and is refused before it starts.
+
+This module imports no numpy, so that parameter definitions can use it at QGIS's start.
+"""
+
+from __future__ import annotations
+
+import math
+
+from .errors import IsogalError
+
+MAX_CELLS = 500_000_000
+MAX_CELLS_ACROSS = 1_000_000
+MAX_LEVELS = 2_000
+MAX_NEIGHBOURS = 500
+MAX_TABLE_BYTES = 1_000_000_000
+
+
+def round_up(size: float) -> float:
+    """The least of 1, 2 and 5 times a power of ten that is at least `size`."""
+    exponent = math.floor(math.log10(size))
+    candidates = (float(f"{digit}e{exponent}") for digit in (1, 2, 5, 10))
+    return next(candidate for candidate in candidates if candidate >= size)
+
+
+def check_cells(width: float, height: float, cell_size: float, most: int = MAX_CELLS) -> None:
+    """Refuse a grid over `width` by `height` whose cells, in the same unit, are too many."""
+    columns, rows = max(width / cell_size, 1.0), max(height / cell_size, 1.0)
+    if columns * rows > most or max(columns, rows) > MAX_CELLS_ACROSS:
+        least = max(math.sqrt(width / most * height), max(width, height) / MAX_CELLS_ACROSS)
+        raise IsogalError(
+            f"A cell size of {cell_size:g} gives {columns:,.0f} by {rows:,.0f} cells; the limit is "
+            f"{most:,} cells, and {MAX_CELLS_ACROSS:,} across. Use a cell size of "
+            f"{round_up(1.01 * least):g} or more (in the units of the grid's CRS), "
+            "or a smaller extent."
+        )
+
+
+def check_levels(count: float, value_range: float) -> None:
+    """Refuse too many isoline levels over values that span `value_range`."""
+    if count > MAX_LEVELS:
+        least = 1.01 * value_range / MAX_LEVELS
+        interval = f" or an interval of {round_up(least):g} or more" if 0 < least < math.inf else ""
+        raise IsogalError(
+            f"That makes {count:,.0f} levels; the limit is {MAX_LEVELS:,}. "
+            f"Use fewer levels{interval}."
+        )
+
+
+def check_neighbours(count: int) -> None:
+    if not 1 <= count <= MAX_NEIGHBOURS:
+        raise IsogalError(
+            f"{count:,} neighbours cannot be used; the limit is {MAX_NEIGHBOURS}. "
+            f"Give a number from 1 to {MAX_NEIGHBOURS}, such as 10."
+        )
+
+
+def check_table_size(name: str, size: int) -> None:
+    """Refuse a text table of `size` bytes that is too large to read into memory."""
+    if size > MAX_TABLE_BYTES:
+        raise IsogalError(
+            f"{name} holds {size / 1e6:,.0f} MB; the limit is {MAX_TABLE_BYTES / 1e6:,.0f} MB, "
+            "about ten million stations. Check that it is a station table, or split it."
+        )
