@@ -1,0 +1,82 @@
+"""A figure: marks between two axes, with a title, a legend and a caption.
+
+Only ticks and axis labels are inside the SVG. The rest is HTML, which wraps instead of colliding.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from .axes import CHARACTER_WIDTH, Axis, Scale
+from .colours import BLACK, GREY
+from .marks import Mark
+from .markup import Content, Markup, tag
+
+_WIDTH, _PLOT_HEIGHT = 420.0, 250.0
+_MAP_HEIGHTS = (150.0, 400.0)
+_TOP, _RIGHT, _BOTTOM = 10.0, 26.0, 44.0
+_GRID_COLOUR = "#e7eaee"
+
+
+def chart(
+    title: str, marks: Sequence[Mark], x: Axis, y: Axis, caption: str = "", is_map: bool = False
+) -> Markup:
+    """Later marks lie on top. A map has one scale along both axes."""
+    extents = [mark.extent() for mark in marks]
+    across = Scale(x, *x.limits([extent[0] for extent in extents]), 70.0, _WIDTH - _RIGHT)
+    up = Scale(y, *y.limits([extent[1] for extent in extents]), _TOP + _PLOT_HEIGHT, _TOP)
+    widest = max(len(label) for _, label in [(0, "000"), *_shaped(across, up, is_map)[1].ticks()])
+    across = replace(across, start=min(30 + CHARACTER_WIDTH * widest, _WIDTH / 2))
+    across, up = _shaped(across, up, is_map)
+
+    box = {"x": across.start, "y": up.end}
+    box.update(width=across.end - across.start, height=up.start - up.end)
+    view = " ".join(f"{side:.6g}" for side in box.values())
+    drawing = tag(
+        "svg",
+        _guides(across, up),
+        # An inner SVG clips its marks without needing an id.
+        tag("svg", [mark.draw(across, up) for mark in marks], viewBox=view, fill="none", **box),
+        tag("rect", fill="none", stroke=GREY, **box),
+        viewBox=f"0 0 {_WIDTH:g} {up.start + _BOTTOM:g}",
+        role="img",
+        aria_label=title,
+        class_="chart",
+    )
+    legend = tag("div", [mark.key() for mark in marks], class_="legend")
+    return tag("figure", tag("h3", title), drawing, legend, tag("figcaption", caption))
+
+
+def _shaped(across: Scale, up: Scale, is_map: bool) -> tuple[Scale, Scale]:
+    if not is_map:
+        return across, up
+    width, east_west, north_south = (
+        across.end - across.start,
+        *(s.high - s.low for s in (across, up)),
+    )
+    height = min(max(width * north_south / east_west, _MAP_HEIGHTS[0]), _MAP_HEIGHTS[1])
+    per_unit = max(east_west / width, north_south / height)
+
+    def widened(scale: Scale, length: float) -> Scale:
+        middle, half = (scale.low + scale.high) / 2, per_unit * length / 2
+        return replace(scale, low=middle - half, high=middle + half)
+
+    return widened(across, width), replace(widened(up, height), start=_TOP + height)
+
+
+def _guides(across: Scale, up: Scale) -> Content:
+    columns, rows = across.ticks(), up.ticks()
+    grid = "".join(f"M{at:.1f} {up.end:g}V{up.start + 4:g}" for at, _ in columns)
+    grid += "".join(f"M{across.start - 4:g} {at:.1f}H{across.end:g}" for at, _ in rows)
+    upright = f"translate(13 {(up.start + up.end) / 2:g}) rotate(-90)"
+    return tag(
+        "g",
+        tag("path", d=grid, stroke=_GRID_COLOUR),
+        [tag("text", text, x=at, y=up.start + 18) for at, text in columns],
+        [tag("text", text, x=across.start - 7, y=at + 4, text_anchor="end") for at, text in rows],
+        tag("text", across.axis.label, x=(across.start + across.end) / 2, y=up.start + 38),
+        tag("text", up.axis.label, transform=upright),
+        fill=BLACK,
+        text_anchor="middle",
+    )

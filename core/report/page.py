@@ -1,0 +1,80 @@
+"""The page that every report fills: one file, no scripts, no requests."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from pathlib import Path
+
+from .markup import Content, Markup, tag
+
+_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+
+
+def page(title: str, subtitle: str, *sections: Content) -> str:
+    """The whole document, to be saved as UTF-8."""
+    style = Path(__file__).with_name("page.css").read_text(encoding="utf-8")
+    head = tag(
+        "head",
+        tag("meta", charset="utf-8"),
+        tag("meta", http_equiv="Content-Security-Policy", content=_POLICY),
+        tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
+        tag("link", rel="icon", href="data:,"),
+        tag("title", title),
+        tag("style", Markup(style)),
+    )
+    header = tag("header", tag("h1", title), tag("p", subtitle))
+    document = tag("html", head, tag("body", header, tag("main", sections)), lang="en")
+    return f"<!DOCTYPE html>\n{document.source}\n"
+
+
+def section(title: str, *content: Content) -> Markup:
+    return tag("section", tag("h2", title), content)
+
+
+def paragraph(*content: Content) -> Markup:
+    return tag("p", content)
+
+
+def note(*content: Content) -> Markup:
+    """Small print."""
+    return tag("p", content, class_="note")
+
+
+def verdict(findings: Mapping[str, str]) -> Markup:
+    """The box that opens a report: plain sentences under short headings."""
+    return tag("section", tag("h2", "Verdict"), facts(findings), class_="verdict")
+
+
+def facts(values: Mapping[str, Content]) -> Markup:
+    return tag("dl", [(tag("dt", name), tag("dd", value)) for name, value in values.items()])
+
+
+def figures(*charts: Content) -> Markup:
+    """Charts side by side where there is room."""
+    return tag("div", charts, class_="figures")
+
+
+def badge(text: str, is_good: bool | None) -> Markup:
+    """A word on a tint; None is neutral."""
+    return tag("span", text, class_="badge " + {True: "good", False: "bad", None: "none"}[is_good])
+
+
+def table(
+    headings: Sequence[str],
+    rows: Iterable[Sequence[Content]],
+    text_columns: Collection[int] = (0,),
+    marked_rows: Collection[int] = (),
+) -> Markup:
+    """Columns hold numbers, aligned right, but for `text_columns`. Wide tables scroll."""
+
+    def row(cell: str, cells: Sequence[Content], class_: str | None = None) -> Markup:
+        kinds = ("text" if column in text_columns else None for column in range(len(cells)))
+        return tag(
+            "tr", [tag(cell, c, class_=kind) for c, kind in zip(cells, kinds)], class_=class_
+        )
+
+    body = [
+        row("td", cells, "marked" if i in marked_rows else None) for i, cells in enumerate(rows)
+    ]
+    whole = tag("table", tag("thead", row("th", headings)), tag("tbody", body))
+    return tag("div", whole, class_="table")

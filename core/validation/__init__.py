@@ -1,0 +1,1 @@
+"""How wrong a surface is at stations that it has not seen."""

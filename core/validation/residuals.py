@@ -1,0 +1,102 @@
+"""Withheld readings beside their estimates: eq. A7, A8 and A17."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Floats, Indices, Mask
+from ..estimates import Prediction, Withheld
+from ..quantiles import NORMAL, Quantiles
+from ..stations import Stations
+
+_ROUNDING = 1e-11  # of the largest value: smaller residuals and errors are arithmetic, not data
+
+
+@dataclass(frozen=True, eq=False)
+class Residuals:
+    """`rows` are the positions of `stations` among the readings or check points given.
+
+    Each station's intervals take their k from `quantiles[fold]`. Without an estimate, all is NaN.
+    """
+
+    rows: Indices
+    stations: Stations
+    prediction: Prediction
+    fold: Indices
+    quantiles: tuple[Quantiles, ...]
+
+    @classmethod
+    def of(
+        cls, stations: Stations, prediction: Prediction, quantiles: Quantiles = NORMAL
+    ) -> Residuals:
+        rows = np.arange(len(stations))
+        return cls(rows, stations, prediction, np.zeros_like(rows), (quantiles,))
+
+    @classmethod
+    def from_folds(cls, places: Stations, folds: Sequence[Withheld]) -> Residuals:
+        """One residual for each place that the folds hold, in the places' order."""
+        rows = np.concatenate([fold.places for fold in folds])
+        columns = zip(*(_columns(fold.prediction) for fold in folds))
+        joined = cls(
+            rows,
+            places.take(rows),
+            Prediction(*map(np.concatenate, columns)),
+            np.repeat(np.arange(len(folds)), [len(fold.places) for fold in folds]),
+            tuple(fold.quantiles for fold in folds),
+        )
+        return joined.take(np.argsort(rows, kind="stable"))
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def take(self, index: Indices | Mask) -> Residuals:
+        prediction = Prediction(*(column[index] for column in _columns(self.prediction)))
+        return Residuals(
+            self.rows[index],
+            self.stations.take(index),
+            prediction,
+            self.fold[index],
+            self.quantiles,
+        )
+
+    def estimated(self) -> Residuals:
+        """Those with an estimate: a triangle or a kernel may have none at a lone station."""
+        has_estimate = np.isfinite(self.prediction.value)
+        return self if has_estimate.all() else self.take(has_estimate)
+
+    def as_published(self) -> Residuals:
+        """With the errors of the method's own formula, and normal intervals."""
+        prediction = replace(self.prediction, std_error=self.prediction.published_error)
+        return replace(self, prediction=prediction, quantiles=(NORMAL,) * len(self.quantiles))
+
+    @cached_property
+    def value(self) -> Floats:
+        """v: observed less estimated."""
+        return self._above_rounding(self.stations.value - self.prediction.value)
+
+    @cached_property
+    def std_error(self) -> Floats:
+        """σv: the estimate's standard error together with the reading's own."""
+        return self._above_rounding(np.sqrt(self.prediction.std_error**2 + self.stations.variance))
+
+    @cached_property
+    def standardised(self) -> Floats:
+        """w = v / σv; NaN where σv is 0."""
+        return self.value / np.where(self.std_error > 0, self.std_error, np.nan)
+
+    def inside(self, confidence: float) -> Mask:
+        """Whether each reading lies in its interval of this confidence, in percent."""
+        k = np.array([quantiles.multiplier(confidence) for quantiles in self.quantiles])
+        return np.asarray(np.abs(self.value) <= k[self.fold] * self.std_error)
+
+    def _above_rounding(self, values: Floats) -> Floats:
+        least = _ROUNDING * np.abs(self.stations.value).max(initial=0.0)
+        return np.where(np.abs(values) <= least, 0.0, values)
+
+
+def _columns(prediction: Prediction) -> tuple[Floats, ...]:
+    return prediction.value, prediction.std_error, prediction.published_error, prediction.nearest

@@ -1,0 +1,126 @@
+"""The four ways to test a surface on readings that it has not seen."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import ClassVar, Union
+
+import numpy as np
+
+from ..arrays import Indices
+from ..errors import Cancelled, IsogalError
+from ..estimates import Withheld
+from ..progress import SILENT, Progress
+from ..stations import Stations
+from ..surface import Surface, fit
+from .residuals import Residuals
+from .splits import block_folds, block_side, sample_places, shuffled
+
+
+@dataclass(frozen=True)
+class LeaveOneOut:
+    """Each place is estimated from all the others."""
+
+    key: ClassVar[str] = "leave_one_out"
+    name: ClassVar[str] = "leave-one-out"
+
+    def residuals(self, surface: Surface, progress: Progress = SILENT) -> Residuals:
+        return _of_readings(surface, surface.leave_one_out(progress))
+
+
+@dataclass(frozen=True)
+class RandomSample:
+    """Paper A's scheme: one reading at each of `size` places, estimated from all other places."""
+
+    size: int = 150
+    seed: int = 0
+    key: ClassVar[str] = "random_sample"
+    name: ClassVar[str] = "random sample"
+
+    def __post_init__(self) -> None:
+        if self.size < 2:
+            raise IsogalError(f"A sample of {self.size} cannot be tested. Give at least 2.")
+
+    def residuals(self, surface: Surface, progress: Progress = SILENT) -> Residuals:
+        count = surface.places.count
+        if self.size > len(count):
+            progress.warn(
+                f"The sample size is {self.size:,} but there are {len(count):,} places: "
+                "all of them are tested."
+            )
+        chosen = sample_places(len(count), self.size, self.seed)
+        first = np.cumsum(count) - count
+        reading = first[chosen] + shuffled(len(chosen), self.seed) % count[chosen]
+        return LeaveOneOut().residuals(surface, progress).take(reading)
+
+
+@dataclass(frozen=True)
+class Blocks:
+    """Squares of `side` metres are withheld in five folds, each with a new fit and calibration."""
+
+    seed: int = 0
+    side: float | None = None
+    key: ClassVar[str] = "blocks"
+    name: ClassVar[str] = "spatial blocks"
+
+    def __post_init__(self) -> None:
+        if self.side is not None and not 0 < self.side < np.inf:
+            raise IsogalError(
+                f"The block size is {self.side:g} m. Give a positive length, or leave it blank."
+            )
+
+    def sized_for(self, surface: Surface) -> Blocks:
+        return replace(self, side=self.side or block_side(surface.places.stations.points))
+
+    def residuals(self, surface: Surface, progress: Progress = SILENT) -> Residuals:
+        folds = block_folds(surface.places.stations.points, self.seed, self.side)
+        steps = progress.quiet().split(*[1] * len(folds))
+        return _of_readings(surface, [_refitted(surface, *pair) for pair in zip(folds, steps)])
+
+
+@dataclass(frozen=True, eq=False)
+class CheckPoints:
+    """Independent readings, on the surface's ground plane and in its unit."""
+
+    stations: Stations
+    key: ClassVar[str] = "check_points"
+    name: ClassVar[str] = "check points"
+
+    def residuals(self, surface: Surface, progress: Progress = SILENT) -> Residuals:
+        given = self.stations
+        rows = np.lexsort([given.variance, given.value, given.northing, given.easting])
+        ordered = given.take(rows)
+        prediction = surface.predict(ordered.points, progress)
+        return replace(Residuals.of(ordered, prediction, surface.quantiles), rows=rows)
+
+
+Scheme = Union[LeaveOneOut, RandomSample, Blocks, CheckPoints]
+
+
+def _refitted(surface: Surface, withheld: Indices, progress: Progress) -> Withheld:
+    places = surface.places.stations
+    kept = places.take(np.delete(np.arange(len(places)), withheld))
+    fitting, predicting = progress.split(9, 1)
+    try:
+        rest = fit(kept, surface.method, surface.calibration.is_calibrated, fitting)
+    except Cancelled:
+        raise
+    except IsogalError as error:
+        raise IsogalError(
+            f"With a fold of blocks withheld, the {len(kept):,} stations left cannot be fitted. "
+            f"Validate by leave-one-out instead. The cause: {error}"
+        ) from error
+    return Withheld(
+        withheld, rest.predict(places.points.take(withheld), predicting), rest.quantiles
+    )
+
+
+def _of_readings(surface: Surface, folds: list[Withheld]) -> Residuals:
+    """Each reading against the estimate made without its whole place, ordered by place."""
+    readings, place = surface.readings, surface.places.of_reading
+    rows = np.argsort(place, kind="stable")
+    repeated = surface.places.count[place[rows]] > 1
+    tied = rows[repeated]
+    rows[repeated] = tied[np.lexsort([readings.variance[tied], readings.value[tied], place[tied]])]
+    by_place = Residuals.from_folds(surface.places.stations, folds)
+    return replace(by_place.take(place[rows]), rows=rows, stations=readings.take(rows))
