@@ -1,0 +1,158 @@
+"""Which values get an isoline."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from decimal import Decimal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Floats, Mask
+from ..errors import IsogalError
+from ..limits import check_levels, round_up
+from ..progress import SILENT, Progress
+
+INDEX_EVERY = 5
+MOST_DERIVED_LEVELS = 50  # More would crowd a map, however small its errors.
+_ROUNDING = 1e-6  # Covers errors stored in single precision.
+
+
+def supported_interval(std_error: ArrayLike, multiplier: float = 1.0) -> float | None:
+    """The finest of 1, 2 and 5 times a power of ten whose zones stay apart on half of the map.
+
+    Zones touch where the interval is 2kσ. NaN is ignored; None means the errors set no limit.
+    """
+    errors = np.asarray(std_error, dtype=np.float64)
+    errors = errors[np.isfinite(errors)]
+    least = 2 * multiplier * float(np.median(errors)) if len(errors) else 0.0
+    return round_up(least * (1 - _ROUNDING)) if least > 0 else None
+
+
+def level_label(level: float) -> str:
+    return str(np.format_float_positional(level + 0.0, trim="-"))
+
+
+@dataclass(frozen=True, eq=False)
+class Levels:
+    """Rising `values`. `interval` is None where they were listed."""
+
+    values: Floats
+    interval: float | None = None
+
+    @classmethod
+    def every(cls, interval: float, lowest: float, highest: float) -> Levels:
+        """The multiples of `interval` from `lowest` to `highest`, as exact as decimals allow."""
+        step = Decimal(repr(float(interval)))
+        first = math.ceil(Decimal(repr(float(lowest))) / step)
+        last = math.floor(Decimal(repr(float(highest))) / step)
+        return cls(np.unique([float(n * step) for n in range(first, last + 1)]), interval)
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    @property
+    def reach_limit(self) -> Floats:
+        """The largest kσ at which each level's zone stays clear of its neighbours'."""
+        if self.interval is not None:
+            gaps = np.full(len(self), self.interval)
+        else:
+            steps = np.diff(self.values, prepend=-np.inf, append=np.inf)
+            gaps = np.minimum(steps[:-1], steps[1:])
+        return np.asarray(gaps / 2 * (1 + _ROUNDING))
+
+    @property
+    def is_index(self) -> Mask:
+        """Multiples of five intervals; a list's interval is its smallest step."""
+        if self.interval is None and len(self) < 2:
+            return np.zeros(len(self), bool)
+        count = self.values / (INDEX_EVERY * (self.interval or np.diff(self.values).min()))
+        return np.asarray(np.abs(count - np.round(count)) < 1e-4)
+
+
+@dataclass(frozen=True)
+class LevelChoice:
+    """What was asked for: `listed` levels, else an `interval`, else whatever the errors support."""
+
+    interval: float | None = None
+    listed: tuple[float, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.interval is not None and not 0 < self.interval < math.inf:
+            raise IsogalError(
+                f"An interval of {self.interval:g} is impossible. Give a number above 0, "
+                "or leave it blank for one that the errors support."
+            )
+        if not all(map(math.isfinite, self.listed)):
+            raise IsogalError("A listed level is not a finite number. Correct or remove it.")
+        check_levels(len(set(self.listed)), 0.0)
+
+    def check(self, lowest: float, highest: float) -> None:
+        """Refuse an interval that gives too many levels between these values."""
+        if self.interval is not None and not self.listed:
+            check_levels((highest - lowest) / self.interval, highest - lowest)
+
+    def levels(
+        self,
+        lowest: float,
+        highest: float,
+        std_error: Floats,
+        multiplier: float,
+        progress: Progress = SILENT,
+    ) -> Levels:
+        """The levels for values in this range, with a sample of their errors. Logs the choice."""
+        self.check(lowest, highest)
+        if self.listed:
+            levels = Levels(np.unique(np.array(self.listed, dtype=np.float64)) + 0.0)
+            if self.interval is not None:
+                progress.warn("Levels were listed, so the interval is not used.")
+        else:
+            supported = supported_interval(std_error, multiplier)
+            interval = self.interval or _derived_interval(lowest, highest, supported, progress)
+            levels = Levels.every(interval, lowest, highest)
+        _log(levels, lowest, highest, progress)
+        return levels
+
+
+def _derived_interval(
+    lowest: float, highest: float, supported: float | None, progress: Progress
+) -> float:
+    if highest == lowest:
+        return supported or 1.0
+    legible = round_up((highest - lowest) / MOST_DERIVED_LEVELS)
+    if supported is None or supported < legible:
+        allowed = f"; the errors would support {supported:g}" if supported else ""
+        progress.note(f"Interval {legible:g}, chosen to keep the map legible{allowed}.")
+        return legible
+    inside = Levels.every(supported, lowest, highest).values
+    if ((lowest < inside) & (inside < highest)).any():
+        progress.note(
+            f"Interval {supported:g}: the finest round one whose zones stay apart "
+            "on at least half of the map."
+        )
+        return supported
+    finer = round_up((highest - lowest) / 5)
+    progress.warn(
+        f"The errors support no interval finer than {supported:g}, which would draw no line. "
+        f"Interval {finer:g} is used instead, so expect unreliable lines."
+    )
+    return finer
+
+
+def _log(levels: Levels, lowest: float, highest: float, progress: Progress) -> None:
+    span = f"The values run from {lowest:.6g} to {highest:.6g}"
+    outside = levels.values[(levels.values < lowest) | (levels.values > highest)]
+    if highest == lowest:
+        progress.warn(f"Every value is {lowest:.6g}, so there is no isoline to draw.")
+    elif len(outside) == len(levels):
+        progress.warn(f"{span}, and no level lies between. Give a finer interval or other levels.")
+    else:
+        progress.note(f"Levels ({len(levels):,}): {_listing(levels.values)}.")
+        if len(outside):
+            progress.warn(f"{span}, so these levels have no line: {_listing(outside)}.")
+
+
+def _listing(values: Floats) -> str:
+    shown = values if len(values) <= 10 else np.r_[values[:3], np.nan, values[-1]]
+    return "; ".join("…" if np.isnan(value) else level_label(value) for value in shown)
