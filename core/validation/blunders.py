@@ -1,0 +1,113 @@
+"""Readings that disagree with their surroundings by more than the ground or chance explains."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import stdtrit
+
+from ..arrays import Floats, Indices, Mask
+from ..progress import SILENT, Progress
+from ..surface import Surface
+from .misfit import nearest_places, robust_scale
+from .residuals import Residuals
+from .suspects import Look, settle
+
+LEAST_PLACES = 10
+_CHANCE = 0.05  # of any false flag in a whole survey
+_DEGREES_OF_FREEDOM = 30  # about those of a local scale
+# Real residuals have heavier tails than Student's, and a 10σ error must show in any survey.
+_LIMITS = 5.0, 6.5
+_LEAST_REPEATS = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Blunders:
+    """For each reading, what it should have read and by how many expected misfits it is off."""
+
+    expected: Floats
+    score: Floats
+    limit: float
+    was_searched: bool = True
+
+    @classmethod
+    def unsearched(cls, count: int) -> Blunders:
+        return cls(np.full(count, np.nan), np.zeros(count), blunder_limit(count), False)
+
+    @cached_property
+    def flags(self) -> Mask:
+        return self.score > self.limit
+
+    @cached_property
+    def rows(self) -> Indices:
+        """The flagged readings, worst first."""
+        rows = np.flatnonzero(self.flags)
+        return rows[np.lexsort([self.expected[rows], -self.score[rows]])]
+
+
+def blunder_limit(count: int) -> float:
+    """Bonferroni's limit: more stations give chance more tries."""
+    return float(np.clip(-stdtrit(_DEGREES_OF_FREEDOM, _CHANCE / 2 / count), *_LIMITS))
+
+
+def find_blunders(surface: Surface, progress: Progress = SILENT) -> Blunders:
+    """Judge each of the surface's readings. Nothing is removed."""
+    places, readings = surface.places.stations, surface.readings
+    if len(places) < LEAST_PLACES:
+        return Blunders.unsearched(len(readings))
+    withholding, searching, settling = progress.split(1, 2, 6)
+    first = Residuals.from_folds(places, surface.leave_one_out(withholding)).prediction
+    around, nothing = nearest_places(places.points, searching), np.zeros(len(places), bool)
+    limit = blunder_limit(len(places))
+    look = Look(surface.model, around, first.value, first.published_error, nothing)
+    look = settle(look, limit, settling)
+
+    place = surface.places.of_reading
+    expected = look.estimate[place]
+    misfit = np.sqrt(look.misfit[place] ** 2 + (readings.variance - places.variance[place]))
+    score = np.nan_to_num(np.abs(readings.value - expected) / misfit)
+    score = np.where(look.excused(limit)[place], limit, score)
+
+    repeats, usual, repeat_score = _against_repeats(surface, look.estimate)
+    worse = repeat_score > score[repeats]
+    expected[repeats[worse]], score[repeats[worse]] = usual[worse], repeat_score[worse]
+    return Blunders(expected, score, limit)
+
+
+def check_point_blunders(residuals: Residuals) -> Blunders:
+    """Check points cannot bend the surface, so one look is enough. A datum shift is no blunder."""
+    count, v = len(residuals), residuals.value
+    known = np.isfinite(v)
+    if known.sum() < LEAST_PLACES:
+        return Blunders.unsearched(count)
+    shift = float(np.median(v[known]))
+    error = np.hypot(residuals.std_error, 0.5 * robust_scale(v - shift))
+    w = (v - shift) / np.where(error > 0, error, np.nan)
+    score, expected = np.empty((2, count))
+    score[residuals.rows] = np.nan_to_num(np.abs(w) / (robust_scale(w) or 1.0))
+    expected[residuals.rows] = residuals.prediction.value + shift
+    return Blunders(expected, score, blunder_limit(count))
+
+
+def _against_repeats(surface: Surface, estimate: Floats) -> tuple[Indices, Floats, Floats]:
+    """The repeated readings, their place's median reading, and their score against it.
+
+    Repeats agree far better than neighbours do, so they show errors that the ground would hide.
+    Of two middle readings, the one nearer the neighbours' estimate stands for the place.
+    """
+    readings, place = surface.readings, surface.places.of_reading
+    rows = np.flatnonzero(surface.places.count[place] > 1)
+    rows = rows[np.lexsort([readings.variance[rows], readings.value[rows], place[rows]])]
+    value, variance = readings.value[rows], readings.variance[rows]
+    repeated, first, count = np.unique(place[rows], return_index=True, return_counts=True)
+    low, high = first + (count - 1) // 2, first + count // 2
+    high_is_nearer = estimate[repeated] > (value[low] + value[high]) / 2
+    middle = np.repeat(np.where(high_is_nearer, high, low), count)
+
+    difference = value - value[middle]
+    differing = difference[difference != 0]  # a copied row says nothing of the scatter
+    scatter = robust_scale(differing) if len(differing) >= _LEAST_REPEATS else 0.0
+    error = np.maximum(np.sqrt(variance + variance[middle]), scatter)
+    return rows, value[middle], np.abs(difference) / np.where(error > 0, error, np.inf)
