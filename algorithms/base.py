@@ -1,0 +1,133 @@
+"""What every algorithm shares: its place in the toolbox, and the frame around its run."""
+
+from __future__ import annotations
+
+from enum import Enum
+from pathlib import Path
+from typing import Any, ClassVar
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from ..core.errors import IsogalError
+from .translation import tr
+
+ICONS = Path(__file__).parents[1] / "icons"
+
+
+class Group(Enum):
+    PREPARE = "prepare"
+    MAP = "map"
+    CHECK = "check"
+
+    @property
+    def label(self) -> str:
+        return {
+            Group.PREPARE: tr("1. Prepare stations"),
+            Group.MAP: tr("2. Make maps"),
+            Group.CHECK: tr("3. Check accuracy"),
+        }[self]
+
+
+class IsogalAlgorithm(QgsProcessingAlgorithm):
+    """A subclass gives NAME, GROUP, displayName, shortHelpString, keywords, declare and execute."""
+
+    NAME: ClassVar[str]
+    GROUP: ClassVar[Group]
+
+    def keywords(self) -> str:
+        """Words that find the algorithm in the toolbox, separated by commas."""
+        raise NotImplementedError
+
+    def declare(self) -> list[Any]:
+        """Parameter and output definitions, in the dialog's order."""
+        raise NotImplementedError
+
+    def execute(self, job: Any) -> dict[str, Any] | None:
+        """Do a `Job`, and return any results besides the files and layers."""
+        raise NotImplementedError
+
+    def name(self) -> str:
+        return self.NAME
+
+    def group(self) -> str:
+        return self.GROUP.label
+
+    def groupId(self) -> str:
+        return self.GROUP.value
+
+    def tags(self) -> list[str]:
+        return [
+            word.strip() for word in tr("gravity,geophysics,{}").format(self.keywords()).split(",")
+        ]
+
+    def svgIconPath(self) -> str:
+        return str(ICONS / f"{self.NAME}.svg")
+
+    def icon(self) -> QIcon:
+        return QIcon(self.svgIconPath())
+
+    def createInstance(self) -> IsogalAlgorithm:
+        return type(self)()
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        for definition in self.declare():
+            if hasattr(definition, "isDestination"):
+                self.addParameter(definition)
+            else:
+                self.addOutput(definition)
+
+    def checkParameterValues(
+        self, parameters: dict[str, Any], context: QgsProcessingContext
+    ) -> tuple[bool, str]:
+        return super().checkParameterValues(self._with_default_outputs(parameters), context)
+
+    def processAlgorithm(
+        self,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback | None,
+    ) -> dict[str, Any]:
+        from .job import Job
+        from .libraries import installation_advice, missing_libraries
+
+        feedback = feedback or QgsProcessingFeedback()
+        try:
+            with Job(self, self._with_default_outputs(parameters), context, feedback) as job:
+                numbers = self.execute(job) or {}
+                return {**job.finish(), **numbers}
+        except IsogalError as error:
+            raise QgsProcessingException(str(error)) from None
+        except ImportError:
+            missing = missing_libraries()
+            if not missing:
+                raise
+            raise QgsProcessingException(installation_advice(missing)) from None
+        except MemoryError:
+            raise QgsProcessingException(
+                tr("Memory ran out. Close other programs, or use fewer stations, cells or levels.")
+            ) from None
+        except OSError as error:
+            raise QgsProcessingException(
+                tr(
+                    "A file could not be read or written ({}). Check that the disk has room "
+                    "and that you may write there. Earlier outputs were left as they were."
+                ).format(error)
+            ) from None
+
+    def _with_default_outputs(self, parameters: dict[str, Any]) -> dict[str, Any]:
+        """A call that names no output gets what the dialog would give, as temporary files."""
+        outputs = self.destinationParameterDefinitions()
+        names_none = not any(output.name() in parameters for output in outputs)
+        defaults = {
+            output.name(): "TEMPORARY_OUTPUT"
+            for output in outputs
+            if not output.flags() & output.Flag.FlagOptional
+            or (names_none and output.createByDefault())
+        }
+        return {**defaults, **parameters}

@@ -1,0 +1,1 @@
+"""Reading layers into arrays, and writing results without harming what is on disk."""

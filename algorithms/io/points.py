@@ -1,0 +1,170 @@
+"""Read a point layer's positions and numbers into arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
+from math import nan
+from typing import Any
+
+import numpy as np
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsFeatureRequest,
+    QgsProcessingFeatureSource,
+    QgsWkbTypes,
+)
+
+from ...core.arrays import Floats, Indices, Mask
+from ...core.errors import IsogalError
+from ...core.progress import Progress
+from ..job import Job
+from ..translation import tr
+from .destinations import Location, input_layer, layer_location
+from .geopackage_points import RawPoints, read_geopackage_points
+from .numbers import as_numbers
+
+_BATCH = 10_000
+
+
+@dataclass(frozen=True, eq=False)
+class PointTable:
+    """A row for each point, so several for a multipoint. NaN stands for all that is missing.
+
+    `unreadable` marks, by field, the text that was no number.
+    """
+
+    layer_name: str
+    crs: QgsCoordinateReferenceSystem
+    feature_ids: Indices
+    x: Floats
+    y: Floats
+    numbers: dict[str, Floats]
+    unreadable: dict[str, Mask]
+
+    def __len__(self) -> int:
+        return len(self.x)
+
+    @property
+    def has_position(self) -> Mask:
+        return np.isfinite(self.x) & np.isfinite(self.y)
+
+    def take(self, rows: Mask | Indices) -> PointTable:
+        return replace(
+            self,
+            feature_ids=self.feature_ids[rows],
+            x=self.x[rows],
+            y=self.y[rows],
+            numbers={name: column[rows] for name, column in self.numbers.items()},
+            unreadable={name: column[rows] for name, column in self.unreadable.items()},
+        )
+
+    def one_row_a_feature(self) -> tuple[PointTable, Mask]:
+        """Also marks the features that had several points; these are left without a position."""
+        first = np.flatnonzero(np.diff(self.feature_ids, prepend=self.feature_ids[:1] - 1))
+        several = np.diff(first, append=len(self)) > 1
+        table = self.take(first)
+        return replace(
+            table, x=np.where(several, nan, table.x), y=np.where(several, nan, table.y)
+        ), several
+
+
+def read_points(job: Job, name: str, fields: Sequence[str], progress: Progress) -> PointTable:
+    """The source parameter `name`, with the numbers of `fields`; blank field names are ignored."""
+    source = job.source(name)
+    if QgsWkbTypes.geometryType(source.wkbType()) not in (
+        QgsWkbTypes.GeometryType.PointGeometry,
+        QgsWkbTypes.GeometryType.UnknownGeometry,
+    ):
+        raise IsogalError(
+            tr(
+                "{} is not a point layer. For a table of coordinates, run “Import stations” first."
+            ).format(job.label(name))
+        )
+    fields = list(dict.fromkeys(filter(None, fields)))
+    indices = [_field_index(source, field) for field in fields]
+    location, raw = plain_geopackage(job, name), None
+    if location and location.path:
+        stored = [source.fields().at(index).name() for index in indices]
+        raw = read_geopackage_points(
+            location.path, location.table, stored, source.featureCount(), progress
+        )
+    ids, xy, columns = raw or _read_features(source, indices, progress)
+    numbers, unreadable = {}, {}
+    for field, column in zip(fields, columns):
+        progress.check()
+        numbers[field], unreadable[field] = as_numbers(column, field, ids)
+    x, y = xy.T.copy()
+    return PointTable(source.sourceName(), source.sourceCrs(), ids, x, y, numbers, unreadable)
+
+
+def features_of(
+    source: QgsProcessingFeatureSource, request: QgsFeatureRequest
+) -> Iterator[QgsFeature]:
+    """All of them: a point cannot be invalid in a way that should stop a run."""
+    return source.getFeatures(
+        request, QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+    )
+
+
+def plain_geopackage(job: Job, name: str) -> Location | None:
+    """The table behind a source, if what is on disk is just what QGIS would give."""
+    if hasattr(job.parameters.get(name), "selectedFeaturesOnly"):
+        return None
+    layer: Any = input_layer(job.algorithm, job.parameters, name, job.context)
+    if layer is None or layer.providerType() != "ogr" or layer.storageType() != "GPKG":
+        return None
+    if layer.isEditable() or layer.subsetString() or "|geometrytype=" in layer.source():
+        return None
+    return layer_location(layer)
+
+
+def _field_index(source: QgsProcessingFeatureSource, field: str) -> int:
+    index = int(source.fields().lookupField(field))
+    if index < 0:
+        raise IsogalError(
+            tr("The layer “{}” has no field “{}”. Choose one of: {}.").format(
+                source.sourceName(), field, ", ".join(source.fields().names())
+            )
+        )
+    return index
+
+
+def _read_features(
+    source: QgsProcessingFeatureSource, indices: list[int], progress: Progress
+) -> RawPoints:
+    features = features_of(source, QgsFeatureRequest().setSubsetOfAttributes(indices))
+    expected = source.featureCount()
+    ids: list[int] = []
+    coordinates: list[float] = []
+    columns: list[list[Any]] = [[] for _ in indices]
+    while True:
+        batch = list(islice(features, _BATCH))
+        if not batch:
+            return RawPoints(np.array(ids, np.int64), np.reshape(coordinates, (-1, 2)), columns)
+        owners = _gather_points(batch, coordinates)
+        ids += [feature.id() for feature in owners]
+        for index, column in zip(indices, columns):
+            column += [feature[index] for feature in owners]
+        progress.update(len(ids) / max(expected, len(ids)))
+
+
+def _gather_points(features: list[QgsFeature], coordinates: list[float]) -> list[QgsFeature]:
+    """Append each point's x and y, and return the feature that each belongs to."""
+    owners = []
+    for feature in features:
+        geometry = feature.geometry()
+        try:
+            points = [geometry.asPoint()]
+        except (TypeError, ValueError):
+            is_point = geometry.type() == QgsWkbTypes.GeometryType.PointGeometry
+            points = list(geometry.vertices()) if is_point else []
+        for point in points:
+            coordinates += (point.x(), point.y())
+            owners.append(feature)
+        if not points:
+            coordinates += (nan, nan)
+            owners.append(feature)
+    return owners

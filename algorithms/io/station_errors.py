@@ -1,0 +1,110 @@
+"""Each station's variance, from whichever error parameters were given."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...core.arrays import Floats
+from ...core.errors import IsogalError
+from ...core.progress import Progress
+from ...core.units import UNITS, Unit
+from ...core.variance import height_gradient, station_variance
+from ..job import Job
+from ..translation import tr
+from .points import PointTable
+from .values import name_features
+
+_FREE_AIR = 1
+
+
+@dataclass(frozen=True)
+class StationFields:
+    """Field names, blank where not given, and the constants that go with them."""
+
+    value: str
+    error: str
+    variance: str
+    height_error: str
+    height: str
+    default_error: float
+    density: float
+    unit: Unit
+
+    @classmethod
+    def of(cls, job: Job) -> StationFields:
+        names = ("FIELD", "ERROR_FIELD", "VARIANCE_FIELD", "HEIGHT_ERROR_FIELD", "HEIGHT_FIELD")
+        value, error, variance, height_error, height = map(job.text, names)
+        if error and variance:
+            raise IsogalError(
+                tr("Both {} and {} are given. Clear one of them.").format(
+                    job.label("ERROR_FIELD"), job.label("VARIANCE_FIELD")
+                )
+            )
+        if not value:
+            raise IsogalError(tr("Choose {}.").format(job.label("FIELD")))
+        density = 0.0 if job.choice("ANOMALY_TYPE") == _FREE_AIR else job.number("DENSITY")
+        unit = UNITS[job.choice("UNIT")]
+        return cls(
+            value, error, variance, height_error, height, job.number("DEFAULT_ERROR"), density, unit
+        )
+
+    @property
+    def names(self) -> list[str]:
+        return [self.value, self.error, self.variance, self.height_error, self.height]
+
+    def within(self, available: list[str]) -> StationFields:
+        """Without the error fields that another layer lacks."""
+        errors = {name: getattr(self, name) for name in ("error", "variance", "height_error")}
+        return replace(self, **{k: v if v in available else "" for k, v in errors.items()})
+
+
+def station_variances(table: PointTable, fields: StationFields, progress: Progress) -> Floats:
+    default, unit = fields.default_error, fields.unit.symbol
+    stated = fields.error or fields.variance
+    if stated:
+        column = _checked(
+            table, stated, tr("the default error, {:g} {}").format(default, unit), progress
+        )
+        variance = np.where(np.isnan(column), default**2, column**2 if fields.error else column)
+    else:
+        variance = np.full(len(table), default**2)
+    if fields.height_error:
+        height_error = np.nan_to_num(
+            _checked(table, fields.height_error, tr("no height error"), progress)
+        )
+        variance = station_variance(variance, height_error, fields.density, fields.unit)
+        gradient = height_gradient(fields.density) * fields.unit.per_mgal
+        progress.note(tr("Height errors count at {:.4g} {} for each metre.").format(gradient, unit))
+    exact = variance == 0
+    if exact.any() and not exact.all():
+        progress.warn(
+            tr(
+                "{:,} stations have an error of zero, so they outweigh all others ({}). If their "
+                "error is only unknown, make it NULL and set DEFAULT_ERROR."
+            ).format(exact.sum(), name_features(table.feature_ids[exact].tolist()))
+        )
+    return variance
+
+
+def _checked(table: PointTable, field: str, fallback: str, progress: Progress) -> Floats:
+    column = table.numbers[field]
+    impossible = (column < 0) | (np.abs(column) > 1e30)
+    if impossible.any():
+        raise IsogalError(
+            tr(
+                "“{}” holds {:g} ({}), but an error or a variance cannot be negative or boundless. "
+                "Correct it, or make it NULL to use DEFAULT_ERROR."
+            ).format(
+                field, column[impossible][0], name_features(table.feature_ids[impossible].tolist())
+            )
+        )
+    missing = np.isnan(column)
+    if missing.any():
+        progress.warn(
+            tr("{:,} stations have no number in “{}”, and take {} ({}).").format(
+                missing.sum(), field, fallback, name_features(table.feature_ids[missing].tolist())
+            )
+        )
+    return column

@@ -1,0 +1,50 @@
+"""Single values as Qt and people hand them over."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterable
+from itertools import islice
+
+from ...core.errors import IsogalError
+from ..translation import tr
+
+_LISTED_FEATURES = 10
+
+
+def is_null(value: object) -> bool:
+    """NULL is a QVariant on Qt 5 and None on Qt 6."""
+    return value is None or (type(value).__name__ == "QVariant" and value.isNull())  # type: ignore[attr-defined]
+
+
+def number_list(text: str, label: str) -> list[float]:
+    """Beside semicolons, or inside items that spaces alone separate, a comma is a decimal one."""
+    text = text.replace("−", "-").strip().strip("[]()")
+    if ";" in text or (re.search(r"\d\s+[-+\d]", text) and not re.search(r",\s|\s,|\.", text)):
+        text = re.sub(r"(?<=\d),(?=\d)", ".", text)
+    numbers = []
+    for item in filter(None, re.split(r"[;,\s]+", text)):
+        try:
+            number = float(item)
+        except ValueError:
+            number = math.nan
+        if not math.isfinite(number):
+            raise IsogalError(
+                tr(
+                    "{} holds “{}”, which is not a number. Write a list such as 5, 10, 12.5."
+                ).format(label, item[:40])
+            )
+        numbers.append(number)
+    return numbers
+
+
+def name_features(feature_ids: Iterable[int]) -> str:
+    """The first few by id ($id in QGIS's expressions), for a message."""
+    ids = dict.fromkeys(feature_ids)
+    listed = ", ".join(map(str, islice(ids, _LISTED_FEATURES)))
+    if len(ids) == 1:
+        return tr("feature id {}").format(listed)
+    if len(ids) <= _LISTED_FEATURES:
+        return tr("feature ids {}").format(listed)
+    return tr("feature ids {} and {:,} more").format(listed, len(ids) - _LISTED_FEATURES)

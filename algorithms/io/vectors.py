@@ -1,0 +1,153 @@
+"""Write arrays as vector outputs. Each function does nothing if its output is not wanted."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from itertools import repeat
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeatureRequest,
+    QgsGeometry,
+    QgsPoint,
+    QgsWkbTypes,
+)
+
+from ...core.arrays import Floats, Indices
+from ...core.errors import IsogalError
+from ...core.progress import Progress
+from ..job import Job
+from ..translation import tr
+from .fields import Columns, column_field, column_values
+from .points import features_of, plain_geopackage
+from .sinks import Row, Schema, write_rows
+
+if TYPE_CHECKING:
+    from .survey import Survey
+
+
+def write_layer(
+    job: Job,
+    name: str,
+    geometry_type: Any,
+    crs: QgsCoordinateReferenceSystem,
+    wkb: Iterable[bytes],
+    columns: Columns,
+    progress: Progress,
+) -> None:
+    """`geometry_type` is a QgsWkbTypes.Type; single parts are promoted if it is a multi type."""
+    multi = QgsWkbTypes.isMultiType(geometry_type)
+    geometries = (_from_wkb(shape, multi) for shape in wkb)
+    _write_new(job, name, geometry_type, crs, geometries, columns, progress)
+
+
+def write_points(
+    job: Job,
+    name: str,
+    crs: QgsCoordinateReferenceSystem,
+    x: Floats,
+    y: Floats,
+    columns: Columns,
+    progress: Progress,
+) -> None:
+    _write_new(job, name, QgsWkbTypes.Type.Point, crs, _points(x, y), columns, progress)
+
+
+def write_table(job: Job, name: str, columns: Columns, progress: Progress) -> None:
+    no_crs = QgsCoordinateReferenceSystem()
+    _write_new(job, name, QgsWkbTypes.Type.NoGeometry, no_crs, repeat(None), columns, progress)
+
+
+def write_extended(
+    job: Job,
+    name: str,
+    source_name: str,
+    feature_ids: Indices,
+    columns: Columns,
+    progress: Progress,
+) -> None:
+    """Every feature of a source, in order, with `columns` where it is in `feature_ids`."""
+    if not job.outputs.wanted(name):
+        return
+    source = job.source(source_name)
+    added = dict(zip(feature_ids.tolist(), _records(columns)))
+    blank = (None,) * len(columns)
+    rows = (
+        (feature.geometry(), [*feature.attributes(), *added.get(feature.id(), blank)])
+        for feature in features_of(source, QgsFeatureRequest())
+    )
+    keeps_key = plain_geopackage(job, source_name) is not None
+    schema = Schema(
+        list(source.fields()), _fields(columns), source.wkbType(), source.sourceCrs(), keeps_key
+    )
+    write_rows(job, name, schema, rows, source.featureCount(), progress)
+
+
+def write_stations(
+    job: Job, name: str, survey: Survey, columns: Columns, progress: Progress
+) -> None:
+    """A point for each reading of the survey, with its feature's attributes and `columns`."""
+    if not job.outputs.wanted(name):
+        return
+    source = job.source(survey.parameter)
+    added = list(_records(columns))
+    x, y = survey.x.tolist(), survey.y.tolist()
+    readings: dict[int, list[int]] = {}
+    for reading, feature_id in enumerate(survey.feature_ids.tolist()):
+        readings.setdefault(feature_id, []).append(reading)
+
+    def rows() -> Iterator[Row]:
+        for feature in features_of(source, QgsFeatureRequest()):
+            for at in readings.pop(feature.id(), ()):
+                yield QgsGeometry(QgsPoint(x[at], y[at])), [*feature.attributes(), *added[at]]
+        if readings:
+            raise IsogalError(
+                tr("The layer {} changed during the run. Run again.").format(survey.layer_name)
+            )
+
+    keeps_key = len(readings) == len(x) and plain_geopackage(job, survey.parameter) is not None
+    schema = Schema(
+        list(source.fields()), _fields(columns), QgsWkbTypes.Type.Point, survey.crs, keeps_key
+    )
+    write_rows(job, name, schema, rows(), len(x), progress)
+
+
+def _write_new(
+    job: Job,
+    name: str,
+    geometry_type: Any,
+    crs: QgsCoordinateReferenceSystem,
+    geometries: Iterable[QgsGeometry | None],
+    columns: Columns,
+    progress: Progress,
+) -> None:
+    if job.outputs.wanted(name):
+        count = max(map(len, columns.values()), default=0)
+        records = _records(columns) if columns else repeat(())
+        rows = ((geometry, list(record)) for geometry, record in zip(geometries, records))
+        write_rows(
+            job, name, Schema([], _fields(columns), geometry_type, crs), rows, count, progress
+        )
+
+
+def _fields(columns: Columns) -> list[Any]:
+    return [column_field(name, values) for name, values in columns.items()]
+
+
+def _records(columns: Columns) -> Iterator[tuple[Any, ...]]:
+    return zip(*map(column_values, columns.values()))
+
+
+def _points(x: Floats, y: Floats) -> Iterator[QgsGeometry | None]:
+    for east, north, known in zip(x.tolist(), y.tolist(), np.isfinite(x + y).tolist()):
+        yield QgsGeometry(QgsPoint(east, north)) if known else None
+
+
+def _from_wkb(wkb: bytes, multi: bool) -> QgsGeometry:
+    geometry = QgsGeometry()
+    geometry.fromWkb(bytes(wkb))
+    if multi:
+        geometry.convertToMultiType()
+    return geometry

@@ -1,0 +1,116 @@
+"""One run of an algorithm: its parameters' values, its log and its outputs."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingFeatureSource,
+    QgsProcessingFeedback,
+    QgsProperty,
+)
+
+from ..core.errors import IsogalError
+from ..core.progress import Progress
+from .io.outputs import Outputs
+from .io.values import is_null, number_list
+from .translation import tr
+
+_SHARE_BEFORE_SAVING = 0.99
+
+
+class Job:
+    """`unit` labels the styles' legends; `verdict` is the log's last word."""
+
+    def __init__(
+        self,
+        algorithm: QgsProcessingAlgorithm,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+    ) -> None:
+        self.algorithm, self.parameters, self.context = algorithm, parameters, context
+        self.feedback = feedback
+        self.progress = Progress(
+            lambda fraction: feedback.setProgress(100 * fraction),
+            feedback.isCanceled,
+            feedback.pushInfo,
+            feedback.pushWarning,
+            end=_SHARE_BEFORE_SAVING,
+        )
+        self.unit = ""
+        self.verdict = ""
+        self.outputs = Outputs(algorithm, parameters, context)
+
+    def __enter__(self) -> Job:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.outputs.discard()
+
+    def finish(self) -> dict[str, Any]:
+        """Put every output in its place, or none."""
+        results = self.outputs.commit(self.unit, self.progress)
+        self.feedback.setProgress(100)
+        if self.verdict:
+            self.progress.note(self.verdict)
+        return results
+
+    def declares(self, name: str) -> bool:
+        return self.algorithm.parameterDefinition(name) is not None
+
+    def label(self, name: str) -> str:
+        """A parameter as messages name it: for the dialog's user and the script's."""
+        return f"“{self.algorithm.parameterDefinition(name).description()}” ({name})"
+
+    def given(self, name: str) -> bool:
+        """Whether the parameter has a value, its default included."""
+        if not self.declares(name):
+            return False
+        value = self.parameters.get(name)
+        if isinstance(value, QgsProperty):
+            value = value.value(self.context.expressionContext())[0]
+        default = self.algorithm.parameterDefinition(name).defaultValue()
+        return any(not is_null(v) and not (isinstance(v, str) and not v) for v in (value, default))
+
+    def read(self, kind: str, name: str, *more: Any) -> Any:
+        """QGIS's `parameterAs<kind>`, such as read("Crs", "TARGET_CRS")."""
+        reader = getattr(self.algorithm, f"parameterAs{kind}")
+        return reader(self.parameters, name, self.context, *more)
+
+    def number(self, name: str) -> float:
+        value = float(self.read("Double", name))
+        if not math.isfinite(value):
+            raise IsogalError(tr("{} is {}. Give a finite number.").format(self.label(name), value))
+        return value
+
+    def optional_number(self, name: str) -> float | None:
+        return self.number(name) if self.given(name) else None
+
+    def integer(self, name: str) -> int:
+        return int(self.read("Int", name))
+
+    def flag(self, name: str) -> bool:
+        return bool(self.read("Boolean", name))
+
+    def choice(self, name: str) -> int:
+        return int(self.read("Enum", name))
+
+    def text(self, name: str) -> str:
+        """A string or a field's name; empty where there is none."""
+        return str(self.read("String", name)) if self.given(name) else ""
+
+    def numbers(self, name: str) -> list[float]:
+        """A list typed as text, or passed as a list; empty where there is none."""
+        value = self.parameters.get(name)
+        text = " ".join(map(str, value)) if isinstance(value, (list, tuple)) else self.text(name)
+        return number_list(text, self.label(name))
+
+    def source(self, name: str) -> QgsProcessingFeatureSource:
+        source = self.read("Source", name)
+        if source is None:
+            raise IsogalError(self.algorithm.invalidSourceError(self.parameters, name))
+        return source

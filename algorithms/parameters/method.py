@@ -1,0 +1,165 @@
+"""The parameters that choose a method; `fitting.fit_surface` reads them."""
+
+from __future__ import annotations
+
+from ..translation import tr
+from .common import Parameter, choice, flag, number, text
+
+
+def method_names() -> list[str]:
+    """In METHOD's order, which models and scripts store."""
+    return [
+        tr("Automatic (recommended)"),
+        tr("Weighted mean (inverse distance)"),
+        tr("Nearest-neighbour weights"),
+        tr("Kernel"),
+        tr("Plain mean"),
+        tr("Nearest station"),
+        tr("Triangle"),
+        tr("Collocation with one covariance"),
+    ]
+
+
+def method_parameters() -> list[Parameter]:
+    return [
+        choice(
+            "METHOD",
+            tr("Method"),
+            tr(
+                "Automatic is collocation whose covariance adapts from place to place, with "
+                "nothing to tune. The others are the classical methods; their settings are among "
+                "the advanced parameters."
+            ),
+            method_names(),
+        ),
+        calibrate_parameter(),
+        flag(
+            "DROP_BLUNDERS",
+            tr("Leave out blunders"),
+            tr(
+                "Fits again without the stations that disagree grossly with their neighbours, and "
+                "lists them in the log. Look at the report first: a real, sharp anomaly can look "
+                "like a blunder."
+            ),
+            False,
+            advanced=True,
+        ),
+        *_neighbour_parameters(),
+        *_kernel_parameters(),
+        *_covariance_parameters(),
+    ]
+
+
+def calibrate_parameter() -> Parameter:
+    return flag(
+        "CALIBRATE",
+        tr("Calibrate the errors"),
+        tr(
+            "Scales the standard errors so that they hold at withheld stations. Off gives the "
+            "method's own formula, as published, which is often far too optimistic."
+        ),
+        True,
+        advanced=True,
+    )
+
+
+def _neighbour_parameters() -> list[Parameter]:
+    return [
+        number(
+            "NEIGHBOURS",
+            tr("Means and collocation: number of neighbours"),
+            tr(
+                "How many nearest stations make each estimate. Blank is 10 for the weighted mean, "
+                "the nearest-neighbour weights and the plain mean; for collocation it is all of up "
+                "to 500 stations, else 32."
+            ),
+            minimum=1,
+            integer=True,
+            advanced=True,
+        ),
+        flag(
+            "QUADRANTS",
+            tr("Means: search by quadrants"),
+            tr(
+                "Takes the neighbours evenly from the four quadrants, so that one road or traverse "
+                "cannot supply them all."
+            ),
+            False,
+            advanced=True,
+        ),
+        number(
+            "POWER",
+            tr("Weighted mean: power of distance"),
+            tr(
+                "Weights fall as distance to this power. A higher power follows the nearest "
+                "station more closely."
+            ),
+            1.5,
+            minimum=0,
+            advanced=True,
+        ),
+        text(
+            "WEIGHTS",
+            tr("Nearest-neighbour weights: list by rank"),
+            tr(
+                "Decreasing weights for the nearest station, the second nearest and so on, such as "
+                "0.5, 0.3, 0.2. They set the number of neighbours. Blank weights by 1/distance."
+            ),
+            advanced=True,
+        ),
+    ]
+
+
+def _kernel_parameters() -> list[Parameter]:
+    return [
+        choice(
+            "KERNEL",
+            tr("Kernel: shape"),
+            tr(
+                "Uniform averages the stations within one bandwidth. Gaussian weights them by a "
+                "bell whose σ is the bandwidth."
+            ),
+            [tr("Uniform"), tr("Gaussian")],
+            advanced=True,
+        ),
+        number(
+            "BANDWIDTH",
+            tr("Kernel: bandwidth (m)"),
+            tr("In metres on the ground. Blank derives it from the station spacing."),
+            minimum=0,
+            advanced=True,
+        ),
+    ]
+
+
+def _covariance_parameters() -> list[Parameter]:
+    shapes = [tr("Second-order Markov"), tr("Exponential"), tr("Hirvonen"), tr("Gaussian")]
+    return [
+        choice(
+            "COVARIANCE",
+            tr("Collocation: covariance function"),
+            tr(
+                "The exponential suits rough fields and the Gaussian very smooth ones. "
+                "Second-order Markov suits most gravity anomalies."
+            ),
+            shapes,
+            advanced=True,
+        ),
+        number(
+            "SIGNAL_VARIANCE",
+            tr("Collocation: signal variance"),
+            tr(
+                "The covariance at zero distance, in the anomaly's unit squared (mGal²). Blank "
+                "fits it."
+            ),
+            minimum=0,
+            advanced=True,
+        ),
+        number(
+            "HALF_LENGTH",
+            tr("Collocation: half length (m)"),
+            tr("The distance in metres at which the covariance falls to half. Blank fits it."),
+            minimum=0,
+            advanced=True,
+        ),
+    ]

@@ -1,0 +1,93 @@
+"""Estimate the anomaly at given points."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from .base import Group, IsogalAlgorithm
+from .parameters import common
+from .parameters.method import method_parameters
+from .parameters.stations import station_parameters
+from .translation import tr
+
+if TYPE_CHECKING:
+    from .job import Job
+
+
+class Predict(IsogalAlgorithm):
+    NAME = "predict"
+    GROUP = Group.MAP
+
+    def displayName(self) -> str:
+        return tr("Estimate at points")
+
+    def keywords(self) -> str:
+        return tr("predict,interpolate,profile,benchmark,levelling,error,interval,kriging")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Estimates the anomaly, with its standard error and a confidence interval, at any "
+            "points: a profile, levelling benchmarks or planned stations. Use it in place of "
+            "sampling a grid.\n"
+            "The output has every point in its original order, with <b>estimate</b>, "
+            "<b>std_error</b>, <b>lower</b> and <b>upper</b> in the anomaly's unit, and "
+            "<b>nearest_m</b>, the metres to the nearest station. The interval is for the true "
+            "anomaly; a new reading adds its own error."
+        )
+
+    def declare(self) -> list[Any]:
+        stations = station_parameters()
+        return [
+            *stations[:2],
+            common.source(
+                "POINTS",
+                tr("Points to estimate at"),
+                tr("Points in any CRS. One without a position is kept, with NULL estimates."),
+            ),
+            *stations[2:],
+            common.field(
+                "POINTS_HEIGHT_FIELD",
+                tr("Height field of the points (m)"),
+                tr(
+                    "Heights in metres, on the stations' datum. Needed when the stations' heights "
+                    "are a covariate."
+                ),
+                "POINTS",
+                advanced=True,
+            ),
+            *method_parameters(),
+            common.number(
+                "CONFIDENCE",
+                tr("Confidence (%)"),
+                tr(
+                    "The share of points whose true anomaly lies between lower and upper, in "
+                    "percent."
+                ),
+                95.0,
+                minimum=0,
+                maximum=100,
+            ),
+            common.vector_output(
+                "OUTPUT",
+                tr("Estimates"),
+                tr("The points, with their estimates and errors."),
+                common.POINTS,
+                "estimates",
+                optional=False,
+            ),
+        ]
+
+    def execute(self, job: Job) -> None:
+        from .fitting import fit_surface, read_method
+        from .io.survey import read_survey
+        from .io.vectors import write_extended
+        from .steps.predict import check_request, estimate_at, read_targets, summarise
+
+        reading, locating, fitting, estimating, writing = job.progress.split(1, 1, 6, 2, 2)
+        method, confidence = read_method(job), check_request(job)
+        survey = read_survey(job, reading)
+        targets = read_targets(job, survey, locating)
+        survey, surface = fit_surface(job, survey, method, fitting)
+        columns = estimate_at(targets, survey, surface, confidence, estimating)
+        write_extended(job, "OUTPUT", "POINTS", targets.feature_ids, columns, writing)
+        job.verdict = summarise(columns, survey, surface)

@@ -1,0 +1,29 @@
+"""The toolbox's Isogal branch."""
+
+from __future__ import annotations
+
+from qgis.core import QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from .base import ICONS
+from .predict import Predict
+
+ALGORITHMS = (Predict,)
+
+
+class IsogalProvider(QgsProcessingProvider):
+    def id(self) -> str:
+        return "isogal"
+
+    def name(self) -> str:
+        return "Isogal"
+
+    def svgIconPath(self) -> str:
+        return str(ICONS / "isogal.svg")
+
+    def icon(self) -> QIcon:
+        return QIcon(self.svgIconPath())
+
+    def loadAlgorithms(self) -> None:
+        for algorithm in ALGORITHMS:
+            self.addAlgorithm(algorithm())

@@ -1,0 +1,134 @@
+"""Estimates at the features of a point layer."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...core.arrays import Floats, Indices, Mask
+from ...core.errors import IsogalError
+from ...core.progress import Progress
+from ...core.quantiles import NORMAL
+from ...core.screening import dummy_heights
+from ...core.stations import Points
+from ...core.surface import Surface
+from ..io.points import read_points
+from ..io.reprojection import reprojected
+from ..io.survey import Survey
+from ..io.values import name_features
+from ..job import Job
+from ..translation import tr
+
+
+@dataclass(frozen=True, eq=False)
+class Targets:
+    """A point for each feature, NaN where its position or height is unknown."""
+
+    feature_ids: Indices
+    points: Points
+
+    def warn(self, rows: Mask, reason: str, progress: Progress) -> None:
+        if rows.any():
+            names = name_features(self.feature_ids[rows].tolist())
+            progress.warn(
+                tr("{:,} points have no estimate: {} ({}).").format(rows.sum(), reason, names)
+            )
+
+
+def check_request(job: Job) -> float:
+    """Refuse what can be refused before the fit, and return the confidence."""
+    if job.given("HEIGHT_FIELD") and not job.given("POINTS_HEIGHT_FIELD"):
+        raise IsogalError(
+            tr(
+                "Estimating with {} needs the points' heights too. Choose {}, or clear the "
+                "stations' height field."
+            ).format(job.label("HEIGHT_FIELD"), job.label("POINTS_HEIGHT_FIELD"))
+        )
+    if job.given("POINTS_HEIGHT_FIELD") and not job.given("HEIGHT_FIELD"):
+        job.progress.warn(
+            tr("The points' heights are not used without {}.").format(job.label("HEIGHT_FIELD"))
+        )
+    confidence = job.number("CONFIDENCE")
+    NORMAL.multiplier(confidence)
+    if confidence < 1:
+        job.progress.warn(
+            tr("The confidence is in percent: {:g}% is a very narrow interval.").format(confidence)
+        )
+    return confidence
+
+
+def read_targets(job: Job, survey: Survey, progress: Progress) -> Targets:
+    height_field = job.text("POINTS_HEIGHT_FIELD") if survey.fields.height else ""
+    reading, moving = progress.split(3, 1)
+    table, several = read_points(job, "POINTS", [height_field], reading).one_row_a_feature()
+    placed = table.has_position
+    table = reprojected(job, table, survey.crs, moving)
+    easting, northing = survey.frame.to_ground(table.x, table.y)
+    height = table.numbers.get(height_field)
+    if height is not None and job.flag("SCREEN"):
+        height = np.where(dummy_heights(height), np.nan, height)
+    targets = Targets(table.feature_ids, Points(easting, northing, height))
+    targets.warn(
+        several, tr("several points in one feature; run “Multipart to singleparts” first"), progress
+    )
+    targets.warn(~placed & ~several, tr("no geometry"), progress)
+    targets.warn(
+        placed & ~np.isfinite(easting + northing), tr("no place in the stations' CRS"), progress
+    )
+    if height is not None:
+        targets.warn(
+            placed & np.isnan(height), tr("no height in “{}”").format(height_field), progress
+        )
+    return targets
+
+
+def estimate_at(
+    targets: Targets, survey: Survey, surface: Surface, confidence: float, progress: Progress
+) -> dict[str, Floats]:
+    points = targets.points
+    usable = np.isfinite(
+        points.easting + points.northing + (0 if points.height is None else points.height)
+    )
+    known = points.take(usable)
+    prediction = surface.predict(known, progress)
+    value, error, nearest = np.full((3, len(points)), np.nan)
+    value[usable], error[usable] = prediction.value, prediction.std_error
+    nearest[usable] = prediction.nearest / survey.frame.scale(known.easting, known.northing)
+    reason = tr("out of reach of the method “{}”").format(surface.method.name)
+    targets.warn(usable & np.isnan(value), reason, progress)
+    _warn_if_elsewhere(nearest[usable], survey, progress)
+    reach = surface.quantiles.multiplier(confidence) * error
+    return {
+        "estimate": value,
+        "std_error": error,
+        "lower": value - reach,
+        "upper": value + reach,
+        "nearest_m": nearest,
+    }
+
+
+def summarise(columns: dict[str, Floats], survey: Survey, surface: Surface) -> str:
+    errors = columns["std_error"][np.isfinite(columns["estimate"])]
+    counted = tr("Estimated {:,} of {:,} points.").format(len(errors), len(columns["estimate"]))
+    if len(errors) == 0:
+        return counted
+    trust = (
+        tr("calibrated on withheld stations")
+        if surface.calibration.is_calibrated
+        else tr("not calibrated, so check them with “Validate”")
+    )
+    return tr("{} Standard errors: median {:.3g} {}, largest {:.3g}; {}.").format(
+        counted, np.median(errors), survey.unit, errors.max(), trust
+    )
+
+
+def _warn_if_elsewhere(nearest: Floats, survey: Survey, progress: Progress) -> None:
+    width = np.hypot(np.ptp(survey.stations.easting), np.ptp(survey.stations.northing))
+    if len(nearest) and nearest.min() > width > 0:
+        progress.warn(
+            tr(
+                "Every point is at least {:,.1f} km from the stations, which is more than the "
+                "survey is wide. Check both layers' CRS."
+            ).format(nearest.min() / 1000)
+        )

@@ -1,0 +1,16 @@
+"""The units in which anomalies come. Results keep the unit of their input."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+STANDARD_DENSITY = 2.67  # g/cm³
+
+
+class Unit(NamedTuple):
+    symbol: str
+    per_mgal: float
+
+
+MGAL = Unit("mGal", 1.0)
+UNITS = (MGAL, Unit("µm/s²", 10.0), Unit("µGal", 1000.0))

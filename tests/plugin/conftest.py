@@ -1,0 +1,41 @@
+"""One headless QGIS for the whole session, with the plugin loaded as QGIS loads it."""
+
+import gc
+import os
+import sys
+from pathlib import Path
+
+import pytest
+
+qgis_core = pytest.importorskip("qgis.core")
+
+# Destroying the application at exit races with Python's own clean-up, so it is never released.
+_KEPT = []
+
+
+@pytest.fixture(scope="session", autouse=True)
+def plugin(tmp_path_factory):
+    from qgis.PyQt import sip
+
+    os.environ["QGIS_CUSTOM_CONFIG_PATH"] = str(tmp_path_factory.mktemp("profile"))
+    application = qgis_core.QgsApplication([], False)
+    application.initQgis()
+    sip.transferto(application, None)
+    sys.path.append(str(Path(application.pkgDataPath()) / "python" / "plugins"))
+    import isogal
+    from processing.core.Processing import Processing
+
+    Processing.initialize()
+    loaded = isogal.classFactory(None)
+    loaded.initProcessing()
+    _KEPT.extend([application, loaded])
+    yield loaded
+    qgis_core.QgsProject.instance().clear()
+    gc.collect()
+    application.exitQgis()
+
+
+@pytest.fixture
+def project():
+    yield qgis_core.QgsProject.instance()
+    qgis_core.QgsProject.instance().clear()
