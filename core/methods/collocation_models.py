@@ -83,7 +83,8 @@ class WholeCollocation(Model):
         progress.update(1)
         xy = self.stations.points.xy
         if len(xy) == 1:
-            return Estimates(*np.full((2, len(index)), np.nan), np.full(len(index), np.inf))
+            none = np.full(len(index), np.nan)
+            return Estimates(none, none, np.full(len(index), np.inf))
         unit, _, noise = _scaled_noise(self.covariance, self.stations.variance)
         ones, _, misfit = self._whitened()
         columns = self.whitening[:, index].T

@@ -56,7 +56,9 @@ def fit_error_law(residual: Floats, explained: Floats, distance: Floats) -> Erro
     if not scales.all():
         return ErrorLaw(length=length)
     variance = explained + scales[:, None] * shapes
-    best = int(np.argmin(np.sum(np.log(variance) + squared / variance, axis=1)))
+    # Where the distances cannot tell the shapes apart, as on a lattice, the plainest one wins.
+    oddness = [abs(exponent - 1) + np.log1p(floor) for floor, exponent in forms]
+    best = int(np.argmin(np.sum(np.log(variance) + squared / variance, axis=1) + oddness))
     floor, exponent = forms[best]
     return ErrorLaw(float(scales[best]), float(floor), length, float(exponent))
 

@@ -19,6 +19,7 @@ from .search import Search, even_sample
 _SAMPLE = 20_000
 _NEIGHBOURS = 6
 _HUBER_MEDIANS = 3.0  # about two standard deviations
+_STEEP_MEDIANS = 5.0
 _REWEIGHTINGS = 8
 _LEVEL_METRES = 1e-6
 
@@ -122,16 +123,19 @@ def _fit_slope(stations: Stations) -> Slope:
     rise, change = _local_differences(stations, height)
     if len(stations) < 3 or np.abs(rise).max() < _LEVEL_METRES:
         return Slope(0.0, 0.0, *span)
-    weight = np.ones(len(rise))
+    sloping = np.abs(rise) >= _LEVEL_METRES
+    # A mistyped height would otherwise outweigh all the others.
+    steep = _STEEP_MEDIANS * np.median(np.abs(rise[sloping]))
+    weight = restraint = (steep / np.maximum(np.abs(rise), steep)) ** 2
     for _ in range(_REWEIGHTINGS):
         leverage = np.sum(weight * rise**2)
         slope = np.sum(weight * rise * change) / leverage
         misfit = np.abs(change - slope * rise)
         std_error = np.sqrt(np.sum((weight * rise * misfit) ** 2)) / leverage
-        usual = _HUBER_MEDIANS * np.median(misfit[np.abs(rise) >= _LEVEL_METRES])
+        usual = _HUBER_MEDIANS * np.median(misfit[sloping])
         if usual == 0:
             break
-        weight = usual / np.maximum(misfit, usual)
+        weight = restraint * usual / np.maximum(misfit, usual)
     return Slope(float(slope), float(std_error), *span)
 
 

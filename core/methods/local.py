@@ -68,7 +68,7 @@ class LocalModel(Model):
 
     @property
     def points_per_task(self) -> int:
-        return max(16, _PAIRS_PER_TASK // max(self.rule.cost, 12))
+        return max(16, _PAIRS_PER_TASK // max(self.rule.cost, self.search.least_cost))
 
     def predict(self, points: Points) -> Estimates:
         return self._estimate(points, skip_own=False)

@@ -25,6 +25,8 @@ class Search:
     stations, and each is hidden from itself.
     """
 
+    least_cost = 12  # of serving one point, in neighbours, however few it asks for
+
     def __init__(self, stations: Points) -> None:
         self.stations = stations
         self.tree = cKDTree(stations.xy, balanced_tree=False)

@@ -61,7 +61,7 @@ class Triangle(Rule, Method):
         weight = found.shares * reciprocal_sums(found.shares)[:, None]
         # Eq. 3 starts from the end B; where two ends are equally near, from each by half.
         heaviest = weight.max(axis=1, keepdims=True)
-        is_start = (weight >= heaviest - 1e-9) * 1.0
+        is_start = np.where(weight >= heaviest - 1e-9, 1.0, 0.0)
         start = is_start * reciprocal_sums(is_start)[:, None]
         others = row_sums(weight, weight)[:, None] - weight**2
         increments = row_sums(weight**2, variances) + row_sums(
