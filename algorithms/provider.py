@@ -6,9 +6,13 @@ from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from .base import ICONS
+from .grid import Grid
 from .predict import Predict
 
-ALGORITHMS = (Predict,)
+ALGORITHMS = (
+    Grid,
+    Predict,
+)
 
 
 class IsogalProvider(QgsProcessingProvider):

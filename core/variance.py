@@ -7,7 +7,7 @@ from .errors import IsogalError
 from .units import MGAL, Unit
 
 FREE_AIR_GRADIENT = 0.3086  # mGal/m
-SLAB_GRADIENT = 0.0419  # 2πG, in mGal/m for each g/cm³
+SLAB_GRADIENT = 0.04191  # 2πG, in mGal/m for each g/cm³
 _DENSEST_ROCK = 10.0  # g/cm³, with room to spare
 
 

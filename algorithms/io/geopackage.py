@@ -13,7 +13,7 @@ from ...core.errors import IsogalError
 from ...core.progress import Progress
 from ..translation import tr
 
-_STYLE_TABLE = "layer_styles"
+STYLE_TABLE = "layer_styles"
 
 
 def quoted(identifier: str) -> str:
@@ -32,7 +32,7 @@ def table_names(path: Path) -> list[str]:
     if dataset is None:
         return []
     names = (dataset.GetLayer(index).GetName() for index in range(dataset.GetLayerCount()))
-    return [name for name in names if name != _STYLE_TABLE]
+    return [name for name in names if name != STYLE_TABLE]
 
 
 class StagedTable:

@@ -11,7 +11,7 @@ from typing import Any
 from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext
 
 from ...core.progress import Progress
-from ..styles.delivery import load_on_completion, save_style
+from ..styles.delivery import deliver
 from ..translation import tr
 from .destinations import Destination, Location, find_destinations
 from .geopackage import StagedTable, table_names
@@ -51,9 +51,9 @@ class Outputs:
         if name in self._files:
             self._files[name].path.write_text(text, encoding="utf-8")
 
-    def defer(self, name: str, deliver: Callable[[], str]) -> None:
-        """For an output that is no file: `deliver` writes it, last, and gives the layer's id."""
-        self._deferred[name] = deliver
+    def defer(self, name: str, write: Callable[[], str]) -> None:
+        """For an output that is no file: `write` is called last, and gives the layer's id."""
+        self._deferred[name] = write
 
     def commit(self, unit: str, progress: Progress) -> dict[str, Any]:
         written = {name: file for name, file in self._files.items() if file.path.exists()}
@@ -61,7 +61,7 @@ class Outputs:
         tables: list[StagedTable] = []
         with ExitStack() as undo:
             progress.check()
-            results.update({name: deliver() for name, deliver in self._deferred.items()})
+            results.update({name: write() for name, write in self._deferred.items()})
             for name, file in written.items():
                 progress.check()
                 table = self.destinations[name].location.table
@@ -74,8 +74,7 @@ class Outputs:
                 staged.take_name()
             undo.pop_all()
         for name, source in results.items():
-            save_style(self.destinations[name], source, unit, self._context, progress)
-            load_on_completion(self.destinations[name], source, unit, self._context)
+            deliver(self.destinations[name], source, unit, self._context, progress)
         for staged in tables:
             progress.note(
                 tr("Wrote the table {} of {}; its other tables were kept.").format(

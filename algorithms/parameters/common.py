@@ -114,7 +114,7 @@ def field(
 def raster_output(
     name: str, label: str, help: str, style: str, *, optional: bool = True
 ) -> Parameter:
-    """`style` is a key of `styles.STYLES`. The label names the loaded layer."""
+    """`style` is one of `styles.catalogue.STACK`. The label names the loaded layer."""
     parameter = QgsProcessingParameterRasterDestination(name, label, None, optional, True)
     return _styled(described(parameter, help), style)
 

@@ -1,0 +1,118 @@
+"""Contours, their error zones, and the edges of the station triangulation."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis import core
+from qgis.core import (
+    QgsFillSymbol,
+    QgsLineSymbol,
+    QgsPalLayerSettings,
+    QgsProperty,
+    QgsSingleSymbolRenderer,
+    QgsTextBufferSettings,
+    QgsTextFormat,
+    QgsUnitTypes,
+    QgsVectorLayer,
+    QgsVectorLayerSimpleLabeling,
+)
+from qgis.PyQt.QtGui import QColor
+
+from ...core.report.colours import BLUE, VERMILION
+from ..translation import tr
+from .rules import rule_renderer
+
+_INK = "#24211f"
+_INDEX_WIDTH, _PLAIN_WIDTH = 0.45, 0.18  # mm
+
+
+def style_contours(layer: QgsVectorLayer, unit: str) -> None:
+    in_unit = f" ({unit})" if unit else ""
+    # Without errors `reliable` is NULL, which is no reason to dash a line.
+    reliable, index = _is_true(layer, "reliable", True), _is_true(layer, "is_index", False)
+    rules = [
+        (tr("Index contour") + in_unit, f"{index} AND {reliable}", _line(_INDEX_WIDTH)),
+        (tr("Contour") + in_unit, f"NOT {index} AND {reliable}", _line(_PLAIN_WIDTH)),
+        (
+            tr("Index contour, position uncertain"),
+            f"{index} AND NOT {reliable}",
+            _line(_INDEX_WIDTH, True),
+        ),
+        (
+            tr("Contour, position uncertain"),
+            f"NOT {index} AND NOT {reliable}",
+            _line(_PLAIN_WIDTH, True),
+        ),
+    ]
+    layer.setRenderer(rule_renderer(rules))
+    layer.setLabeling(QgsVectorLayerSimpleLabeling(_labels(layer, index)))
+    layer.setLabelsEnabled(True)
+
+
+def style_zones(layer: QgsVectorLayer, unit: str) -> None:
+    symbol = QgsFillSymbol.createSimple({"color": "40,40,40,45", "outline_style": "no"})
+    layer.setRenderer(QgsSingleSymbolRenderer(symbol))
+
+
+def style_edges(layer: QgsVectorLayer, unit: str) -> None:
+    rules = [
+        (
+            tr("Supports no isoline"),
+            'coalesce("max_lines" < 1, false)',
+            _line(0.2, colour=VERMILION),
+        ),
+        (tr("Supports isolines"), 'coalesce("max_lines" >= 1, true)', _line(0.1, colour=BLUE)),
+    ]
+    layer.setRenderer(rule_renderer(rules))
+    layer.setOpacity(0.6)
+
+
+def _is_true(layer: QgsVectorLayer, field: str, otherwise: bool) -> str:
+    fallback = str(otherwise).lower()
+    return (
+        f'coalesce(to_int("{field}") = 1, {fallback})'
+        if field in layer.fields().names()
+        else fallback
+    )
+
+
+def _line(width: float, dashed: bool = False, colour: str = _INK) -> QgsLineSymbol:
+    dashes = {"use_custom_dash": "1", "customdash": "1.4;0.9", "capstyle": "flat"} if dashed else {}
+    return QgsLineSymbol.createSimple(
+        {"color": colour, "width": str(width), "joinstyle": "round", **dashes}
+    )
+
+
+def _labels(layer: QgsVectorLayer, index: str) -> QgsPalLayerSettings:
+    """Index contours take their labels first; the others fill in where there is room."""
+    settings = QgsPalLayerSettings()
+    settings.fieldName = "label" if "label" in layer.fields().names() else "level"
+    settings.placement = QgsPalLayerSettings.Placement.Curved
+    settings.lineSettings().setPlacementFlags(_on_line())
+    settings.lineSettings().setMergeLines(True)
+    settings.repeatDistance = 90
+    settings.repeatDistanceUnit = QgsUnitTypes.RenderUnit.RenderMillimeters
+    settings.thinningSettings().setMinimumFeatureSize(20)
+    properties = settings.dataDefinedProperties()
+    properties.setProperty(
+        QgsPalLayerSettings.Property.Priority, QgsProperty.fromExpression(f"if({index}, 9, 2)")
+    )
+    properties.setProperty(QgsPalLayerSettings.Property.Bold, QgsProperty.fromExpression(index))
+    halo = QgsTextBufferSettings()
+    halo.setEnabled(True)
+    halo.setSize(0.6)
+    halo.setColor(QColor(255, 255, 255))
+    halo.setOpacity(0.8)
+    text = QgsTextFormat()
+    text.setSize(7.5)
+    text.setColor(QColor(_INK))
+    text.setBuffer(halo)
+    settings.setFormat(text)
+    return settings
+
+
+def _on_line() -> Any:
+    """The flag moved in 3.32."""
+    flags = getattr(core.Qgis, "LabelLinePlacementFlag", None) or core.QgsLabeling.LinePlacementFlag
+    return flags.OnLine

@@ -1,0 +1,114 @@
+"""Stations, their residuals, and estimates at points."""
+
+from __future__ import annotations
+
+from itertools import islice
+
+import numpy as np
+from qgis.core import (
+    QgsFeatureRequest,
+    QgsMarkerSymbol,
+    QgsSingleSymbolRenderer,
+    QgsVectorLayer,
+)
+
+from ...core.arrays import Floats
+from ...core.limits import round_up
+from ...core.report.colours import BLACK, BLUE, GREY, VERMILION
+from ..translation import tr
+from .rasters import anomaly_colours
+from .rules import rule_renderer
+
+_SAMPLED_FEATURES = 20_000
+_MANY_STATIONS = 3000
+
+
+def style_stations(layer: QgsVectorLayer, unit: str) -> None:
+    layer.setRenderer(QgsSingleSymbolRenderer(_marker(BLACK, 1.1 * _crowding(layer))))
+
+
+def style_residuals(layer: QgsVectorLayer, unit: str) -> None:
+    """Shape repeats the sign, for print and for colour-blind readers."""
+    sizes = np.abs(_sample(layer, "residual"))
+    small = round_up(float(np.percentile(sizes, 90)) or 1.0) if len(sizes) else 1.0
+    large, scale = 3 * small, _crowding(layer)
+    blunder = _marker("0,0,0,0", 4.2, outline=BLACK, outline_width=0.5)
+    rules = [
+        (tr("Blunder: check this station"), 'to_int("blunder") = 1', blunder),
+        (f"> +{large:g} {unit}", f'"residual" > {large}', _marker(VERMILION, 3 * scale, 0)),
+        (f"< −{large:g} {unit}", f'"residual" < -{large}', _marker(BLUE, 3 * scale, 180)),
+        (
+            tr("+{:g} to +{:g} {}").format(small, large, unit),
+            f'"residual" > {small} AND "residual" <= {large}',
+            _marker(VERMILION, 2 * scale, 0),
+        ),
+        (
+            tr("−{:g} to −{:g} {}").format(small, large, unit),
+            f'"residual" < -{small} AND "residual" >= -{large}',
+            _marker(BLUE, 2 * scale, 180),
+        ),
+        (
+            tr("Within ±{:g} {}").format(small, unit),
+            f'abs("residual") <= {small}',
+            _marker(BLACK, 0.7 * scale, outline_width=0),
+        ),
+        (tr("Not tested"), '"residual" IS NULL', _marker(GREY, 0.7 * scale, outline_width=0)),
+    ]
+    layer.setRenderer(rule_renderer(rules))
+
+
+def style_estimates(layer: QgsVectorLayer, unit: str) -> None:
+    low, high, colours = anomaly_colours(_sample(layer, "estimate"))
+    middles = colours[1::2]
+    edges = [float(f"{edge:.10g}") for edge in np.linspace(low, high, len(middles) + 1)]
+    # The end classes are open, so that every estimate is drawn.
+    above = ["", *(f' AND "estimate" >= {edge}' for edge in edges[1:-1])]
+    below = [*(f' AND "estimate" < {edge}' for edge in edges[1:-1]), ""]
+    labels = [tr("{:g} to {:g} {}").format(*pair, unit) for pair in zip(edges, edges[1:])]
+    labels[0], labels[-1] = f"< {edges[1]:g} {unit}", f"≥ {edges[-2]:g} {unit}"
+    size = 2.4 * _crowding(layer)
+    rules = [
+        (label, f'"estimate" IS NOT NULL{start}{end}', _marker(colour.name(), size, outline=BLACK))
+        for label, start, end, colour in zip(labels, above, below, middles)
+    ]
+    missing = (tr("No estimate"), '"estimate" IS NULL', _marker("0,0,0,0", size, outline=GREY))
+    layer.setRenderer(rule_renderer([*reversed(rules), missing]))
+
+
+def _crowding(layer: QgsVectorLayer) -> float:
+    return 0.7 if layer.featureCount() > _MANY_STATIONS else 1.0
+
+
+def _marker(
+    colour: str,
+    size: float,
+    pointing: float | None = None,
+    outline: str = "white",
+    outline_width: float = 0.12,
+) -> QgsMarkerSymbol:
+    """A circle, or a triangle that points this many degrees from up. Sizes are millimetres."""
+    return QgsMarkerSymbol.createSimple(
+        {
+            "name": "circle" if pointing is None else "triangle",
+            "angle": str(pointing or 0),
+            "color": colour,
+            "size": str(size),
+            "outline_color": outline,
+            "outline_width": str(outline_width),
+            "outline_style": "solid" if outline_width else "no",
+        }
+    )
+
+
+def _sample(layer: QgsVectorLayer, field: str) -> Floats:
+    """From all through the layer, whose first rows may be one corner of the survey."""
+    request = QgsFeatureRequest().setSubsetOfAttributes([field], layer.fields())
+    request.setFlags(request.flags() | QgsFeatureRequest.Flag.NoGeometry)
+    if layer.featureCount() > _SAMPLED_FEATURES and layer.storageType() != "CSV":
+        request.setFilterFids(
+            list(range(1, layer.featureCount(), layer.featureCount() // _SAMPLED_FEATURES))
+        )
+    found = (
+        feature[field] for feature in islice(layer.getFeatures(request), 2 * _SAMPLED_FEATURES)
+    )
+    return np.array([value for value in found if isinstance(value, (int, float))], np.float64)

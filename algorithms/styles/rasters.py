@@ -1,0 +1,101 @@
+"""Colour ramps for grids, the same as the report's."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from qgis.core import (
+    Qgis,
+    QgsColorRampLegendNodeSettings,
+    QgsColorRampShader,
+    QgsGradientColorRamp,
+    QgsGradientStop,
+    QgsRasterShader,
+    QgsSingleBandPseudoColorRenderer,
+)
+from qgis.PyQt.QtGui import QColor
+from qgis.PyQt.QtXml import QDomDocument
+
+from ...core.arrays import Floats
+from ...core.report.colours import VIRIDIS, YELLOW_BROWN, Ramp
+from ..io.rasters import open_raster_file
+
+_SAMPLED_ROWS = 48
+_SAMPLED_CELLS = 100_000
+_WHOLE_CELLS = 2_000_000
+_STOPS = 17
+
+
+def anomaly_colours(values: Floats) -> tuple[float, float, list[QColor]]:
+    """A round range and its colours, which diverge about zero where the values straddle it."""
+    ramp = _rounded(Ramp.spanning(values, VIRIDIS, ""))
+    return (
+        ramp.low,
+        ramp.high,
+        _colours(ramp.about_zero() if ramp.low < 0 < ramp.high else ramp, ramp),
+    )
+
+
+def error_colours(values: Floats) -> tuple[float, float, list[QColor]]:
+    ramp = _rounded(Ramp.spanning(values, YELLOW_BROWN, ""))
+    return ramp.low, ramp.high, _colours(ramp, ramp)
+
+
+def raster_style(path: str, is_error: bool, unit: str) -> QDomDocument:
+    """Made without a layer, since opening one computes statistics and leaves them on disk."""
+    low, high, colours = (error_colours if is_error else anomaly_colours)(_sample(path))
+    shares = np.linspace(0, 1, len(colours)).tolist()
+    stops = [QgsGradientStop(*stop) for stop in zip(shares[1:-1], colours[1:-1])]
+    function = QgsColorRampShader(
+        low, high, QgsGradientColorRamp(colours[0], colours[-1], False, stops)
+    )
+    levels = np.linspace(low, high, len(colours)).tolist()
+    function.setColorRampItemList(
+        [
+            QgsColorRampShader.ColorRampItem(level, colour, f"{level:g} {unit}")
+            for level, colour in zip(levels, colours)
+        ]
+    )
+    legend = QgsColorRampLegendNodeSettings()
+    legend.setSuffix(f" {unit}")
+    legend.setMinimumLabel(f"{low:g}")
+    legend.setMaximumLabel(f"{high:g}")
+    function.setLegendSettings(legend)
+    shader = QgsRasterShader(low, high)
+    shader.setRasterShaderFunction(function)
+    renderer = QgsSingleBandPseudoColorRenderer(None, 1, shader)
+    renderer.setClassificationMin(low)
+    renderer.setClassificationMax(high)
+    document = QDomDocument("qgis")
+    root = document.appendChild(document.createElement("qgis")).toElement()
+    root.setAttribute("version", Qgis.QGIS_VERSION)
+    root.setAttribute("styleCategories", "Symbology")
+    renderer.writeXml(document, root.appendChild(document.createElement("pipe")).toElement())
+    return document
+
+
+def _sample(path: str) -> Floats:
+    with open_raster_file(path) as raster:
+        if raster.rows * raster.columns <= _WHOLE_CELLS:
+            values = raster.read().ravel()
+        else:
+            rows = (np.arange(_SAMPLED_ROWS) + 0.5) * raster.rows // _SAMPLED_ROWS
+            values = np.hstack(
+                [raster.read(slice(row, row + 1))[0] for row in rows.astype(int).tolist()]
+            )
+    values = values[np.isfinite(values)]
+    return values[:: 1 + len(values) // _SAMPLED_CELLS].astype(np.float64)
+
+
+def _rounded(ramp: Ramp) -> Ramp:
+    digits = 1 - math.floor(math.log10((ramp.high - ramp.low) / 2))
+    step = 10.0**-digits
+    low, high = math.floor(ramp.low / step) * step, math.ceil(ramp.high / step) * step
+    return Ramp(ramp.stops, round(low, digits), round(high, digits), ramp.label)
+
+
+def _colours(ramp: Ramp, shown: Ramp) -> list[QColor]:
+    """The part of `ramp` that the range of `shown` covers."""
+    steps = ramp.steps(np.linspace(shown.low, shown.high, _STOPS))
+    return [QColor(*colour) for colour in ramp.palette()[steps].tolist()]

@@ -1,0 +1,17 @@
+"""A renderer with one legend entry for each expression."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from qgis.core import QgsRuleBasedRenderer, QgsSymbol
+
+
+def rule_renderer(rules: Sequence[tuple[str, str, QgsSymbol]]) -> QgsRuleBasedRenderer:
+    """Each rule is a label, a filter and a symbol. Earlier rules draw on top of later ones."""
+    root = QgsRuleBasedRenderer.Rule(None)
+    for order, (label, condition, symbol) in enumerate(rules):
+        for layer in symbol.symbolLayers():
+            layer.setRenderingPass(len(rules) - order)
+        root.appendChild(QgsRuleBasedRenderer.Rule(symbol, 0, 0, condition, label))
+    return QgsRuleBasedRenderer(root)
