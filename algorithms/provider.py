@@ -5,11 +5,17 @@ from __future__ import annotations
 from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
+from .anomalies import Anomalies
 from .base import ICONS
 from .grid import Grid
+from .import_stations import ImportStations
 from .predict import Predict
+from .sample_survey import SampleSurvey
 
 ALGORITHMS = (
+    SampleSurvey,
+    ImportStations,
+    Anomalies,
     Grid,
     Predict,
 )

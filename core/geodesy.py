@@ -34,6 +34,7 @@ class CrsFacts:
 
     name: str
     unit: float
+    unit_name: str
     is_geographic: bool = False
     semi_major: float = 0.0
     semi_minor: float = 0.0
@@ -69,19 +70,20 @@ def _read_facts(definition: str) -> CrsFacts | None:
     if crs.is_geocentric or len(crs.axis_info) < 2:
         return None
     unit = crs.axis_info[0].unit_conversion_factor or 1.0
+    unit_name = crs.axis_info[0].unit_name
     if crs.geodetic_crs is None or crs.ellipsoid is None:
-        return CrsFacts(crs.name, unit)
+        return CrsFacts(crs.name, unit, unit_name)
     degrees = round(float(np.degrees(crs.geodetic_crs.axis_info[0].unit_conversion_factor)), 12)
     axes = crs.ellipsoid.semi_major_metre, crs.ellipsoid.semi_minor_metre
     unit = degrees if crs.is_geographic else unit
-    return CrsFacts(crs.name, unit, crs.is_geographic, axes[0], axes[1], degrees)
+    return CrsFacts(crs.name, unit, unit_name, crs.is_geographic, axes[0], axes[1], degrees)
 
 
 @lru_cache(maxsize=64)
 def crs_facts(crs: str) -> CrsFacts:
     """Of WKT, or anything else that PROJ reads; an empty text means plain metres."""
     if not crs:
-        return CrsFacts("no CRS", 1.0)
+        return CrsFacts("no CRS", 1.0, "metre")
     facts = _pool(os.getpid()).submit(_read_facts, crs).result()
     if facts is None:
         raise IsogalError(

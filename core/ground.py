@@ -27,6 +27,7 @@ class GroundFrame:
     crs_wkt: str
     facts: CrsFacts
     plane: LocalPlane | None = None
+    turn: float | None = None  # the step in x that leads back to the same place, such as 360°
     middle_x: float = 0.0
 
     @classmethod
@@ -59,7 +60,13 @@ class GroundFrame:
                 return cls(crs_wkt, facts)
         progress.check()
         plane = _plane_around(crs_wkt, x, y, ids)
-        return cls(crs_wkt, facts, plane, _middle_x(facts, plane, x))
+        turn = _turn(crs_wkt)
+        return cls(crs_wkt, facts, plane, turn, _middle_x(plane, turn, x) if turn else 0.0)
+
+    @classmethod
+    def metres(cls) -> GroundFrame:
+        """For coordinates that are ground metres already."""
+        return cls("", geodesy.crs_facts(""))
 
     def to_ground(self, x: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
         """Easting and northing in metres; NaN for what is no place in the CRS."""
@@ -78,9 +85,8 @@ class GroundFrame:
         return self.unwrap(x), y
 
     @property
-    def turn(self) -> float | None:
-        """The step in x that leads back to the same place: 360 in degrees, None if projected."""
-        return 360 / self.facts.unit if self.facts.is_geographic else None
+    def unit_name(self) -> str:
+        return "m" if self.facts.unit_name == "metre" else self.facts.unit_name
 
     def unwrap(self, x: ArrayLike) -> Floats:
         """Longitudes without a jump inside the survey: 179.5 and -179.5 become 179.5 and 180.5."""
@@ -175,14 +181,25 @@ def _plane_around(crs_wkt: str, x: Floats, y: Floats, ids: checks.Ids) -> LocalP
     )
 
 
-def _middle_x(facts: CrsFacts, plane: LocalPlane, x: Floats) -> float:
-    """The x about which longitudes are unwrapped: the survey's own habit, where it has no jump."""
-    if not facts.is_geographic:
-        return 0.0
-    turn = 360 / facts.unit
+def _turn(crs_wkt: str) -> float | None:
+    """Only a cylindrical map, such as Web Mercator, repeats along x as longitude does."""
+    facts = geodesy.crs_facts(crs_wkt)
+    if facts.is_geographic:
+        return 360 / facts.unit
+    meridians = np.linspace(-165, 165, 12)
+    x, y = geodesy.from_lonlat(crs_wkt, meridians, np.array([[10.0], [50.0]]))
+    if not (np.allclose(x[0], x[1]) and np.allclose(y, y[:, :1])):
+        return None
+    return len(meridians) * float(np.median(np.abs(np.diff(x[0]))))
+
+
+def _middle_x(plane: LocalPlane, turn: float, x: Floats) -> float:
+    """The x about which to unwrap: the survey's own habit, where that has no jump."""
     if plane.holds_pole:
         return turn / 2 if x.max() > turn / 2 else 0.0
     if np.ptp(x) < turn / 2:
         return float(x.min() + x.max()) / 2
-    middle = plane.longitude / facts.unit
-    return middle + turn if middle < -turn / 4 else middle
+    # Join the two sides at 180°, or at 0° if the jump is from 360°.
+    side = float(x.min()) if x.max() > 0.75 * turn else float(x.max())
+    joined = x - turn * np.round((x - side) / turn)
+    return float(joined.min() + joined.max()) / 2

@@ -50,7 +50,9 @@ class LocalPlane:
         squared_eccentricity = 1 - (self.semi_minor / self.semi_major) ** 2
         sine = np.sin(np.radians(self.latitude))
         diameter = 2 * self.semi_minor / (1 - squared_eccentricity * sine**2)
-        return self.central_scale + (easting**2 + northing**2) / (self.central_scale * diameter**2)
+        growth = (easting**2 + northing**2) / (self.central_scale * diameter**2)
+        # It has no bound on the far side of the Earth, where it would bring stations into reach.
+        return self.central_scale + np.minimum(growth, 1.0)
 
 
 def unit_vectors(longitude: Floats, latitude: Floats) -> Floats:

@@ -1,0 +1,52 @@
+"""Grid stations into an anomaly raster and its standard error."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from .base import Group, IsogalAlgorithm
+from .parameters.grid import grid_outputs, grid_parameters
+from .parameters.method import method_parameters
+from .parameters.stations import station_parameters
+from .translation import tr
+
+if TYPE_CHECKING:
+    from .job import Job
+
+
+class Grid(IsogalAlgorithm):
+    NAME = "grid"
+    GROUP = Group.MAP
+
+    def displayName(self) -> str:
+        return tr("Grid with standard error")
+
+    def keywords(self) -> str:
+        return tr("grid,raster,interpolate,kriging,collocation,idw,error,uncertainty")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Turns scattered stations into a raster of the anomaly and a raster of its standard "
+            "error. Use it when you need the grids alone, for modelling, filtering or a model of "
+            "your own.\n"
+            "Only the stations and their anomaly field are needed: the cell size and the distance "
+            "beyond which cells are nodata follow from the station spacing, and are logged. Cells "
+            "are square and lie on multiples of their size, so grids of one cell size line up."
+        )
+
+    def declare(self) -> list[Any]:
+        return [*station_parameters(), *method_parameters(), *grid_parameters(), *grid_outputs()]
+
+    def execute(self, job: Job) -> None:
+        from ..core.gridding import phase_costs
+        from .fitting import fit_surface, read_method
+        from .steps.grid import summarise, written_grids
+        from .steps.grid_plan import plan_grid
+
+        planning, working = job.progress.split(1, 12)
+        method = read_method(job)
+        survey, plan = plan_grid(job, planning)
+        fitting, gridding = working.split(*phase_costs(method, len(survey.stations), plan.spec))
+        survey, surface = fit_surface(job, survey, method, fitting)
+        with written_grids(job, plan, survey, surface, gridding) as grids:
+            job.verdict = summarise(grids, survey, surface)

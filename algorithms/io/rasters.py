@@ -1,0 +1,182 @@
+"""Read any program's raster as floats, with NaN wherever it has no value."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Iterator
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from osgeo import gdal, osr
+from qgis.core import QgsCoordinateReferenceSystem, QgsRasterLayer
+
+from ...core.arrays import Floats, Indices, Mask
+from ...core.errors import IsogalError
+from ...core.progress import SILENT, Progress
+from ...core.quantiles import NORMAL, Quantiles
+from .gdal_errors import gdal_checked
+
+# The metadata items of our grids.
+FORMAT_VERSION = "ISOGAL_FORMAT_VERSION"
+QUANTITY = "ISOGAL_QUANTITY"
+UNIT = "ISOGAL_UNIT"
+METHOD = "ISOGAL_METHOD"
+CALIBRATED = "ISOGAL_CALIBRATED"
+QUANTILES = "ISOGAL_QUANTILES"
+
+_UNDECLARED_NODATA = 1e30  # ±3.4e38, Surfer's 1.7e38 and Geosoft's -1e32
+_SAMPLE_WINDOW = 1024
+_EXACT_IN_FLOAT32 = (gdal.GDT_Byte, gdal.GDT_Int16, gdal.GDT_UInt16, gdal.GDT_Float32)
+_WHOLE = slice(None)
+
+
+class Raster(AbstractContextManager["Raster"]):
+    """One band, with its rows as stored. Several threads may read it at once."""
+
+    def __init__(self, source: str, name: str, band: int = 1) -> None:
+        self.name = name
+        self.user_nodata: list[tuple[float, float]] = []
+        self._lock = threading.Lock()
+        with self._checked():
+            self._dataset = gdal.OpenEx(source, gdal.OF_RASTER | gdal.OF_VERBOSE_ERROR)
+            bands = self._dataset.RasterCount
+        if not 1 <= band <= bands:
+            raise IsogalError(
+                f"The raster {name} has {bands} bands, so no band {band}. Choose one."
+            )
+        self._band = self._dataset.GetRasterBand(band)
+        self.rows: int = self._dataset.RasterYSize
+        self.columns: int = self._dataset.RasterXSize
+        self.geotransform: tuple[float, ...] = self._dataset.GetGeoTransform(can_return_null=True)
+        if self.geotransform is None or gdal.InvGeoTransform(self.geotransform) is None:
+            raise IsogalError(f"The raster {name} has no place on a map. Georeference it first.")
+        self.crs_wkt: str = self._dataset.GetProjection()
+        # netCDF puts a prefix of its own before each name.
+        items = {key.split("#GDAL_")[-1]: text for key, text in self._dataset.GetMetadata().items()}
+        self.quantiles = Quantiles.from_text(items[QUANTILES]) if QUANTILES in items else NORMAL
+        self.unit: str = items.get(UNIT) or self._band.GetUnitType()
+        self.method: str = items.get(METHOD, "")
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        with self._lock:
+            self._band = self._dataset = None
+
+    def read(self, rows: slice = _WHOLE, columns: slice = _WHOLE) -> Floats:
+        """Float32 where that holds the band's numbers exactly, else float64."""
+        top, bottom, _ = rows.indices(self.rows)
+        left, right, _ = columns.indices(self.columns)
+        window = left, top, right - left, bottom - top
+        with self._lock, self._checked():
+            band = self._band
+            scale, offset = band.GetScale() or 1.0, band.GetOffset() or 0.0
+            narrow = band.DataType in _EXACT_IN_FLOAT32 and (scale, offset) == (1, 0)
+            kind = gdal.GDT_Float32 if narrow else gdal.GDT_Float64
+            data = band.ReadRaster(*window, buf_type=kind)
+            mask = band.GetMaskBand().ReadRaster(*window)
+            band.FlushCache()  # Or GDAL would keep every block, up to 5% of the machine's memory.
+        values = np.frombuffer(data, np.float32 if narrow else np.float64)
+        valid = (np.frombuffer(mask, np.uint8) > 0) & (np.abs(values) < _UNDECLARED_NODATA)
+        for low, high in self.user_nodata:
+            valid &= (values < values.dtype.type(low)) | (values > values.dtype.type(high))
+        values = np.where(valid, values, np.nan).reshape(bottom - top, right - left)
+        return values if narrow else values * scale + offset
+
+    def same_grid(self, other: Raster) -> bool:
+        """Whether every cell of the two is at the same place, to a thousandth of a cell."""
+        if (self.rows, self.columns) != (other.rows, other.columns):
+            return False
+        corners = [(0, 0), (self.columns, 0), (0, self.rows)]
+        theirs = np.array([gdal.ApplyGeoTransform(other.geotransform, *at) for at in corners])
+        ours, its = (QgsCoordinateReferenceSystem.fromWkt(one.crs_wkt) for one in (self, other))
+        same_crs = not (ours.isValid() and its.isValid()) or ours == its
+        return same_crs and np.allclose(np.transpose(self._pixels(*theirs.T)), corners, 0, 1e-3)
+
+    def sample(self, x: Floats, y: Floats, progress: Progress = SILENT) -> Floats:
+        """Bilinear between cell centres, at points in its own CRS; NaN outside it or on nodata.
+
+        Only small windows are read, so the raster may be far larger than memory.
+        """
+        x, y = np.broadcast_arrays(x, y)
+        column, row = self._pixels(self._wrapped(x.ravel()), y.ravel())
+        inside = (column >= 0) & (column <= self.columns) & (row >= 0) & (row <= self.rows)
+        values = np.full(x.size, np.nan)
+        for group in _by_window(column, row, inside):
+            progress.check()
+            values[group] = self._bilinear(column[group], row[group])
+        return values.reshape(x.shape)
+
+    def _checked(self) -> AbstractContextManager[None]:
+        return gdal_checked(
+            f"The raster {self.name} cannot be read",
+            "Check that the file is whole, or export the layer as a GeoTIFF.",
+        )
+
+    def _pixels(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        inverse = gdal.InvGeoTransform(self.geotransform)
+        x, y = x - self.geotransform[0], y - self.geotransform[3]
+        return inverse[1] * x + inverse[2] * y, inverse[4] * x + inverse[5] * y
+
+    def _wrapped(self, x: Floats) -> Floats:
+        """Longitudes in the raster's own habit: -180 to 180, 0 to 360 or any other."""
+        if not self.crs_wkt or not osr.SpatialReference(self.crs_wkt).IsGeographic():
+            return x
+        middle = gdal.ApplyGeoTransform(self.geotransform, self.columns / 2, self.rows / 2)[0]
+        return x - 360 * np.round((x - middle) / 360)
+
+    def _bilinear(self, column: Floats, row: Floats) -> Floats:
+        """Neighbours that are nodata lose their weight, so values reach the edge of the data."""
+        columns, across = _bracket(column, self.columns)
+        rows, down = _bracket(row, self.rows)
+        top, left = int(rows.min()), int(columns.min())
+        window = self.read(slice(top, int(rows.max()) + 1), slice(left, int(columns.max()) + 1))
+        corners = window[rows[:, None] - top, columns[None] - left]
+        known = np.isfinite(corners)
+        weights = down[:, None] * across[None] * known
+        own = known[
+            (down[1] >= 0.5).astype(int), (across[1] >= 0.5).astype(int), np.arange(len(row))
+        ]
+        total = (weights * np.where(known, corners, 0)).sum(axis=(0, 1))
+        return total / np.where(own, weights.sum(axis=(0, 1)), np.nan)
+
+
+def open_raster(layer: QgsRasterLayer, band: int = 1) -> Raster:
+    """With the CRS and the extra nodata values that the user set on the layer."""
+    if layer.providerType() != "gdal":
+        raise IsogalError(
+            f"The raster {layer.name()} is not a file of numbers (its provider is "
+            f"{layer.providerType()}). Export it as a GeoTIFF first."
+        )
+    raster = Raster(layer.source(), layer.name(), band)
+    raster.crs_wkt = layer.crs().toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED)
+    raster.user_nodata = [_limits(span) for span in layer.dataProvider().userNoDataValues(band)]
+    return raster
+
+
+def open_raster_file(path: str | Path) -> Raster:
+    return Raster(str(path), Path(path).name)
+
+
+def _limits(span: Any) -> tuple[float, float]:
+    """QGIS marks an open end with NaN."""
+    return float(np.fmax(span.min(), -np.inf)), float(np.fmin(span.max(), np.inf))
+
+
+def _by_window(column: Floats, row: Floats, inside: Mask) -> Iterator[Indices]:
+    index = np.flatnonzero(inside)
+    if len(index):
+        window = row[index] // _SAMPLE_WINDOW * 2**24 + column[index] // _SAMPLE_WINDOW
+        order = np.argsort(window, kind="stable")
+        yield from np.split(index[order], np.flatnonzero(np.diff(window[order])) + 1)
+
+
+def _bracket(position: Floats, size: int) -> tuple[Indices, Floats]:
+    """The cells whose centres lie either side of each position, and their weights."""
+    before = np.floor(position - 0.5)
+    share = position - 0.5 - before
+    cells = np.clip(np.stack([before, before + 1]).astype(np.intp), 0, size - 1)
+    return cells, np.stack([1 - share, share])

@@ -1,0 +1,98 @@
+"""The parameters that place a grid's cells, and the two rasters that it gives."""
+
+from __future__ import annotations
+
+from qgis.core import (
+    QgsProcessingParameterCrs,
+    QgsProcessingParameterExtent,
+    QgsProcessingParameterRasterLayer,
+)
+
+from ...core.limits import MAX_CELLS
+from ..translation import tr
+from .common import POLYGONS, Parameter, described, number, raster_output, source
+
+
+def grid_parameters() -> list[Parameter]:
+    cell_size = number(
+        "CELL_SIZE",
+        tr("Cell size (units of the grid's CRS)"),
+        tr(
+            "The side of a square cell: in metres, feet or degrees, as the grid's CRS has it. "
+            "Blank derives a round size from the stations' spacing. A grid may have {:,} cells."
+        ).format(MAX_CELLS),
+        minimum=0,
+    )
+    # The dialog's six decimals would round an arc second.
+    cell_size.setMetadata({"widget_wrapper": {"decimals": 10}})
+    return [
+        cell_size,
+        number(
+            "MAX_DISTANCE",
+            tr("Maximum distance from a station (m)"),
+            tr(
+                "Cells farther than this from every station, in ground metres, are nodata. Blank "
+                "derives it from the gaps between stations; 0 fills every cell."
+            ),
+            minimum=0,
+        ),
+        described(
+            QgsProcessingParameterExtent("EXTENT", tr("Extent"), optional=True),
+            tr(
+                "The area to grid, in any CRS; it is widened to whole cells. Stations outside it "
+                "still count, so a cell's value is the same in any extent. Blank covers the "
+                "stations."
+            ),
+            advanced=True,
+        ),
+        described(
+            QgsProcessingParameterCrs("TARGET_CRS", tr("CRS of the grid"), optional=True),
+            tr("Blank uses the stations' CRS. Distances are taken on the ground in either case."),
+            advanced=True,
+        ),
+        source(
+            "MASK",
+            tr("Mask polygons"),
+            tr(
+                "Cells whose centres are outside these polygons, such as a coastline or a licence "
+                "area, are nodata. Stations outside them still count."
+            ),
+            POLYGONS,
+            optional=True,
+            advanced=True,
+        ),
+        described(
+            QgsProcessingParameterRasterLayer(
+                "DEM", tr("DEM (m), for the height covariate"), optional=True
+            ),
+            tr(
+                "Heights in metres, in any CRS and cell size; needed with a station height field. "
+                "It is read at each cell's centre, and cells where it has no height are nodata."
+            ),
+            advanced=True,
+        ),
+    ]
+
+
+def grid_outputs() -> list[Parameter]:
+    return [
+        raster_output(
+            "OUTPUT",
+            tr("Anomaly"),
+            tr(
+                "The estimate at each cell's centre, in the anomaly's unit. GeoTIFF by default; "
+                "the extension chooses another format, such as .nc, .grd (Surfer), .asc or .gpkg."
+            ),
+            "anomaly",
+            optional=False,
+        ),
+        raster_output(
+            "OUTPUT_ERROR",
+            tr("Standard error"),
+            tr(
+                "The RMS difference between each cell and the true anomaly there, in the "
+                "anomaly's unit."
+            ),
+            "error",
+        ),
+    ]

@@ -1,0 +1,98 @@
+"""Settle a grid before the stations are fitted, so that a bad request is refused at once."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform
+
+from ...core.errors import IsogalError
+from ...core.gridding import GridSpec, lay_out
+from ...core.progress import Progress
+from ...core.stations import Region
+from ..io.dem import Dem
+from ..io.extent import read_extent
+from ..io.mask import PolygonMask
+from ..io.raster_formats import RasterFormat, format_of
+from ..io.rasters import open_raster
+from ..io.reprojection import crs_name
+from ..io.survey import Survey, read_survey
+from ..job import Job
+from ..translation import tr
+
+VALUE, ERROR = "OUTPUT", "OUTPUT_ERROR"
+
+
+@dataclass(frozen=True)
+class GridPlan:
+    """`formats` has the wanted outputs, by name. `max_distance` is in ground metres; 0 is none."""
+
+    spec: GridSpec
+    max_distance: float
+    mask: PolygonMask | None
+    dem: Dem | None
+    formats: dict[str, RasterFormat]
+
+
+def plan_grid(job: Job, progress: Progress) -> tuple[Survey, GridPlan]:
+    """Read the grid parameters, and the stations in the grid's CRS."""
+    wanted = filter(job.outputs.wanted, (VALUE, ERROR))
+    formats = {name: format_of(job.outputs.destinations[name]) for name in wanted}
+    target = job.read("Crs", "TARGET_CRS")
+    crs = target if target.isValid() else job.source("INPUT").sourceCrs()
+    cell_size, region = job.optional_number("CELL_SIZE"), read_extent(job, crs)
+    _check_request(job, cell_size, region)
+
+    reading, placing = progress.split(4, 1)
+    survey = read_survey(job, reading, crs)
+    points, distance = survey.stations.points, job.optional_number("MAX_DISTANCE")
+    layout = lay_out(points, survey.frame, cell_size, region, distance, survey.feature_ids, placing)
+    mask = _open_mask(job, survey, placing) if job.given("MASK") else None
+    dem = _open_dem(job, survey, placing) if job.given("DEM") else None
+    placing.update(1)
+    return survey, GridPlan(layout.spec, layout.max_distance, mask, dem, formats)
+
+
+def _check_request(job: Job, cell_size: float | None, region: Region | None) -> None:
+    if cell_size is not None and region is not None:
+        GridSpec.covering(region, cell_size)
+    if job.given("HEIGHT_FIELD") and not job.given("DEM"):
+        raise IsogalError(
+            tr(
+                "With {}, every cell needs a height too. Give {}, or clear the height field."
+            ).format(job.label("HEIGHT_FIELD"), job.label("DEM"))
+        )
+
+
+def _open_mask(job: Job, survey: Survey, progress: Progress) -> PolygonMask:
+    source = job.source("MASK")
+    to_grid = _transform(job, "MASK", source.sourceCrs(), survey.crs)
+    return PolygonMask(source, to_grid, survey.frame.turn, progress)
+
+
+def _open_dem(job: Job, survey: Survey, progress: Progress) -> Dem | None:
+    if survey.stations.height is None:
+        progress.warn(
+            tr("The DEM is not used, since {} is blank.").format(job.label("HEIGHT_FIELD"))
+        )
+        return None
+    layer = job.read("RasterLayer", "DEM")
+    if layer is None:
+        raise IsogalError(job.algorithm.invalidRasterError(job.parameters, "DEM"))
+    dem = Dem(open_raster(layer), _transform(job, "DEM", survey.crs, layer.crs()), progress)
+    dem.compare(survey.x, survey.y, survey.stations.height)
+    return dem
+
+
+def _transform(
+    job: Job, name: str, source: QgsCoordinateReferenceSystem, target: QgsCoordinateReferenceSystem
+) -> QgsCoordinateTransform:
+    transform = QgsCoordinateTransform(source, target, job.context.transformContext())
+    if source != target and not transform.isValid():
+        job.progress.warn(
+            tr(
+                "QGIS knows no way from {} to {}, so the coordinates of {} are taken as they are. "
+                "Assign the missing CRS if that is wrong."
+            ).format(crs_name(source), crs_name(target), job.label(name))
+        )
+    return transform

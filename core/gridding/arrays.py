@@ -1,0 +1,88 @@
+"""Grid numpy arrays in one call."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Floats, Mask
+from ..ground import GroundFrame
+from ..methods.base import Method
+from ..progress import SILENT, Progress
+from ..stations import Region, Stations
+from ..surface import Surface, fit
+from .cells import Heights
+from .layout import lay_out
+from .spec import GridSpec
+from .tiles import grid_tiles, phase_costs
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """Rows run from north to south, at `spec.y`, and columns at `spec.x`. Blank cells are NaN."""
+
+    value: Floats
+    std_error: Floats
+    spec: GridSpec
+    surface: Surface
+
+
+def grid(
+    x: ArrayLike,
+    y: ArrayLike,
+    value: ArrayLike,
+    variance: ArrayLike = 0.0,
+    *,
+    crs: str = "",
+    method: Method | None = None,
+    calibrate: bool = True,
+    cell_size: float | None = None,
+    region: Sequence[float] | None = None,
+    max_distance: float | None = None,
+    height: ArrayLike | None = None,
+    dem: Callable[[Floats, Floats], Floats] | None = None,
+    executor: Executor | None = None,
+    progress: Progress = SILENT,
+) -> Grid:
+    """Fit `method` (the automatic one by default) to stations, and estimate on square cells.
+
+    x, y, `cell_size` and `region` (west, south, east, north) are in the units of `crs`, such as
+    "EPSG:4326", or in metres without one. `max_distance` is in ground metres, and 0 is no limit.
+    What is left out is derived from the stations' spacing. With the stations' `height`, give
+    `dem(x, y)`, the height anywhere. For a grid too large for memory, use `grid_tiles`.
+    """
+    given = Stations.from_arrays(x, y, value, variance, height)
+    frame = GroundFrame.metres()
+    if crs:
+        frame = GroundFrame.around(crs, given.easting, given.northing, progress=progress)
+    easting, northing = frame.to_ground(given.easting, given.northing)
+    stations = replace(given, easting=easting, northing=northing)
+    extent = None if region is None else Region(*region)
+    layout = lay_out(stations.points, frame, cell_size, extent, max_distance, progress=progress)
+    fitting, gridding = progress.split(*phase_costs(method, len(stations), layout.spec))
+    surface = fit(stations, method, calibrate, fitting)
+    values, errors = np.empty((2, *layout.spec.shape))
+    for tile in grid_tiles(
+        surface,
+        layout.spec,
+        frame=frame,
+        max_distance=layout.max_distance,
+        heights=None if dem is None or height is None else _heights_from(dem),
+        executor=executor,
+        progress=gridding,
+    ):
+        values[tile.rows, tile.columns] = tile.value
+        errors[tile.rows, tile.columns] = tile.std_error
+    return Grid(values, errors, layout.spec, surface)
+
+
+def _heights_from(dem: Callable[[Floats, Floats], Floats]) -> Heights:
+    def heights(tile: GridSpec, wanted: Mask) -> Floats:
+        row, column = np.nonzero(wanted)
+        return dem(tile.x[column], tile.y[row])
+
+    return heights

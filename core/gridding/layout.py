@@ -1,0 +1,143 @@
+"""Settle a grid's extent, cell size and blanking distance, deriving what was left blank."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from ..errors import IsogalError
+from ..ground import GroundFrame, ground_steps
+from ..ground_checks import Ids, name_points
+from ..limits import round_up
+from ..progress import SILENT, Progress
+from ..spacing import Spacing, station_spacing, stray_stations
+from ..stations import Points, Region
+from .spec import GridSpec
+
+_CELLS_PER_REACH = 10  # Rounding up leaves 4 to 10: a quarter to a half of an even spacing.
+_FEWEST_CELLS_ACROSS = 250
+_LARGEST_CELL_DEGREES = 10
+_MOST_DERIVED_CELLS_ACROSS = 20_000
+_MOST_DERIVED_CELLS = 4_000_000
+_MOST_DERIVED_CELLS_PER_STATION = 25
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`max_distance` is in ground metres, and 0 is no limit."""
+
+    spec: GridSpec
+    max_distance: float
+
+
+def lay_out(
+    points: Points,
+    frame: GroundFrame,
+    cell_size: float | None = None,
+    region: Region | None = None,
+    max_distance: float | None = None,
+    ids: Ids = None,
+    progress: Progress = SILENT,
+) -> Layout:
+    """`cell_size` and `region` are in the units of the frame's CRS.
+
+    Derived values depend on the stations alone, so that any extent of a survey has the same cells.
+    """
+    if max_distance is not None and not max_distance >= 0:
+        raise IsogalError(
+            f"A maximum distance of {max_distance:g} m is impossible. Give a distance in metres, "
+            "0 for no limit, or leave it blank to derive it."
+        )
+    if cell_size and frame.facts.is_geographic and cell_size > _LARGEST_CELL_DEGREES:
+        raise IsogalError(
+            f"The grid's CRS is in degrees, so a cell size of {cell_size:g} is thousands of "
+            "kilometres. Give it in degrees (0.01 is about 1 km), or choose a projected CRS."
+        )
+    body = _main_body(points, frame, ids, progress if region is None else progress.quiet())
+    survey = cache(lambda: _region_of(body, frame, progress))
+    spacing = cache(lambda: station_spacing(body, progress))
+    if cell_size is None:
+        cell_size = _derived_cell_size(spacing(), survey(), frame, len(body), progress)
+    spec = GridSpec.covering(region or _padded(survey(), cell_size, frame), cell_size)
+    if max_distance is None:
+        max_distance = spacing().blanking_distance
+        progress.note(
+            f"Maximum distance {max_distance:,.10g} m, derived from the gaps between stations: "
+            "cells farther than that from a station are nodata."
+        )
+    west, south, east, north = spec.region
+    progress.note(
+        f"The grid has {spec.columns:,} by {spec.rows:,} cells of {cell_size:.10g} "
+        f"{frame.unit_name}: x {west:.10g} to {east:.10g}, y {south:.10g} to {north:.10g}."
+    )
+    return Layout(spec, max_distance)
+
+
+def _main_body(points: Points, frame: GroundFrame, ids: Ids, progress: Progress) -> Points:
+    strays = stray_stations(points)
+    if not strays.any():
+        return points
+    x, y = np.zeros((2, len(points)))
+    x[strays], y[strays] = frame.from_ground(points.easting[strays], points.northing[strays])
+    progress.warn(
+        f"Far from all the other stations, perhaps mistyped: {name_points(strays, x, y, ids)}. "
+        "The grid covers the others only; correct the coordinates, or give an extent."
+    )
+    return points.take(~strays)
+
+
+def _region_of(points: Points, frame: GroundFrame, progress: Progress) -> Region:
+    progress.check()
+    region = Points(*frame.from_ground(points.easting, points.northing)).region
+    pole = 90 / frame.facts.unit
+    if not frame.facts.is_geographic or region.east - region.west < 2 * pole:
+        return region
+    # The stations ring a pole, so the grid runs up to it.
+    south, north = (region.south, pole) if region.north > 0 else (-pole, region.north)
+    return Region(frame.middle_x - 2 * pole, south, frame.middle_x + 2 * pole, north)
+
+
+def _derived_cell_size(
+    spacing: Spacing, survey: Region, frame: GroundFrame, count: int, progress: Progress
+) -> float:
+    width, height = survey.east - survey.west, survey.north - survey.south
+    steps = ground_steps(frame.crs_wkt, survey.west, survey.south + height / 2)
+    metres = float(max(steps))
+    wanted = min(
+        spacing.typical / _CELLS_PER_REACH / metres, max(width, height) / _FEWEST_CELLS_ACROSS
+    )
+    most = max(_MOST_DERIVED_CELLS, _MOST_DERIVED_CELLS_PER_STATION * count)
+    cell_size = round_up(
+        max(
+            wanted,
+            math.sqrt(width * height / most),
+            max(width, height) / _MOST_DERIVED_CELLS_ACROSS,
+        )
+    )
+    ground = "" if metres == 1 else f" (about {float(f'{cell_size * metres:.2g}'):,.10g} m)"
+    progress.note(
+        f"Cell size {cell_size:.10g} {frame.unit_name}{ground}, derived from the stations' "
+        f"spacing: a station's farthest natural neighbour is typically "
+        f"{float(f'{spacing.typical:.2g}'):,.10g} m away."
+    )
+    return cell_size
+
+
+def _padded(survey: Region, cell_size: float, frame: GroundFrame) -> Region:
+    """Cell centres enclose every station, and a single traverse gets some width."""
+    width, height = survey.east - survey.west, survey.north - survey.south
+    pad_x, pad_y = (
+        max(cell_size / 2, (max(width, height) / 20 - side) / 2) for side in (width, height)
+    )
+    padded = Region(
+        survey.west - pad_x, survey.south - pad_y, survey.east + pad_x, survey.north + pad_y
+    )
+    if not frame.facts.is_geographic:
+        return padded
+    pole = 90 / frame.facts.unit
+    if width >= 4 * pole:
+        return survey
+    return padded._replace(south=max(padded.south, -pole), north=min(padded.north, pole))

@@ -1,0 +1,165 @@
+"""Estimate tile after tile, on local threads or any executor, in memory that does not grow."""
+
+from __future__ import annotations
+
+from collections import Counter, deque
+from collections.abc import Generator, Iterator
+from concurrent.futures import Executor
+from contextlib import closing
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..arrays import Floats, Indices
+from ..errors import IsogalError
+from ..ground import GroundFrame
+from ..methods.base import Method
+from ..parallel import ordered_map
+from ..progress import SILENT, Progress
+from ..stations import Points
+from ..surface import Predictor, Surface
+from .cells import MASKED, NO_ESTIMATE, NO_HEIGHT, OFF_THE_MAP, TOO_FAR, CellFinder, Heights, Inside
+from .spec import TILE_SIZE, GridSpec
+
+_TASKS_IN_FLIGHT_ELSEWHERE = 64
+_CURES = {
+    OFF_THE_MAP: "Check the extent and its CRS.",
+    TOO_FAR: "Check the extent and its CRS, or use a larger maximum distance or smaller cells.",
+    MASKED: "Check that the mask covers the stations, and its CRS.",
+    NO_HEIGHT: "Check that the DEM covers the stations, and its CRS.",
+    NO_ESTIMATE: "Use another method, or a wider kernel.",
+}
+
+_Task = tuple[Predictor, Points]
+
+
+@dataclass(frozen=True, eq=False)
+class Tile:
+    """The cells at these rows and columns of the grid; blank ones are NaN in both arrays."""
+
+    rows: slice
+    columns: slice
+    value: Floats
+    std_error: Floats
+
+
+@dataclass(eq=False)
+class _Pending:
+    """A tile whose tasks are under way."""
+
+    window: tuple[slice, slice]
+    blank: Counter[str]
+    indices: list[Indices]
+    results: list[Floats] = field(default_factory=list)
+
+    def assemble(self) -> Tile:
+        rows, columns = self.window
+        cells = np.full((2, rows.stop - rows.start, columns.stop - columns.start), np.nan)
+        for index, result in zip(self.indices, self.results):
+            missing = ~np.isfinite(result).all(axis=0)
+            self.blank[NO_ESTIMATE] += int(np.count_nonzero(missing))
+            for layer, estimates in zip(cells.reshape(2, -1), result):
+                layer[index] = estimates
+                layer[index[missing]] = np.nan
+        return Tile(rows, columns, cells[0], cells[1])
+
+
+def grid_tiles(
+    surface: Surface,
+    spec: GridSpec,
+    *,
+    frame: GroundFrame | None = None,
+    max_distance: float = 0.0,
+    inside: Inside | None = None,
+    heights: Heights | None = None,
+    executor: Executor | None = None,
+    progress: Progress = SILENT,
+    tile_size: int = TILE_SIZE,
+) -> Generator[Tile, None, None]:
+    """Yield every tile in reading order, then log the filled share or refuse an empty grid.
+
+    `spec` is in the CRS of `frame`, or in the stations' own metres without one. Cells farther
+    than `max_distance` ground metres from a station (0 is no limit) are blank and cost no solve.
+    `inside(tile)` says which cells to keep and `heights(tile, wanted)` gives the wanted cells'
+    heights; both are called on local threads. A task sent to `executor` carries only the stations
+    that its cells need.
+    """
+    stations = surface.places.stations
+    if stations.height is not None and heights is None:
+        raise IsogalError("The stations have heights, so the cells need them too. Give a DEM.")
+    tree = cKDTree(stations.points.xy, balanced_tree=False)
+    frame = frame or GroundFrame.metres()
+    per_task = getattr(surface.model, "points_per_task", 65_536)
+    finder = CellFinder(tree, frame, max_distance, inside, heights, per_task)
+    windows = spec.tiles(tile_size)
+    done = np.cumsum(finder.costs([spec.window(*window) for window in windows]))
+    blank: Counter[str] = Counter()
+    with closing(_solve(surface, spec, windows, finder, executor, progress)) as solved:
+        for pending, share in zip(solved, done):
+            yield pending.assemble()
+            blank += pending.blank
+            progress.update(min(float(share), 1.0))
+    _report(blank, spec.cells, progress)
+
+
+def phase_costs(method: Method | None, stations: int, spec: GridSpec) -> tuple[float, float]:
+    """The rough work of fitting and of gridding, in cells, to share a progress bar between them."""
+    is_adaptive = method is None or method.models_height
+    return stations * (100.0 if is_adaptive else 20.0), float(spec.cells)
+
+
+def _estimate(task: _Task) -> Floats:
+    predictor, points = task
+    prediction = predictor.predict(points)
+    return np.stack([prediction.value, prediction.std_error])
+
+
+def _solve(
+    surface: Surface,
+    spec: GridSpec,
+    windows: list[tuple[slice, slice]],
+    finder: CellFinder,
+    executor: Executor | None,
+    progress: Progress,
+) -> Generator[_Pending, None, None]:
+    """Local threads find each tile's cells while the executor estimates earlier ones."""
+    queue: deque[_Pending] = deque()
+
+    def prepare(window: tuple[slice, slice]) -> tuple[_Pending, list[_Task]]:
+        batches, blank = finder.batches(spec.window(*window))
+        tasks = []
+        for batch in batches:
+            progress.check()
+            predictor = surface.predictor if executor is None else surface.near(batch.points)
+            tasks.append((predictor, batch.points))
+        return _Pending(window, blank, [batch.index for batch in batches]), tasks
+
+    def all_tasks() -> Iterator[_Task]:
+        for pending, tasks in prepared:
+            queue.append(pending)
+            yield from tasks
+
+    def finished() -> Iterator[_Pending]:
+        while queue and len(queue[0].results) == len(queue[0].indices):
+            yield queue.popleft()
+
+    unseen = progress.cancel_only()
+    in_flight = None if executor is None else _TASKS_IN_FLIGHT_ELSEWHERE
+    prepared = ordered_map(prepare, windows, len(windows), unseen)
+    results = ordered_map(_estimate, all_tasks(), len(windows), unseen, executor, in_flight)
+    with closing(prepared), closing(results):
+        for result in results:
+            yield from finished()
+            queue[0].results.append(result)
+        yield from finished()
+
+
+def _report(blank: Counter[str], cells: int, progress: Progress) -> None:
+    filled = cells - sum(blank.values())
+    reasons = [reason for reason in _CURES if blank[reason]]
+    causes = "; ".join(f"{blank[reason]:,} are {reason}" for reason in reasons)
+    if filled == 0:
+        raise IsogalError(f"All {cells:,} cells would be nodata: {causes}. {_CURES[reasons[-1]]}")
+    share = f"{100 * filled / cells:.3g}%"
+    progress.note(f"Filled {filled:,} of {cells:,} cells ({share}){causes and '; '}{causes}.")
