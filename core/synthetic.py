@@ -9,24 +9,28 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from .anomalies import GRAVITATIONAL_CONSTANT, height_gradient, normal_gravity
+from .anomalies import normal_gravity
 from .arrays import Floats
 from .errors import IsogalError
+from .limits import MAX_SAMPLE_STATIONS, MIN_SAMPLE_STATIONS
+from .parallel import chunks
+from .progress import SILENT, Progress
 from .stations import Region, Stations
+from .units import STANDARD_DENSITY
+from .variance import height_gradient, station_variance
 
 # Open ocean, so that nobody takes the survey for a real place.
 CRS = "EPSG:32630"
 REGION = Region(480_000.0, 5_040_000.0, 540_000.0, 5_085_000.0)
-DENSITY = 2.67
-MIN_STATIONS, MAX_STATIONS = 10, 2_000_000
 
-_SIZE = np.array([REGION.east - REGION.west, REGION.north - REGION.south])
-_CORNER = np.array([REGION.west, REGION.south])
+_SIZE: Floats = np.array([REGION.east - REGION.west, REGION.north - REGION.south])
+_CORNER: Floats = np.array([REGION.west, REGION.south])
 _LAKE, _LAKE_RADIUS = _CORNER + _SIZE * (0.2, 0.72), 6000.0
 _PROSPECT, _PROSPECT_SIDE = _CORNER + _SIZE * (0.74, 0.3), 7000.0
 _CHUNK = 8192
+_GRAVITATIONAL_CONSTANT = 6.6743e-11
 
 # Kind of station: share of the survey, gravity error (mGal), height error (m).
 _KINDS = {"road": (0.55, 0.1, 0.5), "detail": (0.1, 0.03, 0.1), "regional": (0.35, 0.3, 3.0)}
@@ -39,25 +43,30 @@ class TrueField:
     masses: Floats
     hills: Floats
 
-    def bouguer(self, easting: ArrayLike, northing: ArrayLike) -> Floats:
+    def bouguer(
+        self, easting: ArrayLike, northing: ArrayLike, progress: Progress = SILENT
+    ) -> Floats:
         """The true Bouguer anomaly in mGal, in the shape of the coordinates."""
-        return _sum_of_bells(self.masses, easting, northing)
+        return _sum_of_bells(self.masses, easting, northing, progress)
 
-    def height(self, easting: ArrayLike, northing: ArrayLike) -> Floats:
+    def height(
+        self, easting: ArrayLike, northing: ArrayLike, progress: Progress = SILENT
+    ) -> Floats:
         """The true height of the ground in metres."""
-        return _sum_of_bells(self.hills, easting, northing)
+        return _sum_of_bells(self.hills, easting, northing, progress)
 
     def free_air(self, easting: ArrayLike, northing: ArrayLike) -> Floats:
-        slab = height_gradient(0.0) - height_gradient(DENSITY)
+        slab = height_gradient(0.0) - height_gradient(STANDARD_DENSITY)
         return self.bouguer(easting, northing) + slab * self.height(easting, northing)
 
 
 @dataclass(frozen=True, eq=False)
 class SyntheticSurvey:
-    """Readings of `truth` in `CRS`. `stations` has the Bouguer anomalies, by eq. A6's variance."""
+    """Readings of `truth` in `CRS`; `stations` has the Bouguer anomalies and their variances."""
 
     stations: Stations
-    kind: np.typing.NDArray[np.str_]
+    kind: NDArray[np.str_]
+    true_value: Floats
     height: Floats
     height_error: Floats
     gravity_error: Floats
@@ -65,15 +74,18 @@ class SyntheticSurvey:
 
     def gravity(self, latitude: Floats) -> Floats:
         """The observed gravity that reduces to these anomalies, given the stations' latitudes."""
-        reduction = height_gradient(DENSITY) * self.height
+        reduction = height_gradient(STANDARD_DENSITY) * self.height
         return self.stations.value + normal_gravity(latitude) - reduction
 
 
-def synthetic_survey(count: int = 1500, seed: int = 0) -> SyntheticSurvey:
+def synthetic_survey(
+    count: int = 1500, seed: int = 0, progress: Progress = SILENT
+) -> SyntheticSurvey:
     """`count` stations. The same seed gives the same geology at any count."""
-    if not MIN_STATIONS <= count <= MAX_STATIONS:
+    if not MIN_SAMPLE_STATIONS <= count <= MAX_SAMPLE_STATIONS:
         raise IsogalError(
-            f"A sample survey has {MIN_STATIONS} to {MAX_STATIONS:,} stations, not {count:,}."
+            f"A sample survey has {MIN_SAMPLE_STATIONS} to {MAX_SAMPLE_STATIONS:,} stations, "
+            f"not {count:,}."
         )
     random = np.random.default_rng(seed)
     truth = TrueField(_geology(random), _hills(random))
@@ -85,27 +97,32 @@ def synthetic_survey(count: int = 1500, seed: int = 0) -> SyntheticSurvey:
     gravity_error = np.repeat(gravity_errors, counts)
     height_error = np.repeat(height_errors, counts)
     height_slip = random.normal(0.0, height_error)
-    gradient = height_gradient(DENSITY)
-    value = truth.bouguer(east, north) + random.normal(0.0, gravity_error) + gradient * height_slip
-    variance = gravity_error**2 + (gradient * height_error) ** 2
+    gradient = height_gradient(STANDARD_DENSITY)
+    pulling, levelling = progress.split(3, 1)
+    true_value = truth.bouguer(east, north, pulling)
+    value = true_value + random.normal(0.0, gravity_error) + gradient * height_slip
+    variance = station_variance(gravity_error**2, height_error, STANDARD_DENSITY)
     return SyntheticSurvey(
         Stations.from_arrays(east, north, value, variance),
         np.repeat(list(_KINDS), counts),
-        truth.height(east, north) + height_slip,
+        true_value,
+        truth.height(east, north, levelling) + height_slip,
         height_error,
         gravity_error,
         truth,
     )
 
 
-def _sum_of_bells(sources: Floats, easting: ArrayLike, northing: ArrayLike) -> Floats:
+def _sum_of_bells(
+    sources: Floats, easting: ArrayLike, northing: ArrayLike, progress: Progress
+) -> Floats:
     """Each source adds peak / (1 + r²/depth²)^1.5: the vertical pull of a point mass."""
     east, north = np.broadcast_arrays(np.asarray(easting, float), np.asarray(northing, float))
     flat_east, flat_north = east.reshape(-1, 1), north.reshape(-1, 1)
     x, y, depth, peak = sources.T
     total = np.empty(east.size)
-    for start in range(0, east.size, _CHUNK):
-        part = slice(start, start + _CHUNK)
+    for part in chunks(east.size, _CHUNK):
+        progress.update(part.start / east.size)
         spread = 1 + ((flat_east[part] - x) ** 2 + (flat_north[part] - y) ** 2) / depth**2
         total[part] = (peak / (spread * np.sqrt(spread))).sum(axis=1)
     return total.reshape(east.shape)
@@ -114,7 +131,7 @@ def _sum_of_bells(sources: Floats, easting: ArrayLike, northing: ArrayLike) -> F
 def _spheres(centres: Floats, depth: ArrayLike, radius: ArrayLike, contrast: ArrayLike) -> Floats:
     """Rows of point masses for spheres of a density contrast in g/cm³."""
     kilograms = 4 / 3 * np.pi * np.power(radius, 3.0) * np.multiply(contrast, 1000.0)
-    peak = 1e5 * GRAVITATIONAL_CONSTANT * kilograms / np.square(depth)
+    peak = 1e5 * _GRAVITATIONAL_CONSTANT * kilograms / np.square(depth)
     return np.column_stack(np.broadcast_arrays(*centres.T, depth, peak))
 
 
@@ -125,7 +142,8 @@ def _geology(random: np.random.Generator) -> Floats:
         return _CORNER + _SIZE * (np.array(shares) + random.normal(0, 0.015, (len(shares), 2)))
 
     def between(start: tuple[float, float], end: tuple[float, float], count: int) -> Floats:
-        return np.linspace(*place(start, end), count)
+        first, last = place(start, end)
+        return np.linspace(first, last, count)
 
     small = _CORNER + _SIZE * np.column_stack([random.beta(2.5, 1.2, 70), random.random(70)])
     depth = random.uniform(900, 2500, 70)

@@ -1,0 +1,82 @@
+"""Reduce observed gravity to anomalies."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from .base import Group, IsogalAlgorithm
+from .parameters.common import POINTS, vector_output
+from .parameters.readings import reading_parameters
+from .translation import tr
+
+if TYPE_CHECKING:
+    from .job import Job
+
+
+class Anomalies(IsogalAlgorithm):
+    NAME = "anomalies"
+    GROUP = Group.PREPARE
+
+    def displayName(self) -> str:
+        return tr("Free-air and Bouguer anomalies")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "<p>Use this if your stations have observed gravity and heights but no anomalies. "
+            "It takes off GRS80 normal gravity at each station's latitude, and applies the "
+            "free-air gradient of 0.3086 mGal/m and a Bouguer slab. Given terrain corrections, "
+            "the Bouguer anomaly is complete.</p>"
+            "<p>It adds the fields free_air and bouguer, and their variances fa_var and boug_var "
+            "from the errors of gravity and height. Give the matching one as the variance field "
+            "when you map an anomaly.</p>"
+        )
+
+    def keywords(self) -> str:
+        return tr("anomaly,free-air,bouguer,reduction,normal gravity,grs80,terrain correction")
+
+    def declare(self) -> list[Any]:
+        return [
+            *reading_parameters(),
+            vector_output(
+                "OUTPUT",
+                tr("Stations with anomalies"),
+                tr(
+                    "Every input feature with the four new fields, empty where an input is missing."
+                ),
+                POINTS,
+                optional=False,
+            ),
+        ]
+
+    def execute(self, job: Job) -> None:
+        import numpy as np
+
+        from ..core.anomalies import reduce_gravity
+        from .io.readings import read_readings, warn_of_impossible
+        from .io.vectors import write_extended
+
+        reading, writing = job.progress.split(1, 3)
+        readings, feature_ids = read_readings(job, reading)
+        found = reduce_gravity(readings, job.number("DENSITY"))
+        warn_of_impossible(found, readings, feature_ids, job.progress)
+        columns = {
+            "free_air": found.free_air,
+            "bouguer": found.bouguer,
+            "fa_var": found.free_air_variance,
+            "boug_var": found.bouguer_variance,
+        }
+        write_extended(job, "OUTPUT", "INPUT", feature_ids, columns, writing)
+        kind = tr("complete") if job.text("TERRAIN_FIELD") else tr("simple")
+        job.verdict = tr(
+            "Reduced {:,} stations on GRS80. Free-air anomalies run from {:.2f} to {:.2f} {}, and "
+            "{} Bouguer anomalies at {:g} g/cm³ from {:.2f} to {:.2f}."
+        ).format(
+            len(feature_ids),
+            found.free_air.min(),
+            found.free_air.max(),
+            readings.unit.symbol,
+            kind,
+            job.number("DENSITY"),
+            np.nanmin(found.bouguer),
+            np.nanmax(found.bouguer),
+        )

@@ -1,0 +1,91 @@
+"""Turn a text table into a point layer."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsProcessingParameterCrs, QgsProcessingParameterFile
+
+from .base import Group, IsogalAlgorithm
+from .parameters.common import POINTS, Parameter, described, text, vector_output
+from .parameters.table import table_parameters
+from .translation import tr
+
+if TYPE_CHECKING:
+    from .job import Job
+
+
+class ImportStations(IsogalAlgorithm):
+    NAME = "importstations"
+    GROUP = Group.PREPARE
+
+    def displayName(self) -> str:
+        return tr("Import stations from a text file")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "<p>Use this first if your survey is a text table. It reads CSV and other delimited "
+            "files, columns lined up with spaces, Geosoft XYZ, GRAVSOFT point lists and UBC "
+            "observation files, and gives a point layer with typed fields.</p>"
+            "<p>Separators, decimal commas, encodings, titles, repeated headers, degrees with "
+            "minutes and seconds, and dummies such as * and −9999 are recognised. The log says "
+            "what was found and lists every line left out. Where the file can be read in two "
+            "ways, the message names the parameter that settles it.</p>"
+        )
+
+    def keywords(self) -> str:
+        return tr("import,csv,text,ascii,xyz,geosoft,gravsoft,ubc,table,delimited,stations")
+
+    def declare(self) -> list[Any]:
+        return [
+            _file_parameter(),
+            described(
+                QgsProcessingParameterCrs("CRS", tr("CRS of the coordinates"), optional=True),
+                tr(
+                    "The system that the file's coordinates are in; they are not transformed. "
+                    "Left blank, they must be longitudes and latitudes, and are taken as WGS 84."
+                ),
+            ),
+            text(
+                "X_COLUMN",
+                tr("Longitude or easting column"),
+                tr(
+                    "Its name, or its number counted from 1. Join columns of degrees, minutes and "
+                    "seconds with +, as in 2+3+4. Left blank, it is recognised."
+                ),
+            ),
+            text(
+                "Y_COLUMN",
+                tr("Latitude or northing column"),
+                tr("Its name, or its number counted from 1. Left blank, it is recognised."),
+            ),
+            *table_parameters(),
+            vector_output(
+                "OUTPUT",
+                tr("Stations"),
+                tr("A point for each row with a position, with every column as a field."),
+                POINTS,
+                optional=False,
+            ),
+        ]
+
+    def execute(self, job: Job) -> None:
+        from ..core.tables import read_station_table
+        from .io.tables import table_crs, table_fields, table_options
+        from .io.vectors import write_points
+
+        reading, writing = job.progress.split(1, 3)
+        table = read_station_table(job.read("File", "INPUT"), table_options(job), reading)
+        crs = table_crs(job)
+        write_points(job, "OUTPUT", crs, table.x, table.y, table_fields(table), writing)
+        job.verdict = tr("Imported {:,} stations with the fields {}.").format(
+            len(table.x), ", ".join(column.name for column in table.columns)
+        )
+
+
+def _file_parameter() -> Parameter:
+    kinds = tr("All files (*.*);;Text tables (*.csv *.txt *.dat *.xyz *.tsv *.obs *.grv *.ast)")
+    return described(
+        QgsProcessingParameterFile("INPUT", tr("Station table"), fileFilter=kinds),
+        tr("A text file with one station on each line, of at most 1,000 MB."),
+    )

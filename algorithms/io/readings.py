@@ -1,0 +1,129 @@
+"""Read observed gravity, heights and latitudes from a point layer."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...core import geodesy, ground_checks
+from ...core.anomalies import LARGEST_ANOMALY, Anomalies, Readings
+from ...core.arrays import Floats, Indices
+from ...core.errors import IsogalError
+from ...core.progress import Progress
+from ...core.screening import dummy_values
+from ...core.units import UNITS
+from ..job import Job
+from ..parameters.readings import METRES_PER_HEIGHT_UNIT
+from ..translation import tr
+from .points import PointTable, read_points
+from .reprojection import crs_wkt
+from .screening import Sieve
+from .station_errors import _checked as checked_errors
+from .values import name_features
+
+_FIELDS = ("GRAVITY", "HEIGHT", "GRAVITY_ERROR", "HEIGHT_ERROR", "TERRAIN")
+_LOWEST_LAND = -450.0  # metres: the shore of the Dead Sea
+
+
+def read_readings(job: Job, progress: Progress) -> tuple[Readings, Indices]:
+    """The readings that can be reduced, and the ids of their features."""
+    fields = [job.text(f"{name}_FIELD") for name in _FIELDS]
+    gravity, height, gravity_error, height_error, terrain = fields
+    table = _usable(read_points(job, "INPUT", fields, progress), gravity, height, progress)
+    metres = METRES_PER_HEIGHT_UNIT[job.choice("HEIGHT_UNIT")]
+    heights = metres * table.numbers[height]
+    depths = _water_depths(job, heights, table.feature_ids)
+    readings = Readings(
+        _latitudes(table, progress),
+        table.numbers[gravity],
+        heights + depths,
+        _errors(job, table, gravity_error, "DEFAULT_GRAVITY_ERROR"),
+        metres * _errors(job, table, height_error, "DEFAULT_HEIGHT_ERROR"),
+        _terrain(table, terrain, progress) if terrain else 0.0,
+        depths,
+        UNITS[job.choice("UNIT")],
+    )
+    return readings, table.feature_ids
+
+
+def warn_of_impossible(
+    found: Anomalies, readings: Readings, ids: Indices, progress: Progress
+) -> None:
+    impossible = np.abs(found.free_air) > LARGEST_ANOMALY * readings.unit.per_mgal
+    if impossible.any():
+        progress.warn(
+            tr(
+                "Some free-air anomalies are larger than any on Earth ({}). Check their gravity, "
+                "height and position."
+            ).format(name_features(ids[impossible].tolist()))
+        )
+
+
+def _usable(points: PointTable, gravity: str, height: str, progress: Progress) -> PointTable:
+    table, several = points.one_row_a_feature()
+    sieve = Sieve(table, progress)
+    sieve.skip(several, tr("several points in one feature; split them into single parts"))
+    sieve.need_position()
+    for field in (gravity, height):
+        sieve.need_number(field)
+        sieve.skip_dummies(field, is_height=field == height)
+    return sieve.table
+
+
+def _latitudes(table: PointTable, progress: Progress) -> Floats:
+    wkt = crs_wkt(table.crs)
+    facts = geodesy.crs_facts(wkt)
+    if facts.is_local:
+        raise IsogalError(
+            tr(
+                "Normal gravity depends on latitude, but “{}” has no CRS that places it on the "
+                "Earth. Assign its CRS."
+            ).format(table.layer_name)
+        )
+    if facts.is_geographic:
+        ground_checks.check_degrees(facts, table.x, table.y, table.feature_ids)
+    else:
+        ground_checks.check_not_degrees(facts, table.x, table.y, progress)
+    _, latitude = geodesy.to_lonlat(wkt, table.x, table.y)
+    ground_checks.check_in_domain(facts, np.isfinite(latitude), table.x, table.y, table.feature_ids)
+    return latitude
+
+
+def _water_depths(job: Job, heights: Floats, ids: Indices) -> Floats:
+    if job.flag("NEGATIVE_IS_DEPTH"):
+        return np.maximum(-heights, 0.0)
+    if (heights < 0).any():
+        log = job.progress.warn if heights.min() < _LOWEST_LAND else job.progress.note
+        log(
+            tr(
+                "Negative heights, down to {:g} m, are taken as stations below sea level ({}). If "
+                "they are water depths under a ship, turn on NEGATIVE_IS_DEPTH."
+            ).format(heights.min(), name_features(ids[heights < 0].tolist()))
+        )
+    return np.zeros_like(heights)
+
+
+def _errors(job: Job, table: PointTable, field: str, default_name: str) -> Floats:
+    default = job.number(default_name)
+    if not field:
+        return np.full(len(table), default)
+    column = checked_errors(table, field, f"{default_name} = {default:g}", job.progress)
+    return np.where(np.isnan(column), default, column)
+
+
+def _terrain(table: PointTable, field: str, progress: Progress) -> Floats:
+    """NaN where there is none: a simple anomaly among complete ones would be a false feature."""
+    column = table.numbers[field].copy()
+    known = np.flatnonzero(np.isfinite(column))
+    if not len(known):
+        raise IsogalError(
+            tr("“{}” holds no numbers. Choose another TERRAIN_FIELD, or none.").format(field)
+        )
+    column[known[dummy_values(column[known])]] = np.nan
+    missing = np.isnan(column)
+    if missing.any():
+        progress.warn(
+            tr(
+                "{:,} stations have no terrain correction in “{}”, so no Bouguer anomaly ({})."
+            ).format(missing.sum(), field, name_features(table.feature_ids[missing].tolist()))
+        )
+    return column

@@ -1,0 +1,69 @@
+"""Write the synthetic survey's stations and true fields."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+from qgis.core import QgsCoordinateReferenceSystem
+
+from ...core import synthetic
+from ...core.arrays import Floats
+from ...core.geodesy import to_lonlat
+from ...core.gridding import GridSpec
+from ...core.progress import Progress
+from ..job import Job
+from . import rasters
+from .raster_formats import GEOTIFF, format_of
+from .raster_writer import RasterWriter, convert
+from .reprojection import crs_wkt
+from .vectors import write_points
+
+_CELL_SIZE = 200.0
+
+
+def write_sample_stations(
+    job: Job, name: str, survey: synthetic.SyntheticSurvey, progress: Progress
+) -> None:
+    stations, crs = survey.stations, QgsCoordinateReferenceSystem(synthetic.CRS)
+    _, latitude = to_lonlat(synthetic.CRS, stations.easting, stations.northing)
+    columns = {
+        "station": [f"synthetic-{number}" for number in range(1, len(stations) + 1)],
+        "kind": survey.kind,
+        "height": survey.height,
+        "height_err": survey.height_error,
+        "gravity": survey.gravity(latitude),
+        "grav_err": survey.gravity_error,
+        "anomaly": stations.value,
+        "error": np.sqrt(stations.variance),
+        "true_value": survey.true_value,
+    }
+    write_points(job, name, crs, stations.easting, stations.northing, columns, progress)
+
+
+def write_true_field(
+    job: Job,
+    name: str,
+    field: Callable[[Floats, Floats], Floats],
+    quantity_and_unit: tuple[str, str],
+    progress: Progress,
+) -> None:
+    path = job.outputs.path(name)
+    if path is None:
+        return
+    kind, label = format_of(job.outputs.destinations[name]), job.label(name)
+    quantity, unit = quantity_and_unit
+    metadata = {rasters.QUANTITY: f"synthetic true {quantity}", rasters.UNIT: unit}
+    spec = GridSpec.covering(synthetic.REGION, _CELL_SIZE)
+    wkt = crs_wkt(QgsCoordinateReferenceSystem(synthetic.CRS))
+    with TemporaryDirectory() as folder:
+        geotiff = path if kind == GEOTIFF else Path(folder) / "field.tif"
+        with RasterWriter(geotiff, label, spec, wkt, metadata) as writer:
+            values = field(spec.x[None, :], spec.y[:, None])
+            writer.write(slice(0, spec.rows), slice(0, spec.columns), values)
+            writer.finish()
+        if kind != GEOTIFF:
+            convert(geotiff, path, kind, label, progress)
+    progress.update(1)

@@ -1,0 +1,107 @@
+"""The parameters that describe observed gravity; `io.readings` reads them."""
+
+from __future__ import annotations
+
+from ...core.units import STANDARD_DENSITY, UNITS
+from ..translation import tr
+from .common import Parameter, choice, field, flag, number, source
+
+METRES_PER_HEIGHT_UNIT = (1.0, 0.3048)
+
+
+def reading_parameters() -> list[Parameter]:
+    return [
+        source(
+            "INPUT", tr("Gravity stations"), tr("Points in any CRS, which gives their latitudes.")
+        ),
+        field(
+            "GRAVITY_FIELD",
+            tr("Observed gravity field"),
+            tr("Absolute gravity, about 980,000 mGal, already corrected for drift and tides."),
+            optional=False,
+        ),
+        field(
+            "HEIGHT_FIELD",
+            tr("Height field"),
+            tr("Height above sea level, in metres unless another unit is chosen."),
+            optional=False,
+        ),
+        field(
+            "GRAVITY_ERROR_FIELD",
+            tr("Gravity error field (1σ)"),
+            tr("The standard deviation of each reading, in the unit of gravity."),
+        ),
+        field(
+            "HEIGHT_ERROR_FIELD",
+            tr("Height error field (1σ)"),
+            tr(
+                "The standard deviation of each height. A metre is 0.31 mGal in the free-air "
+                "anomaly, and 0.20 mGal in the Bouguer anomaly at 2.67 g/cm³."
+            ),
+        ),
+        number(
+            "DENSITY",
+            tr("Bouguer density (g/cm³)"),
+            tr("The density of the slab between the station and sea level."),
+            STANDARD_DENSITY,
+            minimum=0,
+        ),
+        field(
+            "TERRAIN_FIELD",
+            tr("Terrain correction field"),
+            tr(
+                "In the unit of gravity, computed for the same density. It is added to the "
+                "Bouguer anomaly, which is then complete."
+            ),
+        ),
+        *_advanced_parameters(),
+    ]
+
+
+def _advanced_parameters() -> list[Parameter]:
+    return [
+        number(
+            "DEFAULT_GRAVITY_ERROR",
+            tr("Gravity error where none is stated (1σ)"),
+            tr("In the unit of gravity; used where there is no error field, or it is empty."),
+            0.0,
+            minimum=0,
+            advanced=True,
+        ),
+        number(
+            "DEFAULT_HEIGHT_ERROR",
+            tr("Height error where none is stated (1σ)"),
+            tr("In the unit of height; used where there is no error field, or it is empty."),
+            0.0,
+            minimum=0,
+            advanced=True,
+        ),
+        choice(
+            "UNIT",
+            tr("Unit of gravity"),
+            tr(
+                "Also that of its errors, the terrain corrections and the anomalies. 1 mGal = 10 "
+                "µm/s² = 1000 µGal."
+            ),
+            [unit.symbol for unit in UNITS],
+            advanced=True,
+        ),
+        choice(
+            "HEIGHT_UNIT",
+            tr("Unit of height"),
+            tr("Also that of its errors."),
+            [tr("Metres"), tr("Feet")],
+            advanced=True,
+        ),
+        flag(
+            "NEGATIVE_IS_DEPTH",
+            tr("Negative heights are water depths"),
+            tr(
+                "For readings on the sea's surface that list the depth as a negative height. They "
+                "get no free-air correction, and the slab replaces water of 1.03 g/cm³ with "
+                "rock. Left off, a negative height is land below sea level."
+            ),
+            False,
+            advanced=True,
+        ),
+    ]

@@ -1,0 +1,97 @@
+"""Make the synthetic survey, for a first try without data."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from ..core.limits import MAX_SAMPLE_STATIONS, MIN_SAMPLE_STATIONS
+from .base import Group, IsogalAlgorithm
+from .parameters.common import POINTS, number, raster_output, vector_output
+from .translation import tr
+
+if TYPE_CHECKING:
+    from .job import Job
+
+
+class SampleSurvey(IsogalAlgorithm):
+    NAME = "samplesurvey"
+    GROUP = Group.PREPARE
+
+    def displayName(self) -> str:
+        return tr("Sample survey (synthetic)")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "<p>Use this to try Isogal without data of your own. It makes up a survey of 60 by "
+            "45 km over buried bodies: stations along roads, a detailed grid, and scattered "
+            "regional stations with a gap. Nothing in it was measured, and it lies in the open "
+            "sea so that nobody takes it for a real place.</p>"
+            "<p>Map the field <i>anomaly</i> with the error field <i>error</i>, then compare the "
+            "map with the true anomaly to see whether its stated errors hold. The fields "
+            "<i>gravity</i> and <i>height</i> reduce to the same Bouguer anomaly.</p>"
+        )
+
+    def keywords(self) -> str:
+        return tr("sample,example,demo,synthetic,test data,tutorial")
+
+    def declare(self) -> list[Any]:
+        return [
+            number(
+                "COUNT",
+                tr("Number of stations"),
+                tr("More stations sample the same ground more densely."),
+                1500,
+                minimum=MIN_SAMPLE_STATIONS,
+                maximum=MAX_SAMPLE_STATIONS,
+                integer=True,
+            ),
+            number(
+                "SEED",
+                tr("Random seed"),
+                tr("The same seed gives the same geology, stations and errors."),
+                0,
+                minimum=0,
+                integer=True,
+                advanced=True,
+            ),
+            vector_output(
+                "OUTPUT",
+                tr("Synthetic stations"),
+                tr(
+                    "Bouguer anomalies with their errors and true values in mGal, and the gravity "
+                    "and heights behind them."
+                ),
+                POINTS,
+                optional=False,
+            ),
+            raster_output(
+                "OUTPUT_TRUTH",
+                tr("Synthetic true anomaly"),
+                tr("The exact Bouguer anomaly in mGal, on 200 m cells."),
+                "anomaly",
+            ),
+            _dem_output(),
+        ]
+
+    def execute(self, job: Job) -> None:
+        from ..core.synthetic import synthetic_survey
+        from ..core.units import MGAL
+        from .io.sample import write_sample_stations, write_true_field
+
+        making, stations, anomaly, heights = job.progress.split(1, 4, 1, 1)
+        job.unit = MGAL.symbol
+        survey = synthetic_survey(job.integer("COUNT"), job.integer("SEED"), making)
+        write_sample_stations(job, "OUTPUT", survey, stations)
+        write_true_field(job, "OUTPUT_TRUTH", survey.truth.bouguer, ("anomaly", job.unit), anomaly)
+        write_true_field(job, "OUTPUT_DEM", survey.truth.height, ("height", "m"), heights)
+        job.verdict = tr(
+            "Made {:,} synthetic stations; nothing in them was measured. Next, map the field "
+            "“anomaly” with the error field “error”."
+        ).format(len(survey.stations))
+
+
+def _dem_output() -> Any:
+    help = tr("The exact heights in metres, to try free-air anomalies with height as a covariate.")
+    output = raster_output("OUTPUT_DEM", tr("Synthetic DEM"), help, "")
+    output.setCreateByDefault(False)
+    return output

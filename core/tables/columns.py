@@ -1,0 +1,117 @@
+"""From a column's cells to whole numbers, real numbers or text."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from ..arrays import Floats, Indices, Mask
+from ..progress import Progress
+from .cells import is_missing, number
+from .dummies import usual_dummies
+from .wording import on_lines, quoted
+
+_NOT_PLAIN = {mark: re.compile(rf"[^0-9eE+\n{mark}-]") for mark in ".,"}
+_FRACTION = {mark: re.compile(rf"[{mark}]\d|\d[{mark}]|\d[eEdD][-+]") for mark in (".", ",", ".,")}
+# As numbers, these names would lose their leading zeros or their last digits, or become powers.
+_CODE = re.compile(r"^(?:0\d+|\d{16,}|\d+[eE]\d+)$", re.MULTILINE)
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """`numbers` is NaN wherever a cell is not a number; a text column also has `text`."""
+
+    name: str
+    kind: Literal["integer", "real", "text"]
+    numbers: Floats
+    text: list[str] | None = None
+
+    def take(self, keep: Mask) -> Column:
+        text = self.text and [cell for cell, kept in zip(self.text, keep) if kept]
+        return Column(self.name, self.kind, self.numbers[keep], text)
+
+
+@dataclass(frozen=True, eq=False)
+class ColumnReader:
+    line_numbers: Indices
+    dummies: Sequence[str] | None
+
+    def read(self, name: str, blocks: Sequence[str], marks: str, progress: Progress) -> Column:
+        parsed = []
+        for done, block in enumerate(blocks):
+            progress.update(done / len(blocks))
+            parsed.append(self._parse(block, marks))
+        numbers, unreadable = map(np.concatenate, zip(*parsed))
+        dummy = self._dummy_numbers(numbers)
+        values = np.where(dummy | np.isinf(numbers), np.nan, numbers)
+        real = any(_FRACTION[marks].search(block) for block in blocks)
+        if real:
+            is_text = unreadable.sum() >= max(np.isfinite(numbers).sum(), 1)
+        else:
+            is_text = unreadable.any() or any(_CODE.search(block) for block in blocks)
+        if is_text:
+            return Column(name, "text", values, _cells(blocks))
+        self._report(name, blocks, numbers, dummy, unreadable, progress)
+        return Column(name, "real" if real or np.isnan(values).all() else "integer", values)
+
+    def _parse(self, block: str, marks: str) -> tuple[Floats, Mask]:
+        """The numbers, and where a cell is neither a number nor marked as missing."""
+        if len(marks) == 1 and not _NOT_PLAIN[marks].search(block):
+            plain = _floats([cell or "nan" for cell in block.replace(",", ".").split("\n")])
+            if plain is not None:
+                return plain, np.zeros(len(plain), bool)
+        cells = block.split("\n")
+        known = {cell: _either(cell, marks) for cell in set(cells)}
+        given = self.dummies or ()
+        bad = {c for c, n in known.items() if np.isnan(n) and not is_missing(c) and c not in given}
+        return np.array([known[c] for c in cells]), np.array([c in bad for c in cells])
+
+    def _dummy_numbers(self, numbers: Floats) -> Mask:
+        if self.dummies is None:
+            return usual_dummies(numbers)
+        return np.isin(numbers, [_either(dummy, ".,") for dummy in self.dummies])
+
+    def _report(
+        self,
+        name: str,
+        blocks: Sequence[str],
+        numbers: Floats,
+        dummy: Mask,
+        unreadable: Mask,
+        progress: Progress,
+    ) -> None:
+        column = f"Column {quoted(name)}"
+        empty = ~np.isfinite(numbers) & ~unreadable & ~dummy
+        if empty.any():
+            progress.note(f"{column} has no value on {on_lines(self.line_numbers[empty])}.")
+        if dummy.any():
+            found = ", ".join(f"{value:.12g}" for value in np.unique(numbers[dummy])[:5])
+            progress.warn(
+                f"{column}: took {found} as missing on {on_lines(self.line_numbers[dummy])}. "
+                "DUMMIES sets which values mean that."
+            )
+        if unreadable.any():
+            progress.warn(
+                f"{column} is not a number on {on_lines(self.line_numbers[unreadable])}, such as "
+                f"{quoted(_cells(blocks)[unreadable.argmax()])}; left empty there."
+            )
+
+
+def _cells(blocks: Sequence[str]) -> list[str]:
+    return "\n".join(blocks).split("\n")
+
+
+def _floats(cells: list[str]) -> Floats | None:
+    try:
+        return np.array(cells, dtype=np.float64)
+    except ValueError:
+        return None
+
+
+def _either(cell: str, marks: str) -> float:
+    """Where both marks are in use, the last one in the cell is the decimal one."""
+    return number(cell, marks if len(marks) == 1 else max(marks, key=cell.rfind))

@@ -1,0 +1,169 @@
+"""The shape of a table, from its first lines: separator, header, and where the data start."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ..errors import IsogalError
+from .cells import is_missing, is_numeric
+from .decoding import Line
+from .names import names_coordinates
+from .options import TableOptions
+from .splitting import (
+    SEPARATOR_NAMES,
+    SPACES,
+    find_separator,
+    is_data,
+    split,
+    uncommented,
+    usual_width,
+)
+from .wording import quoted
+
+GEOSOFT_LINE = re.compile(r"\s*(?:line|tie|base|trend|test|special|random)\s+[\w.:-]+\s*", re.I)
+_SAMPLED_ROWS = 200
+_RULE = re.compile(r"[\s=_+|,;:*-]+")
+_UNIT = re.compile(r"\(.*\)|\[.*\]|°|k?m|ft|deg(?:rees?)?|met(?:er|re)s?|[mµμu]gal|", re.I)
+_UBC_COUNT = re.compile(r"\s*(\d{1,9})\s*(?:!.*)?")
+
+
+@dataclass(frozen=True)
+class Layout:
+    separator: str
+    width: int
+    # Empty, and 0, where there is no header.
+    header: list[str]
+    header_line: int
+    first_line: int
+    numeric_columns: list[int]
+    # Full rows as written, against which short ones can be lined up.
+    examples: list[str]
+    # The number of stations that a UBC file announces.
+    declared_count: int | None
+
+
+def find_layout(head: Sequence[Line], options: TableOptions) -> Layout:
+    skipped = options.header_line or 0
+    body = [(n, text) for n, text in head if n > skipped and _may_be_data(text)]
+    # Titles come first, so the last lines are the safest sample.
+    sample = [text for _, text in body[-_SAMPLED_ROWS:]]
+    separator = options.separator or find_separator(sample)
+    rows = {text: cells for text in sample if is_data(cells := split(text, separator))}
+    if not rows:
+        raise IsogalError(
+            "The file has no rows of stations: no line holds two numbers when split at "
+            f"{SEPARATOR_NAMES.get(separator, separator)}. Check the file, SEPARATOR and ENCODING."
+        )
+    width = usual_width(rows.values())
+    full = {text: cells for text, cells in rows.items() if len(cells) == width}
+    numeric = [
+        index
+        for index, column in enumerate(zip(*full.values()))
+        if sum(map(is_numeric, column)) > len(full) / 2
+    ]
+    typical = (n for n, text in body if _is_typical(split(text, separator), width, numeric))
+    first = _first_under_names(head, separator, width) or next(typical, body[0][0])
+    first = max(first, skipped + 1)
+    above = [(n, text) for n, text in head if n < first]
+    header_line, header = _header(above, separator, width, options)
+    start = header_line + 1 if header else first
+    count = None if header or separator != SPACES else _declared_count(above)
+    width = max(width, len(header))
+    return Layout(separator, width, header, header_line, start, numeric, list(full), count)
+
+
+def header_cells(line: str, separator: str, width: int) -> list[str]:
+    """The names on a line, which may be a comment, and whose names may hold spaces."""
+    bare = uncommented(line)
+    text = line if bare is None else re.sub(r"(?i)^\s*(?:columns|fields)\s*:", "", bare)
+    readings = [split(text, separator)]
+    if separator == SPACES:
+        readings.append(re.findall(r"\S+(?:\s+[(\[][^)\]]*[)\]])?", text))
+        readings.append(re.split(r"\s{2,}|\t", text.strip()))
+    if bare is not None:
+        readings += [split(text, other) for other in (",", SPACES)]
+    return next((cells for cells in readings if len(cells) == width), readings[0])
+
+
+def _may_be_data(line: str) -> bool:
+    return uncommented(line) is None and not GEOSOFT_LINE.fullmatch(line)
+
+
+def _first_under_names(head: Sequence[Line], separator: str, width: int) -> int | None:
+    """The first row below a line that names coordinates, since titles can look like rows."""
+    named = False
+    for number, text in head:
+        cells = header_cells(text, separator, width)
+        if len(cells) != width:
+            continue
+        if _may_be_data(text) and is_data(cells):
+            if named or any(re.fullmatch(r"-?\d+[.,]\d+", cell) for cell in cells):
+                return number if named else None
+        else:
+            named = named or names_coordinates(cells)
+    return None
+
+
+def _is_typical(cells: Sequence[str], width: int, numeric: Sequence[int]) -> bool:
+    fits = len(cells) == width and all(
+        is_numeric(cells[i]) or is_missing(cells[i]) for i in numeric
+    )
+    return fits and is_data(cells)
+
+
+def _header(
+    above: Sequence[Line], separator: str, width: int, options: TableOptions
+) -> tuple[int, list[str]]:
+    """The nearest line that names coordinates, or else the nearest that names every column."""
+    if options.header_line == 0 or (options.column_names and options.header_line is None):
+        return 0, []
+    candidates = [
+        (number, header_cells(text, separator, width))
+        for number, text in reversed(above)
+        if not _RULE.fullmatch(text) and not GEOSOFT_LINE.fullmatch(text)
+    ]
+    if options.header_line:
+        given = [each for each in candidates if each[0] == options.header_line]
+        if not given:
+            raise IsogalError(f"Line {options.header_line} holds no names. Correct HEADER_LINE.")
+        return _fitted(*given[0], separator, width)
+    candidates = [each for each in candidates if not is_data(each[1])]
+    named = [each for each in candidates if names_coordinates(each[1])]
+    whole = [each for each in candidates if len(each[1]) == width and _are_names(each[1])]
+    comments = {number for number, text in above if uncommented(text) is not None}
+    # A remark may mention latitude and longitude without being the header.
+    ranked = (
+        [each for each in named if len(each[1]) == width]
+        or [each for each in whole if each[0] not in comments]
+        or [each for each in named[:1] if each[0] not in comments or each == candidates[0]]
+        or [each for each in whole if each == candidates[0]]
+    )
+    return _fitted(*ranked[0], separator, width) if ranked else (0, [])
+
+
+def _are_names(cells: Sequence[str]) -> bool:
+    return sum(not _UNIT.fullmatch(cell) for cell in cells) > len(cells) / 2
+
+
+def _fitted(number: int, cells: list[str], separator: str, width: int) -> tuple[int, list[str]]:
+    """Rows may leave out their last empty cells, or end in a separator; no other misfit is safe."""
+    if len(cells) == width or (separator != SPACES and len(cells) >= width - 1):
+        return number, cells
+    cause = (
+        "If commas are both separator and decimal mark, save the file with semicolons. "
+        if separator == ","
+        else ""
+    )
+    raise IsogalError(
+        f"The header on line {number}, {quoted(' '.join(cells))}, has {len(cells)} names, but the "
+        f"rows have {width} cells when split at {SEPARATOR_NAMES.get(separator, separator)}. "
+        f"{cause}Give one name for each cell in COLUMN_NAMES, or set SEPARATOR or HEADER_LINE."
+    )
+
+
+def _declared_count(above: Sequence[Line]) -> int | None:
+    lines = [text for _, text in above if uncommented(text) is None]
+    match = _UBC_COUNT.fullmatch(lines[0]) if len(lines) == 1 else None
+    return int(match[1]) if match else None

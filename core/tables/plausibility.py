@@ -1,0 +1,64 @@
+"""Whether the coordinates that were read can be in the CRS that was given."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Floats, Mask
+from ..errors import IsogalError
+from ..progress import Progress
+from .axis_order import share_inside
+from .options import TableOptions
+from .positions import Coordinate
+
+
+def placed_rows(x: Coordinate, y: Coordinate, options: TableOptions, progress: Progress) -> Mask:
+    """The rows with a position. Raises where the fault lies in the choice of columns or CRS."""
+    if x.parts == y.parts:
+        raise IsogalError("X_COLUMN and Y_COLUMN are the same column. Give two different ones.")
+    known = np.isfinite(x.values) & np.isfinite(y.values)
+    if not known.any():
+        raise IsogalError(
+            "No row has a number in both coordinate columns. Check X_COLUMN, Y_COLUMN, "
+            "DECIMAL_MARK, and that CRS is geographic if they hold degrees."
+        )
+    if options.geographic is False:
+        _check_area(x.values[known], y.values[known], options, progress)
+        return known
+    on_earth = _on_earth(x.values, y.values)
+    mostly_off = on_earth.sum() < 0.9 * known.sum() - 1 or not on_earth.any()
+    swapped = mostly_off and _on_earth(y.values, x.values).sum() > on_earth.sum()
+    if swapped or x.hemispheres & {"N", "S"} or y.hemispheres & {"E", "W"}:
+        raise IsogalError(
+            f"Column {y.parts[0] + 1} was to be the latitude, but it holds longitudes. "
+            f"Set X_COLUMN to {y.parts[0] + 1} and Y_COLUMN to {x.parts[0] + 1}."
+        )
+    if mostly_off:
+        row = np.argmax(known & ~on_earth)
+        raise IsogalError(
+            f"Coordinates such as {x.values[row]:.10g}, {y.values[row]:.10g} are not degrees. "
+            "Set CRS to the projected system that they are in, or choose others with X_COLUMN "
+            "and Y_COLUMN."
+        )
+    return on_earth
+
+
+def _on_earth(longitude: Floats, latitude: Floats) -> Mask:
+    return (np.abs(longitude) <= 360) & (np.abs(latitude) <= 90)
+
+
+def _check_area(x: Floats, y: Floats, options: TableOptions, progress: Progress) -> None:
+    if options.area is None or share_inside(x, y, options.area) > 0:
+        return
+    told = options.x_column and options.y_column
+    outside = "The stations all lie outside the area where the CRS is used"
+    if share_inside(y, x, options.area) > 0.5 and not _on_earth(x, y).all():
+        problem = f"{outside}, but inside it with x and y swapped, as where x means northing."
+    elif _on_earth(x, y).all() or _on_earth(y, x).all():
+        problem = f"{outside}, and their coordinates look like degrees."
+    else:
+        progress.warn(f"{outside}. Check CRS, and that the coordinates are in its unit.")
+        return
+    if not told:
+        raise IsogalError(f"{problem} Correct CRS, or name the columns in X_COLUMN and Y_COLUMN.")
+    progress.warn(f"{problem} Check CRS, X_COLUMN and Y_COLUMN.")
