@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -81,7 +81,8 @@ class Dots(_Series):
         return self._at(*_visible(across[inside], up[inside]))
 
     def key(self) -> Content:
-        return _entry(self.label, self._at(np.array([13.0]), np.array([7.0])))
+        legible = replace(self, size=max(self.size, 6.0))
+        return _entry(self.label, legible._at(np.array([13.0]), np.array([7.0])))
 
     def _at(self, across: Floats, up: Floats) -> Markup:
         places = zip(across.tolist(), up.tolist())

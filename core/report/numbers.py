@@ -23,8 +23,14 @@ def percent(share: float | None, decimals: int = 1) -> str:
     return MISSING if share is None or not math.isfinite(share) else f"{share:.{decimals}%}"
 
 
+def length_unit(metres: float) -> tuple[float, str]:
+    """The metres in the unit that suits lengths like this one, and its symbol."""
+    return (1000.0, "km") if metres >= 1000 else (1.0, "m")
+
+
 def distance(metres: float) -> str:
-    return f"{number(metres / 1000)} km" if metres >= 1000 else f"{number(metres)} m"
+    per_unit, symbol = length_unit(metres)
+    return f"{number(metres / per_unit)} {symbol}"
 
 
 def counted(count: int, noun: str) -> str:

@@ -64,17 +64,22 @@ def table(
     rows: Iterable[Sequence[Content]],
     text_columns: Collection[int] = (0,),
     marked_rows: Collection[int] = (),
+    remarks: Sequence[str] = (),
 ) -> Markup:
-    """Columns hold numbers, aligned right, but for `text_columns`. Wide tables scroll."""
+    """Columns hold numbers, aligned right, but for `text_columns`. Wide tables scroll.
 
-    def row(cell: str, cells: Sequence[Content], class_: str | None = None) -> Markup:
+    Each of `remarks` is a sentence under its row.
+    """
+
+    def row(cell: str, cells: Sequence[Content], is_marked: bool = False) -> Markup:
         kinds = ("text" if column in text_columns else None for column in range(len(cells)))
-        return tag(
-            "tr", [tag(cell, c, class_=kind) for c, kind in zip(cells, kinds)], class_=class_
-        )
+        filled = [tag(cell, content, class_=kind) for content, kind in zip(cells, kinds)]
+        return tag("tr", filled, class_="marked" if is_marked else None)
 
-    body = [
-        row("td", cells, "marked" if i in marked_rows else None) for i, cells in enumerate(rows)
+    body = [row("td", cells, number in marked_rows) for number, cells in enumerate(rows)]
+    groups = [
+        tag("tbody", above, tag("tr", tag("td", tag("p", remark), colspan=len(headings))))
+        for above, remark in zip(body, remarks)
     ]
-    whole = tag("table", tag("thead", row("th", headings)), tag("tbody", body))
-    return tag("div", whole, class_="table")
+    whole = tag("table", tag("thead", row("th", headings)), groups or tag("tbody", body))
+    return tag("div", whole, class_="table remarked" if remarks else "table")

@@ -6,20 +6,16 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import stdtrit
 
 from ..arrays import Floats, Indices, Mask
+from ..estimates import Estimates
 from ..progress import SILENT, Progress
 from ..surface import Surface
 from .misfit import nearest_places, robust_scale
 from .residuals import Residuals
-from .suspects import Look, settle
+from .suspects import Look, chance_limit, settle
 
 LEAST_PLACES = 10
-_CHANCE = 0.05  # of any false flag in a whole survey
-_DEGREES_OF_FREEDOM = 30  # about those of a local scale
-# Real residuals have heavier tails than Student's, and a 10σ error must show in any survey.
-_LIMITS = 5.0, 6.5
 _LEAST_REPEATS = 10
 
 
@@ -34,7 +30,7 @@ class Blunders:
 
     @classmethod
     def unsearched(cls, count: int) -> Blunders:
-        return cls(np.full(count, np.nan), np.zeros(count), blunder_limit(count), False)
+        return cls(np.full(count, np.nan), np.zeros(count), chance_limit(count), False)
 
     @cached_property
     def flags(self) -> Mask:
@@ -47,11 +43,6 @@ class Blunders:
         return rows[np.lexsort([self.expected[rows], -self.score[rows]])]
 
 
-def blunder_limit(count: int) -> float:
-    """Bonferroni's limit: more stations give chance more tries."""
-    return float(np.clip(-stdtrit(_DEGREES_OF_FREEDOM, _CHANCE / 2 / count), *_LIMITS))
-
-
 def find_blunders(surface: Surface, progress: Progress = SILENT) -> Blunders:
     """Judge each of the surface's readings. Nothing is removed."""
     places, readings = surface.places.stations, surface.readings
@@ -60,20 +51,19 @@ def find_blunders(surface: Surface, progress: Progress = SILENT) -> Blunders:
     withholding, searching, settling = progress.split(1, 2, 6)
     first = Residuals.from_folds(places, surface.leave_one_out(withholding)).prediction
     around, nothing = nearest_places(places.points, searching), np.zeros(len(places), bool)
-    limit = blunder_limit(len(places))
-    look = Look(surface.model, around, first.value, first.published_error, nothing)
-    look = settle(look, limit, settling)
+    own = Estimates(first.value, first.published_error, first.nearest)
+    look = settle(Look(surface.model, around, own, nothing), settling)
 
     place = surface.places.of_reading
-    expected = look.estimate[place]
+    expected = look.estimates.value[place]
     misfit = np.sqrt(look.misfit[place] ** 2 + (readings.variance - places.variance[place]))
     score = np.nan_to_num(np.abs(readings.value - expected) / misfit)
-    score = np.where(look.excused(limit)[place], limit, score)
+    score = np.where(look.excused()[place], look.limit, score)
 
-    repeats, usual, repeat_score = _against_repeats(surface, look.estimate)
+    repeats, usual, repeat_score = _against_repeats(surface, look.estimates.value)
     worse = repeat_score > score[repeats]
     expected[repeats[worse]], score[repeats[worse]] = usual[worse], repeat_score[worse]
-    return Blunders(expected, score, limit)
+    return Blunders(expected, score, look.limit)
 
 
 def check_point_blunders(residuals: Residuals) -> Blunders:
@@ -88,7 +78,7 @@ def check_point_blunders(residuals: Residuals) -> Blunders:
     score, expected = np.empty((2, count))
     score[residuals.rows] = np.nan_to_num(np.abs(w) / (robust_scale(w) or 1.0))
     expected[residuals.rows] = residuals.prediction.value + shift
-    return Blunders(expected, score, blunder_limit(count))
+    return Blunders(expected, score, chance_limit(count))
 
 
 def _against_repeats(surface: Surface, estimate: Floats) -> tuple[Indices, Floats, Floats]:

@@ -13,7 +13,7 @@ from ..estimates import Prediction, Withheld
 from ..quantiles import NORMAL, Quantiles
 from ..stations import Stations
 
-_ROUNDING = 1e-11  # of the largest value: smaller residuals and errors are arithmetic, not data
+ROUNDING = 1e-10  # of the largest value: smaller residuals and errors are arithmetic, not data
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +94,7 @@ class Residuals:
         return np.asarray(np.abs(self.value) <= k[self.fold] * self.std_error)
 
     def _above_rounding(self, values: Floats) -> Floats:
-        least = _ROUNDING * np.abs(self.stations.value).max(initial=0.0)
+        least = ROUNDING * np.abs(self.stations.value).max(initial=0.0)
         return np.where(np.abs(values) <= least, 0.0, values)
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from ..arrays import Mask
 from ..errors import IsogalError
 from ..progress import SILENT, Progress
+from ..repeats import SAME_PLACE_METRES
 from ..surface import Surface
 from .blunders import Blunders, check_point_blunders, find_blunders
 from .hypotheses import Hypotheses, check_alpha, run_tests
@@ -60,6 +61,13 @@ class Validation:
     def unestimated(self) -> int:
         return len(self.residuals) - self.stated.scores.count
 
+    @property
+    def on_stations(self) -> int:
+        """How many check points repeat a station, and so do not test the interpolation."""
+        if not isinstance(self.scheme, CheckPoints):
+            return 0
+        return int((self.residuals.prediction.nearest < SAME_PLACE_METRES).sum())
+
 
 def validate(
     surface: Surface, scheme: Scheme | None = None, alpha: float = 0.05, progress: Progress = SILENT
@@ -92,5 +100,5 @@ def _nothing_estimated(surface: Surface, scheme: Scheme) -> str:
     places = len(surface.places.stations)
     return (
         f"None of the {places:,} places can be estimated from the others by this method "
-        f"({surface.method.name}), so nothing can be validated. Add stations, or use another method."
+        f"({surface.method.name}), so there is nothing to test. Add stations, or change the method."
     )

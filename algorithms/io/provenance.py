@@ -1,0 +1,93 @@
+"""What a report must state for its run to be repeated: layers, parameters and versions."""
+
+from __future__ import annotations
+
+import configparser
+import platform
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import scipy
+from qgis.core import Qgis
+
+from ...core.validation.source import Provenance, Source
+from ..job import Job
+from .destinations import input_layer, layer_location
+from .reprojection import crs_name
+from .survey import Survey
+
+_METADATA = Path(__file__).parents[2] / "metadata.txt"
+
+
+def provenance_of(job: Job, survey: Survey, check_points: Survey | None = None) -> Provenance:
+    skipped = [*survey.skipped, *(check_points.skipped if check_points else ())]
+    return Provenance(
+        _source(survey),
+        survey.unit,
+        _source(check_points) if check_points else None,
+        job.algorithm.id(),
+        parameters_of(job),
+        {"Map plane": survey.frame.describe(), "Left out": " ".join(skipped)},
+        versions(),
+    )
+
+
+def parameters_of(job: Job) -> dict[str, str]:
+    """Every input that has a value, defaults included, by its name in scripts."""
+    return {
+        definition.name(): _written(job, definition)
+        for definition in job.algorithm.parameterDefinitions()
+        if not definition.isDestination() and job.given(definition.name())
+    }
+
+
+def versions() -> dict[str, str]:
+    metadata = configparser.ConfigParser(interpolation=None)
+    metadata.read(_METADATA, encoding="utf-8")
+    return {
+        "Isogal": metadata["general"]["version"],
+        "QGIS": Qgis.QGIS_VERSION,
+        "Python": platform.python_version(),
+        "numpy": np.__version__,
+        "scipy": scipy.__version__,
+    }
+
+
+def _source(survey: Survey) -> Source:
+    crs = crs_name(survey.crs) if survey.crs.isValid() else ""
+    return Source(survey.layer_name, survey.field_name, survey.feature_ids, survey.x, survey.y, crs)
+
+
+def _written(job: Job, definition: Any) -> str:
+    name, kind = definition.name(), definition.type()
+    if kind in ("source", "raster"):
+        return _layer(job, name)
+    if kind == "enum" and not definition.allowMultiple():
+        return f"{job.choice(name)} ({definition.options()[job.choice(name)]})"
+    if kind == "boolean":
+        return str(job.flag(name))
+    if kind in ("number", "distance"):
+        return f"{job.number(name):.15g}"
+    if kind == "crs":
+        return crs_name(job.read("Crs", name))
+    if kind == "extent":
+        box, crs = job.read("Extent", name), job.read("ExtentCrs", name)
+        edges = box.xMinimum(), box.xMaximum(), box.yMinimum(), box.yMaximum()
+        return ",".join(f"{edge:.15g}" for edge in edges) + f" [{crs_name(crs)}]" * crs.isValid()
+    value = job.parameters.get(name)
+    return " ".join(map(str, value)) if isinstance(value, (list, tuple)) else job.text(name)
+
+
+def _layer(job: Job, name: str) -> str:
+    """Its name and file, but not its folder or address: reports get published."""
+    layer: Any = input_layer(job.algorithm, job.parameters, name, job.context)
+    if layer is None:
+        return ""
+    location = layer_location(layer)
+    notes = [location.path.name] if location and location.path else []
+    if getattr(layer, "subsetString", str)():
+        notes.append(f"where {layer.subsetString()}")
+    if getattr(job.parameters.get(name), "selectedFeaturesOnly", False):
+        notes.append("selected features")
+    return f"{layer.name()} ({', '.join(notes)})" if notes else str(layer.name())

@@ -1,0 +1,108 @@
+"""Validate a fitted surface, and write its report, residuals and JSON."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import numpy as np
+
+from ...core.arrays import Floats
+from ...core.progress import Progress
+from ...core.report.validation_page import validation_page
+from ...core.report.verdict import verdict_of
+from ...core.stations import Points, Region
+from ...core.surface import Surface
+from ...core.validation.document import to_json
+from ...core.validation.findings import Findings
+from ...core.validation.overview import Overview, overview_of
+from ...core.validation.result import Validation, validate
+from ...core.validation.schemes import Scheme
+from ..io.provenance import provenance_of
+from ..io.rasters import Raster, open_raster_file
+from ..io.survey import Survey
+from ..io.vectors import write_stations
+from ..job import Job
+
+REPORT, RESIDUALS, JSON = "OUTPUT_REPORT", "OUTPUT_RESIDUALS", "OUTPUT_JSON"
+_USUAL_ALPHA, _USUAL_CONFIDENCE = 0.05, 95.0
+_OUTLINE_POINTS = 17
+
+
+def write_validation(
+    job: Job,
+    survey: Survey,
+    surface: Surface,
+    progress: Progress,
+    *,
+    scheme: Scheme | None = None,
+    check_points: Survey | None = None,
+    grids: tuple[Path, Path] | None = None,
+) -> Findings:
+    """Write whichever of the three outputs are wanted, and set the job's verdict.
+
+    The report's maps come from `grids`, the value and error rasters, or else are estimated afresh.
+    """
+    wanted = job.outputs.wanted
+    testing, mapping, reporting, writing = progress.split(
+        4, 1 if grids else 3, wanted(REPORT), 4 * wanted(RESIDUALS)
+    )
+    alpha = job.number("ALPHA") if job.given("ALPHA") else _USUAL_ALPHA
+    validation = validate(surface, scheme, alpha, testing)
+    findings = Findings(
+        validation,
+        _overview_of_grids(survey, grids, mapping) if grids else overview_of(surface, mapping),
+        provenance_of(job, survey, check_points),
+        job.number("CONFIDENCE") if job.given("CONFIDENCE") else _USUAL_CONFIDENCE,
+        job.flag("CALIBRATE"),
+    )
+    verdict = verdict_of(findings)
+    if wanted(REPORT):
+        job.outputs.write_text(REPORT, validation_page(findings, reporting))
+    if wanted(JSON):
+        job.outputs.write_text(JSON, to_json(findings, verdict))
+    if wanted(RESIDUALS):
+        _write_residuals(job, check_points or survey, validation, writing)
+    job.verdict = "\n".join(f"{heading}: {said}" for heading, said in verdict.items())
+    return findings
+
+
+def _write_residuals(job: Job, survey: Survey, validation: Validation, progress: Progress) -> None:
+    residuals = validation.residuals
+    prediction, tested = residuals.prediction, residuals.stations
+    columns = {
+        "estimate": prediction.value,
+        "residual": residuals.value,
+        "std_error": residuals.std_error,
+        "std_resid": residuals.standardised,
+        "outlier": validation.outlier,
+        "blunder": validation.blunder,
+        "est_error": prediction.std_error,
+        "nearest_m": prediction.nearest / survey.frame.scale(tested.easting, tested.northing),
+    }
+    untested = np.ones(len(survey.stations), bool)
+    untested[residuals.rows] = False
+    order = np.argsort(residuals.rows)
+    in_order = {name: column[order] for name, column in columns.items()}
+    write_stations(job, RESIDUALS, survey.without(untested, ""), in_order, progress)
+
+
+def _overview_of_grids(survey: Survey, grids: tuple[Path, Path], progress: Progress) -> Overview:
+    with open_raster_file(grids[0]) as values, open_raster_file(grids[1]) as errors:
+
+        def read(cells: Points) -> tuple[Floats, Floats]:
+            x, y = survey.frame.from_ground(cells.easting, cells.northing)
+            return values.sample(x, y, progress), errors.sample(x, y, progress)
+
+        origin = (
+            f"The grid of {values.columns:,} by {values.rows:,} cells, resampled for this page."
+        )
+        return Overview.sampled(_ground_region(survey, values), read, origin)
+
+
+def _ground_region(survey: Survey, raster: Raster) -> Region:
+    west, width, _, north, _, height = raster.geotransform
+    along = np.linspace(0, 1, _OUTLINE_POINTS)
+    x, y = np.meshgrid(west + along * width * raster.columns, north + along * height * raster.rows)
+    outline = Points(*survey.frame.to_ground(x.ravel(), y.ravel()))
+    placed = outline.take(np.isfinite(outline.easting + outline.northing))
+    return placed.region if len(placed) > 1 else survey.stations.points.region

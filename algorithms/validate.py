@@ -1,0 +1,93 @@
+"""Test a method and its errors on withheld stations."""
+
+from __future__ import annotations
+
+from math import isfinite
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsProcessingOutputNumber
+
+from .base import Group, IsogalAlgorithm
+from .parameters import common
+from .parameters.method import method_parameters
+from .parameters.stations import station_parameters
+from .parameters.validation import residuals_output, scheme_parameters
+from .translation import tr
+
+if TYPE_CHECKING:
+    from .job import Job
+
+
+class Validate(IsogalAlgorithm):
+    NAME = "validate"
+    GROUP = Group.CHECK
+
+    def displayName(self) -> str:
+        return tr("Validate and find blunders")
+
+    def keywords(self) -> str:
+        return tr("validation,cross-validation,accuracy,residuals,outliers,blunders,report,quality")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Withholds stations, estimates them from the rest, and reports how accurate the map "
+            "is, whether its standard errors can be trusted, the finest contour interval that "
+            "they support, and which stations to check. Use it to clean a survey before mapping, "
+            "and before you publish a map.\n"
+            "In the residuals, <b>blunder</b> marks the readings that stand out from their own "
+            "surroundings: check those. <b>outlier</b> is the published test, which marks about "
+            "5% of sound stations too. Nothing is removed unless you ask."
+        )
+
+    def declare(self) -> list[Any]:
+        return [
+            *station_parameters(),
+            *method_parameters(),
+            *scheme_parameters(),
+            common.report_output(
+                tr("One HTML file with the verdict, the maps, the tests and the plots."),
+                optional=False,
+            ),
+            residuals_output(),
+            common.file_output(
+                "OUTPUT_JSON",
+                tr("Results as JSON"),
+                tr("The scores, the tests and the stations to check, for scripts."),
+                tr("JSON files (*.json)"),
+                by_default=False,
+            ),
+            *(QgsProcessingOutputNumber(name, label) for name, label in _numbers().items()),
+        ]
+
+    def execute(self, job: Job) -> dict[str, Any]:
+        from ..core.validation.hypotheses import check_alpha
+        from .fitting import fit_surface, read_method
+        from .io.scheme import read_scheme
+        from .io.survey import read_survey
+        from .steps.validate import write_validation
+
+        reading, choosing, fitting, validating = job.progress.split(2, 0.2, 6, 12)
+        check_alpha(job.number("ALPHA"))
+        method = read_method(job)
+        survey = read_survey(job, reading)
+        scheme, check_points = read_scheme(job, survey, choosing)
+        survey, surface = fit_surface(job, survey, method, fitting)
+        findings = write_validation(
+            job, survey, surface, validating, scheme=scheme, check_points=check_points
+        )
+        scores = vars(findings.validation.stated.scores)
+        numbers = {name: scores[name.lower()] for name in _numbers()}
+        return {name: value if isfinite(value) else None for name, value in numbers.items()}
+
+
+def _numbers() -> dict[str, str]:
+    """Each is the score of the same name."""
+    return {
+        "RMSE": tr("Root mean square residual"),
+        "MEAN": tr("Mean residual"),
+        "VARIANCE_W": tr("Variance of the standardised residuals"),
+        "WITHIN_1_SIGMA": tr("Share within one standard error (0 to 1)"),
+        "COVERAGE_95": tr("Share inside the 95% intervals (0 to 1)"),
+        "MAE": tr("Mean absolute residual"),
+        "CRPS": tr("Continuous ranked probability score"),
+    }

@@ -1,0 +1,30 @@
+"""The section that ends a report: what it takes to repeat the run."""
+
+from __future__ import annotations
+
+from ..validation.source import Provenance, Source
+from .markup import Content, tag
+from .numbers import counted
+from .page import facts, section
+
+
+def inputs_section(provenance: Provenance) -> Content:
+    check_points = provenance.check_points
+    inputs = {
+        "Stations": _described(provenance.stations),
+        "Check points": _described(check_points) if check_points else "",
+        "Unit": provenance.unit,
+        "CRS": provenance.stations.crs or "none",
+        **provenance.details,
+        "Software": ", ".join(f"{name} {version}" for name, version in provenance.versions.items()),
+    }
+    parameters = tag("h3", f"Parameters of {provenance.algorithm}"), facts(provenance.parameters)
+    return section(
+        "Inputs and version",
+        facts({name: value for name, value in inputs.items() if value}),
+        parameters if provenance.parameters else None,
+    )
+
+
+def _described(source: Source) -> str:
+    return f"{counted(len(source.ids), 'reading')} of “{source.field}” in “{source.name}”"

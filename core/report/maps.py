@@ -1,0 +1,133 @@
+"""The report's maps, all on the ground plane and over the same region."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..arrays import Floats
+from ..methods.automatic import local_structure
+from ..stations import Region
+from ..validation.findings import Findings
+from ..validation.overview import cell_centres
+from .axes import Axis
+from .chart import chart
+from .colours import BLACK, BLUE, GREY, VERMILION, VIRIDIS, YELLOW_BROWN, Ramp
+from .marks import Dots, Image, Line, Mark
+from .markup import Content
+from .numbers import number
+from .residual_plots import dot_size, suspect_rings
+
+_KILOMETRE = 1000.0
+_MOST_STATIONS_SHOWN = 3000
+_MOST_RINGS = 300
+_STROKES_ACROSS = 22
+_LEAST_RATIO_DRAWN = 1.1
+
+
+def anomaly_maps(findings: Findings) -> Content:
+    overview, unit = findings.overview, findings.provenance.unit
+    values = Ramp.spanning(overview.value, VIRIDIS, f"Anomaly ({unit})")
+    if min(-values.low, values.high) > 0.1 * (values.high - values.low):
+        values = values.about_zero()
+    errors = Ramp.spanning(overview.std_error, YELLOW_BROWN, f"Standard error ({unit})")
+    places = findings.validation.surface.places.stations
+    error_marks: list[Mark] = [_image(findings, overview.std_error, replace(errors, low=0.0))]
+    if len(places) <= _MOST_STATIONS_SHOWN:
+        east, north = places.easting / _KILOMETRE, places.northing / _KILOMETRE
+        error_marks.append(Dots(east, north, "Stations", BLACK, dot_size(len(places)) / 2, 0.7))
+    meaning = "The RMS difference to expect between the map and the true anomaly."
+    return (
+        _map(findings, "Anomaly", [_image(findings, overview.value, values)], overview.origin),
+        _map(findings, "Standard error", error_marks, meaning),
+    )
+
+
+def residual_map(findings: Findings) -> Content:
+    validation, unit = findings.validation, findings.provenance.unit
+    residuals, step = validation.residuals, float(f"{validation.stated.scores.rmse:.2g}")
+    east, north = residuals.stations.points.xy.T / _KILOMETRE
+    v, size, limit = residuals.value, dot_size(len(residuals)), number(step, 2)
+    classes = [
+        (np.abs(v) <= step, f"Within ±{limit} {unit}", GREY, 0.6 * size),
+        (v < -step, "Lower", BLUE, size),
+        (v > step, "Higher", VERMILION, size),
+        (v < -2 * step, "", BLUE, 1.7 * size),
+        (v > 2 * step, "", VERMILION, 1.7 * size),
+    ]
+    marks: list[Mark] = [
+        Dots(east[chosen], north[chosen], label, colour, width)
+        for chosen, label, colour, width in classes
+        if chosen.any()
+    ]
+    suspects = validation.surface.readings.points.take(validation.blunders.rows[:_MOST_RINGS])
+    if len(suspects):
+        marks.append(suspect_rings(*suspects.xy.T / _KILOMETRE))
+    caption = (
+        "Observed less estimated; large dots are beyond twice that limit. "
+        "An area or a traverse of one colour suggests a datum or drift error."
+    )
+    return _map(findings, "Residuals", marks, caption)
+
+
+def structure_maps(findings: Findings) -> Content:
+    """The automatic method's local range and strike; nothing for the other methods."""
+    structure, overview = local_structure(findings.validation.surface.model), findings.overview
+    if structure is None:
+        return None
+    tree = cKDTree(np.column_stack([structure.easting, structure.northing]))
+    rows, columns = overview.value.shape
+    cells = cell_centres(overview.region, rows, columns)
+    patch = tree.query(cells.xy)[1].reshape(rows, columns)
+    blank = np.where(np.isnan(overview.value), np.nan, 0.0)
+    length = structure.half_length[patch] / _KILOMETRE + blank
+    ratio = structure.ratio[patch] + blank
+
+    stride = max(rows, columns) // _STROKES_ACROSS
+    start = [min(stride, count) // 2 for count in (rows, columns)]
+    drawn = np.zeros(patch.shape, bool)
+    drawn[start[0] :: stride, start[1] :: stride] = True
+    drawn &= ratio >= _LEAST_RATIO_DRAWN
+    reach = 0.42 * stride * (overview.region.east - overview.region.west) / columns
+    strokes = _strokes(cells.xy[drawn.ravel()], structure.strike[patch[drawn]], reach)
+    lengths = Ramp.spanning(length, VIRIDIS, "Half-length of the covariance (km)")
+    ratios = Ramp(YELLOW_BROWN, 1.0, 1.3 * structure.ratio.max(), "Range along / across strike")
+    return (
+        _map(
+            findings,
+            "Local range",
+            [_image(findings, length, lengths)],
+            "The distance over which the covariance falls to half, by nearest patch.",
+        ),
+        _map(
+            findings,
+            "Local strike",
+            [_image(findings, ratio, ratios), strokes],
+            "The direction in which anomalies are drawn out, where they are.",
+        ),
+    )
+
+
+def _strokes(centres: Floats, strike: Floats, reach: float) -> Line:
+    angle = np.radians(strike)
+    along = reach * np.column_stack([np.sin(angle), np.cos(angle)])
+    ends = np.stack([centres - along, centres + along, np.full(centres.shape, np.nan)], axis=1)
+    east, north = ends.reshape(-1, 2).T / _KILOMETRE
+    return Line(east, north, "Strike", BLACK, width=1.3)
+
+
+def _region(findings: Findings) -> Region:
+    return Region(*(edge / _KILOMETRE for edge in findings.overview.region))
+
+
+def _image(findings: Findings, values: Floats, ramp: Ramp) -> Image:
+    return Image(values, _region(findings), ramp)
+
+
+def _map(findings: Findings, title: str, marks: Sequence[Mark], caption: str) -> Content:
+    west, south, east, north = _region(findings)
+    across, up = Axis("Easting (km)", west, east), Axis("Northing (km)", south, north)
+    return chart(title, marks, across, up, caption, is_map=True)

@@ -1,0 +1,94 @@
+"""The validation report: the verdict first, then the maps, the evidence and the inputs."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..methods.collocation import covariance_curves
+from ..progress import SILENT, Progress
+from ..validation.findings import Findings
+from .axes import Axis
+from .chart import chart
+from .colours import BLACK, BLUE
+from .hypothesis_table import hypothesis_table
+from .inputs import inputs_section
+from .maps import anomaly_maps, residual_map, structure_maps
+from .marks import Dots, Line
+from .markup import Content
+from .numbers import counted, number
+from .page import facts, figures, page, section, verdict
+from .residual_plots import residual_plots
+from .score_tables import class_tables, how_tested, score_tables
+from .station_tables import repeats_section, suspects_section
+from .verdict import verdict_of
+
+
+def validation_page(findings: Findings, progress: Progress = SILENT) -> str:
+    parts = (_maps, _scores, _tests, _plots, suspects_section, repeats_section, _model)
+    sections = []
+    for done, part in enumerate(parts):
+        progress.update(done / len(parts))
+        sections.append(part(findings))
+    surface, source = findings.validation.surface, findings.provenance.stations
+    return page(
+        f"Gravity map of {source.name}",
+        f"Validation report · {source.field} · {counted(len(surface.readings), 'reading')} · "
+        f"{surface.method.name}",
+        verdict(verdict_of(findings)),
+        sections,
+        inputs_section(findings.provenance),
+    )
+
+
+def _maps(findings: Findings) -> Content:
+    return section("The map and its errors", figures(anomaly_maps(findings)))
+
+
+def _scores(findings: Findings) -> Content:
+    validation, unit = findings.validation, findings.provenance.unit
+    return section(
+        "Scores",
+        how_tested(validation),
+        score_tables(validation, unit),
+        class_tables(validation, unit),
+    )
+
+
+def _tests(findings: Findings) -> Content:
+    return section(
+        "Statistical tests", hypothesis_table(findings.validation.stated, findings.provenance.unit)
+    )
+
+
+def _plots(findings: Findings) -> Content:
+    plots = residual_plots(findings.validation, findings.provenance.unit)
+    return section("Plots", figures(residual_map(findings), plots))
+
+
+def _model(findings: Findings) -> Content:
+    fitted = findings.validation.surface.model.fitted()
+    if not fitted:
+        return None
+    values = {name: v if isinstance(v, str) else number(v) for name, v in fitted.items()}
+    plots = figures(structure_maps(findings), _covariance(findings))
+    return section("The fitted model", facts(values), plots)
+
+
+def _covariance(findings: Findings) -> Content:
+    curves = covariance_curves(findings.validation.surface.model)
+    if curves is None:
+        return None
+    covariance, variogram = curves
+    along = np.linspace(0, variogram.distance.max(initial=0.0) or 3 * covariance.half_length, 200)
+    empirical = variogram.as_covariance(covariance)
+    return chart(
+        "Covariance",
+        [
+            Line(along / 1000, covariance(along), f"Model: {covariance.shape}", BLUE),
+            Dots(variogram.distance / 1000, empirical, "Empirical", BLACK, size=5),
+        ],
+        Axis("Distance (km)", low=0),
+        Axis(f"Covariance, ({findings.provenance.unit})²"),
+        "The empirical values come from the differences between pairs of stations, less their "
+        "stated errors.",
+    )

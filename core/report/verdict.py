@@ -1,0 +1,130 @@
+"""The findings in plain words, for the top of the report and the end of the log."""
+
+from __future__ import annotations
+
+import math
+
+from ..validation.blunders import LEAST_PLACES
+from ..validation.findings import Findings, Suspect
+from ..validation.schemes import CheckPoints
+from ..validation.trust import LEAST_TO_JUDGE, Trust, trust_in
+from .numbers import counted, distance, number, percent
+
+NOTABLE_BIAS = 0.1  # of the scatter
+_NAMED = 5
+_NOTABLE_GROWTH = 1.3
+
+
+def verdict_of(findings: Findings) -> dict[str, str]:
+    """Four short answers, by their headings."""
+    return {
+        "Accuracy": _accuracy(findings),
+        "Stated errors": _errors(findings),
+        "Contour interval": _interval(findings),
+        "Stations to check": _suspects(findings),
+    }
+
+
+def _accuracy(findings: Findings) -> str:
+    validation, unit = findings.validation, findings.provenance.unit
+    grading, scheme = validation.stated, validation.scheme
+    scores, bias = grading.scores, grading.tests.mean_v
+    tested = (
+        counted(scores.count, "check point")
+        if isinstance(scheme, CheckPoints)
+        else f"{counted(scores.count, 'withheld reading')} ({scheme.name})"
+    )
+    if scores.rmse == 0:
+        said = [f"The map reproduces {tested} exactly."]
+    else:
+        said = [
+            f"The map is off by {number(scores.rmse)} {unit} RMS at {tested}, "
+            f"and within {number(scores.median_absolute)} {unit} at half of them."
+        ]
+    if bias.accepted is False and abs(bias.effect) >= NOTABLE_BIAS:
+        side = "low" if scores.mean > 0 else "high"
+        said.append(f"On average it is {number(abs(scores.mean))} {unit} too {side}.")
+    far = grading.by_distance[-1]
+    if far.rmse > _NOTABLE_GROWTH * scores.rmse:
+        said.append(
+            f"Beyond {distance(far.low)} from a station the RMS is {number(far.rmse)} {unit}."
+        )
+    if validation.on_stations:
+        said.append(f"{validation.on_stations:,} of them lie on stations, which flatters the map.")
+    if validation.unestimated:
+        said.append(f"The method has no estimate for {validation.unestimated:,} more.")
+    if scores.count < LEAST_TO_JUDGE:
+        said.append("So few give only a rough idea.")
+    return " ".join(said)
+
+
+def _errors(findings: Findings) -> str:
+    grading = findings.validation.stated
+    scores, trust = grading.scores, trust_in(grading)
+    held = f"95% intervals hold {percent(scores.coverage_95)} of the readings tested"
+    ratio = math.sqrt(scores.variance_w)
+    misses = f", and the misses are {number(ratio, 2)} times the stated error" * (ratio > 0)
+    worst = min(part.coverage_95 for part in grading.by_stated_error)
+    said = {
+        Trust.HOLD: f"They can be trusted: {held}.",
+        Trust.UNEVEN: f"They hold on average but not everywhere: {held}, but only "
+        f"{percent(worst)} in the worst class by size of error.",
+        Trust.TOO_SMALL: f"They are too small, so do not rely on them: {held}{misses}.",
+        Trust.TOO_LARGE: f"They are cautious, and the map is better than they say: {held}{misses}.",
+        Trust.EXACT: "With no misses there is nothing to test them against.",
+        Trust.UNKNOWN: f"It takes {LEAST_TO_JUDGE} tested readings to tell whether they hold.",
+    }[trust]
+    if trust is Trust.EXACT:
+        return said
+    if findings.too_few_to_calibrate:
+        return f"{said} There are too few stations to calibrate them; they are the method's own."
+    if not findings.calibration_asked:
+        cure = "; calibration would rescale them" * (trust in (Trust.TOO_SMALL, Trust.TOO_LARGE))
+        return f"{said} They are the method's own formula{cure}."
+    return said
+
+
+def _interval(findings: Findings) -> str:
+    interval, unit = findings.supported_interval, findings.provenance.unit
+    trust = trust_in(findings.validation.stated)
+    if math.isnan(findings.overview.median_error):
+        return "The map has no errors to derive one from."
+    if interval is None:
+        doubt = "" if trust is Trust.EXACT else " That does not make the map exact."
+        return f"The stated errors are zero on most of the map, so they set no limit.{doubt}"
+    caveat = {
+        Trust.TOO_SMALL: " Since the errors are too small, choose a wider one.",
+        Trust.TOO_LARGE: " Since the errors are cautious, a finer one may serve.",
+        Trust.UNKNOWN: " It rests on errors that could not be tested.",
+    }.get(trust, "")
+    return (
+        f"{interval:,.10g} {unit} is the finest round interval whose {findings.confidence:g}% "
+        "zones stay apart on at least half of the map. The map's median standard error is "
+        f"{number(findings.overview.median_error)} {unit}.{caveat}"
+    )
+
+
+def _suspects(findings: Findings) -> str:
+    validation = findings.validation
+    count = len(validation.blunders.rows)
+    if not validation.blunders.was_searched:
+        said = f"It takes {LEAST_PLACES} places to tell a blunder from the field."
+    elif count:
+        said = _naming(count, "reading", findings.suspect_stations(_NAMED))
+        said += " The map and the figures above include " + ("it." if count == 1 else "them.")
+    else:
+        said = "None: no station stands out from its surroundings."
+    if check_points := findings.suspect_check_points(_NAMED):
+        said += " " + _naming(len(validation.tested_blunders.rows), "check point", check_points)
+    return said
+
+
+def _naming(count: int, noun: str, worst: list[Suspect]) -> str:
+    ids = ", ".join(str(suspect.id) for suspect in worst)
+    if count == 1:
+        return f"1 {noun} stands out from its surroundings and may be a blunder: feature {ids}."
+    which = "the worst are features" if count > len(worst) else "features"
+    return (
+        f"{counted(count, noun)} stand out from their surroundings and may be blunders: "
+        f"{which} {ids}."
+    )

@@ -1,0 +1,115 @@
+"""The findings as strict JSON. Within a format version, keys are added but never changed."""
+
+from __future__ import annotations
+
+import json
+import math
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from .findings import Findings
+from .hypotheses import Outcome
+from .result import Grading, Validation
+from .schemes import CheckPoints
+from .trust import trust_in
+
+FORMAT = "isogal-validation"
+FORMAT_VERSION = 1
+
+
+def to_json(findings: Findings, verdict: dict[str, str]) -> str:
+    validation, provenance = findings.validation, findings.provenance
+    surface, source = validation.surface, provenance.stations
+    document = {
+        "format": FORMAT,
+        "format_version": FORMAT_VERSION,
+        "unit": provenance.unit,
+        "input": {
+            "layer": source.name,
+            "field": source.field,
+            "crs": source.crs,
+            "readings": len(surface.readings),
+            "places": len(surface.places.stations),
+        },
+        "method": {
+            "name": surface.method.name,
+            "fitted": surface.model.fitted(),
+            "calibrated": surface.calibration.is_calibrated,
+        },
+        "scheme": _scheme(validation),
+        "verdict": verdict,
+        "alpha": validation.stated.tests.alpha,
+        **_grading(validation.stated),
+        "published": _grading(validation.published),
+        "map": {
+            "median_std_error": findings.overview.median_error,
+            "confidence": findings.confidence,
+            "supported_interval": findings.supported_interval,
+        },
+        "blunders": _blunders(findings),
+        "repeats": _repeats(validation),
+        "algorithm": provenance.algorithm,
+        "parameters": dict(provenance.parameters),
+        "versions": dict(provenance.versions),
+    }
+    return json.dumps(_plain(document), indent=2, allow_nan=False) + "\n"
+
+
+def _scheme(validation: Validation) -> dict[str, Any]:
+    scheme = validation.scheme
+    return {
+        "name": scheme.key,
+        **({} if isinstance(scheme, CheckPoints) else asdict(scheme)),
+        "folds": len(validation.residuals.quantiles),
+        "unestimated": validation.unestimated,
+    }
+
+
+def _grading(grading: Grading) -> dict[str, Any]:
+    tests = {
+        name: {**asdict(outcome), "accepted": outcome.accepted}
+        for name, outcome in vars(grading.tests).items()
+        if isinstance(outcome, Outcome)
+    }
+    return {
+        "errors": trust_in(grading).value,
+        "scores": asdict(grading.scores),
+        "tests": {"outliers": asdict(grading.tests.outliers), **tests},
+        "by_distance": [asdict(part) for part in grading.by_distance],
+        "by_stated_error": [asdict(part) for part in grading.by_stated_error],
+    }
+
+
+def _blunders(findings: Findings) -> dict[str, Any]:
+    blunders = findings.validation.blunders
+    return {
+        "searched": blunders.was_searched,
+        "limit": blunders.limit,
+        "stations": [suspect._asdict() for suspect in findings.suspect_stations()],
+        "check_points": [suspect._asdict() for suspect in findings.suspect_check_points()],
+    }
+
+
+def _repeats(validation: Validation) -> dict[str, Any]:
+    places = validation.surface.places
+    repeated = places.count > 1
+    spread = places.spread[repeated]
+    return {
+        "places": len(spread),
+        "readings": places.count[repeated].sum(),
+        "median_spread": np.median(spread) if len(spread) else None,
+        "largest_spread": spread.max() if len(spread) else None,
+    }
+
+
+def _plain(value: Any) -> Any:
+    """Python's own types, with null for what is not a finite number."""
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_plain(item) for item in value]
+    if isinstance(value, np.generic):
+        value = value.item()
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,68 @@
+"""A validation with all that its report and its JSON say about the map and the run."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from ..arrays import Floats
+from ..isolines.levels import supported_interval
+from .blunders import Blunders
+from .overview import Overview
+from .residuals import ROUNDING
+from .result import Validation
+from .schemes import CheckPoints
+from .source import Provenance, Source
+
+
+class Suspect(NamedTuple):
+    id: int
+    x: float
+    y: float
+    observed: float
+    expected: float
+    score: float
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """`confidence`, in percent, is that of the contours' zones."""
+
+    validation: Validation
+    overview: Overview
+    provenance: Provenance
+    confidence: float = 95.0
+    calibration_asked: bool = True
+
+    @cached_property
+    def supported_interval(self) -> float | None:
+        """None where the errors are zero, but for rounding."""
+        surface = self.validation.surface
+        if self.overview.median_error <= ROUNDING * abs(surface.readings.value).max():
+            return None
+        multiplier = surface.quantiles.multiplier(self.confidence)
+        return supported_interval(self.overview.std_error, multiplier)
+
+    @property
+    def too_few_to_calibrate(self) -> bool:
+        return self.calibration_asked and not self.validation.surface.calibration.is_calibrated
+
+    def suspect_stations(self, most: int | None = None) -> list[Suspect]:
+        """Worst first."""
+        validation = self.validation
+        observed = validation.surface.readings.value
+        return _suspects(validation.blunders, self.provenance.stations, observed, most)
+
+    def suspect_check_points(self, most: int | None = None) -> list[Suspect]:
+        scheme, source = self.validation.scheme, self.provenance.check_points
+        if source is None or not isinstance(scheme, CheckPoints):
+            return []
+        return _suspects(self.validation.tested_blunders, source, scheme.stations.value, most)
+
+
+def _suspects(
+    blunders: Blunders, source: Source, observed: Floats, most: int | None
+) -> list[Suspect]:
+    columns = source.ids, source.x, source.y, observed, blunders.expected, blunders.score
+    return [Suspect(*row) for row in zip(*(c[blunders.rows[:most]].tolist() for c in columns))]

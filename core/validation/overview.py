@@ -1,0 +1,88 @@
+"""A small picture of the whole map and its errors, on the ground plane."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..arrays import Floats
+from ..progress import SILENT, Progress
+from ..spacing import station_spacing, stray_stations
+from ..stations import Points, Region, Stations
+from ..surface import Surface
+
+_CELLS_ACROSS = 320
+_HEIGHT_NEIGHBOURS = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Overview:
+    """Square cells that fill `region`, top row first; NaN where the map is blank."""
+
+    region: Region
+    value: Floats
+    std_error: Floats
+    origin: str  # how it was made, as a sentence
+
+    @classmethod
+    def sampled(
+        cls, region: Region, read: Callable[[Points], tuple[Floats, Floats]], origin: str
+    ) -> Overview:
+        """From a function that gives the values and errors at points, such as a grid's reader."""
+        west, south, east, north = region
+        side = (max(east - west, north - south) or 1.0) / _CELLS_ACROSS
+        rows, columns = (max(1, math.ceil(s / side - 1e-6)) for s in (north - south, east - west))
+        region = Region(west, north - rows * side, west + columns * side, north)
+        value, std_error = read(cell_centres(region, rows, columns))
+        return cls(region, value.reshape(rows, columns), std_error.reshape(rows, columns), origin)
+
+    @property
+    def median_error(self) -> float:
+        errors = self.std_error[np.isfinite(self.std_error)]
+        return float(np.median(errors)) if len(errors) else math.nan
+
+
+def cell_centres(region: Region, rows: int, columns: int) -> Points:
+    """In reading order."""
+    east = region.west + (np.arange(columns) + 0.5) * (region.east - region.west) / columns
+    north = region.north - (np.arange(rows) + 0.5) * (region.north - region.south) / rows
+    return Points(np.tile(east, rows), np.repeat(north, columns))
+
+
+def overview_of(surface: Surface, progress: Progress = SILENT) -> Overview:
+    """Estimated afresh, and blanked as a grid is by default."""
+    places = surface.places.stations
+    spacing, estimating = progress.split(1, 3)
+    reach = station_spacing(places.points, spacing).blanking_distance if len(places) > 1 else 1.0
+    west, south, east, north = places.points.take(~stray_stations(places.points)).region
+    span = max(east - west, north - south) or 1.0
+    margin = max(min(reach / 2, span / 30), span / 100)
+    reach = max(reach, span / _CELLS_ACROSS)
+    tree = cKDTree(places.points.xy, balanced_tree=False)
+
+    def read(cells: Points) -> tuple[Floats, Floats]:
+        near = np.isfinite(tree.query(cells.xy, distance_upper_bound=reach)[0])
+        found = surface.predict(_with_heights(cells.take(near), places, tree), estimating)
+        value, std_error = np.full((2, len(cells)), np.nan)
+        value[near], std_error[near] = found.value, found.std_error
+        return value, std_error
+
+    origin = "Estimated for this report, and blank far from the stations."
+    if places.height is not None:
+        origin += " Heights are interpolated from the stations; a grid with a DEM shows more."
+    region = Region(west - margin, south - margin, east + margin, north + margin)
+    return Overview.sampled(region, read, origin)
+
+
+def _with_heights(cells: Points, places: Stations, tree: cKDTree) -> Points:
+    if places.height is None:
+        return cells
+    ranks = np.arange(min(_HEIGHT_NEIGHBOURS, len(places))) + 1
+    distance, index = tree.query(cells.xy, ranks)
+    weight = 1 / (distance**2 + 1e-12)
+    height = (weight * places.height[index]).sum(axis=1) / weight.sum(axis=1)
+    return Points(cells.easting, cells.northing, height)

@@ -1,0 +1,48 @@
+"""Whether stated errors hold: beyond chance, and by enough to matter."""
+
+from __future__ import annotations
+
+from enum import Enum
+
+from .hypotheses import binomial_limits
+from .result import Grading
+from .scores import ScoreClass
+
+LEAST_TO_JUDGE = 20
+_CHANCE = 0.01
+_COVERAGE_SLACK = 0.025
+_LEAST_CLASS_COVERAGE = 0.9
+_ERROR_RATIOS = 0.75, 1.5  # the upper one is wider, since one blunder can double a variance
+
+
+class Trust(str, Enum):
+    HOLD = "hold"
+    UNEVEN = "uneven"
+    TOO_SMALL = "too_small"
+    TOO_LARGE = "too_large"
+    EXACT = "exact"
+    UNKNOWN = "unknown"
+
+
+def trust_in(grading: Grading) -> Trust:
+    scores, variance = grading.scores, grading.tests.variance_w
+    if scores.rmse == 0:
+        return Trust.EXACT
+    if scores.count < LEAST_TO_JUDGE:
+        return Trust.UNKNOWN
+    lower, upper = (count / scores.count for count in binomial_limits(scores.count, 0.95, _CHANCE))
+    coverage, variance_is_off = scores.coverage_95, variance.p_value < _CHANCE
+    is_wide = variance_is_off and variance.effect > _ERROR_RATIOS[1]
+    is_narrow = variance_is_off and variance.effect < _ERROR_RATIOS[0]
+    if coverage < min(lower, 0.95 - _COVERAGE_SLACK):
+        return Trust.TOO_SMALL
+    if is_wide and grading.tests.within_1_sigma.statistic < grading.tests.within_1_sigma.lower:
+        return Trust.TOO_SMALL
+    if coverage > max(upper, 0.95 + _COVERAGE_SLACK) or (is_narrow and coverage > 0.95):
+        return Trust.TOO_LARGE
+    return Trust.UNEVEN if any(map(_falls_short, grading.by_stated_error)) else Trust.HOLD
+
+
+def _falls_short(part: ScoreClass) -> bool:
+    lower = binomial_limits(part.count, 0.95, _CHANCE)[0] / part.count
+    return part.coverage_95 < min(lower, _LEAST_CLASS_COVERAGE)

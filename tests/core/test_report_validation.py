@@ -1,0 +1,271 @@
+import json
+import re
+import shutil
+import subprocess
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from every_method import METHODS
+from isogal.core import Stations
+from isogal.core.methods.automatic import Automatic
+from isogal.core.methods.collocation import Collocation
+from isogal.core.methods.weighted_mean import WeightedMean
+from isogal.core.report.validation_page import validation_page
+from isogal.core.report.verdict import verdict_of
+from isogal.core.validation.document import to_json
+from isogal.core.validation.schemes import Blocks, CheckPoints, RandomSample
+from report_pages import Page, chromium, laid_out
+from validation_cases import findings_of, wavy_survey, with_repeats
+
+VERSION_1 = Path(__file__).parents[1] / "samples" / "validation-v1.json"
+PLOTS = [
+    "Anomaly",
+    "Standard error",
+    "Residuals",
+    "Observed against estimated",
+    "Histogram of the residuals",
+    "Normal QQ plot",
+    "Stated against actual coverage",
+    "Error by distance",
+]
+
+
+def flawed_survey():
+    """Feature 8 is a blunder, and features 401 and 402 repeat 21 and 22."""
+    stations = with_repeats(wavy_survey(), [20, 21], [0.25, -0.5])
+    stations.value[7] += 12
+    return stations
+
+
+def strict_json(findings):
+    def refuse(constant):
+        raise ValueError(f"{constant} is not JSON")
+
+    return json.loads(to_json(findings, verdict_of(findings)), parse_constant=refuse)
+
+
+def titles(page):
+    return [value for name, value in page.attributes if name == "aria-label"]
+
+
+@pytest.fixture(scope="module")
+def findings():
+    return findings_of(flawed_survey())
+
+
+@pytest.fixture(scope="module")
+def page(findings):
+    return Page(validation_page(findings))
+
+
+@pytest.fixture(scope="module")
+def saved_report(tmp_path_factory):
+    # Long coordinates, long values and a long name make the widest labels.
+    stations = flawed_survey()
+    wide = Stations.from_arrays(
+        stations.easting / 20 - 1_234_000,
+        stations.northing / 20 + 9_876_000,
+        stations.value - 978_000,
+    )
+    path = tmp_path_factory.mktemp("report") / "report.html"
+    source = validation_page(findings_of(wide, Automatic(), name="a_long_name_" * 9))
+    path.write_text(source, encoding="utf-8")
+    return path
+
+
+def test_the_verdict_comes_first_then_maps_evidence_and_inputs(page):
+    order = [
+        "Verdict",
+        "The map and its errors",
+        "Statistical tests",
+        "Plots",
+        "Inputs and version",
+    ]
+    places = [page.text.index(f"\n{heading}\n") for heading in order]
+    assert places == sorted(places)
+    assert titles(page) == PLOTS
+
+
+def test_the_verdict_answers_its_four_questions(findings):
+    verdict = verdict_of(findings)
+    assert (
+        f"{np.sqrt(np.mean(findings.validation.residuals.value**2)):.3g} mGal RMS"
+        in verdict["Accuracy"]
+    )
+    assert verdict["Stated errors"].startswith("They can be trusted")
+    assert "may be a blunder: feature 8." in verdict["Stations to check"]
+    interval = float(verdict["Contour interval"].split()[0])
+    least = (
+        2
+        * findings.validation.surface.quantiles.multiplier(95)
+        * np.nanmedian(findings.overview.std_error)
+    )
+    assert least <= interval < 2.5 * least
+
+
+def test_the_published_formula_is_called_optimistic():
+    verdict = verdict_of(findings_of(wavy_survey(noise=0.0), calibrate=False))
+    assert "too small" in verdict["Stated errors"]
+    assert "calibration would rescale them" in verdict["Stated errors"]
+    assert "choose a wider one" in verdict["Contour interval"]
+
+
+def test_a_datum_shift_is_named_with_its_sign():
+    check = wavy_survey(80, seed=5)
+    shifted = CheckPoints(replace(check, value=check.value + 3))
+    assert re.search(
+        r"is (2\.9|3\.0)\d mGal too low",
+        verdict_of(findings_of(wavy_survey(), scheme=shifted))["Accuracy"],
+    )
+
+
+def test_the_maps_show_the_field_north_up(findings):
+    west, south, east, north = findings.overview.region
+    rows, columns = findings.overview.value.shape
+    x, y = np.meshgrid(np.linspace(west, east, columns), np.linspace(north, south, rows))
+    truth = 5 * np.sin(x / 3000) * np.cos(y / 4000)
+    assert np.nanmedian(abs(findings.overview.value - truth)) < 0.3
+
+
+def test_it_names_its_folds_and_sets_published_beside_calibrated(page):
+    assert "5 outer folds" in page.text
+    assert "\nCalibrated\nAs published\n" in page.text
+    assert "into 5 folds (seed 4)" in validation_page(findings_of(wavy_survey(), scheme=Blocks(4)))
+    assert "drawn with seed 9" in validation_page(
+        findings_of(wavy_survey(), scheme=RandomSample(50, 9))
+    )
+
+
+def test_repeats_are_listed_with_their_spread(page):
+    assert re.search(
+        r"\n22, 402\n.*\n.*\n2\n.*\n0\.500\n+21, 401\n.*\n.*\n2\n.*\n0\.250\n", page.text
+    )
+
+
+def test_a_large_sample_tells_a_trifle_from_a_fault():
+    random = np.random.default_rng(0)
+    check = wavy_survey(40_000, seed=5)
+    stations = replace(wavy_survey(), value=np.zeros(400), variance=np.zeros(400))
+
+    def mean_test(shift):
+        scheme = CheckPoints(replace(check, value=random.normal(shift, 1, len(check))))
+        text = Page(validation_page(findings_of(stations, scheme=scheme))).text
+        return text[text.index("Mean of v") : text.index("Mean of w")]
+
+    assert "too small to matter" in mean_test(0.03)
+    assert "too high overall" in mean_test(-0.5)
+
+
+@pytest.mark.parametrize(
+    ("method", "plots"),
+    [(Collocation(), ["Covariance"]), (Automatic(), ["Local range", "Local strike"])],
+)
+def test_a_fitted_model_is_drawn(method, plots):
+    assert titles(Page(validation_page(findings_of(wavy_survey(120), method)))) == PLOTS + plots
+
+
+def test_nothing_is_fetched_or_run(page):
+    addresses = [value for name, value in page.attributes if name in ("href", "src")]
+    assert len(addresses) > 2
+    assert all(address.startswith("data:") for address in addresses)
+    assert "script" not in page.tags
+
+
+def test_hostile_names_stay_text(findings, page):
+    hostile = '</title><script>alert(1)</script><img src=x onerror="y"> & {0} %s'
+    source = replace(findings.provenance.stations, name=hostile, field=hostile, crs=hostile)
+    named = replace(
+        findings, provenance=replace(findings.provenance, stations=source, unit=hostile)
+    )
+    shown = Page(validation_page(named))
+    assert shown.tags == page.tags
+    assert f"Gravity map of {hostile}" in shown.text
+    assert strict_json(named)["input"]["layer"] == hostile
+
+
+def degenerate(case):
+    stations = replace(wavy_survey(60), variance=np.zeros(60))
+    return {
+        "two stations": stations.take(slice(2)),
+        "three stations": stations.take(slice(3)),
+        "constant": replace(stations, value=np.full(60, -37.1)),
+        "zero": replace(stations, value=np.zeros(60)),
+        "plane": replace(stations, value=stations.easting / 1000),
+        "line": replace(stations, northing=np.zeros(60)),
+        "heights": replace(stations, height=100 * stations.value),
+    }[case]
+
+
+@pytest.mark.parametrize("method", [WeightedMean(), Automatic()], ids=lambda method: method.name)
+@pytest.mark.parametrize("case", ["three stations", "constant", "zero", "plane", "line", "heights"])
+def test_degenerate_surveys_read_sensibly(case, method):
+    findings = findings_of(degenerate(case), method)
+    text, verdict = Page(validation_page(findings)).text, " ".join(verdict_of(findings).values())
+    assert not re.search(r"\b(nan|inf|None\b[^:])", text)
+    assert "–" not in verdict
+    assert strict_json(findings)["scores"]["count"] == len(degenerate(case))
+    if case == "three stations":
+        assert "too few stations to calibrate" in verdict
+        assert "only a rough idea" in verdict
+    if case in ("constant", "zero"):
+        assert "exactly" in verdict
+        assert "set no limit" in verdict
+
+
+@pytest.mark.parametrize("method", METHODS, ids=repr)
+def test_every_method_gets_a_report(method):
+    stations = wavy_survey(40)
+    findings = findings_of(stations, method)
+    assert findings.validation.stated.scores.rmse < 1.2 * stations.value.std()
+    assert not re.search(r"\b(nan|inf)\b", Page(validation_page(findings)).text)
+
+
+def test_a_large_survey_makes_a_small_report():
+    stations = wavy_survey(100_000, noise=3.0)
+    stations.value[::100] += 50
+    assert len(validation_page(findings_of(stations, calibrate=False)).encode()) < 1_500_000
+
+
+def test_the_json_holds_the_results(findings):
+    document = strict_json(findings)
+    assert (document["format"], document["format_version"]) == ("isogal-validation", 1)
+    assert document["scores"]["rmse"] == findings.validation.stated.scores.rmse
+    assert [suspect["id"] for suspect in document["blunders"]["stations"]] == [8]
+    assert document["repeats"] == pytest.approx(
+        {"places": 2, "readings": 4, "median_spread": 0.375, "largest_spread": 0.5}
+    )
+
+
+def test_every_key_of_version_1_keeps_its_type(findings):
+    def compare(stored, now, path):
+        assert type(now) is type(stored), path
+        if isinstance(stored, dict):
+            for key in stored:
+                compare(stored[key], now[key], f"{path}.{key}")
+        elif isinstance(stored, list) and stored:
+            compare(stored[0], now[0], path)
+
+    compare(json.loads(VERSION_1.read_text(encoding="utf-8")), strict_json(findings), "")
+
+
+@pytest.mark.parametrize("width", [340, 1200])
+def test_in_a_browser_no_labels_collide_and_nothing_is_requested(saved_report, width):
+    layout = laid_out(saved_report, width)
+    assert layout["labels"] > 80
+    assert layout["faults"] == []
+    assert layout["requests"] == []
+
+
+def test_it_prints_whole(saved_report):
+    if shutil.which("pdftotext") is None:
+        pytest.skip("poppler is not installed")
+    pdf = saved_report.with_suffix(".pdf")
+    chromium(pdf.parent, f"--print-to-pdf={pdf}", saved_report.as_uri())
+    pages = subprocess.check_output(["pdftotext", pdf, "-"], text=True).split("\f")
+    assert "Verdict" in pages[0]
+    assert "Standard error (mGal)" in pages[0]
+    assert all(
+        word in "".join(pages) for word in ("Skewness", "Local strike", "Inputs and version")
+    )
