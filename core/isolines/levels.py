@@ -30,6 +30,11 @@ def supported_interval(std_error: ArrayLike, multiplier: float = 1.0) -> float |
     return round_up(least * (1 - _ROUNDING)) if least > 0 else None
 
 
+def zones_stay_apart(reach: Floats, interval: float | Floats) -> Mask:
+    """Whether zones of half-width `reach`, kσ, do no more than touch at this interval."""
+    return np.asarray(reach <= _reach_limit(interval))
+
+
 def level_label(level: float) -> str:
     return str(np.format_float_positional(level + 0.0, trim="-"))
 
@@ -60,7 +65,7 @@ class Levels:
         else:
             steps = np.diff(self.values, prepend=-np.inf, append=np.inf)
             gaps = np.minimum(steps[:-1], steps[1:])
-        return np.asarray(gaps / 2 * (1 + _ROUNDING))
+        return _reach_limit(gaps)
 
     @property
     def is_index(self) -> Mask:
@@ -113,6 +118,10 @@ class LevelChoice:
             levels = Levels.every(interval, lowest, highest)
         _log(levels, lowest, highest, progress)
         return levels
+
+
+def _reach_limit(interval: float | Floats) -> Floats:
+    return np.asarray(interval / 2 * (1 + _ROUNDING))
 
 
 def _derived_interval(

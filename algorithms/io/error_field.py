@@ -1,0 +1,75 @@
+"""Pair a raster of values with its errors, on whatever grid those come."""
+
+from __future__ import annotations
+
+import numpy as np
+from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform
+
+from ...core.arrays import Floats
+from ...core.errors import IsogalError
+from ...core.isolines.field import Field
+from ...core.parallel import chunks
+from ...core.units import UNITS
+from ..job import Job
+from ..translation import tr
+from .rasters import Raster
+from .reprojection import _transformed, crs_name
+
+_CELLS_AT_ONCE = 200_000
+
+
+def error_field(job: Job, values: Raster, errors: Raster | None, default: float | None) -> Field:
+    """`default` serves the cells that `errors` does not; with neither, every error is 0."""
+
+    def read(rows: slice, columns: slice) -> tuple[Floats, Floats]:
+        value = values.read(rows, columns)
+        if errors is None:
+            return value, np.full(value.shape, default or 0.0)
+        error = read_errors(rows, columns)
+        return value, np.where(np.isnan(error), default, error) if default else error
+
+    field = Field(values.rows, values.columns, values.geotransform, values.crs_wkt, read)
+    if errors is not None:
+        _check_units(values, errors)
+        read_errors = errors.read if values.same_grid(errors) else _Resampled(job, field, errors)
+    return field
+
+
+class _Resampled:
+    """Another grid's errors, bilinear at the field's cell centres."""
+
+    def __init__(self, job: Job, field: Field, errors: Raster) -> None:
+        self._field, self._errors, self._progress = field, errors, job.progress
+        ours, theirs = (QgsCoordinateReferenceSystem.fromWkt(r.crs_wkt) for r in (field, errors))
+        self._transform = QgsCoordinateTransform(ours, theirs, job.context.transformContext())
+        job.progress.warn(
+            tr(
+                "The error raster “{}” is on another grid than the values ({:,} by {:,} cells in "
+                "{}, against {:,} by {:,} in {}), so it is resampled to theirs, bilinearly."
+            ).format(
+                errors.name,
+                *(errors.columns, errors.rows, crs_name(theirs)),
+                *(field.columns, field.rows, crs_name(ours)),
+            )
+        )
+
+    def __call__(self, rows: slice, columns: slice) -> Floats:
+        row, column = np.mgrid[rows, columns]
+        xy = np.column_stack(self._field.to_map(column.ravel(), row.ravel()))
+        parts = [self._sample(xy[part]) for part in chunks(len(xy), _CELLS_AT_ONCE)]
+        return np.concatenate(parts).reshape(row.shape)
+
+    def _sample(self, xy: Floats) -> Floats:
+        if self._transform.isValid() and not self._transform.isShortCircuited():
+            xy = _transformed(xy, self._transform, self._progress)
+        return self._errors.sample(xy[:, 0], xy[:, 1], self._progress)
+
+
+def _check_units(values: Raster, errors: Raster) -> None:
+    symbols = {unit.symbol for unit in UNITS}
+    if values.unit != errors.unit and {values.unit, errors.unit} <= symbols:
+        raise IsogalError(
+            tr("“{}” is in {} but its errors, “{}”, are in {}. Give both in one unit.").format(
+                values.name, values.unit, errors.name, errors.unit
+            )
+        )

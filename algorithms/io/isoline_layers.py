@@ -1,0 +1,92 @@
+"""Write isolines and their zones, which arrive together, as two layers."""
+
+from __future__ import annotations
+
+import os
+from array import array
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from tempfile import SpooledTemporaryFile
+from typing import IO, Any, Generic, TypeVar
+
+import numpy as np
+from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
+
+from ...core.isolines.lines import Isolines, Line
+from ...core.isolines.zones import Zone
+from ...core.progress import Progress
+from ..job import Job
+from .vectors import write_layer
+
+Shape = TypeVar("Shape", Line, Zone)
+
+_BYTES_IN_MEMORY = 64_000_000
+
+
+@dataclass(frozen=True)
+class IsolineLayers:
+    """Where the layers go. A `confidence` of None means that the errors are unknown."""
+
+    lines_output: str
+    crs: QgsCoordinateReferenceSystem
+    confidence: float | None
+
+    def write(self, job: Job, parts: Iterable[Isolines], progress: Progress) -> list[Line]:
+        """Returns the lines without their geometry. `progress` covers the writing alone."""
+        with SpooledTemporaryFile(_BYTES_IN_MEMORY) as file:
+            lines, zones = _Spool[Line](file), _Spool[Zone](file)
+            for part in parts:
+                lines.extend(part.lines)
+                zones.extend(part.zones if job.outputs.wanted("OUTPUT_ZONES") else [])
+            layers = (
+                (self.lines_output, QgsWkbTypes.Type.LineString, self._line_columns(lines)),
+                ("OUTPUT_ZONES", QgsWkbTypes.Type.MultiPolygon, self._zone_columns(zones)),
+            )
+            steps = progress.split(sum(lines.sizes), sum(zones.sizes))
+            for (name, kind, columns), spool, step in zip(layers, (lines, zones), steps):
+                write_layer(job, name, kind, self.crs, spool.wkb(step), columns, step.cancel_only())
+        return lines.shapes
+
+    def _line_columns(self, lines: _Spool[Line]) -> dict[str, Any]:
+        is_unknown = self.confidence is None
+        return {
+            "level": lines.column("level", float),
+            "label": lines.column("label", str),
+            "is_index": lines.column("is_index", bool),
+            "pos_err_m": np.ma.array(lines.column("position_error", float), mask=is_unknown),
+            "reliable": np.ma.array(lines.column("is_reliable", bool), mask=is_unknown),
+        }
+
+    def _zone_columns(self, zones: _Spool[Zone]) -> dict[str, Any]:
+        return {
+            "level": zones.column("level", float),
+            "confidence": np.full(len(zones.shapes), self.confidence, float),
+            "width_m": zones.column("width", float),
+        }
+
+
+class _Spool(Generic[Shape]):
+    """Shapes whose geometry waits in a file, so that memory does not grow with the raster."""
+
+    def __init__(self, file: IO[bytes]) -> None:
+        self._file: IO[bytes] = file
+        self._offsets = array("q")
+        self.sizes = array("q")
+        self.shapes: list[Shape] = []
+
+    def extend(self, shapes: list[Shape]) -> None:
+        for shape in shapes:
+            self._offsets.append(self._file.seek(0, os.SEEK_END))
+            self.sizes.append(self._file.write(shape.wkb))
+            self.shapes.append(replace(shape, wkb=b""))
+
+    def column(self, attribute: str, kind: type) -> Any:
+        return np.array([getattr(shape, attribute) for shape in self.shapes], kind)
+
+    def wkb(self, progress: Progress) -> Iterator[bytes]:
+        done, total = 0, sum(self.sizes)
+        for offset, size in zip(self._offsets, self.sizes):
+            self._file.seek(offset)
+            yield self._file.read(size)
+            done += size
+            progress.update(done / total)

@@ -1,0 +1,89 @@
+"""Contour straight between stations, with paper C's error of position."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsProcessingOutputNumber
+
+from .base import Group, IsogalAlgorithm
+from .parameters.common import LINES, number, report_output, vector_output
+from .parameters.levels import isoline_outputs, level_parameters
+from .parameters.stations import station_parameters
+from .translation import tr
+
+if TYPE_CHECKING:
+    from .job import Job
+
+
+class StationContours(IsogalAlgorithm):
+    NAME = "stationcontours"
+    GROUP = Group.MAP
+
+    def displayName(self) -> str:
+        return tr("Contours between stations")
+
+    def keywords(self) -> str:
+        return tr(
+            "contour,isoline,triangulation,tin,delaunay,zone,position,error,nomogram,interval"
+        )
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Draws contours straight across the triangles between stations, as by hand, each in "
+            "the zone that the stations' errors leave it: PK = 2mD / |Δg| wide between stations "
+            "with error m that are D apart and differ by Δg. Use it to see how fine an interval "
+            "the stations' own accuracy allows, with no grid.\n"
+            "Give the stations' errors, or the zones have no width. What straight lines miss "
+            "between stations is not counted; a grid's standard error does count it.\n"
+            "Each edge has its <b>pk_m</b> (NULL if it is flat), <b>max_lines</b>, the most "
+            "contours it supports, and <b>mid_error</b>, the error of a value interpolated midway."
+        )
+
+    def declare(self) -> list[Any]:
+        return [
+            *station_parameters(height=False),
+            *level_parameters(confidence=False),
+            number(
+                "MAX_EDGE",
+                tr("Longest edge (m)"),
+                tr(
+                    "Longer edges and their triangles are left out, so that no contour crosses a "
+                    "gap or a bay of the survey. In ground metres; blank or 0 is no limit."
+                ),
+                minimum=0,
+            ),
+            number(
+                "POSITION_ERROR",
+                tr("Error of a distance (1σ, m)"),
+                tr(
+                    "The standard error of the distances between stations and to an interpolated "
+                    "point, in metres. It enters the edges' mid_error only."
+                ),
+                0.0,
+                minimum=0,
+                advanced=True,
+            ),
+            *isoline_outputs(),
+            vector_output(
+                "OUTPUT_EDGES",
+                tr("Edges"),
+                tr(
+                    "The lines between neighbouring stations, each from its lower value to its higher."
+                ),
+                LINES,
+                "edges",
+            ),
+            report_output(tr("The finest interval supported, and the nomograms with these edges.")),
+            QgsProcessingOutputNumber("FINEST_INTERVAL", tr("Finest interval supported")),
+        ]
+
+    def execute(self, job: Job) -> dict[str, Any]:
+        from .io.survey import read_survey
+        from .steps.isolines import read_level_choice
+        from .steps.station_isolines import draw_between_stations
+
+        reading, drawing = job.progress.split(1, 9)
+        choice = read_level_choice(job)
+        edges = draw_between_stations(job, read_survey(job, reading), choice, drawing)
+        return {"FINEST_INTERVAL": edges.finest_interval}

@@ -1,0 +1,151 @@
+"""Contours and their error zones from rasters."""
+
+from __future__ import annotations
+
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from qgis.core import QgsCoordinateReferenceSystem
+
+from ...core.errors import IsogalError
+from ...core.isolines.contouring import Contouring
+from ...core.isolines.levels import LevelChoice, Levels, level_label
+from ...core.isolines.lines import Line
+from ...core.progress import Progress
+from ...core.quantiles import NORMAL
+from ...core.report.numbers import distance
+from ..io.error_field import error_field
+from ..io.isoline_layers import IsolineLayers
+from ..io.rasters import Raster, open_raster, open_raster_file
+from ..job import Job
+from ..translation import tr
+
+
+@dataclass(frozen=True)
+class IsolineRequest:
+    """Read it before any long work, so that a slip is refused at once."""
+
+    choice: LevelChoice
+    confidence: float
+
+    @classmethod
+    def of(cls, job: Job) -> IsolineRequest:
+        confidence = job.number("CONFIDENCE")
+        NORMAL.multiplier(confidence)
+        if confidence < 1:
+            raise IsogalError(
+                tr("{} is {:g}, but is in percent. Give {:g}.").format(
+                    job.label("CONFIDENCE"), confidence, 100 * confidence
+                )
+            )
+        return cls(read_level_choice(job), confidence)
+
+
+def read_level_choice(job: Job) -> LevelChoice:
+    """A dialog's spin box cannot tell 0 from blank, so an interval of 0 is a blank one."""
+    return LevelChoice(job.optional_number("INTERVAL") or None, tuple(job.numbers("LEVELS")))
+
+
+def contour_inputs(job: Job, request: IsolineRequest, progress: Progress) -> str:
+    """INPUT with ERROR or DEFAULT_ERROR, to OUTPUT and OUTPUT_ZONES. Returns the verdict."""
+    with ExitStack() as stack:
+        values = stack.enter_context(_open(job, "INPUT", "BAND"))
+        errors = (
+            stack.enter_context(_open(job, "ERROR", "ERROR_BAND")) if job.given("ERROR") else None
+        )
+        job.unit = values.unit
+        if not values.crs_wkt:
+            progress.warn(
+                tr("“{}” has no CRS. Its coordinates are taken as metres.").format(values.name)
+            )
+        return _contour(job, request, values, errors, "OUTPUT", progress)
+
+
+def contour_grids(
+    job: Job, request: IsolineRequest, value_path: Path, error_path: Path, progress: Progress
+) -> str:
+    """This run's own grids, to OUTPUT_CONTOURS and OUTPUT_ZONES. Returns the verdict."""
+    if not (job.outputs.wanted("OUTPUT_CONTOURS") or job.outputs.wanted("OUTPUT_ZONES")):
+        return ""
+    with open_raster_file(value_path) as values, open_raster_file(error_path) as errors:
+        return _contour(job, request, values, errors, "OUTPUT_CONTOURS", progress)
+
+
+def summarise(lines: list[Line], levels: Levels, unit: str, confidence: float | None) -> str:
+    if not lines:
+        return tr("No contour was drawn.")
+    step = f"{level_label(levels.interval)} {unit}".strip() if levels.interval else ""
+    drawn = (tr("Contours every {step}") if step else tr("Contours at the listed levels")).format(
+        step=step
+    )
+    if confidence is None:
+        return tr("{} were drawn, without errors.").format(drawn)
+    length, error, is_reliable = np.array(
+        [(line.length, line.position_error, line.is_reliable) for line in lines]
+    ).T
+    order = np.argsort(error)
+    typical = error[order[np.searchsorted(np.cumsum(length[order]), length.sum() / 2)]]
+    verdict = tr("{}: {:.0%} of their length is reliable.").format(
+        drawn, length @ is_reliable / length.sum()
+    )
+    if not typical > 0:
+        return verdict
+    place = tr("The true lines typically lie within {} of them, at {:g}% confidence.")
+    return f"{verdict} {place.format(distance(typical), confidence)}"
+
+
+def _open(job: Job, name: str, band: str) -> Raster:
+    layer = job.read("RasterLayer", name)
+    if layer is None:
+        raise IsogalError(job.algorithm.invalidRasterError(job.parameters, name))
+    return open_raster(layer, job.integer(band) or 1)
+
+
+def _contour(
+    job: Job,
+    request: IsolineRequest,
+    values: Raster,
+    errors: Raster | None,
+    lines_output: str,
+    progress: Progress,
+) -> str:
+    reading, drawing, writing = progress.split(1, 12, 2)
+    default = job.optional_number("DEFAULT_ERROR") if lines_output == "OUTPUT" else None
+    is_known = errors is not None or default is not None
+    multiplier = _multiplier(errors, request.confidence, progress if is_known else progress.quiet())
+    field = error_field(job, values, errors, default)
+    contouring = Contouring.plan(field, request.choice, multiplier, reading)
+    if not is_known:
+        progress.warn(
+            tr(
+                "No errors were given, so there are no zones, and pos_err_m and reliable are "
+                "NULL. Give an error raster or a default error."
+            )
+        )
+    elif not contouring.multiplier:
+        progress.warn(tr("Every error is 0, so the zones have no width and none is written."))
+    crs = QgsCoordinateReferenceSystem.fromWkt(values.crs_wkt)
+    layers = IsolineLayers(lines_output, crs, request.confidence if is_known else None)
+    parts = contouring.parts(drawing, with_zones=job.outputs.wanted("OUTPUT_ZONES"))
+    return summarise(
+        layers.write(job, parts, writing), contouring.levels, job.unit, layers.confidence
+    )
+
+
+def _multiplier(errors: Raster | None, confidence: float, progress: Progress) -> float:
+    """Stored quantiles describe the errors that they were stored with, and no others."""
+    quantiles = NORMAL if errors is None else errors.quantiles
+    multiplier = quantiles.multiplier(confidence)
+    source = (
+        tr("the raster's stored quantiles")
+        if quantiles.confidences
+        else tr("the normal distribution")
+    )
+    progress.note(
+        tr("{:g}% zones reach k = {:.3f} standard errors to either side, by {}.").format(
+            confidence, multiplier, source
+        )
+    )
+    return multiplier

@@ -1,0 +1,78 @@
+"""Isolines, zones, edges and a report from the stations' triangulation."""
+
+from __future__ import annotations
+
+import numpy as np
+from qgis.core import QgsWkbTypes
+
+from ...core.isolines.geometry import line_wkb, point_lists
+from ...core.isolines.levels import LevelChoice
+from ...core.progress import Progress
+from ...core.triangulation.edges import Edges
+from ...core.triangulation.network import Network, triangulate
+from ...core.triangulation.report import findings, report
+from ...core.triangulation.tracing import ONE_SIGMA_CONFIDENCE, station_isolines
+from ..io.isoline_layers import IsolineLayers
+from ..io.survey import Survey
+from ..io.vectors import write_layer
+from ..job import Job
+from ..translation import tr
+from .isolines import summarise
+
+_MOST_LINES_STORED = 2**31 - 1
+
+
+def draw_between_stations(
+    job: Job, survey: Survey, choice: LevelChoice, progress: Progress
+) -> Edges:
+    """Write every output that is wanted, and set the job's verdict."""
+    edge_cost = 8 if job.outputs.wanted("OUTPUT_EDGES") else 0
+    joining, drawing, writing, listing = progress.split(2, 4, 1, edge_cost)
+    values = survey.stations.value
+    choice.check(float(values.min()), float(values.max()))
+    network = triangulate(survey.stations, survey.frame, job.optional_number("MAX_EDGE"), joining)
+    edges = Edges.of(network, job.number("POSITION_ERROR"))
+    progress.note(
+        tr("The stations make {:,} triangles and {:,} edges.").format(
+            len(network.triangles), len(edges)
+        )
+    )
+    if not edges.error.any():
+        progress.warn(
+            tr("The stations state no errors, so the zones have no width and none is written.")
+        )
+    joined = network.stations.value[network.edges]
+    levels = choice.levels(float(joined.min()), float(joined.max()), edges.error, 1.0, progress)
+
+    layers = IsolineLayers("OUTPUT", survey.crs, ONE_SIGMA_CONFIDENCE)
+    lines = layers.write(job, station_isolines(network, levels, drawing), writing)
+    if edge_cost:
+        _write_edges(job, survey, network, edges, listing)
+    if job.outputs.wanted("OUTPUT_REPORT"):
+        subject = f"{survey.layer_name}: {survey.field_name}"
+        job.outputs.write_text("OUTPUT_REPORT", report(edges, levels, survey.unit, subject, {}))
+    drawn = summarise(
+        lines, levels, survey.unit, ONE_SIGMA_CONFIDENCE if edges.error.any() else None
+    )
+    job.verdict = f"{drawn} {findings(edges, levels, survey.unit)['Finest interval']}"
+    return edges
+
+
+def _write_edges(
+    job: Job, survey: Survey, network: Network, edges: Edges, progress: Progress
+) -> None:
+    ends = network.edges.ravel()
+    points = point_lists(
+        np.column_stack([network.x[ends], network.y[ends]]), np.arange(2, len(ends) + 1, 2)
+    )
+    most = np.minimum(edges.most_isolines, _MOST_LINES_STORED).astype(np.int64)
+    columns = {
+        "length_m": edges.length,
+        "increment": edges.increment,
+        "pk_m": edges.zone_width,
+        "max_lines": np.ma.array(most, mask=np.isinf(edges.most_isolines)),
+        "mid_error": edges.mid_error,
+        "mean_error": edges.error,
+    }
+    kind = QgsWkbTypes.Type.LineString
+    write_layer(job, "OUTPUT_EDGES", kind, survey.crs, map(line_wkb, points), columns, progress)

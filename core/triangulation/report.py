@@ -1,0 +1,173 @@
+"""The page that tells how fine a map a survey's stations and errors allow."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from ..arrays import Floats, Mask
+from ..isolines.levels import Levels, level_label, zones_stay_apart
+from ..limits import round_up
+from ..report.axes import Axis
+from ..report.chart import chart
+from ..report.colours import BLACK, GREY, SERIES
+from ..report.marks import Dots, Line
+from ..report.markup import Markup
+from ..report.numbers import counted, distance, number, percent
+from ..report.page import facts, figures, note, page, paragraph, section, table, verdict
+from .edges import Edges
+
+_PERCENTILES = (0, 10, 50, 90, 100)
+_LINE_COUNTS = (1, 2, 5, 10, 20)
+_CURVE_COLOURS = (*SERIES[:4], BLACK)
+_PAPER_ERRORS = np.array([0.01, 1.0])  # The axis where the stations state no error.
+
+
+def findings(edges: Edges, levels: Levels, unit: str) -> dict[str, str]:
+    """The verdict, which ends the log too."""
+    finest = edges.finest_interval
+    if finest is None:
+        return {
+            "Finest interval": "The finest interval cannot be told: most stations state no error, so their zones "
+            "have no width. Give an error field, a variance field or a default error."
+        }
+    found = {
+        "Finest interval": f"The finest interval that the survey supports is {level_label(finest)} "
+        f"{unit}: the first round one from 2m = {number(2 * float(np.median(edges.error)))} {unit}. "
+        f"Its zones stay apart on {_share_apart(edges, finest)} of the edges."
+    }
+    widths = edges.zone_width[np.isfinite(edges.zone_width)]
+    if len(widths):
+        found["Position of an isoline"] = (
+            f"Its zone PK is typically {distance(float(np.median(widths)))} wide along an edge of "
+            f"{distance(float(np.median(edges.length)))}."
+        )
+    if levels.interval is not None and levels.interval != finest:
+        found["Interval drawn"] = (
+            f"At {level_label(levels.interval)} {unit}, zones stay apart on "
+            f"{_share_apart(edges, levels.interval)} of the edges."
+        )
+    return found
+
+
+def report(edges: Edges, levels: Levels, unit: str, subject: str, inputs: Mapping[str, str]) -> str:
+    """`inputs` is what is needed to repeat the run."""
+    return page(
+        "Position error of isolines",
+        subject,
+        verdict(findings(edges, levels, unit)),
+        note(
+            "Only the stations' stated errors are counted here, at one standard error. What a "
+            "straight line misses between stations is not; a gridded map's errors include it."
+        ),
+        section("Nomograms", figures(_width_nomogram(edges), _count_nomogram(edges, unit))),
+        section("Edges", paragraph(_census(edges)), _spread_table(edges, unit)),
+        _interval_section(edges, unit),
+        section("To repeat this run", facts(inputs)),
+    )
+
+
+def _share_apart(edges: Edges, interval: float) -> str:
+    return percent(float(zones_stay_apart(edges.error, interval).mean()), 0)
+
+
+def _width_nomogram(edges: Edges) -> Markup:
+    shown = (edges.increment > 0) & (edges.error > 0)
+    length, ratio = edges.length[shown], edges.increment[shown] / edges.error[shown]
+    lengths = _span(edges.length)
+    ratios = _span(ratio if shown.any() else np.array([1.0, 100.0]))
+    typical = round_up(2 * float(np.sqrt(lengths.prod() / ratios.prod())) / 1.5)
+    step = 10.0 if ratios[1] / ratios[0] > 1000 else np.sqrt(10)
+    widths = [round_up(typical * step**power / 1.4) for power in range(-2, 3)]
+    curves = [
+        Line(lengths, 2 * lengths / width, f"PK = {level_label(width)} m", colour, width=1.4)
+        for width, colour in zip(widths, _CURVE_COLOURS)
+    ]
+    return chart(
+        "Width of the error zone, eq. 1",
+        [_edge_dots(length, ratio), *curves],
+        Axis("Edge length D (m)", *lengths, log=True),
+        Axis("Increment over error, |Δg| / m", *ratios, log=True),
+        "PK = 2mD / |Δg|. Read an edge's PK from the lines on either side of it. Below "
+        "|Δg| / m = 2 the zone is wider than the edge is long." + _omitted(shown),
+    )
+
+
+def _count_nomogram(edges: Edges, unit: str) -> Markup:
+    shown = (edges.increment > 0) & (edges.error > 0)
+    error, increment = edges.error[shown], edges.increment[shown]
+    errors = _span(error if shown.any() else _PAPER_ERRORS)
+    typical = float(np.sqrt(errors.prod()))
+    increments = _span(np.r_[increment, 4 * typical, 2 * (_LINE_COUNTS[-1] + 1) * typical])
+    curves = [
+        Line(errors, 2 * (count + 1) * errors, counted(count, "isoline"), colour, width=1.4)
+        for count, colour in zip(_LINE_COUNTS, _CURVE_COLOURS)
+    ]
+    return chart(
+        "Most isolines between two stations, eq. 2",
+        [_edge_dots(error, increment), *curves],
+        Axis(f"Station error m ({unit})", *errors, log=True),
+        Axis(f"Increment |Δg| ({unit})", *increments, log=True),
+        "i = |Δg| / 2m − 1, rounded down. An edge on or above a line supports that many "
+        "isolines; one below the lowest supports none." + _omitted(shown),
+    )
+
+
+def _edge_dots(x: Floats, y: Floats) -> Dots:
+    few = len(x) < 200
+    return Dots(
+        x, y, "This survey's edges", GREY, size=7 if few else 2.5, opacity=1 if few else 0.6
+    )
+
+
+def _span(values: Floats) -> Floats:
+    """The limits of a logarithmic axis. Differences that are mere rounding fall below it."""
+    return np.array([max(values.min(), np.median(values) / 1e4) / 2, values.max() * 2])
+
+
+def _omitted(shown: Mask) -> str:
+    count = int(np.count_nonzero(~shown))
+    return f" Not shown, being flat or without error: {counted(count, 'edge')}." if count else ""
+
+
+def _census(edges: Edges) -> str:
+    return (
+        f"Of {counted(len(edges), 'edge')}, {percent(float(np.mean(edges.most_isolines == 0)))} "
+        f"support no isoline by eq. 2, and {np.count_nonzero(edges.increment == 0):,} are flat "
+        "and have no PK."
+    )
+
+
+def _spread_table(edges: Edges, unit: str) -> Markup:
+    def row(name: str, values: Floats, digits: int = 3) -> list[str]:
+        ordered = np.sort(values[np.isfinite(values)])
+        ranks = np.round(np.array(_PERCENTILES) / 100 * (len(ordered) - 1)).astype(int)
+        return [name, *(number(ordered[at] if len(ordered) else None, digits) for at in ranks)]
+
+    rows = [
+        row("Length D (m)", edges.length),
+        row(f"Increment |Δg| ({unit})", edges.increment),
+        row(f"Station error m ({unit})", edges.error),
+        row("Zone width PK, eq. 1 (m)", edges.zone_width),
+        row("Most isolines, eq. 2", edges.most_isolines, 1),
+        row(f"Error midway, eq. 3 ({unit})", edges.mid_error),
+    ]
+    return table(["", "Least", "10%", "Median", "90%", "Most"], rows)
+
+
+def _interval_section(edges: Edges, unit: str) -> Markup | None:
+    finest = edges.finest_interval
+    if finest is None:
+        return None
+    intervals = sorted({round_up(finest * factor) for factor in (0.19, 0.39, 0.99, 1.9, 3.9)})
+    rows = [[level_label(interval), _share_apart(edges, interval)] for interval in intervals]
+    return section(
+        "Contour intervals",
+        paragraph("Neighbouring zones stay apart where the interval is at least 2m."),
+        table(
+            [f"Interval ({unit})", "Edges that support it"],
+            rows,
+            marked_rows=[intervals.index(finest)],
+        ),
+    )
