@@ -17,7 +17,7 @@ class IsogalPlugin:
         """Called by qgis_process, and by the desktop both directly and through `initGui`."""
         if self.provider is None:
             self.provider = IsogalProvider()
-            QgsApplication.processingRegistry().addProvider(self.provider)
+            self.provider.register()
 
     def initGui(self) -> None:
         self.initProcessing()

@@ -39,12 +39,17 @@ METHODS: tuple[tuple[Any, tuple[str, ...]], ...] = (
 )
 
 
+def make_method(job: Job, number: int) -> Method:
+    """The method of this METHOD number, with those of the job's settings that it takes."""
+    make, takes = METHODS[number]
+    return make(**{name: value for name, value in _changed_settings(job).items() if name in takes})
+
+
 def read_method(job: Job) -> Method:
     """Call it before reading the stations, so that a bad setting is refused at once."""
-    make, takes = METHODS[job.choice("METHOD")]
-    settings = _changed_settings(job)
-    method = make(**{name: value for name, value in settings.items() if name in takes})
-    unused = [name.upper() for name in settings if name not in takes]
+    number = job.choice("METHOD")
+    method = make_method(job, number)
+    unused = [name.upper() for name in _changed_settings(job) if name not in METHODS[number][1]]
     if unused:
         job.progress.note(
             tr("The method “{}” does not use {}.").format(method.name, ", ".join(unused))
@@ -80,7 +85,7 @@ def fit_surface(
 
 def _changed_settings(job: Job) -> dict[str, Any]:
     """Those that differ from the dialog's defaults, which are the methods' own."""
-    power = job.number("POWER")
+    power = job.optional_number("POWER")
     settings = {
         "neighbours": job.integer("NEIGHBOURS") if job.given("NEIGHBOURS") else None,
         "power": power if power != WeightedMean.power else None,

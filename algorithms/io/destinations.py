@@ -16,6 +16,7 @@ from qgis.core import (
     QgsProcessingUtils,
     QgsProperty,
     QgsProviderRegistry,
+    QgsVectorFileWriter,
 )
 
 from ...core.errors import IsogalError
@@ -23,6 +24,7 @@ from ..translation import tr
 from .values import is_null
 
 _TEMPORARY = "TEMPORARY_OUTPUT"
+_SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg")
 
 
 @dataclass(frozen=True)
@@ -35,15 +37,16 @@ class Location:
     def overlaps(self, other: Location) -> bool:
         if self.path is None or other.path is None:
             return False
-        both_exist = self.path.exists() and other.path.exists()
-        same = (
-            self.path.samefile(other.path)
-            if both_exist
-            else self.path.resolve() == other.path.resolve()
-        )
+        mine, theirs = _main_file(self.path), _main_file(other.path)
+        both_exist = mine.exists() and theirs.exists()
+        same = mine.samefile(theirs) if both_exist else mine.resolve() == theirs.resolve()
         return same and (
             not self.table or not other.table or self.table.lower() == other.table.lower()
         )
+
+
+def _main_file(path: Path) -> Path:
+    return path.with_suffix(".shp") if path.suffix.lower() in _SHAPEFILE_PARTS else path
 
 
 @dataclass(frozen=True)
@@ -101,7 +104,27 @@ def _destination(definition: Any, value: Any, context: QgsProcessingContext) -> 
     if location.path and not location.path.suffix:
         text = f"{text}.{definition.defaultFileExtension()}"
         location = _parse(text)
-    return Destination(definition, location, text, request)
+    destination = Destination(definition, location, text, request)
+    if is_sink and location.path:
+        _check_vector_format(destination, location.path.suffix)
+    return destination
+
+
+def _check_vector_format(destination: Destination, suffix: str) -> None:
+    if not QgsVectorFileWriter.driverForExtension(suffix):
+        raise IsogalError(
+            tr(
+                "No vector format has the extension {} given for {}. Use .gpkg, .shp, .geojson or "
+                ".csv."
+            ).format(suffix, destination.label)
+        )
+    if destination.location.table and suffix.lower() not in (".gpkg", ".sqlite"):
+        raise IsogalError(
+            tr(
+                "{} names a table, which a {} file cannot hold. Give the file alone, or a "
+                "GeoPackage."
+            ).format(destination.label, suffix)
+        )
 
 
 def _temporary_file(definition: Any) -> str:

@@ -26,6 +26,7 @@ from ...core.progress import Progress
 from ..job import Job
 from ..translation import tr
 from .fields import free_names
+from .gdal_errors import gdal_checked
 from .geopackage import open_vectors
 
 Row = tuple["QgsGeometry | None", list[Any]]
@@ -94,13 +95,6 @@ def _write_file(
 ) -> None:
     destination = job.outputs.destinations[name]
     driver = QgsVectorFileWriter.driverForExtension(path.suffix)
-    if not driver:
-        raise IsogalError(
-            tr(
-                "No vector format has the extension {} given for {}. Use .gpkg, .shp, .geojson or "
-                ".csv."
-            ).format(path.suffix, destination.label)
-        )
     fields = _fields(schema, driver, progress)
     if driver in ("CSV", "ODS"):
         rows = ((geometry, [*map(_inert, values)]) for geometry, values in rows)
@@ -111,13 +105,15 @@ def _write_file(
     writer = QgsVectorFileWriter.create(
         str(path), fields, schema.geometry_type, schema.crs, job.context.transformContext(), options
     )
-    try:
-        if writer.hasError():
-            raise _unwritten(destination.label, writer.errorMessage())
-        written = _add(writer, _batches(rows, fields, count, progress), destination.label)
-    finally:
-        # Only its destructor closes the file, and a traceback would keep it alive.
-        sip.delete(writer)
+    if writer.hasError():
+        raise _unwritten(destination.label, writer.errorMessage())
+    # Some drivers report a full disk to GDAL alone, and tell QGIS that all is well.
+    with gdal_checked(tr("{} could not be written").format(destination.label), _cure()):
+        try:
+            written = _add(writer, _batches(rows, fields, count, progress), destination.label)
+        finally:
+            # Only its destructor closes the file, and a traceback would keep it alive.
+            sip.delete(writer)
     if not path.exists() or (driver in _COUNTABLE and written and _stored_count(path) != written):
         raise _unwritten(destination.label, tr("the file is incomplete"))
 
@@ -198,8 +194,9 @@ def _stored_count(path: Path) -> int:
 
 def _unwritten(label: str, reason: str) -> IsogalError:
     return IsogalError(
-        tr(
-            "{} could not be written ({}). Check that the disk has room, or choose another format, "
-            "such as GeoPackage."
-        ).format(label, reason.strip())
+        tr("{} could not be written ({}). {}").format(label, reason.strip(), _cure())
     )
+
+
+def _cure() -> str:
+    return tr("Check that the disk has room, or choose another format, such as GeoPackage.")

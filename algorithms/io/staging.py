@@ -8,6 +8,8 @@ import tempfile
 from contextlib import ExitStack
 from pathlib import Path
 
+from qgis.core import QgsCoordinateReferenceSystem
+
 from ...core.errors import IsogalError
 from ..translation import tr
 
@@ -35,6 +37,7 @@ class StagedFile:
 
     def move_into_place(self, undo: ExitStack) -> None:
         """Set the old files aside and move the new in, recording how to reverse each move."""
+        self._spare_namesake_crs()
         new = sorted(self._folder.iterdir())
         old = Path(tempfile.mkdtemp(dir=self._folder))
         home = self.destination.parent
@@ -48,6 +51,26 @@ class StagedFile:
 
     def discard(self) -> None:
         shutil.rmtree(self._folder, ignore_errors=True)
+
+    def _spare_namesake_crs(self) -> None:
+        """map.csv and map.asc keep their CRS in map.prj, which may be a shapefile's."""
+        ours, theirs = self.path.with_suffix(".prj"), self.destination.with_suffix(".prj")
+        shapefile = self.destination.with_suffix(".shp")
+        if self.path.suffix.lower() == ".shp" or not all(
+            map(Path.exists, (ours, theirs, shapefile))
+        ):
+            return
+        new, old = (
+            QgsCoordinateReferenceSystem.fromWkt(one.read_text("latin-1")) for one in (ours, theirs)
+        )
+        if new != old:
+            raise IsogalError(
+                tr(
+                    "{} would overwrite the CRS of {}, since both keep it in {}. Choose another "
+                    "name."
+                ).format(self.path.name, shapefile.name, theirs.name)
+            )
+        ours.unlink()
 
     def _stale_names(self) -> list[str]:
         names = [self.destination.name + ending for ending in _APPENDED_SIDECARS]

@@ -1,0 +1,79 @@
+"""The whole job in one step and with one fit: grids, contours, zones and the report."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from .base import Group, IsogalAlgorithm
+from .parameters.common import report_output
+from .parameters.grid import grid_outputs, grid_parameters
+from .parameters.levels import isoline_outputs, level_parameters
+from .parameters.method import method_parameters
+from .parameters.stations import station_parameters
+from .parameters.validation import residuals_output
+from .translation import tr
+
+if TYPE_CHECKING:
+    from .job import Job
+
+
+class AnomalyMap(IsogalAlgorithm):
+    NAME = "anomalymap"
+    GROUP = Group.MAP
+
+    def displayName(self) -> str:
+        return tr("Anomaly map with errors (all in one)")
+
+    def keywords(self) -> str:
+        return tr("map,anomaly,bouguer,grid,contour,interpolate,kriging,error,uncertainty,report")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Start here. Turns scattered stations into a finished map: the anomaly grid, its "
+            "standard error, contours, the zones in which the true contours lie, and a report "
+            "on how far all of it can be trusted.\n"
+            "Only the stations and their anomaly field are needed. The cell size, the blanking "
+            "distance and the contour interval follow from the data, and are logged.\n"
+            "A dashed contour is one that the errors cannot tell from its neighbour. A ringed "
+            "station disagrees grossly with those around it: check it."
+        )
+
+    def declare(self) -> list[Any]:
+        return [
+            *station_parameters(),
+            *method_parameters(),
+            *grid_parameters(),
+            *level_parameters(),
+            *grid_outputs(),
+            *isoline_outputs("OUTPUT_CONTOURS"),
+            residuals_output(),
+            report_output(tr("One HTML file with the verdict, the maps, the tests and the plots.")),
+        ]
+
+    def execute(self, job: Job) -> None:
+        from ..core.gridding import phase_costs
+        from .fitting import fit_surface, read_method
+        from .steps.grid import summarise, written_grids
+        from .steps.grid_plan import ERROR, VALUE, plan_grid
+        from .steps.isolines import IsolineRequest, contour_grids
+        from .steps.validate import REPORT, RESIDUALS, write_validation
+
+        contoured = any(map(job.outputs.wanted, ("OUTPUT_CONTOURS", "OUTPUT_ZONES")))
+        validated = any(map(job.outputs.wanted, (REPORT, RESIDUALS)))
+        planning, working, contouring, validating = job.progress.split(
+            1, 12, 6 * contoured, 5 * validated
+        )
+        method, request = read_method(job), IsolineRequest.of(job)
+        survey, plan = plan_grid(job, planning)
+        fitting, gridding = working.split(*phase_costs(method, len(survey.stations), plan.spec))
+        survey, surface = fit_surface(job, survey, method, fitting)
+        with written_grids(job, plan, survey, surface, gridding, both=True) as grids:
+            paths = grids.paths[VALUE], grids.paths[ERROR]
+            said = [
+                summarise(grids, survey, surface),
+                contour_grids(job, request, *paths, contouring),
+            ]
+            job.verdict = "\n".join(filter(None, said))
+            if validated:
+                job.progress.note(job.verdict)
+                write_validation(job, survey, surface, validating, grids=paths)

@@ -1,0 +1,54 @@
+"""The shipped model, from observed gravity to the finished map, as an entry of the toolbox."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from qgis.core import QgsProcessingModelAlgorithm
+from qgis.PyQt.QtGui import QIcon
+
+from .base import ICONS, Group
+from .translation import tr
+
+MODEL_FILE = Path(__file__).parents[1] / "models" / "gravity_to_map.model3"
+
+
+class GravityToMap(QgsProcessingModelAlgorithm):
+    """A plain model's id is its title; this one has an id that scripts can rely on."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.fromFile(str(MODEL_FILE))
+
+    def createInstance(self) -> GravityToMap:
+        return GravityToMap()
+
+    def name(self) -> str:
+        return "gravitytomap"
+
+    def displayName(self) -> str:
+        return tr("Observed gravity to Bouguer map (model)")
+
+    def group(self) -> str:
+        return Group.MAP.label
+
+    def groupId(self) -> str:
+        return Group.MAP.value
+
+    def tags(self) -> list[str]:
+        return tr("gravity,geophysics,model,bouguer,reduction,map,workflow").split(",")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Use this when your stations have observed gravity and heights, and you want the "
+            "Bouguer map at once. It chains “Free-air and Bouguer anomalies” and “Anomaly map with "
+            "errors”, and hands each station's variance from one to the other.\n"
+            "To adapt it, open a copy of models/gravity_to_map.model3, in the plugin's folder, "
+            "in the model designer."
+        )
+
+    def svgIconPath(self) -> str:
+        return str(ICONS / "gravitytomap.svg")
+
+    def icon(self) -> QIcon:
+        return QIcon(self.svgIconPath())
