@@ -1,4 +1,4 @@
-"""Settings that between them take every path of methods 1 to 7, and small surveys to try them on."""
+"""Settings that take every path of methods 1 to 7, and small surveys to try them on."""
 
 import numpy as np
 import pytest

@@ -21,6 +21,7 @@ from .variogram import Variogram, fit_covariance, measure_variogram
 
 WHOLE_SURVEY_STATIONS = 500
 MOVING_NEIGHBOURS = 32
+NEIGHBOURS_LABEL = "Stations in each estimate"
 
 
 @dataclass(frozen=True)
@@ -62,11 +63,13 @@ class Collocation(Method):
         )
         progress.update(0.8)
         derived = self._derived(covariance)
-        if len(stations) <= (self.neighbours or WHOLE_SURVEY_STATIONS):
-            return WholeCollocation.solve(stations, covariance, variogram, derived)
-        rule = MovingCollocation(self.neighbours or MOVING_NEIGHBOURS, covariance, variogram)
+        usual = len(stations) if len(stations) <= WHOLE_SURVEY_STATIONS else MOVING_NEIGHBOURS
+        count = self.neighbours or usual
         if self.neighbours is None:
-            derived["Stations in each estimate"] = rule.count
+            derived[NEIGHBOURS_LABEL] = count
+        if len(stations) <= count:
+            return WholeCollocation.solve(stations, covariance, variogram, derived)
+        rule = MovingCollocation(count, covariance, variogram)
         return LocalModel(stations, search, rule, derived)
 
     def _derived(self, covariance: Covariance) -> dict[str, float | str]:

@@ -36,7 +36,7 @@ class ErrorLaw:
         return {
             "Typical distance to the stations used (m)": self.length,
             "Interpolation error at that distance": float(np.sqrt(self.scale * (self.floor + 1))),
-            "Its variance grows with distance to the power": self.exponent,
+            "Power of distance in its variance": self.exponent,
         }
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import ClassVar
@@ -53,8 +54,7 @@ class Kernel(Method):
         probes = sample[:: -(-len(sample) // _CROWD_SAMPLE)]
         progress.check()
         bandwidth = self.bandwidth or self._derived_bandwidth(search, probes, spacing)
-        reach = bandwidth * self._bandwidths_in_reach
-        crowd = int(search.tree.query_ball_point(probes, reach, return_length=True).max())
+        crowd = _largest_crowd(search, probes, bandwidth * self._bandwidths_in_reach)
         if crowd > MAX_KERNEL_STATIONS:
             raise IsogalError(
                 f"A bandwidth of {bandwidth:g} m brings {crowd:,} stations into one estimate; the "
@@ -87,8 +87,18 @@ class Kernel(Method):
         return float(bandwidth) or 1.0
 
 
+def _largest_crowd(search: Search, probes: Floats, reach: float) -> int:
+    """The most stations within reach of a probe, counting no further once the limit is passed."""
+    crowd = 0
+    for probe in probes:
+        crowd = max(crowd, int(search.tree.query_ball_point(probe, reach, return_length=True)))
+        if crowd > MAX_KERNEL_STATIONS:
+            break
+    return crowd
+
+
 @dataclass(frozen=True)
-class _Uniform(Rule):
+class _KernelRule(Rule):
     bandwidth: float
     crowd: int
 
@@ -96,11 +106,13 @@ class _Uniform(Rule):
     def cost(self) -> int:
         return self.crowd
 
+    @abstractmethod
     def reach(self, nearest: Floats) -> Floats:
-        return np.maximum(nearest, self.bandwidth)
+        """How far to search from a point whose nearest station is this far."""
 
+    @abstractmethod
     def weights(self, distance: Floats) -> Floats:
-        return np.where(distance < self.bandwidth - TIE_METRES, 1.0, 0.0)
+        """K(d/h) for rows of distances, nearest first."""
 
     def gather(
         self, search: Search, points: Points, skip_own: bool
@@ -117,7 +129,15 @@ class _Uniform(Rule):
         return search.needed(points, 1, self.reach)
 
 
-class _Gaussian(_Uniform):
+class _Uniform(_KernelRule):
+    def reach(self, nearest: Floats) -> Floats:
+        return np.maximum(nearest, self.bandwidth)
+
+    def weights(self, distance: Floats) -> Floats:
+        return np.where(distance < self.bandwidth - TIE_METRES, 1.0, 0.0)
+
+
+class _Gaussian(_KernelRule):
     def reach(self, nearest: Floats) -> Floats:
         return np.hypot(nearest, _GAUSSIAN_REACH * self.bandwidth)
 

@@ -1,0 +1,66 @@
+"""Compare methods and settings on the same withheld stations."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from .base import Group, IsogalAlgorithm
+from .parameters.comparison import comparison_outputs, comparison_parameters
+from .parameters.stations import station_parameters
+from .parameters.validation import scheme_parameters
+from .translation import tr
+
+if TYPE_CHECKING:
+    from .job import Job
+
+
+class Compare(IsogalAlgorithm):
+    NAME = "compare"
+    GROUP = Group.CHECK
+
+    def displayName(self) -> str:
+        return tr("Compare methods")
+
+    def keywords(self) -> str:
+        return tr("compare,tune,choose,cross-validation,neighbours,power,idw,kriging,crps,rmse")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Tests several methods, and the means with several numbers of neighbours m and powers "
+            "ν, on the same withheld stations, and recommends one. Use it to justify a choice of "
+            "method, or to tune the weighted mean.\n"
+            "The report has Xu's table of methods, and Sá and Blitzkow's tables and χ² plots over "
+            "m and ν. In a model, <b>BEST_METHOD</b>, <b>BEST_NEIGHBOURS</b> and <b>BEST_POWER</b> "
+            "feed the gridding algorithm's method, neighbours and power."
+        )
+
+    def declare(self) -> list[Any]:
+        return [
+            *station_parameters(),
+            *comparison_parameters(),
+            *scheme_parameters(),
+            *comparison_outputs(),
+        ]
+
+    def execute(self, job: Job) -> dict[str, Any]:
+        from ..core.comparison.page import comparison_page, recommendation
+        from ..core.comparison.run import compare
+        from .io.provenance import provenance_of
+        from .io.scheme import read_scheme
+        from .io.survey import read_survey
+        from .io.vectors import write_table
+        from .steps.compare import best_numbers, read_criterion, read_settings, score_table
+
+        reading, checking, comparing, writing = job.progress.split(2, 1, 40, 1)
+        settings, criterion = read_settings(job), read_criterion(job)
+        calibrate, alpha = job.flag("CALIBRATE"), job.number("ALPHA")
+        survey = read_survey(job, reading)
+        scheme, check_points = read_scheme(job, survey, checking)
+        found = compare(
+            survey.stations, list(settings), scheme, criterion, calibrate, alpha, comparing
+        )
+        report = comparison_page(found, provenance_of(job, survey, check_points))
+        job.outputs.write_text("OUTPUT_REPORT", report)
+        write_table(job, "OUTPUT", score_table(found, settings), writing)
+        job.verdict = recommendation(found, survey.unit)
+        return best_numbers(found, settings)

@@ -1,0 +1,1 @@
+"""Try methods and settings on the same withheld stations, and recommend one."""
