@@ -68,9 +68,7 @@ class StationContours(IsogalAlgorithm):
             vector_output(
                 "OUTPUT_EDGES",
                 tr("Edges"),
-                tr(
-                    "The lines between neighbouring stations, each from its lower value to its higher."
-                ),
+                tr("Lines between neighbouring stations, from the lower value to the higher."),
                 LINES,
                 "edges",
             ),

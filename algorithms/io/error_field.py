@@ -13,7 +13,7 @@ from ...core.units import UNITS
 from ..job import Job
 from ..translation import tr
 from .rasters import Raster
-from .reprojection import _transformed, crs_name
+from .reprojection import crs_name, transformed_points
 
 _CELLS_AT_ONCE = 200_000
 
@@ -61,7 +61,7 @@ class _Resampled:
 
     def _sample(self, xy: Floats) -> Floats:
         if self._transform.isValid() and not self._transform.isShortCircuited():
-            xy = _transformed(xy, self._transform, self._progress)
+            xy = transformed_points(xy, self._transform, self._progress)
         return self._errors.sample(xy[:, 0], xy[:, 1], self._progress)
 
 

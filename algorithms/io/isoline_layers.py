@@ -21,6 +21,7 @@ from .vectors import write_layer
 Shape = TypeVar("Shape", Line, Zone)
 
 _BYTES_IN_MEMORY = 64_000_000
+_LINE, _POLYGONS = QgsWkbTypes.Type.LineString, QgsWkbTypes.Type.MultiPolygon
 
 
 @dataclass(frozen=True)
@@ -38,13 +39,12 @@ class IsolineLayers:
             for part in parts:
                 lines.extend(part.lines)
                 zones.extend(part.zones if job.outputs.wanted("OUTPUT_ZONES") else [])
-            layers = (
-                (self.lines_output, QgsWkbTypes.Type.LineString, self._line_columns(lines)),
-                ("OUTPUT_ZONES", QgsWkbTypes.Type.MultiPolygon, self._zone_columns(zones)),
-            )
-            steps = progress.split(sum(lines.sizes), sum(zones.sizes))
-            for (name, kind, columns), spool, step in zip(layers, (lines, zones), steps):
-                write_layer(job, name, kind, self.crs, spool.wkb(step), columns, step.cancel_only())
+            first, second = progress.split(sum(lines.sizes), sum(zones.sizes))
+            for name, kind, wkb, columns in (
+                (self.lines_output, _LINE, lines.wkb(first), self._line_columns(lines)),
+                ("OUTPUT_ZONES", _POLYGONS, zones.wkb(second), self._zone_columns(zones)),
+            ):
+                write_layer(job, name, kind, self.crs, wkb, columns, progress.cancel_only())
         return lines.shapes
 
     def _line_columns(self, lines: _Spool[Line]) -> dict[str, Any]:

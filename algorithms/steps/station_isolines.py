@@ -10,9 +10,10 @@ from ...core.isolines.levels import LevelChoice
 from ...core.progress import Progress
 from ...core.triangulation.edges import Edges
 from ...core.triangulation.network import Network, triangulate
-from ...core.triangulation.report import findings, report
+from ...core.triangulation.report import interval_finding, report
 from ...core.triangulation.tracing import ONE_SIGMA_CONFIDENCE, station_isolines
 from ..io.isoline_layers import IsolineLayers
+from ..io.provenance import provenance_of
 from ..io.survey import Survey
 from ..io.vectors import write_layer
 from ..job import Job
@@ -49,12 +50,11 @@ def draw_between_stations(
     if edge_cost:
         _write_edges(job, survey, network, edges, listing)
     if job.outputs.wanted("OUTPUT_REPORT"):
-        subject = f"{survey.layer_name}: {survey.field_name}"
-        job.outputs.write_text("OUTPUT_REPORT", report(edges, levels, survey.unit, subject, {}))
+        job.outputs.write_text("OUTPUT_REPORT", report(edges, levels, provenance_of(job, survey)))
     drawn = summarise(
         lines, levels, survey.unit, ONE_SIGMA_CONFIDENCE if edges.error.any() else None
     )
-    job.verdict = f"{drawn} {findings(edges, levels, survey.unit)['Finest interval']}"
+    job.verdict = f"{drawn} {interval_finding(edges, survey.unit)}"
     return edges
 
 

@@ -100,7 +100,7 @@ class Block:
         return Isolines(lines(segments, self.levels, self._to_map), found)
 
     def _spans(self) -> list[tuple[Indices, Indices]]:
-        """For each square and either edge of the zones, the range of levels with a segment in it."""
+        """For each square and either edge of a zone, the range of levels that cross it."""
         is_missing = np.isnan(self.value)
         is_empty = reduce(np.logical_and, square_corners(is_missing))
         on_rim = reduce(np.logical_or, square_corners(is_missing))

@@ -80,7 +80,7 @@ class GroundMetric:
     def measure(
         self, at: Floats, step: Floats, change: tuple[Floats, Floats]
     ) -> tuple[Floats, Floats]:
-        """The ground length of each `step`, and the ground slope of a `change` by column and row."""
+        """On the ground: each `step`'s length, and the slope of a `change` by column and row."""
         column, row = at[:, 0] / self.spacing[1], at[:, 1] / self.spacing[0]
         a, b, c, d = (
             part[0, 0] if np.ptp(part) == 0 else bilinear(part, column, row) for part in self.steps

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-
 import numpy as np
 
 from ..arrays import Floats, Mask
@@ -12,10 +10,12 @@ from ..limits import round_up
 from ..report.axes import Axis
 from ..report.chart import chart
 from ..report.colours import BLACK, GREY, SERIES
+from ..report.inputs import inputs_section
 from ..report.marks import Dots, Line
 from ..report.markup import Markup
 from ..report.numbers import counted, distance, number, percent
-from ..report.page import facts, figures, note, page, paragraph, section, table, verdict
+from ..report.page import figures, note, page, paragraph, section, table, verdict
+from ..validation.source import Provenance
 from .edges import Edges
 
 _PERCENTILES = (0, 10, 50, 90, 100)
@@ -24,19 +24,42 @@ _CURVE_COLOURS = (*SERIES[:4], BLACK)
 _PAPER_ERRORS = np.array([0.01, 1.0])  # The axis where the stations state no error.
 
 
-def findings(edges: Edges, levels: Levels, unit: str) -> dict[str, str]:
-    """The verdict, which ends the log too."""
+def report(edges: Edges, levels: Levels, provenance: Provenance) -> str:
+    unit, source = provenance.unit, provenance.stations
+    return page(
+        "Position error of isolines",
+        f"{source.field} in {source.name}",
+        verdict(_findings(edges, levels, unit)),
+        note(
+            "Only the stations' stated errors are counted here, at one standard error. What a "
+            "straight line misses between stations is not; a gridded map's errors include it."
+        ),
+        section("Nomograms", figures(_width_nomogram(edges), _count_nomogram(edges, unit))),
+        section("Edges", paragraph(_census(edges)), _spread_table(edges, unit)),
+        _interval_section(edges, unit),
+        inputs_section(provenance),
+    )
+
+
+def interval_finding(edges: Edges, unit: str) -> str:
     finest = edges.finest_interval
     if finest is None:
-        return {
-            "Finest interval": "The finest interval cannot be told: most stations state no error, so their zones "
+        return (
+            "The finest interval cannot be told: most stations state no error, so their zones "
             "have no width. Give an error field, a variance field or a default error."
-        }
-    found = {
-        "Finest interval": f"The finest interval that the survey supports is {level_label(finest)} "
-        f"{unit}: the first round one from 2m = {number(2 * float(np.median(edges.error)))} {unit}. "
-        f"Its zones stay apart on {_share_apart(edges, finest)} of the edges."
-    }
+        )
+    least = number(2 * float(np.median(edges.error)))
+    return (
+        f"The finest interval that the survey supports is {level_label(finest)} {unit}, the first "
+        f"round one to reach twice its typical station error ({least} {unit}). Its zones stay "
+        f"apart on {_share_apart(edges, finest)} of the edges."
+    )
+
+
+def _findings(edges: Edges, levels: Levels, unit: str) -> dict[str, str]:
+    finest, found = edges.finest_interval, {"Finest interval": interval_finding(edges, unit)}
+    if finest is None:
+        return found
     widths = edges.zone_width[np.isfinite(edges.zone_width)]
     if len(widths):
         found["Position of an isoline"] = (
@@ -49,23 +72,6 @@ def findings(edges: Edges, levels: Levels, unit: str) -> dict[str, str]:
             f"{_share_apart(edges, levels.interval)} of the edges."
         )
     return found
-
-
-def report(edges: Edges, levels: Levels, unit: str, subject: str, inputs: Mapping[str, str]) -> str:
-    """`inputs` is what is needed to repeat the run."""
-    return page(
-        "Position error of isolines",
-        subject,
-        verdict(findings(edges, levels, unit)),
-        note(
-            "Only the stations' stated errors are counted here, at one standard error. What a "
-            "straight line misses between stations is not; a gridded map's errors include it."
-        ),
-        section("Nomograms", figures(_width_nomogram(edges), _count_nomogram(edges, unit))),
-        section("Edges", paragraph(_census(edges)), _spread_table(edges, unit)),
-        _interval_section(edges, unit),
-        section("To repeat this run", facts(inputs)),
-    )
 
 
 def _share_apart(edges: Edges, interval: float) -> str:
@@ -87,8 +93,8 @@ def _width_nomogram(edges: Edges) -> Markup:
     return chart(
         "Width of the error zone, eq. 1",
         [_edge_dots(length, ratio), *curves],
-        Axis("Edge length D (m)", *lengths, log=True),
-        Axis("Increment over error, |Δg| / m", *ratios, log=True),
+        _log_axis("Edge length D (m)", lengths),
+        _log_axis("Increment over error, |Δg| / m", ratios),
         "PK = 2mD / |Δg|. Read an edge's PK from the lines on either side of it. Below "
         "|Δg| / m = 2 the zone is wider than the edge is long." + _omitted(shown),
     )
@@ -107,11 +113,15 @@ def _count_nomogram(edges: Edges, unit: str) -> Markup:
     return chart(
         "Most isolines between two stations, eq. 2",
         [_edge_dots(error, increment), *curves],
-        Axis(f"Station error m ({unit})", *errors, log=True),
-        Axis(f"Increment |Δg| ({unit})", *increments, log=True),
+        _log_axis(f"Station error m ({unit})", errors),
+        _log_axis(f"Increment |Δg| ({unit})", increments),
         "i = |Δg| / 2m − 1, rounded down. An edge on or above a line supports that many "
         "isolines; one below the lowest supports none." + _omitted(shown),
     )
+
+
+def _log_axis(label: str, span: Floats) -> Axis:
+    return Axis(label, span[0], span[1], log=True)
 
 
 def _edge_dots(x: Floats, y: Floats) -> Dots:

@@ -9,6 +9,7 @@ from isogal.core.isolines.levels import Levels
 from isogal.core.triangulation.edges import Edges
 from isogal.core.triangulation.formulas import interpolation_error, most_isolines, zone_width
 from isogal.core.triangulation.report import report
+from isogal.core.validation.source import Provenance, Source
 from isoline_cases import crs_wkt, network, shape, traced
 from scipy.interpolate import LinearNDInterpolator
 from scipy.spatial import ConvexHull
@@ -141,7 +142,8 @@ def test_the_report_stays_small_with_a_million_edges_and_keeps_names_as_text():
     length, increment, error = np.random.default_rng(0).lognormal(0, 2, (3, 1_000_000))
     widths, counts = zone_width(error, length, increment), most_isolines(error, increment)
     edges = Edges(length, increment, error, widths, counts, error)
-    page = report(edges, Levels.every(5, 0, 20), "mGal", "<script>", {})
+    source = Source("<script>", "<script>", np.arange(3), np.zeros(3), np.zeros(3), "")
+    page = report(edges, Levels.every(5, 0, 20), Provenance(source, "mGal"))
     assert len(page.encode()) < 1_000_000
     assert page.count('class="chart"') == 2
     assert "<script>" not in page

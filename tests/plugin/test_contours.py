@@ -1,6 +1,5 @@
 """`contours` on rasters as other programs write them."""
 
-import json
 import shutil
 import subprocess
 
@@ -82,9 +81,10 @@ def test_the_lines_are_gdal_contours(tmp_path):
 
 
 def test_k_is_normal_unless_the_error_raster_stores_quantiles(plane, tmp_path):
-    errors, stored = np.full((30, 40), 0.1), {"ISOGAL_QUANTILES": json.dumps({"95": 2.5})}
+    errors, stored = np.full((30, 40), 0.1), 'ISOGAL_QUANTILES={"95": 2.5}'
     foreign = written(tmp_path / "foreign.tif", errors)
-    ours = written(tmp_path / "ours.tif", errors, Metadata=stored)
+    ours = str(tmp_path / "ours.tif")
+    gdal.Translate(ours, foreign, metadataOptions=[stored])
     assert zero_zone(INPUT=plane, ERROR=foreign, CONFIDENCE=95)[1] == pytest.approx(274.4, abs=0.1)
     assert zero_zone(INPUT=plane, ERROR=ours, CONFIDENCE=95)[1] == pytest.approx(350, abs=0.1)
 
