@@ -14,7 +14,7 @@ from ...core.gridding.lattice import transformed_centres
 from ...core.progress import Progress
 from ..translation import tr
 from .rasters import Raster
-from .reprojection import _transformed as transformed_points
+from .reprojection import transformed_points
 
 _COMPARED_STATIONS = 100
 _SUSPECT_METRES = 30.0

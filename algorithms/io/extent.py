@@ -11,7 +11,7 @@ from ...core.errors import IsogalError
 from ...core.stations import Points, Region
 from ..job import Job
 from ..translation import tr
-from .reprojection import _transformed as transformed_points
+from .reprojection import transformed_points
 from .reprojection import crs_name
 
 _POINTS_PER_SIDE = 41

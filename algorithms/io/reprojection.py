@@ -60,13 +60,13 @@ def reprojected(
     xy = np.column_stack([table.x, table.y])
     rows = np.flatnonzero(table.has_position)
     for part in chunks(len(rows), _BATCH):
-        xy[rows[part]] = _transformed(xy[rows[part]], transform, progress)
+        xy[rows[part]] = transformed_points(xy[rows[part]], transform, progress)
         progress.update(part.stop / len(rows))
     x, y = np.where(np.isfinite(xy), xy, np.nan).T.copy()
     return replace(table, crs=crs, x=x, y=y)
 
 
-def _transformed(xy: Floats, transform: QgsCoordinateTransform, progress: Progress) -> Floats:
+def transformed_points(xy: Floats, transform: QgsCoordinateTransform, progress: Progress) -> Floats:
     """As one line, which is one call; a point that fails fails them all, so halve until found."""
     line = QgsGeometry()
     line.fromWkb(_LINE_HEADER.pack(1, 2, len(xy)) + xy.astype("<f8").tobytes())
@@ -77,6 +77,6 @@ def _transformed(xy: Floats, transform: QgsCoordinateTransform, progress: Progre
         if len(xy) == 1:
             return np.full((1, 2), np.nan)
         return np.vstack(
-            [_transformed(half, transform, progress) for half in np.array_split(xy, 2)]
+            [transformed_points(half, transform, progress) for half in np.array_split(xy, 2)]
         )
     return np.frombuffer(bytes(line.asWkb()), np.float64, offset=_LINE_HEADER.size).reshape(-1, 2)
