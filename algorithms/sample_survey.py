@@ -62,6 +62,7 @@ class SampleSurvey(IsogalAlgorithm):
                     "and heights behind them."
                 ),
                 POINTS,
+                "stations",
                 optional=False,
             ),
             raster_output(
@@ -92,6 +93,6 @@ class SampleSurvey(IsogalAlgorithm):
 
 def _dem_output() -> Any:
     help = tr("The exact heights in metres, to try free-air anomalies with height as a covariate.")
-    output = raster_output("OUTPUT_DEM", tr("Synthetic DEM"), help, "")
+    output: Any = raster_output("OUTPUT_DEM", tr("Synthetic DEM"), help, "")
     output.setCreateByDefault(False)
     return output

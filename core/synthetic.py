@@ -87,21 +87,21 @@ def synthetic_survey(
             f"A sample survey has {MIN_SAMPLE_STATIONS} to {MAX_SAMPLE_STATIONS:,} stations, "
             f"not {count:,}."
         )
-    random = np.random.default_rng(seed)
-    truth = TrueField(_geology(random), _hills(random))
+    rng = np.random.default_rng(seed)
+    truth = TrueField(_geology(rng), _hills(rng))
     shares, gravity_errors, height_errors = np.array(list(_KINDS.values())).T
     counts = np.diff(np.round(np.cumsum(shares) * count).astype(int), prepend=0)
     layouts = (_roads, _detail, _regional)
-    east, north = np.vstack([lay(random, n) for lay, n in zip(layouts, counts)]).T
+    east, north = np.vstack([lay(rng, n) for lay, n in zip(layouts, counts)]).T
 
     gravity_error = np.repeat(gravity_errors, counts)
     height_error = np.repeat(height_errors, counts)
-    height_slip = random.normal(0.0, height_error)
+    height_slip = rng.normal(0.0, height_error)
     gradient = height_gradient(STANDARD_DENSITY)
     pulling, levelling = progress.split(3, 1)
     true_value = truth.bouguer(east, north, pulling)
-    value = true_value + random.normal(0.0, gravity_error) + gradient * height_slip
-    variance = station_variance(gravity_error**2, height_error, STANDARD_DENSITY)
+    value = true_value + rng.normal(0.0, gravity_error) + gradient * height_slip
+    variance = station_variance(np.square(gravity_error), height_error, STANDARD_DENSITY)
     return SyntheticSurvey(
         Stations.from_arrays(east, north, value, variance),
         np.repeat(list(_KINDS), counts),
@@ -135,36 +135,36 @@ def _spheres(centres: Floats, depth: ArrayLike, radius: ArrayLike, contrast: Arr
     return np.column_stack(np.broadcast_arrays(*centres.T, depth, peak))
 
 
-def _geology(random: np.random.Generator) -> Floats:
+def _geology(rng: np.random.Generator) -> Floats:
     """A granite, a gabbro, a trough, a dyke, an ore body, and small bodies mostly in the east."""
 
     def place(*shares: tuple[float, float]) -> Floats:
-        return _CORNER + _SIZE * (np.array(shares) + random.normal(0, 0.015, (len(shares), 2)))
+        return _CORNER + _SIZE * (np.array(shares) + rng.normal(0, 0.015, (len(shares), 2)))
 
     def between(start: tuple[float, float], end: tuple[float, float], count: int) -> Floats:
         first, last = place(start, end)
         return np.linspace(first, last, count)
 
-    small = _CORNER + _SIZE * np.column_stack([random.beta(2.5, 1.2, 70), random.random(70)])
-    depth = random.uniform(900, 2500, 70)
+    small = _CORNER + _SIZE * np.column_stack([rng.beta(2.5, 1.2, 70), rng.random(70)])
+    depth = rng.uniform(900, 2500, 70)
     bodies = [
         _spheres(place((0.24, 0.3), (0.33, 0.2)), 8000.0, (6500.0, 5000.0), -0.18),
         _spheres(place((0.78, 0.72), (0.88, 0.58)), 6500.0, (4800.0, 3600.0), 0.28),
         _spheres(between((0.05, 0.98), (0.42, 0.62), 8), 4500.0, 2200.0, -0.3),
         _spheres(between((0.48, 0.02), (0.62, 0.95), 32), 2000.0, 950.0, 0.4),
         _spheres(_PROSPECT[None], 1200.0, 650.0, 1.3),
-        _spheres(small, depth, 0.6 * depth, random.normal(0, 0.22, 70)),
+        _spheres(small, depth, 0.6 * depth, rng.normal(0, 0.22, 70)),
     ]
     return np.vstack(bodies)
 
 
-def _hills(random: np.random.Generator) -> Floats:
-    width = random.uniform(1500, 7000, 40)
-    summits = _CORNER + _SIZE * random.random((40, 2))
-    return np.column_stack([summits, width, width * random.uniform(0.02, 0.09, 40)])
+def _hills(rng: np.random.Generator) -> Floats:
+    width = rng.uniform(1500, 7000, 40)
+    summits = _CORNER + _SIZE * rng.random((40, 2))
+    return np.column_stack([summits, width, width * rng.uniform(0.02, 0.09, 40)])
 
 
-def _roads(random: np.random.Generator, count: int) -> Floats:
+def _roads(rng: np.random.Generator, count: int) -> Floats:
     """Evenly spaced stations on five winding roads."""
     ends = _CORNER + _SIZE * np.array(
         [
@@ -179,20 +179,20 @@ def _roads(random: np.random.Generator, count: int) -> Floats:
     index = road.astype(int)
     start, direction = ends[index, 0], ends[index, 1] - ends[index, 0]
     waves = np.sin(np.pi * along[:, None] * np.arange(1, 7)) / np.arange(1, 7)
-    bend = (waves * random.normal(0, 0.03, (len(ends), 6))[index]).sum(axis=1)
+    bend = (waves * rng.normal(0, 0.03, (len(ends), 6))[index]).sum(axis=1)
     across = direction[:, ::-1] * (-1, 1)
     places = start + along[:, None] * direction + bend[:, None] * across
     return np.clip(places, _CORNER, _CORNER + _SIZE)
 
 
-def _detail(random: np.random.Generator, count: int) -> Floats:
+def _detail(rng: np.random.Generator, count: int) -> Floats:
     """A square grid over the ore body, pegged a little off its nodes."""
     side = int(np.ceil(np.sqrt(count)))
-    nodes = np.column_stack(np.divmod(np.arange(count), side)) + random.normal(0, 0.05, (count, 2))
+    nodes = np.column_stack(np.divmod(np.arange(count), side)) + rng.normal(0, 0.05, (count, 2))
     return _PROSPECT + _PROSPECT_SIDE * ((nodes + 0.5) / side - 0.5)
 
 
-def _regional(random: np.random.Generator, count: int) -> Floats:
+def _regional(rng: np.random.Generator, count: int) -> Floats:
     """Scattered stations everywhere but on a lake."""
-    places = _CORNER + _SIZE * random.random((2 * count + 20, 2))
+    places = _CORNER + _SIZE * rng.random((2 * count + 20, 2))
     return places[np.hypot(*(places - _LAKE).T) > _LAKE_RADIUS][:count]
