@@ -16,9 +16,11 @@ frame.onload = () => {{
   const page = frame.contentDocument, faults = [];
   for (const svg of page.querySelectorAll("figure > svg, .colour-bar > svg")) {{
     const edge = svg.getBoundingClientRect();
-    const labels = [...svg.querySelectorAll("text")].map(t => [t.textContent, t.getBoundingClientRect()]);
+    const labels = [...svg.querySelectorAll("text")]
+      .map(t => [t.textContent, t.getBoundingClientRect()]);
     labels.forEach(([text, a], i) => {{
-      if (a.left < edge.left - 1 || a.right > edge.right + 1 || a.top < edge.top - 1 || a.bottom > edge.bottom + 1)
+      if (a.left < edge.left - 1 || a.right > edge.right + 1
+          || a.top < edge.top - 1 || a.bottom > edge.bottom + 1)
         faults.push("cut off: " + text);
       for (const [other, b] of labels.slice(0, i))
         if (a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom)

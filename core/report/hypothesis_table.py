@@ -95,7 +95,7 @@ def _of_the_mean(grading: Grading, unit: str) -> list[_Test]:
         _Test(
             "Mean of v is 0: t (eq. 15)",
             of_v,
-            f"mean {number(scores.mean, 2)} {unit}, {percent(abs(of_v.effect))} of s",
+            f"{number(scores.mean, 2)} {unit}, {percent(abs(of_v.effect))} of s",
             of_v.effect,
             NOTABLE_BIAS,
             fine="There is no sign that the map is too high or too low overall.",
@@ -135,7 +135,7 @@ def _of_the_errors(grading: Grading) -> list[_Test]:
             needs=needs,
         ),
         _Test(
-            "Share of |w| ≤ 1 is 68% (eq. 24)",
+            "68% have |w| ≤ 1 (eq. 24)",
             share,
             f"{number(100 * share.effect, 2)} points from 68.3%",
             share.effect,

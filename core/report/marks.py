@@ -49,12 +49,12 @@ class Line(_Series):
 
     def draw(self, x: Scale, y: Scale) -> Content:
         across, up = x(self.x), y(self.y)
-        valid = np.isfinite(across + up)
+        valid = np.isfinite(across) & np.isfinite(up)
         commands = np.where(np.r_[False, valid][:-1], "L", "M")[valid]
         steps = zip(commands.tolist(), across[valid].tolist(), up[valid].tolist())
         path = "".join(f"{command}{a:.1f} {b:.1f}" for command, a, b in steps)
-        vertices = Dots(self.x, self.y, colour=self.colour, size=6) if self.dots else None
-        return self._stroke(path), vertices and vertices.draw(x, y)
+        vertices = Dots(self.x, self.y, colour=self.colour, size=6)
+        return self._stroke(path), vertices.draw(x, y) if self.dots else None
 
     def key(self) -> Content:
         dot = _dots("M13 7h0", self.colour, 6) if self.dots else None

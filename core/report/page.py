@@ -68,12 +68,19 @@ def table(
 ) -> Markup:
     """Columns hold numbers, aligned right, but for `text_columns`. Wide tables scroll.
 
-    Each of `remarks` is a sentence under its row.
+    Each of `remarks` is a sentence under its row; on a narrow screen such rows become cards.
     """
 
     def row(cell: str, cells: Sequence[Content], is_marked: bool = False) -> Markup:
-        kinds = ("text" if column in text_columns else None for column in range(len(cells)))
-        filled = [tag(cell, content, class_=kind) for content, kind in zip(cells, kinds)]
+        filled = [
+            tag(
+                cell,
+                content,
+                class_="text" if column in text_columns else None,
+                data_heading=headings[column] if remarks and column else None,
+            )
+            for column, content in enumerate(cells)
+        ]
         return tag("tr", filled, class_="marked" if is_marked else None)
 
     body = [row("td", cells, number in marked_rows) for number, cells in enumerate(rows)]

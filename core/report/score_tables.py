@@ -86,8 +86,8 @@ def class_tables(validation: Validation, unit: str) -> Content:
     by_distance, by_error = validation.stated.by_distance, validation.stated.by_stated_error
     per_unit, length = length_unit(by_distance[-1].median)
     return figures(
-        _class_table(f"By distance to a station ({length})", by_distance, per_unit),
-        _class_table(f"By stated error ({unit})", by_error, 1),
+        _class_table(f"By distance ({length})", by_distance, per_unit),
+        _class_table(f"By stated σ ({unit})", by_error, 1),
     )
 
 

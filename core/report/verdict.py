@@ -7,7 +7,7 @@ import math
 from ..validation.blunders import LEAST_PLACES
 from ..validation.findings import Findings, Suspect
 from ..validation.schemes import CheckPoints
-from ..validation.trust import LEAST_TO_JUDGE, Trust, trust_in
+from ..validation.trust import LEAST_TO_JUDGE, Trust, short_classes, trust_in
 from .numbers import counted, distance, number, percent
 
 NOTABLE_BIAS = 0.1  # of the scatter
@@ -64,11 +64,9 @@ def _errors(findings: Findings) -> str:
     held = f"95% intervals hold {percent(scores.coverage_95)} of the readings tested"
     ratio = math.sqrt(scores.variance_w)
     misses = f", and the misses are {number(ratio, 2)} times the stated error" * (ratio > 0)
-    worst = min(part.coverage_95 for part in grading.by_stated_error)
     said = {
         Trust.HOLD: f"They can be trusted: {held}.",
-        Trust.UNEVEN: f"They hold on average but not everywhere: {held}, but only "
-        f"{percent(worst)} in the worst class by size of error.",
+        Trust.UNEVEN: f"They hold on average: {held}{_worst_class(findings)}.",
         Trust.TOO_SMALL: f"They are too small, so do not rely on them: {held}{misses}.",
         Trust.TOO_LARGE: f"They are cautious, and the map is better than they say: {held}{misses}.",
         Trust.EXACT: "With no misses there is nothing to test them against.",
@@ -82,6 +80,19 @@ def _errors(findings: Findings) -> str:
         cure = "; calibration would rescale them" * (trust in (Trust.TOO_SMALL, Trust.TOO_LARGE))
         return f"{said} They are the method's own formula{cure}."
     return said
+
+
+def _worst_class(findings: Findings) -> str:
+    grading = findings.validation.stated
+    worst = min(short_classes(grading), key=lambda part: part.coverage_95, default=None)
+    if worst is None:
+        return ""
+    where = (
+        f"{distance(worst.low)} to {distance(worst.high)} from a station"
+        if worst in grading.by_distance
+        else f"with errors of {number(worst.low)} to {number(worst.high)} {findings.provenance.unit}"
+    )
+    return f", but only {percent(worst.coverage_95)} of those {where}"
 
 
 def _interval(findings: Findings) -> str:

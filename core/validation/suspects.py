@@ -88,6 +88,7 @@ class Look:
         changed = aside != self.aside
         if not changed.any() or aside.mean() > _MOST_ASIDE:
             return self
+        progress.check()
         stale = changed | changed[self.around].any(axis=0)
         rest = self.model.without(np.flatnonzero(aside)) if aside.any() else self.model
         inner, outer = np.flatnonzero(stale & ~aside), np.flatnonzero(stale & aside)

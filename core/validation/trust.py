@@ -40,9 +40,14 @@ def trust_in(grading: Grading) -> Trust:
         return Trust.TOO_SMALL
     if coverage > max(upper, 0.95 + _COVERAGE_SLACK) or (is_narrow and coverage > 0.95):
         return Trust.TOO_LARGE
-    return Trust.UNEVEN if any(map(_falls_short, grading.by_stated_error)) else Trust.HOLD
+    return Trust.UNEVEN if short_classes(grading) else Trust.HOLD
+
+
+def short_classes(grading: Grading) -> list[ScoreClass]:
+    """The classes, by stated error or by distance, whose 95% intervals hold too few."""
+    return [part for part in grading.by_stated_error + grading.by_distance if _falls_short(part)]
 
 
 def _falls_short(part: ScoreClass) -> bool:
-    lower = binomial_limits(part.count, 0.95, _CHANCE)[0] / part.count
+    lower = binomial_limits(part.count, 0.95, _CHANCE / 3)[0] / part.count
     return part.coverage_95 < min(lower, _LEAST_CLASS_COVERAGE)

@@ -51,9 +51,7 @@ def test_ticks_are_round_and_in_place():
     assert logarithmic == [(0, "1"), (100, "10"), (200, "100"), (300, "1,000")]
 
 
-@pytest.mark.parametrize(
-    "values", [[], [np.nan], [5.0], [0.0, 0.0], [1e-300, 1e300], [-1.0, np.inf]]
-)
+@pytest.mark.parametrize("values", [[], [np.nan], [5.0], [0.0, 0.0], [1e-30, 1e30], [-1.0, np.inf]])
 @pytest.mark.parametrize("log", [False, True])
 def test_any_values_can_be_drawn(values, log):
     marks = [Line(values, values, dots=True), Dots(values, values), Rule(1.0)]

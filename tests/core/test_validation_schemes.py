@@ -1,4 +1,5 @@
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -140,3 +141,10 @@ def test_paper_as_finding_on_southern_africa(shared_table):
     assert validation.published.scores.within_1_sigma == pytest.approx(0.40, abs=0.02)
     assert validation.published.tests.variance_w.accepted is False
     assert validation.stated.scores.coverage_95 == pytest.approx(0.95, abs=0.02)
+
+
+def test_the_manuals_example_runs():
+    manual = (Path(__file__).parents[2] / "docs" / "validation.md").read_text(encoding="utf-8")
+    names = {}
+    exec(manual.split("```python")[1].split("```")[0], names)
+    assert names["result"].stated.scores.count == 300
