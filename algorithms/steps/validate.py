@@ -54,6 +54,7 @@ def write_validation(
         provenance_of(job, survey, check_points),
         job.number("CONFIDENCE") if job.given("CONFIDENCE") else _USUAL_CONFIDENCE,
         job.flag("CALIBRATE"),
+        job.flag("DROP_BLUNDERS"),
     )
     verdict = verdict_of(findings)
     if wanted(REPORT):

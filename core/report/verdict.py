@@ -87,10 +87,11 @@ def _worst_class(findings: Findings) -> str:
     worst = min(short_classes(grading), key=lambda part: part.coverage_95, default=None)
     if worst is None:
         return ""
+    unit = findings.provenance.unit
     where = (
         f"{distance(worst.low)} to {distance(worst.high)} from a station"
         if worst in grading.by_distance
-        else f"with errors of {number(worst.low)} to {number(worst.high)} {findings.provenance.unit}"
+        else f"with errors of {number(worst.low)} to {number(worst.high)} {unit}"
     )
     return f", but only {percent(worst.coverage_95)} of those {where}"
 
@@ -125,6 +126,8 @@ def _suspects(findings: Findings) -> str:
         said += " The map and the figures above include " + ("it." if count == 1 else "them.")
     else:
         said = "None: no station stands out from its surroundings."
+    if findings.blunders_dropped:
+        said += " Any found by a first search were left out, as asked, and are not in the figures."
     if check_points := findings.suspect_check_points(_NAMED):
         said += " " + _naming(len(validation.tested_blunders.rows), "check point", check_points)
     return said

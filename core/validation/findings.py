@@ -34,6 +34,7 @@ class Findings:
     provenance: Provenance
     confidence: float = 95.0
     calibration_asked: bool = True
+    blunders_dropped: bool = False
 
     @cached_property
     def supported_interval(self) -> float | None:

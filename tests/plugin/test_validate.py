@@ -63,6 +63,14 @@ def test_a_blunder_is_named_by_its_feature_after_skipped_rows():
     assert "Skipped 1 of 300" in report(results).text
 
 
+def test_a_report_says_that_blunders_were_left_out():
+    x, y, g = scattered(300)
+    g[40] += 30
+    results = validate(points(x, y, g=g), DROP_BLUNDERS=True)
+    assert document(results)["scores"]["count"] == 299
+    assert "were left out, as asked" in document(results)["verdict"]["Stations to check"]
+
+
 def test_a_sample_has_its_size_and_follows_its_seed():
     def sample(seed):
         layer = validate(survey(), SCHEME=1, SAMPLE_SIZE=40, SEED=seed)["OUTPUT_RESIDUALS"]
