@@ -38,7 +38,6 @@ _FORMATS = {
     ".tiff": GEOTIFF,
     ".asc": RasterFormat("AAIGrid", ("SIGNIFICANT_DIGITS=9",)),
     ".bil": RasterFormat("EHdr"),
-    ".ers": RasterFormat("ERS"),
     ".gpkg": RasterFormat("GPKG"),
     ".grd": RasterFormat("GS7BG"),
     ".img": RasterFormat("HFA"),

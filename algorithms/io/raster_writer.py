@@ -69,7 +69,7 @@ class RasterWriter(AbstractContextManager["RasterWriter"]):
         if self._dataset is not None:
             # The file is to be discarded, so a failure to close it must not hide the first fault.
             with suppress(IsogalError), _checked(self.label):
-                self._dataset = None
+                self._close()
 
     def write(self, rows: slice, columns: slice, values: Floats) -> None:
         """NaN becomes nodata."""
@@ -89,10 +89,15 @@ class RasterWriter(AbstractContextManager["RasterWriter"]):
             filled = f"{100 * self._statistics.count / self._cells:.4g}"
             band.SetMetadataItem("STATISTICS_VALID_PERCENT", filled)
             self._dataset.FlushCache()
-            band = self._dataset = None
+            self._close()
             # The directory is written last, so a file that opens again is whole.
             gdal.OpenEx(str(self.path), gdal.OF_RASTER | gdal.OF_VERBOSE_ERROR).GetGeoTransform()
         return self._statistics
+
+    def _close(self) -> None:
+        """Explicitly, since Python only prints what a destructor raises. `Close` came in 3.8."""
+        dataset, self._dataset = self._dataset, None
+        getattr(type(dataset), "Close", dataset.__swig_destroy__)(dataset)
 
 
 def convert(source: Path, target: Path, kind: RasterFormat, label: str, progress: Progress) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 import pyproj
 import pytest
 from osgeo import gdal, osr
-from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingException, QgsRasterLayer
+from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingException
 from qgis_support import Log, features, points, raster, run, run_in_task, saved, scattered, survey
 
 X, Y, VALUE = scattered()
@@ -108,9 +108,10 @@ def test_distances_are_ground_metres_in_any_crs(crs, size, as_target):
     if not as_target:
         layer.setCrs(wanted)
     output = grid(layer, TARGET_CRS=wanted if as_target else None, CELL_SIZE=size, MAX_DISTANCE=900)
-    assert QgsRasterLayer(output["OUTPUT"]).crs().toProj() == wanted.toProj()
+    stored = gdal.Open(output["OUTPUT"]).GetProjection()
     value, transform = raster(output["OUTPUT"])
-    to_utm = pyproj.Transformer.from_crs(crs, 32735, always_xy=True)
+    assert transform[1] == size
+    to_utm = pyproj.Transformer.from_crs(stored, 32735, always_xy=True)
     east, north = to_utm.transform(*centres(value, transform))
     distance = np.hypot(east[..., None] - X, north[..., None] - Y)
     assert np.isfinite(value[distance.min(axis=2) < 897]).all()

@@ -34,7 +34,6 @@ def gdal_mode(request):
         ("TIFF", "GTiff"),
         ("asc", "AAIGrid"),
         ("bil", "EHdr"),
-        ("ers", "ERS"),
         ("gpkg", "GPKG"),
         ("grd", "GS7BG"),
         ("img", "HFA"),
