@@ -1,0 +1,163 @@
+"""The jobs that are timed. Each runs once, however many rows compare with it."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from measure import HERE, Cost, fastest, in_qgis, run
+
+AUTOMATIC, WEIGHTED_MEAN = 0, 1
+_REGION = (-1_100_000, 6_104_000, 1_072_000, 8_058_000)
+_CELL, _BLANKING, _INTERVAL = 2000, 50_000, 5
+_REFERENCE_STATIONS = 14_359
+
+
+@dataclass(frozen=True)
+class Jobs:
+    """`survey` is the reference job's table; without one, a synthetic survey stands in."""
+
+    folder: Path
+    survey: Path | None
+    repeats: int
+    scale: float
+    _costs: dict[object, Cost] = field(default_factory=dict)
+
+    def versions(self) -> str:
+        return in_qgis({}, self.folder)[1]["versions"]
+
+    def start_up(self) -> tuple[Cost, list[str]]:
+        """The cost of loading the plugin, and the large libraries that it loaded."""
+        cost, answer = min(
+            (in_qgis({}, self.folder) for _ in range(self.repeats)), key=lambda one: one[0].seconds
+        )
+        return cost, answer["loaded"]
+
+    def grid(self, method: int) -> Cost:
+        job = self._stations(), method, _REGION, _CELL, _BLANKING, self.repeats
+        return self._once(method, lambda: self._grid(*job))
+
+    def contours(self) -> Cost:
+        self.grid(AUTOMATIC)
+        value, error = self._rasters(self._stations(), AUTOMATIC)
+        outputs = {"OUTPUT": self._path("lines.gpkg"), "OUTPUT_ZONES": self._path("zones.gpkg")}
+        return self._isogal(
+            "contours", self.repeats, INPUT=value, ERROR=error, INTERVAL=_INTERVAL, **outputs
+        )
+
+    def validate(self, method: int) -> Cost:
+        stations = {"INPUT": self._stations(), "FIELD": "bouguer", "METHOD": method}
+        return self._isogal(
+            "validate", self.repeats, **stations, OUTPUT_REPORT=self._path("report.html")
+        )
+
+    def report_megabytes(self) -> float:
+        return Path(self._path("report.html")).stat().st_size / 1e6
+
+    def clustered(self, stations: int, side: float, cells: float, method: int = AUTOMATIC) -> Cost:
+        """A square of Australian Albers with no blanking, so that every cell is solved."""
+        region = (-side / 2, -2.9e6 - side / 2, side / 2, -2.9e6 + side / 2)
+        source = self._geopackage(self._synthetic(stations, region), "EPSG:3577")
+        return self._grid(source, method, region, side / cells**0.5, 0, 1)
+
+    def gdal_grid(self) -> Cost:
+        west, south, east, north = _REGION
+        command = [
+            *("gdal_grid", "-q", "-zfield", "bouguer", "-ot", "Float32"),
+            *("-a", f"invdistnn:power=1.5:radius={_BLANKING}:max_points=10"),
+            *("-txe", west, east, "-tye", north, south),
+            *("-outsize", (east - west) // _CELL, (north - south) // _CELL),
+            *(self._stations(), "gdal_grid.tif"),
+        ]
+        return self._once("gdal_grid", lambda: fastest(command, self.folder, self.repeats))
+
+    def gdal_contour(self) -> Cost:
+        self.grid(AUTOMATIC)
+        value = self._rasters(self._stations(), AUTOMATIC)[0]
+        options = ["gdal_contour", "-q", "-p", "-amin", "low", "-amax", "high", "-i", _INTERVAL]
+        costs = [
+            run([*options, value, f"bands{n}.gpkg"], self.folder)[0] for n in range(self.repeats)
+        ]
+        return min(costs, key=lambda cost: cost.seconds)
+
+    def gmt_surface(self) -> Cost:
+        west, south, east, north = _REGION
+        cells = [f"-R{west}/{east}/{south}/{north}", f"-I{_CELL}", "-r"]
+        header = self._table().read_text().partition("\n")[0].split(",")
+        columns = ",".join(str(header.index(name)) for name in ("x", "y", "bouguer"))
+        means = run(
+            ["gmt", "blockmean", self._table(), "-h1", f"-i{columns}", *cells], self.folder
+        )[1]
+        Path(self._path("means.txt")).write_text(means)
+        return run(
+            ["gmt", "surface", "means.txt", "-h1", *cells, "-T0.25", "-Ggmt.nc"], self.folder
+        )[0]
+
+    def gstat(self) -> Cost:
+        return run(["Rscript", HERE / "gstat.R", self._table(), *_REGION, _CELL], self.folder)[0]
+
+    def _once(self, key: object, measure: Callable[[], Cost]) -> Cost:
+        if key not in self._costs:
+            self._costs[key] = measure()
+        return self._costs[key]
+
+    def _path(self, name: str) -> str:
+        return str(self.folder / name)
+
+    def _isogal(self, algorithm: str, repeats: int, **parameters: Any) -> Cost:
+        request = {"algorithm": algorithm, "parameters": parameters, "repeats": repeats}
+        return in_qgis(request, self.folder)[0]
+
+    def _grid(
+        self,
+        source: str,
+        method: int,
+        region: tuple[float, ...],
+        cell: float,
+        blanking: float,
+        repeats: int,
+    ) -> Cost:
+        west, south, east, north = region
+        value, error = self._rasters(source, method)
+        return self._isogal(
+            "grid",
+            repeats,
+            INPUT=source,
+            FIELD="bouguer",
+            METHOD=method,
+            CELL_SIZE=cell,
+            EXTENT=f"{west},{east},{south},{north}",
+            MAX_DISTANCE=blanking,
+            OUTPUT=value,
+            OUTPUT_ERROR=error,
+        )
+
+    def _rasters(self, source: str, method: int) -> list[str]:
+        return [
+            self._path(f"{Path(source).stem}-{method}-{kind}.tif") for kind in ("value", "error")
+        ]
+
+    def _table(self) -> Path:
+        return (
+            self.survey.resolve() if self.survey else self._synthetic(_REFERENCE_STATIONS, _REGION)
+        )
+
+    def _stations(self) -> str:
+        return self._geopackage(self._table(), "EPSG:32735")
+
+    def _synthetic(self, count: int, region: tuple[float, ...]) -> Path:
+        table = self.folder / f"clustered-{count}-{region[2]:.0f}.csv"
+        if not table.exists():
+            run([sys.executable, HERE / "clustered_survey.py", table, count, *region], self.folder)
+        return table
+
+    def _geopackage(self, table: Path, crs: str) -> str:
+        path = self._path(f"{table.stem}.gpkg")
+        reading = ("X_POSSIBLE_NAMES=x", "Y_POSSIBLE_NAMES=y", "AUTODETECT_TYPE=YES")
+        if not Path(path).exists():
+            options = [word for option in reading for word in ("-oo", option)]
+            run(["ogr2ogr", path, table, "-a_srs", crs, "-nln", "stations", *options], self.folder)
+        return path

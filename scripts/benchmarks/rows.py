@@ -1,0 +1,126 @@
+"""The rows of the benchmark's table, each with its target."""
+
+from __future__ import annotations
+
+import shutil
+import subprocess
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from jobs import AUTOMATIC, WEIGHTED_MEAN, Jobs
+from measure import Cost
+
+_METHODS = {WEIGHTED_MEAN: "weighted mean", AUTOMATIC: "automatic"}
+_MEMORY_NOISE = 1.15
+
+
+@dataclass(frozen=True)
+class Row:
+    job: str
+    cost: Cost | None
+    result: str = ""
+    target: str = ""
+    met: bool | None = None
+
+
+def _ratio(job: str, cost: Cost, peer: str, peer_cost: Cost, most: float) -> Row:
+    ratio = cost.seconds / peer_cost.seconds
+    first = f" (first run {cost.first_seconds:.3g} s)" if cost.first_seconds > cost.seconds else ""
+    return Row(job, cost, f"{ratio:.2f} × {peer}{first}", f"≤ {most:g}", ratio <= most)
+
+
+def gdal_grid(jobs: Jobs) -> Iterator[Row]:
+    yield Row("`gdal_grid`, values only", jobs.gdal_grid())
+
+
+def mean(jobs: Jobs) -> Iterator[Row]:
+    yield _ratio(
+        "Weighted mean with errors", jobs.grid(WEIGHTED_MEAN), "`gdal_grid`", jobs.gdal_grid(), 0.7
+    )
+
+
+def automatic(jobs: Jobs) -> Iterator[Row]:
+    yield _ratio("Automatic method", jobs.grid(AUTOMATIC), "`gdal_grid`", jobs.gdal_grid(), 3.5)
+
+
+def peers(jobs: Jobs) -> Iterator[Row]:
+    has_gstat = (
+        shutil.which("Rscript")
+        and not subprocess.run(["Rscript", "-e", "library(gstat)"], capture_output=True).returncode
+    )
+    for job, installed, measure in (
+        ("GMT `surface`, values only, no blanking", shutil.which("gmt"), jobs.gmt_surface),
+        ("gstat, 32 neighbours, no blanking", has_gstat, jobs.gstat),
+    ):
+        if installed:
+            cost = measure()
+            yield Row(job, cost, f"{cost.seconds / jobs.grid(AUTOMATIC).seconds:.1f} × automatic")
+        else:
+            yield Row(job, None, "not installed: use --install-peers")
+
+
+def contours(jobs: Jobs) -> Iterator[Row]:
+    peer = jobs.gdal_contour()
+    yield Row("`gdal_contour -p`, 5 mGal", peer)
+    yield _ratio("Contours with zones, 5 mGal", jobs.contours(), "`gdal_contour`", peer, 5)
+
+
+def validate(jobs: Jobs) -> Iterator[Row]:
+    for method, name in _METHODS.items():
+        yield _ratio(
+            f"`validate` with report, {name}",
+            jobs.validate(method),
+            "its grid",
+            jobs.grid(method),
+            1,
+        )
+    size = jobs.report_megabytes()
+    yield Row("The report", None, f"{size:.2f} MB", "< 3 MB", size < 3)
+
+
+def scaling(jobs: Jobs) -> Iterator[Row]:
+    stations, cells, side = (
+        max(round(20_000 * jobs.scale), 50),
+        1e6 * jobs.scale,
+        1e6 * jobs.scale**0.5,
+    )
+    for method, name in _METHODS.items():
+        base = jobs.clustered(stations, side, cells, method)
+        yield Row(f"{stations:,} stations to {cells:,.0f} cells, {name}", base)
+        yield _ratio(
+            "Ten times the stations",
+            jobs.clustered(10 * stations, side, cells, method),
+            "that",
+            base,
+            12,
+        )
+        finer = jobs.clustered(stations, side, 10 * cells, method)
+        yield _ratio("Ten times the cells", finer, "that", base, 12)
+        growth = finer.megabytes / base.megabytes
+        yield Row(
+            "Memory at ten times the cells",
+            None,
+            f"{growth:.2f} × that",
+            f"≤ {_MEMORY_NOISE}",
+            growth <= _MEMORY_NOISE,
+        )
+
+
+def national(jobs: Jobs) -> Iterator[Row]:
+    stations, cells = max(round(2e6 * jobs.scale), 50), 1e8 * jobs.scale
+    cost = jobs.clustered(stations, 4e6 * jobs.scale**0.5, cells)
+    job = f"{stations:,} clustered stations to {cells:,.0f} cells, automatic"
+    yield Row(job, cost, f"{cost.megabytes / 1000:.2f} GB", "< 4 GB", cost.megabytes < 4000)
+
+
+def start(jobs: Jobs) -> Iterator[Row]:
+    cost, loaded = jobs.start_up()
+    result = f"{1000 * cost.seconds:.0f} ms" + "".join(f", loads {name}" for name in loaded)
+    yield Row("Loading the plugin", cost, result, "< 50 ms", cost.seconds < 0.05 and not loaded)
+
+
+ROWS = {
+    row.__name__: row
+    for row in (gdal_grid, mean, automatic, peers, contours, validate, scaling, national, start)
+}
+DEFAULT_ROWS = [name for name in ROWS if name != "national"]
