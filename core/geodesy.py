@@ -19,6 +19,7 @@ import numpy as np
 from .arrays import Floats
 from .errors import IsogalError
 from .parallel import chunks, thread_count
+from .progress import SILENT, Progress
 
 _POINTS_PER_CALL = 100_000
 _CACHED_TRANSFORMERS = 16
@@ -55,7 +56,7 @@ def _horizontal_crs(definition: str) -> Any:
     import pyproj
 
     try:
-        crs = pyproj.CRS.from_user_input(definition)
+        crs: Any = pyproj.CRS.from_user_input(definition)
     except pyproj.exceptions.CRSError:
         crs = None  # Raised outside the handler, so that no pyproj object leaves this thread.
     if crs is None:
@@ -110,7 +111,12 @@ def _pipeline_transformer(definition: str) -> Any:
 
 
 def _transform(
-    make: Callable[[str], Any], definition: str, x: Floats, y: Floats, inverse: bool
+    make: Callable[[str], Any],
+    definition: str,
+    x: Floats,
+    y: Floats,
+    inverse: bool,
+    progress: Progress = SILENT,
 ) -> tuple[Floats, Floats]:
     """Points that cannot be transformed become NaN."""
     flat_x, flat_y = (np.ravel(values) for values in np.broadcast_arrays(x, y))
@@ -126,17 +132,18 @@ def _transform(
             direction = "INVERSE" if inverse else "FORWARD"
             result[:, part] = transformer.transform(*pair, direction=direction)
 
-    list(_pool(os.getpid()).map(work, chunks(len(flat_x), _POINTS_PER_CALL)))
+    for _ in _pool(os.getpid()).map(work, chunks(len(flat_x), _POINTS_PER_CALL)):
+        progress.check()
     result[:, ~np.isfinite(result).all(axis=0)] = np.nan
     shape = np.broadcast(x, y).shape
     return result[0].reshape(shape), result[1].reshape(shape)
 
 
-def to_lonlat(crs: str, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+def to_lonlat(crs: str, x: Floats, y: Floats, progress: Progress = SILENT) -> tuple[Floats, Floats]:
     """Degrees on the CRS's own datum, from its own prime meridian."""
     facts = crs_facts(crs)
     if not facts.is_geographic:
-        x, y = _transform(_lonlat_transformer, crs, x, y, inverse=False)
+        x, y = _transform(_lonlat_transformer, crs, x, y, inverse=False, progress=progress)
     return x * facts.lonlat_unit, y * facts.lonlat_unit
 
 
@@ -148,10 +155,12 @@ def from_lonlat(crs: str, longitude: Floats, latitude: Floats) -> tuple[Floats, 
     return _transform(_lonlat_transformer, crs, x, y, inverse=True)
 
 
-def project(projection: str, x: Floats, y: Floats, inverse: bool = False) -> tuple[Floats, Floats]:
+def project(
+    projection: str, x: Floats, y: Floats, inverse: bool = False, progress: Progress = SILENT
+) -> tuple[Floats, Floats]:
     """Degrees to metres by a PROJ string, or back."""
     pipeline = f"+proj=pipeline +step +proj=unitconvert +xy_in=deg +xy_out=rad +step {projection}"
-    return _transform(_pipeline_transformer, pipeline, x, y, inverse)
+    return _transform(_pipeline_transformer, pipeline, x, y, inverse, progress)
 
 
 def geocentric(facts: CrsFacts, longitude: Floats, latitude: Floats) -> Floats:

@@ -58,8 +58,7 @@ class GroundFrame:
                 checks.check_in_domain(facts, _in_domain(crs_wkt, x, y), x, y, ids)
             if _is_true_to_scale(crs_wkt, x[outline], y[outline]):
                 return cls(crs_wkt, facts)
-        progress.check()
-        plane = _plane_around(crs_wkt, x, y, ids)
+        plane = _plane_around(crs_wkt, x, y, ids, progress)
         turn = _turn(crs_wkt)
         return cls(crs_wkt, facts, plane, turn, _middle_x(plane, turn, x) if turn else 0.0)
 
@@ -68,12 +67,15 @@ class GroundFrame:
         """For coordinates that are ground metres already."""
         return cls("", geodesy.crs_facts(""))
 
-    def to_ground(self, x: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
+    def to_ground(
+        self, x: ArrayLike, y: ArrayLike, progress: Progress = SILENT
+    ) -> tuple[Floats, Floats]:
         """Easting and northing in metres; NaN for what is no place in the CRS."""
         x, y = _floats(x), _floats(y)
         if self.plane is None:
             return x * self.facts.unit, y * self.facts.unit
-        return geodesy.project(self.plane.projection, *geodesy.to_lonlat(self.crs_wkt, x, y))
+        lonlat = geodesy.to_lonlat(self.crs_wkt, x, y, progress)
+        return geodesy.project(self.plane.projection, *lonlat, progress=progress)
 
     def from_ground(self, easting: ArrayLike, northing: ArrayLike) -> tuple[Floats, Floats]:
         """x and y in the CRS. Longitudes run on across the survey, as `unwrap` gives them."""
@@ -161,9 +163,11 @@ def _is_true_to_scale(crs_wkt: str, x: Floats, y: Floats) -> bool:
     return bool((np.abs(facts.unit - stretches) <= TRUE_SCALE * stretches).all())
 
 
-def _plane_around(crs_wkt: str, x: Floats, y: Floats, ids: checks.Ids) -> LocalPlane:
+def _plane_around(
+    crs_wkt: str, x: Floats, y: Floats, ids: checks.Ids, progress: Progress
+) -> LocalPlane:
     facts = geodesy.crs_facts(crs_wkt)
-    longitude, latitude = geodesy.to_lonlat(crs_wkt, x, y)
+    longitude, latitude = geodesy.to_lonlat(crs_wkt, x, y, progress)
     checks.check_in_domain(facts, np.isfinite(longitude), x, y, ids)
     vectors = unit_vectors(longitude, latitude)
     centre, radius = enclosing_cap(vectors)

@@ -18,6 +18,8 @@ from .stations import Points
 
 _MOST_TRIANGULATED = 40_000
 _LATTICE_BITS = 20
+_PROBES, _FEWEST_PROBES = 40_000, 100
+_REACH_PER_GAP = 3.0
 _STRAY_RATIO = 4.0
 _MOST_STRAYS = 20
 
@@ -37,7 +39,7 @@ class Spacing:
 
 def station_spacing(points: Points, progress: Progress = SILENT) -> Spacing:
     """The same in any row order, and whatever the repeats."""
-    span = max(np.ptp(points.easting), np.ptp(points.northing))
+    span = float(max(np.ptp(points.easting), np.ptp(points.northing)))
     if span == 0:
         raise IsogalError(
             "All the stations are at one place, so they have no spacing to size a grid by. "
@@ -52,8 +54,12 @@ def station_spacing(points: Points, progress: Progress = SILENT) -> Spacing:
     order = np.argsort(reach)
     covered = np.cumsum(ground[order])
     sparse = reach[order[np.searchsorted(covered, covered[-1] / 2)]]
-    typical = float(np.median(reach))
-    return Spacing(typical * float(np.sqrt(kept_share)), max(float(sparse), typical))
+    median = float(np.median(reach))
+    typical, widest = median * float(np.sqrt(kept_share)), max(float(sparse), median)
+    progress.check()
+    if kept_share < 1:
+        widest = max(typical, _unthinned_reach(points, widest))
+    return Spacing(typical, widest)
 
 
 def stray_stations(points: Points) -> Mask:
@@ -76,6 +82,20 @@ def _thinned(points: Points, span: float) -> tuple[Floats, float]:
     levels = (changes >= 4**level for level in range(_LATTICE_BITS))
     kept = next(new for new in levels if np.count_nonzero(new) <= _MOST_TRIANGULATED)
     return nodes[first[kept]] * step, float(kept.mean())
+
+
+def _unthinned_reach(points: Points, thinned: float) -> float:
+    """Thinning opens gaps of its own, so measure the real ones from probes among the stations."""
+    west, south, east, north = points.region
+    # Steps of the plastic number spread evenly without falling into step with any survey's lines.
+    shares = np.arange(_PROBES)[:, None] / (1.324717957, 1.754877666) % 1
+    probes = shares * (east - west, north - south) + (west, south)
+    tree = cKDTree(points.xy, balanced_tree=False, compact_nodes=False)
+    gaps = tree.query(probes, distance_upper_bound=thinned / 2)[0]
+    gaps = gaps[np.isfinite(gaps)]
+    if len(gaps) < _FEWEST_PROBES:
+        return thinned
+    return min(thinned, _REACH_PER_GAP * float(np.quantile(gaps, 0.9)))
 
 
 def _spread(numbers: Indices) -> Indices:

@@ -11,8 +11,7 @@ from ...core.errors import IsogalError
 from ...core.stations import Points, Region
 from ..job import Job
 from ..translation import tr
-from .reprojection import transformed_points
-from .reprojection import crs_name
+from .reprojection import crs_name, transformed_points
 
 _POINTS_PER_SIDE = 41
 _WEST_AND_EAST = re.compile(r"\s*([-+]?\d+\.?\d*)\s*,\s*([-+]?\d+\.?\d*)\s*,")

@@ -79,7 +79,7 @@ class Raster(AbstractContextManager["Raster"]):
             data = band.ReadRaster(*window, buf_type=kind)
             mask = band.GetMaskBand().ReadRaster(*window)
             band.FlushCache()  # Or GDAL would keep every block, up to 5% of the machine's memory.
-        values = np.frombuffer(data, np.float32 if narrow else np.float64)
+        values: Floats = np.frombuffer(data, np.float32 if narrow else np.float64)
         valid = (np.frombuffer(mask, np.uint8) > 0) & (np.abs(values) < _UNDECLARED_NODATA)
         for low, high in self.user_nodata:
             valid &= (values < values.dtype.type(low)) | (values > values.dtype.type(high))

@@ -9,7 +9,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform
 from ...core.errors import IsogalError
 from ...core.gridding import GridSpec, lay_out
 from ...core.progress import Progress
-from ...core.stations import Region
+from ...core.stations import Points, Region
 from ..io.dem import Dem
 from ..io.extent import read_extent
 from ..io.mask import PolygonMask
@@ -45,8 +45,16 @@ def plan_grid(job: Job, progress: Progress) -> tuple[Survey, GridPlan]:
 
     reading, placing = progress.split(4, 1)
     survey = read_survey(job, reading, crs)
-    points, distance = survey.stations.points, job.optional_number("MAX_DISTANCE")
-    layout = lay_out(points, survey.frame, cell_size, region, distance, survey.feature_ids, placing)
+    layout = lay_out(
+        survey.stations.points,
+        Points(survey.x, survey.y),
+        survey.frame,
+        cell_size=cell_size,
+        region=region,
+        max_distance=job.optional_number("MAX_DISTANCE"),
+        ids=survey.feature_ids,
+        progress=placing,
+    )
     mask = _open_mask(job, survey, placing) if job.given("MASK") else None
     dem = _open_dem(job, survey, placing) if job.given("DEM") else None
     placing.update(1)

@@ -59,10 +59,18 @@ def grid(
     frame = GroundFrame.metres()
     if crs:
         frame = GroundFrame.around(crs, given.easting, given.northing, progress=progress)
-    easting, northing = frame.to_ground(given.easting, given.northing)
+    easting, northing = frame.to_ground(given.easting, given.northing, progress)
     stations = replace(given, easting=easting, northing=northing)
     extent = None if region is None else Region(*region)
-    layout = lay_out(stations.points, frame, cell_size, extent, max_distance, progress=progress)
+    layout = lay_out(
+        stations.points,
+        given.points,
+        frame,
+        cell_size=cell_size,
+        region=extent,
+        max_distance=max_distance,
+        progress=progress,
+    )
     fitting, gridding = progress.split(*phase_costs(method, len(stations), layout.spec))
     surface = fit(stations, method, calibrate, fitting)
     values, errors = np.empty((2, *layout.spec.shape))

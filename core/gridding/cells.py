@@ -72,7 +72,8 @@ class CellFinder:
             height = np.full(tile.shape, np.nan)
             height[live] = self.heights(tile, live)
             keep(np.isfinite(height), NO_HEIGHT)
-        cells = Points(*centres.reshape(2, -1), None if height is None else height.ravel())
+        easting, northing = centres.reshape(2, -1)
+        cells = Points(easting, northing, None if height is None else height.ravel())
         return list(self._halves(cells, np.flatnonzero(live), tile.columns)), blank
 
     def costs(self, tiles: list[GridSpec]) -> Floats:

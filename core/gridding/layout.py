@@ -6,8 +6,6 @@ import math
 from dataclasses import dataclass
 from functools import cache
 
-import numpy as np
-
 from ..errors import IsogalError
 from ..ground import GroundFrame, ground_steps
 from ..ground_checks import Ids, name_points
@@ -22,7 +20,7 @@ _FEWEST_CELLS_ACROSS = 250
 _LARGEST_CELL_DEGREES = 10
 _MOST_DERIVED_CELLS_ACROSS = 20_000
 _MOST_DERIVED_CELLS = 4_000_000
-_MOST_DERIVED_CELLS_PER_STATION = 25
+_MOST_CELLS_PER_STATION = 25
 
 
 @dataclass(frozen=True)
@@ -35,16 +33,19 @@ class Layout:
 
 def lay_out(
     points: Points,
+    coordinates: Points,
     frame: GroundFrame,
+    *,
     cell_size: float | None = None,
     region: Region | None = None,
     max_distance: float | None = None,
     ids: Ids = None,
     progress: Progress = SILENT,
 ) -> Layout:
-    """`cell_size` and `region` are in the units of the frame's CRS.
+    """`points` are the stations on the ground, and `coordinates` the same in the frame's CRS.
 
-    Derived values depend on the stations alone, so that any extent of a survey has the same cells.
+    `cell_size` and `region` are in that CRS too. Derived values depend on the stations alone, so
+    that any extent of a survey has the same cells.
     """
     if max_distance is not None and not max_distance >= 0:
         raise IsogalError(
@@ -56,12 +57,18 @@ def lay_out(
             f"The grid's CRS is in degrees, so a cell size of {cell_size:g} is thousands of "
             "kilometres. Give it in degrees (0.01 is about 1 km), or choose a projected CRS."
         )
-    body = _main_body(points, frame, ids, progress if region is None else progress.quiet())
-    survey = cache(lambda: _region_of(body, frame, progress))
+    strays = stray_stations(points)
+    if strays.any() and region is None:
+        named = name_points(strays, coordinates.easting, coordinates.northing, ids)
+        progress.warn(
+            f"Far from all the other stations, perhaps mistyped: {named}. "
+            "The grid covers the others only; correct the coordinates, or give an extent."
+        )
+    body, survey = points.take(~strays), _region_of(coordinates.take(~strays), frame)
     spacing = cache(lambda: station_spacing(body, progress))
     if cell_size is None:
-        cell_size = _derived_cell_size(spacing(), survey(), frame, len(body), progress)
-    spec = GridSpec.covering(region or _padded(survey(), cell_size, frame), cell_size)
+        cell_size = _derived_cell_size(spacing(), survey, frame, len(body), progress)
+    spec = GridSpec.covering(region or _padded(survey, cell_size, frame), cell_size)
     if max_distance is None:
         max_distance = spacing().blanking_distance
         progress.note(
@@ -76,22 +83,8 @@ def lay_out(
     return Layout(spec, max_distance)
 
 
-def _main_body(points: Points, frame: GroundFrame, ids: Ids, progress: Progress) -> Points:
-    strays = stray_stations(points)
-    if not strays.any():
-        return points
-    x, y = np.zeros((2, len(points)))
-    x[strays], y[strays] = frame.from_ground(points.easting[strays], points.northing[strays])
-    progress.warn(
-        f"Far from all the other stations, perhaps mistyped: {name_points(strays, x, y, ids)}. "
-        "The grid covers the others only; correct the coordinates, or give an extent."
-    )
-    return points.take(~strays)
-
-
-def _region_of(points: Points, frame: GroundFrame, progress: Progress) -> Region:
-    progress.check()
-    region = Points(*frame.from_ground(points.easting, points.northing)).region
+def _region_of(coordinates: Points, frame: GroundFrame) -> Region:
+    region = Points(frame.unwrap(coordinates.easting), coordinates.northing).region
     pole = 90 / frame.facts.unit
     if not frame.facts.is_geographic or region.east - region.west < 2 * pole:
         return region
@@ -106,18 +99,15 @@ def _derived_cell_size(
     width, height = survey.east - survey.west, survey.north - survey.south
     steps = ground_steps(frame.crs_wkt, survey.west, survey.south + height / 2)
     metres = float(max(steps))
-    wanted = min(
-        spacing.typical / _CELLS_PER_REACH / metres, max(width, height) / _FEWEST_CELLS_ACROSS
+    length, most = max(width, height), max(_MOST_DERIVED_CELLS, _MOST_CELLS_PER_STATION * count)
+    wanted = min(spacing.typical / _CELLS_PER_REACH / metres, length / _FEWEST_CELLS_ACROSS)
+    least = max(math.sqrt(width * height / most), length / _MOST_DERIVED_CELLS_ACROSS)
+    cell_size = round_up(max(wanted, least))
+    ground = (
+        ""
+        if frame.unit_name == "m" and abs(metres - 1) < 0.1
+        else f" (about {float(f'{cell_size * metres:.2g}'):,.10g} m)"
     )
-    most = max(_MOST_DERIVED_CELLS, _MOST_DERIVED_CELLS_PER_STATION * count)
-    cell_size = round_up(
-        max(
-            wanted,
-            math.sqrt(width * height / most),
-            max(width, height) / _MOST_DERIVED_CELLS_ACROSS,
-        )
-    )
-    ground = "" if metres == 1 else f" (about {float(f'{cell_size * metres:.2g}'):,.10g} m)"
     progress.note(
         f"Cell size {cell_size:.10g} {frame.unit_name}{ground}, derived from the stations' "
         f"spacing: a station's farthest natural neighbour is typically "

@@ -88,7 +88,8 @@ def grid_tiles(
     stations = surface.places.stations
     if stations.height is not None and heights is None:
         raise IsogalError("The stations have heights, so the cells need them too. Give a DEM.")
-    tree = cKDTree(stations.points.xy, balanced_tree=False)
+    progress.check()
+    tree = cKDTree(stations.points.xy, balanced_tree=False, compact_nodes=False)
     frame = frame or GroundFrame.metres()
     per_task = getattr(surface.model, "points_per_task", 65_536)
     finder = CellFinder(tree, frame, max_distance, inside, heights, per_task)

@@ -18,7 +18,7 @@ HUGE = RNG.uniform(0, SIDE, (160_000, 2))
 
 
 def layout(xy, **options):
-    return lay_out(Points(*xy.T), GroundFrame.metres(), **options)
+    return lay_out(Points(*xy.T), Points(*xy.T), GroundFrame.metres(), **options)
 
 
 @pytest.mark.parametrize(
@@ -29,7 +29,7 @@ def layout(xy, **options):
 def test_the_inside_of_a_survey_is_filled_and_little_beyond(xy, gap):
     derived = layout(xy)
     assert (cKDTree(xy).query(PROBES)[0] <= derived.max_distance).mean() > 0.99
-    assert derived.max_distance <= 5 * gap
+    assert derived.max_distance <= 3.5 * gap
     assert derived.spec.cell_size <= gap / 2
     assert derived.spec.cells <= 4_100_000
 
@@ -81,5 +81,5 @@ def test_one_place_has_no_spacing():
 def test_a_survey_around_a_pole_is_gridded_up_to_it():
     x, y = RNG.uniform(-180, 180, 300), RNG.uniform(-89, -85, 300)
     frame = GroundFrame.around("EPSG:4326", x, y)
-    region = lay_out(Points(*frame.to_ground(x, y)), frame).spec.region
+    region = lay_out(Points(*frame.to_ground(x, y)), Points(x, y), frame).spec.region
     assert region[:3] == pytest.approx((-180, -90, 180))
