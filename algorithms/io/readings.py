@@ -17,7 +17,7 @@ from ..translation import tr
 from .points import PointTable, read_points
 from .reprojection import crs_wkt
 from .screening import Sieve
-from .station_errors import _checked as checked_errors
+from .station_errors import checked_errors
 from .values import name_features
 
 _FIELDS = ("GRAVITY", "HEIGHT", "GRAVITY_ERROR", "HEIGHT_ERROR", "TERRAIN")

@@ -56,15 +56,18 @@ class StationFields:
 
     def within(self, available: list[str]) -> StationFields:
         """Without the error fields that another layer lacks."""
-        errors = {name: getattr(self, name) for name in ("error", "variance", "height_error")}
-        return replace(self, **{k: v if v in available else "" for k, v in errors.items()})
+        error, variance, height_error = (
+            name if name in available else ""
+            for name in (self.error, self.variance, self.height_error)
+        )
+        return replace(self, error=error, variance=variance, height_error=height_error)
 
 
 def station_variances(table: PointTable, fields: StationFields, progress: Progress) -> Floats:
     default, unit = fields.default_error, fields.unit.symbol
     stated = fields.error or fields.variance
     if stated:
-        column = _checked(
+        column = checked_errors(
             table, stated, tr("the default error, {:g} {}").format(default, unit), progress
         )
         variance = np.where(np.isnan(column), default**2, column**2 if fields.error else column)
@@ -72,7 +75,7 @@ def station_variances(table: PointTable, fields: StationFields, progress: Progre
         variance = np.full(len(table), default**2)
     if fields.height_error:
         height_error = np.nan_to_num(
-            _checked(table, fields.height_error, tr("no height error"), progress)
+            checked_errors(table, fields.height_error, tr("no height error"), progress)
         )
         variance = station_variance(variance, height_error, fields.density, fields.unit)
         gradient = height_gradient(fields.density) * fields.unit.per_mgal
@@ -88,14 +91,14 @@ def station_variances(table: PointTable, fields: StationFields, progress: Progre
     return variance
 
 
-def _checked(table: PointTable, field: str, fallback: str, progress: Progress) -> Floats:
+def checked_errors(table: PointTable, field: str, fallback: str, progress: Progress) -> Floats:
     column = table.numbers[field]
     impossible = (column < 0) | (np.abs(column) > 1e30)
     if impossible.any():
         raise IsogalError(
             tr(
                 "“{}” holds {:g} ({}), but an error or a variance cannot be negative or boundless. "
-                "Correct it, or make it NULL to use DEFAULT_ERROR."
+                "Correct it, or make it NULL to use the default error."
             ).format(
                 field, column[impossible][0], name_features(table.feature_ids[impossible].tolist())
             )
