@@ -73,6 +73,7 @@ class Block:
     def __init__(self, field: Field, window: Window, levels: Levels, multiplier: float) -> None:
         self.field, self.window, self.levels = field, window, levels
         self.value, error = window.read(field)
+        self.is_missing = np.isnan(self.value)
         self.reach = multiplier * error
         self.size = _typical_size(self.value, levels.values)
         slack = self.reach + TOLERANCE * self.size
@@ -82,8 +83,10 @@ class Block:
 
     @property
     def load(self) -> Indices:
-        """About how many segments the edges of each level's zone have."""
-        return np.asarray(sum(passages_per_level(*span, len(self.levels)) for span in self.spans))
+        """About how many segments each level's line and zone have."""
+        line = self._span(np.searchsorted(self.levels.values, self.value).astype(np.int16))
+        counts = (passages_per_level(*span, len(self.levels)) for span in (line, *self.spans))
+        return np.asarray(sum(counts))
 
     def draw(self, wanted: slice, with_zones: bool) -> Isolines:
         segments = self._segments(wanted)
@@ -101,18 +104,16 @@ class Block:
 
     def _spans(self) -> list[tuple[Indices, Indices]]:
         """For each square and either edge of a zone, the range of levels that cross it."""
-        is_missing = np.isnan(self.value)
-        is_empty = reduce(np.logical_and, square_corners(is_missing))
-        on_rim = reduce(np.logical_or, square_corners(is_missing))
+        on_rim = reduce(np.logical_or, square_corners(self.is_missing))
         on_rim[[0, -1]] = on_rim[:, [0, -1]] = True
-        spans = []
-        for rank in zone_ranks(self.upper, self.lower, self.levels.values):
-            least = reduce(np.minimum, square_corners(rank))  # NaN ranks above every level.
-            most = reduce(np.maximum, square_corners(rank * ~is_missing))
-            spans.append((least * ~is_empty, most))
-        (low_least, _), (high_least, _) = spans
-        low_least[on_rim] = high_least[on_rim]  # On the rim, every zone that is there has an edge.
-        return spans
+        low, high = map(self._span, zone_ranks(self.upper, self.lower, self.levels.values))
+        low[0][on_rim] = high[0][on_rim]  # On the rim, every zone that is there has an edge.
+        return [low, high]
+
+    def _span(self, rank: Indices) -> tuple[Indices, Indices]:
+        """The least and most rank of each square's corners. NaN ranks above every level."""
+        most = reduce(np.maximum, square_corners(rank * ~self.is_missing))
+        return reduce(np.minimum, square_corners(rank), most), most
 
     def _segments(self, wanted: slice) -> Segments:
         xy, path, level = generate(self.value, self.levels.values[wanted], self.size)

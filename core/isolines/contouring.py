@@ -6,15 +6,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 
-from ..parallel import ordered_map, thread_count
 from ..progress import SILENT, Progress
-from .batches import SEGMENTS_PER_TASK, level_batches
+from .batches import SEGMENTS_PER_TASK, abandoning_map, level_batches
 from .block import Block, Window
-from .field import Field, overview
+from .field import Field
 from .levels import LevelChoice, Levels
 from .lines import Isolines
-
-_MOST_THREADS = 4  # Each holds some 200 MB, and the writer keeps up with no more.
+from .overview import overview
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,9 +38,8 @@ class Contouring:
         windows = [Window.around(self.field, *block) for block in self.field.blocks()]
         tasks = (task for window in windows for task in self._tasks(window, progress))
         total, done = sum(window.squares for window in windows), 0.0
-        in_flight = min(thread_count(), _MOST_THREADS) + 1
         draw = partial(_draw, with_zones=with_zones and self.multiplier > 0)
-        for part, squares in ordered_map(draw, tasks, 1, progress.cancel_only(), None, in_flight):
+        for part, squares in abandoning_map(draw, tasks, 1, progress.cancel_only()):
             yield part
             done += squares
             progress.update(min(done / total, 1.0))

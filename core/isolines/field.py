@@ -10,12 +10,9 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from ..errors import IsogalError
-from ..progress import Progress
-from .levels import LevelChoice
 
 BLOCK_SIDE = 1280
 _MOST_CELLS_AWAY = 2e7
-_ERRORS_SAMPLED = 500_000
 
 
 @dataclass(frozen=True)
@@ -74,60 +71,6 @@ class Field:
         return [(down, across) for down in _spans(self.rows) for across in _spans(self.columns)]
 
 
-@dataclass(frozen=True, eq=False)
-class Overview:
-    """The range of the values that have an error, and an even sample of those errors."""
-
-    lowest: float
-    highest: float
-    std_error: Floats
-    has_error: bool
-
-
-def overview(field: Field, choice: LevelChoice, progress: Progress) -> Overview:
-    """Read the whole field once. Too fine an interval is refused as soon as it shows."""
-    lowest, highest, largest_error, without_error = np.inf, -np.inf, 0.0, 0
-    samples, blocks = [], field.blocks()
-    stride = field.rows * field.columns // _ERRORS_SAMPLED | 1
-    for done, block in enumerate(blocks, 1):
-        value, error = field.read(*block)
-        has_value = np.isfinite(value)
-        usable = has_value & np.isfinite(error)
-        without_error += int(has_value.sum() - usable.sum())
-        value, error = value[usable], error[usable]
-        if len(value):
-            _refuse_negative(float(error.min()))
-            lowest, highest = min(lowest, float(value.min())), max(highest, float(value.max()))
-            largest_error = max(largest_error, float(error.max()))
-            samples.append(error[::stride].astype(np.float64))
-            choice.check(lowest, highest)
-        progress.update(done / len(blocks))
-    _report_gaps(bool(samples), without_error, progress)
-    return Overview(lowest, highest, np.concatenate(samples), largest_error > 0)
-
-
 def _spans(count: int) -> list[slice]:
     edges = np.linspace(0, count, -(-count // BLOCK_SIDE) + 1).round().astype(int).tolist()
     return [slice(start, stop) for start, stop in zip(edges, edges[1:])]
-
-
-def _refuse_negative(least: float) -> None:
-    if least < 0:
-        raise IsogalError(
-            f"The errors go down to {least:g}, but a standard error cannot be negative. Check "
-            "that the right raster was chosen; if that value marks missing cells, set it as nodata."
-        )
-
-
-def _report_gaps(any_usable: bool, without_error: int, progress: Progress) -> None:
-    cure = "Give an error raster that covers them, or a default error."
-    if not any_usable:
-        raise IsogalError(
-            f"None of the {without_error:,} cells that have a value has an error. {cure}"
-            if without_error
-            else "Every cell of the raster is nodata. Check its band and its nodata value."
-        )
-    if without_error:
-        progress.warn(
-            f"{without_error:,} cells have a value but no error, and are not contoured. {cure}"
-        )

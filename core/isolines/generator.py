@@ -26,7 +26,7 @@ def generate(values: Floats, levels: Floats, size: float) -> tuple[Floats, Indic
     shift = _WORKING_EXPONENT - int(np.frexp(size)[1])
     scaled = np.ldexp(levels, shift)
     try:
-        paths, found = _run(np.nan_to_num(np.ldexp(values, shift), nan=_NODATA), scaled)
+        paths, found = _run(np.fmax(np.ldexp(values, shift), _NODATA), scaled)
     except RuntimeError as error:
         raise IsogalError(f"GDAL could not draw the contours: {error}") from error
     path = np.repeat(np.arange(len(paths)), [len(vertices) for vertices in paths])

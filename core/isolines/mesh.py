@@ -88,5 +88,6 @@ def crossings(corners: Indices, rank: Indices) -> Crossings:
 
 def passages_per_level(least: Indices, most: Indices, count: int) -> Indices:
     """How many cells each of `count` levels crosses, given each cell's least and most rank."""
-    opened, closed = (np.bincount(rank.ravel(), minlength=count + 1) for rank in (least, most))
+    is_crossed = least < most
+    opened, closed = (np.bincount(rank[is_crossed], minlength=count + 1) for rank in (least, most))
     return np.asarray(np.cumsum(opened - closed)[:count])

@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import TypeVar
 
 import numpy as np
 from scipy.spatial import Delaunay, QhullError
@@ -13,13 +10,10 @@ from scipy.spatial import Delaunay, QhullError
 from ..arrays import Floats, Indices, Mask
 from ..errors import IsogalError
 from ..ground import GroundFrame
-from ..parallel import ordered_map, thread_count
+from ..isolines.batches import abandoning_map
 from ..progress import SILENT, Progress
 from ..repeats import merge_repeats
 from ..stations import Stations
-
-Task = TypeVar("Task")
-Result = TypeVar("Result")
 
 _FLATTEST = 1e-6  # Height over longest side. Flatter triangles are stations on one line.
 _LONG_EDGE = 10  # times the median
@@ -58,9 +52,9 @@ def triangulate(
     if len(stations) < 2:
         raise IsogalError("There is only one station. Isolines need three, and an edge two.")
     x, y = frame.from_ground(stations.easting, stations.northing)
-    (triangles,) = abandoning_map(_delaunay, [stations.points.xy], joining)
+    (triangles,) = abandoning_map(_delaunay, [stations.points.xy], 1, joining)
     triangles = _drawable(triangles, np.column_stack([x, y]), progress)
-    ((edges, sides),) = abandoning_map(_edges_of, [triangles], listing)
+    ((edges, sides),) = abandoning_map(_edges_of, [triangles], 1, listing)
     if len(triangles) == 0:
         progress.warn("The stations lie on one line, so there are edges but no isolines or zones.")
         edges = _profile(stations.points.xy)
@@ -74,17 +68,6 @@ def triangulate(
     return Network(
         stations, frame, x, y, triangles[kept], sides[kept], edges[is_short], length[is_short]
     )
-
-
-def abandoning_map(
-    function: Callable[[Task], Result], tasks: Sequence[Task], progress: Progress
-) -> Iterator[Result]:
-    """For calls that cannot be interrupted: cancelling leaves them to finish unheeded."""
-    pool = ThreadPoolExecutor(thread_count())
-    try:
-        yield from ordered_map(function, tasks, len(tasks), progress, pool, thread_count() + 1)
-    finally:
-        pool.shutdown(wait=False)
 
 
 def doubled_area(xy: Floats, triangles: Indices) -> Floats:

@@ -18,6 +18,11 @@ from ..report.page import figures, note, page, paragraph, section, table, verdic
 from ..validation.source import Provenance
 from .edges import Edges
 
+_EQUATION_3 = (
+    "Eq. 3 is √(m² + (Δg/D)²·s² + (d/D)²·(m₁² + m₂²) + (d·Δg/D²)²·s²) at d = D/2, where m₁ and m₂ "
+    "are the two stations' errors, m is their mean and s is the error of a distance. The equations "
+    "are those of the paper “O błędzie usytuowania izolinii oraz wyinterpolowanej wartości Δg”."
+)
 _PERCENTILES = (0, 10, 50, 90, 100)
 _LINE_COUNTS = (1, 2, 5, 10, 20)
 _CURVE_COLOURS = (*SERIES[:4], BLACK)
@@ -35,7 +40,7 @@ def report(edges: Edges, levels: Levels, provenance: Provenance) -> str:
             "straight line misses between stations is not; a gridded map's errors include it."
         ),
         section("Nomograms", figures(_width_nomogram(edges), _count_nomogram(edges, unit))),
-        section("Edges", paragraph(_census(edges)), _spread_table(edges, unit)),
+        section("Edges", paragraph(_census(edges)), _spread_table(edges, unit), note(_EQUATION_3)),
         _interval_section(edges, unit),
         inputs_section(provenance),
     )

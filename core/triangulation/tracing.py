@@ -4,20 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 
 from ..arrays import Floats, Indices
-from ..isolines.batches import level_batches
+from ..isolines.batches import abandoning_map, level_batches
 from ..isolines.levels import Levels
 from ..isolines.lines import Isolines, Segments, lines
 from ..isolines.mesh import Mesh, along, crossings, passages_per_level
 from ..isolines.paths import join
 from ..isolines.zones import HAIR, mended, zone_ranks, zones
 from ..progress import SILENT, Progress
-from .network import Network, abandoning_map, doubled_area
+from .network import Network, doubled_area
 
 ONE_SIGMA_CONFIDENCE = 68.27
 
@@ -28,9 +29,10 @@ def station_isolines(
     """In rising levels. A zone is {|g − level| ≤ m}, with g and m linear in each triangle."""
     if len(network.triangles) == 0 or len(levels) == 0:
         return
-    (tracer,) = abandoning_map(lambda _: _Tracer.of(network, levels), [0], progress.cancel_only())
-    load = 2 * passages_per_level(tracer.least, tracer.most, len(levels))
-    yield from abandoning_map(tracer.draw, level_batches(load), progress)
+    preparing, drawing = progress.split(1, 9)
+    (tracer,) = abandoning_map(partial(_Tracer.of, network), [levels], 1, preparing)
+    batches = level_batches(3 * passages_per_level(tracer.least, tracer.most, len(levels)))
+    yield from abandoning_map(tracer.draw, batches, len(batches), drawing)
 
 
 @dataclass(frozen=True, eq=False)

@@ -81,6 +81,30 @@ def test_what_cannot_be_contoured_is_refused_with_its_cause(value, error, messag
         contoured(value, error, 1.0)
 
 
+@pytest.mark.parametrize(
+    ("corner", "geotransform", "doubt"),
+    [(-9999, NORTH_UP, "holds -9999"), (1, (20, 0.01, 0, -30, 0, -0.01), "look like degrees")],
+)
+def test_a_suspect_raster_is_contoured_with_a_warning(corner, geotransform, doubt):
+    warnings = []
+    suspect = Field.from_arrays([[corner, 2], [3, 4]], 0.1, geotransform, crs_wkt("EPSG:32735"))
+    Contouring.plan(suspect, LevelChoice(), 2.0, Progress(warn=warnings.append))
+    assert [doubt in warning for warning in warnings] == [True]
+
+
+def test_metres_labelled_as_degrees_are_refused():
+    with pytest.raises(IsogalError, match="no place on Earth"):
+        contoured([[1, 2]], 0.1, 1.0, NORTH_UP, crs_wkt("EPSG:4326"))
+
+
+def test_a_global_grid_with_rows_on_the_poles_has_ground_errors():
+    geotransform = (-2.5, 5.0, 0.0, 92.5, 0.0, -5.0)
+    latitude = centres(37, 73, geotransform)[1]
+    drawn = contoured(latitude, 1.0, [-88, 60], geotransform, crs_wkt("EPSG:4326"))
+    errors = [line.position_error for line in drawn.lines]
+    assert errors == pytest.approx([111_690, METRES_IN_A_DEGREE_AT_60[1]], rel=0.01)
+
+
 def endless_ramp(side, reads):
     def read(rows, columns):
         reads.append((rows.stop - rows.start) * (columns.stop - columns.start))
