@@ -65,6 +65,8 @@ class AnomalyMap(IsogalAlgorithm):
         )
         method, request = read_method(job), IsolineRequest.of(job)
         survey, plan = plan_grid(job, planning)
+        if contoured:
+            request.choice.check(survey.stations.value.min(), survey.stations.value.max())
         fitting, gridding = working.split(*phase_costs(method, len(survey.stations), plan.spec))
         survey, surface = fit_surface(job, survey, method, fitting)
         with written_grids(job, plan, survey, surface, gridding, both=True) as grids:

@@ -15,7 +15,6 @@ from .grid import Grid
 from .import_stations import ImportStations
 from .predict import Predict
 from .sample_survey import SampleSurvey
-from .validate import Validate
 from .station_contours import StationContours
 from .validate import Validate
 

@@ -12,7 +12,7 @@ _TRANSLATIONS = Path(__file__).parents[1] / "i18n"
 
 def tr(text: str) -> str:
     # pylupdate files the strings of a bare tr() under this context.
-    return QCoreApplication.translate("@default", text.encode())
+    return QCoreApplication.translate("@default", text)
 
 
 def install_translator() -> QTranslator | None:

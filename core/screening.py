@@ -47,6 +47,14 @@ def wild_values(values: Floats) -> Mask:
     return (values < low - reach) | (values > high + reach)
 
 
+def are_row_numbers(values: Floats) -> bool:
+    return len(values) >= 10 and bool((np.diff(values) == 1).all())
+
+
+def are_observed_gravity(mgal: Floats) -> bool:
+    return bool(mgal.min() > 975_000 and mgal.max() < 985_000)
+
+
 def lone_stations(positions: Floats, least_gap: float) -> Mask:
     """The few beyond a gap wider than both `least_gap` and all the rest of the survey.
 

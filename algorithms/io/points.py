@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import islice
 from math import nan
 from typing import Any
 
@@ -13,6 +12,8 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
     QgsFeatureRequest,
+    QgsGeometry,
+    QgsPointXY,
     QgsProcessingFeatureSource,
     QgsWkbTypes,
 )
@@ -135,36 +136,28 @@ def _field_index(source: QgsProcessingFeatureSource, field: str) -> int:
 def _read_features(
     source: QgsProcessingFeatureSource, indices: list[int], progress: Progress
 ) -> RawPoints:
+    """Into flat lists of plain numbers: holding the features themselves doubles the time."""
     features = features_of(source, QgsFeatureRequest().setSubsetOfAttributes(indices))
     expected = source.featureCount()
     ids: list[int] = []
     coordinates: list[float] = []
-    columns: list[list[Any]] = [[] for _ in indices]
-    while True:
-        batch = list(islice(features, _BATCH))
-        if not batch:
-            return RawPoints(np.array(ids, np.int64), np.reshape(coordinates, (-1, 2)), columns)
-        owners = _gather_points(batch, coordinates)
-        ids += [feature.id() for feature in owners]
-        for index, column in zip(indices, columns):
-            column += [feature[index] for feature in owners]
-        progress.update(len(ids) / max(expected, len(ids)))
-
-
-def _gather_points(features: list[QgsFeature], coordinates: list[float]) -> list[QgsFeature]:
-    """Append each point's x and y, and return the feature that each belongs to."""
-    owners = []
-    for feature in features:
-        geometry = feature.geometry()
-        try:
-            points = [geometry.asPoint()]
-        except (TypeError, ValueError):
-            is_point = geometry.type() == QgsWkbTypes.GeometryType.PointGeometry
-            points = list(geometry.vertices()) if is_point else []
-        for point in points:
+    cells: list[Any] = []
+    for done, feature in enumerate(features, 1):
+        for point in _points_of(feature.geometry()):
+            ids.append(feature.id())
             coordinates += (point.x(), point.y())
-            owners.append(feature)
-        if not points:
-            coordinates += (nan, nan)
-            owners.append(feature)
-    return owners
+            for index in indices:
+                cells.append(feature[index])
+        if done % _BATCH == 0:
+            progress.update(done / max(expected, done))
+    columns = [cells[at :: len(indices)] for at in range(len(indices))]
+    return RawPoints(np.array(ids, np.int64), np.array(coordinates).reshape(-1, 2), columns)
+
+
+def _points_of(geometry: QgsGeometry) -> Sequence[Any]:
+    """At least one, so that a feature without a point still has its row."""
+    try:
+        return (geometry.asPoint(),)
+    except (TypeError, ValueError):
+        is_point = geometry.type() == QgsWkbTypes.GeometryType.PointGeometry
+        return (list(geometry.vertices()) if is_point else []) or (QgsPointXY(nan, nan),)

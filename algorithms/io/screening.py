@@ -10,6 +10,7 @@ from ...core.arrays import Floats, Mask
 from ...core.errors import IsogalError
 from ...core.local_plane import unit_vectors
 from ...core.progress import Progress
+from ...core.units import Unit
 from ..translation import tr
 from .points import PointTable
 from .values import name_features
@@ -92,6 +93,21 @@ class Sieve:
                 tr(
                     "Stations far from all the others were kept ({}). Check their coordinates."
                 ).format(self.name(remote))
+            )
+
+    def warn_if_no_anomaly(self, field: str, unit: Unit) -> None:
+        """The dialog offers the layer's first field, which is usually an id."""
+        values = self.table.numbers[field]
+        if screening.are_row_numbers(values):
+            self.progress.warn(
+                tr("“{}” counts up by one, as an id does. Is it the anomaly field?").format(field)
+            )
+        elif screening.are_observed_gravity(values / unit.per_mgal):
+            self.progress.warn(
+                tr(
+                    "“{}” looks like observed gravity, whose map shows mostly height and latitude. "
+                    "Run “Free-air and Bouguer anomalies” first to map an anomaly."
+                ).format(field)
             )
 
     def _positions(self) -> Floats:

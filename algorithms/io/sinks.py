@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +31,7 @@ from .geopackage import open_vectors
 Row = tuple["QgsGeometry | None", list[Any]]
 
 _BATCH = 2000
+_BATCH_VERTICES = 500_000
 _SHAPEFILE_NAME_BYTES = 10
 _FORMULA = re.compile(r"\s*(?:[=+@-]|of:=)|[\t\r]")
 _NUMBER = re.compile(r"\s*[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?\s*")
@@ -160,20 +160,23 @@ def _inert(value: Any) -> Any:
 def _batches(
     rows: Iterable[Row], fields: QgsFields, count: int, progress: Progress
 ) -> Iterator[list[QgsFeature]]:
-    remaining, done = iter(rows), 0
-    while True:
-        batch = []
-        for geometry, values in islice(remaining, _BATCH):
-            feature = QgsFeature(fields)
-            feature.setAttributes(values)
-            if geometry is not None:
-                feature.setGeometry(geometry)
-            batch.append(feature)
-        if not batch:
-            return
+    batch: list[QgsFeature] = []
+    vertices = 0
+    for done, (geometry, values) in enumerate(rows, 1):
+        feature = QgsFeature(fields)
+        feature.setAttributes(values)
+        if geometry is not None:
+            feature.setGeometry(geometry)
+            if not geometry.isNull():
+                vertices += geometry.constGet().nCoordinates()
+        batch.append(feature)
+        if len(batch) == _BATCH or vertices > _BATCH_VERTICES:
+            yield batch
+            batch, vertices = [], 0
+            progress.update(done / max(count, done))
+    if batch:
         yield batch
-        done += len(batch)
-        progress.update(done / max(count, done))
+    progress.update(1)
 
 
 def _add(sink: QgsFeatureSink, batches: Iterable[list[QgsFeature]], label: str) -> int:

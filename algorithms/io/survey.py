@@ -67,6 +67,7 @@ def read_survey(
     if job.flag("SCREEN"):
         sieve.skip_mistyped_positions()
     sieve.warn_of_extremes(fields.value)
+    sieve.warn_if_no_anomaly(fields.value, fields.unit)
     frame = _frame(sieve.table, placing)
     if crs is not None and crs.isValid() and crs != sieve.table.crs:
         _move(job, sieve, crs, placing)
@@ -90,7 +91,7 @@ def read_second_survey(
     reading, placing = progress.split(4, 1)
     sieve = _usable(job, name, fields, reading)
     _move(job, sieve, first.crs, placing)
-    easting, northing = first.frame.to_ground(sieve.table.x, sieve.table.y)
+    easting, northing = first.frame.to_ground(sieve.table.x, sieve.table.y, placing)
     sieve.skip(~np.isfinite(easting + northing), tr("coordinates that are no place in their CRS"))
     return _survey(sieve, fields, first.frame, name, progress)
 
@@ -120,7 +121,7 @@ def _survey(
     table = sieve.table
     values = table.numbers[fields.value]
     stations = Stations.from_arrays(
-        *frame.to_ground(table.x, table.y),
+        *frame.to_ground(table.x, table.y, progress.cancel_only()),
         values,
         station_variances(table, fields, progress),
         table.numbers.get(fields.height),

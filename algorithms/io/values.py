@@ -23,6 +23,13 @@ def number_list(text: str, label: str) -> list[float]:
     text = text.replace("−", "-").strip().strip("[]()")
     if ";" in text or (re.search(r"\d\s+[-+\d]", text) and not re.search(r",\s|\s,|\.", text)):
         text = re.sub(r"(?<=\d),(?=\d)", ".", text)
+    if re.search(r"\d,\d", text) and re.search(r",\s", text) and "." not in text:
+        raise IsogalError(
+            tr(
+                "The commas in {} may separate numbers or mark decimals. Write 0.5, 1.5 or, with "
+                "semicolons, 0,5; 1,5."
+            ).format(label)
+        )
     numbers = []
     for item in filter(None, re.split(r"[;,\s]+", text)):
         try:

@@ -21,7 +21,7 @@ from qgis.core import (
 
 from ..translation import tr
 
-Parameter = QgsProcessingParameterDefinition
+Parameter = Any  # a QgsProcessingParameterDefinition, which has no type stubs
 
 POINTS = QgsProcessing.SourceType.TypeVectorPoint
 LINES = QgsProcessing.SourceType.TypeVectorLine
@@ -33,7 +33,7 @@ STYLE_KEY = "isogal_style"
 def described(parameter: Parameter, help: str, advanced: bool = False) -> Parameter:
     parameter.setHelp(help)
     if advanced:
-        parameter.setFlags(parameter.flags() | Parameter.Flag.FlagAdvanced)
+        parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
     return parameter
 
 

@@ -64,7 +64,7 @@ def read_targets(job: Job, survey: Survey, progress: Progress) -> Targets:
     table, several = read_points(job, "POINTS", [height_field], reading).one_row_a_feature()
     placed = table.has_position
     table = reprojected(job, table, survey.crs, moving)
-    easting, northing = survey.frame.to_ground(table.x, table.y)
+    easting, northing = survey.frame.to_ground(table.x, table.y, progress.cancel_only())
     height = table.numbers.get(height_field)
     if height is not None and job.flag("SCREEN"):
         height = np.where(dummy_heights(height), np.nan, height)

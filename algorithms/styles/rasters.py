@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 import numpy as np
+from osgeo import gdal
 from qgis.core import (
     Qgis,
     QgsColorRampLegendNodeSettings,
@@ -19,11 +20,10 @@ from qgis.PyQt.QtXml import QDomDocument
 
 from ...core.arrays import Floats
 from ...core.report.colours import VIRIDIS, YELLOW_BROWN, Ramp
-from ..io.rasters import open_raster_file
+from ..io.gdal_errors import gdal_checked
+from ..translation import tr
 
-_SAMPLED_ROWS = 48
-_SAMPLED_CELLS = 100_000
-_WHOLE_CELLS = 2_000_000
+_SHOWN_SPREADS = 3.0
 _STOPS = 17
 
 
@@ -44,7 +44,7 @@ def error_colours(values: Floats) -> tuple[float, float, list[QColor]]:
 
 def raster_style(path: str, is_error: bool, unit: str) -> QDomDocument:
     """Made without a layer, since opening one computes statistics and leaves them on disk."""
-    low, high, colours = (error_colours if is_error else anomaly_colours)(_sample(path))
+    low, high, colours = (error_colours if is_error else anomaly_colours)(_typical_range(path))
     shares = np.linspace(0, 1, len(colours)).tolist()
     stops = [QgsGradientStop(*stop) for stop in zip(shares[1:-1], colours[1:-1])]
     function = QgsColorRampShader(
@@ -75,17 +75,12 @@ def raster_style(path: str, is_error: bool, unit: str) -> QDomDocument:
     return document
 
 
-def _sample(path: str) -> Floats:
-    with open_raster_file(path) as raster:
-        if raster.rows * raster.columns <= _WHOLE_CELLS:
-            values = raster.read().ravel()
-        else:
-            rows = (np.arange(_SAMPLED_ROWS) + 0.5) * raster.rows // _SAMPLED_ROWS
-            values = np.hstack(
-                [raster.read(slice(row, row + 1))[0] for row in rows.astype(int).tolist()]
-            )
-    values = values[np.isfinite(values)]
-    return values[:: 1 + len(values) // _SAMPLED_CELLS].astype(np.float64)
+def _typical_range(path: str) -> Floats:
+    """From the statistics stored with the grid, so that no cell is read again."""
+    with gdal_checked(tr("{} has no statistics").format(path), tr("Style it by hand.")):
+        dataset = gdal.OpenEx(path, gdal.OF_RASTER | gdal.OF_VERBOSE_ERROR)
+        least, most, mean, spread = dataset.GetRasterBand(1).GetStatistics(True, True)
+    return np.clip(mean + _SHOWN_SPREADS * spread * np.array([-1, 1]), least, most)
 
 
 def _rounded(ramp: Ramp) -> Ramp:

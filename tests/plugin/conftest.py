@@ -39,3 +39,11 @@ def plugin(tmp_path_factory):
 def project():
     yield qgis_core.QgsProject.instance()
     qgis_core.QgsProject.instance().clear()
+
+
+@pytest.fixture(scope="session")
+def inputs(tmp_path_factory):
+    """The least parameters of each algorithm, by its name."""
+    from algorithm_cases import least_inputs
+
+    return least_inputs(tmp_path_factory.mktemp("inputs"))

@@ -162,6 +162,15 @@ def test_a_code_inside_the_range_of_the_values_is_data():
     assert estimated(points(X, Y, g=values), at=points(X[:1], Y[:1]), UNIT=2)[0, 0] == -9999
 
 
+@pytest.mark.parametrize(
+    ("values", "doubt"), [(np.arange(60), "an id"), (G + 978_600, "observed gravity")]
+)
+def test_a_field_that_is_no_anomaly_draws_a_warning(values, doubt):
+    log = Log()
+    estimated(points(X, Y, g=values), log)
+    assert doubt in log.warnings[0]
+
+
 def test_a_far_island_with_its_own_stations_is_kept():
     layer = points([*X, *X[:3]], [*Y, *(Y[:3] - 2e6)], g=[*G.tolist(), 70.0, 71.0, 72.0])
     assert estimated(layer, at=points(X[:1], Y[:1] - 2e6))[0, 0] == pytest.approx(70)

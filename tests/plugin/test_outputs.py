@@ -7,7 +7,14 @@ from contextlib import contextmanager
 
 import pytest
 from osgeo import ogr
-from qgis.core import QgsProcessingException, QgsProcessingFeatureSourceDefinition
+from qgis.core import (
+    QgsProcessingException,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingOutputLayerDefinition,
+    QgsProperty,
+    QgsRemappingSinkDefinition,
+    QgsVectorLayer,
+)
 from qgis_support import Log, column, opened, points, run, saved, scattered, survey, values
 
 X, Y, _ = scattered(3, seed=1)
@@ -192,3 +199,40 @@ def test_a_failure_while_saving_puts_every_file_back(tmp_path):
     with pytest.raises(QgsProcessingException, match="Cannot add the table r"):
         run("anomalymap", INPUT=survey(50), **QUICK, **outputs)
     assert contents(tmp_path) == before
+
+
+@pytest.mark.parametrize("name", ["a.gpkg", "a.shp", "table"])
+def test_an_output_that_is_open_in_qgis_is_replaced(tmp_path, project, name):
+    output = table(tmp_path / "db.gpkg", "out") if name == "table" else tmp_path / name
+    loaded = project.addMapLayer(opened(predict(output)))
+    assert len(column(loaded, "estimate")) == 3
+    source = predict(output, survey(7))
+    assert len(column(source, "estimate")) == 7
+    project.clear()
+    assert (
+        len(column(source, "estimate")) == 7 and opened(source).renderer().type() == "RuleRenderer"
+    )
+
+
+def test_a_delimited_text_layer_is_read_and_not_overwritten(tmp_path):
+    path = tmp_path / "é.csv"
+    path.write_text("x;y;g\n" + "".join(f"{x};{y};1,5\n" for x, y in zip(X, Y)))
+    uri = f"{path.as_uri()}?delimiter=;&xField=x&yField=y&crs=EPSG:32735"
+    layer = QgsVectorLayer(uri, "text", "delimitedtext")
+    assert column(predict("memory:", stations=layer), "estimate") == pytest.approx(1.5)
+    with pytest.raises(QgsProcessingException, match="would overwrite"):
+        predict(path, stations=layer)
+
+
+def test_appending_to_an_existing_layer(tmp_path):
+    existing = opened(predict(tmp_path / "a.gpkg"))
+    remapping = QgsRemappingSinkDefinition()
+    remapping.setDestinationFields(existing.fields())
+    remapping.setDestinationWkbType(existing.wkbType())
+    remapping.setDestinationCrs(existing.crs())
+    remapping.addMappedField("estimate", QgsProperty.fromField("estimate"))
+    request = QgsProcessingOutputLayerDefinition(existing.source())
+    request.setRemappingDefinition(remapping)
+    run("predict", INPUT=survey(40), POINTS=points(X, Y), **QUICK, OUTPUT=request)
+    estimates = values(tmp_path / "a.gpkg", "estimate")
+    assert estimates[:3] == estimates[3:]

@@ -108,6 +108,7 @@ def test_a_setting_that_the_method_ignores_is_logged():
         ({"CONFIDENCE": 100}, "below 100"),
         ({"NEIGHBOURS": 10**6}, "limit is"),
         ({"METHOD": 2, "WEIGHTS": "3, x"}, "“x”, which is not a number"),
+        ({"METHOD": 2, "WEIGHTS": "0,7, 0,3"}, "semicolons"),
         ({"DEFAULT_ERROR": float("nan")}, "DEFAULT_ERROR"),
     ],
 )

@@ -1,0 +1,61 @@
+"""The least that each algorithm needs, as files, so that any way of running it can be tried."""
+
+import math
+from pathlib import Path
+
+from qgis.core import QgsApplication, QgsVectorLayer
+from qgis_support import opened, raster, run, saved
+
+ALGORITHMS = (
+    *("samplesurvey", "importstations", "anomalies", "anomalymap", "grid", "predict"),
+    *("contours", "stationcontours", "validate", "compare", "gravitytomap"),
+)
+_SUFFIXES = {"sink": "gpkg", "rasterDestination": "tif"}
+
+
+def algorithm(name):
+    return QgsApplication.processingRegistry().algorithmById(f"isogal:{name}")
+
+
+def least_inputs(folder):
+    """By algorithm. The stations are in longitude and latitude, which is what needs pyproj."""
+    sample = run("samplesurvey", COUNT=120, OUTPUT="memory:")["OUTPUT"]
+    degrees = run("native:reprojectlayer", INPUT=sample, TARGET_CRS="EPSG:4326", OUTPUT="memory:")
+    layer = saved(degrees["OUTPUT"], folder / "stations.gpkg")
+    table = folder / "table.txt"
+    table.write_text("lon lat g\n27.1 -26.0 3.5\n27.2 -26.1 4.5\n27.3 -26.0 1.5\n")
+    stations = {"INPUT": layer, "FIELD": "anomaly"}
+    fitted = {**stations, "METHOD": 1}
+    gravity = {"INPUT": layer, "GRAVITY_FIELD": "gravity", "HEIGHT_FIELD": "height"}
+    grids = run("grid", **fitted, OUTPUT=str(folder / "g.tif"), OUTPUT_ERROR=str(folder / "e.tif"))
+    return {
+        "samplesurvey": {"COUNT": 120},
+        "importstations": {"INPUT": str(table), "CRS": "EPSG:4326"},
+        "anomalies": gravity,
+        "anomalymap": stations,
+        "grid": fitted,
+        "predict": {**fitted, "POINTS": layer},
+        "contours": {"INPUT": grids["OUTPUT"], "ERROR": grids["OUTPUT_ERROR"]},
+        "stationcontours": {**stations, "ERROR_FIELD": "error"},
+        "validate": fitted,
+        "compare": {**stations, "NEIGHBOURS_LIST": "6", "POWER_LIST": "2"},
+        "gravitytomap": {**gravity, "METHOD": 1},
+    }
+
+
+def output_files(name, folder):
+    """A file for every output of the algorithm."""
+    files = {}
+    for number, output in enumerate(algorithm(name).destinationParameterDefinitions()):
+        suffix = _SUFFIXES.get(output.type()) or output.defaultFileExtension()
+        files[output.name()] = str(folder / f"{name} é{number}.{suffix}")
+    return files
+
+
+def check_filled(output):
+    if isinstance(output, QgsVectorLayer) or output.endswith(".gpkg"):
+        assert opened(output).featureCount() > 0, output
+    elif output.endswith(".tif"):
+        assert any(map(math.isfinite, raster(output)[0].flat)), output
+    else:
+        assert Path(output).read_text("utf-8").rstrip().endswith(("</html>", "}")), output

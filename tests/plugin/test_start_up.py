@@ -1,0 +1,76 @@
+"""Loading the plugin in a fresh process, with each library there or hidden."""
+
+import json
+import subprocess
+import sys
+
+import pytest
+from algorithm_cases import ALGORITHMS
+
+SCRIPT = """
+import json, os, sys
+hidden, parameters = json.loads(sys.argv[1])
+sys.modules.update(dict.fromkeys(hidden))
+from qgis.core import *
+application = QgsApplication([], False)
+application.initQgis()
+before = set(sys.modules)
+import isogal
+plugin = isogal.classFactory(None)
+plugin.initGui()
+found = {
+    "loaded": sorted({name.split(".")[0] for name in set(sys.modules) - before}),
+    "listed": [algorithm.name() for algorithm in plugin.provider.algorithms()],
+}
+if hidden:
+    try:
+        algorithm = plugin.provider.algorithm("anomalymap")
+        algorithm.run(parameters, QgsProcessingContext(), QgsProcessingFeedback(), {}, False)
+    except QgsProcessingException as error:
+        found["message"] = str(error)
+plugin.unload()
+found["unloaded"] = application.processingRegistry().providerById("isogal") is None
+print(json.dumps(found), flush=True)
+os._exit(0)
+"""
+
+
+def start(hidden=(), parameters=None):
+    command = [sys.executable, "-c", SCRIPT, json.dumps([hidden, parameters])]
+    ended = subprocess.run(command, capture_output=True, text=True)
+    assert ended.returncode == 0, ended.stderr
+    return json.loads(ended.stdout.splitlines()[-1])
+
+
+def test_loading_imports_no_heavy_library():
+    found = start()
+    assert not {"numpy", "scipy", "shapely", "pyproj", "osgeo"} & set(found["loaded"])
+    assert set(found["listed"]) == set(ALGORITHMS) and found["unloaded"]
+
+
+@pytest.mark.parametrize("library", ["scipy", "shapely", "pyproj"])
+def test_a_run_says_what_to_install(library, inputs):
+    found = start([library], inputs["anomalymap"])
+    assert set(found["listed"]) == set(ALGORITHMS)
+    assert found["message"].startswith(f"Isogal needs {library},")
+    assert "install" in found["message"] and "Traceback" not in found["message"]
+
+
+@pytest.mark.parametrize(
+    ("platform", "variable", "expected"),
+    [
+        ("linux", "", "apt install python3-scipy"),
+        ("linux", "FLATPAK_ID", "flatpak run"),
+        ("linux", "CONDA_PREFIX", "conda install"),
+        ("win32", "", "OSGeo4W"),
+        ("darwin", "", "QGIS.app"),
+    ],
+)
+def test_the_advice_suits_the_platform(monkeypatch, platform, variable, expected):
+    from isogal.algorithms.libraries import installation_advice
+
+    for name in ("FLATPAK_ID", "CONDA_PREFIX"):
+        monkeypatch.delenv(name, raising=False)
+    if variable:
+        monkeypatch.setenv(variable, "set")
+    assert expected in installation_advice(["scipy"], platform)
