@@ -22,6 +22,7 @@ _NUMBER = {
 }
 _TO_PYTHON = {mark: str.maketrans(f"{mark}dD", ".ee", f"{other} '") for mark, other in (".,", ",.")}
 _TYPOGRAPHY = str.maketrans("−–‐’′‘´”″“º˚", "---''''\"\"\"°°")
+_STATION_NAME = re.compile(r"[NSEW]-?\d+", re.IGNORECASE)
 _PART = r"(\d{1,3}(?:[.,]\d+)?)"
 _ANGLE = re.compile(
     rf"([NSEW])? ?([+-])? ?{_PART}(?:(?: ?[°d:] ?|[ -]){_PART}(?:(?: ?['m:] ?|[ -]){_PART})?)?"
@@ -41,7 +42,9 @@ def is_missing(cell: str) -> bool:
 
 def is_numeric(cell: str) -> bool:
     """Whether the cell could be a coordinate or a reading, in any notation."""
-    return not math.isnan(number(cell, ".,")) or angle(cell) is not None
+    if not math.isnan(number(cell, ".,")):
+        return True
+    return not _STATION_NAME.fullmatch(cell) and angle(cell) is not None
 
 
 def number(cell: str, marks: str) -> float:

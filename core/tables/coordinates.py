@@ -81,12 +81,12 @@ class CoordinateFinder:
         return tuple(parts)
 
     def _named(self, axis: str) -> list[int]:
-        """The columns of numbers that are most surely named as this axis."""
+        """The columns that are most surely named as this axis; text comes after numbers."""
         ranks = {
-            index: found.rank
+            index: (not (np.isfinite(column.numbers).any() or holds_angles(column)), found.rank)
             for index, column in enumerate(self.columns)
             if (found := axis_of(column.name)) and found.name == axis
-            if np.isfinite(column.numbers).any() or holds_angles(column)
+            if column.text or np.isfinite(column.numbers).any()
         }
         return [index for index, rank in ranks.items() if rank == min(ranks.values())]
 
@@ -136,7 +136,10 @@ class CoordinateFinder:
         return float(np.median(known)) if len(known) else 0.0
 
     def _unnamed_metres(self) -> Pair:
-        usable = [i for i, column in enumerate(self.columns) if _may_be_coordinate(column)]
+        usable = [i for i, column in enumerate(self.columns) if _is_numbers(column)]
+        # With three columns, none is to spare for a count of the stations.
+        if len(usable) > 3:
+            usable = [i for i in usable if not _counts_rows(self.columns[i])]
         neighbours = [(i, i + 1) for i in usable if i + 1 in usable]
         large = [p for p in neighbours if min(map(self._size, p)) > _LEAST_MAP_COORDINATE]
         for pair in large[:1] or [p for p in neighbours[:1] if p[0] == usable[0]]:
@@ -159,8 +162,10 @@ class CoordinateFinder:
         )
 
 
-def _may_be_coordinate(column: Column) -> bool:
-    """Not text, nor a count of the stations."""
-    counts = column.kind == "integer" and len(column.numbers) > 1
-    counts = counts and bool(np.median(np.diff(column.numbers)) == 1)
-    return np.isfinite(column.numbers).mean() > 0.5 and not counts
+def _is_numbers(column: Column) -> bool:
+    return bool(np.isfinite(column.numbers).mean() > 0.5)
+
+
+def _counts_rows(column: Column) -> bool:
+    steps = np.diff(column.numbers)
+    return column.kind == "integer" and len(steps) > 0 and bool(np.median(steps) == 1)

@@ -22,7 +22,12 @@ from .splitting import (
 )
 from .wording import quoted
 
-GEOSOFT_LINE = re.compile(r"\s*(?:line|tie|base|trend|test|special|random)\s+[\w.:-]+\s*", re.I)
+# The kind of line and its number, which a flight and a date may follow.
+GEOSOFT_LINE = re.compile(
+    r"\s*(?:(?:line|tie|base|trend|test|special|random)[\s,]+[a-z]*\d[\w.:-]*|[LT]\d+(?:\.\d+)?)"
+    r"(?:(?:\s+\d+)?\s+\d+/\d+/\d+)?\s*",
+    re.IGNORECASE,
+)
 _SAMPLED_ROWS = 200
 _RULE = re.compile(r"[\s=_+|,;:*-]+")
 _UNIT = re.compile(r"\(.*\)|\[.*\]|°|k?m|ft|deg(?:rees?)?|met(?:er|re)s?|[mµμu]gal|", re.I)
@@ -54,7 +59,8 @@ def find_layout(head: Sequence[Line], options: TableOptions) -> Layout:
     if not rows:
         raise IsogalError(
             "The file has no rows of stations: no line holds two numbers when split at "
-            f"{SEPARATOR_NAMES.get(separator, separator)}. Check the file, SEPARATOR and ENCODING."
+            f"{SEPARATOR_NAMES.get(separator, separator)}. Lines that start with #, !, % or / "
+            "are comments. Check the file, SEPARATOR and ENCODING."
         )
     width = usual_width(rows.values())
     full = {text: cells for text, cells in rows.items() if len(cells) == width}

@@ -12,18 +12,24 @@ from .options import TableOptions
 from .positions import Coordinate
 
 
-def placed_rows(x: Coordinate, y: Coordinate, options: TableOptions, progress: Progress) -> Mask:
-    """The rows with a position. Raises where the fault lies in the choice of columns or CRS."""
+def placed_rows(
+    x: Coordinate, y: Coordinate, options: TableOptions, is_certain: bool, progress: Progress
+) -> Mask:
+    """The rows with a position. Raises where the fault lies in the choice of columns or CRS.
+
+    Where the columns are certain, a place outside the CRS's area is only warned of.
+    """
     if x.parts == y.parts:
         raise IsogalError("X_COLUMN and Y_COLUMN are the same column. Give two different ones.")
     known = np.isfinite(x.values) & np.isfinite(y.values)
     if not known.any():
         raise IsogalError(
             "No row has a number in both coordinate columns. Check X_COLUMN, Y_COLUMN, "
-            "DECIMAL_MARK, and that CRS is geographic if they hold degrees."
+            "DECIMAL_MARK, and that CRS is geographic if they hold degrees, whose hemispheres "
+            "must be written N, S, E or W."
         )
     if options.geographic is False:
-        _check_area(x.values[known], y.values[known], options, progress)
+        _check_area(x.values[known], y.values[known], options, is_certain, progress)
         return known
     on_earth = _on_earth(x.values, y.values)
     mostly_off = on_earth.sum() < 0.9 * known.sum() - 1 or not on_earth.any()
@@ -47,10 +53,11 @@ def _on_earth(longitude: Floats, latitude: Floats) -> Mask:
     return (np.abs(longitude) <= 360) & (np.abs(latitude) <= 90)
 
 
-def _check_area(x: Floats, y: Floats, options: TableOptions, progress: Progress) -> None:
+def _check_area(
+    x: Floats, y: Floats, options: TableOptions, is_certain: bool, progress: Progress
+) -> None:
     if options.area is None or share_inside(x, y, options.area) > 0:
         return
-    told = options.x_column and options.y_column
     outside = "The stations all lie outside the area where the CRS is used"
     if share_inside(y, x, options.area) > 0.5 and not _on_earth(x, y).all():
         problem = f"{outside}, but inside it with x and y swapped, as where x means northing."
@@ -59,6 +66,6 @@ def _check_area(x: Floats, y: Floats, options: TableOptions, progress: Progress)
     else:
         progress.warn(f"{outside}. Check CRS, and that the coordinates are in its unit.")
         return
-    if not told:
+    if not is_certain:
         raise IsogalError(f"{problem} Correct CRS, or name the columns in X_COLUMN and Y_COLUMN.")
     progress.warn(f"{problem} Check CRS, X_COLUMN and Y_COLUMN.")

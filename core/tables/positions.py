@@ -63,6 +63,11 @@ def read_degrees(
     elif _NEGATIVE_NAME & set(words(first.name)) and not (values < 0).any():
         values = -values
         progress.warn(f"Made {quoted(first.name)} negative, as its name says south or west.")
+    elif "o" in words(first.name) and not (values < 0).any():
+        raise IsogalError(
+            f"The O in {quoted(first.name)} may mean west (oeste) or east (Ost). "
+            "Write W or E instead, in the file or in COLUMN_NAMES."
+        )
     return Coordinate(parts, values, letters)
 
 

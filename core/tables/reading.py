@@ -54,7 +54,8 @@ def read_station_table(
     numbered = not names and layout.separator == SPACES and columns[0].kind == "integer"
     may_be_gravsoft = numbered and len(columns) > len(_GRAVSOFT_NAMES)
     x, y = CoordinateFinder(columns, options, progress).find(may_be_gravsoft)
-    placed = placed_rows(x, y, options, progress)
+    is_certain = _is_ubc(layout, options) or bool(options.x_column and options.y_column)
+    placed = placed_rows(x, y, options, is_certain, progress)
     if may_be_gravsoft and (y.parts, x.parts) == ((1,), (2,)):
         columns = _as_gravsoft(columns, options, progress)
     if not placed.all():
@@ -92,8 +93,23 @@ def _names(layout: Layout, rows: Rows, options: TableOptions, progress: Progress
         return options.column_names
     if rows.survey_lines:
         progress.note("Recognised Geosoft XYZ; each station's survey line is in the last field.")
-    if layout.declared_count is None or options.geographic or layout.width > len(_UBC_NAMES):
-        return _header(layout, rows)
+    return (
+        _ubc_names(layout, rows, options, progress)
+        if _is_ubc(layout, options)
+        else _header(layout, rows)
+    )
+
+
+def _is_ubc(layout: Layout, options: TableOptions) -> bool:
+    fits = layout.declared_count is not None and layout.width <= len(_UBC_NAMES)
+    return fits and not options.geographic
+
+
+def _ubc_names(
+    layout: Layout, rows: Rows, options: TableOptions, progress: Progress
+) -> Sequence[str]:
+    if options.geographic is None:
+        raise IsogalError("This looks like a UBC observation file, which is in metres. Set CRS.")
     progress.note("Recognised a UBC observation file.")
     if layout.declared_count != len(rows.line_numbers):
         progress.warn(

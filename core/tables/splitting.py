@@ -22,17 +22,17 @@ SEPARATOR_NAMES = {
 _COMMENT = re.compile(r"\s*(?:#(?!N/A|[A-Z/0]+[!?])|[!%/]|```|;(?!.*;))[#!%/]*")
 _DECIMAL = r"\d+(?:[.,]\d+)?"
 _MARKED_ANGLE = rf"""-?\d+[°º]\ ?{_DECIMAL}['′’](?:\ ?{_DECIMAL}(?:["″”]|''))?"""
+_BARE_ANGLE = r"\d{1,3}(?:\ +[0-5]?\d(?:\ +[0-6]?\d)?(?:[.,]\d+)?|[.,]\d+°?)\ ?"
 # An angle stays one cell although it holds spaces, and so does quoted text.
 _TOKEN = re.compile(
-    rf"""[NSEW]\ ?{_MARKED_ANGLE}(?!\S)
-    |{_MARKED_ANGLE}(?:\ ?[NSEW])?(?!\S)
-    |\d{{1,3}}\ +[0-5]?\d(?:\ +[0-6]?\d)?(?:[.,]\d+)?\ ?[NSEW](?!\S)
-    |\d{{1,3}}[.,]\d+°?\ [NSEW](?!\S)
-    |"(?:[^"]|"")*"(?!\S)
-    |[^\ \t]+""",
+    rf"""[NSEW]\ ?{_MARKED_ANGLE}(?!\S)|{_MARKED_ANGLE}(?:\ ?[NSEW])?(?!\S)
+    |"(?:[^"]|"")*"(?!\S)|[^\ \t]+""",
     re.VERBOSE,
 )
-_NEEDS_CARE = re.compile(r"""[NSEW"]|[^\0-\x7f]""")
+_TOKEN_OR_BARE_ANGLE = re.compile(rf"{_BARE_ANGLE}[NSEW](?!\S)|{_TOKEN.pattern}", re.VERBOSE)
+# Numbers before a lone N may be anything; only a pair of such groups is a position.
+_BARE_POSITION = re.compile(rf"{_BARE_ANGLE}(?:[NS]\s+{_BARE_ANGLE}[EW]|[EW]\s+{_BARE_ANGLE}[NS])")
+_NEEDS_CARE = re.compile(r"""[\d ][NSEW](?!\S)|"|[^\0-\x7f]""")
 
 
 def uncommented(line: str) -> str | None:
@@ -47,7 +47,8 @@ def split(line: str, separator: str, following: Iterable[str] | None = None) -> 
         line = line.partition(" !")[0]  # UBC's remarks
         if not _NEEDS_CARE.search(line):
             return line.split()
-        return [_unquoted(token) for token in _TOKEN.findall(line)]
+        tokens = _TOKEN_OR_BARE_ANGLE if _BARE_POSITION.search(line) else _TOKEN
+        return [_unquoted(token) for token in tokens.findall(line)]
     if '"' not in line:
         return [cell.strip() for cell in line.split(separator)]
     padding = re.compile(rf'(?<=") +(?={re.escape(separator)}|$)')

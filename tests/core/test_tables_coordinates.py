@@ -65,6 +65,8 @@ def test_the_crs_chooses_between_degrees_and_metres(read):
         (table_text(), {"x_column": "0"}, "no column “0”"),
         (table_text(), {"x_column": "lat"}, "same column"),
         (table_text(), {"x_column": "station"}, "No row has a number"),
+        ("Longitude (O),Latitude (S)\n47.5,15.5\n", {}, "may mean west"),
+        ("lon,lat,h,g\n47°30'O,15°30'S,1,2\n", {}, "N, S, E or W"),
         ("34 12 30.5 18 20 10.2 5.5\n", {}, "X_COLUMN"),
     ],
 )

@@ -226,3 +226,21 @@ def test_gravsoft_point_list(read):
 def test_a_numbered_list_whose_values_contradict_gravsoft(read):
     rows = [[str(n), f"1{lon}", lat, h, g] for n, (_, lon, lat, h, g) in enumerate(ROWS)]
     np.testing.assert_array_equal(read(table_text(" ", header=None, rows=rows)).y, LAT)
+
+
+@pytest.mark.parametrize("record", ["Line 20", "LINE,20", "L20", "Tie 20.1 3 2020/01/31"])
+def test_spellings_of_a_geosoft_line(read, record):
+    table = read(f"/ lon lat g\nLine 10\n18.5 -34.5 1.5\n{record}\n18.6 -34.5 2.5\n")
+    assert cells(table, "line") == ["Line 10", record]
+
+
+def test_a_small_ubc_grid_is_not_taken_for_degrees(read):
+    text = "2\n0 0 1 5.5 .1\n10 0 1 5.6 .1\n"
+    assert list(read(text, **UTM).x) == [0, 10]
+    with pytest.raises(IsogalError, match=r"in metres\. Set CRS"):
+        read(text)
+
+
+def test_a_lone_letter_after_numbers_is_no_hemisphere(read):
+    table = read("line peg way x y g\n10 20 N 500000 5040000 1.5\n", **UTM)
+    assert (cells(table, "way"), table.x[0]) == (["N"], 500_000)

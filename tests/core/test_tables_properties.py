@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from isogal.core import IsogalError
-from table_files import UTM, Importer, cells, table_text
+from table_files import BOUGUER, LAT, LON, UTM, Importer, cells, table_text, with_cell
 
 quick = settings(max_examples=150, derandomize=True, deadline=None, database=None)
 
@@ -105,3 +105,19 @@ def test_every_way_of_saving_gives_the_same_stations(
     table = Importer(folder)(text.replace("\n", ending).encode(encoding))
     found = [table.x, table.y, cells(table, case("anomaly"))]
     np.testing.assert_array_equal(found, np.array(written, float).T)
+
+
+@quick
+@given(
+    separator=st.sampled_from([*",;\t "]),
+    row=st.integers(0, 4),
+    column=st.integers(0, 4),
+    cell=st.lists(st.sampled_from(PIECES), max_size=4).map("".join),
+)
+def test_one_damaged_cell_never_changes_the_other_stations(folder, separator, row, column, cell):
+    try:
+        table = Importer(folder)(table_text(separator, rows=with_cell(row, column, cell)))
+    except IsogalError:
+        return
+    found = set(zip(table.x, table.y, table.columns[4].numbers))
+    assert found >= set(map(tuple, np.delete([LON, LAT, BOUGUER], row, axis=1).T))
