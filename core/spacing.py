@@ -20,13 +20,14 @@ _MOST_TRIANGULATED = 40_000
 _LATTICE_BITS = 20
 _PROBES, _FEWEST_PROBES = 40_000, 100
 _REACH_PER_GAP = 3.0
+_SPARSE_SHARE = 0.75
 _STRAY_RATIO = 4.0
 _MOST_STRAYS = 20
 
 
 @dataclass(frozen=True)
 class Spacing:
-    """Ground metres: the median station's reach, and the reach over most of the ground."""
+    """Ground metres: the median station's reach, and the most over three quarters of the ground."""
 
     typical: float
     sparse: float
@@ -53,7 +54,7 @@ def station_spacing(points: Points, progress: Progress = SILENT) -> Spacing:
     ground = np.minimum(distances, np.sort(distances)[-1 - min(10, len(xy) // 5)]) ** 2
     order = np.argsort(reach)
     covered = np.cumsum(ground[order])
-    sparse = reach[order[np.searchsorted(covered, covered[-1] / 2)]]
+    sparse = reach[order[np.searchsorted(covered, _SPARSE_SHARE * covered[-1])]]
     median = float(np.median(reach))
     typical, widest = median * float(np.sqrt(kept_share)), max(float(sparse), median)
     progress.check()

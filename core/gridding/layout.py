@@ -16,7 +16,7 @@ from ..stations import Points, Region
 from .spec import GridSpec
 
 _CELLS_PER_REACH = 10  # Rounding up leaves 4 to 10: a quarter to a half of an even spacing.
-_FEWEST_CELLS_ACROSS = 250
+_FEWEST_CELLS_ACROSS = 320
 _LARGEST_CELL_DEGREES = 10
 _MOST_DERIVED_CELLS_ACROSS = 20_000
 _MOST_DERIVED_CELLS = 4_000_000

@@ -89,12 +89,10 @@ class Jobs:
         header = self._table().read_text().partition("\n")[0].split(",")
         columns = ",".join(str(header.index(name)) for name in ("x", "y", "bouguer"))
         means = run(
-            ["gmt", "blockmean", self._table(), "-h1", f"-i{columns}", *cells], self.folder
+            ["gmt", "blockmean", self._table(), "-hi1", f"-i{columns}", *cells], self.folder
         )[1]
         Path(self._path("means.txt")).write_text(means)
-        return run(
-            ["gmt", "surface", "means.txt", "-h1", *cells, "-T0.25", "-Ggmt.nc"], self.folder
-        )[0]
+        return run(["gmt", "surface", "means.txt", *cells, "-T0.25", "-Ggmt.nc"], self.folder)[0]
 
     def gstat(self) -> Cost:
         return run(["Rscript", HERE / "gstat.R", self._table(), *_REGION, _CELL], self.folder)[0]

@@ -1,5 +1,6 @@
 import pickle
 import re
+import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -155,6 +156,18 @@ def test_progress_follows_the_work_and_cancel_stops_it(surface):
     with pytest.raises(Cancelled):
         assembled(surface, tile_size=10, progress=Progress(seen.append, lambda: len(seen) >= 3))
     assert len(seen) == 3
+
+
+def test_memory_does_not_grow_with_the_cells(surface, monkeypatch):
+    monkeypatch.setenv("ISOGAL_THREADS", "1")
+    peaks = []
+    for size in (120, 40):
+        tracemalloc.start()
+        for _ in grid_tiles(surface, GridSpec.covering(Region(0, 0, 3e4, 3e4), size), tile_size=64):
+            continue
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[1] < 1.5 * peaks[0]
 
 
 def test_an_empty_grid_names_its_cause(surface):

@@ -1,6 +1,8 @@
 """Where the cells are and what they hold: the faults that users of other gridders report."""
 
 import json
+import resource
+from pathlib import Path
 
 import numpy as np
 import pyproj
@@ -23,6 +25,16 @@ def grid(layer=None, log=None, **parameters):
 
 def cells(layer=None, log=None, **parameters):
     return raster(grid(layer, log, **parameters)["OUTPUT"])
+
+
+@pytest.fixture
+def memory_cap():
+    """A gigabyte more than the process holds now."""
+    limits = resource.getrlimit(resource.RLIMIT_AS)
+    held = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
+    resource.setrlimit(resource.RLIMIT_AS, (held + 2**30, limits[1]))
+    yield
+    resource.setrlimit(resource.RLIMIT_AS, limits)
 
 
 def centres(values, transform):
@@ -158,6 +170,17 @@ def test_a_layer_without_a_crs_gives_a_grid_without_one():
     np.testing.assert_array_equal(raster(output)[0], cells(CELL_SIZE=500)[0])
 
 
+def test_an_engineering_crs_is_kept():
+    layer = points(X - 500_000, Y - 7_000_000, g=VALUE)
+    site = 'LOCAL_CS["site",LOCAL_DATUM["site",0],UNIT["foot",0.3048]]'
+    layer.setCrs(QgsCoordinateReferenceSystem.fromWkt(site))
+    output = grid(layer, CELL_SIZE=500, MAX_DISTANCE=304.8)["OUTPUT"]
+    assert QgsRasterLayer(output).crs().description() == "site"
+    np.testing.assert_allclose(
+        raster(output)[0], cells(CELL_SIZE=500, MAX_DISTANCE=1000)[0], atol=1e-5
+    )
+
+
 def test_the_file_is_a_tiled_compressed_geotiff_that_describes_itself():
     outputs = grid(UNIT=1, CELL_SIZE=50, OUTPUT_ERROR="TEMPORARY_OUTPUT")
     for path in outputs.values():
@@ -184,7 +207,7 @@ def test_the_file_is_a_tiled_compressed_geotiff_that_describes_itself():
         ({"HEIGHT_FIELD": "g"}, r"Give .*\(DEM\)"),
     ],
 )
-def test_impossible_requests_are_refused(parameters, message):
+def test_impossible_requests_are_refused(memory_cap, parameters, message):
     with pytest.raises(QgsProcessingException, match=message):
         grid(**parameters)
 
