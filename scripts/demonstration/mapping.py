@@ -22,7 +22,7 @@ LAYERS = {
     "truth": ("truth.tif", "True anomaly (synthetic)", False),
     "error": ("error.tif", "Standard error", False),
     "anomaly": ("anomaly.tif", "Bouguer anomaly", True),
-    "zones": ("zones.gpkg", "Error zones", True),
+    "zones": ("zones.gpkg", "95% zone of a contour", True),
     "contours": ("contours.gpkg", "Contours", True),
     "residuals": ("residuals.gpkg", "Residuals", False),
     "stations": ("stations.gpkg", "Stations (synthetic)", True),
@@ -48,6 +48,9 @@ def map_sample_survey(folder: Path, settings: dict[str, str]) -> None:
         "FIELD": "anomaly",
         "ERROR_FIELD": "error",
         "EXTENT": paths["truth"],
+        # No blanking, to show the error in the gap; and contours wide enough to show each zone.
+        "MAX_DISTANCE": 0,
+        "INTERVAL": 4,
         "OUTPUT": paths["anomaly"],
         "OUTPUT_ERROR": paths["error"],
         "OUTPUT_CONTOURS": paths["contours"],
@@ -92,6 +95,7 @@ def add_layers(project: QgsProject, paths: dict[str, str]) -> dict[str, QgsMapLa
     anomaly = layers["anomaly"]
     # The two are compared by eye, so they share one colour scale.
     layers["truth"].setRenderer(anomaly.renderer().clone())
+    layers["stations"].renderer().symbol().setSize(0.8)
     project.setCrs(anomaly.crs())
     view = QgsReferencedRectangle(anomaly.extent(), anomaly.crs())
     project.viewSettings().setDefaultViewExtent(view)

@@ -15,12 +15,14 @@ from qgis.core import (
     QgsLayoutSize,
     QgsLegendStyle,
     QgsMapLayer,
+    QgsMapLayerLegendUtils,
     QgsPrintLayout,
     QgsProject,
+    QgsRasterLayer,
     QgsTextFormat,
     QgsUnitTypes,
 )
-from qgis.PyQt.QtCore import QRectF
+from qgis.PyQt.QtCore import QRectF, QSizeF
 from qgis.PyQt.QtGui import QColor, QFont
 
 DOTS_PER_INCH = 170
@@ -30,7 +32,7 @@ def add_sheet(project: QgsProject, layers: dict[str, QgsMapLayer], score: str) -
     sheet = QgsPrintLayout(project)
     sheet.initializeDefaults()
     sheet.setName("Map")
-    sheet.pageCollection().page(0).setPageSize(QgsLayoutSize(346, 186))
+    sheet.pageCollection().page(0).setPageSize(QgsLayoutSize(364, 186))
     project.layoutManager().addLayout(sheet)
 
     _label(sheet, "Bouguer anomaly of a synthetic survey", QRectF(8, 6, 200, 10), _font(17, True))
@@ -40,12 +42,15 @@ def add_sheet(project: QgsProject, layers: dict[str, QgsMapLayer], score: str) -
     shown = [layers[key] for key in ("stations", "contours", "zones", "anomaly")]
     main = _map(sheet, shown, QRectF(8, 24, 200, 150))
     _scale_bar(sheet, main, 10, 163)
-    _legend(sheet, main, shown, 298, 20)
+    _legend(sheet, main, shown, 300, 20)
 
-    for key, title, top in (("error", "Its standard error", 24), ("truth", "The truth", 109.5)):
+    for key, title, top in (
+        ("truth", "The true anomaly", 24),
+        ("error", "The map's standard error", 109.5),
+    ):
         _label(sheet, title, QRectF(212, top - 6.5, 86, 6), _font(11, True))
         _map(sheet, [layers[key]], QRectF(212, top, 86, 64.5))
-    _legend(sheet, main, [layers["error"]], 298, 120)
+    _legend(sheet, main, [layers["error"]], 300, 126)
     _label(sheet, score, QRectF(8, 176.5, 290, 6), _font(10))
     return sheet
 
@@ -97,10 +102,16 @@ def _legend(
     entries = legend.model().rootGroup()
     entries.removeAllChildren()
     for layer in layers:
-        entries.addLayer(layer)
+        entry = entries.addLayer(layer)
+        if isinstance(layer, QgsRasterLayer):
+            # The band's name comes first, and would only repeat the layer's.
+            ramp = len(legend.model().layerOriginalLegendNodes(entry)) - 1
+            QgsMapLayerLegendUtils.setLegendNodeOrder(entry, [ramp])
+            QgsMapLayerLegendUtils.setLegendNodeSymbolSize(entry, ramp, QSizeF(7, 36))
+            legend.model().refreshLayerLegend(entry)
     legend.setStyleFont(QgsLegendStyle.Style.Subgroup, _font(9, True))
     legend.setStyleFont(QgsLegendStyle.Style.SymbolLabel, _font(8))
-    _place(sheet, legend, QRectF(x, y, 46, 60))
+    _place(sheet, legend, QRectF(x, y, 62, 60))
 
 
 def _scale_bar(sheet: QgsPrintLayout, item: QgsLayoutItemMap, x: float, y: float) -> None:
