@@ -76,10 +76,9 @@ def contour_grids(
 def summarise(lines: list[Line], levels: Levels, unit: str, confidence: float | None) -> str:
     if not lines:
         return tr("No contour was drawn.")
-    step = f"{level_label(levels.interval)} {unit}".strip() if levels.interval else ""
-    drawn = (tr("Contours every {step}") if step else tr("Contours at the listed levels")).format(
-        step=step
-    )
+    drawn = tr("Contours at the listed levels")
+    if levels.interval:
+        drawn = tr("Contours every {} {}").format(level_label(levels.interval), unit).strip()
     if confidence is None:
         return tr("{} were drawn, without errors.").format(drawn)
     length, error, is_reliable = np.array(

@@ -48,9 +48,12 @@ class Levels:
 
     @classmethod
     def every(cls, interval: float, lowest: float, highest: float) -> Levels:
-        """The multiples of `interval` from `lowest` to `highest`, as exact as decimals allow."""
+        """The multiples of `interval` up to `highest`, as exact as decimals allow.
+
+        `lowest` itself is left out: no value lies below it, so it has no line.
+        """
         step = Decimal(repr(float(interval)))
-        first = math.ceil(Decimal(repr(float(lowest))) / step)
+        first = math.floor(Decimal(repr(float(lowest))) / step) + 1
         last = math.floor(Decimal(repr(float(highest))) / step)
         return cls(np.unique([float(n * step) for n in range(first, last + 1)]), interval)
 
@@ -135,7 +138,7 @@ def _derived_interval(
         progress.note(f"Interval {legible:g}, chosen to keep the map legible{allowed}.")
         return legible
     inside = Levels.every(supported, lowest, highest).values
-    if ((lowest < inside) & (inside < highest)).any():
+    if (inside < highest).any():
         progress.note(
             f"Interval {supported:g}: the finest round one whose zones stay apart "
             "on at least half of the map."

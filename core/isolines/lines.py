@@ -63,7 +63,7 @@ class Segments:
 
     def median_error(self, group: Indices, count: int) -> Floats:
         """The position error that half of each group's length stays within."""
-        with np.errstate(divide="ignore", invalid="ignore"):
+        with np.errstate(all="ignore"):
             error = np.where(self.reach > 0, self.reach / self.slope, 0.0)
         order = np.lexsort([error, group])
         total = np.bincount(group, self.length, count)
@@ -109,7 +109,7 @@ def lines(segments: Segments, levels: Levels, to_map: ToMap) -> list[Line]:
 
 def _cut_at(segments: Segments, limit: Floats) -> Segments:
     """Halve the segments along which kσ passes their limit, at the place where it does."""
-    with np.errstate(divide="ignore", invalid="ignore"):
+    with np.errstate(all="ignore"):
         share = (limit - segments.start_reach) / (segments.end_reach - segments.start_reach)
     is_cut = (share > HAIR) & (share < 1 - HAIR)
     source = np.repeat(np.arange(len(limit)), 1 + is_cut)

@@ -35,13 +35,8 @@ def raster_mesh(upper: Floats, lower: Floats, wanted: Mask) -> Mesh:
     corners = (np.cumsum(used, dtype=np.int32) - 1)[place]
     node_upper, node_lower = (_means(grid, node_row, node_column) for grid in (upper, lower))
 
-    # Side numbers count quarter cells. Half of a square's side bears the number of the whole,
-    # which is what the whole square beside it knows.
     column_sum, row_sum = (v + np.roll(v, -1, axis=1) for v in (column, row))
-    side_column = np.where(
-        (row_sum % 4 == 0) & (column_sum % 2 == 1), column_sum // 4 * 4 + 2, column_sum
-    )
-    side_row = np.where((column_sum % 4 == 0) & (row_sum % 2 == 1), row_sum // 4 * 4 + 2, row_sum)
+    side_row, side_column = _of_whole_side(row_sum, column_sum), _of_whole_side(column_sum, row_sum)
     sides = side_row.astype(np.int64) * 2 * width + side_column
     is_rim = _is_rim(has_value, row_sum, column_sum)
     mesh = Mesh(node_column / 2, node_row / 2, node_upper, node_lower, corners, sides, is_rim)
@@ -70,6 +65,14 @@ def _means(grid: Floats, row: Indices, column: Indices) -> Floats:
     around = grid[rows[:, None], columns]
     means[between] = np.nansum(around, axis=0).sum(axis=0) / np.isfinite(around).sum(axis=(0, 1))
     return np.asarray(means)
+
+
+def _of_whole_side(along: Indices, across: Indices) -> Indices:
+    """One coordinate of a side's middle, in quarter cells.
+
+    Half of a square's side takes that of the whole, which is all that a whole square knows.
+    """
+    return np.where((across % 4 == 0) & (along % 2 == 1), along // 4 * 4 + 2, along)
 
 
 def _is_rim(has_value: Mask, row_sum: Indices, column_sum: Indices) -> Mask:

@@ -21,7 +21,7 @@ def zone_width(error: ArrayLike, length: ArrayLike, increment: ArrayLike) -> Flo
 
 def most_isolines(error: ArrayLike, increment: ArrayLike) -> Floats:
     """Eq. 2: |Δg| / 2m − 1, rounded down and at least 0. Infinite between exact stations."""
-    with np.errstate(divide="ignore", invalid="ignore"):
+    with np.errstate(all="ignore"):
         zones = np.abs(increment) / (2 * np.asarray(error, dtype=np.float64))
     return np.asarray(np.fmax(np.floor(zones * (1 + _ROUNDING)) - 1, 0))
 

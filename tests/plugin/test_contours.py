@@ -131,7 +131,7 @@ def test_integers_that_sit_on_the_levels_give_valid_geometry(tmp_path):
     errors = written(tmp_path / "errors.tif", cells.T / 2)
     found = run("contours", INPUT=path, ERROR=errors, INTERVAL=1, **BOTH)
     lines, zones = geometries(found["OUTPUT"]), geometries(found["OUTPUT_ZONES"])
-    assert len(zones) == 4
+    assert len(zones) == 3
     assert all(shape.isGeosValid() and shape.length() > 0 for shape in lines + zones)
 
 
