@@ -1,9 +1,9 @@
-"""The steps of an import, in order, and the formats whose columns have fixed meanings."""
+"""The steps of an import, in order."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
@@ -17,18 +17,17 @@ from .columns import Column, ColumnReader
 from .coordinates import CoordinateFinder
 from .decimals import decimal_marks
 from .decoding import open_text
+from .formats import as_gravsoft, has_gravsoft_shape, is_ubc, ubc_names
 from .layout import Layout, find_layout
 from .names import UNNAMED, field_names
 from .options import TableOptions
 from .plausibility import placed_rows
 from .positions import Coordinate
 from .rows import Rows, read_rows
-from .splitting import SEPARATOR_NAMES, SPACES
+from .splitting import SEPARATOR_NAMES
 from .wording import on_lines, quoted
 
 _HEAD_LINES = 1000
-_UBC_NAMES = ("easting", "northing", "elevation", "gravity", "error")
-_GRAVSOFT_NAMES = ("id", "latitude", "longitude", "height")
 _RECOGNISE_ALL = TableOptions()
 
 
@@ -51,13 +50,12 @@ def read_station_table(
     names = _names(layout, rows, options, progress)
     columns = _typed_columns(names, rows, options, typing)
 
-    numbered = not names and layout.separator == SPACES and columns[0].kind == "integer"
-    may_be_gravsoft = numbered and len(columns) > len(_GRAVSOFT_NAMES)
+    may_be_gravsoft = not names and has_gravsoft_shape(layout, columns)
     x, y = CoordinateFinder(columns, options, progress).find(may_be_gravsoft)
-    is_certain = _is_ubc(layout, options) or bool(options.x_column and options.y_column)
+    is_certain = is_ubc(layout, options) or bool(options.x_column and options.y_column)
     placed = placed_rows(x, y, options, is_certain, progress)
     if may_be_gravsoft and (y.parts, x.parts) == ((1,), (2,)):
-        columns = _as_gravsoft(columns, options, progress)
+        columns = as_gravsoft(columns, options, progress)
     if not placed.all():
         progress.warn(
             "Skipped stations whose coordinates are missing or impossible on "
@@ -94,29 +92,10 @@ def _names(layout: Layout, rows: Rows, options: TableOptions, progress: Progress
     if rows.survey_lines:
         progress.note("Recognised Geosoft XYZ; each station's survey line is in the last field.")
     return (
-        _ubc_names(layout, rows, options, progress)
-        if _is_ubc(layout, options)
+        ubc_names(layout, rows, options, progress)
+        if is_ubc(layout, options)
         else _header(layout, rows)
     )
-
-
-def _is_ubc(layout: Layout, options: TableOptions) -> bool:
-    fits = layout.declared_count is not None and layout.width <= len(_UBC_NAMES)
-    return fits and not options.geographic
-
-
-def _ubc_names(
-    layout: Layout, rows: Rows, options: TableOptions, progress: Progress
-) -> Sequence[str]:
-    if options.geographic is None:
-        raise IsogalError("This looks like a UBC observation file, which is in metres. Set CRS.")
-    progress.note("Recognised a UBC observation file.")
-    if layout.declared_count != len(rows.line_numbers):
-        progress.warn(
-            f"The file announces {layout.declared_count:,} stations but holds "
-            f"{len(rows.line_numbers):,}. Check that it is complete."
-        )
-    return _UBC_NAMES[: layout.width]
 
 
 def _header(layout: Layout, rows: Rows) -> Sequence[str]:
@@ -140,15 +119,6 @@ def _typed_columns(
         marks = decimal_marks(names, cells, progress)
     reader = ColumnReader(rows.line_numbers, options.dummies)
     return list(map(reader.read, names, cells, marks, progress.split(*[1] * len(names))))
-
-
-def _as_gravsoft(columns: list[Column], options: TableOptions, progress: Progress) -> list[Column]:
-    progress.note("Recognised a GRAVSOFT point list: id, y, x, height and data.")
-    fixed = (
-        _GRAVSOFT_NAMES if options.geographic is not False else ("id", *_UBC_NAMES[1::-1], "height")
-    )
-    names = [*fixed, *(f"data_{n}" for n in range(1, len(columns) - len(fixed) + 1))]
-    return [replace(column, name=name) for column, name in zip(columns, names)]
 
 
 def _fields(columns: list[Column], axes: Sequence[Coordinate], rows: Rows) -> list[Column]:
