@@ -9,7 +9,6 @@ from table_files import (
     LON,
     ROWS,
     UTM,
-    Importer,
     assert_is_the_survey,
     cells,
     table_text,
@@ -18,11 +17,6 @@ from table_files import (
 
 LATITUDE_FIRST = [[lat, lon, h, g] for _, lon, lat, h, g in ROWS]
 WEST, SOUTH = -(47 + 52 / 60 + 30.5 / 3600), -(0 + 30 / 60 + 15 / 3600)
-
-
-@pytest.fixture
-def read(tmp_path):
-    return Importer(tmp_path)
 
 
 @pytest.mark.parametrize(

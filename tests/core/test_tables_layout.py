@@ -9,7 +9,6 @@ from table_files import (
     LON,
     ROWS,
     UTM,
-    Importer,
     assert_is_the_survey,
     cells,
     names,
@@ -18,11 +17,6 @@ from table_files import (
 )
 
 SEPARATORS = [",", ", ", ";", "\t", "\t\t", "|", " ", "    ", " \t"]
-
-
-@pytest.fixture
-def read(tmp_path):
-    return Importer(tmp_path)
 
 
 def inserted(text, position, line):

@@ -11,18 +11,12 @@ from table_files import (
     HEIGHT,
     ROWS,
     UTM,
-    Importer,
     assert_is_the_survey,
     cells,
     names,
     table_text,
     with_cell,
 )
-
-
-@pytest.fixture
-def read(tmp_path):
-    return Importer(tmp_path)
 
 
 @pytest.mark.parametrize(
