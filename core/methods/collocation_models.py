@@ -97,7 +97,7 @@ class WholeCollocation(Model):
             np.partition(cdist(xy[index], xy), 1, axis=1)[:, 1],
         )
 
-    def without(self, index: Indices) -> WholeCollocation:
+    def without(self, index: Indices, progress: Progress = SILENT) -> WholeCollocation:
         kept = remaining(self.stations, index)
         return self.solve(kept, self.covariance, self.variogram, self.derived)
 

@@ -15,6 +15,7 @@ from scipy.spatial import ConvexHull, cKDTree
 
 from ..arrays import Floats, Indices, Mask
 from ..stations import Points
+from .block_search import nearest_stations
 from .neighbours import TIE_METRES
 from .search import Search
 
@@ -74,7 +75,7 @@ class TriangleSearch(Search):
     def _delaunay(self, xy: Floats, corners: Indices, hidden: Indices) -> Indices:
         """The nearest stations usually give the answer; the tree then proves or mends it."""
         count = min(_FIRST_CANDIDATES, len(self.stations))
-        nearby = self.tree.query(xy, count)[1]
+        nearby = nearest_stations(self.tree, xy, count)[1]
         for use_nearby in (True, False):
             rows = np.arange(len(xy))
             for _ in range(_MOST_SWAPS):

@@ -11,7 +11,7 @@ from ..errors import IsogalError
 from ..estimates import Estimates
 from ..progress import SILENT, Progress
 from ..stations import Points, Stations
-from .base import Estimator, Method, Model
+from .base import MISSING_HEIGHTS, Estimator, Method, Model
 from .local import remaining
 from .rank_weights import PlainMean
 from .search import Search, even_sample
@@ -93,9 +93,9 @@ class HeightTrendModel(Model):
         level = self.inner.leave_one_out(index, progress)
         return self.slope.restore(level, self.stations.points.take(index))
 
-    def without(self, index: Indices) -> HeightTrendModel:
+    def without(self, index: Indices, progress: Progress = SILENT) -> HeightTrendModel:
         kept = remaining(self.stations, index)
-        return HeightTrendModel(kept, self.inner.without(index), self.slope)
+        return HeightTrendModel(kept, self.inner.without(index, progress), self.slope)
 
     def near(self, points: Points) -> Estimator:
         return _Restoring(self.inner.near(points), self.slope)
@@ -106,10 +106,7 @@ class HeightTrendModel(Model):
 
 def _heights(points: Points) -> Floats:
     if points.height is None:
-        raise IsogalError(
-            "The anomalies are modelled through their heights, but heights are missing here. "
-            "Give a DEM or the points' heights, or leave out the stations' height field."
-        )
+        raise IsogalError(MISSING_HEIGHTS)
     return points.height
 
 

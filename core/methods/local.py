@@ -83,7 +83,7 @@ class LocalModel(Model):
         )
         return Estimates.joined(parts)
 
-    def without(self, index: Indices) -> LocalModel:
+    def without(self, index: Indices, progress: Progress = SILENT) -> LocalModel:
         kept = remaining(self.stations, index)
         return replace(self, stations=kept, search=self.search.of(kept.points))
 

@@ -10,6 +10,7 @@ from scipy.spatial import cKDTree
 from ..arrays import Floats, Indices
 from ..parallel import chunks
 from ..stations import Points
+from .block_search import nearest_stations
 from .neighbours import ABSENT, TIE_METRES, Candidates, quadrant_of
 
 QUADRANT_POOL = 256  # quadrant search looks no further than this many nearest stations
@@ -84,7 +85,7 @@ class Search:
         return np.flatnonzero(wanted)
 
     def _fetch(self, xy: Floats, width: int, skip_own: bool, quadrants: bool = False) -> Candidates:
-        distance, index = self.tree.query(xy, width + skip_own)
+        distance, index = nearest_stations(self.tree, xy, width + skip_own)
         _order_ties(distance, index)
         if width + skip_own > len(self.stations):
             np.minimum(distance, ABSENT, out=distance)

@@ -8,7 +8,7 @@ from typing import ClassVar, cast
 
 import numpy as np
 
-from ..arrays import Indices
+from ..arrays import Floats, Indices
 from ..errors import IsogalError
 from ..parallel import chunks
 from ..progress import SILENT, Progress
@@ -58,7 +58,7 @@ class Triangle(Rule, Method):
 
     def combine(self, stations: Stations, found: Neighbours) -> Combined:
         values, variances = found.pick(stations.value), found.pick(stations.variance)
-        weight = found.shares * reciprocal_sums(found.shares)[:, None]
+        weight: Floats = found.shares * reciprocal_sums(found.shares)[:, None]
         # Eq. 3 starts from the end B; where two ends are equally near, from each by half.
         heaviest = weight.max(axis=1, keepdims=True)
         is_start = np.where(weight >= heaviest - 1e-9, 1.0, 0.0)

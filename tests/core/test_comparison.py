@@ -34,7 +34,7 @@ def report(comparison, layer="survey", field="g", unit="mGal"):
 @pytest.fixture(scope="module")
 def comparison():
     methods = [WeightedMean(), PlainMean(), NearestStation(), Triangle(), Collocation()]
-    return compare(STATIONS, sweep(methods, [4, 10], [1.5, 3]))
+    return compare(STATIONS, sweep(methods, [4, 10], [1.5, 3]), calibrate=False)
 
 
 def test_a_sweep_varies_only_the_settings_that_a_method_has():
@@ -64,8 +64,9 @@ def test_each_setting_scores_as_it_would_on_its_own(scheme, stations):
         RankWeights(weights=(3, 1)),
         PlainMean(5, True),
     ]
-    for trial in compare(stations, methods, scheme).trials:
-        alone = scheme.residuals(fit(stations, trial.method))
+    calibrate = isinstance(scheme, LeaveOneOut)
+    for trial in compare(stations, methods, scheme, calibrate=calibrate).trials:
+        alone = scheme.residuals(fit(stations, trial.method, calibrate))
         assert asdict(trial.scores) == pytest.approx(asdict(score(alone)), rel=1e-6)
         assert trial.tests.variance_w.statistic == pytest.approx(
             run_tests(alone.as_published()).variance_w.statistic

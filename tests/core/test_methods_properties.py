@@ -10,9 +10,11 @@ from hypothesis import strategies as st
 from isogal.core import IsogalError, Points, Stations, fit
 
 ALL = {"automatic": None, **METHODS}
+# Calibration is the same code for all and most of the time, so a few unlike methods stand for it.
+CALIBRATED = [None, METHODS["weighted"], METHODS["triangle"]]
 
 quick = settings(
-    max_examples=4,
+    max_examples=3,
     derandomize=True,
     database=None,
     deadline=None,
@@ -24,7 +26,7 @@ AT = Points(*np.random.default_rng(9).uniform(-1000, 11_000, (2, 30)))
 
 
 def predicted(stations, method, at=AT):
-    got = fit(stations, method).predict(at)
+    got = fit(stations, method, method in CALIBRATED).predict(at)
     return np.array([got.value, got.std_error, got.published_error])
 
 

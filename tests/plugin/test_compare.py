@@ -21,7 +21,7 @@ def compare(tmp_path, log=None, **parameters):
 
 def test_by_default_every_method_and_the_papers_sweep_are_tried(tmp_path):
     log = Log()
-    results = compare(tmp_path, log, INPUT=survey(60))
+    results = compare(tmp_path, log, INPUT=survey(60), CALIBRATE=False)
     table = results["OUTPUT"]
     assert np.bincount(values(table, "method")).tolist() == [1, 36, 6, 1, 6, 1, 1, 1]
     assert values(table, "rank") == list(range(1, 54))
@@ -33,7 +33,7 @@ def test_by_default_every_method_and_the_papers_sweep_are_tried(tmp_path):
 
 @pytest.mark.parametrize(("criterion", "field"), enumerate(["crps", "rmse", "chi2"]))
 def test_the_numbers_are_the_first_row_by_the_criterion(tmp_path, criterion, field):
-    results = compare(tmp_path, METHODS=[1], CRITERION=criterion, **SWEEP)
+    results = compare(tmp_path, METHODS=[1], CRITERION=criterion, CALIBRATE=False, **SWEEP)
     table = results["OUTPUT"]
     assert np.all(np.diff(column(table, field)) >= -1e-9)
     assert [results[f"BEST_{name}"] for name in ("METHOD", "NEIGHBOURS", "POWER")] == [
@@ -44,6 +44,7 @@ def test_the_numbers_are_the_first_row_by_the_criterion(tmp_path, criterion, fie
 @pytest.mark.parametrize("scheme", [0, 1, 2])
 def test_a_settings_scores_are_validates(tmp_path, scheme):
     shared = {"SCHEME": scheme, "SAMPLE_SIZE": 50, "SEED": 4, "QUADRANTS": True}
+    shared["CALIBRATE"] = scheme == 0
     table = compare(tmp_path, METHODS=[1], **SWEEP, **shared)["OUTPUT"]
     setting = {"NEIGHBOURS": values(table, "neighbours")[-1], "POWER": values(table, "power")[-1]}
     alone = run("validate", INPUT=survey(), FIELD="g", METHOD=1, **setting, **shared)
