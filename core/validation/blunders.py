@@ -8,7 +8,6 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Floats, Indices, Mask
-from ..estimates import Estimates
 from ..progress import SILENT, Progress
 from ..surface import Surface
 from .misfit import nearest_places, robust_scale
@@ -49,9 +48,8 @@ def find_blunders(surface: Surface, progress: Progress = SILENT) -> Blunders:
     if len(places) < LEAST_PLACES:
         return Blunders.unsearched(len(readings))
     withholding, searching, settling = progress.split(1, 2, 6)
-    first = Residuals.from_folds(places, surface.leave_one_out(withholding)).prediction
+    own = surface.left_out or surface.model.leave_one_out(np.arange(len(places)), withholding)
     around, nothing = nearest_places(places.points, searching), np.zeros(len(places), bool)
-    own = Estimates(first.value, first.published_error, first.nearest)
     look = settle(Look(surface.model, around, own, nothing), settling)
 
     place = surface.places.of_reading

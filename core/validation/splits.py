@@ -28,7 +28,7 @@ def shuffled(count: int, seed: int) -> Indices:
 def block_folds(places: Points, seed: int, side: float | None = None) -> list[Indices]:
     """The places of up to five folds, each of square blocks dealt out at random."""
     side = side or block_side(places)
-    blocks, block = np.unique(_block_numbers(places, side), return_inverse=True)
+    blocks, block = np.unique(block_numbers(places, side), return_inverse=True)
     if len(blocks) < 2:
         raise IsogalError(
             f"One block of {side:,.6g} m holds every station, so none can be withheld. "
@@ -45,12 +45,12 @@ def block_side(places: Points) -> float:
     small = large / len(places) / 100
     for _ in range(12):
         side = float(np.sqrt(small * large))
-        is_fine = len(np.unique(_block_numbers(places, side))) >= wanted
+        is_fine = len(np.unique(block_numbers(places, side))) >= wanted
         small, large = (side, large) if is_fine else (small, side)
     return float(f"{small:.3g}")
 
 
-def _block_numbers(places: Points, side: float) -> Indices:
+def block_numbers(places: Points, side: float) -> Indices:
     side = max(side, _span(places) / _MOST_BLOCKS_ACROSS)
     column, row = ((places.xy - places.region[:2]) / side).astype(np.int64).T
     return np.asarray(column * (row.max() + 1) + row)
