@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from ..core.methods.automatic import Automatic
 from ..core.methods.base import Method
 from ..core.methods.collocation import Collocation
 from ..core.methods.covariance import COVARIANCES
@@ -19,16 +20,9 @@ from .io.values import name_features
 from .job import Job
 from .translation import tr
 
-
-def _automatic() -> Method:
-    from ..core.methods.automatic import Automatic
-
-    return Automatic()
-
-
 # In METHOD's order, with the settings that each takes: its parameters' names in lower case.
 METHODS: tuple[tuple[Any, tuple[str, ...]], ...] = (
-    (_automatic, ()),
+    (Automatic, ()),
     (WeightedMean, ("neighbours", "power", "quadrants")),
     (RankWeights, ("neighbours", "weights", "quadrants")),
     (Kernel, ("kernel", "bandwidth")),

@@ -13,7 +13,6 @@ from .translation import tr
 _PROBES = {
     "numpy": "numpy",
     "scipy": "scipy.spatial",
-    "shapely": "shapely.geometry",
     "pyproj": "pyproj",
 }
 

@@ -10,7 +10,6 @@ from qgis.core import (
     QgsLineSymbol,
     QgsPalLayerSettings,
     QgsProperty,
-    QgsSingleSymbolRenderer,
     QgsTextBufferSettings,
     QgsTextFormat,
     QgsUnitTypes,
@@ -35,12 +34,12 @@ def style_contours(layer: QgsVectorLayer, unit: str) -> None:
         (tr("Index contour") + in_unit, f"{index} AND {reliable}", _line(_INDEX_WIDTH)),
         (tr("Contour") + in_unit, f"NOT {index} AND {reliable}", _line(_PLAIN_WIDTH)),
         (
-            tr("Index contour, position uncertain"),
+            tr("Index contour, uncertain"),
             f"{index} AND NOT {reliable}",
             _line(_INDEX_WIDTH, True),
         ),
         (
-            tr("Contour, position uncertain"),
+            tr("Contour, uncertain"),
             f"NOT {index} AND NOT {reliable}",
             _line(_PLAIN_WIDTH, True),
         ),
@@ -51,8 +50,12 @@ def style_contours(layer: QgsVectorLayer, unit: str) -> None:
 
 
 def style_zones(layer: QgsVectorLayer, unit: str) -> None:
-    symbol = QgsFillSymbol.createSimple({"color": "40,40,40,45", "outline_style": "no"})
-    layer.setRenderer(QgsSingleSymbolRenderer(symbol))
+    symbol = QgsFillSymbol.createSimple({"color": "40,40,40,30", "outline_style": "no"})
+    stated = layer.maximumValue(layer.fields().lookupField("confidence"))
+    label = tr("Holds the true contour")
+    if isinstance(stated, (int, float)):
+        label += f" ({stated:g}%)"
+    layer.setRenderer(rule_renderer([(label, "", symbol)]))
 
 
 def style_edges(layer: QgsVectorLayer, unit: str) -> None:

@@ -33,26 +33,30 @@ def style_residuals(layer: QgsVectorLayer, unit: str) -> None:
     small = round_up(float(np.percentile(sizes, 90)) or 1.0) if len(sizes) else 1.0
     large, scale = 3 * small, _crowding(layer)
     blunder = _marker("0,0,0,0", 4.2, outline=BLACK, outline_width=0.5)
+    dot = 0.7 * scale
+    classes = [
+        (f"> +{large:g}", f"> {large}", _marker(VERMILION, 3.2 * scale, 0)),
+        (
+            f"+{small:g} … +{large:g}",
+            f'> {small} AND "residual" <= {large}',
+            _marker(VERMILION, 2.1 * scale, 0),
+        ),
+        (
+            f"−{small:g} … +{small:g}",
+            f'>= -{small} AND "residual" <= {small}',
+            _marker(BLACK, dot, outline_width=0),
+        ),
+        (
+            f"−{large:g} … −{small:g}",
+            f'< -{small} AND "residual" >= -{large}',
+            _marker(BLUE, 2.1 * scale, 180),
+        ),
+        (f"< −{large:g}", f"< -{large}", _marker(BLUE, 3.2 * scale, 180)),
+    ]
     rules = [
         (tr("Blunder: check this station"), 'to_int("blunder") = 1', blunder),
-        (f"> +{large:g} {unit}", f'"residual" > {large}', _marker(VERMILION, 3 * scale, 0)),
-        (f"< −{large:g} {unit}", f'"residual" < -{large}', _marker(BLUE, 3 * scale, 180)),
-        (
-            tr("+{:g} to +{:g} {}").format(small, large, unit),
-            f'"residual" > {small} AND "residual" <= {large}',
-            _marker(VERMILION, 2 * scale, 0),
-        ),
-        (
-            tr("−{:g} to −{:g} {}").format(small, large, unit),
-            f'"residual" < -{small} AND "residual" >= -{large}',
-            _marker(BLUE, 2 * scale, 180),
-        ),
-        (
-            tr("Within ±{:g} {}").format(small, unit),
-            f'abs("residual") <= {small}',
-            _marker(BLACK, 0.7 * scale, outline_width=0),
-        ),
-        (tr("Not tested"), '"residual" IS NULL', _marker(GREY, 0.7 * scale, outline_width=0)),
+        *((f"{label} {unit}", f'"residual" {test}', marker) for label, test, marker in classes),
+        (tr("Not tested"), '"residual" IS NULL', _marker(GREY, dot, outline_width=0)),
     ]
     layer.setRenderer(rule_renderer(rules))
 
@@ -87,7 +91,7 @@ def _marker(
     outline_width: float = 0.12,
 ) -> QgsMarkerSymbol:
     """A circle, or a triangle that points this many degrees from up. Sizes are millimetres."""
-    return QgsMarkerSymbol.createSimple(
+    symbol = QgsMarkerSymbol.createSimple(
         {
             "name": "circle" if pointing is None else "triangle",
             "angle": str(pointing or 0),
@@ -98,6 +102,8 @@ def _marker(
             "outline_style": "solid" if outline_width else "no",
         }
     )
+    symbol.symbolLayer(0).setRenderingPass(round(10 * size))  # the larger on top
+    return symbol
 
 
 def _sample(layer: QgsVectorLayer, field: str) -> Floats:

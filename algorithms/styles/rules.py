@@ -8,10 +8,8 @@ from qgis.core import QgsRuleBasedRenderer, QgsSymbol
 
 
 def rule_renderer(rules: Sequence[tuple[str, str, QgsSymbol]]) -> QgsRuleBasedRenderer:
-    """Each rule is a label, a filter and a symbol. Earlier rules draw on top of later ones."""
+    """Each rule is a label, a filter and a symbol."""
     root = QgsRuleBasedRenderer.Rule(None)
-    for order, (label, condition, symbol) in enumerate(rules):
-        for layer in symbol.symbolLayers():
-            layer.setRenderingPass(len(rules) - order)
+    for label, condition, symbol in rules:
         root.appendChild(QgsRuleBasedRenderer.Rule(symbol, 0, 0, condition, label))
     return QgsRuleBasedRenderer(root)

@@ -25,7 +25,8 @@ found = {
 if hidden:
     try:
         algorithm = plugin.provider.algorithm("anomalymap")
-        algorithm.run(parameters, QgsProcessingContext(), QgsProcessingFeedback(), {}, False)
+        context, feedback = QgsProcessingContext(), QgsProcessingFeedback()
+        found["results"] = list(algorithm.run(parameters, context, feedback, {}, False)[0])
     except QgsProcessingException as error:
         found["message"] = str(error)
 plugin.unload()
@@ -48,12 +49,17 @@ def test_loading_imports_no_heavy_library():
     assert set(found["listed"]) == set(ALGORITHMS) and found["unloaded"]
 
 
-@pytest.mark.parametrize("library", ["scipy", "shapely", "pyproj"])
+@pytest.mark.parametrize("library", ["scipy", "pyproj"])
 def test_a_run_says_what_to_install(library, inputs):
     found = start([library], inputs["anomalymap"])
     assert set(found["listed"]) == set(ALGORITHMS)
     assert found["message"].startswith(f"Isogal needs {library},")
     assert "install" in found["message"] and "Traceback" not in found["message"]
+
+
+def test_shapely_is_not_needed(inputs):
+    found = start(["shapely"], {**inputs["anomalymap"], "METHOD": 1})
+    assert "message" not in found and "OUTPUT_ZONES" in found["results"]
 
 
 @pytest.mark.parametrize(

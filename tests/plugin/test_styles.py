@@ -32,9 +32,12 @@ def test_layers_arrive_named_styled_and_in_order(name, inputs, project, tmp_path
     processing.runAndLoadResults(f"isogal:{name}", {**inputs[name], "METHOD": 1, **outputs})
     layers = [node.layer() for node in project.layerTreeRoot().findLayers()]
     assert [layer.name() for layer in layers] == FROM_TOP
-    kinds = ["RuleRenderer"] * 2 + ["singleSymbol"] + ["singlebandpseudocolor"] * 2
+    kinds = ["RuleRenderer"] * 3 + ["singlebandpseudocolor"] * 2
     assert [layer.renderer().type() for layer in layers] == kinds
-    assert layers[1].labelsEnabled() and layers[2].renderer().symbol().color().alphaF() < 0.5
+    (zone,) = layers[2].renderer().legendSymbolItems()
+    assert (
+        layers[1].labelsEnabled() and zone.symbol().color().alphaF() < 0.5 and "95%" in zone.label()
+    )
 
 
 def test_anomalies_diverge_about_zero_only_when_they_straddle_it(tmp_path):
