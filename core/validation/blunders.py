@@ -8,11 +8,13 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Floats, Indices, Mask
+from ..methods.automatic.model import AutomaticModel
 from ..progress import SILENT, Progress
 from ..surface import Surface
+from .limit import chance_limit
 from .misfit import nearest_places, robust_scale
 from .residuals import Residuals
-from .suspects import Look, chance_limit, settle
+from .suspects import Look, settle, settle_resistant
 
 LEAST_PLACES = 10
 _LEAST_REPEATS = 10
@@ -50,13 +52,14 @@ def find_blunders(surface: Surface, progress: Progress = SILENT) -> Blunders:
     withholding, searching, settling = progress.split(1, 2, 6)
     own = surface.left_out or surface.model.leave_one_out(np.arange(len(places)), withholding)
     around, nothing = nearest_places(places.points, searching), np.zeros(len(places), bool)
-    look = settle(Look(surface.model, around, own, nothing), settling)
+    settled = settle_resistant if isinstance(surface.model, AutomaticModel) else settle
+    look, excused = settled(Look(surface.model, around, own, nothing), settling)
 
     place = surface.places.of_reading
     expected = look.estimates.value[place]
     misfit = np.sqrt(look.misfit[place] ** 2 + (readings.variance - places.variance[place]))
     score = np.nan_to_num(np.abs(readings.value - expected) / misfit)
-    score = np.where(look.excused()[place], look.limit, score)
+    score = np.where(excused[place], look.limit, score)
 
     repeats, usual, repeat_score = _against_repeats(surface, look.estimates.value)
     worse = repeat_score > score[repeats]

@@ -6,29 +6,26 @@ from dataclasses import astuple, dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.special import stdtrit
 
 from ..arrays import Floats, Indices, Mask
 from ..estimates import Estimates
 from ..methods.base import Model
 from ..parallel import map_chunks
 from ..progress import Progress
+from .limit import blunder_limit
 from .misfit import expected_misfit, robust_scale
 from .residuals import ROUNDING
 
-_CHANCE = 0.05  # nominally, of any false flag in a whole survey
-_DEGREES_OF_FREEDOM = 30  # about those of a local scale
-# Real residuals have heavier tails than Student's, and a 10σ error must show in any survey.
-_LIMITS = 5.0, 6.5
-_TAIL_SHARE, _TAIL_FACTOR = 0.97, 2.45
-_HIGHEST_LIMIT = 7.0
+_BEYOND = 0.0026
+_BEYOND_UNCLEANED = 0.0042  # blunders left in the estimates make the tail look heavier than it is
 _EXTREME = 8.0
 _DOUBT = 0.65  # of the limit: blunders hide one another, so the first look is generous
-_SURE = 1.5
+_STRONG_DOUBT, _SURE = 0.8, 1.5
+_DRAGGED = 2
 _WITHHOLDINGS, _READMISSIONS = 3, 2
 _CLOSE = 8
 _MOST_ASIDE = 0.5  # beyond this share there is no sound majority to judge by
-_POINTS_PER_TASK = 2000
+_POINTS_PER_TASK = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +36,7 @@ class Look:
     around: Indices
     estimates: Estimates
     aside: Mask
+    beyond: float = _BEYOND
 
     @cached_property
     def residual(self) -> Floats:
@@ -61,9 +59,7 @@ class Look:
 
     @cached_property
     def limit(self) -> float:
-        """Ground whose sound residuals have heavy tails needs more room than chance alone does."""
-        usual = float(np.quantile(self.score[~self.aside], _TAIL_SHARE))
-        return max(chance_limit(len(self.aside)), min(_TAIL_FACTOR * usual, _HIGHEST_LIMIT))
+        return blunder_limit(self.score, self.beyond)
 
     def doubtful(self) -> Mask:
         """Blunders side by side pass for rough ground, so the survey's own extremes count too."""
@@ -83,6 +79,12 @@ class Look:
         worst[rows] = badness[rows] >= badness[self.around[:_CLOSE, rows]].max(axis=0)
         return worst
 
+    def with_nearest(self, doubted: Mask, among: Mask) -> Mask:
+        """The doubted places, and those nearest to the worst of `among`: either may be at fault."""
+        joined = doubted.copy()
+        joined[self.around[:_DRAGGED, self.worst_nearby(among, self.score)]] = True
+        return joined if joined.mean() <= _MOST_ASIDE else self.aside
+
     def setting_aside(self, aside: Mask, progress: Progress) -> Look:
         """Only the places near a change are estimated again."""
         changed = aside != self.aside
@@ -90,13 +92,10 @@ class Look:
             return self
         progress.check()
         stale = changed | changed[self.around].any(axis=0)
-        rest = self.model.without(np.flatnonzero(aside)) if aside.any() else self.model
         inner, outer = np.flatnonzero(stale & ~aside), np.flatnonzero(stale & aside)
-        withheld = self.model.stations.points.take(outer)
-        first, second = progress.split(len(outer), len(inner))
-        parts = map_chunks(
-            lambda part: rest.predict(withheld.take(part)), len(outer), _POINTS_PER_TASK, first
-        )
+        refitting, first, second = progress.split(len(aside) / 10, len(outer), len(inner))
+        rest = self.model.without(np.flatnonzero(aside), refitting) if aside.any() else self.model
+        parts = [_predict_withheld(rest, self.model, outer, first)]
         if len(inner):
             parts.append(rest.leave_one_out(np.cumsum(~aside)[inner] - 1, second))
         columns = np.array(astuple(self.estimates))
@@ -104,22 +103,57 @@ class Look:
         return replace(self, estimates=Estimates(*columns), aside=aside)
 
 
-def chance_limit(count: int) -> float:
-    """Bonferroni's limit on a score: more stations give chance more tries."""
-    return float(np.clip(-stdtrit(_DEGREES_OF_FREEDOM, _CHANCE / 2 / count), *_LIMITS))
-
-
-def settle(look: Look, progress: Progress) -> Look:
+def settle(look: Look, progress: Progress) -> tuple[Look, Mask]:
     """Withhold every doubtful place, then let back those that agree with the rest.
 
     A blunder makes its neighbours look wrong too. With all of them withheld it alone still does.
+    Gives the last look, and the places that it has over the limit through no fault of theirs.
     """
     steps = iter(progress.split(*[1] * (_WITHHOLDINGS + _READMISSIONS)))
     for _ in range(_WITHHOLDINGS):
-        look = look.setting_aside(look.aside | look.doubtful(), next(steps))
+        strong = look.score > _STRONG_DOUBT * look.limit
+        aside = look.with_nearest(look.aside | look.doubtful(), strong)
+        look = look.setting_aside(aside, next(steps))
     aside = look.worst_nearby(look.score > _DOUBT * look.limit, look.score)
     aside |= look.score > _SURE * look.limit
     for step in steps:
         look = look.setting_aside(aside, step)
         aside = (look.score > look.limit) & ~look.excused()
-    return look
+    return look, look.excused()
+
+
+def settle_resistant(look: Look, progress: Progress) -> tuple[Look, Mask]:
+    """The same for a model that already gives blunders little weight, and is dear to refit.
+
+    Its estimates stand, and only wrong places that lie side by side get a second look.
+    """
+    look = replace(look, beyond=_BEYOND_UNCLEANED)
+    for share in (_DOUBT, _STRONG_DOUBT):
+        progress.check()
+        doubted = look.score > share * look.limit
+        look = replace(look, aside=look.with_nearest(doubted, doubted))
+    wrong = look.score > look.limit
+    contested = wrong & wrong[look.around[:_CLOSE]].any(axis=0)
+    if not contested.any():
+        return look, contested
+    score = _scores_when_withheld(look, np.flatnonzero(contested), progress.split(1, 4)[1])
+    return look, contested & (score <= look.limit) & ~look.worst_nearby(contested, score)
+
+
+def _scores_when_withheld(look: Look, rows: Indices, progress: Progress) -> Floats:
+    """Zero but at `rows`. With their neighbours gone they get more room, as the model says."""
+    refitting, predicting = progress.split(3, 1)
+    second = _predict_withheld(look.model.without(rows, refitting), look.model, rows, predicting)
+    widening = np.maximum(second.std_error**2 - look.estimates.std_error[rows] ** 2, 0)
+    score = np.zeros(len(look.aside))
+    miss = np.abs(look.model.stations.value[rows] - second.value)
+    score[rows] = miss / np.sqrt(look.misfit[rows] ** 2 + widening)
+    return score
+
+
+def _predict_withheld(rest: Model, whole: Model, rows: Indices, progress: Progress) -> Estimates:
+    points = whole.stations.points.take(rows)
+    size = min(_POINTS_PER_TASK, rest.points_per_task)
+    return Estimates.joined(
+        map_chunks(lambda part: rest.predict(points.take(part)), len(rows), size, progress)
+    )

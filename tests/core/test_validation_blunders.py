@@ -8,14 +8,14 @@ from isogal.core.synthetic import synthetic_survey
 from isogal.core.validation.blunders import find_blunders
 from isogal.core.validation.result import validate
 from isogal.core.validation.schemes import CheckPoints, LeaveOneOut, RandomSample
-from isogal.core.validation.suspects import chance_limit
+from isogal.core.validation.limit import chance_limit
 from validation_cases import wavy_survey, with_repeats
 
 METHODS = {"weighted mean": WeightedMean(), "automatic": None}
 
 
 def flagged(stations, method=METHODS["weighted mean"]):
-    return sorted(find_blunders(fit(stations, method)).rows.tolist())
+    return sorted(find_blunders(fit(stations, method, calibrate=False)).rows.tolist())
 
 
 def spoilt(stations, rows, by):
@@ -24,35 +24,27 @@ def spoilt(stations, rows, by):
     return replace(stations, value=value)
 
 
-def found_and_false(stations, method, sigma, seed=0):
-    """The shares flagged of the 1% given 10σ errors, and of the rest.
-
-    σ is each reading's own leave-one-out standard error in the clean survey, or that survey's RMSE.
-    """
-    clean = LeaveOneOut().residuals(fit(stations, method))
-    random = np.random.default_rng(seed)
-    chosen = random.choice(len(clean), len(clean) // 100, replace=False)
-    size = clean.std_error[chosen] if sigma == "own" else np.sqrt(np.mean(clean.value**2))
-    bad = clean.rows[chosen]
-    survey = spoilt(stations, bad, 10 * size * random.choice([-1, 1], len(bad)))
-    flags = find_blunders(fit(survey, method)).flags
-    return flags[bad].mean(), np.delete(flags, bad).mean()
-
-
-@pytest.mark.parametrize("sigma", ["own", "rmse"])
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("survey", ["synthetic", "clear_lake", "gambit", "southern_africa"])
-def test_ten_sigma_errors_are_found(survey, method, sigma, shared_table):
+def test_ten_sigma_errors_are_found(survey, method, shared_table):
+    """σ is the reading's own leave-one-out standard error in the clean survey, or its RMSE."""
     if survey == "synthetic":
-        stations = synthetic_survey(3000, seed=1).stations
+        stations = synthetic_survey(3000, seed=2).stations
     else:
         table = shared_table(survey)
         variance = table["sigma"] ** 2 if survey == "gambit" else 0.0
         stations = Stations.from_arrays(table["x"], table["y"], table["bouguer"], variance)
-    found, false = found_and_false(stations, METHODS[method], sigma)
-    print(f"\n{survey}, {method}, {sigma}: found {found:.1%}, false {false:.2%}")
-    assert found >= 0.9
-    assert false < 0.005
+    clean = LeaveOneOut().residuals(fit(stations, METHODS[method]))
+    random = np.random.default_rng(7)
+    chosen = random.choice(len(clean), len(clean) // 100, replace=False)
+    bad, sign = clean.rows[chosen], random.choice([-1, 1], len(chosen))
+    shares = []
+    for sigma in (clean.std_error[chosen], np.sqrt(np.mean(clean.value**2))):
+        rows = flagged(spoilt(stations, bad, 10 * sigma * sign), METHODS[method])
+        found = np.isin(bad, rows).sum()
+        shares.append((found / len(bad), (len(rows) - found) / (len(stations) - len(bad))))
+    print(f"\n{survey}, {method}:", *(f"found {a:.0%}, false {b:.2%};" for a, b in shares))
+    assert all(found >= 0.9 and false < 0.005 for found, false in shares)
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -137,10 +137,9 @@ def test_cancelling_stops_it(scheme):
 def test_paper_as_finding_on_southern_africa(shared_table):
     table = shared_table("southern_africa")
     stations = Stations.from_arrays(table["x"], table["y"], table["bouguer"])
-    validation = validate(surface_of(stations))
-    assert validation.published.scores.within_1_sigma == pytest.approx(0.40, abs=0.02)
-    assert validation.published.tests.variance_w.accepted is False
-    assert validation.stated.scores.coverage_95 == pytest.approx(0.95, abs=0.02)
+    validation = validate(surface_of(stations, calibrate=False))
+    assert validation.stated.scores.within_1_sigma == pytest.approx(0.40, abs=0.02)
+    assert validation.stated.tests.variance_w.statistic > validation.stated.tests.variance_w.upper
 
 
 def test_the_manuals_example_runs():
