@@ -88,9 +88,8 @@ def _width_nomogram(edges: Edges) -> Markup:
     length, ratio = edges.length[shown], edges.increment[shown] / edges.error[shown]
     lengths = _span(edges.length)
     ratios = _span(ratio if shown.any() else np.array([1.0, 100.0]))
-    typical = round_up(2 * float(np.sqrt(lengths.prod() / ratios.prod())) / 1.5)
-    step = 10.0 if ratios[1] / ratios[0] > 1000 else np.sqrt(10)
-    widths = [round_up(typical * step**power / 1.4) for power in range(-2, 3)]
+    across_the_chart = np.geomspace(2 * lengths[0] / ratios[1], 2 * lengths[1] / ratios[0], 7)
+    widths = sorted({round_up(width / 1.5) for width in across_the_chart[1:-1]})
     curves = [
         Line(lengths, 2 * lengths / width, f"PK = {level_label(width)} m", colour, width=1.4)
         for width, colour in zip(widths, _CURVE_COLOURS)
@@ -149,16 +148,16 @@ def _omitted(shown: Mask) -> str:
 def _census(edges: Edges) -> str:
     return (
         f"Of {counted(len(edges), 'edge')}, {percent(float(np.mean(edges.most_isolines == 0)))} "
-        f"support no isoline by eq. 2, and {np.count_nonzero(edges.increment == 0):,} are flat "
-        "and have no PK."
+        f"support no isoline by eq. 2. Flat edges, which have no PK: "
+        f"{np.count_nonzero(edges.increment == 0):,}."
     )
 
 
 def _spread_table(edges: Edges, unit: str) -> Markup:
     def row(name: str, values: Floats, digits: int = 3) -> list[str]:
-        ordered = np.sort(values[np.isfinite(values)])
-        ranks = np.round(np.array(_PERCENTILES) / 100 * (len(ordered) - 1)).astype(int)
-        return [name, *(number(ordered[at] if len(ordered) else None, digits) for at in ranks)]
+        known = values[np.isfinite(values)]
+        spread = np.percentile(known if len(known) else [np.nan], _PERCENTILES)
+        return [name, *(number(value, digits) for value in spread)]
 
     rows = [
         row("Length D (m)", edges.length),
