@@ -31,7 +31,7 @@ def test_by_default_every_method_and_the_papers_sweep_are_tried(tmp_path):
     assert "χ² against ν, at m = 10" in (tmp_path / "compare.html").read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize(("criterion", "field"), enumerate(["crps", "rmse", "chi2"]))
+@pytest.mark.parametrize(("criterion", "field"), [(0, "crps"), (1, "rmse"), (2, "chi2")])
 def test_the_numbers_are_the_first_row_by_the_criterion(tmp_path, criterion, field):
     results = compare(tmp_path, METHODS=[1], CRITERION=criterion, CALIBRATE=False, **SWEEP)
     table = results["OUTPUT"]
