@@ -104,6 +104,9 @@ def _destination(definition: Any, value: Any, context: QgsProcessingContext) -> 
     if location.path and not location.path.suffix:
         text = f"{text}.{definition.defaultFileExtension()}"
         location = _parse(text)
+    if location.path and location.path.suffix.lower() == ".shp":  # GDAL writes only lower case
+        text = str(location.path.with_suffix(".shp"))
+        location = Location(Path(text))
     destination = Destination(definition, location, text, request)
     if is_sink and location.path:
         _check_vector_format(destination, location.path.suffix)

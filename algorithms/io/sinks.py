@@ -99,7 +99,8 @@ def _write_file(
     if driver in ("CSV", "ODS"):
         rows = ((geometry, [*map(_inert, values)]) for geometry, values in rows)
     options = QgsVectorFileWriter.SaveVectorOptions()
-    options.driverName, options.fileEncoding = driver, "UTF-8"
+    options.driverName = "DBF file" if path.suffix.lower() == ".dbf" else driver
+    options.fileEncoding = "UTF-8"
     options.layerName = destination.location.table or path.stem
     options.layerOptions = _layer_options(driver, fields, schema)
     writer = QgsVectorFileWriter.create(
@@ -114,6 +115,9 @@ def _write_file(
         finally:
             # Only its destructor closes the file, and a traceback would keep it alive.
             sip.delete(writer)
+    misnamed = path.with_name(f"{path.name}.json")  # QGIS 3.22 does this to .geojsonl
+    if misnamed.exists():
+        misnamed.replace(path)
     if not path.exists() or (driver in _COUNTABLE and written and _stored_count(path) != written):
         raise _unwritten(destination.label, tr("the file is incomplete"))
 

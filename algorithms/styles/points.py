@@ -21,6 +21,7 @@ from .rules import rule_renderer
 
 _SAMPLED_FEATURES = 20_000
 _MANY_STATIONS = 3000
+_FAINT_BLACK = "0,0,0,130"
 
 
 def style_stations(layer: QgsVectorLayer, unit: str) -> None:
@@ -44,7 +45,7 @@ def style_residuals(layer: QgsVectorLayer, unit: str) -> None:
         (
             f"−{small:g} … +{small:g}",
             f'>= -{small} AND "residual" <= {small}',
-            _marker(BLACK, dot, outline_width=0),
+            _marker(_FAINT_BLACK, dot, outline_width=0),
         ),
         (
             f"−{large:g} … −{small:g}",

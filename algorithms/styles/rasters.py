@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from osgeo import gdal
@@ -24,17 +25,19 @@ from ..io.gdal_errors import gdal_checked
 from ..translation import tr
 
 _SHOWN_SPREADS = 3.0
+_HEADROOM = 1.25
 _STOPS = 17
 
 
 def anomaly_colours(values: Floats) -> tuple[float, float, list[QColor]]:
     """A round range and its colours, which diverge about zero where the values straddle it."""
-    ramp = _rounded(Ramp.spanning(values, VIRIDIS, ""))
-    return (
-        ramp.low,
-        ramp.high,
-        _colours(ramp.about_zero() if ramp.low < 0 < ramp.high else ramp, ramp),
-    )
+    shown = _rounded(Ramp.spanning(values, VIRIDIS, ""))
+    # The darkest colours are left unused, so that black contours show on all of the map.
+    if shown.low < 0 < shown.high:
+        ramp = replace(shown, low=shown.low * _HEADROOM, high=shown.high * _HEADROOM).about_zero()
+    else:
+        ramp = replace(shown, low=shown.high - (shown.high - shown.low) * _HEADROOM)
+    return shown.low, shown.high, _colours(ramp, shown)
 
 
 def error_colours(values: Floats) -> tuple[float, float, list[QColor]]:

@@ -53,7 +53,7 @@ def files_limited_to(size):
 
 
 @pytest.mark.parametrize(
-    "name", ["a.gpkg", "a.shp", "a.geojson", "a.csv", "a.fgb", "é 重.gpkg", "a"]
+    "name", ["a.gpkg", "a.shp", "a.geojson", "a.csv", "a.fgb", "a.SHP", "é 重.gpkg", "a"]
 )
 def test_formats_hold_the_same_rows_and_replace_their_file(tmp_path, name):
     at = points(X, Y, name_=["żółć", None, "重力"])
@@ -81,6 +81,14 @@ def test_a_shapefile_gets_distinct_names_of_ten_bytes(tmp_path):
     output = opened(predict(tmp_path / "a.shp", at))
     assert output.fields().names()[:3] == ["station_na", "station__2", "wysokość"]
     assert values(output, "station__2") == list("def")
+
+
+@pytest.mark.parametrize("name", ["a.dbf", "a.geojsonl", "a.xlsx"])
+def test_rarer_formats_keep_the_name_they_were_given(tmp_path, name):
+    assert predict(tmp_path / name) == str(tmp_path / name)
+    assert column(tmp_path / name, "estimate") == pytest.approx(
+        column(predict("memory:"), "estimate")
+    )
 
 
 def test_csv_text_is_not_a_formula(tmp_path):

@@ -96,10 +96,10 @@ def model_of(**steps):
         child.setChildId(name)
         for key, value in parameters.items():
             child.addParameterSources(key, [_source(value)])
-        output = QgsProcessingModelOutput("first", "first")
+        output = QgsProcessingModelOutput(name, name)
         output.setChildId(name)
         output.setChildOutputName(algorithm(name).destinationParameterDefinitions()[0].name())
-        child.setModelOutputs({"first": output})
+        child.setModelOutputs({name: output})
         model.addChildAlgorithm(child)
     model.updateDestinationParameters()
     return model
@@ -130,8 +130,10 @@ def test_chained_in_a_model(inputs):
     assert len(wanted) == 10
     for key in wanted:
         check_filled(results[key])
-    grids = (raster(results[f"{name}:first"])[0].tobytes() for name in ("grid", "anomalymap"))
-    assert len(set(grids)) == 1
+    # Newer QGIS drops the step's name from an output's.
+    rasters = [results[key] for key in wanted if key.endswith(("grid", "anomalymap"))]
+    first, second = (raster(path)[0].tobytes() for path in rasters)
+    assert first == second
 
 
 def test_the_shipped_model_maps_the_bouguer_anomaly(inputs, tmp_path):
@@ -164,7 +166,7 @@ def test_the_map_fits_once_and_ends_with_its_verdict(inputs):
 
 
 BATCH = """
-import os, sys
+import os, sys, time
 from qgis.core import QgsApplication
 application = QgsApplication([], True)
 application.initQgis()
@@ -185,6 +187,9 @@ for row, field in enumerate(("anomaly", "height")):
     output = panel.tblParameters.cellWidget(row + 1, panel.parameter_to_column["OUTPUT"])
     output.setValue(os.path.join(sys.argv[2], field + ".tif"))
 dialog.runAlgorithm()
+while dialog.cancelButton().isEnabled():  # Newer QGIS runs the rows as tasks.
+    application.processEvents()
+    time.sleep(0.05)
 os._exit(0)
 """
 
