@@ -47,7 +47,8 @@ def hypothesis_table(grading: Grading, unit: str) -> Content:
             "The tests of Sá and Blitzkow, by their equation numbers, at a significance level of "
             f"{grading.tests.alpha:g}. v is observed less estimated, s its standard deviation, and "
             "w is v over its standard error. The variance's statistic is (n − 1)s², where the "
-            f"paper has n·s². The fit uses v/s in {CLASSES} equally likely classes. The tests take "
+            f"paper has n·s². The fit uses v/s in {CLASSES} equally likely classes; “misplaced” is the share that "
+            "would have to change class. The tests take "
             "the residuals as independent, which those of neighbours and of repeats are not quite."
         ),
     )
@@ -80,7 +81,7 @@ def _outliers(grading: Grading, unit: str) -> tuple[list[Content], str]:
     verdict = (
         badge(f"{outliers.count:,} rejected", None) if outliers.count else badge("accepted", True)
     )
-    effect = f"{percent(outliers.share)} beyond ±{number(outliers.limit)} {unit}"
+    effect = f"{percent(outliers.share)} over {number(outliers.limit)} {unit}"
     statistic, limits = number(outliers.largest), f"0 to {number(outliers.critical)}"
     return [tag("b", name), statistic, limits, "", verdict, effect], (
         f"{counted(outliers.count, 'reading')} marked as outliers, and none removed. This test "
@@ -125,7 +126,7 @@ def _of_the_errors(grading: Grading) -> list[_Test]:
         _Test(
             "Variance of w is 1: χ² (eq. 22)",
             variance,
-            f"misses are {number(variance.effect)} × stated",
+            f"{number(variance.effect)} × stated",
             variance.effect - 1,
             0.1,
             fine="The stated errors are as large as the actual misses.",
@@ -164,7 +165,7 @@ def _of_the_shape(grading: Grading) -> list[_Test]:
         _Test(
             "v is normal: χ² (eq. 26)",
             fit,
-            f"{percent(fit.effect)} in the wrong class",
+            f"{percent(fit.effect)} misplaced",
             fit.effect,
             0.03,
             fine="The misses fit a normal curve, so the RMS describes them well.",

@@ -93,14 +93,14 @@ def structure_maps(findings: Findings) -> Content:
     drawn &= ratio >= _LEAST_RATIO_DRAWN
     reach = 0.42 * stride * (overview.region.east - overview.region.west) / columns
     strokes = _strokes(cells.xy[drawn.ravel()], structure.strike[patch[drawn]], reach)
-    lengths = Ramp.spanning(length, VIRIDIS, "Half-length of the covariance (km)")
+    lengths = Ramp.spanning(length, VIRIDIS, "Half-length (km)")
     ratios = Ramp(YELLOW_BROWN, 1.0, 1.3 * structure.ratio.max(), "Range along / across strike")
     return (
         _map(
             findings,
             "Local range",
             [_image(findings, length, lengths)],
-            "The distance over which the covariance falls to half, by nearest patch.",
+            "The distance over which the field stays smooth, in the nearest patch.",
         ),
         _map(
             findings,

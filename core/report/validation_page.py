@@ -69,9 +69,15 @@ def _model(findings: Findings) -> Content:
     fitted = findings.validation.surface.model.fitted()
     if not fitted:
         return None
-    values = {name: v if isinstance(v, str) else number(v) for name, v in fitted.items()}
+    values = {name: _written(v) for name, v in fitted.items()}
     plots = figures(structure_maps(findings), _covariance(findings))
     return section("The fitted model", facts(values), plots)
+
+
+def _written(value: float | str) -> str:
+    if isinstance(value, str):
+        return value
+    return f"{value:,}" if isinstance(value, int) else number(value)
 
 
 def _covariance(findings: Findings) -> Content:

@@ -40,7 +40,9 @@ class Findings:
     def supported_interval(self) -> float | None:
         """None where the errors are zero, but for rounding."""
         surface = self.validation.surface
-        if self.overview.median_error <= ROUNDING * abs(surface.readings.value).max():
+        values, variances = surface.readings.value, surface.readings.variance
+        is_level = values.min() == values.max() and not variances.any()
+        if is_level or self.overview.median_error <= ROUNDING * abs(values).max():
             return None
         multiplier = surface.quantiles.multiplier(self.confidence)
         return supported_interval(self.overview.std_error, multiplier)

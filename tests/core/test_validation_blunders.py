@@ -6,9 +6,9 @@ from isogal.core import Stations, fit
 from isogal.core.methods.weighted_mean import WeightedMean
 from isogal.core.synthetic import synthetic_survey
 from isogal.core.validation.blunders import find_blunders
+from isogal.core.validation.limit import chance_limit
 from isogal.core.validation.result import validate
 from isogal.core.validation.schemes import CheckPoints, LeaveOneOut, RandomSample
-from isogal.core.validation.limit import chance_limit
 from validation_cases import wavy_survey, with_repeats
 
 METHODS = {"weighted mean": WeightedMean(), "automatic": None}
@@ -35,16 +35,21 @@ def test_ten_sigma_errors_are_found(survey, method, shared_table):
         variance = table["sigma"] ** 2 if survey == "gambit" else 0.0
         stations = Stations.from_arrays(table["x"], table["y"], table["bouguer"], variance)
     clean = LeaveOneOut().residuals(fit(stations, METHODS[method]))
-    random = np.random.default_rng(7)
-    chosen = random.choice(len(clean), len(clean) // 100, replace=False)
-    bad, sign = clean.rows[chosen], random.choice([-1, 1], len(chosen))
-    shares = []
-    for sigma in (clean.std_error[chosen], np.sqrt(np.mean(clean.value**2))):
-        rows = flagged(spoilt(stations, bad, 10 * sigma * sign), METHODS[method])
-        found = np.isin(bad, rows).sum()
-        shares.append((found / len(bad), (len(rows) - found) / (len(stations) - len(bad))))
-    print(f"\n{survey}, {method}:", *(f"found {a:.0%}, false {b:.2%};" for a, b in shares))
-    assert all(found >= 0.9 and false < 0.005 for found, false in shares)
+    random, count = np.random.default_rng(7), len(clean) // 100
+    shares = {"own": [], "rmse": []}
+    # One draw on a small survey has too few errors to measure a rate of 90%.
+    for _ in range(-(-100 // count)):
+        chosen = random.choice(len(clean), count, replace=False)
+        bad, sign = clean.rows[chosen], random.choice([-1, 1], count)
+        for kind, sigma in zip(shares, (clean.std_error[chosen], np.sqrt(np.mean(clean.value**2)))):
+            rows = flagged(spoilt(stations, bad, 10 * sigma * sign), METHODS[method])
+            hits = np.isin(bad, rows).sum()
+            shares[kind].append((hits / count, (len(rows) - hits) / (len(stations) - count)))
+    for kind, draws in shares.items():
+        found, false = np.mean(draws, axis=0)
+        print(f"\n{survey}, {method}, {kind}: found {found:.0%}, false {false:.2%}")
+        assert found >= 0.9
+        assert false < 0.005
 
 
 @pytest.mark.parametrize("method", METHODS)
