@@ -5,7 +5,7 @@ import sys
 
 from checkout import syntax_trees
 
-CORE_LIBRARIES = {"numpy", "scipy", "shapely", "pyproj", "osgeo"}
+CORE_LIBRARIES = {"numpy", "scipy", "pyproj", "osgeo"}
 
 
 def imports(path, tree):

@@ -11,7 +11,7 @@ from checkout import output_of, repository_copy, version
 # No network: the libraries and the build backend are the ones that run the tests.
 PIP = (sys.executable, "-m", "pip")
 OFFLINE = ("--no-index", "--no-deps", "--no-build-isolation", "--no-cache-dir")
-LIBRARIES = ("numpy", "scipy", "shapely", "pyproj", "certifi")
+LIBRARIES = ("numpy", "scipy", "pyproj", "certifi")
 
 GRID_A_PLANE = """
 import sys
