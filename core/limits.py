@@ -29,14 +29,14 @@ def round_up(size: float) -> float:
     return next(candidate for candidate in candidates if candidate >= size)
 
 
-def check_cells(width: float, height: float, cell_size: float, most: int = MAX_CELLS) -> None:
+def check_cells(width: float, height: float, cell_size: float) -> None:
     """Refuse a grid over `width` by `height` whose cells, in the same unit, are too many."""
     columns, rows = max(width / cell_size, 1.0), max(height / cell_size, 1.0)
-    if columns * rows > most or max(columns, rows) > MAX_CELLS_ACROSS:
-        least = max(math.sqrt(width / most * height), max(width, height) / MAX_CELLS_ACROSS)
+    if columns * rows > MAX_CELLS or max(columns, rows) > MAX_CELLS_ACROSS:
+        least = max(math.sqrt(width / MAX_CELLS * height), max(width, height) / MAX_CELLS_ACROSS)
         raise IsogalError(
             f"A cell size of {cell_size:g} gives {columns:,.0f} by {rows:,.0f} cells; the limit is "
-            f"{most:,} cells, and {MAX_CELLS_ACROSS:,} across. Use a cell size of "
+            f"{MAX_CELLS:,} cells, and {MAX_CELLS_ACROSS:,} across. Use a cell size of "
             f"{round_up(1.01 * least):g} or more (in the units of the grid's CRS), "
             "or a smaller extent."
         )

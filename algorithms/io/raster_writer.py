@@ -95,9 +95,8 @@ class RasterWriter(AbstractContextManager["RasterWriter"]):
         return self._statistics
 
     def _close(self) -> None:
-        """Explicitly, since Python only prints what a destructor raises. `Close` came in 3.8."""
         dataset, self._dataset = self._dataset, None
-        getattr(type(dataset), "Close", dataset.__swig_destroy__)(dataset)
+        _close(dataset)
 
 
 def convert(source: Path, target: Path, kind: RasterFormat, label: str, progress: Progress) -> None:
@@ -113,15 +112,29 @@ def convert(source: Path, target: Path, kind: RasterFormat, label: str, progress
             copy = gdal.GetDriverByName(kind.driver).CreateCopy(
                 str(target), grid, options=list(kind.options), callback=proceed
             )
-            # Some drivers drop these; GDAL then keeps them in a file beside the grid.
-            if not grid.GetMetadata().items() <= copy.GetMetadata().items():
-                copy.SetMetadata({**copy.GetMetadata(), **grid.GetMetadata()})
-            if grid.GetProjection() and not copy.GetProjection():
-                copy.SetProjection(grid.GetProjection())
-            copy.FlushCache()
-            copy = grid = None
+            try:
+                _complete(copy, grid)
+            finally:
+                _close(grid)
+                if copy is not None:
+                    _close(copy)
     finally:
         progress.check()
+
+
+def _complete(copy: gdal.Dataset, grid: gdal.Dataset) -> None:
+    """Some drivers drop the metadata or the CRS; GDAL then keeps them in a file beside the grid."""
+    if not grid.GetMetadata().items() <= copy.GetMetadata().items():
+        copy.SetMetadata({**copy.GetMetadata(), **grid.GetMetadata()})
+    if grid.GetProjection() and not copy.GetProjection():
+        copy.SetProjection(grid.GetProjection())
+    copy.FlushCache()
+
+
+def _close(dataset: gdal.Dataset) -> None:
+    """Explicitly, since Python only prints what a destructor raises. `Close` came in GDAL 3.8."""
+    dataset.thisown = False  # Or a `Close` that raises leaves Python to free it a second time.
+    getattr(type(dataset), "Close", dataset.__swig_destroy__)(dataset)
 
 
 def _checked(label: str) -> AbstractContextManager[None]:

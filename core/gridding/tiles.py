@@ -91,7 +91,7 @@ def grid_tiles(
     progress.check()
     tree = cKDTree(stations.points.xy, balanced_tree=False, compact_nodes=False)
     frame = frame or GroundFrame.metres()
-    per_task = getattr(surface.model, "points_per_task", 65_536)
+    per_task = surface.model.points_per_task
     finder = CellFinder(tree, frame, max_distance, inside, heights, per_task)
     windows = spec.tiles(tile_size)
     done = np.cumsum(finder.costs([spec.window(*window) for window in windows]))

@@ -8,7 +8,7 @@ import numpy as np
 import pyproj
 import pytest
 from osgeo import gdal, osr
-from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingException
+from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingException, QgsRasterLayer
 from qgis_support import Log, features, points, raster, run, run_in_task, saved, scattered, survey
 
 X, Y, VALUE = scattered()

@@ -1,5 +1,6 @@
 """Rasters on disk: formats, failures while writing, and reading other programs' files."""
 
+import gc
 import resource
 
 import numpy as np
@@ -25,6 +26,7 @@ def gdal_mode(request):
     before = gdal.GetUseExceptions()
     (gdal.UseExceptions if request.param == "raises" else gdal.DontUseExceptions)()
     yield
+    gc.collect()  # A GDAL object left dangling crashes here, not in some later test.
     (gdal.UseExceptions if before else gdal.DontUseExceptions)()
 
 
