@@ -89,7 +89,8 @@ class CellFinder:
 
     def _centres(self, tile: GridSpec) -> Floats:
         if self.frame.plane is None:
-            return np.stack(self.frame.to_ground(*np.meshgrid(tile.x, tile.y, copy=False)))
+            x, y = np.meshgrid(tile.x, tile.y, copy=False)
+            return np.stack(self.frame.to_ground(x, y))
         return transformed_centres(tile, self.frame.to_ground)
 
     def _halves(self, cells: Points, index: Indices, columns: int) -> Iterator[Batch]:
