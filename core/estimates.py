@@ -22,6 +22,9 @@ class Estimates:
     std_error: Floats
     nearest: Floats
 
+    def take(self, index: Indices) -> Estimates:
+        return Estimates(self.value[index], self.std_error[index], self.nearest[index])
+
     @classmethod
     def joined(cls, parts: Sequence[Estimates]) -> Estimates:
         columns = zip(*((part.value, part.std_error, part.nearest) for part in parts))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack
 from typing import TypeVar
@@ -39,7 +39,7 @@ def ordered_map(
     progress: Progress = SILENT,
     executor: Executor | None = None,
     in_flight: int | None = None,
-) -> Iterator[Result]:
+) -> Generator[Result, None, None]:
     """Yield `function(task)` for each of `count` tasks, holding at most `in_flight` at once.
 
     Cancelling waits for the running tasks, so each should take well under a second.

@@ -6,17 +6,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .calibration import Calibration, calibrate_model, uncalibrated
+from .calibration import UNCALIBRATED, Calibration, Evidence, gather_evidence
+from .calibration.evidence import FEWEST_PLACES
 from .errors import IsogalError
 from .estimates import Estimates, Prediction, Withheld
+from .groups import map_groups
+from .methods.automatic import Automatic
 from .methods.base import Estimator, Method, Model
-from .parallel import map_chunks
+from .methods.height_trend import HeightTrend
 from .progress import SILENT, Progress
 from .quantiles import Quantiles
 from .repeats import Places, merge_repeats
 from .stations import Points, Stations
+from .validation.splits import shuffled
 
-_POINTS_PER_TASK = 20_000
+OUTER_FOLDS = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,11 +37,15 @@ class Predictor:
 
 @dataclass(frozen=True, eq=False)
 class Surface:
+    """A method fitted to a survey. `left_out` and `evidence` are there once it is calibrated."""
+
     readings: Stations
     places: Places
     method: Method
     model: Model
-    calibration: Calibration
+    calibration: Calibration = UNCALIBRATED
+    left_out: Estimates | None = None
+    evidence: Evidence | None = None
 
     @property
     def quantiles(self) -> Quantiles:
@@ -53,33 +61,67 @@ class Surface:
 
     def predict(self, points: Points, progress: Progress = SILENT) -> Prediction:
         """Estimate on all cores. Points that lack a position or a needed height get NaN."""
-        parts = map_chunks(
-            lambda part: self.model.predict(points.take(part)),
-            len(points),
-            _POINTS_PER_TASK,
-            progress,
-        )
-        return self.calibration.apply(points, Estimates.joined(parts))
+        usable = np.isfinite(points.xy).all(axis=1)
+        if self.readings.height is not None and points.height is not None:
+            usable &= np.isfinite(points.height)
+        columns = np.full((4, len(points)), np.nan)
+        if usable.any():
+            columns[:, usable] = map_groups(
+                lambda group: list(vars(self.predictor.predict(group)).values()),
+                points.take(usable),
+                self.model,
+                progress,
+            )
+        return Prediction(*columns)
 
     def leave_one_out(self, progress: Progress = SILENT) -> list[Withheld]:
-        """Every place estimated from the others, in folds calibrated on the other folds."""
-        every = np.arange(len(self.places.stations))
-        estimates = self.model.leave_one_out(every, progress)
-        prediction = self.calibration.apply(self.places.stations.points, estimates)
-        return [Withheld(every, prediction, self.quantiles)]
+        """Every place estimated from the others, in folds calibrated on the other folds alone."""
+        points = self.places.stations.points
+        every = np.arange(len(points))
+        left_out = self.left_out or self.model.leave_one_out(every, progress)
+        if self.evidence is None:
+            return [Withheld(every, UNCALIBRATED.apply(points, left_out), self.quantiles)]
+        fold_of = shuffled(len(points), 0) % OUTER_FOLDS
+        folds = []
+        for fold, step in enumerate(progress.split(*[1] * OUTER_FOLDS)):
+            places = np.flatnonzero(fold_of == fold)
+            calibration = self.evidence.calibration(fold_of != fold)
+            step.update(0.5)
+            prediction = calibration.apply(points.take(places), left_out.take(places))
+            folds.append(Withheld(places, prediction, calibration.quantiles))
+        return folds
 
 
 def fit(
     stations: Stations,
-    method: Method,
+    method: Method | None = None,
     calibrate: bool = True,
     progress: Progress = SILENT,
 ) -> Surface:
-    """Combine repeats, fit the method and calibrate its errors."""
+    """Combine repeats, fit the method (by default the automatic one) and calibrate its errors."""
     if len(stations) == 0:
         raise IsogalError("There are no stations. Give at least one, with a value.")
-    merging, fitting, calibrating = progress.split(1, 10, 5)
+    method = method or Automatic()
+    merging, fitting, leaving, trying = progress.split(1, 10, 2 * calibrate, 8 * calibrate)
     places = merge_repeats(stations, merging)
-    model = method.fit(places.stations, fitting)
-    calibration = calibrate_model(model, calibrating) if calibrate else uncalibrated()
-    return Surface(stations, places, method, model, calibration)
+    if repeats := places.describe_repeats():
+        progress.note(repeats)
+    needs_trend = stations.height is not None and not method.models_height
+    model = (HeightTrend(method) if needs_trend else method).fit(places.stations, fitting)
+    for label, value in model.fitted().items():
+        progress.note(
+            f"{label}: {value if isinstance(value, (str, int)) else format(value, '.5g')}"
+        )
+    surface = Surface(stations, places, method, model)
+    if not calibrate:
+        return surface
+    count = len(places.stations)
+    if count < FEWEST_PLACES:
+        progress.warn(
+            f"Too few stations to calibrate the errors: {count} places, and {FEWEST_PLACES} are "
+            "needed. The errors are the method's own formula, and may be too small."
+        )
+        return surface
+    left_out = model.leave_one_out(np.arange(count), leaving)
+    evidence = gather_evidence(model, left_out, trying)
+    return Surface(stations, places, method, model, evidence.calibration(), left_out, evidence)

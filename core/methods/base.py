@@ -10,9 +10,19 @@ from ..estimates import Estimates
 from ..progress import SILENT, Progress
 from ..stations import Points, Stations
 
+MISSING_HEIGHTS = (
+    "The anomalies are modelled through their heights, but heights are missing here. "
+    "Give a DEM or the points' heights, or leave out the stations' height field."
+)
+
 
 class Estimator(ABC):
     """The part of a model that a grid's tile needs."""
+
+    @property
+    def points_per_task(self) -> int:
+        """As many points as `predict` handles in about a quarter of a second."""
+        return 65_536
 
     @abstractmethod
     def predict(self, points: Points) -> Estimates:
@@ -35,7 +45,7 @@ class Model(Estimator):
         """
 
     @abstractmethod
-    def without(self, index: Indices) -> Model:
+    def without(self, index: Indices, progress: Progress = SILENT) -> Model:
         """The model of the remaining stations, in order, keeping what was fitted."""
 
     @abstractmethod

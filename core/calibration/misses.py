@@ -1,0 +1,48 @@
+"""How far a method missed at stations that it did not see."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats, Indices, Mask
+from ..estimates import Estimates
+from ..stations import Stations
+
+BLUNDER = 8.0  # standard errors beyond which a miss says nothing about the map
+_CLIP = 5.0
+
+
+@dataclass(frozen=True, eq=False)
+class Misses:
+    """`own` is the method's variance and `noise` the station's stated one."""
+
+    place: Indices
+    residual: Floats
+    own: Floats
+    noise: Floats
+    nearest: Floats
+
+    @classmethod
+    def of(cls, stations: Stations, place: Indices, estimates: Estimates) -> Misses:
+        residual = stations.value[place] - estimates.value
+        own, noise = estimates.std_error**2, stations.variance[place]
+        return cls(place, residual, own, noise, estimates.nearest)
+
+    def __len__(self) -> int:
+        return len(self.place)
+
+    @property
+    def is_estimated(self) -> Mask:
+        return np.asarray(np.isfinite(self.residual) & np.isfinite(self.own))
+
+    def take(self, index: Indices | Mask) -> Misses:
+        return Misses(*(column[index] for column in vars(self).values()))
+
+
+def tamed(squared: Floats) -> Floats:
+    """Squared standardised residuals, clipped, with blunders fading to an ordinary 1."""
+    return np.interp(
+        squared, [0, _CLIP**2, BLUNDER**2, 1.5 * BLUNDER**2], [0, _CLIP**2, _CLIP**2, 1]
+    )

@@ -1,0 +1,74 @@
+"""Blend the patches' estimates into one surface."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from itertools import islice
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ...arrays import Floats
+from ...errors import IsogalError
+from ...estimates import Estimates
+from ...stations import Points
+from ..base import MISSING_HEIGHTS, Estimator
+from .patches import Patches
+from .solution import Solution
+from .survey import Survey, Units
+
+PATCHES_AT_ONCE = 8
+
+
+@dataclass(frozen=True, eq=False)
+class PatchEstimator(Estimator):
+    """Patches are solved when asked and not kept: a national survey's would take gigabytes."""
+
+    units: Units
+    survey: Survey
+    tree: cKDTree
+    patches: Patches
+    slope: float
+
+    def predict(self, points: Points) -> Estimates:
+        positions = self._positions(points)
+        xy = positions[:, :2]
+        weight, value, variance = np.zeros((3, len(points)))
+        covering = self.patches.leaves.covering(xy)
+        while batch := list(islice(covering, PATCHES_AT_ONCE)):
+            leaves = np.array([leaf for leaf, _, _ in batch])
+            solution = Solution.of(self.survey, self.patches.take(leaves))
+            for row, (_, inside, share) in enumerate(batch):
+                own_value, own_variance = solution.predict(row, positions[inside])
+                weight[inside] += share
+                value[inside] += share * own_value
+                variance[inside] += share * own_variance
+        return self.in_ground_units(
+            positions, value / weight, variance / weight, self.tree.query(xy)[0]
+        )
+
+    def in_ground_units(
+        self, positions: Floats, value: Floats, variance: Floats, nearest: Floats
+    ) -> Estimates:
+        if self.survey.has_height:
+            value = value + self.slope * positions[:, 2]
+        units = self.units
+        return Estimates(
+            value * units.deviation + units.mean,
+            np.sqrt(variance) * units.deviation,
+            nearest * units.spacing,
+        )
+
+    def near(self, points: Points) -> PatchEstimator:
+        xy = self._positions(points)[:, :2]
+        leaves = [leaf for leaf, _, _ in self.patches.leaves.covering(xy)]
+        patches = self.patches.take(np.array(leaves, np.intp))
+        needed = np.union1d(patches.members, self.tree.query(xy)[1])
+        survey = self.survey.take(needed)
+        patches = replace(patches, members=np.searchsorted(needed, patches.members))
+        return PatchEstimator(self.units, survey, cKDTree(survey.xy), patches, self.slope)
+
+    def _positions(self, points: Points) -> Floats:
+        if self.survey.has_height and points.height is None:
+            raise IsogalError(MISSING_HEIGHTS)
+        return self.units.positions(points)

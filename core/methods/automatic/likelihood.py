@@ -1,0 +1,97 @@
+"""Each patch's restricted likelihood, to second order about its present parameters."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+from functools import cache
+
+import numpy as np
+
+from ...arrays import Floats, Indices
+from ...parallel import map_chunks
+from ...progress import Progress
+from .algebra import times_vector, whitener
+from .doubt import usual_level
+from .patches import Patches
+from .survey import Survey
+from .variogram import NUGGET, Variogram
+
+_PATCHES_PER_TASK = 8
+_SCALE_INERTIA = 0.05  # degrees of freedom that hold a scale which the noise hides
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """One row a patch. The scale is profiled out of `gradient` and `information`."""
+
+    gradient: Floats
+    information: Floats
+    rescale: Floats  # the factor that the scale wants
+    coupling: Floats  # how the log scale falls as each parameter rises
+    slope_pull: Floats  # gradient and information of the slope against height
+    slope_information: Floats
+    residual: Floats  # leave-one-out, at each member
+    usual_variance: Floats  # what its surroundings would expect of that residual
+
+
+def gather_evidence(survey: Survey, patches: Patches, progress: Progress) -> Evidence:
+    parts = map_chunks(
+        lambda part: _evidence(survey, patches.take(part)),
+        len(patches),
+        _PATCHES_PER_TASK,
+        progress,
+    )
+    names = [field.name for field in fields(Evidence)]
+    return Evidence(*(np.concatenate([getattr(part, name) for part in parts]) for name in names))
+
+
+@cache
+def _pairs(size: int) -> tuple[Indices, Indices, Indices]:
+    """Each pair of stations once, and the pair behind each cell of the full matrix."""
+    first, second = np.tril_indices(size, -1)
+    pair = np.zeros((size, size), np.intp)
+    pair[first, second] = pair[second, first] = np.arange(len(first))
+    return first, second, pair
+
+
+def _evidence(survey: Survey, patches: Patches) -> Evidence:
+    """Average-information REML (Gilmour's), which needs only matrix-vector products."""
+    own = survey.take(patches.members)
+    variogram = Variogram(patches.parameters)
+    nugget, scale = variogram.nugget[:, None], patches.scale[:, None]
+    first, second, pair = _pairs(own.value.shape[1])
+    axes = np.ascontiguousarray(own.position.transpose(0, 2, 1))
+    by_pair = variogram.with_derivatives(axes.take(first, axis=2) - axes.take(second, axis=2))
+    matrices = by_pair.take(pair, axis=2)
+    np.einsum("pkii->pki", matrices)[...] = 0
+
+    white = whitener(matrices[:, 0], nugget + (own.variance + own.doubt) / scale)
+    precision = white.transpose(0, 2, 1) @ white
+    diagonal = np.einsum("pii->pi", precision)
+    weights = times_vector(precision, own.value - own.value[:, :1]) / np.sqrt(scale)
+
+    # Slot 0 is the scale. The covariance is minus gamma, plus the nugget on the diagonal.
+    count, slots, size, _ = matrices.shape
+    pulled = -times_vector(matrices.reshape(count, -1, size), weights).reshape(count, slots, size)
+    expected = -times_vector(matrices.reshape(count, slots, -1), precision.reshape(count, -1))
+    for slot in (0, 1 + NUGGET):
+        pulled[:, slot] += nugget * weights
+        expected[:, slot] += nugget[:, 0] * diagonal.sum(1)
+    observed = times_vector(pulled, weights)
+    rescale = (observed[:, 0] + _SCALE_INERTIA) / (expected[:, 0] + _SCALE_INERTIA)
+    whitened = pulled @ white.transpose(0, 2, 1)
+    information = whitened @ whitened.transpose(0, 2, 1) / (2 * rescale[:, None, None])
+    coupling = information[:, 1:, 0] / (information[:, :1, 0] + _SCALE_INERTIA)
+
+    height = own.position[..., -1] * survey.has_height
+    return Evidence(
+        gradient=(observed / rescale[:, None] - expected)[:, 1:] / 2,
+        information=information[:, 1:, 1:] - coupling[:, :, None] * information[:, None, 0, 1:],
+        rescale=rescale,
+        coupling=coupling,
+        slope_pull=(height * weights).sum(1) / np.sqrt(patches.scale) / rescale,
+        slope_information=(times_vector(white, height) ** 2).sum(1) / patches.scale / rescale,
+        residual=weights / diagonal * np.sqrt(scale),
+        usual_variance=np.maximum(scale / diagonal - own.doubt, 0)
+        * usual_level(weights, precision, matrices[:, 0], own.doubt > 0),
+    )

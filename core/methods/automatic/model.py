@@ -1,0 +1,134 @@
+"""The automatic method, and its fitted model."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ...arrays import Floats, Indices, Mask
+from ...errors import IsogalError
+from ...estimates import Estimates
+from ...parallel import map_chunks
+from ...progress import SILENT, Progress
+from ...stations import Points, Stations
+from ..base import Estimator, Method, Model
+from .estimator import PATCHES_AT_ONCE, PatchEstimator
+from .patches import Patches
+from .quadtree import split_until_sparse
+from .selection import PATCH_SIZE, select_members
+from .solution import Solution
+from .survey import Survey, Units
+from .tuning import SurveyFit, tune, tune_patches
+from .variogram import Variogram
+
+_FEWEST_STATIONS = 3
+
+
+@dataclass(frozen=True)
+class Automatic(Method):
+    """Collocation in overlapping patches, each with its own variogram. There is nothing to set."""
+
+    name = "automatic"
+    models_height = True
+
+    def fit(self, stations: Stations, progress: Progress = SILENT) -> AutomaticModel:
+        _check_count(len(stations))
+        splitting, selecting, tuning = progress.split(1, 3, 16)
+        units = Units.of(stations)
+        survey = Survey.of(stations, units)
+        progress.check()
+        tree = cKDTree(survey.xy, balanced_tree=False)
+        leaves = split_until_sparse(tree, units.root, splitting)
+        members = select_members(tree, leaves, selecting)
+        survey, shared, patches = tune(survey, tree, leaves, members, tuning)
+        estimator = PatchEstimator(units, survey, tree, patches, shared.slope)
+        return AutomaticModel(stations, estimator, shared)
+
+
+@dataclass(frozen=True, eq=False)
+class AutomaticModel(Model):
+    stations: Stations
+    estimator: PatchEstimator
+    shared: SurveyFit
+
+    def predict(self, points: Points) -> Estimates:
+        return self.estimator.predict(points)
+
+    def near(self, points: Points) -> Estimator:
+        return self.estimator.near(points)
+
+    def leave_one_out(self, index: Indices, progress: Progress = SILENT) -> Estimates:
+        survey, tree = self.estimator.survey, self.estimator.tree
+        wanted = np.zeros(len(self.stations), bool)
+        wanted[index] = True
+        patches = self.estimator.patches
+        patches = patches.take(patches.stations_held(survey.xy, wanted, progress) > 0)
+        parts = map_chunks(
+            lambda part: np.stack(Solution.of(survey, patches.take(part)).leave_one_out()),
+            len(patches),
+            PATCHES_AT_ONCE,
+            progress,
+        )
+        if not parts:
+            return Estimates.joined([])
+        value, variance = patches.blend_members(survey.xy, np.hstack(parts), progress)[:, index]
+        positions = survey.position[index]
+
+        def nearest(part: slice) -> Floats:
+            return np.asarray(tree.query(positions[part, :2], [2])[0][:, 0])
+
+        distance = map_chunks(nearest, len(positions), 100_000, progress.cancel_only())
+        return self.estimator.in_ground_units(positions, value, variance, np.concatenate(distance))
+
+    def without(self, index: Indices, progress: Progress = SILENT) -> AutomaticModel:
+        """Patches that held those stations are laid out and tuned anew, from the survey's fit."""
+        kept = np.ones(len(self.stations), bool)
+        kept[index] = False
+        _check_count(int(kept.sum()), fewest=2)
+        splitting, selecting, tuning = progress.split(1, 3, 16)
+        survey = self.estimator.survey.take(kept)
+        tree = cKDTree(survey.xy, balanced_tree=False)
+        leaves = split_until_sparse(tree, self.estimator.units.root, splitting)
+        intact = self._intact_patches(kept)
+        is_new = ~np.isin(leaves.key, intact.leaves.key)
+        patches = intact.take(np.isin(intact.leaves.key, leaves.key))
+        if is_new.any():
+            leaves = leaves.take(is_new)
+            fresh = self.shared.start(leaves, select_members(tree, leaves, selecting))
+            patches = patches.joined(tune_patches(survey, fresh, self.shared, tuning))
+        estimator = replace(self.estimator, survey=survey, tree=tree, patches=patches)
+        return AutomaticModel(self.stations.take(kept), estimator, self.shared)
+
+    def _intact_patches(self, kept: Mask) -> Patches:
+        patches = self.estimator.patches
+        intact = patches.take(kept[patches.members].all(axis=1))
+        renumbered = (np.cumsum(kept, dtype=np.int32) - 1)[intact.members]
+        return replace(intact, members=renumbered[:, : min(PATCH_SIZE, int(kept.sum()))])
+
+    def fitted(self) -> dict[str, float | str]:
+        units, patches = self.estimator.units, self.estimator.patches
+        variogram = Variogram(patches.parameters)
+        scatter = float(np.sqrt(np.median(variogram.nugget * patches.scale)))
+        found: dict[str, float | str] = {
+            "Patches": len(patches),
+            "Median half-length (m)": float(np.median(variogram.half_length)) * units.spacing,
+            "Median elongation along strike": float(np.median(variogram.ratio)),
+            "Median scatter beyond the stated errors": scatter * units.deviation,
+            "Stations given little weight as likely blunders": int(
+                np.count_nonzero(self.estimator.survey.doubt)
+            ),
+        }
+        if units.height_step is not None:
+            slope = self.shared.slope * units.deviation / units.height_step
+            found["Anomaly per metre of height"] = slope
+        return found
+
+
+def _check_count(count: int, fewest: int = _FEWEST_STATIONS) -> None:
+    if count < fewest:
+        raise IsogalError(
+            f"The automatic method needs stations at {_FEWEST_STATIONS} or more places, and has "
+            f"{count}. Add stations, or choose the weighted mean."
+        )

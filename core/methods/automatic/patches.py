@@ -1,0 +1,65 @@
+"""Leaves with their stations and their variograms."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Floats, Indices, Mask
+from ...parallel import chunks
+from ...progress import Progress
+from .quadtree import MOST_IN_REACH, Leaves
+
+_PATCHES_AT_ONCE = 20_000
+_IN_REACH = slice(MOST_IN_REACH)  # members come nearest first, and only these can have weight
+
+
+@dataclass(frozen=True, eq=False)
+class Patches:
+    """One row a patch. Its variogram is `scale` times the one that `parameters` describe."""
+
+    leaves: Leaves
+    members: Indices
+    parameters: Floats
+    scale: Floats
+
+    def __len__(self) -> int:
+        return len(self.scale)
+
+    def take(self, index: Indices | Mask | slice) -> Patches:
+        return Patches(
+            self.leaves.take(index), self.members[index], self.parameters[index], self.scale[index]
+        )
+
+    def joined(self, other: Patches) -> Patches:
+        mine, theirs = self.leaves, other.leaves
+        return Patches(
+            Leaves(mine.root, np.r_[mine.centre, theirs.centre], np.r_[mine.level, theirs.level]),
+            np.r_[self.members, other.members],
+            np.r_[self.parameters, other.parameters],
+            np.r_[self.scale, other.scale],
+        )
+
+    def stations_held(self, xy: Floats, counted: Mask, progress: Progress) -> Floats:
+        """Each patch's total weight at the counted stations."""
+        held = np.empty(len(self))
+        for part in chunks(len(self), _PATCHES_AT_ONCE):
+            progress.check()
+            members, weight = self._weights(xy, part)
+            held[part] = (weight * counted[members]).sum(axis=1)
+        return held
+
+    def blend_members(self, xy: Floats, by_member: Floats, progress: Progress) -> Floats:
+        """Weighted means over patches: (quantities, patches, members) to (quantities, stations)."""
+        total = np.zeros((len(by_member) + 1, len(xy)))
+        for part in chunks(len(self), _PATCHES_AT_ONCE):
+            progress.check()
+            members, weight = self._weights(xy, part)
+            for row, values in zip(total, (weight, *(weight * by_member[:, part, _IN_REACH]))):
+                row += np.bincount(members.ravel(), values.ravel(), len(xy))
+        return np.asarray(total[1:] / np.maximum(total[0], 1e-300))
+
+    def _weights(self, xy: Floats, part: slice) -> tuple[Indices, Floats]:
+        members = self.members[part, _IN_REACH]
+        return members, self.leaves.take(part).weight_at(xy[members])

@@ -1,0 +1,111 @@
+"""Square leaves that overlap, and the smooth weights that blend them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ...arrays import Floats, Indices, Mask
+from ...parallel import map_chunks
+from ...progress import Progress
+
+OVERLAP = 0.25  # how far a leaf's weight reaches past its edge, in widths
+MOST_IN_REACH = 36
+DEEPEST_LEVEL = 28
+
+_QUARTERS = np.array([[-1, -1], [1, -1], [-1, 1], [1, 1]]) / 4
+
+
+@dataclass(frozen=True, eq=False)
+class Leaves:
+    """Leaves of a root square of side `root` centred on the origin."""
+
+    root: float
+    centre: Floats
+    level: Indices
+
+    def __len__(self) -> int:
+        return len(self.level)
+
+    @property
+    def width(self) -> Floats:
+        return np.asarray(self.root / 2.0**self.level)
+
+    @property
+    def reach(self) -> Floats:
+        return self.width * (0.5 + OVERLAP)
+
+    @property
+    def key(self) -> Indices:
+        """A number that the same square has in any tree of this root."""
+        column, row = ((self.centre / self.root + 0.5) * 2.0 ** self.level[:, None]).T.astype(
+            np.int64
+        )
+        return np.asarray((self.level.astype(np.int64) << 56) | (column << DEEPEST_LEVEL) | row)
+
+    def take(self, index: Indices | Mask | slice) -> Leaves:
+        return Leaves(self.root, self.centre[index], self.level[index])
+
+    def weight_at(self, xy: Floats) -> Floats:
+        """Each leaf's weight at its own row of points: (leaves, points, 2) to (leaves, points)."""
+        return _weight((xy - self.centre[:, None]) / self.width[:, None, None])
+
+    def covering(self, xy: Floats) -> Iterator[tuple[int, Indices, Floats]]:
+        """Each leaf that reaches a point, with those points and its weights there.
+
+        The outermost leaves serve all that lies beyond the root.
+        """
+        if len(xy) == 0:
+            return
+        xy = np.clip(xy, -self.root / 2, self.root / 2)
+        width, reach = self.width, self.reach[:, None]
+        low, high = self.centre - reach, self.centre + reach
+        candidates = np.flatnonzero(((high > xy.min(0)) & (low < xy.max(0))).all(1))
+        order = np.argsort(xy[:, 0], kind="stable")
+        x, y = xy[order, 0], xy[order, 1]
+        starts = np.searchsorted(x, low[candidates, 0], "right")
+        ends = np.searchsorted(x, high[candidates, 0], "left")
+        for leaf, start, end in zip(candidates.tolist(), starts.tolist(), ends.tolist()):
+            strip = y[start:end]
+            inside = order[start:end][(strip > low[leaf, 1]) & (strip < high[leaf, 1])]
+            if len(inside):
+                yield leaf, inside, _weight((xy[inside] - self.centre[leaf]) / width[leaf])
+
+
+def _weight(offset: Floats) -> Floats:
+    ramp = np.clip((0.5 + OVERLAP - np.abs(offset)) / (2 * OVERLAP), 0, 1)
+    smooth = ramp * ramp * (3 - 2 * ramp)
+    return np.asarray(smooth[..., 0] * smooth[..., 1])
+
+
+def split_until_sparse(tree: cKDTree, root: float, progress: Progress) -> Leaves:
+    """Split a square while too many stations lie within its reach.
+
+    Counting within the reach, not the square, means that a patch holds every station that it
+    has a say over, and that leaves shrink gradually towards a dense traverse.
+    """
+    centres, levels = [], []
+    squares = np.zeros((1, 2))
+    for level in range(DEEPEST_LEVEL + 1):
+        width = root / 2**level
+        crowded = _is_crowded(tree, squares, width, progress) & (level < DEEPEST_LEVEL)
+        centres.append(squares[~crowded])
+        levels.append(np.full(len(centres[-1]), level))
+        squares = (squares[crowded, None] + _QUARTERS * width).reshape(-1, 2)
+        if len(squares) == 0:
+            break
+    centre, level_of = np.vstack(centres), np.concatenate(levels)
+    return Leaves(root, centre, level_of)
+
+
+def _is_crowded(tree: cKDTree, squares: Floats, width: float, progress: Progress) -> Mask:
+    def one_too_many(part: slice) -> Floats:
+        reach = width * (0.5 + OVERLAP)
+        found = tree.query(squares[part], [MOST_IN_REACH + 1], p=np.inf, distance_upper_bound=reach)
+        return np.asarray(found[0][:, 0])
+
+    distances = map_chunks(one_too_many, len(squares), 10_000, progress.cancel_only())
+    return np.asarray(np.isfinite(np.concatenate(distances)))

@@ -1,0 +1,94 @@
+"""Solve patches, and estimate from them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Floats
+from ...parallel import chunks
+from .algebra import times_vector, whitener
+from .patches import Patches
+from .survey import Survey
+from .variogram import Variogram
+
+OVERSHOOT = 0.1  # how far a field is expected to pass its patch's values, as a share of their range
+_POINTS_AT_ONCE = 512  # keeps the work arrays in the processor's cache
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A few solved patches, one row each; variances are in units of the patch's scale."""
+
+    patches: Patches
+    own: Survey
+    stretched: Floats
+    first_gamma: Floats
+    noise: Floats
+    white: Floats
+    white_value: Floats
+
+    @classmethod
+    def of(cls, survey: Survey, patches: Patches) -> Solution:
+        own = survey.take(patches.members)
+        variogram = Variogram(patches.parameters)
+        stretched = variogram.stretched(own.position)
+        gamma = variogram.between(stretched, stretched)
+        noise = variogram.nugget[:, None] + (own.variance + own.doubt) / patches.scale[:, None]
+        white = whitener(gamma, noise)
+        white_value = times_vector(white, own.value - own.value[:, :1])
+        return cls(patches, own, stretched, gamma[:, 0], noise, white, white_value)
+
+    def predict(self, row: int, positions: Floats) -> tuple[Floats, Floats]:
+        """Values and variances of the true field, whose scatter includes the nugget."""
+        variogram = Variogram(self.patches.parameters[row : row + 1])
+        targets = variogram.stretched(positions[None])
+        stations, white = self.stretched[:, row : row + 1], self.white[row].T
+        first = self.first_gamma[row].copy()
+        first[0] = -self.noise[row, 0]
+        value, variance = np.empty((2, len(positions)))
+        for part in chunks(len(positions), _POINTS_AT_ONCE):
+            gamma = variogram.between(targets[:, :, part], stations)[0]
+            variance[part] = 2 * gamma[:, 0]
+            explained = np.subtract(first, gamma, out=gamma) @ white
+            value[part] = explained @ self.white_value[row]
+            variance[part] -= np.einsum("ij,ij->i", explained, explained)
+        nugget = variogram.nugget[0]
+        variance = np.maximum(variance + self.noise[row, 0], 0) + nugget
+        variance *= self.patches.scale[row]
+        values = self.own.value[row]
+        return _restrained(value + values[0], variance, values.min(), values.max()), variance
+
+    def leave_one_out(self) -> tuple[Floats, Floats]:
+        """Each member's value and variance from the others, in closed form."""
+        diagonal = np.einsum("pki,pki->pi", self.white, self.white)
+        residual = times_vector(self.white.transpose(0, 2, 1), self.white_value) / diagonal
+        nugget = Variogram(self.patches.parameters).nugget[:, None]
+        scale = self.patches.scale[:, None]
+        variance = (np.maximum(1 / diagonal - self.noise, 0) + nugget) * scale
+        # The scale was fitted with the member in; take its share out again.
+        squared = residual**2 * diagonal / scale
+        total = (self.white_value**2).sum(axis=1, keepdims=True) / scale
+        freedom = self.white.shape[1]
+        if freedom > 1:
+            total = np.maximum(total, freedom)
+            variance *= np.maximum(total - squared, 1e-3) / total * freedom / (freedom - 1)
+        ordered = np.sort(self.own.value, axis=1)
+        lowest = np.where(self.own.value == ordered[:, :1], ordered[:, 1:2], ordered[:, :1])
+        highest = np.where(self.own.value == ordered[:, -1:], ordered[:, -2:-1], ordered[:, -1:])
+        return _restrained(self.own.value - residual, variance, lowest, highest), variance
+
+
+def _restrained(
+    value: Floats, variance: Floats, lowest: Floats | float, highest: Floats | float
+) -> Floats:
+    """Draw back an uncertain estimate that leaves the range of its patch's values.
+
+    A smooth variogram carries a steep edge gradient far beyond the last station. A well-founded
+    peak has a small variance and is left alone.
+    """
+    excess = value - np.clip(value, lowest, highest)
+    allowed = OVERSHOOT * (highest - lowest)
+    onset = np.abs(excess) / (np.abs(excess) + allowed / 4 + 1e-300)  # leaves no crease
+    return np.asarray(value - excess * onset * variance / (variance + allowed**2))

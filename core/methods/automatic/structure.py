@@ -1,0 +1,39 @@
+"""What the automatic method learnt about the field's grain, for mapping."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Floats
+from ..base import Model
+from .model import AutomaticModel
+from .variogram import Variogram
+
+
+@dataclass(frozen=True, eq=False)
+class LocalStructure:
+    """One row for each patch that holds a station. `strike` is in degrees east of north."""
+
+    easting: Floats
+    northing: Floats
+    half_length: Floats
+    strike: Floats
+    ratio: Floats
+
+
+def local_structure(model: Model) -> LocalStructure | None:
+    """None for the other methods, which have no local covariance."""
+    if not isinstance(model, AutomaticModel):
+        return None
+    units, xy = model.estimator.units, model.estimator.survey.xy
+    patches = model.estimator.patches
+    offset = np.abs(xy[patches.members[:, 0]] - patches.leaves.centre).max(axis=1)
+    patches = patches.take(offset <= patches.leaves.width / 2)
+    variogram = Variogram(patches.parameters)
+    easting, northing = units.ground(patches.leaves.centre).T
+    strike = (90 - np.degrees(variogram.strike + units.angle)) % 180
+    return LocalStructure(
+        easting, northing, variogram.half_length * units.spacing, strike, variogram.ratio
+    )

@@ -1,0 +1,102 @@
+"""The stations in the method's own units, so that no constant depends on the survey's."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ...arrays import Floats, Indices, Mask
+from ...orientation import long_axis, turned
+from ...stations import Points, Stations
+
+_SAMPLE = 20_000
+_NEIGHBOURS = 4
+# Odd shares keep the stations of a regular survey off the quadtree's lines.
+_ROOT_SHARE = 1.2137
+_CENTRE_SHIFT = np.array([0.00317, 0.00531])
+
+
+@dataclass(frozen=True, eq=False)
+class Units:
+    """Axes along the survey's own, lengths in station spacings, values in standard deviations."""
+
+    origin: Floats
+    angle: float
+    centre: Floats
+    spacing: float
+    root: float
+    mean: float
+    deviation: float
+    height_mean: float
+    height_step: float | None
+
+    @classmethod
+    def of(cls, stations: Stations) -> Units:
+        xy = stations.points.xy
+        origin = xy.mean(axis=0)
+        angle = long_axis(xy - origin)
+        aligned = turned(xy - origin, angle)
+        extent = float(np.ptp(aligned, axis=0).max())
+        centre = (aligned.min(0) + aligned.max(0)) / 2 + _CENTRE_SHIFT * extent
+
+        sample = slice(None, None, len(xy) // _SAMPLE + 1)
+        tree = cKDTree(xy, balanced_tree=False)
+        distance, near = tree.query(xy[sample], min(_NEIGHBOURS + 1, len(xy)))
+        spacing = float(np.median(distance[:, -1])) / 1.5
+        height_mean, height_step = 0.0, None
+        if stations.height is not None:
+            steps = stations.height[near[:, 1:]] - stations.height[sample, None]
+            height_mean, height_step = float(stations.height.mean()), _rms(steps) or 1.0
+        mean = float(np.median(stations.value))
+        deviation = _rms(stations.value - mean) or float(np.sqrt(stations.variance.max())) or 1.0
+        root = _ROOT_SHARE * extent / spacing
+        return cls(origin, angle, centre, spacing, root, mean, deviation, height_mean, height_step)
+
+    def positions(self, points: Points) -> Floats:
+        """Two columns, and a third for height where the stations have one."""
+        xy = (turned(points.xy - self.origin, self.angle) - self.centre) / self.spacing
+        if self.height_step is None or points.height is None:
+            return np.asarray(xy)
+        return np.column_stack([xy, (points.height - self.height_mean) / self.height_step])
+
+    def ground(self, xy: Floats) -> Floats:
+        return np.asarray(turned(xy * self.spacing + self.centre, -self.angle) + self.origin)
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """`value` is what the height slope leaves; `doubt` is variance added to suspect stations."""
+
+    position: Floats
+    value: Floats
+    variance: Floats
+    doubt: Floats
+
+    @classmethod
+    def of(cls, stations: Stations, units: Units) -> Survey:
+        return cls(
+            units.positions(stations.points),
+            (stations.value - units.mean) / units.deviation,
+            stations.variance / units.deviation**2,
+            np.zeros(len(stations)),
+        )
+
+    @property
+    def has_height(self) -> bool:
+        return bool(self.position.shape[-1] == 3)
+
+    @property
+    def xy(self) -> Floats:
+        return self.position[..., :2]
+
+    def take(self, index: Indices | Mask) -> Survey:
+        """An index of two dimensions gives one row of stations for each patch."""
+        return Survey(
+            self.position[index], self.value[index], self.variance[index], self.doubt[index]
+        )
+
+
+def _rms(values: Floats) -> float:
+    return float(np.sqrt(np.mean(values**2)))
