@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -44,13 +45,21 @@ def write_validation(
     """
     wanted = job.outputs.wanted
     testing, mapping, reporting, writing = progress.split(
-        4, 1 if grids else 3, wanted(REPORT), 4 * wanted(RESIDUALS)
+        6, 1, wanted(REPORT), 4 * wanted(RESIDUALS)
     )
     alpha = job.number("ALPHA") if job.given("ALPHA") else _USUAL_ALPHA
-    validation = validate(surface, scheme, alpha, testing)
+    if grids:
+        validation = validate(surface, scheme, alpha, testing)
+        overview = _overview_of_grids(survey, grids, mapping)
+    else:
+        # Much of each is one thread's work, so together they take little longer than either.
+        with ThreadPoolExecutor(1) as pool:
+            mapped = pool.submit(overview_of, surface, mapping.cancel_only())
+            validation, overview = validate(surface, scheme, alpha, testing), mapped.result()
+    mapping.update(1)
     findings = Findings(
         validation,
-        _overview_of_grids(survey, grids, mapping) if grids else overview_of(surface, mapping),
+        overview,
         provenance_of(job, survey, check_points),
         job.number("CONFIDENCE") if job.given("CONFIDENCE") else _USUAL_CONFIDENCE,
         job.flag("CALIBRATE"),
