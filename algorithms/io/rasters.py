@@ -25,6 +25,7 @@ UNIT = "ISOGAL_UNIT"
 METHOD = "ISOGAL_METHOD"
 CALIBRATED = "ISOGAL_CALIBRATED"
 QUANTILES = "ISOGAL_QUANTILES"
+STANDARD_ERROR = "standard error"
 
 _UNDECLARED_NODATA = 1e30  # ±3.4e38, Surfer's 1.7e38 and Geosoft's -1e32
 _SAMPLE_WINDOW = 1024
@@ -58,6 +59,7 @@ class Raster(AbstractContextManager["Raster"]):
         self.quantiles = Quantiles.from_text(items[QUANTILES]) if QUANTILES in items else NORMAL
         self.unit: str = items.get(UNIT) or self._band.GetUnitType()
         self.method: str = items.get(METHOD, "")
+        self.is_error = items.get(QUANTITY) == STANDARD_ERROR
 
     def __exit__(self, *_: object) -> None:
         self.close()

@@ -102,7 +102,7 @@ def scaling(jobs: Jobs) -> Iterator[Row]:
             None,
             f"{growth:.2f} × that",
             f"≤ {_MEMORY_NOISE}",
-            growth <= _MEMORY_NOISE,
+            growth <= _MEMORY_NOISE if jobs.scale >= 1 else None,
         )
 
 
