@@ -56,10 +56,7 @@ def contour_inputs(job: Job, request: IsolineRequest, progress: Progress) -> str
             stack.enter_context(_open(job, "ERROR", "ERROR_BAND")) if job.given("ERROR") else None
         )
         job.unit = values.unit
-        if not values.crs_wkt:
-            progress.warn(
-                tr("“{}” has no CRS. Its coordinates are taken as metres.").format(values.name)
-            )
+        _warn_of_input(values, progress)
         return _contour(job, request, values, errors, "OUTPUT", progress)
 
 
@@ -100,6 +97,15 @@ def _open(job: Job, name: str, band: str) -> Raster:
     if layer is None:
         raise IsogalError(job.algorithm.invalidRasterError(job.parameters, name))
     return open_raster(layer, job.integer(band) or 1)
+
+
+def _warn_of_input(values: Raster, progress: Progress) -> None:
+    if values.is_error:
+        doubt = tr("“{}” holds standard errors. To contour the anomaly, choose its raster instead.")
+        progress.warn(doubt.format(values.name))
+    if not values.crs_wkt:
+        doubt = tr("“{}” has no CRS. Its coordinates are taken as metres.")
+        progress.warn(doubt.format(values.name))
 
 
 def _contour(

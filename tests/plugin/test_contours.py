@@ -8,7 +8,7 @@ import pytest
 from isoline_cases import NORTH_UP, centres, crs_wkt
 from osgeo import gdal
 from qgis.core import QgsGeometry, QgsProcessingException
-from qgis_support import Log, column, opened, run, values
+from qgis_support import Log, column, opened, run, survey, values
 
 ONE_SIGMA = 68.27
 BOTH = {"OUTPUT": "memory:", "OUTPUT_ZONES": "memory:"}
@@ -182,6 +182,15 @@ def test_a_raster_with_no_crs_is_taken_as_metres(tmp_path):
     path, log = written(tmp_path / "local.tif", slope(), crs=""), Log()
     assert zero_zone(log, INPUT=path, DEFAULT_ERROR=0.1) == pytest.approx((-140, 140), abs=0.1)
     assert "has no CRS" in log.warnings[0]
+
+
+def test_contouring_the_error_raster_by_mistake_is_pointed_out():
+    made = run("grid", INPUT=survey(), FIELD="g", METHOD=1, CELL_SIZE=1000)
+    for name, is_mistake in (("OUTPUT", False), ("OUTPUT_ERROR", True)):
+        log = Log()
+        run("contours", log, INPUT=made[name], ERROR=made["OUTPUT_ERROR"], **BOTH)
+        assert ("holds standard errors" in log.text) == is_mistake
+        assert "the raster's stored quantiles" in log.text
 
 
 def test_a_blank_interval_is_one_that_the_errors_support(plane):
