@@ -47,9 +47,9 @@ def hypothesis_table(grading: Grading, unit: str) -> Content:
             "The tests of Sá and Blitzkow, by their equation numbers, at a significance level of "
             f"{grading.tests.alpha:g}. v is observed less estimated, s its standard deviation, and "
             "w is v over its standard error. The variance's statistic is (n − 1)s², where the "
-            f"paper has n·s². The fit uses v/s in {CLASSES} equally likely classes; “misplaced” is the share that "
-            "would have to change class. The tests take the residuals as independent, which those "
-            "of neighbours and of repeats are not quite."
+            f"paper has n·s². The fit uses v/s in {CLASSES} equally likely classes; “misplaced” "
+            "is the share that would have to change class. The tests take the residuals as "
+            "independent, which those of neighbours and of repeats are not quite."
         ),
     )
 
