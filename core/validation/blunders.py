@@ -50,7 +50,7 @@ def find_blunders(surface: Surface, progress: Progress = SILENT) -> Blunders:
     if len(places) < LEAST_PLACES:
         return Blunders.unsearched(len(readings))
     withholding, searching, settling = progress.split(1, 2, 6)
-    own = surface.left_out or surface.model.leave_one_out(np.arange(len(places)), withholding)
+    own = surface.left_out(withholding)
     around, nothing = nearest_places(places.points, searching), np.zeros(len(places), bool)
     settled = settle_resistant if isinstance(surface.model, AutomaticModel) else settle
     look, excused = settled(Look(surface.model, around, own, nothing), settling)

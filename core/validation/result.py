@@ -97,8 +97,7 @@ def _nothing_estimated(surface: Surface, scheme: Scheme) -> str:
             f"The method ({surface.method.name}) has no estimate at any check point. "
             "Check that they lie among the stations, and that their CRS is right."
         )
-    places = len(surface.places.stations)
     return (
-        f"None of the {places:,} places can be estimated from the others by this method "
-        f"({surface.method.name}), so there is nothing to test. Add stations, or change the method."
+        f"The method ({surface.method.name}) cannot estimate any station from the others, so "
+        "there is nothing to test. Add stations at other places, or change the method."
     )
