@@ -64,7 +64,7 @@ def reduce_gravity(readings: Readings, density: float = STANDARD_DENSITY) -> Ano
     bouguer = simple * unit.per_mgal + readings.terrain
 
     # At sea the height error is the depth's, which moves only the slab.
-    gravity_variance: Floats = np.square(readings.gravity_error) + np.zeros_like(free_air)
+    gravity_variance = np.full(np.shape(free_air), np.square(readings.gravity_error), np.float64)
     land_error = np.where(depth > 0, 0.0, readings.height_error)
     slab_error = np.where(depth > 0, water_to_rock * unit.per_mgal * readings.height_error, 0.0)
     free_air_variance = station_variance(gravity_variance, land_error, 0.0, unit)

@@ -22,7 +22,7 @@ LAYERS = {
     "truth": ("truth.tif", "True anomaly (synthetic)", False),
     "error": ("error.tif", "Standard error", False),
     "anomaly": ("anomaly.tif", "Bouguer anomaly", True),
-    "zones": ("zones.gpkg", "95% zone of a contour", True),
+    "zones": ("zones.gpkg", "Error zones", True),
     "contours": ("contours.gpkg", "Contours", True),
     "residuals": ("residuals.gpkg", "Residuals", False),
     "stations": ("stations.gpkg", "Stations (synthetic)", True),
