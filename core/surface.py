@@ -6,14 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .blas import single_threaded_blas
 from .calibration import UNCALIBRATED, Calibration, Evidence, gather_evidence
 from .calibration.evidence import FEWEST_PLACES
 from .errors import IsogalError
-from .estimates import Estimates, Prediction, Withheld
+from .estimates import Prediction, Withheld
 from .groups import map_groups
 from .methods.automatic import Automatic
 from .methods.base import Estimator, Method, Model
 from .methods.height_trend import HeightTrend
+from .parallel import ordered_map
 from .progress import SILENT, Progress
 from .quantiles import Quantiles
 from .repeats import Places, merge_repeats
@@ -37,14 +39,13 @@ class Predictor:
 
 @dataclass(frozen=True, eq=False)
 class Surface:
-    """A method fitted to a survey. `left_out` and `evidence` are there once it is calibrated."""
+    """A method fitted to a survey. `evidence` is there once it is calibrated."""
 
     readings: Stations
     places: Places
     method: Method
     model: Model
     calibration: Calibration = UNCALIBRATED
-    left_out: Estimates | None = None
     evidence: Evidence | None = None
 
     @property
@@ -54,6 +55,12 @@ class Surface:
     @property
     def predictor(self) -> Predictor:
         return Predictor(self.model, self.calibration)
+
+    def left_out(self, progress: Progress = SILENT) -> Estimates:
+        """The method's own leave-one-out estimate of every place."""
+        if self.evidence is not None:
+            return self.evidence.left_out
+        return self.model.leave_one_out(np.arange(len(self.places.stations)), progress)
 
     def near(self, points: Points) -> Predictor:
         """A picklable predictor for these points that carries only the stations they need."""
@@ -78,18 +85,12 @@ class Surface:
         """Every place estimated from the others, in folds calibrated on the other folds alone."""
         points = self.places.stations.points
         every = np.arange(len(points))
-        left_out = self.left_out or self.model.leave_one_out(every, progress)
         if self.evidence is None:
+            left_out = self.left_out(progress)
             return [Withheld(every, UNCALIBRATED.apply(points, left_out), self.quantiles)]
         fold_of = shuffled(len(points), 0) % OUTER_FOLDS
-        folds = []
-        for fold, step in enumerate(progress.split(*[1] * OUTER_FOLDS)):
-            places = np.flatnonzero(fold_of == fold)
-            calibration = self.evidence.calibration(fold_of != fold)
-            step.update(0.5)
-            prediction = calibration.apply(points.take(places), left_out.take(places))
-            folds.append(Withheld(places, prediction, calibration.quantiles))
-        return folds
+        folds = [every[fold_of == fold] for fold in range(OUTER_FOLDS)]
+        return list(ordered_map(self.evidence.withhold, folds, OUTER_FOLDS, progress))
 
 
 def fit(
@@ -102,7 +103,7 @@ def fit(
     if len(stations) == 0:
         raise IsogalError("There are no stations. Give at least one, with a value.")
     method = method or Automatic()
-    merging, fitting, leaving, trying = progress.split(1, 10, 2 * calibrate, 8 * calibrate)
+    merging, fitting, trying = progress.split(1, 10, 12 * calibrate)
     places = merge_repeats(stations, merging)
     if repeats := places.describe_repeats():
         progress.note(repeats)
@@ -122,6 +123,6 @@ def fit(
             "needed. The errors are the method's own formula, and may be too small."
         )
         return surface
-    left_out = model.leave_one_out(np.arange(count), leaving)
-    evidence = gather_evidence(model, left_out, trying)
-    return Surface(stations, places, method, model, evidence.calibration(), left_out, evidence)
+    with single_threaded_blas():
+        evidence = gather_evidence(model, trying)
+        return Surface(stations, places, method, model, evidence.calibration(), evidence)

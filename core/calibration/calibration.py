@@ -3,38 +3,71 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Union
 
 import numpy as np
+from scipy.spatial import cKDTree
 
+from ..arrays import Floats
 from ..estimates import Estimates, Prediction
+from ..methods.block_search import nearest_stations
+from ..parallel import chunks
 from ..quantiles import NORMAL, Quantiles
 from ..stations import Points
-from .law import ErrorLaw
-from .local import LocalFactor
+from .law import VarianceLaw
+from .local import LocalExcess
+from .surroundings import NEIGHBOURS, Surroundings
+
+_POINTS_AT_ONCE = 8192  # keeps the work arrays in the processor's cache
+
+
+class Uncalibrated:
+    """Leaves the method's own errors as they are."""
+
+    is_calibrated = False
+    quantiles = NORMAL
+
+    def apply(self, points: Points, estimates: Estimates) -> Prediction:
+        return _with_error(estimates, estimates.std_error)
+
+    def apply_around(self, around: Surroundings, estimates: Estimates) -> Prediction:
+        return _with_error(estimates, estimates.std_error)
+
+    def near(self, points: Points) -> Uncalibrated:
+        return self
 
 
 @dataclass(frozen=True, eq=False)
-class Calibration:
-    law: ErrorLaw | None = None
-    local: LocalFactor | None = None
-    level: float = 1.0
-    quantiles: Quantiles = NORMAL
+class Calibrated:
+    is_calibrated = True
 
-    @property
-    def is_calibrated(self) -> bool:
-        return self.law is not None
+    law: VarianceLaw
+    tree: cKDTree
+    local: LocalExcess
+    quantiles: Quantiles
 
     def apply(self, points: Points, estimates: Estimates) -> Prediction:
-        own = std_error = estimates.std_error
-        if self.law is not None:
-            variance = self.level * self.law.variance(own**2, estimates.nearest)
-            if self.local is not None and len(points):
-                variance *= self.local.at(points.xy)
-            std_error = np.sqrt(np.maximum(variance, self.law.least_factor * own**2))
-        return Prediction(estimates.value, std_error, own, estimates.nearest)
+        xy, std_error = points.xy, np.empty(len(points))
+        for part in chunks(len(points), _POINTS_AT_ONCE):
+            around = Surroundings.of_points(self.tree, xy[part])
+            std_error[part] = self._std_error(estimates.std_error[part], around)
+        return _with_error(estimates, std_error)
 
-    def near(self, points: Points) -> Calibration:
-        return self if self.local is None else replace(self, local=self.local.near(points.xy))
+    def apply_around(self, around: Surroundings, estimates: Estimates) -> Prediction:
+        return _with_error(estimates, self._std_error(estimates.std_error, around))
+
+    def near(self, points: Points) -> Calibrated:
+        needed = np.unique(nearest_stations(self.tree, points.xy, NEIGHBOURS)[1])
+        return replace(self, tree=cKDTree(self.tree.data[needed]), local=self.local.take(needed))
+
+    def _std_error(self, own: Floats, around: Surroundings) -> Floats:
+        local = self.local.at(around)
+        return np.sqrt(self.law.variance(own**2, around.radius, around.openness, local))
 
 
-UNCALIBRATED = Calibration()
+Calibration = Union[Uncalibrated, Calibrated]
+UNCALIBRATED = Uncalibrated()
+
+
+def _with_error(estimates: Estimates, std_error: Floats) -> Prediction:
+    return Prediction(estimates.value, std_error, estimates.std_error, estimates.nearest)

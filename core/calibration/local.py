@@ -1,69 +1,54 @@
-"""A smooth local factor on the variance, from nearby stations' leave-one-out residuals."""
+"""Where residuals run above or below the law, from the stations' leave-one-out residuals."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
-from scipy.spatial import cKDTree
 
-from ..arrays import Floats, Indices
-from ..methods.block_search import nearest_stations
-from .law import ErrorLaw
+from ..arrays import Floats, Indices, Mask
+from .law import VarianceLaw
 from .misses import Misses, tamed
+from .surroundings import Surroundings
 
-NEIGHBOURS = 12
 PRIOR_WEIGHT = 2.0
-FADE = 4.0  # a residual speaks for ground up to about this many of its own distances away
+FADE = 2.0  # a station speaks for ground up to about this many of its own radii away
 
 
 @dataclass(frozen=True, eq=False)
-class Around:
-    """The stations about some points, one row a point, and how much each one's residual says."""
+class LocalExcess:
+    """At each station, the log of its neighbourhood's mean squared standardised residual."""
 
-    index: Indices
-    weight: Floats
+    log_ratio: Floats
+    radius: Floats
 
-    @classmethod
-    def of(cls, tree: cKDTree, tested_at: Floats, xy: Floats) -> Around:
-        """Weights reach zero at the next station out, so nothing jumps as the set changes."""
-        distance, index = nearest_stations(tree, xy, min(NEIGHBOURS + 1, tree.n))
-        distance *= distance
-        index = index[:, :-1]
-        taper = 1 - distance[:, :-1] / distance[:, -1:]
-        # A residual from along a traverse says nothing about the gap beside it.
-        fade = 1 + distance[:, :1] / (FADE * tested_at[index]) ** 2
-        return cls(index, taper / fade)
+    def at(self, around: Surroundings) -> Floats:
+        weight = around.taper.sum(axis=1) + 1e-9
+        # What was learnt along a traverse says nothing about the gap beside it.
+        distance = around.openness * around.radius * weight
+        fade = 1 + (distance / (FADE * around.total(self.radius) + 1e-300)) ** 2
+        return np.asarray(around.total(self.log_ratio) / weight / fade)
 
-    def log_ratio(self, excess: Floats) -> Floats:
-        """The log of the weighted mean squared residual, drawn toward 1 where few speak."""
-        return np.log1p(
-            np.einsum("ij,ij->i", self.weight, excess[self.index])
-            / (self.weight.sum(axis=1) + PRIOR_WEIGHT)
-        )
-
-
-def excess_of(misses: Misses, law: ErrorLaw) -> Floats:
-    """Each squared standardised residual less 1; 0 where there is none."""
-    total = law.variance(misses.own, misses.nearest) + misses.noise
-    return np.nan_to_num(tamed(misses.residual**2 / total) - 1)
+    def take(self, index: Indices) -> LocalExcess:
+        return LocalExcess(self.log_ratio[index], self.radius[index])
 
 
 @dataclass(frozen=True, eq=False)
-class LocalFactor:
-    xy: Floats
-    tested_at: Floats
-    excess: Floats
-    power: float
+class Witnesses:
+    """Leave-one-out misses; `around` covers the first of them and points into all of them."""
 
-    @cached_property
-    def tree(self) -> cKDTree:
-        return cKDTree(self.xy, balanced_tree=False)
+    misses: Misses
+    around: Surroundings
 
-    def at(self, xy: Floats) -> Floats:
-        return np.exp(self.power * Around.of(self.tree, self.tested_at, xy).log_ratio(self.excess))
-
-    def near(self, xy: Floats) -> LocalFactor:
-        needed = np.unique(nearest_stations(self.tree, xy, min(NEIGHBOURS + 1, self.tree.n))[1])
-        return LocalFactor(self.xy[needed], self.tested_at[needed], self.excess[needed], self.power)
+    def excess(self, law: VarianceLaw, allowed: Mask) -> LocalExcess:
+        misses = self.misses
+        variance = law.variance(misses.own, misses.radius, misses.openness, np.zeros(1))
+        total = variance + misses.noise
+        speaks = allowed[misses.place] & misses.is_estimated
+        # A residual that is mostly the station's own error says little about the map's.
+        weight = np.where(speaks, variance / total, 0)
+        excess = np.where(speaks, weight * (tamed(misses.residual**2 / total) - 1), 0)
+        count = len(self.around.radius)
+        pooled = excess[:count] + self.around.total(excess)
+        pooled /= weight[:count] + self.around.total(weight) + PRIOR_WEIGHT
+        return LocalExcess(np.log1p(pooled), self.around.radius)

@@ -9,6 +9,7 @@ import numpy as np
 from ..arrays import Floats, Indices, Mask
 from ..estimates import Estimates
 from ..stations import Stations
+from .surroundings import Surroundings
 
 BLUNDER = 8.0  # standard errors beyond which a miss says nothing about the map
 _CLIP = 5.0
@@ -22,16 +23,20 @@ class Misses:
     residual: Floats
     own: Floats
     noise: Floats
-    nearest: Floats
+    radius: Floats
+    openness: Floats
 
     @classmethod
-    def of(cls, stations: Stations, place: Indices, estimates: Estimates) -> Misses:
+    def of(
+        cls, stations: Stations, place: Indices, estimates: Estimates, around: Surroundings
+    ) -> Misses:
         residual = stations.value[place] - estimates.value
         own, noise = estimates.std_error**2, stations.variance[place]
-        return cls(place, residual, own, noise, estimates.nearest)
+        return cls(place, residual, own, noise, around.radius, around.openness)
 
-    def __len__(self) -> int:
-        return len(self.place)
+    @classmethod
+    def joined(cls, parts: list[Misses]) -> Misses:
+        return cls(*map(np.concatenate, zip(*(vars(part).values() for part in parts))))
 
     @property
     def is_estimated(self) -> Mask:
@@ -43,6 +48,5 @@ class Misses:
 
 def tamed(squared: Floats) -> Floats:
     """Squared standardised residuals, clipped, with blunders fading to an ordinary 1."""
-    return np.interp(
-        squared, [0, _CLIP**2, BLUNDER**2, 1.5 * BLUNDER**2], [0, _CLIP**2, _CLIP**2, 1]
-    )
+    knots = [0, _CLIP**2, BLUNDER**2, 1.5 * BLUNDER**2]
+    return np.asarray(np.interp(squared, knots, [0, _CLIP**2, _CLIP**2, 1]))

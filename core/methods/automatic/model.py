@@ -16,11 +16,11 @@ from ...stations import Points, Stations
 from ..base import Estimator, Method, Model
 from .estimator import PATCHES_AT_ONCE, PatchEstimator
 from .patches import Patches
-from .quadtree import split_until_sparse
+from .quadtree import Leaves, split_until_sparse
 from .selection import PATCH_SIZE, select_members
 from .solution import Solution
 from .survey import Survey, Units
-from .tuning import SurveyFit, tune, tune_patches
+from .tuning import SurveyFit, tune, tuned_further
 from .variogram import Variogram
 
 _FEWEST_STATIONS = 3
@@ -83,7 +83,7 @@ class AutomaticModel(Model):
         return self.estimator.in_ground_units(positions, value, variance, np.concatenate(distance))
 
     def without(self, index: Indices, progress: Progress = SILENT) -> AutomaticModel:
-        """Patches that held those stations are laid out and tuned anew, from the survey's fit."""
+        """Patches that held those stations are laid out anew, and tuned one step further."""
         kept = np.ones(len(self.stations), bool)
         kept[index] = False
         _check_count(int(kept.sum()), fewest=2)
@@ -96,10 +96,18 @@ class AutomaticModel(Model):
         patches = intact.take(np.isin(intact.leaves.key, leaves.key))
         if is_new.any():
             leaves = leaves.take(is_new)
-            fresh = self.shared.start(leaves, select_members(tree, leaves, selecting))
-            patches = patches.joined(tune_patches(survey, fresh, self.shared, tuning))
+            fresh = self._heirs(leaves, select_members(tree, leaves, selecting))
+            patches = patches.joined(tuned_further(survey, fresh, self.shared, tuning))
         estimator = replace(self.estimator, survey=survey, tree=tree, patches=patches)
         return AutomaticModel(self.stations.take(kept), estimator, self.shared)
+
+    def _heirs(self, leaves: Leaves, members: Indices) -> Patches:
+        """New patches that start from the variograms of the nearest old ones."""
+        old = self.estimator.patches
+        # Off centre, since a merged leaf's four quarters are equally near.
+        probes = leaves.centre + leaves.width[:, None] * [0.02, 0.01]
+        nearest = cKDTree(old.leaves.centre).query(probes)[1]
+        return Patches(leaves, members, old.parameters[nearest], old.scale[nearest])
 
     def _intact_patches(self, kept: Mask) -> Patches:
         patches = self.estimator.patches

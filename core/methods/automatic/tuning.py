@@ -51,7 +51,7 @@ def tune(
     sample = _sample(survey, guess.start(leaves, members), whole)
     survey, shared = _fit_survey(survey, tree, sample, whole)
     patches = shared.start(leaves, members)
-    for step in passes:
+    for done, step in enumerate(passes, 1):
         evidence = gather_evidence(survey, patches, step)
         patches = _local_step(patches, evidence, shared)
         by_member = np.stack([evidence.residual, evidence.usual_variance])
@@ -64,17 +64,16 @@ def tune(
         misled = (survey.doubt > 4 * before)[members].any(axis=1)
         if misled.any():
             restart = shared.start(leaves.take(misled), members[misled])
-            restart = tune_patches(survey, restart, shared, step.cancel_only())
+            for _ in range(done):
+                restart = tuned_further(survey, restart, shared, step.cancel_only())
             patches.parameters[misled], patches.scale[misled] = restart.parameters, restart.scale
     return survey, shared, patches
 
 
-def tune_patches(
+def tuned_further(
     survey: Survey, patches: Patches, shared: SurveyFit, progress: Progress
 ) -> Patches:
-    for step in progress.split(*[1] * LOCAL_STEPS):
-        patches = _local_step(patches, gather_evidence(survey, patches, step), shared)
-    return patches
+    return _local_step(patches, gather_evidence(survey, patches, progress), shared)
 
 
 def _sample(survey: Survey, patches: Patches, progress: Progress) -> Patches:
