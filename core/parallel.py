@@ -7,7 +7,10 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack
+from functools import cache
 from typing import TypeVar
+
+import numpy as np
 
 from .blas import single_threaded_blas
 from .progress import SILENT, Progress
@@ -16,6 +19,7 @@ Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 _POLL_SECONDS = 0.1
+_LARGEST_WORK_BYTES = 24 << 20
 
 
 def thread_count() -> int:
@@ -26,6 +30,15 @@ def thread_count() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
+
+
+@cache
+def _keep_freed_memory() -> None:
+    """glibc returns freed work arrays to the system, then faults them in again page by page.
+
+    It stops doing so for sizes up to that of the largest block that it has seen freed.
+    """
+    np.empty(_LARGEST_WORK_BYTES, np.uint8)
 
 
 def chunks(count: int, size: int) -> list[slice]:
@@ -44,6 +57,7 @@ def ordered_map(
 
     Cancelling waits for the running tasks, so each should take well under a second.
     """
+    _keep_freed_memory()
     limit = in_flight or 3 * thread_count()
     pending: deque[Future[Result]] = deque()
     finished = 0

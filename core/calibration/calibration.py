@@ -61,8 +61,7 @@ class Calibrated:
         return replace(self, tree=cKDTree(self.tree.data[needed]), local=self.local.take(needed))
 
     def _std_error(self, own: Floats, around: Surroundings) -> Floats:
-        local = self.local.at(around)
-        return np.sqrt(self.law.variance(own**2, around.radius, around.openness, local))
+        return np.sqrt(self.law.variance(own**2, self.local.setting(around)))
 
 
 Calibration = Union[Uncalibrated, Calibrated]

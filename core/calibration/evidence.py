@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,8 +15,8 @@ from ..parallel import map_chunks
 from ..progress import Progress
 from ..quantiles import NORMAL, STORED_CONFIDENCES, Quantiles
 from .calibration import UNCALIBRATED, Calibrated, Calibration
-from .law import fit_law
-from .local import Witnesses
+from .law import Setting, fit_law
+from .local import LocalExcess, Witnesses
 from .misses import BLUNDER, Misses
 from .rounds import withheld_rounds
 from .surroundings import Surroundings
@@ -41,12 +42,15 @@ class Evidence:
         misses = misses.take(usable)
         if np.count_nonzero(misses.residual) < _FEWEST_TRIALS:
             return UNCALIBRATED
-        plain = fit_law(misses, np.zeros(len(misses.place)))
-        local = np.concatenate(
-            [trial.witnesses.excess(plain, allowed).at(trial.around) for trial in self.trials]
-        )[usable]
-        law = fit_law(misses, local, plain)
-        variance = law.variance(misses.own, misses.radius, misses.openness, local)
+
+        def settings(local_of: Callable[[Witnesses], LocalExcess]) -> Setting:
+            parts = (local_of(trial.witnesses).setting(trial.around) for trial in self.trials)
+            return Setting(*map(np.concatenate, zip(*parts))).take(usable)
+
+        plain = fit_law(misses, settings(Witnesses.silent))
+        setting = settings(lambda witnesses: witnesses.excess(plain, allowed))
+        law = fit_law(misses, setting, plain)
+        variance = law.variance(misses.own, setting)
         excess = self.witnesses.excess(plain, allowed)
         return Calibrated(law, self.tree, excess, _quantiles(misses, variance))
 
@@ -68,7 +72,9 @@ def gather_evidence(model: Model, progress: Progress) -> Evidence:
     left_out = model.leave_one_out(every, leaving)
     tree = cKDTree(stations.points.xy, balanced_tree=False)
     around = Surroundings.joined(
-        map_chunks(lambda part: Surroundings.of_stations(tree, every[part]), tree.n, 8192, searching)
+        map_chunks(
+            lambda part: Surroundings.of_stations(tree, every[part]), tree.n, 8192, searching
+        )
     )
     witnesses = Witnesses(Misses.of(stations, every, left_out, around), around)
     trials = [run_trial(model, withheld, step) for withheld, step in zip(rounds, trying)]

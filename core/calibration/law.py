@@ -4,16 +4,17 @@
 
 The addend holds where a formula collapses, as paper A's does among equal neighbours, or fails
 to grow in a gap. The logarithms of factor and addend are piecewise linear in the log radius, and
-linear in the openness and in the local excess of the residuals.
+linear in the openness, the gap and the local excess.
 """
 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Indices, Mask
 from .misses import Misses, tamed
 
 _KNOTS = 4
@@ -23,21 +24,25 @@ _SETTLED = 0.03
 # A squared normal residual has variance 2; heavy tails and shared gaps multiply that.
 DISPERSION = 8.0
 _ADDEND_SHARE = 0.05
-_LOCAL_POWER = 0.5
-
-
-def _smooth_prior(spread: float, step: float) -> Floats:
-    difference = np.diff(np.eye(_KNOTS), axis=0)
-    return np.asarray(difference.T @ difference / step**2 + np.eye(_KNOTS) / _KNOTS / spread**2)
-
-
-# The terms: the factor's knots, the addend's knots, openness for each, and the local power.
-_FACTOR, _ADDEND = slice(_KNOTS), slice(_KNOTS, 2 * _KNOTS)
-_FACTOR_OPENNESS, _ADDEND_OPENNESS, _POWER = range(2 * _KNOTS, 2 * _KNOTS + 3)
-_STIFFNESS = np.diag([0.0] * 2 * _KNOTS + [1.0**-2, 1.5**-2, 0.3**-2])
-_STIFFNESS[_FACTOR, _FACTOR] = _smooth_prior(1.5, 0.5)
-_STIFFNESS[_ADDEND, _ADDEND] = _smooth_prior(3.0, 1.0)
 _USUAL_OPENNESS = 0.6
+
+# Priors. For the knots: the spread of their mean, and of each step between them.
+FACTOR_SPREAD, ADDEND_SPREAD = (1.5, 0.5), (3.0, 1.0)
+# For the slopes against openness, gap and local excess, which factor and addend share.
+SLOPE_MEANS, SLOPE_SPREADS = (0.0, 0.0, 0.5), (0.7, 0.7, 0.3)
+_FACTOR, _ADDEND, _SLOPES = slice(_KNOTS), slice(_KNOTS, 2 * _KNOTS), slice(2 * _KNOTS, None)
+
+
+class Setting(NamedTuple):
+    """What the law knows of a point; `Surroundings` and `LocalExcess` define the quantities."""
+
+    radius: Floats
+    openness: Floats
+    gap: Floats
+    excess: Floats
+
+    def take(self, index: Indices | Mask) -> Setting:
+        return Setting(*(column[index] for column in self))
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,47 +51,55 @@ class VarianceLaw:
     terms: Floats
     least_factor: Floats
 
-    def variance(self, own: Floats, radius: Floats, openness: Floats, local: Floats) -> Floats:
-        at = np.log(radius)
-        scaled, added = self.parts(own, at, openness, local)
+    def variance(self, own: Floats, setting: Setting) -> Floats:
+        at = np.log(setting.radius)
+        scaled, added = self.parts(own, at, setting)
         return np.maximum(scaled + added, np.interp(at, self.knots, self.least_factor) * own)
 
-    def parts(
-        self, own: Floats, at: Floats, openness: Floats, local: Floats
-    ) -> tuple[Floats, Floats]:
+    def parts(self, own: Floats, at: Floats, setting: Setting) -> tuple[Floats, Floats]:
         """Beyond the knots the addend follows the radius, as a linear variogram would."""
-        terms, knots, opened = self.terms, self.knots, openness - _USUAL_OPENNESS
-        common = terms[_POWER] * local
-        factor = np.interp(at, knots, terms[_FACTOR]) + terms[_FACTOR_OPENNESS] * opened
-        addend = np.interp(at, knots, terms[_ADDEND]) + terms[_ADDEND_OPENNESS] * opened
-        addend += at - np.clip(at, knots[0], knots[-1])
-        return np.exp(factor + common) * own, np.exp(addend + common) * openness
+        terms, knots = self.terms, self.knots
+        common = sum(slope * row for slope, row in zip(terms[_SLOPES], _sloping(setting)))
+        factor = np.interp(at, knots, terms[_FACTOR])
+        addend = np.interp(at, knots, terms[_ADDEND]) + at - np.clip(at, knots[0], knots[-1])
+        return np.exp(factor + common) * own, np.exp(addend + common) * setting.openness
 
 
-def fit_law(misses: Misses, local: Floats, start: VarianceLaw | None = None) -> VarianceLaw:
+def fit_law(misses: Misses, setting: Setting, start: VarianceLaw | None = None) -> VarianceLaw:
     """Fisher scoring of a normal likelihood with tamed residuals, from `start` if given."""
-    at, squared = np.log(misses.radius), misses.residual**2
+    at, squared = np.log(setting.radius), misses.residual**2
     low, high = np.percentile(at, [2, 99.5])
     knots = start.knots if start else np.linspace(low, max(high, low + _LEAST_SPAN), _KNOTS)
     hats = np.array([np.interp(at, knots, row) for row in np.eye(_KNOTS)])
     typical = np.log(_typical_square(squared, hats))
-    expected = np.r_[np.zeros(_KNOTS), typical + np.log(_ADDEND_SHARE), 0, 0, _LOCAL_POWER]
+    expected = np.r_[np.zeros(_KNOTS), typical + np.log(_ADDEND_SHARE), SLOPE_MEANS]
     # From above, since a law that starts too low takes every residual for a blunder.
-    terms = start.terms if start else np.r_[np.zeros(_KNOTS), typical, 0, 0, _LOCAL_POWER]
+    terms = start.terms if start else np.r_[np.zeros(_KNOTS), typical, SLOPE_MEANS]
     law = VarianceLaw(knots, terms, _least_factor(misses, hats))
-    opened = misses.openness - _USUAL_OPENNESS
+    stiffness, sloping = _stiffness(), np.array(_sloping(setting))
     for _ in range(_MOST_STEPS):
-        parts = np.stack(law.parts(misses.own, at, misses.openness, local))
-        total = parts.sum(axis=0) + misses.noise
-        parts /= total
-        slopes = np.vstack([*(hats * part for part in parts), parts * opened, parts.sum(0) * local])
+        scaled, added = law.parts(misses.own, at, setting)
+        total = scaled + added + misses.noise
+        slopes = np.vstack([hats * scaled, hats * added, sloping * (scaled + added)]) / total
         gradient = slopes @ (tamed(squared / total) - 1) / DISPERSION
-        gradient -= _STIFFNESS @ (law.terms - expected)
-        move = np.linalg.solve(slopes @ slopes.T / DISPERSION + _STIFFNESS, gradient)
+        gradient -= stiffness @ (law.terms - expected)
+        move = np.linalg.solve(slopes @ slopes.T / DISPERSION + stiffness, gradient)
         law = replace(law, terms=law.terms + 0.8 * move / max(1.0, np.abs(move).max() / 2))
         if move @ gradient < _SETTLED:
             break
     return law
+
+
+def _sloping(setting: Setting) -> tuple[Floats, Floats, Floats]:
+    return setting.openness - _USUAL_OPENNESS, setting.gap, setting.excess
+
+
+def _stiffness() -> Floats:
+    stiffness = np.diag(np.r_[np.zeros(2 * _KNOTS), np.array(SLOPE_SPREADS) ** -2])
+    steps = np.diff(np.eye(_KNOTS), axis=0)
+    for block, (spread, step) in ((_FACTOR, FACTOR_SPREAD), (_ADDEND, ADDEND_SPREAD)):
+        stiffness[block, block] = steps.T @ steps / step**2 + np.eye(_KNOTS) / _KNOTS / spread**2
+    return stiffness
 
 
 def _typical_square(squared: Floats, hats: Floats) -> Floats:

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats, Indices, Mask
-from .law import VarianceLaw
+from .law import Setting, VarianceLaw
 from .misses import Misses, tamed
 from .surroundings import Surroundings
 
+_TIE = 1e-6  # where all the nearest stations are equally far, none has any weight
 PRIOR_WEIGHT = 2.0
 FADE = 2.0  # a station speaks for ground up to about this many of its own radii away
 
@@ -22,12 +23,15 @@ class LocalExcess:
     log_ratio: Floats
     radius: Floats
 
-    def at(self, around: Surroundings) -> Floats:
-        weight = around.taper.sum(axis=1) + 1e-9
+    def setting(self, around: Surroundings) -> Setting:
+        """The gap runs from 0, among stations as dense as their own surroundings, to 1."""
+        weight = around.taper.sum(axis=1)
+        usual = (around.total(self.radius) + _TIE * around.radius) / (weight + _TIE)
+        gap = np.maximum(1 - usual / around.radius, 0)
         # What was learnt along a traverse says nothing about the gap beside it.
-        distance = around.openness * around.radius * weight
-        fade = 1 + (distance / (FADE * around.total(self.radius) + 1e-300)) ** 2
-        return np.asarray(around.total(self.log_ratio) / weight / fade)
+        fade = 1 + (around.openness * around.radius / (FADE * usual)) ** 2
+        excess = around.total(self.log_ratio) / (weight + _TIE) / fade
+        return Setting(around.radius, around.openness, gap, excess)
 
     def take(self, index: Indices) -> LocalExcess:
         return LocalExcess(self.log_ratio[index], self.radius[index])
@@ -40,9 +44,13 @@ class Witnesses:
     misses: Misses
     around: Surroundings
 
+    def silent(self) -> LocalExcess:
+        return LocalExcess(np.zeros(len(self.around.radius)), self.around.radius)
+
     def excess(self, law: VarianceLaw, allowed: Mask) -> LocalExcess:
         misses = self.misses
-        variance = law.variance(misses.own, misses.radius, misses.openness, np.zeros(1))
+        plain = Setting(misses.radius, misses.openness, np.zeros(1), np.zeros(1))
+        variance = law.variance(misses.own, plain)
         total = variance + misses.noise
         speaks = allowed[misses.place] & misses.is_estimated
         # A residual that is mostly the station's own error says little about the map's.

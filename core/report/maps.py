@@ -83,7 +83,7 @@ def structure_maps(findings: Findings) -> Content:
     cells = cell_centres(overview.region, rows, columns)
     patch = tree.query(cells.xy)[1].reshape(rows, columns)
     blank = np.where(np.isnan(overview.value), np.nan, 0.0)
-    length = structure.half_length[patch] / _KILOMETRE + blank
+    length = structure.smooth_range[patch] / _KILOMETRE + blank
     ratio = structure.ratio[patch] + blank
 
     stride = max(rows, columns) // _STROKES_ACROSS
@@ -93,7 +93,7 @@ def structure_maps(findings: Findings) -> Content:
     drawn &= ratio >= _LEAST_RATIO_DRAWN
     reach = 0.42 * stride * (overview.region.east - overview.region.west) / columns
     strokes = _strokes(cells.xy[drawn.ravel()], structure.strike[patch[drawn]], reach)
-    lengths = Ramp.spanning(length, VIRIDIS, "Half-length (km)")
+    lengths = Ramp.spanning(length, VIRIDIS, "Range (km)")
     ratios = Ramp(YELLOW_BROWN, 1.0, 1.3 * structure.ratio.max(), "Range along / across strike")
     return (
         _map(

@@ -7,7 +7,6 @@ import numpy as np
 from ...arrays import Floats
 
 _JITTER = 1e-11  # of the largest gamma: keeps a smooth, exact field's system positive definite
-_SMALLEST_BLOCK = 12
 
 
 def whitener(gamma: Floats, noise: Floats) -> Floats:
@@ -20,24 +19,27 @@ def whitener(gamma: Floats, noise: Floats) -> Floats:
     covariance = (to_first + noise[:, :1])[:, :, None] + to_first[:, None, :]
     covariance -= gamma[:, 1:, 1:]
     np.einsum("pii->pi", covariance)[...] += noise[:, 1:] + floor
-    white = np.zeros((*to_first.shape, gamma.shape[2]))
-    _invert_lower(np.linalg.cholesky(covariance), white[:, :, 1:])
-    white[:, :, 0] = -white.sum(axis=2)
+    white = np.empty((*to_first.shape, gamma.shape[2]))
+    white[:, :, 1:] = inverse = _inverse_of_lower(np.linalg.cholesky(covariance))
+    white[:, :, 0] = inverse @ np.full(inverse.shape[2], -1.0)
     return white
 
 
-def _invert_lower(lower: Floats, inverse: Floats) -> None:
+def _inverse_of_lower(lower: Floats) -> Floats:
     """By halves, in numpy: scipy's triangular routines take one matrix a call and hold the GIL."""
-    size = lower.shape[1]
-    if size <= _SMALLEST_BLOCK:
-        inverse[...] = np.linalg.inv(lower)
-        return
+    count, size, _ = lower.shape
+    inverse = np.zeros_like(lower)
+    if size % 2:
+        for row in range(size):
+            inverse[:, row] = -np.einsum("pk,pkj->pj", lower[:, row, :row], inverse[:, :row])
+            inverse[:, row, row] = 1
+            inverse[:, row] /= lower[:, row, row, None]
+        return inverse
     top, bottom = slice(size // 2), slice(size // 2, None)
-    _invert_lower(lower[:, top, top], inverse[:, top, top])
-    _invert_lower(lower[:, bottom, bottom], inverse[:, bottom, bottom])
-    inverse[:, bottom, top] = inverse[:, bottom, bottom] @ (
-        -lower[:, bottom, top] @ inverse[:, top, top]
-    )
+    halves = _inverse_of_lower(np.concatenate([lower[:, top, top], lower[:, bottom, bottom]]))
+    inverse[:, top, top], inverse[:, bottom, bottom] = halves[:count], halves[count:]
+    inverse[:, bottom, top] = halves[count:] @ (-lower[:, bottom, top] @ halves[:count])
+    return inverse
 
 
 def times_vector(matrices: Floats, vectors: Floats) -> Floats:

@@ -17,7 +17,7 @@ from .patches import Patches
 from .solution import Solution
 from .survey import Survey, Units
 
-PATCHES_AT_ONCE = 8
+PATCHES_AT_ONCE = 16
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, fields
-from functools import cache
 
 import numpy as np
 
-from ...arrays import Floats, Indices
+from ...arrays import Floats
 from ...parallel import map_chunks
 from ...progress import Progress
 from .algebra import times_vector, whitener
+from .derivatives import expand
 from .doubt import usual_level
 from .patches import Patches
 from .survey import Survey
 from .variogram import NUGGET, Variogram
 
-_PATCHES_PER_TASK = 8
+_PATCHES_PER_TASK = 16
 _SCALE_INERTIA = 0.05  # degrees of freedom that hold a scale which the noise hides
 
 
@@ -45,35 +45,20 @@ def gather_evidence(survey: Survey, patches: Patches, progress: Progress) -> Evi
     return Evidence(*(np.concatenate([getattr(part, name) for part in parts]) for name in names))
 
 
-@cache
-def _pairs(size: int) -> tuple[Indices, Indices, Indices]:
-    """Each pair of stations once, and the pair behind each cell of the full matrix."""
-    first, second = np.tril_indices(size, -1)
-    pair = np.zeros((size, size), np.intp)
-    pair[first, second] = pair[second, first] = np.arange(len(first))
-    return first, second, pair
-
-
 def _evidence(survey: Survey, patches: Patches) -> Evidence:
-    """Average-information REML (Gilmour's), which needs only matrix-vector products."""
+    """Average-information REML, which needs only matrix-vector products."""
     own = survey.take(patches.members)
     variogram = Variogram(patches.parameters)
     nugget, scale = variogram.nugget[:, None], patches.scale[:, None]
-    first, second, pair = _pairs(own.value.shape[1])
-    axes = np.ascontiguousarray(own.position.transpose(0, 2, 1))
-    by_pair = variogram.with_derivatives(axes.take(first, axis=2) - axes.take(second, axis=2))
-    matrices = by_pair.take(pair, axis=2)
-    np.einsum("pkii->pki", matrices)[...] = 0
+    expansion = expand(variogram, own.position)
 
-    white = whitener(matrices[:, 0], nugget + (own.variance + own.doubt) / scale)
+    white = whitener(expansion.gamma, nugget + (own.variance + own.doubt) / scale)
     precision = white.transpose(0, 2, 1) @ white
     diagonal = np.einsum("pii->pi", precision)
     weights = times_vector(precision, own.value - own.value[:, :1]) / np.sqrt(scale)
 
     # Slot 0 is the scale. The covariance is minus gamma, plus the nugget on the diagonal.
-    count, slots, size, _ = matrices.shape
-    pulled = -times_vector(matrices.reshape(count, -1, size), weights).reshape(count, slots, size)
-    expected = -times_vector(matrices.reshape(count, slots, -1), precision.reshape(count, -1))
+    pulled, expected = -expansion.times(weights), -expansion.trace_with(precision)
     for slot in (0, 1 + NUGGET):
         pulled[:, slot] += nugget * weights
         expected[:, slot] += nugget[:, 0] * diagonal.sum(1)
@@ -93,5 +78,5 @@ def _evidence(survey: Survey, patches: Patches) -> Evidence:
         slope_information=(times_vector(white, height) ** 2).sum(1) / patches.scale / rescale,
         residual=weights / diagonal * np.sqrt(scale),
         usual_variance=np.maximum(scale / diagonal - own.doubt, 0)
-        * usual_level(weights, precision, matrices[:, 0], own.doubt > 0),
+        * usual_level(weights, precision, expansion.gamma, own.doubt > 0),
     )

@@ -121,7 +121,7 @@ class AutomaticModel(Model):
         scatter = float(np.sqrt(np.median(variogram.nugget * patches.scale)))
         found: dict[str, float | str] = {
             "Patches": len(patches),
-            "Median half-length (m)": float(np.median(variogram.half_length)) * units.spacing,
+            "Median range of smoothness (m)": float(np.median(variogram.depth)) * units.spacing,
             "Median elongation along strike": float(np.median(variogram.ratio)),
             "Median scatter beyond the stated errors": scatter * units.deviation,
             "Stations given little weight as likely blunders": int(

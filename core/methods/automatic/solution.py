@@ -9,12 +9,13 @@ import numpy as np
 from ...arrays import Floats
 from ...parallel import chunks
 from .algebra import times_vector, whitener
+from .kernel import Kernel
 from .patches import Patches
 from .survey import Survey
 from .variogram import Variogram
 
 OVERSHOOT = 0.1  # how far a field is expected to pass its patch's values, as a share of their range
-_POINTS_AT_ONCE = 512  # keeps the work arrays in the processor's cache
+_POINTS_AT_ONCE = 400  # keeps the work arrays in the processor's cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +24,8 @@ class Solution:
 
     patches: Patches
     own: Survey
-    stretched: Floats
+    variogram: Variogram
+    kernel: Kernel
     first_gamma: Floats
     noise: Floats
     white: Floats
@@ -33,29 +35,27 @@ class Solution:
     def of(cls, survey: Survey, patches: Patches) -> Solution:
         own = survey.take(patches.members)
         variogram = Variogram(patches.parameters)
-        stretched = variogram.stretched(own.position)
-        gamma = variogram.between(stretched, stretched)
+        kernel = Kernel.of(variogram, own.position)
+        gamma = kernel.gamma(own.position, slice(None))
+        np.einsum("pii->pi", gamma)[...] = 0
         noise = variogram.nugget[:, None] + (own.variance + own.doubt) / patches.scale[:, None]
         white = whitener(gamma, noise)
         white_value = times_vector(white, own.value - own.value[:, :1])
-        return cls(patches, own, stretched, gamma[:, 0], noise, white, white_value)
+        return cls(patches, own, variogram, kernel, gamma[:, 0], noise, white, white_value)
 
     def predict(self, row: int, positions: Floats) -> tuple[Floats, Floats]:
         """Values and variances of the true field, whose scatter includes the nugget."""
-        variogram = Variogram(self.patches.parameters[row : row + 1])
-        targets = variogram.stretched(positions[None])
-        stations, white = self.stretched[:, row : row + 1], self.white[row].T
+        white = self.white[row].T
         first = self.first_gamma[row].copy()
         first[0] = -self.noise[row, 0]
         value, variance = np.empty((2, len(positions)))
         for part in chunks(len(positions), _POINTS_AT_ONCE):
-            gamma = variogram.between(targets[:, :, part], stations)[0]
+            gamma = self.kernel.gamma(positions[None, part], slice(row, row + 1))[0]
             variance[part] = 2 * gamma[:, 0]
             explained = np.subtract(first, gamma, out=gamma) @ white
-            value[part] = explained @ self.white_value[row]
+            value[part] = np.einsum("ij,j->i", explained, self.white_value[row])
             variance[part] -= np.einsum("ij,ij->i", explained, explained)
-        nugget = variogram.nugget[0]
-        variance = np.maximum(variance + self.noise[row, 0], 0) + nugget
+        variance = np.maximum(variance + self.noise[row, 0], 0) + self.variogram.nugget[row]
         variance *= self.patches.scale[row]
         values = self.own.value[row]
         return _restrained(value + values[0], variance, values.min(), values.max()), variance
@@ -64,7 +64,7 @@ class Solution:
         """Each member's value and variance from the others, in closed form."""
         diagonal = np.einsum("pki,pki->pi", self.white, self.white)
         residual = times_vector(self.white.transpose(0, 2, 1), self.white_value) / diagonal
-        nugget = Variogram(self.patches.parameters).nugget[:, None]
+        nugget = self.variogram.nugget[:, None]
         scale = self.patches.scale[:, None]
         variance = (np.maximum(1 / diagonal - self.noise, 0) + nugget) * scale
         # The scale was fitted with the member in; take its share out again.

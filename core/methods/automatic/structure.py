@@ -14,11 +14,15 @@ from .variogram import Variogram
 
 @dataclass(frozen=True, eq=False)
 class LocalStructure:
-    """One row for each patch that holds a station. `strike` is in degrees east of north."""
+    """One row for each patch that holds a station.
+
+    `smooth_range` is the variogram's depth c in metres: the field's slope persists that far.
+    `strike` is in degrees east of north.
+    """
 
     easting: Floats
     northing: Floats
-    half_length: Floats
+    smooth_range: Floats
     strike: Floats
     ratio: Floats
 
@@ -35,5 +39,5 @@ def local_structure(model: Model) -> LocalStructure | None:
     easting, northing = units.ground(patches.leaves.centre).T
     strike = (90 - np.degrees(variogram.strike + units.angle)) % 180
     return LocalStructure(
-        easting, northing, variogram.half_length * units.spacing, strike, variogram.ratio
+        easting, northing, variogram.depth * units.spacing, strike, variogram.ratio
     )

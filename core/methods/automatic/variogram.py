@@ -1,4 +1,4 @@
-"""A patch's variogram, and its derivatives by its parameters.
+"""A patch's variogram.
 
     gamma = A (m(c) - c) + w r - (A + w) (m(L) - L) + eta dh^2,    m(z) = sqrt(r^2 + z^2)
 
@@ -28,12 +28,9 @@ class Variogram:
 
     parameters: Floats
 
-    def _column(self, column: int) -> Floats:
-        return self.parameters[:, column, None, None]
-
     @cached_property
     def depth(self) -> Floats:
-        return np.exp(self._column(DEPTH))
+        return np.exp(self.parameters[:, DEPTH])
 
     @cached_property
     def smooth_share(self) -> Floats:
@@ -41,13 +38,13 @@ class Variogram:
 
     @cached_property
     def rough_share(self) -> Floats:
-        return np.exp(self._column(ROUGHNESS))
+        return np.exp(self.parameters[:, ROUGHNESS])
 
     @cached_property
     def range(self) -> Floats:
-        return np.asarray(2 * self.depth + np.exp(self._column(RANGE)))
+        return np.asarray(2 * self.depth + np.exp(self.parameters[:, RANGE]))
 
-    @property
+    @cached_property
     def nugget(self) -> Floats:
         return np.exp(self.parameters[:, NUGGET])
 
@@ -58,90 +55,36 @@ class Variogram:
         return np.asarray(size + np.hypot(size, 1))
 
     @property
-    def half_length(self) -> Floats:
-        """Where the field's shape decorrelates: gamma grows as r to a power of 1.25 there.
-
-        The variogram need not level off within a patch, so half the sill has no meaning.
-        """
-        return self.depth[:, 0, 0]
-
-    @property
     def strike(self) -> Floats:
         """Radians anticlockwise from the first axis."""
         across = np.arctan2(self.parameters[:, SHEAR], self.parameters[:, STRETCH]) / 2
         return np.asarray(across + np.pi / 2)
 
-    def stretched(self, positions: Floats) -> Floats:
-        """Positions (patches, points, 2 or 3) as (2 or 3, patches, points), where r is Euclidean."""
-        stretch, shear = self._column(STRETCH)[:, 0], self._column(SHEAR)[:, 0]
+    @cached_property
+    def stretching(self) -> Floats:
+        """The symmetric matrices that take positions to where r and dh are plain distances."""
+        stretch, shear = self.parameters[:, STRETCH], self.parameters[:, SHEAR]
         diagonal = np.sqrt(1 + stretch**2 + shear**2) + 1
-        norm = np.sqrt(2 * diagonal)
-        x, y = positions[..., 0], positions[..., 1]
-        axes = [
-            ((diagonal + stretch) * x + shear * y) / norm,
-            (shear * x + (diagonal - stretch) * y) / norm,
-        ]
-        if positions.shape[-1] == 3:
-            axes.append(positions[..., 2] * np.exp(self._column(HEIGHT)[:, 0] / 2))
-        return np.stack(axes)
+        size = 2 + (self.parameters.shape[1] > HEIGHT)
+        matrices = np.zeros((len(diagonal), size, size))
+        matrices[:, 0, 0], matrices[:, 1, 1] = diagonal + stretch, diagonal - stretch
+        matrices[:, 0, 1] = matrices[:, 1, 0] = shear
+        matrices /= np.sqrt(2 * diagonal)[:, None, None]
+        if size == 3:
+            matrices[:, 2, 2] = np.exp(self.parameters[:, HEIGHT] / 2)
+        return matrices
 
-    def between(self, first: Floats, second: Floats) -> Floats:
-        """gamma from each of `first` to each of `second`, both stretched; in place, for speed."""
-        squared = _squared_difference(first[0], second[0])
-        term = _squared_difference(first[1], second[1])
-        squared += term
-        gamma = np.sqrt(squared)
-        gamma *= self.rough_share
-        constant = np.zeros_like(self.depth)
-        for length, share in (
-            (self.depth, self.smooth_share),
-            (self.range, -self.smooth_share - self.rough_share),
-        ):
-            np.sqrt(np.add(squared, length**2, out=term), out=term)
-            term *= share
-            gamma += term
-            constant += share * length
-        gamma -= constant
-        if len(first) == 3:
-            gamma += _squared_difference(first[2], second[2])
-        return gamma
+    @cached_property
+    def shares(self) -> Floats:
+        """Of the three roots: m(0), m(c) and m(L)."""
+        rough, smooth = self.rough_share, self.smooth_share
+        return np.column_stack([rough, smooth, -rough - smooth])
 
-    def with_derivatives(self, differences: Floats) -> Floats:
-        """gamma, then its derivative by each parameter: (patches, 1 + parameters, pairs).
+    @cached_property
+    def lengths(self) -> Floats:
+        return np.column_stack([np.zeros_like(self.depth), self.depth, self.range])
 
-        `differences` are those of unstretched positions: (patches, 2 or 3, pairs).
-        """
-        dx, dy = differences[:, :1], differences[:, 1:2]
-        stretch, shear = self._column(STRETCH), self._column(SHEAR)
-        mean_scale = np.sqrt(1 + stretch**2 + shear**2)
-        plain, by_stretch, by_shear = dx * dx + dy * dy, dx * dx - dy * dy, 2 * dx * dy
-        squared = mean_scale * plain + stretch * by_stretch + shear * by_shear
-        depth, length = self.depth, self.range
-        smooth, rough = self.smooth_share, self.rough_share
-        r, deep, far = np.sqrt(squared), np.sqrt(squared + depth**2), np.sqrt(squared + length**2)
-        deep_term, far_term = deep - depth, far - length
-        smooth_term = deep_term - far_term
-        by_length = (smooth + rough) * far_term / far
-        by_squared = smooth / 2 / deep + rough / 2 / r - (smooth + rough) / 2 / far
-
-        stack = np.zeros((len(dx), 1 + self.parameters.shape[1], dx.shape[2]))
-        slots = np.split(stack, stack.shape[1], axis=1)
-        gamma, by = slots[0], slots[1:]
-        by[ROUGHNESS][:] = rough * (r - far_term)
-        gamma[:] = smooth * smooth_term + by[ROUGHNESS]
-        by[DEPTH][:] = depth * (
-            smooth / np.hypot(depth, 1) * smooth_term - smooth * deep_term / deep + 2 * by_length
-        )
-        by[RANGE][:] = (length - 2 * depth) * by_length
-        by[STRETCH][:] = by_squared * (by_stretch + stretch / mean_scale * plain)
-        by[SHEAR][:] = by_squared * (by_shear + shear / mean_scale * plain)
-        if differences.shape[1] == 3:
-            by[HEIGHT][:] = np.exp(self._column(HEIGHT)) * differences[:, 2:] ** 2
-            gamma += by[HEIGHT]
-        return stack
-
-
-def _squared_difference(first: Floats, second: Floats) -> Floats:
-    difference = first[:, :, None] - second[:, None, :]
-    difference *= difference
-    return np.asarray(difference)
+    @property
+    def offset(self) -> Floats:
+        """The sum of the roots at r = 0, which gamma leaves out."""
+        return np.asarray((self.shares * self.lengths).sum(axis=1))
