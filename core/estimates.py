@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Floats, Indices
+from .arrays import Floats, Indices, Mask
 from .quantiles import Quantiles
 
 
@@ -42,6 +42,13 @@ class Prediction:
     std_error: Floats
     published_error: Floats
     nearest: Floats
+
+    def take(self, index: Indices | Mask) -> Prediction:
+        return Prediction(*(column[index] for column in vars(self).values()))
+
+    @classmethod
+    def joined(cls, parts: Sequence[Prediction]) -> Prediction:
+        return cls(*map(np.concatenate, zip(*(vars(part).values() for part in parts))))
 
 
 @dataclass(frozen=True, eq=False)

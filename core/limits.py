@@ -8,6 +8,7 @@ from __future__ import annotations
 import math
 
 from .errors import IsogalError
+from .rounding import round_up
 
 MAX_CELLS = 500_000_000
 MAX_CELLS_ACROSS = 1_000_000
@@ -20,13 +21,6 @@ MAX_TABLE_BYTES = 1_000_000_000
 MAX_TABLE_COLUMNS = 1_000
 MAX_LINE_LENGTH = 20_000
 MIN_SAMPLE_STATIONS, MAX_SAMPLE_STATIONS = 10, 2_000_000
-
-
-def round_up(size: float) -> float:
-    """The least of 1, 2 and 5 times a power of ten that is at least `size`."""
-    exponent = math.floor(math.log10(size))
-    candidates = (float(f"{digit}e{exponent}") for digit in (1, 2, 5, 10))
-    return next(candidate for candidate in candidates if candidate >= size)
 
 
 def check_cells(width: float, height: float, cell_size: float) -> None:

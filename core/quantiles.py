@@ -10,7 +10,8 @@ from scipy.special import ndtri
 
 from .errors import IsogalError
 
-STORED_CONFIDENCES = (10.0, 25.0, 50.0, 68.27, 80.0, 90.0, 95.0, 98.0, 99.0, 99.5)
+ONE_SIGMA_CONFIDENCE = 68.27
+STORED_CONFIDENCES = (10.0, 25.0, 50.0, ONE_SIGMA_CONFIDENCE, 80.0, 90.0, 95.0, 98.0, 99.0, 99.5)
 
 
 @dataclass(frozen=True)

@@ -40,7 +40,7 @@ class Spacing:
 
 def station_spacing(points: Points, progress: Progress = SILENT) -> Spacing:
     """The same in any row order, and whatever the repeats."""
-    span = float(max(np.ptp(points.easting), np.ptp(points.northing)))
+    span = points.region.span
     if span == 0:
         raise IsogalError(
             "All the stations are at one place, so they have no spacing to size a grid by. "

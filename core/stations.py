@@ -18,6 +18,11 @@ class Region(NamedTuple):
     east: float
     north: float
 
+    @property
+    def span(self) -> float:
+        """The longer side."""
+        return max(self.east - self.west, self.north - self.south)
+
 
 @dataclass(frozen=True, eq=False)
 class Points:

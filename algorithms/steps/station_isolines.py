@@ -8,10 +8,11 @@ from qgis.core import QgsWkbTypes
 from ...core.isolines.geometry import line_wkb, point_lists
 from ...core.isolines.levels import LevelChoice
 from ...core.progress import Progress
+from ...core.quantiles import ONE_SIGMA_CONFIDENCE
 from ...core.triangulation.edges import Edges
 from ...core.triangulation.network import Network, triangulate
 from ...core.triangulation.report import interval_finding, report
-from ...core.triangulation.tracing import ONE_SIGMA_CONFIDENCE, station_isolines
+from ...core.triangulation.tracing import station_isolines
 from ..io.isoline_layers import IsolineLayers
 from ..io.provenance import provenance_of
 from ..io.survey import Survey

@@ -13,8 +13,8 @@ from qgis.core import (
 )
 
 from ...core.arrays import Floats
-from ...core.limits import round_up
 from ...core.report.colours import BLACK, BLUE, GREY, VERMILION
+from ...core.rounding import round_up
 from ..translation import tr
 from .rasters import anomaly_colours
 from .rules import rule_renderer

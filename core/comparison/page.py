@@ -10,7 +10,7 @@ from ..report.colours import SERIES
 from ..report.inputs import inputs_section
 from ..report.marks import Line, Rule
 from ..report.markup import Content
-from ..report.numbers import counted, number, percent
+from ..report.numbers import counted, fitted_value, number, percent
 from ..report.page import figures, note, page, paragraph, section, table, verdict
 from ..validation.source import Provenance
 from .paper_tables import weighted_mean_sections
@@ -95,7 +95,7 @@ def _all_settings_section(comparison: Comparison) -> Content:
 
 def _fitted_section(comparison: Comparison) -> Content:
     rows = [
-        [trial.method.name if row == 0 else "", label, _written(value)]
+        [trial.method.name if row == 0 else "", label, fitted_value(value)]
         for trial in comparison.best_of_each_method
         for row, (label, value) in enumerate(trial.fitted.items())
     ]
@@ -126,10 +126,6 @@ def _errors_sentence(comparison: Comparison) -> str:
 def _gap_sentence(trial: Trial, withheld: int) -> str:
     text = f"{trial.method.name} has no estimate at {trial.unestimated:,} of {withheld:,} stations."
     return text if trial.comparable else f"{text} It is scored on the rest, and ranked last."
-
-
-def _written(value: float | str) -> str:
-    return str(value) if isinstance(value, (str, int)) else number(value)
 
 
 def _scores_table(trials: list[Trial]) -> Content:

@@ -9,8 +9,8 @@ from functools import cache
 from ..errors import IsogalError
 from ..ground import GroundFrame, ground_steps
 from ..ground_checks import Ids, name_points
-from ..limits import round_up
 from ..progress import SILENT, Progress
+from ..rounding import round_up
 from ..spacing import Spacing, station_spacing, stray_stations
 from ..stations import Points, Region
 from .spec import GridSpec

@@ -11,8 +11,9 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats, Mask
 from ..errors import IsogalError
-from ..limits import check_levels, round_up
+from ..limits import check_levels
 from ..progress import SILENT, Progress
+from ..rounding import round_up
 
 INDEX_EVERY = 5
 MOST_DERIVED_LEVELS = 50  # More would crowd a map, however small its errors.

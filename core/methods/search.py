@@ -121,8 +121,8 @@ def _order_ties(distance: Floats, index: Indices) -> None:
 
 def _cover(points: Points) -> tuple[Floats, float]:
     """The centres and the common radius of discs that together hold all the points."""
-    west, south, east, north = points.region
-    side = max(east - west, north - south, TIE_METRES) / _COVER_CELLS
+    region = points.region
+    west, south, side = region.west, region.south, max(region.span, TIE_METRES) / _COVER_CELLS
     column = ((points.easting - west) / side).astype(int)
     row = ((points.northing - south) / side).astype(int)
     occupied = np.zeros((_COVER_CELLS + 1, _COVER_CELLS + 1), bool)

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats
+from ..rounding import round_up
 
 CHARACTER_WIDTH = 7.8  # of the widest common sans-serif digits, at the charts' font size
 _LINE_HEIGHT = 15.0
@@ -90,9 +91,7 @@ class Scale:
 
 
 def _round_ticks(low: float, high: float, most: float) -> list[float]:
-    least = (high - low) / most
-    power = 10.0 ** math.floor(math.log10(least))
-    step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least * 0.8)
+    step = round_up(0.8 * (high - low) / most)
     return [step * i for i in range(math.ceil(low / step), math.floor(high / step + 1e-9) + 1)]
 
 

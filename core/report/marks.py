@@ -85,14 +85,12 @@ class Dots(_Series):
         return _entry(self.label, legible._at(np.array([13.0]), np.array([7.0])))
 
     def _at(self, across: Floats, up: Floats) -> Markup:
-        places = zip(across.tolist(), up.tolist())
         if self.hollow:
             r = self.size / 2
             ring = f"a{r:g} {r:g} 0 1 0 0 {2 * r:g}a{r:g} {r:g} 0 1 0 0 {-2 * r:g}"
-            path = "".join(f"M{a:.1f} {b - r:.1f}{ring}" for a, b in places)
+            path = _at_each(across, up - r, ring)
             return tag("path", d=path, stroke=self.colour, stroke_width=1.2)
-        path = "".join(f"M{a:.1f} {b:.1f}h0" for a, b in places)
-        return _dots(path, self.colour, self.size, self.opacity)
+        return _dots(_at_each(across, up, "h0"), self.colour, self.size, self.opacity)
 
 
 @dataclass(frozen=True, eq=False)
@@ -177,9 +175,8 @@ def _visible(across: Floats, up: Floats) -> tuple[Floats, Floats]:
     """One point for each small square, coarser until few enough remain; lone points all stay."""
     side = 0.5
     while len(across):
-        square = (across / side).astype(np.intp) * int(up.max() / side + 1) + (up / side).astype(
-            int
-        )
+        column, row = (across / side).astype(np.intp), (up / side).astype(np.intp)
+        square = column * (row.max() + 1) + row
         holder = np.full(square.max() + 1, -1)
         holder[square] = np.arange(len(square))
         kept = holder[holder >= 0]
@@ -187,6 +184,11 @@ def _visible(across: Floats, up: Floats) -> tuple[Floats, Floats]:
         if len(kept) <= _MOST_DOTS:
             break
     return across, up
+
+
+def _at_each(across: Floats, up: Floats, shape: str) -> str:
+    """A path that draws `shape` at each place; one format for all is faster than one for each."""
+    return f"M%.1f %.1f{shape}" * len(across) % (*np.column_stack([across, up]).ravel().tolist(),)
 
 
 def _dots(path: str, colour: str, size: float, opacity: float = 1.0) -> Markup:

@@ -19,6 +19,13 @@ def number(value: float | None, digits: int = 3) -> str:
     return f"{value:,.{max(0, digits - 1 - magnitude)}f}".replace("-", "−")
 
 
+def fitted_value(value: float | str) -> str:
+    """One of `Model.fitted()`: a word, a count or a measurement."""
+    if isinstance(value, str):
+        return value
+    return f"{value:,}" if isinstance(value, int) else number(value)
+
+
 def percent(share: float | None, decimals: int = 1) -> str:
     return MISSING if share is None or not math.isfinite(share) else f"{share:.{decimals}%}"
 

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from ..arrays import Floats
+from ..quantiles import ONE_SIGMA_CONFIDENCE
 from ..validation.residuals import Residuals
 from ..validation.result import Validation
 from ..validation.scores import coverage
@@ -17,7 +18,7 @@ from .markup import Content
 from .numbers import counted, length_unit
 
 _HISTOGRAM_REACH = 4.0
-_CONFIDENCES = (10, 20, 30, 40, 50, 60, 68.27, 80, 90, 95, 99)
+_CONFIDENCES = (10, 20, 30, 40, 50, 60, ONE_SIGMA_CONFIDENCE, 80, 90, 95, 99)
 
 
 def residual_plots(validation: Validation, unit: str) -> Content:

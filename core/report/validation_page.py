@@ -15,7 +15,7 @@ from .inputs import inputs_section
 from .maps import anomaly_maps, residual_map, structure_maps
 from .marks import Dots, Line
 from .markup import Content
-from .numbers import counted, number
+from .numbers import counted, fitted_value
 from .page import facts, figures, page, section, verdict
 from .residual_plots import residual_plots
 from .score_tables import class_tables, how_tested, score_tables
@@ -69,15 +69,9 @@ def _model(findings: Findings) -> Content:
     fitted = findings.validation.surface.model.fitted()
     if not fitted:
         return None
-    values = {name: _written(v) for name, v in fitted.items()}
+    values = {name: fitted_value(value) for name, value in fitted.items()}
     plots = figures(structure_maps(findings), _covariance(findings))
     return section("The fitted model", facts(values), plots)
-
-
-def _written(value: float | str) -> str:
-    if isinstance(value, str):
-        return value
-    return f"{value:,}" if isinstance(value, int) else number(value)
 
 
 def _covariance(findings: Findings) -> Content:

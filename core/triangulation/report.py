@@ -6,7 +6,6 @@ import numpy as np
 
 from ..arrays import Floats, Mask
 from ..isolines.levels import Levels, level_label, zones_stay_apart
-from ..limits import round_up
 from ..report.axes import Axis
 from ..report.chart import chart
 from ..report.colours import BLACK, GREY, SERIES
@@ -15,6 +14,7 @@ from ..report.marks import Dots, Line
 from ..report.markup import Markup
 from ..report.numbers import counted, distance, number, percent
 from ..report.page import figures, note, page, paragraph, section, table, verdict
+from ..rounding import round_up
 from ..validation.source import Provenance
 from .edges import Edges
 

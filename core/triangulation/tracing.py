@@ -20,8 +20,6 @@ from ..isolines.zones import HAIR, mended, zone_ranks, zones
 from ..progress import SILENT, Progress
 from .network import Network, doubled_area
 
-ONE_SIGMA_CONFIDENCE = 68.27
-
 
 def station_isolines(
     network: Network, levels: Levels, progress: Progress = SILENT

@@ -34,7 +34,7 @@ class Overview:
     ) -> Overview:
         """From a function that gives the values and errors at points, such as a grid's reader."""
         west, south, east, north = region
-        side = (max(east - west, north - south) or 1.0) / _CELLS_ACROSS
+        side = (region.span or 1.0) / _CELLS_ACROSS
         rows, columns = (max(1, math.ceil(s / side - 1e-6)) for s in (north - south, east - west))
         region = Region(west, north - rows * side, west + columns * side, north)
         value, std_error = read(cell_centres(region, rows, columns))
@@ -58,8 +58,8 @@ def overview_of(surface: Surface, progress: Progress = SILENT) -> Overview:
     places = surface.places.stations
     spacing, estimating = progress.split(1, 3)
     reach = station_spacing(places.points, spacing).blanking_distance if len(places) > 1 else 1.0
-    west, south, east, north = places.points.take(~stray_stations(places.points)).region
-    span = max(east - west, north - south) or 1.0
+    west, south, east, north = bounds = places.points.take(~stray_stations(places.points)).region
+    span = bounds.span or 1.0
     margin = max(min(reach / 2, span / 30), span / 100)
     reach = max(reach, span / _CELLS_ACROSS)
     tree = cKDTree(places.points.xy, balanced_tree=False)

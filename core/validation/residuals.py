@@ -40,11 +40,10 @@ class Residuals:
     def from_folds(cls, places: Stations, folds: Sequence[Withheld]) -> Residuals:
         """One residual for each place that the folds hold, in the places' order."""
         rows = np.concatenate([fold.places for fold in folds])
-        columns = zip(*(_columns(fold.prediction) for fold in folds))
         joined = cls(
             rows,
             places.take(rows),
-            Prediction(*map(np.concatenate, columns)),
+            Prediction.joined([fold.prediction for fold in folds]),
             np.repeat(np.arange(len(folds)), [len(fold.places) for fold in folds]),
             tuple(fold.quantiles for fold in folds),
         )
@@ -54,11 +53,10 @@ class Residuals:
         return len(self.rows)
 
     def take(self, index: Indices | Mask) -> Residuals:
-        prediction = Prediction(*(column[index] for column in _columns(self.prediction)))
         return Residuals(
             self.rows[index],
             self.stations.take(index),
-            prediction,
+            self.prediction.take(index),
             self.fold[index],
             self.quantiles,
         )
@@ -96,7 +94,3 @@ class Residuals:
     def _above_rounding(self, values: Floats) -> Floats:
         least = ROUNDING * np.abs(self.stations.value).max(initial=0.0)
         return np.where(np.abs(values) <= least, 0.0, values)
-
-
-def _columns(prediction: Prediction) -> tuple[Floats, ...]:
-    return prediction.value, prediction.std_error, prediction.published_error, prediction.nearest

@@ -8,9 +8,9 @@ import numpy as np
 from scipy.special import ndtr
 
 from ..arrays import Floats, Mask
+from ..quantiles import ONE_SIGMA_CONFIDENCE
 from .residuals import Residuals
 
-ONE_SIGMA_PERCENT = 68.27
 _LEAST_IN_A_CLASS = 15
 _MOST_CLASSES = 8
 
@@ -64,7 +64,7 @@ def score(residuals: Residuals) -> Scores:
         mean_w=_mean(w),
         variance_w=_variance(w),
         within_1_sigma=_mean(np.abs(v) <= error),
-        coverage_68=coverage(known, ONE_SIGMA_PERCENT),
+        coverage_68=coverage(known, ONE_SIGMA_CONFIDENCE),
         coverage_90=coverage(known, 90),
         coverage_95=coverage(known, 95),
     )

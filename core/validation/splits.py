@@ -41,7 +41,7 @@ def block_folds(places: Points, seed: int, side: float | None = None) -> list[In
 def block_side(places: Points) -> float:
     """The side at which the occupied squares hold about ten places each, in metres."""
     wanted = min(len(places), max(2 * BLOCK_FOLDS, len(places) / PLACES_PER_BLOCK))
-    large = _span(places)
+    large = places.region.span or 1.0
     small = large / len(places) / 100
     for _ in range(12):
         side = float(np.sqrt(small * large))
@@ -51,11 +51,7 @@ def block_side(places: Points) -> float:
 
 
 def block_numbers(places: Points, side: float) -> Indices:
-    side = max(side, _span(places) / _MOST_BLOCKS_ACROSS)
-    column, row = ((places.xy - places.region[:2]) / side).astype(np.int64).T
+    region = places.region
+    side = max(side, region.span / _MOST_BLOCKS_ACROSS)
+    column, row = ((places.xy - region[:2]) / side).astype(np.int64).T
     return np.asarray(column * (row.max() + 1) + row)
-
-
-def _span(places: Points) -> float:
-    west, south, east, north = places.region
-    return max(east - west, north - south) or 1.0

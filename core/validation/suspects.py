@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import astuple, dataclass, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -98,8 +98,8 @@ class Look:
         parts = [_predict_withheld(rest, self.model, outer, first)]
         if len(inner):
             parts.append(rest.leave_one_out(np.cumsum(~aside)[inner] - 1, second))
-        columns = np.array(astuple(self.estimates))
-        columns[:, np.r_[outer, inner]] = astuple(Estimates.joined(parts))
+        columns = np.array([*vars(self.estimates).values()])
+        columns[:, np.r_[outer, inner]] = [*vars(Estimates.joined(parts)).values()]
         return replace(self, estimates=Estimates(*columns), aside=aside)
 
 
