@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import asdict, replace
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -184,10 +183,3 @@ def test_cancelling_stops_a_comparison():
 def test_impossible_comparisons_are_refused(call, message):
     with pytest.raises(IsogalError, match=message):
         call()
-
-
-def test_the_manuals_example_runs():
-    manual = (Path(__file__).parents[2] / "docs" / "methods.md").read_text(encoding="utf-8")
-    names = {}
-    exec(re.search(r"```python\n(.*?)```", manual, re.DOTALL)[1], names)
-    assert names["surface"].method == Collocation()

@@ -2,7 +2,6 @@ import pickle
 import re
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,9 +13,9 @@ from isogal.core.methods.triangle import Triangle
 from isogal.core.methods.weighted_mean import WeightedMean
 from isogal.core.stations import Region
 from isogal.core.surface import Predictor
+from manual import page, run_examples
 from scipy.spatial import cKDTree
 
-PAGE = (Path(__file__).parents[2] / "docs" / "gridding.md").read_text(encoding="utf-8")
 RNG = np.random.default_rng(2)
 X, Y = RNG.uniform(0, 30_000, (2, 1200))
 VALUE = 10 * np.sin(X / 4000) * np.cos(Y / 5000) + RNG.normal(0, 0.1, len(X))
@@ -111,21 +110,14 @@ def test_tasks_over_many_stations_are_split(monkeypatch, surface):
     np.testing.assert_array_equal(sent, assembled(surface))
 
 
-def run_example(word):
-    (code,) = (part for part in re.findall(r"```python\n(.*?)```", PAGE, re.S) if word in part)
-    names = {"__name__": "__main__"}
-    exec(code, names)
-    return names
-
-
 def test_the_array_example_in_the_docs_recovers_its_field():
-    result = run_example("EPSG:4326")["result"]
+    result = run_examples("gridding.md", "EPSG:4326")["result"]
     truth = 20 * np.sin(6 * result.spec.x) * np.cos(5 * result.spec.y[:, None])
     assert np.nanmedian(np.abs(result.value - truth)) < 0.2
 
 
 def test_the_docs_state_every_limit():
-    stated = PAGE.split("## Limits")[1].split("##")[0].replace(" MB", ",000,000")
+    stated = page("gridding.md").split("## Limits")[1].split("##")[0].replace(" MB", ",000,000")
     numbers = {int(text.replace(",", "")) for text in re.findall(r"\d[\d,]*", stated)}
     assert {value for name, value in vars(limits).items() if name.startswith("MAX_")} <= numbers
 
@@ -133,7 +125,7 @@ def test_the_docs_state_every_limit():
 def test_the_dask_example_in_the_docs_gives_identical_results(tmp_path, monkeypatch):
     pytest.importorskip("distributed")
     monkeypatch.chdir(tmp_path)
-    names = run_example("Client")
+    names = run_examples("gridding.md", "Client")
     stations = names["stations"]
     local = grid(
         stations.easting, stations.northing, stations.value, stations.variance, cell_size=200

@@ -3,10 +3,8 @@
 import numpy as np
 import pytest
 from every_method import lattice, points, scattered
-from isogal.core import IsogalError, Stations, fit
+from isogal.core import IsogalError, Stations
 from isogal.core.methods.weighted_mean import WeightedMean
-from isogal.core.validation.schemes import LeaveOneOut
-from isogal.core.validation.scores import score
 from isogal.core.variance import station_variance
 
 # 1, 2 and 4 m from the origin, and one that three neighbours leave out.
@@ -98,14 +96,6 @@ def test_estimates_equal_gdal_grid(tmp_path, neighbours, power):
     at = points(*zip(west + column * width, top + row * height))
     got = WeightedMean(neighbours, power).fit(stations).predict(at)
     assert got.value == pytest.approx(np.frombuffer(raster.ReadRaster()), abs=1e-9)
-
-
-def test_the_published_errors_are_optimistic_in_southern_africa(shared_table):
-    survey = shared_table("southern_africa")
-    stations = Stations.from_arrays(survey["x"], survey["y"], survey["bouguer"])
-    scores = score(LeaveOneOut().residuals(fit(stations, WeightedMean(), calibrate=False)))
-    assert scores.within_1_sigma == pytest.approx(0.40, abs=0.03)
-    assert scores.variance_w > 3
 
 
 @pytest.mark.parametrize(

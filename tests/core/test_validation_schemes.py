@@ -1,5 +1,4 @@
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -82,6 +81,20 @@ def test_a_residual_does_not_set_its_own_calibration(scheme):
         assert spoilt.std_error[150] == pytest.approx(clean.std_error[150])
 
 
+def test_leave_one_out_calibrates_each_fold_without_its_own_residuals():
+    """A station too far off to be anyone's neighbour can act through the calibration alone."""
+    stations = wavy_survey(300)
+    stations.easting[0] = 90_000
+    before = LeaveOneOut().residuals(surface_of(stations))
+    (at,) = np.flatnonzero(before.rows == 0)
+    value = stations.value.copy()
+    value[0] = before.prediction.value[at] + 3 * before.std_error[at]
+    after = LeaveOneOut().residuals(surface_of(replace(stations, value=value)))
+    its_fold = before.fold == before.fold[at]
+    np.testing.assert_array_equal(after.std_error[its_fold], before.std_error[its_fold])
+    assert not np.array_equal(after.std_error[~its_fold], before.std_error[~its_fold])
+
+
 def test_blocks_are_whole_squares_of_about_ten_stations():
     points = wavy_survey(2000).points
     side = block_side(points)
@@ -139,11 +152,5 @@ def test_paper_as_finding_on_southern_africa(shared_table):
     stations = Stations.from_arrays(table["x"], table["y"], table["bouguer"])
     validation = validate(surface_of(stations, calibrate=False))
     assert validation.stated.scores.within_1_sigma == pytest.approx(0.40, abs=0.02)
+    assert validation.stated.scores.variance_w > 3
     assert validation.stated.tests.variance_w.statistic > validation.stated.tests.variance_w.upper
-
-
-def test_the_manuals_example_runs():
-    manual = (Path(__file__).parents[2] / "docs" / "validation.md").read_text(encoding="utf-8")
-    names = {}
-    exec(manual.split("```python")[1].split("```")[0], names)
-    assert names["result"].stated.scores.count == 300

@@ -1,17 +1,13 @@
 import re
-from pathlib import Path
 
 import pytest
 from algorithm_cases import ALGORITHMS, algorithm, check_filled
-
-DOCS = Path(__file__).parents[2] / "docs"
+from manual import page, run_examples
 
 
 def test_the_pyqgis_page_runs(tmp_path, monkeypatch):
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
-    blocks = re.findall(r"```python\n(.*?)```", (DOCS / "pyqgis.md").read_text("utf-8"), re.DOTALL)
-    names = {}
-    exec("\n".join(blocks), names)
+    names = run_examples("pyqgis.md")
     for output in (*names["made"].values(), str(names["folder"] / "best.tif")):
         check_filled(output)
     assert sum(names["inside"]) / len(names["inside"]) > 0.8
@@ -26,6 +22,6 @@ def test_the_tutorial_names_what_the_dialogs_show():
         shown |= {one.displayName(), one.group()}
         for parameter in one.parameterDefinitions():
             shown |= {parameter.description(), *getattr(parameter, "options", list)()}
-    text = " ".join((DOCS / "tutorial.md").read_text("utf-8").split())
+    text = " ".join(page("tutorial.md").split())
     named = set(re.findall(r"(?<![\w`])_([^_`]+)_(?![\w`])", text))
     assert len(named) > 10 and named <= shown
