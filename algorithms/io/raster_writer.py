@@ -133,8 +133,13 @@ def _complete(copy: gdal.Dataset, grid: gdal.Dataset) -> None:
 
 def _close(dataset: gdal.Dataset) -> None:
     """Explicitly, since Python only prints what a destructor raises. `Close` came in GDAL 3.8."""
-    dataset.thisown = False  # Or a `Close` that raises leaves Python to free it a second time.
-    getattr(type(dataset), "Close", dataset.__swig_destroy__)(dataset)
+    try:
+        getattr(type(dataset), "Close", dataset.__swig_destroy__)(dataset)
+    finally:
+        # Or a `Close` that raises leaves Python to free it a second time. Not before it, since
+        # newer bindings do not finish closing a dataset that Python does not own.
+        if dataset.this is not None:
+            dataset.thisown = False
 
 
 def _checked(label: str) -> AbstractContextManager[None]:
