@@ -168,6 +168,7 @@ def test_the_map_fits_once_and_ends_with_its_verdict(inputs):
 BATCH = """
 import os, sys, time
 from qgis.core import QgsApplication
+from qgis.PyQt import sip
 application = QgsApplication([], True)
 application.initQgis()
 sys.path.append(os.path.join(application.pkgDataPath(), "python", "plugins"))
@@ -186,8 +187,10 @@ for row, field in enumerate(("anomaly", "height")):
         panel.wrappers[row][panel.parameter_to_column[name]].setParameterValue(value, context)
     output = panel.tblParameters.cellWidget(row + 1, panel.parameter_to_column["OUTPUT"])
     output.setValue(os.path.join(sys.argv[2], field + ".tif"))
+cancel = dialog.cancelButton()
 dialog.runAlgorithm()
-while dialog.cancelButton().isEnabled():  # Newer QGIS runs the rows as tasks.
+# Newer QGIS runs the rows as tasks, and 3.44 deletes a hidden dialog once they are done.
+while not sip.isdeleted(cancel) and cancel.isEnabled():
     application.processEvents()
     time.sleep(0.05)
 os._exit(0)
