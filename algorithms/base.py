@@ -15,6 +15,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from ..core.errors import IsogalError
+from .arguments import plain
 from .translation import tr
 
 ICONS = Path(__file__).parents[1] / "icons"
@@ -85,7 +86,7 @@ class IsogalAlgorithm(QgsProcessingAlgorithm):
     def checkParameterValues(
         self, parameters: dict[str, Any], context: QgsProcessingContext
     ) -> tuple[bool, str]:
-        return super().checkParameterValues(self._with_default_outputs(parameters), context)
+        return super().checkParameterValues(self._completed(parameters), context)
 
     def processAlgorithm(
         self,
@@ -98,7 +99,7 @@ class IsogalAlgorithm(QgsProcessingAlgorithm):
 
         feedback = feedback or QgsProcessingFeedback()
         try:
-            with Job(self, self._with_default_outputs(parameters), context, feedback) as job:
+            with Job(self, self._completed(parameters), context, feedback) as job:
                 numbers = self.execute(job) or {}
                 return {**job.finish(), **numbers}
         except IsogalError as error:
@@ -120,7 +121,7 @@ class IsogalAlgorithm(QgsProcessingAlgorithm):
                 ).format(error)
             ) from None
 
-    def _with_default_outputs(self, parameters: dict[str, Any]) -> dict[str, Any]:
+    def _completed(self, parameters: dict[str, Any]) -> dict[str, Any]:
         """A call that names no output gets what the dialog would give, as temporary files."""
         outputs = self.destinationParameterDefinitions()
         names_none = not any(output.name() in parameters for output in outputs)
@@ -130,4 +131,4 @@ class IsogalAlgorithm(QgsProcessingAlgorithm):
             if not output.flags() & output.Flag.FlagOptional
             or (names_none and output.createByDefault())
         }
-        return {**defaults, **parameters}
+        return {**defaults, **{name: plain(value) for name, value in parameters.items()}}

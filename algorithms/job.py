@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
 from qgis.core import (
+    QgsCoordinateReferenceSystem,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingFeatureSource,
@@ -15,11 +15,13 @@ from qgis.core import (
 
 from ..core.errors import IsogalError
 from ..core.progress import Progress
+from .arguments import check_number, switch
 from .io.outputs import Outputs
 from .io.values import is_null, number_list
 from .translation import tr
 
 _SHARE_BEFORE_SAVING = 0.99
+_LARGEST_NUMBER = 1e30  # Beyond it, squares overflow and Float32 cells cannot hold the results.
 
 
 class Job:
@@ -43,6 +45,13 @@ class Job:
         )
         self.unit = ""
         self.verdict = ""
+        unknown = [name for name in parameters if not self.declares(name)]
+        if unknown:
+            self.progress.warn(
+                tr("Ignored, since this algorithm has no such parameter: {}.").format(
+                    ", ".join(unknown)
+                )
+            )
         self.outputs = Outputs(algorithm, parameters, context)
 
     def __enter__(self) -> Job:
@@ -68,33 +77,45 @@ class Job:
 
     def given(self, name: str) -> bool:
         """Whether the parameter has a value, its default included."""
-        if not self.declares(name):
-            return False
-        value = self.parameters.get(name)
-        if isinstance(value, QgsProperty):
-            value = value.value(self.context.expressionContext())[0]
-        default = self.algorithm.parameterDefinition(name).defaultValue()
-        return any(not is_null(v) and not (isinstance(v, str) and not v) for v in (value, default))
+        return self.declares(name) and self._value(name) is not None
 
     def read(self, kind: str, name: str, *more: Any) -> Any:
-        """QGIS's `parameterAs<kind>`, such as read("Crs", "TARGET_CRS")."""
+        """QGIS's `parameterAs<kind>`, such as read("Extent", "EXTENT")."""
         reader = getattr(self.algorithm, f"parameterAs{kind}")
         return reader(self.parameters, name, self.context, *more)
 
     def number(self, name: str) -> float:
-        value = float(self.read("Double", name))
-        if not math.isfinite(value):
-            raise IsogalError(tr("{} is {}. Give a finite number.").format(self.label(name), value))
+        value = float(self._numeric("Double", name))
+        if not abs(value) <= _LARGEST_NUMBER:
+            raise IsogalError(
+                tr("{} is {:g}. Give a finite number, of at most {:g}.").format(
+                    self.label(name), value, _LARGEST_NUMBER
+                )
+            )
         return value
 
     def optional_number(self, name: str) -> float | None:
         return self.number(name) if self.given(name) else None
 
     def integer(self, name: str) -> int:
-        return int(self.read("Int", name))
+        return int(self._numeric("Int", name))
 
     def flag(self, name: str) -> bool:
-        return bool(self.read("Boolean", name))
+        value = self._value(name)
+        if isinstance(value, str):
+            return switch(value, self.label(name))
+        return bool(value)
+
+    def crs(self, name: str) -> QgsCoordinateReferenceSystem:
+        """An invalid one where none was given."""
+        crs, value = self.read("Crs", name), self._value(name)
+        if not crs.isValid() and isinstance(value, (str, int)) and value != "ProjectCrs":
+            raise IsogalError(
+                tr("{} is “{}”, which is no CRS known to QGIS. Give one such as EPSG:4326.").format(
+                    self.label(name), str(value)[:80]
+                )
+            )
+        return crs
 
     def choice(self, name: str) -> int:
         return int(self.read("Enum", name))
@@ -114,3 +135,18 @@ class Job:
         if source is None:
             raise IsogalError(self.algorithm.invalidSourceError(self.parameters, name))
         return source
+
+    def _value(self, name: str) -> Any:
+        """As it was passed, or else the default; None if both are blank."""
+        value = self.parameters.get(name)
+        if isinstance(value, QgsProperty):
+            value = value.value(self.context.expressionContext())[0]
+        for one in (value, self.algorithm.parameterDefinition(name).defaultValue()):
+            if not is_null(one) and not (isinstance(one, str) and not one):
+                return one
+        return None
+
+    def _numeric(self, kind: str, name: str) -> Any:
+        if self.given(name):
+            check_number(self._value(name), self.label(name))
+        return self.read(kind, name)

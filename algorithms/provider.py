@@ -29,7 +29,6 @@ ALGORITHMS = (
     StationContours,
     Validate,
     Compare,
-    Validate,
 )
 
 

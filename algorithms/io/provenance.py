@@ -70,7 +70,7 @@ def _written(job: Job, definition: Any) -> str:
     if kind in ("number", "distance"):
         return f"{job.number(name):.15g}"
     if kind == "crs":
-        return crs_name(job.read("Crs", name))
+        return crs_name(job.crs(name))
     if kind == "extent":
         box, crs = job.read("Extent", name), job.read("ExtentCrs", name)
         edges = box.xMinimum(), box.xMaximum(), box.yMinimum(), box.yMaximum()

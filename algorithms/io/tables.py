@@ -19,7 +19,7 @@ _WGS84 = "EPSG:4326"
 
 
 def table_options(job: Job) -> TableOptions:
-    crs = job.read("Crs", "CRS")
+    crs = job.crs("CRS")
     names = job.text("COLUMN_NAMES").strip()
     dummies = re.split(r"[\s;]+|,(?!\d)", job.text("DUMMIES"))
     return TableOptions(
@@ -38,7 +38,7 @@ def table_options(job: Job) -> TableOptions:
 
 
 def table_crs(job: Job) -> QgsCoordinateReferenceSystem:
-    crs = job.read("Crs", "CRS")
+    crs = job.crs("CRS")
     if crs.isValid():
         return crs
     job.progress.warn(tr("No CRS was given, so the degrees are taken as WGS 84. Set CRS if not."))

@@ -38,7 +38,7 @@ def plan_grid(job: Job, progress: Progress) -> tuple[Survey, GridPlan]:
     """Read the grid parameters, and the stations in the grid's CRS."""
     wanted = filter(job.outputs.wanted, (VALUE, ERROR))
     formats = {name: format_of(job.outputs.destinations[name]) for name in wanted}
-    target = job.read("Crs", "TARGET_CRS")
+    target = job.crs("TARGET_CRS")
     crs = target if target.isValid() else job.source("INPUT").sourceCrs()
     cell_size, region = job.optional_number("CELL_SIZE"), read_extent(job, crs)
     _check_request(job, cell_size, region)
