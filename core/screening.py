@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .arrays import Floats, Mask
 
@@ -11,6 +12,9 @@ REMOTE_METRES = 300_000.0
 
 _NINES = [10.0**digits - last for digits in range(3, 10) for last in (1, 0.1, 0.01, 0.001, 2)]
 _CODES = np.array([*_NINES, 999.25, 7777, 8888, 32767, 32768, 65535, 2**31 - 1, 2**31], np.float32)
+_SHORT_CODES = np.array([99, 99.9, 99.99, 99.999], np.float32)  # as likely to be real
+_CUSTOMARY_CODES = (-9999, -99999, -999999)
+_FEWEST_REPEATS = 3
 _HUGE = 1e10  # ten times the Earth's whole gravity, even in µGal
 _WILD_SPANS = 30
 _MOST_LONE = 20
@@ -20,15 +24,36 @@ _ISLAND_STATIONS = 3
 
 def dummy_values(values: Floats) -> Mask:
     """Codes such as −9999, but only well outside the other values: in µGal it can be real."""
-    size = np.abs(values)
-    huge = size >= _HUGE
-    coded = np.isin(np.where(huge, 0, size).astype(np.float32), _CODES)
-    others = values[~(huge | coded) & np.isfinite(values)]
-    if len(others) == 0:
-        return huge
+    huge = np.abs(values) >= _HUGE
+    coded = _among(values, _CODES)
+    return huge | (coded & _well_outside(values, ~(huge | coded)))
+
+
+def doubtful_codes(values: Floats) -> Mask:
+    """Codes that could be real here, but are customary, far out, or the commonest value by far."""
+    coded = _among(values, _CODES) | _among(values, _SHORT_CODES)
+    if coded.all() or not coded.any():
+        return np.zeros(len(values), bool)
+    codes, counts = np.unique(values[coded], return_counts=True)
+    commonest = np.unique(values[~coded], return_counts=True)[1].max()
+    repeated = codes[counts >= _FEWEST_REPEATS * commonest]
+    return np.isin(values, [*repeated, *_CUSTOMARY_CODES]) | (coded & _well_outside(values, ~coded))
+
+
+def _among(values: Floats, codes: NDArray[np.float32]) -> Mask:
+    """In single precision, which is how a code was often stored."""
+    return np.isin(np.minimum(np.abs(values), _HUGE).astype(np.float32), codes)
+
+
+def _well_outside(values: Floats, ordinary: Mask) -> Mask:
+    """Of the `ordinary` values, less any wild ones, which would hide a code nearer in."""
+    others = values[ordinary & np.isfinite(values)]
+    if len(others) == 0 or ordinary.all():
+        return np.zeros(len(values), bool)
+    others = others[~wild_values(others)]
     low, high = others.min(), others.max()
     margin = max(high - low, abs(low), abs(high)) / 2
-    return huge | (coded & ((values < low - margin) | (values > high + margin)))
+    return (values < low - margin) | (values > high + margin)
 
 
 def dummy_heights(heights: Floats) -> Mask:

@@ -61,22 +61,28 @@ class Sieve:
         )
         self.skip(np.isnan(self.table.numbers[field]), tr("no value (NULL) in “{}”").format(field))
 
-    def skip_dummies(self, field: str, is_height: bool = False) -> None:
+    def skip_dummies(self, field: str, is_height: bool = False, cure: str = "") -> None:
         values = self.table.numbers[field]
         dummies = (screening.dummy_heights if is_height else screening.dummy_values)(values)
-        codes = ", ".join(f"{code:.10g}" for code in np.unique(values[dummies])[:3])
-        self.skip(dummies, tr("the dummy (no-data) value {} in “{}”").format(codes, field))
+        reason = tr("the dummy (no-data) value {} in “{}”").format(_listed(values[dummies]), field)
+        self.skip(dummies, reason + cure)
 
-    def skip_mistyped_positions(self) -> None:
-        lone = screening.lone_stations(self._positions(), screening.MISTYPED_METRES)
+    def warn_of_codes(self, field: str) -> None:
+        values = self.table.numbers[field]
+        doubtful = screening.doubtful_codes(values)
+        if doubtful.any():
+            self.progress.warn(
+                tr(
+                    "“{}” holds {} ({}), which could be real and was kept. If it is a dummy "
+                    "(no-data) value, make it NULL or filter it out."
+                ).format(field, _listed(values[doubtful]), self.name(doubtful))
+            )
+
+    def skip_mistyped_positions(self, cure: str) -> None:
+        lone = self._lone(screening.MISTYPED_METRES)
         first = lone.argmax()
-        self.skip(
-            lone,
-            tr(
-                "far from all the others, as at {:.10g}, {:.10g}, so probably mistyped; if real, "
-                "switch off SCREEN in the advanced parameters"
-            ).format(self.table.x[first], self.table.y[first]),
-        )
+        reason = tr("far from all the others, as at {:.10g}, {:.10g}, so probably mistyped")
+        self.skip(lone, reason.format(self.table.x[first], self.table.y[first]) + cure)
 
     def warn_of_extremes(self, field: str) -> None:
         wild = screening.wild_values(self.table.numbers[field])
@@ -87,7 +93,7 @@ class Sieve:
                     "kept: check for a dummy or a wrong unit."
                 ).format(field, self.table.numbers[field][wild][0], self.name(wild))
             )
-        remote = screening.lone_stations(self._positions(), screening.REMOTE_METRES)
+        remote = self._lone(screening.REMOTE_METRES)
         if remote.any():
             self.progress.warn(
                 tr(
@@ -110,6 +116,16 @@ class Sieve:
                 ).format(field)
             )
 
+    def _lone(self, least_gap: float) -> Mask:
+        """Missing coordinates often become 0, 0: however many are there, they count as one."""
+        at_origin = (self.table.x == 0) & (self.table.y == 0)
+        counted = ~at_origin
+        counted[at_origin.argmax()] = True
+        lone = np.zeros(len(self.table), bool)
+        lone[counted] = screening.lone_stations(self._positions()[counted], least_gap)
+        lone[at_origin] = lone[at_origin].any()
+        return lone
+
     def _positions(self) -> Floats:
         """Rough metres: the ground frame cannot be made until the mistyped stations are gone."""
         table = self.table
@@ -118,3 +134,7 @@ class Sieve:
         metres = QgsUnitTypes.DistanceUnit.DistanceMeters
         factor = QgsUnitTypes.fromUnitToUnitFactor(table.crs.mapUnits(), metres)
         return factor * np.column_stack([table.x, table.y])
+
+
+def _listed(codes: Floats) -> str:
+    return ", ".join(f"{code:.10g}" for code in np.unique(codes)[:3])

@@ -44,6 +44,13 @@ class StationFields:
             )
         if not value:
             raise IsogalError(tr("Choose {}.").format(job.label("FIELD")))
+        if value in (error, variance):
+            raise IsogalError(
+                tr(
+                    "“{}” is given both as the anomaly and as its error. Choose another field for "
+                    "the error, or none."
+                ).format(value)
+            )
         density = 0.0 if job.choice("ANOMALY_TYPE") == _FREE_AIR else job.number("DENSITY")
         unit = UNITS[job.choice("UNIT")]
         return cls(

@@ -65,7 +65,7 @@ def read_survey(
     reading, placing = progress.split(4, 1)
     sieve = _usable(job, "INPUT", fields, reading)
     if job.flag("SCREEN"):
-        sieve.skip_mistyped_positions()
+        sieve.skip_mistyped_positions(_if_real())
     sieve.warn_of_extremes(fields.value)
     sieve.warn_if_no_anomaly(fields.value, fields.unit)
     frame = _frame(sieve.table, placing)
@@ -102,8 +102,14 @@ def _usable(job: Job, name: str, fields: StationFields, progress: Progress) -> S
     for field in filter(None, (fields.value, fields.height)):
         sieve.need_number(field)
         if job.flag("SCREEN"):
-            sieve.skip_dummies(field, is_height=field != fields.value)
+            sieve.skip_dummies(field, field != fields.value, _if_real())
+    if job.flag("SCREEN"):
+        sieve.warn_of_codes(fields.value)
     return sieve
+
+
+def _if_real() -> str:
+    return tr("; if real, switch off SCREEN in the advanced parameters")
 
 
 def _move(job: Job, sieve: Sieve, crs: QgsCoordinateReferenceSystem, progress: Progress) -> None:

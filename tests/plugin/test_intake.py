@@ -268,3 +268,35 @@ def test_cancel_stops_the_reading(tmp_path, on_disk):
     with pytest.raises(QgsProcessingException, match="Cancelled"):
         estimated(saved(layer, tmp_path / "a.gpkg") if on_disk else layer, log)
     assert len(log.steps) == 1 and "Read" not in log.text
+
+
+def test_any_number_of_stations_left_at_the_origin_are_skipped():
+    log, zeros = Log(), np.zeros(25)
+    found = estimated(points(np.r_[X, zeros], np.r_[Y, zeros], g=np.r_[G, G[:25]]), log)
+    assert found == pytest.approx(estimated(points(X, Y, g=G)))
+    assert "Skipped 25 of 85 stations: far from all the others, as at 0, 0" in log.warnings[0]
+
+
+def test_the_origin_of_a_local_grid_is_a_place_like_any_other():
+    log = Log()
+    local = points(np.r_[X - X[0], 0], np.r_[Y - Y[0], 0], g=np.r_[G, G[0]])
+    estimated(local, log, at=local)
+    assert "Read 61 stations" in log.text
+
+
+def test_a_real_value_that_looks_like_a_dummy_can_be_kept():
+    stations, skipping, keeping = points(X, Y, g=np.r_[999, G[1:]]), Log(), Log()
+    estimated(stations, skipping)
+    assert "if real, switch off SCREEN" in skipping.warnings[0]
+    assert estimated(stations, keeping, stations, SCREEN=False)[0, 0] == pytest.approx(999)
+
+
+def test_a_dummy_within_the_range_of_the_values_is_pointed_out():
+    log = Log()
+    estimated(points(X, Y, g=np.r_[-9999, 1000 * G[1:]]), log, UNIT=2)
+    assert "holds -9999 (feature id 1), which could be real and was kept" in log.warnings[0]
+
+
+def test_the_anomaly_is_refused_as_its_own_error():
+    with pytest.raises(QgsProcessingException, match="both as the anomaly and as its error"):
+        estimated(points(X, Y, g=G + 50), ERROR_FIELD="g")
