@@ -12,6 +12,7 @@ from .rounding import round_up
 
 MAX_CELLS = 500_000_000
 MAX_CELLS_ACROSS = 1_000_000
+MAX_CONTOURED_CELLS = 1_000_000_000
 MAX_LEVELS = 2_000
 MAX_NEIGHBOURS = 500
 MAX_QUADRANT_NEIGHBOURS = 128
@@ -29,10 +30,18 @@ def check_cells(width: float, height: float, cell_size: float) -> None:
     if columns * rows > MAX_CELLS or max(columns, rows) > MAX_CELLS_ACROSS:
         least = max(math.sqrt(width / MAX_CELLS * height), max(width, height) / MAX_CELLS_ACROSS)
         raise IsogalError(
-            f"A cell size of {cell_size:g} gives {columns:,.0f} by {rows:,.0f} cells; the limit is "
-            f"{MAX_CELLS:,} cells, and {MAX_CELLS_ACROSS:,} across. Use a cell size of "
+            f"A cell size of {cell_size:g} gives {_count(columns)} by {_count(rows)} cells; the "
+            f"limit is {MAX_CELLS:,} cells, and {MAX_CELLS_ACROSS:,} across. Use a cell size of "
             f"{round_up(1.01 * least):g} or more (in the units of the grid's CRS), "
             "or a smaller extent."
+        )
+
+
+def check_contoured_cells(columns: int, rows: int) -> None:
+    if columns * rows > MAX_CONTOURED_CELLS:
+        raise IsogalError(
+            f"The raster has {columns:,} by {rows:,} cells; the limit for contours is "
+            f"{MAX_CONTOURED_CELLS:,}. Clip it to the area of interest, or resample it."
         )
 
 
@@ -42,7 +51,7 @@ def check_levels(count: float, value_range: float) -> None:
         least = 1.01 * value_range / MAX_LEVELS
         interval = f" or an interval of {round_up(least):g} or more" if 0 < least < math.inf else ""
         raise IsogalError(
-            f"That makes {count:,.0f} levels; the limit is {MAX_LEVELS:,}. "
+            f"That makes {_count(count)} levels; the limit is {MAX_LEVELS:,}. "
             f"Use fewer levels{interval}."
         )
 
@@ -62,3 +71,7 @@ def check_table_size(name: str, size: int) -> None:
             f"{name} holds {size / 1e6:,.0f} MB; the limit is {MAX_TABLE_BYTES / 1e6:,.0f} MB, "
             "about ten million stations. Check that it is a station table, or split it."
         )
+
+
+def _count(number: float) -> str:
+    return f"{number:,.0f}" if number < 1e15 else f"{number:.1e}"

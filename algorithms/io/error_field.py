@@ -12,7 +12,7 @@ from ...core.parallel import chunks
 from ...core.units import UNITS
 from ..job import Job
 from ..translation import tr
-from .rasters import Raster
+from .rasters import ANOMALY, Raster
 from .reprojection import crs_name, transformed_points
 
 _CELLS_AT_ONCE = 200_000
@@ -30,7 +30,7 @@ def error_field(job: Job, values: Raster, errors: Raster | None, default: float 
 
     field = Field(values.rows, values.columns, values.geotransform, values.crs_wkt, read)
     if errors is not None:
-        _check_units(values, errors)
+        _check_pair(values, errors)
         read_errors = errors.read if values.same_grid(errors) else _Resampled(job, field, errors)
     return field
 
@@ -65,7 +65,14 @@ class _Resampled:
         return self._errors.sample(xy[:, 0], xy[:, 1], self._progress)
 
 
-def _check_units(values: Raster, errors: Raster) -> None:
+def _check_pair(values: Raster, errors: Raster) -> None:
+    if errors.quantity == ANOMALY:
+        raise IsogalError(
+            tr(
+                "“{}” is given as the errors, but holds the anomaly. Give it as the anomaly "
+                "raster, and its standard error as the error raster."
+            ).format(errors.name)
+        )
     symbols = {unit.symbol for unit in UNITS}
     if values.unit != errors.unit and {values.unit, errors.unit} <= symbols:
         raise IsogalError(

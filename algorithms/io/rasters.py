@@ -25,7 +25,7 @@ UNIT = "ISOGAL_UNIT"
 METHOD = "ISOGAL_METHOD"
 CALIBRATED = "ISOGAL_CALIBRATED"
 QUANTILES = "ISOGAL_QUANTILES"
-STANDARD_ERROR = "standard error"
+ANOMALY, STANDARD_ERROR = "anomaly", "standard error"
 
 _UNDECLARED_NODATA = 1e30  # ±3.4e38, Surfer's 1.7e38 and Geosoft's -1e32
 _SAMPLE_WINDOW = 1024
@@ -39,6 +39,7 @@ class Raster(AbstractContextManager["Raster"]):
     def __init__(self, source: str, name: str, band: int = 1) -> None:
         self.name = name
         self.user_nodata: list[tuple[float, float]] = []
+        self.uses_own_nodata = True
         self._lock = threading.Lock()
         with self._checked():
             self._dataset = gdal.OpenEx(source, gdal.OF_RASTER | gdal.OF_VERBOSE_ERROR)
@@ -59,7 +60,7 @@ class Raster(AbstractContextManager["Raster"]):
         self.quantiles = Quantiles.from_text(items[QUANTILES]) if QUANTILES in items else NORMAL
         self.unit: str = items.get(UNIT) or self._band.GetUnitType()
         self.method: str = items.get(METHOD, "")
-        self.is_error = items.get(QUANTITY) == STANDARD_ERROR
+        self.quantity: str = items.get(QUANTITY, "")
 
     def __exit__(self, *_: object) -> None:
         self.close()
@@ -82,7 +83,9 @@ class Raster(AbstractContextManager["Raster"]):
             mask = band.GetMaskBand().ReadRaster(*window)
             band.FlushCache()  # Or GDAL would keep every block, up to 5% of the machine's memory.
         values: Floats = np.frombuffer(data, np.float32 if narrow else np.float64)
-        valid = (np.frombuffer(mask, np.uint8) > 0) & (np.abs(values) < _UNDECLARED_NODATA)
+        valid = np.abs(values) < _UNDECLARED_NODATA
+        if self.uses_own_nodata:
+            valid &= np.frombuffer(mask, np.uint8) > 0
         for low, high in self.user_nodata:
             valid &= (values < values.dtype.type(low)) | (values > values.dtype.type(high))
         values = np.where(valid, values, np.nan).reshape(bottom - top, right - left)
@@ -147,7 +150,7 @@ class Raster(AbstractContextManager["Raster"]):
 
 
 def open_raster(layer: QgsRasterLayer, band: int = 1) -> Raster:
-    """With the CRS and the extra nodata values that the user set on the layer."""
+    """With the CRS and the nodata values that the user set on the layer."""
     if layer.providerType() != "gdal":
         raise IsogalError(
             f"The raster {layer.name()} is not a file of numbers (its provider is "
@@ -155,7 +158,10 @@ def open_raster(layer: QgsRasterLayer, band: int = 1) -> Raster:
         )
     raster = Raster(layer.source(), layer.name(), band)
     raster.crs_wkt = layer.crs().toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED)
-    raster.user_nodata = [_limits(span) for span in layer.dataProvider().userNoDataValues(band)]
+    provider = layer.dataProvider()
+    raster.user_nodata = [_limits(span) for span in provider.userNoDataValues(band)]
+    if provider.sourceHasNoDataValue(band):
+        raster.uses_own_nodata = provider.useSourceNoDataValue(band)
     return raster
 
 

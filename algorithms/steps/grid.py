@@ -20,7 +20,7 @@ from ..job import Job
 from ..translation import tr
 from .grid_plan import ERROR, VALUE, GridPlan
 
-_QUANTITIES = {VALUE: "anomaly", ERROR: rasters.STANDARD_ERROR}
+_QUANTITIES = {VALUE: rasters.ANOMALY, ERROR: rasters.STANDARD_ERROR}
 _FORMAT_VERSION = "1"
 
 

@@ -18,7 +18,7 @@ from ...core.quantiles import NORMAL
 from ...core.report.numbers import distance
 from ..io.error_field import error_field
 from ..io.isoline_layers import IsolineLayers
-from ..io.rasters import Raster, open_raster, open_raster_file
+from ..io.rasters import STANDARD_ERROR, Raster, open_raster, open_raster_file
 from ..job import Job
 from ..translation import tr
 
@@ -100,7 +100,7 @@ def _open(job: Job, name: str, band: str) -> Raster:
 
 
 def _warn_of_input(values: Raster, progress: Progress) -> None:
-    if values.is_error:
+    if values.quantity == STANDARD_ERROR:
         doubt = tr("“{}” holds standard errors. To contour the anomaly, choose its raster instead.")
         progress.warn(doubt.format(values.name))
     if not values.crs_wkt:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from ..errors import IsogalError
+from ..limits import check_contoured_cells
 
 BLOCK_SIDE = 1280
 _MOST_CELLS_AWAY = 2e7
@@ -32,6 +33,7 @@ class Field:
         _, across_x, down_x, _, across_y, down_y = self.geotransform
         if not 0 < abs(across_x * down_y - down_x * across_y) < np.inf:
             raise IsogalError("The raster's cells have no size. Georeference it first.")
+        check_contoured_cells(self.columns, self.rows)
 
     @classmethod
     def from_arrays(

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from isoline_cases import NORTH_UP, centres, crs_wkt
 from osgeo import gdal
-from qgis.core import QgsGeometry, QgsProcessingException
-from qgis_support import Log, column, opened, run, survey, values
+from qgis.core import QgsGeometry, QgsProcessingException, QgsRasterLayer
+from qgis_support import Log, column, opened, points, run, scattered, survey, values
 
 ONE_SIGMA = 68.27
 BOTH = {"OUTPUT": "memory:", "OUTPUT_ZONES": "memory:"}
@@ -231,3 +231,18 @@ def test_cancelling_leaves_earlier_outputs_as_they_were(plane, tmp_path, percent
     with pytest.raises(QgsProcessingException, match="Cancelled"):
         run("contours", Log(cancel_at=percent), INTERVAL=0.1, **given)
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_swapped_rasters_are_refused_even_where_the_anomaly_is_positive():
+    x, y, value = scattered(40)
+    made = run("grid", INPUT=points(x, y, g=value + 50), FIELD="g", METHOD=1, CELL_SIZE=1000)
+    with pytest.raises(QgsProcessingException, match="given as the errors, but holds the anomaly"):
+        run("contours", INPUT=made["OUTPUT_ERROR"], ERROR=made["OUTPUT"])
+
+
+def test_a_nodata_value_switched_off_on_the_layer_is_data(tmp_path):
+    cells = np.tile([-1.0, 0, 0, 1], (4, 1))
+    layer = QgsRasterLayer(written(tmp_path / "a.tif", cells, NoDataValue=0))
+    assert run("contours", INPUT=layer, LEVELS="0.5")["OUTPUT"].featureCount() == 0
+    layer.dataProvider().setUseSourceNoDataValue(1, False)
+    assert run("contours", INPUT=layer, LEVELS="0.5")["OUTPUT"].featureCount() == 1

@@ -185,7 +185,7 @@ def test_an_engineering_crs_is_kept():
 def test_the_file_is_a_tiled_compressed_geotiff_that_describes_itself():
     outputs = grid(UNIT=1, CELL_SIZE=50, OUTPUT_ERROR="TEMPORARY_OUTPUT")
     for name, path in outputs.items():
-        assert open_raster_file(path).is_error == (name == "OUTPUT_ERROR")
+        assert (open_raster_file(path).quantity == "standard error") == (name == "OUTPUT_ERROR")
         dataset, value = gdal.Open(path), raster(path)[0]
         band, items = dataset.GetRasterBand(1), dataset.GetMetadata()
         assert (band.DataType, band.GetBlockSize()) == (gdal.GDT_Float32, [256, 256])
