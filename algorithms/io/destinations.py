@@ -25,6 +25,8 @@ from .values import is_null
 
 _TEMPORARY = "TEMPORARY_OUTPUT"
 _SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg")
+# QGIS offers these, but they have a fixed set of fields or need a schema of their own.
+_WITHOUT_OUR_FIELDS = (".000", ".dgn", ".dxf", ".gpx", ".gxt", ".itf", ".txt", ".xml", ".xtf")
 
 
 @dataclass(frozen=True)
@@ -119,6 +121,13 @@ def _check_vector_format(destination: Destination, suffix: str) -> None:
             tr(
                 "No vector format has the extension {} given for {}. Use .gpkg, .shp, .geojson or "
                 ".csv."
+            ).format(suffix, destination.label)
+        )
+    if suffix.lower() in _WITHOUT_OUR_FIELDS:
+        raise IsogalError(
+            tr(
+                "A {} file cannot hold the fields of {}. Use .gpkg, .shp, .geojson or .csv, and "
+                "export the layer from QGIS if you need that format."
             ).format(suffix, destination.label)
         )
     if destination.location.table and suffix.lower() not in (".gpkg", ".sqlite"):

@@ -36,6 +36,8 @@ _SHAPEFILE_NAME_BYTES = 10
 _FORMULA = re.compile(r"\s*(?:[=+@-]|of:=)|[\t\r]")
 _NUMBER = re.compile(r"\s*[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?\s*")
 _LAYER_OPTIONS = {"CSV": ["GEOMETRY=AS_WKT", "CREATE_CSVT=YES"]}
+# QGIS's own names for the formats that share a driver with .shp and with .tab.
+_SECOND_FORMATS = {".dbf": "DBF file", ".mif": "MapInfo MIF"}
 # Formats whose features can be counted afterwards, to catch a write that failed in silence.
 _COUNTABLE = ("GPKG", "ESRI Shapefile", "GeoJSON", "FlatGeobuf", "CSV", "SQLite")
 
@@ -99,7 +101,7 @@ def _write_file(
     if driver in ("CSV", "ODS"):
         rows = ((geometry, [*map(_inert, values)]) for geometry, values in rows)
     options = QgsVectorFileWriter.SaveVectorOptions()
-    options.driverName = "DBF file" if path.suffix.lower() == ".dbf" else driver
+    options.driverName = _SECOND_FORMATS.get(path.suffix.lower(), driver)
     options.fileEncoding = "UTF-8"
     options.layerName = destination.location.table or path.stem
     options.layerOptions = _layer_options(driver, fields, schema)

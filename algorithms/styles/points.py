@@ -109,7 +109,7 @@ def _marker(
 
 def _sample(layer: QgsVectorLayer, field: str) -> Floats:
     """From all through the layer, whose first rows may be one corner of the survey."""
-    if layer.fields().lookupField(field) < 0:  # A format such as GPX has fields of its own.
+    if layer.fields().lookupField(field) < 0:  # A database table may have fields of its own.
         return np.empty(0)
     request = QgsFeatureRequest().setSubsetOfAttributes([field], layer.fields())
     request.setFlags(request.flags() | QgsFeatureRequest.Flag.NoGeometry)

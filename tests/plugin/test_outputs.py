@@ -83,7 +83,7 @@ def test_a_shapefile_gets_distinct_names_of_ten_bytes(tmp_path):
     assert values(output, "station__2") == list("def")
 
 
-@pytest.mark.parametrize("name", ["a.dbf", "a.geojsonl", "a.xlsx"])
+@pytest.mark.parametrize("name", ["a.dbf", "a.geojsonl", "a.xlsx", "a.mif"])
 def test_rarer_formats_keep_the_name_they_were_given(tmp_path, name):
     assert predict(tmp_path / name) == str(tmp_path / name)
     assert column(tmp_path / name, "estimate") == pytest.approx(
@@ -244,3 +244,11 @@ def test_appending_to_an_existing_layer(tmp_path):
     run("predict", INPUT=survey(40), POINTS=points(X, Y), **QUICK, OUTPUT=request)
     estimates = values(tmp_path / "a.gpkg", "estimate")
     assert estimates[:3] == estimates[3:]
+
+
+@pytest.mark.parametrize("name", ["a.dxf", "a.gpx", "a.txt"])
+def test_a_format_that_cannot_hold_the_fields_is_refused_before_any_work(tmp_path, name):
+    log = Log()
+    with pytest.raises(QgsProcessingException, match=r"Use \.gpkg"):
+        predict(tmp_path / name, log=log)
+    assert not log.steps and not list(tmp_path.iterdir())
