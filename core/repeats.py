@@ -12,6 +12,7 @@ from scipy.spatial import cKDTree
 from .arrays import Floats, Indices
 from .parallel import map_chunks
 from .progress import SILENT, Progress
+from .report.numbers import counted
 from .stations import Stations
 
 SAME_PLACE_METRES = 0.1
@@ -31,11 +32,10 @@ class Places:
         repeated = self.count > 1
         if not repeated.any():
             return None
-        spread = self.spread[repeated]
+        spread, places = self.spread[repeated], counted(int(repeated.sum()), "repeated place")
         return (
-            f"{self.count[repeated].sum():,} readings at {repeated.sum():,} repeated places were "
-            f"combined by their variances. Their spread: median {np.median(spread):.3g}, "
-            f"largest {spread.max():.3g}."
+            f"{self.count[repeated].sum():,} readings at {places} were combined by their "
+            f"variances. Their spread: median {np.median(spread):.3g}, largest {spread.max():.3g}."
         )
 
 

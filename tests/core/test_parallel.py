@@ -1,0 +1,66 @@
+"""Threads, and the progress and cancelling that pass through them."""
+
+import threading
+
+import pytest
+from isogal.core import Cancelled, Progress
+from isogal.core.parallel import map_chunks, ordered_map
+from threadpoolctl import threadpool_info, threadpool_limits
+
+
+@pytest.fixture(autouse=True)
+def two_threads(monkeypatch):
+    monkeypatch.setenv("ISOGAL_THREADS", "2")
+
+
+def test_results_come_in_order_though_the_first_task_ends_last():
+    second_is_done = threading.Event()
+
+    def work(number):
+        if number == 0:
+            assert second_is_done.wait(30)
+        second_is_done.set()
+        return number
+
+    assert list(ordered_map(work, range(5), 5)) == [0, 1, 2, 3, 4]
+
+
+def test_tasks_are_drawn_only_as_results_are_taken():
+    tasks = iter(range(100))
+    results = ordered_map(abs, tasks, 100, in_flight=4)
+    assert next(results) == 0
+    results.close()
+    assert next(tasks) == 4
+
+
+def test_cancelling_leaves_the_remaining_tasks_undone():
+    done = []
+    with pytest.raises(Cancelled):
+        map_chunks(done.append, 1000, 1, Progress(is_cancelled=lambda: len(done) > 10))
+    assert len(done) < 30
+
+
+def test_a_tasks_error_reaches_the_caller():
+    with pytest.raises(ZeroDivisionError):
+        map_chunks(lambda part: 1 / (part.start - 4), 10, 2)
+
+
+def test_each_step_moves_the_bar_over_its_own_share():
+    shown = []
+    first, second = Progress(shown.append).split(1, 4)
+    first.update(1)
+    map_chunks(id, 7, 2, second)
+    assert shown == pytest.approx([0.2, 0.4, 0.6, 0.8, 1.0])
+
+
+def test_blas_has_one_thread_while_ours_run_and_gets_its_own_back():
+    def blas_threads(_=None):
+        pools = threadpool_info()
+        return {pool["num_threads"] for pool in pools if pool["user_api"] == "blas"}
+
+    map_chunks(id, 1, 1)  # loads scipy's BLAS too
+    with threadpool_limits(2, "blas"):
+        if blas_threads() != {2}:
+            pytest.skip("this BLAS has no threads")
+        assert map_chunks(blas_threads, 1, 1) == [{1}]
+        assert blas_threads() == {2}
