@@ -10,7 +10,7 @@ from .blas import single_threaded_blas
 from .calibration import UNCALIBRATED, Calibration, Evidence, gather_evidence
 from .calibration.evidence import FEWEST_PLACES
 from .errors import IsogalError
-from .estimates import Prediction, Withheld
+from .estimates import Estimates, Prediction, Withheld
 from .groups import map_groups
 from .methods.automatic import Automatic
 from .methods.base import Estimator, Method, Model

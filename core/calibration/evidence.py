@@ -8,23 +8,22 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import Floats, Indices, Mask
+from ..arrays import Indices, Mask
 from ..estimates import Estimates, Withheld
 from ..methods.base import Model
 from ..parallel import map_chunks
 from ..progress import Progress
-from ..quantiles import NORMAL, STORED_CONFIDENCES, Quantiles
 from .calibration import UNCALIBRATED, Calibrated, Calibration
 from .law import Setting, fit_law
 from .local import LocalExcess, Witnesses
-from .misses import BLUNDER, Misses
+from .misses import Misses
+from .multipliers import empirical_quantiles
 from .rounds import withheld_rounds
 from .surroundings import Surroundings
 from .trials import Trial, run_trial
 
 FEWEST_PLACES = 26  # half of them must still surround a station with witnesses
 _FEWEST_TRIALS = 10
-_NORMAL_WEIGHT = 30  # the normal quantiles count as much as this many places
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +51,8 @@ class Evidence:
         law = fit_law(misses, setting, plain)
         variance = law.variance(misses.own, setting)
         excess = self.witnesses.excess(plain, allowed)
-        return Calibrated(law, self.tree, excess, _quantiles(misses, variance))
+        quantiles = empirical_quantiles(misses, variance, setting.gap)
+        return Calibrated(law.widened(len(np.unique(misses.place))), self.tree, excess, quantiles)
 
     def withhold(self, places: Indices) -> Withheld:
         """Leave-one-out at these places, calibrated without their residuals."""
@@ -68,28 +68,11 @@ def gather_evidence(model: Model, progress: Progress) -> Evidence:
     stations = model.stations
     every = np.arange(len(stations))
     rounds = withheld_rounds(stations.points)
-    leaving, searching, *trying = progress.split(2, 0.2, *[4] * len(rounds))
+    leaving, finding, *trying = progress.split(2, 0.2, *[4] * len(rounds))
     left_out = model.leave_one_out(every, leaving)
     tree = cKDTree(stations.points.xy, balanced_tree=False)
-    around = Surroundings.joined(
-        map_chunks(
-            lambda part: Surroundings.of_stations(tree, every[part]), tree.n, 8192, searching
-        )
-    )
+    parts = map_chunks(lambda at: Surroundings.of_stations(tree, every[at]), tree.n, 8192, finding)
+    around = Surroundings.joined(parts)
     witnesses = Witnesses(Misses.of(stations, every, left_out, around), around)
     trials = [run_trial(model, withheld, step) for withheld, step in zip(rounds, trying)]
     return Evidence(tree, left_out, witnesses, trials)
-
-
-def _quantiles(misses: Misses, variance: Floats) -> Quantiles:
-    size = np.abs(misses.residual) / np.sqrt(variance + misses.noise)
-    size = size[size < BLUNDER]
-    # Overstated station errors make every residual look small, but the map no better.
-    size /= min(1.0, float(np.sqrt(np.mean(size**2))) or 1.0)
-    places = len(np.unique(misses.place))
-    trust = places / (places + _NORMAL_WEIGHT)
-    # A new residual falls below the r-th of n with probability r / (n + 1).
-    ranks = np.minimum(np.array(STORED_CONFIDENCES) * (places + 1) / places, 100)
-    normal = np.array([NORMAL.multiplier(confidence) for confidence in STORED_CONFIDENCES])
-    multipliers = trust * np.percentile(size, ranks) + (1 - trust) * normal
-    return Quantiles(STORED_CONFIDENCES, tuple(np.round(multipliers, 6).tolist()))

@@ -23,13 +23,14 @@ _MOST_STEPS = 30
 _SETTLED = 0.03
 # A squared normal residual has variance 2; heavy tails and shared gaps multiply that.
 DISPERSION = 8.0
+OPTIMISM = 12.0  # half the dispersion times the three or so terms that a small survey sets
 _ADDEND_SHARE = 0.05
 _USUAL_OPENNESS = 0.6
 
 # Priors. For the knots: the spread of their mean, and of each step between them.
 FACTOR_SPREAD, ADDEND_SPREAD = (1.5, 0.5), (3.0, 1.0)
 # For the slopes against openness, gap and local excess, which factor and addend share.
-SLOPE_MEANS, SLOPE_SPREADS = (0.0, 0.0, 0.5), (0.7, 0.7, 0.3)
+SLOPE_MEANS, SLOPE_SPREADS = (0.0, 0.6, 0.5), (0.3, 0.35, 0.3)
 _FACTOR, _ADDEND, _SLOPES = slice(_KNOTS), slice(_KNOTS, 2 * _KNOTS), slice(2 * _KNOTS, None)
 
 
@@ -55,6 +56,12 @@ class VarianceLaw:
         at = np.log(setting.radius)
         scaled, added = self.parts(own, at, setting)
         return np.maximum(scaled + added, np.interp(at, self.knots, self.least_factor) * own)
+
+    def widened(self, places: int) -> VarianceLaw:
+        """A law fits the places that set it better than it will fit new ones."""
+        terms = self.terms.copy()
+        terms[: 2 * _KNOTS] += np.log1p(OPTIMISM / places)
+        return replace(self, terms=terms)
 
     def parts(self, own: Floats, at: Floats, setting: Setting) -> tuple[Floats, Floats]:
         """Beyond the knots the addend follows the radius, as a linear variogram would."""

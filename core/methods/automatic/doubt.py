@@ -12,7 +12,7 @@ from scipy.spatial import cKDTree
 from ...arrays import Floats, Mask
 from .survey import Survey
 
-THRESHOLD = 6.0  # in the surroundings' standard errors
+THRESHOLD = 7.0  # in the surroundings' standard errors
 _NEIGHBOURS = 10
 _CLIP = 9.0
 _MEDIAN_OF_SQUARED_NORMAL = 0.455

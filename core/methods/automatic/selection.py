@@ -18,7 +18,7 @@ from ...progress import Progress
 from .quadtree import MOST_IN_REACH, Leaves
 
 PATCH_SIZE = 73  # one more than 72, which halves three times when the system is inverted
-FOOTPRINT_POWER = 0.6
+FOOTPRINT_POWER = 0.5
 
 _FINER_LEVELS = 4
 _COARSER_LEVELS = 2
