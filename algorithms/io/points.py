@@ -98,7 +98,8 @@ def read_points(job: Job, name: str, fields: Sequence[str], progress: Progress) 
         progress.check()
         numbers[field], unreadable[field] = as_numbers(column, field, ids)
     x, y = xy.T.copy()
-    return PointTable(source.sourceName(), source.sourceCrs(), ids, x, y, numbers, unreadable)
+    title = source.sourceName() or name  # An empty selection has no name.
+    return PointTable(title, source.sourceCrs(), ids, x, y, numbers, unreadable)
 
 
 def features_of(

@@ -4,14 +4,18 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from scipy.spatial import cKDTree
+
 from ...core.errors import IsogalError
 from ...core.progress import Progress
+from ...core.repeats import SAME_PLACE_METRES
 from ...core.validation.schemes import Blocks, CheckPoints, LeaveOneOut, RandomSample, Scheme
 from ..job import Job
 from ..parameters.validation import BLOCKS, CHECK_POINTS, RANDOM_SAMPLE
 from ..translation import tr
 from .station_errors import StationFields
 from .survey import Survey, read_second_survey
+from .values import name_features
 
 
 def read_scheme(job: Job, survey: Survey, progress: Progress) -> tuple[Scheme, Survey | None]:
@@ -19,6 +23,7 @@ def read_scheme(job: Job, survey: Survey, progress: Progress) -> tuple[Scheme, S
     if kind == CHECK_POINTS:
         fields = _check_fields(job, survey.fields)
         check_points = read_second_survey(job, "CHECK_POINTS", survey, fields, progress)
+        _warn_of_occupied(check_points, survey, progress)
         return CheckPoints(check_points.stations), check_points
     if job.given("CHECK_POINTS"):
         progress.warn(
@@ -31,6 +36,19 @@ def read_scheme(job: Job, survey: Survey, progress: Progress) -> tuple[Scheme, S
     if kind == BLOCKS:
         return Blocks(job.integer("SEED"), job.optional_number("BLOCK_SIZE") or None), None
     return LeaveOneOut(), None
+
+
+def _warn_of_occupied(check_points: Survey, survey: Survey, progress: Progress) -> None:
+    stations = cKDTree(survey.stations.points.xy, balanced_tree=False)
+    gaps = stations.query(check_points.stations.points.xy)[0]
+    occupied = check_points.feature_ids[gaps <= SAME_PLACE_METRES].tolist()
+    if occupied:
+        progress.warn(
+            tr(
+                "{:,} check points lie on stations ({}), so they flatter the map. For an "
+                "independent test, leave those stations out of {}."
+            ).format(len(occupied), name_features(occupied), survey.parameter)
+        )
 
 
 def _check_fields(job: Job, stations: StationFields) -> StationFields:

@@ -92,7 +92,7 @@ def station_variances(table: PointTable, fields: StationFields, progress: Progre
         progress.warn(
             tr(
                 "{:,} stations have an error of zero, so they outweigh all others ({}). If their "
-                "error is only unknown, make it NULL and set DEFAULT_ERROR."
+                "error is only unknown, set DEFAULT_ERROR, which serves where the field is NULL."
             ).format(exact.sum(), name_features(table.feature_ids[exact].tolist()))
         )
     return variance

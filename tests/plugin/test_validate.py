@@ -116,6 +116,13 @@ def test_check_points_default_to_the_stations_field_name():
     )
 
 
+def test_check_points_that_are_stations_too_are_pointed_out():
+    for check, is_warned in ((survey(), True), (survey(30, 7), False)):
+        log = Log()
+        validate(survey(), log, SCHEME=3, CHECK_POINTS=check)
+        assert ("150 check points lie on stations" in log.text) == is_warned
+
+
 def test_check_points_that_cannot_be_used_name_the_parameter():
     with pytest.raises(QgsProcessingException, match="CHECK_POINTS"):
         validate(survey(), SCHEME=3)
