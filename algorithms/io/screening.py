@@ -102,7 +102,6 @@ class Sieve:
             )
 
     def warn_if_no_anomaly(self, field: str, unit: Unit) -> None:
-        """The dialog offers the layer's first field, which is usually an id."""
         values = self.table.numbers[field]
         if screening.are_row_numbers(values):
             self.progress.warn(

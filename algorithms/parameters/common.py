@@ -103,11 +103,17 @@ def field(
     help: str,
     parent: str = "INPUT",
     *,
+    usual: str = "",
     optional: bool = True,
     advanced: bool = False,
 ) -> Parameter:
-    """Of any type, since numbers are often stored as text."""
+    """Of any type, since numbers are often stored as text.
+
+    The dialog offers the field named `usual`, or else none: its own choice, the first, is an id.
+    """
     parameter = QgsProcessingParameterField(name, label, None, parent, optional=optional)
+    if usual:
+        parameter.setGuiDefaultValueOverride(usual)
     return described(parameter, help, advanced)
 
 

@@ -18,12 +18,14 @@ def reading_parameters() -> list[Parameter]:
             "GRAVITY_FIELD",
             tr("Observed gravity field"),
             tr("Absolute gravity, about 980,000 mGal, already corrected for drift and tides."),
+            usual="gravity",
             optional=False,
         ),
         field(
             "HEIGHT_FIELD",
             tr("Height field"),
             tr("Height above sea level, in metres unless another unit is chosen."),
+            usual="height",
             optional=False,
         ),
         field(

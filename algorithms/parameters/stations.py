@@ -25,6 +25,7 @@ def station_parameters(height: bool = True) -> list[Parameter]:
                 "The free-air, Bouguer or other anomaly to map: in mGal, unless another unit is "
                 "chosen. Stations without a value are skipped and counted."
             ),
+            usual="anomaly",
             optional=False,
         ),
         field(

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
+from qgis import utils
 from qgis.core import (
     QgsMapLayer,
     QgsProcessingContext,
@@ -12,6 +14,7 @@ from qgis.core import (
     QgsProject,
 )
 from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtXml import QDomDocument
 
 from ...core.errors import IsogalError
@@ -96,6 +99,16 @@ class _Arrival(QgsProcessingLayerPostProcessorInterface):
         self.layer_id, self.run = layer.id(), frozenset(context.layersToLoadOnCompletion())
         together = [arrival for arrival in _ARRIVALS if arrival.run == self.run]
         _stack(context.project() or QgsProject.instance(), together)
+        if utils.iface is not None:
+            QTimer.singleShot(0, partial(_activate, {a.rank: a.layer_id for a in together}))
+
+
+def _activate(ids_by_rank: dict[int, str]) -> None:
+    """Dialogs offer the active layer: make it the next step's input, not the last to arrive."""
+    for style in ("anomaly", "stations"):
+        layer = QgsProject.instance().mapLayer(ids_by_rank.get(STACK.index(style), ""))
+        if layer is not None:
+            utils.iface.setActiveLayer(layer)
 
 
 def _stack(project: QgsProject, arrivals: list[_Arrival]) -> None:
