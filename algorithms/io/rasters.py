@@ -16,6 +16,7 @@ from ...core.arrays import Floats, Indices, Mask
 from ...core.errors import IsogalError
 from ...core.progress import SILENT, Progress
 from ...core.quantiles import NORMAL, Quantiles
+from ..translation import tr
 from .gdal_errors import gdal_checked
 
 # The metadata items of our grids.
@@ -46,14 +47,18 @@ class Raster(AbstractContextManager["Raster"]):
             bands = self._dataset.RasterCount
         if not 1 <= band <= bands:
             raise IsogalError(
-                f"The raster {name} has {bands} bands, so no band {band}. Choose one."
+                tr("The raster {} has {} bands, so no band {}. Choose one.").format(
+                    name, bands, band
+                )
             )
         self._band = self._dataset.GetRasterBand(band)
         self.rows: int = self._dataset.RasterYSize
         self.columns: int = self._dataset.RasterXSize
         self.geotransform: tuple[float, ...] = self._dataset.GetGeoTransform(can_return_null=True)
         if self.geotransform is None or gdal.InvGeoTransform(self.geotransform) is None:
-            raise IsogalError(f"The raster {name} has no place on a map. Georeference it first.")
+            raise IsogalError(
+                tr("The raster {} has no place on a map. Georeference it first.").format(name)
+            )
         self.crs_wkt: str = self._dataset.GetProjection()
         # netCDF puts a prefix of its own before each name.
         items = {key.split("#GDAL_")[-1]: text for key, text in self._dataset.GetMetadata().items()}
@@ -117,8 +122,8 @@ class Raster(AbstractContextManager["Raster"]):
 
     def _checked(self) -> AbstractContextManager[None]:
         return gdal_checked(
-            f"The raster {self.name} cannot be read",
-            "Check that the file is whole, or export the layer as a GeoTIFF.",
+            tr("The raster {} cannot be read").format(self.name),
+            tr("Check that the file is whole, or export the layer as a GeoTIFF."),
         )
 
     def _pixels(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
@@ -153,8 +158,10 @@ def open_raster(layer: QgsRasterLayer, band: int = 1) -> Raster:
     """With the CRS and the nodata values that the user set on the layer."""
     if layer.providerType() != "gdal":
         raise IsogalError(
-            f"The raster {layer.name()} is not a file of numbers (its provider is "
-            f"{layer.providerType()}). Export it as a GeoTIFF first."
+            tr(
+                "The raster {} is not a file of numbers (its provider is {}). Export it as a "
+                "GeoTIFF first."
+            ).format(layer.name(), layer.providerType())
         )
     raster = Raster(layer.source(), layer.name(), band)
     raster.crs_wkt = layer.crs().toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED)
