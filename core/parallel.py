@@ -90,4 +90,11 @@ def map_chunks(
 ) -> list[Result]:
     """`function` of each consecutive slice of `count` items, on all cores."""
     parts = chunks(count, size)
+    if len(parts) == 1:  # A small job need not wait for a thread to start.
+        progress.check()
+        _keep_freed_memory()
+        with single_threaded_blas():
+            result = function(parts[0])
+        progress.update(1)
+        return [result]
     return list(ordered_map(function, parts, len(parts), progress))

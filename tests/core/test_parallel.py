@@ -63,4 +63,5 @@ def test_blas_has_one_thread_while_ours_run_and_gets_its_own_back():
         if blas_threads() != {2}:
             pytest.skip("this BLAS has no threads")
         assert map_chunks(blas_threads, 1, 1) == [{1}]
+        assert map_chunks(blas_threads, 2, 1) == [{1}, {1}]
         assert blas_threads() == {2}
