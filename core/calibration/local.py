@@ -11,7 +11,8 @@ from .law import Setting, VarianceLaw
 from .misses import Misses, tamed
 from .surroundings import Surroundings
 
-_TIE = 1e-6  # where all the nearest stations are equally far, none has any weight
+_FAINT = 0.25  # a tenth of the usual sum of tapers
+_LONE_GAP = np.array([0.2])  # typical of a station that is left out alone
 PRIOR_WEIGHT = 2.0
 FADE = 2.0  # a station speaks for ground up to about this many of its own radii away
 
@@ -24,13 +25,17 @@ class LocalExcess:
     radius: Floats
 
     def setting(self, around: Surroundings) -> Setting:
-        """The gap runs from 0, among stations as dense as their own surroundings, to 1."""
+        """The gap runs from 0, among stations as dense as their own surroundings, to 1.
+
+        Far from the data the nearest stations are all about equally far, so that their tapers
+        vanish. There the gap tends to 1 and the excess to 0, whichever stations they are.
+        """
         weight = around.taper.sum(axis=1)
-        usual = (around.total(self.radius) + _TIE * around.radius) / (weight + _TIE)
-        gap = np.maximum(1 - usual / around.radius, 0)
+        usual = (around.total(self.radius) + 1e-9 * around.radius) / (weight + 1e-9)
+        gap = 1 - np.minimum(usual / around.radius, 1) * weight / (weight + _FAINT)
         # What was learnt along a traverse says nothing about the gap beside it.
         fade = 1 + (around.openness * around.radius / (FADE * usual)) ** 2
-        excess = around.total(self.log_ratio) / (weight + _TIE) / fade
+        excess = around.total(self.log_ratio) / (weight + _FAINT) / fade
         return Setting(around.radius, around.openness, gap, excess)
 
     def take(self, index: Indices) -> LocalExcess:
@@ -49,7 +54,7 @@ class Witnesses:
 
     def excess(self, law: VarianceLaw, allowed: Mask) -> LocalExcess:
         misses = self.misses
-        plain = Setting(misses.radius, misses.openness, np.zeros(1), np.zeros(1))
+        plain = Setting(misses.radius, misses.openness, _LONE_GAP, np.zeros(1))
         variance = law.variance(misses.own, plain)
         total = variance + misses.noise
         speaks = allowed[misses.place] & misses.is_estimated

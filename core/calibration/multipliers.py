@@ -16,7 +16,7 @@ def empirical_quantiles(misses: Misses, variance: Floats, gap: Floats) -> Quanti
     """Trials in gaps count for less: they are far commoner among the trials than on a map."""
     size = np.abs(misses.residual) / np.sqrt(variance + misses.noise)
     order = np.argsort(size)[: np.count_nonzero(size < BLUNDER)]
-    size, weight = size[order], (1 - gap[order]) ** GAP_POWER
+    size, weight = size[order], (1 - gap[order]) ** GAP_POWER + 1e-9
     # Overstated station errors make every residual look small, but the map no better.
     size /= min(1.0, float(np.sqrt(np.mean(size**2))) or 1.0)
     places = len(np.unique(misses.place))

@@ -9,13 +9,14 @@ from ...arrays import Floats
 _JITTER = 1e-11  # of the largest gamma: keeps a smooth, exact field's system positive definite
 
 
-def whitener(gamma: Floats, noise: Floats) -> Floats:
+def whitener(gamma: Floats, noise: Floats, rounding: Floats) -> Floats:
     """W, of n - 1 rows, such that W y is white and ignores the mean; W'W is the precision.
 
     It works on differences from the first station, which a variogram alone determines.
+    `rounding` bounds the error in each system's gamma.
     """
     to_first = gamma[:, 0, 1:]
-    floor = _JITTER * to_first.max(axis=1, keepdims=True)
+    floor = _JITTER * to_first.max(axis=1, keepdims=True) + gamma.shape[2] * rounding[:, None]
     covariance = (to_first + noise[:, :1])[:, :, None] + to_first[:, None, :]
     covariance -= gamma[:, 1:, 1:]
     np.einsum("pii->pi", covariance)[...] += noise[:, 1:] + floor

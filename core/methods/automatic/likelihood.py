@@ -52,7 +52,8 @@ def _evidence(survey: Survey, patches: Patches) -> Evidence:
     nugget, scale = variogram.nugget[:, None], patches.scale[:, None]
     expansion = expand(variogram, own.position)
 
-    white = whitener(expansion.gamma, nugget + (own.variance + own.doubt) / scale)
+    noise = nugget + (own.variance + own.doubt) / scale
+    white = whitener(expansion.gamma, noise, variogram.rounding)
     precision = white.transpose(0, 2, 1) @ white
     diagonal = np.einsum("pii->pi", precision)
     weights = times_vector(precision, own.value - own.value[:, :1]) / np.sqrt(scale)

@@ -12,7 +12,7 @@ from ...progress import Progress
 from .quadtree import MOST_IN_REACH, Leaves
 
 _PATCHES_AT_ONCE = 20_000
-_IN_REACH = slice(MOST_IN_REACH)  # members come nearest first, and only these can have weight
+_IN_REACH = slice(MOST_IN_REACH)  # only the first members can have weight
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,4 +1,4 @@
-"""Square leaves that overlap, and the smooth weights that blend them."""
+"""Square leaves, and the smooth round weights that blend them."""
 
 from __future__ import annotations
 
@@ -12,8 +12,8 @@ from ...arrays import Floats, Indices, Mask
 from ...parallel import map_chunks
 from ...progress import Progress
 
-OVERLAP = 0.25  # how far a leaf's weight reaches past its edge, in widths
-MOST_IN_REACH = 36
+REACH = 1.2  # the radius of a leaf's weight, in widths; less leaves the leaves showing in gaps
+MOST_IN_REACH = 54
 DEEPEST_LEVEL = 28
 
 _QUARTERS = np.array([[-1, -1], [1, -1], [-1, 1], [1, 1]]) / 4
@@ -36,7 +36,7 @@ class Leaves:
 
     @property
     def reach(self) -> Floats:
-        return self.width * (0.5 + OVERLAP)
+        return self.width * REACH
 
     @property
     def key(self) -> Indices:
@@ -71,14 +71,14 @@ class Leaves:
         for leaf, start, end in zip(candidates.tolist(), starts.tolist(), ends.tolist()):
             strip = y[start:end]
             inside = order[start:end][(strip > low[leaf, 1]) & (strip < high[leaf, 1])]
-            if len(inside):
-                yield leaf, inside, _weight((xy[inside] - self.centre[leaf]) / width[leaf])
+            weight = _weight((xy[inside] - self.centre[leaf]) / width[leaf])
+            if weight.any():
+                yield leaf, inside[weight > 0], weight[weight > 0]
 
 
 def _weight(offset: Floats) -> Floats:
-    ramp = np.clip((0.5 + OVERLAP - np.abs(offset)) / (2 * OVERLAP), 0, 1)
-    smooth = ramp * ramp * (3 - 2 * ramp)
-    return np.asarray(smooth[..., 0] * smooth[..., 1])
+    inside = np.maximum(1 - (offset[..., 0] ** 2 + offset[..., 1] ** 2) / REACH**2, 0)
+    return np.asarray(inside * inside)
 
 
 def split_until_sparse(tree: cKDTree, root: float, progress: Progress) -> Leaves:
@@ -103,8 +103,8 @@ def split_until_sparse(tree: cKDTree, root: float, progress: Progress) -> Leaves
 
 def _is_crowded(tree: cKDTree, squares: Floats, width: float, progress: Progress) -> Mask:
     def one_too_many(part: slice) -> Floats:
-        reach = width * (0.5 + OVERLAP)
-        found = tree.query(squares[part], [MOST_IN_REACH + 1], p=np.inf, distance_upper_bound=reach)
+        reach = width * REACH
+        found = tree.query(squares[part], [MOST_IN_REACH + 1], distance_upper_bound=reach)
         return np.asarray(found[0][:, 0])
 
     distances = map_chunks(one_too_many, len(squares), 10_000, progress.cancel_only())

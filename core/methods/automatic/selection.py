@@ -15,10 +15,10 @@ from scipy.spatial import cKDTree
 from ...arrays import Floats, Indices
 from ...parallel import map_chunks
 from ...progress import Progress
-from .quadtree import MOST_IN_REACH, Leaves
+from .quadtree import Leaves
 
-PATCH_SIZE = 73  # one more than 72, which halves three times when the system is inverted
-FOOTPRINT_POWER = 0.5
+PATCH_SIZE = 81  # one more than 80, which halves four times when the system is inverted
+FOOTPRINT_POWER = 0.6
 
 _FINER_LEVELS = 4
 _COARSER_LEVELS = 2
@@ -30,13 +30,13 @@ class _Copy:
     index: Indices
     tree: cKDTree
 
-    def nearest(self, xy: Floats, count: int, norm: float = 2) -> Indices:
-        found = self.tree.query(xy, min(count, len(self.index)), p=norm)[1]
+    def nearest(self, xy: Floats, count: int) -> Indices:
+        found = self.tree.query(xy, min(count, len(self.index)))[1]
         return np.asarray(self.index[found.reshape(len(xy), -1)])
 
 
 def select_members(tree: cKDTree, leaves: Leaves, progress: Progress) -> Indices:
-    """The stations of each leaf's patch, one row a leaf, the nearest first."""
+    """The stations of each leaf's patch, one row a leaf, those within reach first."""
     xy = tree.data
     finest = int(leaves.level.max()) + _FINER_LEVELS
     copies, coarsest = _thinned_copies(xy, leaves.root, finest, progress)
@@ -47,16 +47,14 @@ def select_members(tree: cKDTree, leaves: Leaves, progress: Progress) -> Indices
     def select(rows: Indices, level: int) -> None:
         same = leaves.take(rows)
         near_levels = range(max(level - _COARSER_LEVELS, 0), level + _FINER_LEVELS + 1)
-        offers = [
-            whole.nearest(same.centre, size),
-            whole.nearest(same.centre, MOST_IN_REACH, np.inf),
-        ]
+        offers = [whole.nearest(same.centre, size)]
         offers += [copies[near].nearest(same.centre, _OFFERED_PER_COPY) for near in near_levels]
         offered = np.sort(np.hstack(offers), axis=1)
         footprint = 0.5 ** np.clip(coarsest[offered] - level, -_COARSER_LEVELS, _FINER_LEVELS + 1)
         offset = xy[offered] - same.centre[:, None]
-        rank = np.hypot(offset[..., 0], offset[..., 1]) / footprint**FOOTPRINT_POWER
-        rank[np.abs(offset).max(2) < same.reach[:, None]] *= 1e-6
+        distance = np.hypot(offset[..., 0], offset[..., 1])
+        rank = distance / footprint**FOOTPRINT_POWER
+        rank[distance < same.reach[:, None]] *= 1e-6
         rank[:, 1:][offered[:, 1:] == offered[:, :-1]] = np.inf
         best = np.argsort(rank, axis=1, kind="stable")[:, :size]
         members[rows] = np.take_along_axis(offered, best, 1)

@@ -39,7 +39,7 @@ class Solution:
         gamma = kernel.gamma(own.position, slice(None))
         np.einsum("pii->pi", gamma)[...] = 0
         noise = variogram.nugget[:, None] + (own.variance + own.doubt) / patches.scale[:, None]
-        white = whitener(gamma, noise)
+        white = whitener(gamma, noise, variogram.rounding)
         white_value = times_vector(white, own.value - own.value[:, :1])
         return cls(patches, own, variogram, kernel, gamma[:, 0], noise, white, white_value)
 

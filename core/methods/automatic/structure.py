@@ -14,7 +14,7 @@ from .variogram import Variogram
 
 @dataclass(frozen=True, eq=False)
 class LocalStructure:
-    """One row for each patch that holds a station.
+    """One row for each patch that reaches a station.
 
     `smooth_range` is the variogram's depth c in metres: the field's slope persists that far.
     `strike` is in degrees east of north.
@@ -33,8 +33,8 @@ def local_structure(model: Model) -> LocalStructure | None:
         return None
     units, xy = model.estimator.units, model.estimator.survey.xy
     patches = model.estimator.patches
-    offset = np.abs(xy[patches.members[:, 0]] - patches.leaves.centre).max(axis=1)
-    patches = patches.take(offset <= patches.leaves.width / 2)
+    offset = np.hypot(*(xy[patches.members[:, 0]] - patches.leaves.centre).T)
+    patches = patches.take(offset < patches.leaves.reach)
     variogram = Variogram(patches.parameters)
     easting, northing = units.ground(patches.leaves.centre).T
     strike = (90 - np.degrees(variogram.strike + units.angle)) % 180

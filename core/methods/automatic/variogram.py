@@ -88,3 +88,8 @@ class Variogram:
     def offset(self) -> Floats:
         """The sum of the roots at r = 0, which gamma leaves out."""
         return np.asarray((self.shares * self.lengths).sum(axis=1))
+
+    @property
+    def rounding(self) -> Floats:
+        """A very smooth field's gamma is a small difference of large roots."""
+        return np.asarray(4 * np.finfo(float).eps * np.abs(self.shares * self.lengths).sum(axis=1))
