@@ -12,10 +12,10 @@ from ..orientation import long_axis, turned
 from ..stations import Points
 from ..validation.splits import block_numbers, block_side, shuffled
 
-WANTED_TRIALS = 5000
+WANTED_TRIALS = 3200
 _MOST_ROUNDS = 10
 # Side as a multiple of that which holds ten stations, and one in how many is withheld a round.
-_KINDS = ((1e-4, 10), (1.0, 10), (2.5, 20))
+_KINDS = ((1e-4, 6), (1.0, 10), (2.5, 20))
 _SHARE_WITHHELD = 1 - np.prod([1 - 1 / folds for _, folds in _KINDS])
 _MOST_WITHHELD = 0.5
 _SEED = 1
@@ -30,9 +30,10 @@ def withheld_rounds(points: Points) -> list[Indices]:
     single, *blocks = (
         _fold_of(aligned, size * side, round(folds * thinning)) for size, folds in _KINDS
     )
+    single_folds = single.max() + 1
     rounds = []
     for fold in range(min(_MOST_ROUNDS, int(np.ceil(WANTED_TRIALS / per_round)))):
-        withheld = single == fold
+        withheld = single == fold % single_folds
         for block in blocks:
             wider = withheld | (block == fold)
             if wider.mean() <= _MOST_WITHHELD:

@@ -35,6 +35,8 @@ class Estimator(ABC):
 class Model(Estimator):
     """A method fitted to stations that hold no repeats. Several threads may use it at once."""
 
+    resists_blunders: ClassVar[bool] = False  # it gives gross outliers little weight by itself
+
     stations: Stations
 
     @abstractmethod

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...arrays import Floats
 from .algebra import times_vector
-from .variogram import DEPTH, HEIGHT, RANGE, ROUGHNESS, SHEAR, STRETCH, Variogram
+from .variogram import DEPTH, HEIGHT, RANGE, ROUGHNESS, SHEAR, STRETCH, PatchVariogram
 
 # The shared matrices: the three roots, two of their reciprocals, the slope of gamma in r^2 times
 # du^2 - dv^2 and times du dv (u and v are the stretched axes), and dh^2.
@@ -38,7 +38,7 @@ class Expansion:
         return times_vector(self.mixing, times_vector(flat, symmetric.reshape(len(flat), -1)))
 
 
-def expand(variogram: Variogram, positions: Floats) -> Expansion:
+def expand(variogram: PatchVariogram, positions: Floats) -> Expansion:
     count, size, axes = positions.shape
     stretched = ((positions - positions[:, :1]) @ variogram.stretching).transpose(2, 0, 1).copy()
     shared = np.empty((count, _RISE + axes - 2, size, size))
@@ -72,7 +72,7 @@ def _mixed(shares: Floats, matrices: Floats) -> Floats:
     return np.asarray(shares[:, None] @ flat).reshape(count, size, size)
 
 
-def _mixing(variogram: Variogram, matrices: int) -> Floats:
+def _mixing(variogram: PatchVariogram, matrices: int) -> Floats:
     depth, length, parameters = variogram.depth, variogram.range, variogram.parameters
     rough, smooth, far = variogram.shares.T
     mixing = np.zeros((len(depth), 1 + parameters.shape[1], matrices))

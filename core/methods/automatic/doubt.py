@@ -10,7 +10,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ...arrays import Floats, Mask
-from .survey import Survey
+from .survey import ScaledSurvey
 
 THRESHOLD = 7.0  # in the surroundings' standard errors
 _NEIGHBOURS = 10
@@ -46,7 +46,9 @@ def usual_level(weights: Floats, precision: Floats, gamma: Floats, doubted: Mask
     return levels
 
 
-def doubt_from(survey: Survey, tree: cKDTree, residual: Floats, usual_variance: Floats) -> Floats:
+def doubt_from(
+    survey: ScaledSurvey, tree: cKDTree, residual: Floats, usual_variance: Floats
+) -> Floats:
     """The variance to add to each station so that none lies beyond the threshold."""
     if len(residual) < _FEWEST_TO_JUDGE:
         return survey.doubt

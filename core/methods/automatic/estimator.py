@@ -15,7 +15,7 @@ from ...stations import Points
 from ..base import MISSING_HEIGHTS, Estimator
 from .patches import Patches
 from .solution import Solution
-from .survey import Survey, Units
+from .survey import ScaledSurvey, Units
 
 PATCHES_AT_ONCE = 16
 
@@ -25,7 +25,7 @@ class PatchEstimator(Estimator):
     """Patches are solved when asked and not kept: a national survey's would take gigabytes."""
 
     units: Units
-    survey: Survey
+    survey: ScaledSurvey
     tree: cKDTree
     patches: Patches
     slope: float

@@ -13,15 +13,15 @@ from .algebra import times_vector, whitener
 from .derivatives import expand
 from .doubt import usual_level
 from .patches import Patches
-from .survey import Survey
-from .variogram import NUGGET, Variogram
+from .survey import ScaledSurvey
+from .variogram import NUGGET, PatchVariogram
 
 _PATCHES_PER_TASK = 16
 _SCALE_INERTIA = 0.05  # degrees of freedom that hold a scale which the noise hides
 
 
 @dataclass(frozen=True, eq=False)
-class Evidence:
+class Likelihood:
     """One row a patch. The scale is profiled out of `gradient` and `information`."""
 
     gradient: Floats
@@ -31,24 +31,25 @@ class Evidence:
     slope_pull: Floats  # gradient and information of the slope against height
     slope_information: Floats
     residual: Floats  # leave-one-out, at each member
+    surrounded: Floats  # 1 at the patch's centre, falling off beyond its reach
     usual_variance: Floats  # what its surroundings would expect of that residual
 
 
-def gather_evidence(survey: Survey, patches: Patches, progress: Progress) -> Evidence:
+def likelihood_of(survey: ScaledSurvey, patches: Patches, progress: Progress) -> Likelihood:
     parts = map_chunks(
-        lambda part: _evidence(survey, patches.take(part)),
+        lambda part: _likelihood(survey, patches.take(part)),
         len(patches),
         _PATCHES_PER_TASK,
         progress,
     )
-    names = [field.name for field in fields(Evidence)]
-    return Evidence(*(np.concatenate([getattr(part, name) for part in parts]) for name in names))
+    names = [field.name for field in fields(Likelihood)]
+    return Likelihood(*(np.concatenate([getattr(part, name) for part in parts]) for name in names))
 
 
-def _evidence(survey: Survey, patches: Patches) -> Evidence:
+def _likelihood(survey: ScaledSurvey, patches: Patches) -> Likelihood:
     """Average-information REML, which needs only matrix-vector products."""
     own = survey.take(patches.members)
-    variogram = Variogram(patches.parameters)
+    variogram = PatchVariogram(patches.parameters)
     nugget, scale = variogram.nugget[:, None], patches.scale[:, None]
     expansion = expand(variogram, own.position)
 
@@ -70,7 +71,8 @@ def _evidence(survey: Survey, patches: Patches) -> Evidence:
     coupling = information[:, 1:, 0] / (information[:, :1, 0] + _SCALE_INERTIA)
 
     height = own.position[..., -1] * survey.has_height
-    return Evidence(
+    from_centre = np.linalg.norm(own.xy - patches.leaves.centre[:, None], axis=2)
+    return Likelihood(
         gradient=(observed / rescale[:, None] - expected)[:, 1:] / 2,
         information=information[:, 1:, 1:] - coupling[:, :, None] * information[:, None, 0, 1:],
         rescale=rescale,
@@ -78,6 +80,7 @@ def _evidence(survey: Survey, patches: Patches) -> Evidence:
         slope_pull=(height * weights).sum(1) / np.sqrt(patches.scale) / rescale,
         slope_information=(times_vector(white, height) ** 2).sum(1) / patches.scale / rescale,
         residual=weights / diagonal * np.sqrt(scale),
+        surrounded=1 / (1 + (from_centre / patches.leaves.reach[:, None]) ** 2),
         usual_variance=np.maximum(scale / diagonal - own.doubt, 0)
         * usual_level(weights, precision, expansion.gamma, own.doubt > 0),
     )

@@ -16,12 +16,12 @@ from ...stations import Points, Stations
 from ..base import Estimator, Method, Model
 from .estimator import PATCHES_AT_ONCE, PatchEstimator
 from .patches import Patches
-from .quadtree import Leaves, split_until_sparse
+from .quadtree import split_until_sparse
 from .selection import PATCH_SIZE, select_members
 from .solution import Solution
-from .survey import Survey, Units
+from .survey import ScaledSurvey, Units
 from .tuning import SurveyFit, tune, tuned_further
-from .variogram import Variogram
+from .variogram import PatchVariogram
 
 _FEWEST_STATIONS = 3
 
@@ -30,14 +30,14 @@ _FEWEST_STATIONS = 3
 class Automatic(Method):
     """Collocation in overlapping patches, each with its own variogram. There is nothing to set."""
 
-    name = "automatic"
+    name = "Automatic"
     models_height = True
 
     def fit(self, stations: Stations, progress: Progress = SILENT) -> AutomaticModel:
         _check_count(len(stations))
         splitting, selecting, tuning = progress.split(1, 3, 16)
         units = Units.of(stations)
-        survey = Survey.of(stations, units)
+        survey = ScaledSurvey.of(stations, units)
         progress.check()
         tree = cKDTree(survey.xy, balanced_tree=False)
         leaves = split_until_sparse(tree, units.root, splitting)
@@ -49,6 +49,8 @@ class Automatic(Method):
 
 @dataclass(frozen=True, eq=False)
 class AutomaticModel(Model):
+    resists_blunders = True
+
     stations: Stations
     estimator: PatchEstimator
     shared: SurveyFit
@@ -96,18 +98,10 @@ class AutomaticModel(Model):
         patches = intact.take(np.isin(intact.leaves.key, leaves.key))
         if is_new.any():
             leaves = leaves.take(is_new)
-            fresh = self._heirs(leaves, select_members(tree, leaves, selecting))
+            fresh = self.estimator.patches.heirs(leaves, select_members(tree, leaves, selecting))
             patches = patches.joined(tuned_further(survey, fresh, self.shared, tuning))
         estimator = replace(self.estimator, survey=survey, tree=tree, patches=patches)
         return AutomaticModel(self.stations.take(kept), estimator, self.shared)
-
-    def _heirs(self, leaves: Leaves, members: Indices) -> Patches:
-        """New patches that start from the variograms of the nearest old ones."""
-        old = self.estimator.patches
-        # Off centre, since a merged leaf's four quarters are equally near.
-        probes = leaves.centre + leaves.width[:, None] * [0.02, 0.01]
-        nearest = cKDTree(old.leaves.centre).query(probes)[1]
-        return Patches(leaves, members, old.parameters[nearest], old.scale[nearest])
 
     def _intact_patches(self, kept: Mask) -> Patches:
         patches = self.estimator.patches
@@ -117,7 +111,7 @@ class AutomaticModel(Model):
 
     def fitted(self) -> dict[str, float | str]:
         units, patches = self.estimator.units, self.estimator.patches
-        variogram = Variogram(patches.parameters)
+        variogram = PatchVariogram(patches.parameters)
         scatter = float(np.sqrt(np.median(variogram.nugget * patches.scale)))
         found: dict[str, float | str] = {
             "Patches": len(patches),

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ...arrays import Floats, Indices, Mask
 from ...parallel import chunks
@@ -40,6 +41,13 @@ class Patches:
             np.r_[self.parameters, other.parameters],
             np.r_[self.scale, other.scale],
         )
+
+    def heirs(self, leaves: Leaves, members: Indices) -> Patches:
+        """New patches that start from the variograms of the nearest of these."""
+        # Off centre, since on a quadtree several are often equally near.
+        probes = leaves.centre + leaves.width[:, None] * [0.0213, 0.0089]
+        nearest = cKDTree(self.leaves.centre).query(probes)[1]
+        return Patches(leaves, members, self.parameters[nearest], self.scale[nearest])
 
     def stations_held(self, xy: Floats, counted: Mask, progress: Progress) -> Floats:
         """Each patch's total weight at the counted stations."""

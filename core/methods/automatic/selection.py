@@ -17,7 +17,7 @@ from ...parallel import map_chunks
 from ...progress import Progress
 from .quadtree import Leaves
 
-PATCH_SIZE = 81  # one more than 80, which halves four times when the system is inverted
+PATCH_SIZE = 73  # one more than 72, which halves three times when the system is inverted
 FOOTPRINT_POWER = 0.6
 
 _FINER_LEVELS = 4

@@ -9,10 +9,10 @@ import numpy as np
 from ...arrays import Floats
 from ...parallel import chunks
 from .algebra import times_vector, whitener
-from .kernel import Kernel
+from .gamma_table import GammaTable
 from .patches import Patches
-from .survey import Survey
-from .variogram import Variogram
+from .survey import ScaledSurvey
+from .variogram import PatchVariogram
 
 OVERSHOOT = 0.1  # how far a field is expected to pass its patch's values, as a share of their range
 _POINTS_AT_ONCE = 400  # keeps the work arrays in the processor's cache
@@ -23,25 +23,25 @@ class Solution:
     """A few solved patches, one row each; variances are in units of the patch's scale."""
 
     patches: Patches
-    own: Survey
-    variogram: Variogram
-    kernel: Kernel
+    own: ScaledSurvey
+    variogram: PatchVariogram
+    table: GammaTable
     first_gamma: Floats
     noise: Floats
     white: Floats
     white_value: Floats
 
     @classmethod
-    def of(cls, survey: Survey, patches: Patches) -> Solution:
+    def of(cls, survey: ScaledSurvey, patches: Patches) -> Solution:
         own = survey.take(patches.members)
-        variogram = Variogram(patches.parameters)
-        kernel = Kernel.of(variogram, own.position)
-        gamma = kernel.gamma(own.position, slice(None))
+        variogram = PatchVariogram(patches.parameters)
+        table = GammaTable.of(variogram, own.position)
+        gamma = table.gamma(own.position, slice(None))
         np.einsum("pii->pi", gamma)[...] = 0
         noise = variogram.nugget[:, None] + (own.variance + own.doubt) / patches.scale[:, None]
         white = whitener(gamma, noise, variogram.rounding)
         white_value = times_vector(white, own.value - own.value[:, :1])
-        return cls(patches, own, variogram, kernel, gamma[:, 0], noise, white, white_value)
+        return cls(patches, own, variogram, table, gamma[:, 0], noise, white, white_value)
 
     def predict(self, row: int, positions: Floats) -> tuple[Floats, Floats]:
         """Values and variances of the true field, whose scatter includes the nugget."""
@@ -50,7 +50,7 @@ class Solution:
         first[0] = -self.noise[row, 0]
         value, variance = np.empty((2, len(positions)))
         for part in chunks(len(positions), _POINTS_AT_ONCE):
-            gamma = self.kernel.gamma(positions[None, part], slice(row, row + 1))[0]
+            gamma = self.table.gamma(positions[None, part], slice(row, row + 1))[0]
             variance[part] = 2 * gamma[:, 0]
             explained = np.subtract(first, gamma, out=gamma) @ white
             value[part] = np.einsum("ij,j->i", explained, self.white_value[row])
@@ -88,7 +88,9 @@ def _restrained(
     A smooth variogram carries a steep edge gradient far beyond the last station. A well-founded
     peak has a small variance and is left alone.
     """
-    excess = value - np.clip(value, lowest, highest)
+    excess = value - np.minimum(np.maximum(value, lowest), highest)
+    if not excess.any():
+        return value
     allowed = OVERSHOOT * (highest - lowest)
     onset = np.abs(excess) / (np.abs(excess) + allowed / 4 + 1e-300)  # leaves no crease
     return np.asarray(value - excess * onset * variance / (variance + allowed**2))

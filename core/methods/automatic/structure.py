@@ -9,7 +9,7 @@ import numpy as np
 from ...arrays import Floats
 from ..base import Model
 from .model import AutomaticModel
-from .variogram import Variogram
+from .variogram import PatchVariogram
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +35,7 @@ def local_structure(model: Model) -> LocalStructure | None:
     patches = model.estimator.patches
     offset = np.hypot(*(xy[patches.members[:, 0]] - patches.leaves.centre).T)
     patches = patches.take(offset < patches.leaves.reach)
-    variogram = Variogram(patches.parameters)
+    variogram = PatchVariogram(patches.parameters)
     easting, northing = units.ground(patches.leaves.centre).T
     strike = (90 - np.degrees(variogram.strike + units.angle)) % 180
     return LocalStructure(

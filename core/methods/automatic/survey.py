@@ -66,7 +66,7 @@ class Units:
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
+class ScaledSurvey:
     """`value` is what the height slope leaves; `doubt` is variance added to suspect stations."""
 
     position: Floats
@@ -75,7 +75,7 @@ class Survey:
     doubt: Floats
 
     @classmethod
-    def of(cls, stations: Stations, units: Units) -> Survey:
+    def of(cls, stations: Stations, units: Units) -> ScaledSurvey:
         return cls(
             units.positions(stations.points),
             (stations.value - units.mean) / units.deviation,
@@ -91,9 +91,9 @@ class Survey:
     def xy(self) -> Floats:
         return self.position[..., :2]
 
-    def take(self, index: Indices | Mask) -> Survey:
+    def take(self, index: Indices | Mask) -> ScaledSurvey:
         """An index of two dimensions gives one row of stations for each patch."""
-        return Survey(
+        return ScaledSurvey(
             self.position[index], self.value[index], self.variance[index], self.doubt[index]
         )
 

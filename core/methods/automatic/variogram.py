@@ -23,7 +23,7 @@ DEPTH, ROUGHNESS, RANGE, NUGGET, STRETCH, SHEAR, HEIGHT = range(7)
 
 
 @dataclass(frozen=True, eq=False)
-class Variogram:
+class PatchVariogram:
     """One variogram for each row of `parameters`."""
 
     parameters: Floats

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Floats
-from .variogram import Variogram
+from .variogram import PatchVariogram
 
 _ROUND_UP = 1 + 4e-15  # keeps a squared distance of zero from rounding below it
 
 
 @dataclass(frozen=True, eq=False)
-class Kernel:
+class GammaTable:
     """As |p - q|^2 = |p|^2 - 2 p.q + |q|^2, one matrix product gives the square of each root."""
 
     origin: Floats
@@ -23,7 +23,7 @@ class Kernel:
     height: Floats | None
 
     @classmethod
-    def of(cls, variogram: Variogram, positions: Floats) -> Kernel:
+    def of(cls, variogram: PatchVariogram, positions: Floats) -> GammaTable:
         origin = positions[:, :1]
         stretched = (positions - origin) @ variogram.stretching
         x, y, squared, one = np.moveaxis(_powers(stretched), 2, 0)
