@@ -8,7 +8,6 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Floats, Indices, Mask
-from ..methods.automatic.model import AutomaticModel
 from ..progress import SILENT, Progress
 from ..surface import Surface
 from .limit import chance_limit
@@ -52,7 +51,7 @@ def find_blunders(surface: Surface, progress: Progress = SILENT) -> Blunders:
     withholding, searching, settling = progress.split(1, 2, 6)
     own = surface.left_out(withholding)
     around, nothing = nearest_places(places.points, searching), np.zeros(len(places), bool)
-    settled = settle_resistant if isinstance(surface.model, AutomaticModel) else settle
+    settled = settle_resistant if surface.model.resists_blunders else settle
     look, excused = settled(Look(surface.model, around, own, nothing), settling)
 
     place = surface.places.of_reading

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from isogal.core import Stations, fit
+from isogal.core import Cancelled, Progress, Stations, fit
 from isogal.core.methods.weighted_mean import WeightedMean
 from isogal.core.synthetic import synthetic_survey
 from isogal.core.validation.blunders import find_blunders
@@ -138,3 +138,20 @@ def test_a_wrong_check_point_is_flagged_but_a_datum_shift_is_not():
     validation = validate(fit(wavy_survey(), WeightedMean()), CheckPoints(check))
     assert validation.residuals.rows[validation.blunder].tolist() == [11]
     assert validation.stated.tests.mean_v.accepted is False
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_cancelling_stops_the_refit_without_the_suspects(method, monkeypatch):
+    stations = wavy_survey()
+    cluster = np.argsort(np.hypot(stations.easting - 9000, stations.northing - 9000))[:3]
+    surface = fit(spoilt(stations, cluster, 15), METHODS[method], calibrate=False)
+    given, without = [], type(surface.model).without
+
+    def recording(model, index, progress):
+        given.append(progress)
+        return without(model, index, progress)
+
+    monkeypatch.setattr(type(surface.model), "without", recording)
+    with pytest.raises(Cancelled):
+        find_blunders(surface, Progress(is_cancelled=lambda: bool(given)))
+    assert [progress.is_cancelled() for progress in given] == [True]
