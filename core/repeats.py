@@ -47,7 +47,7 @@ def merge_repeats(readings: Stations, progress: Progress = SILENT) -> Places:
     place = _place_numbers(ordered, progress)
     count = np.bincount(place)
 
-    least = _per_place(np.minimum, ordered.variance, place, count)
+    least = _extremes(ordered.variance, place, count)[0]
     weight = np.divide(
         least[place], ordered.variance, out=np.ones(len(place)), where=ordered.variance > 0
     )
@@ -63,7 +63,7 @@ def merge_repeats(readings: Stations, progress: Progress = SILENT) -> Places:
     stations = Stations(
         mean(ordered.easting), mean(ordered.northing), mean(ordered.value), least / total, height
     )
-    highest, lowest = (_per_place(f, ordered.value, place, count) for f in (np.maximum, np.minimum))
+    lowest, highest = _extremes(ordered.value, place, count)
     of_reading = np.empty_like(place)
     of_reading[order] = place
     return Places(stations, of_reading, count, highest - lowest)
@@ -101,6 +101,7 @@ def _place_numbers(ordered: Stations, progress: Progress) -> Indices:
     return np.asarray(labels[np.cumsum(is_new) - 1])
 
 
-def _per_place(reduction: np.ufunc, values: Floats, place: Indices, count: Indices) -> Floats:
-    grouped = values[np.argsort(place, kind="stable")]
-    return np.asarray(reduction.reduceat(grouped, np.cumsum(count) - count))
+def _extremes(values: Floats, place: Indices, count: Indices) -> tuple[Floats, Floats]:
+    """The least and the greatest at each place."""
+    grouped, starts = values[np.argsort(place, kind="stable")], np.cumsum(count) - count
+    return np.minimum.reduceat(grouped, starts), np.maximum.reduceat(grouped, starts)
