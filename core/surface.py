@@ -19,8 +19,8 @@ from .parallel import ordered_map
 from .progress import SILENT, Progress
 from .quantiles import Quantiles
 from .repeats import Places, merge_repeats
+from .splits import shuffled
 from .stations import Points, Stations
-from .validation.splits import shuffled
 
 OUTER_FOLDS = 5
 

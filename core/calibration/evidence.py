@@ -49,9 +49,11 @@ class Evidence:
         plain = fit_law(misses, settings(Witnesses.silent))
         setting = settings(lambda witnesses: witnesses.excess(plain, allowed))
         law = fit_law(misses, setting, plain)
-        variance = law.variance(misses.own, setting)
         excess = self.witnesses.excess(plain, allowed)
-        quantiles = empirical_quantiles(misses, variance, setting.gap)
+        left_out = law.size(self.witnesses.misses, excess.setting(self.witnesses.around.narrowed()))
+        left_out[~allowed] = np.nan
+        size = law.size(misses, setting)
+        quantiles = empirical_quantiles(size, misses.place, setting.gap, left_out)
         return Calibrated(law.widened(len(np.unique(misses.place))), self.tree, excess, quantiles)
 
     def withhold(self, places: Indices) -> Withheld:
@@ -67,7 +69,7 @@ class Evidence:
 def gather_evidence(model: Model, progress: Progress) -> Evidence:
     stations = model.stations
     every = np.arange(len(stations))
-    rounds = withheld_rounds(stations.points)
+    rounds = withheld_rounds(stations.points, progress)
     leaving, finding, *trying = progress.split(2, 0.2, *[4] * len(rounds))
     left_out = model.leave_one_out(every, leaving)
     tree = cKDTree(stations.points.xy, balanced_tree=False)

@@ -57,6 +57,10 @@ class VarianceLaw:
         scaled, added = self.parts(own, at, setting)
         return np.maximum(scaled + added, np.interp(at, self.knots, self.least_factor) * own)
 
+    def size(self, misses: Misses, setting: Setting) -> Floats:
+        """Each miss in its own standard errors."""
+        return np.abs(misses.residual) / np.sqrt(self.variance(misses.own, setting) + misses.noise)
+
     def widened(self, places: int) -> VarianceLaw:
         """A law fits the places that set it better than it will fit new ones."""
         terms = self.terms.copy()

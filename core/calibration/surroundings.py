@@ -42,7 +42,7 @@ class Surroundings:
         squared = distance * distance
         radius = np.sqrt(np.einsum("ij->i", squared[:, :NEIGHBOURS]) / NEIGHBOURS)
         # The farthest station has no weight, so nothing jumps when another takes its place.
-        taper = 1 - squared[:, :-1] / squared[:, -1:]
+        taper = np.asarray(1 - squared[:, :-1] / squared[:, -1:])
         return cls(radius, distance[:, 0] / radius, index[:, :-1], taper)
 
     @classmethod

@@ -11,10 +11,10 @@ from ..arrays import Indices
 from ..errors import Cancelled, IsogalError
 from ..estimates import Withheld
 from ..progress import SILENT, Progress
+from ..splits import block_folds, block_side, sample_places, shuffled
 from ..stations import Stations
 from ..surface import Surface, fit
 from .residuals import Residuals
-from .splits import block_folds, block_side, sample_places, shuffled
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ import pytest
 from isogal.core import Cancelled, IsogalError, Progress, Stations, fit
 from isogal.core.methods.triangle import Triangle
 from isogal.core.methods.weighted_mean import WeightedMean
+from isogal.core.splits import block_folds, block_side
 from isogal.core.validation.result import validate
 from isogal.core.validation.schemes import Blocks, CheckPoints, LeaveOneOut, RandomSample
-from isogal.core.validation.splits import block_folds, block_side
 from validation_cases import wavy_survey, with_repeats
 
 SCHEMES = [LeaveOneOut(), RandomSample(60, 3), Blocks(3)]

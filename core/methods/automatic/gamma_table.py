@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from ...arrays import Floats
+from ...parallel import chunks
 from .variogram import PatchVariogram
 
+_POINTS_AT_ONCE = 400  # keeps the work arrays in the processor's cache
 _ROUND_UP = 1 + 4e-15  # keeps a squared distance of zero from rounding below it
 
 
@@ -33,17 +36,35 @@ class GammaTable:
         height = stretched[:, None, :, 2] if positions.shape[2] == 3 else None
         return cls(origin, variogram.stretching, coefficients, variogram.offset, height)
 
-    def gamma(self, positions: Floats, patches: slice) -> Floats:
+    def gamma(self, positions: Floats) -> Floats:
         """From (patches, points, axes) to (patches, points, stations)."""
-        stretched = (positions - self.origin[patches]) @ self.stretching[patches]
-        roots = _powers(stretched)[:, None] @ self.coefficients[patches]
-        np.sqrt(roots, out=roots)
-        gamma = roots[:, 1] - roots[:, 2]
-        gamma -= self.offset[patches, None, None]
-        gamma += roots[:, 0]
+        stretched = (positions - self.origin) @ self.stretching
+        squares = _powers(stretched) @ self.coefficients.swapaxes(0, 1)
+        gamma = _summed(squares, self.offset[:, None, None])
         if self.height is not None:
-            gamma += (stretched[:, :, 2:] - self.height[patches]) ** 2
-        return np.asarray(gamma)
+            gamma += (stretched[:, :, 2:] - self.height) ** 2
+        return gamma
+
+    def gamma_in_parts(
+        self, positions: Floats, patch: int, less: Floats
+    ) -> Iterator[tuple[slice, Floats]]:
+        """One patch's gamma, less a number for each station, for a few points at a time."""
+        stretched = (positions - self.origin[patch]) @ self.stretching[patch]
+        powers, less = _powers(stretched), less + self.offset[patch]
+        for part in chunks(len(positions), _POINTS_AT_ONCE):
+            gamma = _summed(powers[part] @ self.coefficients[patch], less)
+            if self.height is not None:
+                gamma += (stretched[part, 2:] - self.height[patch]) ** 2
+            yield part, gamma
+
+
+def _summed(squares: Floats, less: Floats) -> Floats:
+    """In place, from the squares of the three roots."""
+    gamma, deep, far = np.sqrt(squares, out=squares)
+    deep -= far
+    gamma += deep
+    gamma -= less
+    return np.asarray(gamma)
 
 
 def _powers(stretched: Floats) -> Floats:

@@ -35,9 +35,12 @@ class Likelihood:
     usual_variance: Floats  # what its surroundings would expect of that residual
 
 
-def likelihood_of(survey: ScaledSurvey, patches: Patches, progress: Progress) -> Likelihood:
+def likelihood_of(
+    survey: ScaledSurvey, patches: Patches, progress: Progress, judging: bool = True
+) -> Likelihood:
+    """Without `judging`, the usual variances are left at zero, which saves a tenth of the time."""
     parts = map_chunks(
-        lambda part: _likelihood(survey, patches.take(part)),
+        lambda part: _likelihood(survey, patches.take(part), judging),
         len(patches),
         _PATCHES_PER_TASK,
         progress,
@@ -46,7 +49,7 @@ def likelihood_of(survey: ScaledSurvey, patches: Patches, progress: Progress) ->
     return Likelihood(*(np.concatenate([getattr(part, name) for part in parts]) for name in names))
 
 
-def _likelihood(survey: ScaledSurvey, patches: Patches) -> Likelihood:
+def _likelihood(survey: ScaledSurvey, patches: Patches, judging: bool) -> Likelihood:
     """Average-information REML, which needs only matrix-vector products."""
     own = survey.take(patches.members)
     variogram = PatchVariogram(patches.parameters)
@@ -71,6 +74,7 @@ def _likelihood(survey: ScaledSurvey, patches: Patches) -> Likelihood:
     coupling = information[:, 1:, 0] / (information[:, :1, 0] + _SCALE_INERTIA)
 
     height = own.position[..., -1] * survey.has_height
+    level = usual_level(weights, precision, expansion.gamma, own.doubt > 0) if judging else 0.0
     from_centre = np.linalg.norm(own.xy - patches.leaves.centre[:, None], axis=2)
     return Likelihood(
         gradient=(observed / rescale[:, None] - expected)[:, 1:] / 2,
@@ -81,6 +85,5 @@ def _likelihood(survey: ScaledSurvey, patches: Patches) -> Likelihood:
         slope_information=(times_vector(white, height) ** 2).sum(1) / patches.scale / rescale,
         residual=weights / diagonal * np.sqrt(scale),
         surrounded=1 / (1 + (from_centre / patches.leaves.reach[:, None]) ** 2),
-        usual_variance=np.maximum(scale / diagonal - own.doubt, 0)
-        * usual_level(weights, precision, expansion.gamma, own.doubt > 0),
+        usual_variance=np.maximum(scale / diagonal - own.doubt, 0) * level,
     )

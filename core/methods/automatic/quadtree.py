@@ -12,7 +12,7 @@ from ...arrays import Floats, Indices, Mask
 from ...parallel import map_chunks
 from ...progress import Progress
 
-REACH = 1.1  # the radius of a leaf's weight, in widths; less leaves the leaves showing in gaps
+REACH = 1.05  # the radius of a leaf's weight, in widths; less leaves the leaves showing in gaps
 MOST_IN_REACH = 44
 DEEPEST_LEVEL = 28
 

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Floats
-from ...parallel import chunks
 from .algebra import times_vector, whitener
 from .gamma_table import GammaTable
 from .patches import Patches
@@ -15,7 +14,6 @@ from .survey import ScaledSurvey
 from .variogram import PatchVariogram
 
 OVERSHOOT = 0.1  # how far a field is expected to pass its patch's values, as a share of their range
-_POINTS_AT_ONCE = 400  # keeps the work arrays in the processor's cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +34,7 @@ class Solution:
         own = survey.take(patches.members)
         variogram = PatchVariogram(patches.parameters)
         table = GammaTable.of(variogram, own.position)
-        gamma = table.gamma(own.position, slice(None))
+        gamma = table.gamma(own.position)
         np.einsum("pii->pi", gamma)[...] = 0
         noise = variogram.nugget[:, None] + (own.variance + own.doubt) / patches.scale[:, None]
         white = whitener(gamma, noise, variogram.rounding)
@@ -45,15 +43,16 @@ class Solution:
 
     def predict(self, row: int, positions: Floats) -> tuple[Floats, Floats]:
         """Values and variances of the true field, whose scatter includes the nugget."""
-        white = self.white[row].T
+        # The last column gives the value, and the others the share of the variance explained.
+        white = np.vstack([self.white[row], self.white_value[row] @ self.white[row]]).T
         first = self.first_gamma[row].copy()
         first[0] = -self.noise[row, 0]
         value, variance = np.empty((2, len(positions)))
-        for part in chunks(len(positions), _POINTS_AT_ONCE):
-            gamma = self.table.gamma(positions[None, part], slice(row, row + 1))[0]
-            variance[part] = 2 * gamma[:, 0]
-            explained = np.subtract(first, gamma, out=gamma) @ white
-            value[part] = np.einsum("ij,j->i", explained, self.white_value[row])
+        for part, gamma in self.table.gamma_in_parts(positions, row, first):
+            products = gamma @ white
+            explained = products[:, :-1]
+            value[part] = -products[:, -1]
+            variance[part] = 2 * (gamma[:, 0] + first[0])
             variance[part] -= np.einsum("ij,ij->i", explained, explained)
         variance = np.maximum(variance + self.noise[row, 0], 0) + self.variogram.nugget[row]
         variance *= self.patches.scale[row]

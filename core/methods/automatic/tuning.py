@@ -25,8 +25,12 @@ SPREAD_WITHIN_SURVEY = np.array([0.7, 0.7, 0.7, 1.2, 0.35, 0.35, 1.2])
 SAMPLE_PATCHES = 32
 SURVEY_STEPS = 8
 _PATCHES_PER_SCOUT = 3
+_DOUBT_ROUNDS = 4
+_CENTRALITY = 4
 _NEW_DOUBT = 4.0  # times the doubt that a patch was tuned with
 _LONGEST_LOCAL_STEP = 1.5
+# The average information understates the curvature on very smooth fields, and full steps swing.
+_CAUTION = 1.4
 _LEAST_SCALE = 1e-14
 _FIRST_SCALE = 0.01
 
@@ -63,24 +67,34 @@ def tune(
 def _judged_step(
     survey: ScaledSurvey, tree: cKDTree, patches: Patches, shared: SurveyFit, progress: Progress
 ) -> tuple[ScaledSurvey, Patches]:
-    """A step that also revises the doubts. A patch that a new blunder misled starts again."""
-    stepping, *redoing = progress.split(8, 1, 1)
+    """A step that also revises the doubts. Patches that a new blunder misled start again.
+
+    Blunders that lie close together hide each other, and come to light one round at a time.
+    """
+    stepping, *rounds = progress.split(12, *[1] * _DOUBT_ROUNDS)
     likelihood = likelihood_of(survey, patches, stepping)
-    judged = _with_doubts(survey, tree, patches.members, likelihood, stepping)
+    doubt = _doubts(survey, tree, patches.members, likelihood, stepping)
     patches = _local_step(patches, likelihood, shared)
-    misled = (judged.doubt > _NEW_DOUBT * survey.doubt)[patches.members].any(axis=1)
-    if misled.any():
+    for step in rounds:
+        misled = (doubt > _NEW_DOUBT * survey.doubt)[patches.members].any(axis=1)
+        survey = replace(survey, doubt=doubt)
+        if not misled.any():
+            break
+        first, second = step.split(1, 1)
         again = shared.start(patches.leaves.take(misled), patches.members[misled])
-        for step in redoing:
-            again = tuned_further(judged, again, shared, step)
-        patches = patches.take(~misled).joined(again)
-    return judged, patches
+        again = tuned_further(survey, again, shared, first)
+        likelihood = likelihood_of(survey, again, second)
+        doubt = np.maximum(
+            doubt, _doubts(survey, tree, again.members, likelihood, second, within_reach=True)
+        )
+        patches = patches.take(~misled).joined(_local_step(again, likelihood, shared))
+    return replace(survey, doubt=doubt), patches
 
 
 def tuned_further(
     survey: ScaledSurvey, patches: Patches, shared: SurveyFit, progress: Progress
 ) -> Patches:
-    return _local_step(patches, likelihood_of(survey, patches, progress), shared)
+    return _local_step(patches, likelihood_of(survey, patches, progress, judging=False), shared)
 
 
 def _sample(survey: ScaledSurvey, patches: Patches, progress: Progress) -> Patches:
@@ -101,9 +115,11 @@ def _fit_survey(
     parameters, slope = guess, 0.0
     for step in progress.split(*[1] * SURVEY_STEPS):
         likelihood = likelihood_of(survey, patches, step)
-        survey = _with_doubts(survey, tree, members, likelihood, step)
+        survey = replace(survey, doubt=_doubts(survey, tree, members, likelihood, step))
         gradient = share * likelihood.gradient.sum(0) - stiffness @ (parameters - guess)
-        move = np.linalg.solve(share * likelihood.information.sum(0) + stiffness, gradient)
+        move = np.linalg.solve(
+            _CAUTION * share * likelihood.information.sum(0) + stiffness, gradient
+        )
         move /= max(1.0, np.abs(move).max())
         parameters = parameters + move
         patches = _moved(patches, likelihood, move[None])
@@ -114,29 +130,34 @@ def _fit_survey(
     return survey, SurveyFit(parameters, float(np.median(patches.scale)), slope)
 
 
-def _with_doubts(
+def _doubts(
     survey: ScaledSurvey,
     tree: cKDTree,
     members: Indices,
     likelihood: Likelihood,
     progress: Progress,
-) -> ScaledSurvey:
+    within_reach: bool = False,
+) -> Floats:
     """Each member is judged by the patches that hold it, and most by those that surround it."""
     total = np.zeros((3, len(survey.value)))
     for part in chunks(len(members), 20_000):
         progress.check()
-        weight = likelihood.surrounded[part] ** 4
+        weight = likelihood.surrounded[part] ** _CENTRALITY
         rows = weight, weight * likelihood.residual[part], weight * likelihood.usual_variance[part]
         for row, values in zip(total, rows):
             row += np.bincount(members[part].ravel(), values.ravel(), len(row))
     residual, usual = total[1:] / np.maximum(total[0], 1e-300)
-    return replace(survey, doubt=doubt_from(survey, tree, residual, usual))
+    if within_reach:
+        residual[total[0] < 0.5**_CENTRALITY] = 0
+    return doubt_from(survey, tree, residual, usual)
 
 
 def _local_step(patches: Patches, likelihood: Likelihood, shared: SurveyFit) -> Patches:
     spread = SPREAD_WITHIN_SURVEY[: len(shared.parameters)]
     gradient = likelihood.gradient - (patches.parameters - shared.parameters) / spread**2
-    move = times_vector(np.linalg.inv(likelihood.information + np.diag(spread**-2)), gradient)
+    move = times_vector(
+        np.linalg.inv(_CAUTION * likelihood.information + np.diag(spread**-2)), gradient
+    )
     length = np.abs(move / np.maximum(spread, 0.5)).max(axis=1, keepdims=True)
     return _moved(patches, likelihood, move / np.maximum(1, length / _LONGEST_LOCAL_STEP))
 

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Indices
-from ..errors import IsogalError
-from ..stations import Points
+from .arrays import Indices
+from .errors import IsogalError
+from .progress import SILENT, Progress
+from .stations import Points
 
 BLOCK_FOLDS = 5
 PLACES_PER_BLOCK = 10
@@ -38,12 +39,13 @@ def block_folds(places: Points, seed: int, side: float | None = None) -> list[In
     return [np.flatnonzero(fold == i) for i in range(min(BLOCK_FOLDS, len(blocks)))]
 
 
-def block_side(places: Points) -> float:
+def block_side(places: Points, progress: Progress = SILENT) -> float:
     """The side at which the occupied squares hold about ten places each, in metres."""
     wanted = min(len(places), max(2 * BLOCK_FOLDS, len(places) / PLACES_PER_BLOCK))
     large = places.region.span or 1.0
     small = large / len(places) / 100
     for _ in range(12):
+        progress.check()
         side = float(np.sqrt(small * large))
         is_fine = len(np.unique(block_numbers(places, side))) >= wanted
         small, large = (side, large) if is_fine else (small, side)

@@ -1,0 +1,133 @@
+"""Score Isogal on withheld stations beside its peers, and against known fields."""
+
+from __future__ import annotations
+
+import argparse
+import csv
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from hard_surveys import KINDS
+from isogal import core
+from isogal.core.estimates import Withheld
+from isogal.core.validation.residuals import Residuals
+from isogal.core.validation.scores import score
+
+_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+_ONE_FOLD_ABOVE = 5000  # stations; the peers were scored so
+_SEEDS = range(10, 16)
+_CLASSIC = (
+    core.WeightedMean,
+    core.RankWeights,
+    core.Kernel,
+    core.PlainMean,
+    core.NearestStation,
+    core.Triangle,
+    core.Collocation,
+)
+
+
+def _withheld(folder: Path, survey: str, field: str, split: str, method: Any = None) -> Residuals:
+    table = np.genfromtxt(folder / f"{survey}.csv", delimiter=",", names=True)
+    stations = core.Stations.from_arrays(
+        table["x"],
+        table["y"],
+        table[field],
+        table["sigma"] ** 2 if "sigma" in (table.dtype.names or ()) else 0.0,
+        table["height"] if field == "free_air" else None,
+    )
+    folds = []
+    for fold in range(1 if len(table) > _ONE_FOLD_ABOVE else 5):
+        is_withheld = table[f"fold_{split}"] == fold
+        surface = core.fit(stations.take(~is_withheld), method)
+        places = np.flatnonzero(is_withheld)
+        prediction = surface.predict(stations.points.take(places))
+        folds.append(Withheld(places, prediction, surface.quantiles))
+    return Residuals.from_folds(stations, folds)
+
+
+def _worst_fifth(residuals: Residuals) -> float:
+    fifths = np.array_split(np.argsort(residuals.std_error), 5)
+    return float(min(score(residuals.take(fifth)).coverage_95 for fifth in fifths))
+
+
+def _peers(folder: Path) -> dict[tuple[str, str, str], list[dict[str, str]]]:
+    grouped: dict[tuple[str, str, str], list[dict[str, str]]] = {}
+    with (folder / "peers.csv").open(encoding="utf-8") as file:
+        for row in csv.DictReader(file):
+            grouped.setdefault((row["split"], row["survey"], row["field"]), []).append(row)
+    return grouped
+
+
+def against_peers(folder: Path) -> Iterator[list[str]]:
+    yield ["Withheld", "Survey", "RMSE, mGal", "RMSE ratio", "CRPS ratio", "68%", "95%", "Fifth"]
+    peers = _peers(folder)
+    for split in ("random", "block"):
+        ratios = []
+        for _, survey, field in (key for key in peers if key[0] == split):
+            rivals = peers[split, survey, field]
+            residuals = _withheld(folder, survey, field, split)
+            got = score(residuals)
+            best = [min(float(row[key]) for row in rivals if row[key]) for key in ("rmse", "crps")]
+            ratios.append([got.rmse / best[0], got.crps / best[1]])
+            shares = got.coverage_68, got.coverage_95, _worst_fifth(residuals)
+            figures = [f"{figure:.3f}" for figure in (got.rmse, *ratios[-1])]
+            yield [split, f"{survey}, {field}", *figures, *map(_percent, shares)]
+        means = (f"**{mean:.3f}**" for mean in np.exp(np.log(ratios).mean(axis=0)))
+        yield [split, "**Geometric mean**", "", *means, "", "", ""]
+
+
+def classic_methods(folder: Path) -> Iterator[list[str]]:
+    surveys = [key[1:] for key in _peers(folder) if key[0] == "random"]
+    yield ["Method", *(", ".join(survey) for survey in surveys)]
+    for method in _CLASSIC:
+        scores = (score(_withheld(folder, *survey, "random", method())) for survey in surveys)
+        yield [method.name, *(_percent(got.coverage_95) for got in scores)]
+
+
+def against_truth(_: Path) -> Iterator[list[str]]:
+    yield ["Survey", "RMSE against collocation", "68%", "95%", "95%, least and most"]
+    for name, kind in KINDS.items():
+        rows = []
+        for case in map(kind, _SEEDS):
+            at = case.points
+            truth = core.Stations.from_arrays(at.easting, at.northing, case.truth)
+            surfaces = core.fit(case.stations), core.fit(case.stations, core.Collocation(), False)
+            ours, theirs = (
+                score(Residuals.of(truth, each.predict(at), each.quantiles)) for each in surfaces
+            )
+            rows.append([np.log(ours.rmse / theirs.rmse), ours.coverage_68, ours.coverage_95])
+        log_ratio, *shares = np.mean(rows, axis=0)
+        span = " to ".join(_percent(pick(row[2] for row in rows)) for pick in (min, max))
+        yield [name, f"{np.exp(log_ratio):.2f}", *map(_percent, shares), span]
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:.1f}"
+
+
+TABLES = {"peers": against_peers, "methods": classic_methods, "truth": against_truth}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="scripts/accuracy", description=__doc__)
+    parser.add_argument("tables", nargs="*", metavar="TABLE", help=f"{', '.join(TABLES)}; or all")
+    parser.add_argument("--data", type=Path, default=_DATA, help="the surveys and peers.csv")
+    arguments = parser.parse_args()
+    names = [name for name in arguments.tables if name != "all"] or list(TABLES)
+    if not set(names) <= set(TABLES):
+        parser.error(f"the tables are {', '.join(TABLES)}")
+    if names != ["truth"] and not (arguments.data / "peers.csv").exists():
+        parser.error(f"{arguments.data} has no peers.csv: give --data, or ask for `truth` alone")
+    for name in names:
+        for number, row in enumerate(TABLES[name](arguments.data)):
+            print(
+                f"| {' | '.join(row)} |" + ("\n|" + "---|" * len(row)) * (number == 0), flush=True
+            )
+        print()
+
+
+if __name__ == "__main__":
+    main()
