@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from .parallel import ordered_map
 from .progress import SILENT, Progress
 from .quantiles import Quantiles
 from .repeats import Places, merge_repeats
+from .report.numbers import fitted_value
 from .splits import shuffled
 from .stations import Points, Stations
 
@@ -90,7 +92,8 @@ class Surface:
             return [Withheld(every, UNCALIBRATED.apply(points, left_out), self.quantiles)]
         fold_of = shuffled(len(points), 0) % OUTER_FOLDS
         folds = [every[fold_of == fold] for fold in range(OUTER_FOLDS)]
-        return list(ordered_map(self.evidence.withhold, folds, OUTER_FOLDS, progress))
+        withhold = partial(self.evidence.withhold, progress=progress.cancel_only())
+        return list(ordered_map(withhold, folds, OUTER_FOLDS, progress))
 
 
 def fit(
@@ -110,9 +113,7 @@ def fit(
     needs_trend = stations.height is not None and not method.models_height
     model = (HeightTrend(method) if needs_trend else method).fit(places.stations, fitting)
     for label, value in model.fitted().items():
-        progress.note(
-            f"{label}: {value if isinstance(value, (str, int)) else format(value, '.5g')}"
-        )
+        progress.note(f"{label}: {fitted_value(value)}")
     surface = Surface(stations, places, method, model)
     if not calibrate:
         return surface
@@ -125,4 +126,10 @@ def fit(
         return surface
     with single_threaded_blas():
         evidence = gather_evidence(model, trying)
-        return Surface(stations, places, method, model, evidence.calibration(), evidence)
+        calibration = evidence.calibration(progress=progress)
+    if not calibration.is_calibrated:
+        progress.warn(
+            "The errors could not be calibrated: the method either reproduced the withheld "
+            "stations exactly or had no estimate there. They are its own formula."
+        )
+    return Surface(stations, places, method, model, calibration, evidence)

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import Indices, Mask
+from ..arrays import Floats, Indices, Mask
 from ..estimates import Estimates, Withheld
 from ..methods.base import Model
-from ..parallel import map_chunks
-from ..progress import Progress
+from ..parallel import chunks, map_chunks
+from ..progress import SILENT, Progress
 from .calibration import UNCALIBRATED, Calibrated, Calibration
-from .law import Setting, fit_law
+from .law import Setting, VarianceLaw, fit_law
 from .local import LocalExcess, Witnesses
 from .misses import Misses
 from .multipliers import empirical_quantiles
@@ -24,6 +24,7 @@ from .trials import Trial, run_trial
 
 FEWEST_PLACES = 26  # half of them must still surround a station with witnesses
 _FEWEST_TRIALS = 10
+_PLACES_AT_ONCE = 8192
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +34,7 @@ class Evidence:
     witnesses: Witnesses
     trials: list[Trial]
 
-    def calibration(self, allowed: Mask | None = None) -> Calibration:
+    def calibration(self, allowed: Mask | None = None, progress: Progress = SILENT) -> Calibration:
         """From the residuals at the allowed places alone; by default, at all."""
         allowed = np.ones(self.tree.n, bool) if allowed is None else allowed
         misses = Misses.joined([trial.misses for trial in self.trials])
@@ -49,18 +50,27 @@ class Evidence:
         plain = fit_law(misses, settings(Witnesses.silent))
         setting = settings(lambda witnesses: witnesses.excess(plain, allowed))
         law = fit_law(misses, setting, plain)
+        progress.check()
         excess = self.witnesses.excess(plain, allowed)
-        left_out = law.size(self.witnesses.misses, excess.setting(self.witnesses.around.narrowed()))
-        left_out[~allowed] = np.nan
+        left_out = np.where(allowed, self._left_out_sizes(law, excess, progress), np.nan)
         size = law.size(misses, setting)
         quantiles = empirical_quantiles(size, misses.place, setting.gap, left_out)
         return Calibrated(law.widened(len(np.unique(misses.place))), self.tree, excess, quantiles)
 
-    def withhold(self, places: Indices) -> Withheld:
+    def _left_out_sizes(self, law: VarianceLaw, excess: LocalExcess, progress: Progress) -> Floats:
+        misses, around = self.witnesses.misses, self.witnesses.around
+        sizes = []
+        for part in chunks(self.tree.n, _PLACES_AT_ONCE):
+            progress.check()
+            sizes.append(law.size(misses.take(part), excess.setting(around.take(part).narrowed())))
+        return np.concatenate(sizes)
+
+    def withhold(self, places: Indices, progress: Progress = SILENT) -> Withheld:
         """Leave-one-out at these places, calibrated without their residuals."""
         allowed = np.ones(self.tree.n, bool)
         allowed[places] = False
-        calibration = self.calibration(allowed)
+        calibration = self.calibration(allowed, progress)
+        progress.check()
         around = self.witnesses.around.take(places).narrowed()
         prediction = calibration.apply_around(around, self.left_out.take(places))
         return Withheld(places, prediction, calibration.quantiles)
@@ -72,9 +82,13 @@ def gather_evidence(model: Model, progress: Progress) -> Evidence:
     rounds = withheld_rounds(stations.points, progress)
     leaving, finding, *trying = progress.split(2, 0.2, *[4] * len(rounds))
     left_out = model.leave_one_out(every, leaving)
+    progress.check()
     tree = cKDTree(stations.points.xy, balanced_tree=False)
-    parts = map_chunks(lambda at: Surroundings.of_stations(tree, every[at]), tree.n, 8192, finding)
-    around = Surroundings.joined(parts)
+
+    def surround(part: slice) -> Surroundings:
+        return Surroundings.of_stations(tree, every[part])
+
+    around = Surroundings.joined(map_chunks(surround, tree.n, _PLACES_AT_ONCE, finding))
     witnesses = Witnesses(Misses.of(stations, every, left_out, around), around)
     trials = [run_trial(model, withheld, step) for withheld, step in zip(rounds, trying)]
     return Evidence(tree, left_out, witnesses, trials)

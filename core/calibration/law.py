@@ -24,6 +24,7 @@ _SETTLED = 0.03
 # A squared normal residual has variance 2; heavy tails and shared gaps multiply that.
 DISPERSION = 8.0
 OPTIMISM = 12.0  # half the dispersion times the three or so terms that a small survey sets
+HIDDEN_BY_NOISE = 4.0  # map variances below this many station variances are hard to check
 _ADDEND_SHARE = 0.05
 _USUAL_OPENNESS = 0.6
 
@@ -41,6 +42,7 @@ class Setting(NamedTuple):
     openness: Floats
     gap: Floats
     excess: Floats
+    noise: Floats
 
     def take(self, index: Indices | Mask) -> Setting:
         return Setting(*(column[index] for column in self))
@@ -50,12 +52,12 @@ class Setting(NamedTuple):
 class VarianceLaw:
     knots: Floats
     terms: Floats
-    least_factor: Floats
 
     def variance(self, own: Floats, setting: Setting) -> Floats:
-        at = np.log(setting.radius)
-        scaled, added = self.parts(own, at, setting)
-        return np.maximum(scaled + added, np.interp(at, self.knots, self.least_factor) * own)
+        """Residuals that are largely station noise cannot show that a map beats its formula."""
+        scaled, added = self.parts(own, np.log(setting.radius), setting)
+        hidden = HIDDEN_BY_NOISE * setting.noise
+        return np.maximum(scaled + added, own * hidden / (own + hidden + 1e-300))
 
     def size(self, misses: Misses, setting: Setting) -> Floats:
         """Each miss in its own standard errors."""
@@ -86,7 +88,7 @@ def fit_law(misses: Misses, setting: Setting, start: VarianceLaw | None = None) 
     expected = np.r_[np.zeros(_KNOTS), typical + np.log(_ADDEND_SHARE), SLOPE_MEANS]
     # From above, since a law that starts too low takes every residual for a blunder.
     terms = start.terms if start else np.r_[np.zeros(_KNOTS), typical, SLOPE_MEANS]
-    law = VarianceLaw(knots, terms, _least_factor(misses, hats))
+    law = VarianceLaw(knots, terms)
     stiffness, sloping = _stiffness(), np.array(_sloping(setting))
     for _ in range(_MOST_STEPS):
         scaled, added = law.parts(misses.own, at, setting)
@@ -122,10 +124,3 @@ def _typical_square(squared: Floats, hats: Floats) -> Floats:
         clipped = np.minimum(around, np.percentile(around, 95)) if len(around) else around
         typical.append((weight[weight > 0] @ clipped + overall) / (weight.sum() + 1))
     return np.array(typical)
-
-
-def _least_factor(misses: Misses, hats: Floats) -> Floats:
-    """The share of the residuals that stated errors make up: it can say nothing for the map."""
-    total = misses.own + misses.noise
-    hidden = np.divide(misses.noise, total, out=np.zeros(len(total)), where=total > 0)
-    return np.asarray(hats @ hidden / (hats.sum(axis=1) + 1))

@@ -19,10 +19,11 @@ FADE = 2.0  # a station speaks for ground up to about this many of its own radii
 
 @dataclass(frozen=True, eq=False)
 class LocalExcess:
-    """At each station, the log of its neighbourhood's mean squared standardised residual."""
+    """At each station, the log of its neighbourhood's mean w^2, its radius and its variance."""
 
     log_ratio: Floats
     radius: Floats
+    noise: Floats
 
     def setting(self, around: Surroundings) -> Setting:
         """The gap runs from 0, among stations as dense as their own surroundings, to 1.
@@ -36,10 +37,11 @@ class LocalExcess:
         # What was learnt along a traverse says nothing about the gap beside it.
         fade = 1 + (around.openness * around.radius / (FADE * usual)) ** 2
         excess = around.total(self.log_ratio) / (weight + _FAINT) / fade
-        return Setting(around.radius, around.openness, gap, excess)
+        noise = around.total(self.noise) / (weight + _FAINT)
+        return Setting(around.radius, around.openness, gap, excess, noise)
 
     def take(self, index: Indices) -> LocalExcess:
-        return LocalExcess(self.log_ratio[index], self.radius[index])
+        return LocalExcess(self.log_ratio[index], self.radius[index], self.noise[index])
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,11 +52,12 @@ class Witnesses:
     around: Surroundings
 
     def silent(self) -> LocalExcess:
-        return LocalExcess(np.zeros(len(self.around.radius)), self.around.radius)
+        count = len(self.around.radius)
+        return LocalExcess(np.zeros(count), self.around.radius, self.misses.noise[:count])
 
     def excess(self, law: VarianceLaw, allowed: Mask) -> LocalExcess:
         misses = self.misses
-        plain = Setting(misses.radius, misses.openness, _LONE_GAP, np.zeros(1))
+        plain = Setting(misses.radius, misses.openness, _LONE_GAP, np.zeros(1), misses.noise)
         variance = law.variance(misses.own, plain)
         total = variance + misses.noise
         speaks = allowed[misses.place] & misses.is_estimated
@@ -64,4 +67,4 @@ class Witnesses:
         count = len(self.around.radius)
         pooled = excess[:count] + self.around.total(excess)
         pooled /= weight[:count] + self.around.total(weight) + PRIOR_WEIGHT
-        return LocalExcess(np.log1p(pooled), self.around.radius)
+        return LocalExcess(np.log1p(pooled), self.around.radius, misses.noise[:count])

@@ -42,7 +42,7 @@ class Misses:
     def is_estimated(self) -> Mask:
         return np.asarray(np.isfinite(self.residual) & np.isfinite(self.own))
 
-    def take(self, index: Indices | Mask) -> Misses:
+    def take(self, index: Indices | Mask | slice) -> Misses:
         return Misses(*(column[index] for column in vars(self).values()))
 
 

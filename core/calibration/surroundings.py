@@ -49,7 +49,7 @@ class Surroundings:
     def joined(cls, parts: list[Surroundings]) -> Surroundings:
         return cls(*map(np.concatenate, zip(*(vars(part).values() for part in parts))))
 
-    def take(self, index: Indices | Mask) -> Surroundings:
+    def take(self, index: Indices | Mask | slice) -> Surroundings:
         return Surroundings(*(column[index] for column in vars(self).values()))
 
     def narrowed(self) -> Surroundings:

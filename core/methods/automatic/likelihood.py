@@ -83,7 +83,10 @@ def _likelihood(survey: ScaledSurvey, patches: Patches, judging: bool) -> Likeli
         coupling=coupling,
         slope_pull=(height * weights).sum(1) / np.sqrt(patches.scale) / rescale,
         slope_information=(times_vector(white, height) ** 2).sum(1) / patches.scale / rescale,
-        residual=weights / diagonal * np.sqrt(scale),
-        surrounded=1 / (1 + (from_centre / patches.leaves.reach[:, None]) ** 2),
-        usual_variance=np.maximum(scale / diagonal - own.doubt, 0) * level,
+        # Single precision, since a national survey has tens of millions of these.
+        residual=(weights / diagonal * np.sqrt(scale)).astype(np.float32),
+        surrounded=(1 / (1 + (from_centre / patches.leaves.reach[:, None]) ** 2)).astype(
+            np.float32
+        ),
+        usual_variance=(np.maximum(scale / diagonal - own.doubt, 0) * level).astype(np.float32),
     )

@@ -16,7 +16,7 @@ from ...stations import Points, Stations
 from ..base import Estimator, Method, Model
 from .estimator import PATCHES_AT_ONCE, PatchEstimator
 from .patches import Patches
-from .quadtree import split_until_sparse
+from .quadtree import MOST_IN_REACH, split_until_sparse
 from .selection import PATCH_SIZE, select_members
 from .solution import Solution
 from .survey import ScaledSurvey, Units
@@ -67,12 +67,12 @@ class AutomaticModel(Model):
         wanted[index] = True
         patches = self.estimator.patches
         patches = patches.take(patches.stations_held(survey.xy, wanted, progress) > 0)
-        parts = map_chunks(
-            lambda part: np.stack(Solution.of(survey, patches.take(part)).leave_one_out()),
-            len(patches),
-            PATCHES_AT_ONCE,
-            progress,
-        )
+
+        def solve(part: slice) -> Floats:
+            by_member = Solution.of(survey, patches.take(part)).leave_one_out()
+            return np.stack([column[:, :MOST_IN_REACH] for column in by_member])
+
+        parts = map_chunks(solve, len(patches), PATCHES_AT_ONCE, progress)
         if not parts:
             return Estimates.joined([])
         value, variance = patches.blend_members(survey.xy, np.hstack(parts), progress)[:, index]
