@@ -17,6 +17,7 @@ from isogal.core.validation.scores import score
 
 _DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 _ONE_FOLD_ABOVE = 5000  # stations; the peers were scored so
+_CRS = "EPSG:32735"  # southern Africa's; the others lie about a UTM meridian, where any zone serves
 _SEEDS = range(10, 16)
 _CLASSIC = (
     core.WeightedMean,
@@ -32,8 +33,7 @@ _CLASSIC = (
 def _withheld(folder: Path, survey: str, field: str, split: str, method: Any = None) -> Residuals:
     table = np.genfromtxt(folder / f"{survey}.csv", delimiter=",", names=True)
     stations = core.Stations.from_arrays(
-        table["x"],
-        table["y"],
+        *core.GroundFrame.around(_CRS, table["x"], table["y"]).to_ground(table["x"], table["y"]),
         table[field],
         table["sigma"] ** 2 if "sigma" in (table.dtype.names or ()) else 0.0,
         table["height"] if field == "free_air" else None,

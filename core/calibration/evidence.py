@@ -24,6 +24,7 @@ from .trials import Trial, run_trial
 
 FEWEST_PLACES = 26  # half of them must still surround a station with witnesses
 _FEWEST_TRIALS = 10
+_INDEPENDENT_WITHIN = 1.5  # times the radius that the station has when left out alone
 _PLACES_AT_ONCE = 8192
 
 
@@ -47,15 +48,18 @@ class Evidence:
             parts = (local_of(trial.witnesses).setting(trial.around) for trial in self.trials)
             return Setting(*map(np.concatenate, zip(*parts))).take(usable)
 
-        plain = fit_law(misses, settings(Witnesses.silent))
+        # The readings of a traverse that cross one gap all miss together, and count as few.
+        alone = self.witnesses.around.radius[misses.place]
+        weight = np.minimum(_INDEPENDENT_WITHIN * alone / misses.radius, 1)
+        plain = fit_law(misses, settings(Witnesses.silent), weight)
         setting = settings(lambda witnesses: witnesses.excess(plain, allowed))
-        law = fit_law(misses, setting, plain)
+        law = fit_law(misses, setting, weight, plain)
         progress.check()
         excess = self.witnesses.excess(plain, allowed)
         left_out = np.where(allowed, self._left_out_sizes(law, excess, progress), np.nan)
         size = law.size(misses, setting)
         quantiles = empirical_quantiles(size, misses.place, setting.gap, left_out)
-        return Calibrated(law.widened(len(np.unique(misses.place))), self.tree, excess, quantiles)
+        return Calibrated(law.widened(misses.radius, weight), self.tree, excess, quantiles)
 
     def _left_out_sizes(self, law: VarianceLaw, excess: LocalExcess, progress: Progress) -> Floats:
         misses, around = self.witnesses.misses, self.witnesses.around

@@ -63,10 +63,13 @@ class VarianceLaw:
         """Each miss in its own standard errors."""
         return np.abs(misses.residual) / np.sqrt(self.variance(misses.own, setting) + misses.noise)
 
-    def widened(self, places: int) -> VarianceLaw:
-        """A law fits the places that set it better than it will fit new ones."""
+    def widened(self, radius: Floats, weight: Floats) -> VarianceLaw:
+        """A law fits its trials better than new points, most of all at radii that few had."""
+        tried = _hats(np.log(radius), self.knots) @ weight
+        # The knots lean on their neighbours, so these count too.
+        tried = np.convolve(tried, [0.3, 1, 0.3], "same") + OPTIMISM
         terms = self.terms.copy()
-        terms[: 2 * _KNOTS] += np.log1p(OPTIMISM / places)
+        terms[: 2 * _KNOTS] += np.tile(np.log1p(OPTIMISM / tried), 2)
         return replace(self, terms=terms)
 
     def parts(self, own: Floats, at: Floats, setting: Setting) -> tuple[Floats, Floats]:
@@ -78,12 +81,14 @@ class VarianceLaw:
         return np.exp(factor + common) * own, np.exp(addend + common) * setting.openness
 
 
-def fit_law(misses: Misses, setting: Setting, start: VarianceLaw | None = None) -> VarianceLaw:
+def fit_law(
+    misses: Misses, setting: Setting, weight: Floats, start: VarianceLaw | None = None
+) -> VarianceLaw:
     """Fisher scoring of a normal likelihood with tamed residuals, from `start` if given."""
     at, squared = np.log(setting.radius), misses.residual**2
     low, high = np.percentile(at, [2, 99.5])
     knots = start.knots if start else np.linspace(low, max(high, low + _LEAST_SPAN), _KNOTS)
-    hats = np.array([np.interp(at, knots, row) for row in np.eye(_KNOTS)])
+    hats = _hats(at, knots)
     typical = np.log(_typical_square(squared, hats))
     expected = np.r_[np.zeros(_KNOTS), typical + np.log(_ADDEND_SHARE), SLOPE_MEANS]
     # From above, since a law that starts too low takes every residual for a blunder.
@@ -94,13 +99,18 @@ def fit_law(misses: Misses, setting: Setting, start: VarianceLaw | None = None) 
         scaled, added = law.parts(misses.own, at, setting)
         total = scaled + added + misses.noise
         slopes = np.vstack([hats * scaled, hats * added, sloping * (scaled + added)]) / total
-        gradient = slopes @ (tamed(squared / total) - 1) / DISPERSION
+        weighted = slopes * (weight / DISPERSION)
+        gradient = weighted @ (tamed(squared / total) - 1)
         gradient -= stiffness @ (law.terms - expected)
-        move = np.linalg.solve(slopes @ slopes.T / DISPERSION + stiffness, gradient)
+        move = np.linalg.solve(weighted @ slopes.T + stiffness, gradient)
         law = replace(law, terms=law.terms + 0.8 * move / max(1.0, np.abs(move).max() / 2))
         if move @ gradient < _SETTLED:
             break
     return law
+
+
+def _hats(at: Floats, knots: Floats) -> Floats:
+    return np.array([np.interp(at, knots, row) for row in np.eye(_KNOTS)])
 
 
 def _sloping(setting: Setting) -> tuple[Floats, Floats, Floats]:

@@ -17,7 +17,7 @@ from .misfit import expected_misfit, robust_scale
 from .residuals import ROUNDING
 
 _BEYOND = 0.0026
-_BEYOND_UNCLEANED = 0.0044  # blunders left in the estimates make the tail look heavier than it is
+_BEYOND_UNCLEANED = 0.0045  # blunders left in the estimates make the tail look heavier than it is
 _EXTREME = 8.0
 _DOUBT = 0.65  # of the limit: blunders hide one another, so the first look is generous
 _STRONG_DOUBT, _SURE = 0.8, 1.5

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from every_method import METHODS, each, lattice, scattered, waves
 from hard_surveys import KINDS
-from isogal.core import Points, Stations, WeightedMean, fit
+from isogal.core import GroundFrame, Points, Stations, WeightedMean, fit
 
 SEVEN = ["weighted", "ranks", "gaussian", "plain", "nearest", "triangle", "collocation"]
 
@@ -28,7 +28,8 @@ def test_the_automatic_intervals_hold_the_truth(kind):
 @pytest.fixture(scope="module")
 def southern_africa(shared_table):
     table = shared_table("southern_africa")
-    stations = Stations.from_arrays(table["x"], table["y"], table["bouguer"])
+    ground = GroundFrame.around("EPSG:32735", table["x"], table["y"])
+    stations = Stations.from_arrays(*ground.to_ground(table["x"], table["y"]), table["bouguer"])
     return stations.take(table["fold_random"] != 0), stations.take(table["fold_random"] == 0)
 
 
