@@ -29,18 +29,27 @@ def whitener(gamma: Floats, noise: Floats, rounding: Floats) -> Floats:
 def _inverse_of_lower(lower: Floats) -> Floats:
     """By halves, in numpy: scipy's triangular routines take one matrix a call and hold the GIL."""
     count, size, _ = lower.shape
-    inverse = np.zeros_like(lower)
     if size % 2:
-        for row in range(size):
-            inverse[:, row] = -np.einsum("pk,pkj->pj", lower[:, row, :row], inverse[:, :row])
-            inverse[:, row, row] = 1
-            inverse[:, row] /= lower[:, row, row, None]
-        return inverse
+        return _by_substitution(lower)
     top, bottom = slice(size // 2), slice(size // 2, None)
     halves = _inverse_of_lower(np.concatenate([lower[:, top, top], lower[:, bottom, bottom]]))
-    inverse[:, top, top], inverse[:, bottom, bottom] = halves[:count], halves[count:]
+    inverse = np.empty_like(lower)
+    inverse[:, top, top], inverse[:, top, bottom] = halves[:count], 0
+    inverse[:, bottom, bottom] = halves[count:]
     inverse[:, bottom, top] = halves[count:] @ (-lower[:, bottom, top] @ halves[:count])
     return inverse
+
+
+def _by_substitution(lower: Floats) -> Floats:
+    """With the matrices along the last axis, so that each operation runs over long rows."""
+    lower = np.ascontiguousarray(lower.transpose(1, 2, 0))
+    inverse = np.zeros_like(lower)
+    for row in range(len(lower)):
+        inverse[row, row] = 1
+        done = inverse[row, : row + 1]
+        done /= lower[row, row]
+        inverse[row + 1 :, : row + 1] -= lower[row + 1 :, row, None] * done
+    return np.ascontiguousarray(inverse.transpose(2, 0, 1))
 
 
 def times_vector(matrices: Floats, vectors: Floats) -> Floats:

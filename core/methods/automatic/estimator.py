@@ -13,6 +13,7 @@ from ...errors import IsogalError
 from ...estimates import Estimates
 from ...stations import Points
 from ..base import MISSING_HEIGHTS, Estimator
+from ..block_search import nearest_stations
 from .patches import Patches
 from .solution import Solution
 from .survey import ScaledSurvey, Units
@@ -39,13 +40,12 @@ class PatchEstimator(Estimator):
             leaves = np.array([leaf for leaf, _, _ in batch])
             solution = Solution.of(self.survey, self.patches.take(leaves))
             for row, (_, inside, share) in enumerate(batch):
-                own_value, own_variance = solution.predict(row, positions[inside])
+                own_value, own_variance = solution.predict(row, positions.take(inside, axis=0))
                 weight[inside] += share
                 value[inside] += share * own_value
                 variance[inside] += share * own_variance
-        return self.in_ground_units(
-            positions, value / weight, variance / weight, self.tree.query(xy)[0]
-        )
+        nearest = nearest_stations(self.tree, xy, 2)[0][:, 0]
+        return self.in_ground_units(positions, value / weight, variance / weight, nearest)
 
     def in_ground_units(
         self, positions: Floats, value: Floats, variance: Floats, nearest: Floats

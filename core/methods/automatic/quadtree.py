@@ -51,7 +51,8 @@ class Leaves:
 
     def weight_at(self, xy: Floats) -> Floats:
         """Each leaf's weight at its own row of points: (leaves, points, 2) to (leaves, points)."""
-        return _weight((xy - self.centre[:, None]) / self.width[:, None, None])
+        offset = xy - self.centre[:, None]
+        return _weight(offset[..., 0], offset[..., 1], self.reach[:, None])
 
     def covering(self, xy: Floats) -> Iterator[tuple[int, Indices, Floats]]:
         """Each leaf that reaches a point, with those points and its weights there.
@@ -61,7 +62,7 @@ class Leaves:
         if len(xy) == 0:
             return
         xy = np.clip(xy, -self.root / 2, self.root / 2)
-        width, reach = self.width, self.reach[:, None]
+        reach = self.reach[:, None]
         low, high = self.centre - reach, self.centre + reach
         candidates = np.flatnonzero(((high > xy.min(0)) & (low < xy.max(0))).all(1))
         order = np.argsort(xy[:, 0], kind="stable")
@@ -70,14 +71,16 @@ class Leaves:
         ends = np.searchsorted(x, high[candidates, 0], "left")
         for leaf, start, end in zip(candidates.tolist(), starts.tolist(), ends.tolist()):
             strip = y[start:end]
-            inside = order[start:end][(strip > low[leaf, 1]) & (strip < high[leaf, 1])]
-            weight = _weight((xy[inside] - self.centre[leaf]) / width[leaf])
-            if weight.any():
-                yield leaf, inside[weight > 0], weight[weight > 0]
+            rows = start + np.flatnonzero((strip > low[leaf, 1]) & (strip < high[leaf, 1]))
+            east, north = self.centre[leaf]
+            weight = _weight(x.take(rows) - east, y.take(rows) - north, reach[leaf])
+            inside = weight > 0
+            if inside.any():
+                yield leaf, order.take(rows[inside]), weight[inside]
 
 
-def _weight(offset: Floats) -> Floats:
-    inside = np.maximum(1 - (offset[..., 0] ** 2 + offset[..., 1] ** 2) / REACH**2, 0)
+def _weight(east: Floats, north: Floats, reach: Floats) -> Floats:
+    inside = np.maximum(1 - (east * east + north * north) / (reach * reach), 0)
     return np.asarray(inside * inside)
 
 
