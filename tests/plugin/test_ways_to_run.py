@@ -166,7 +166,8 @@ def test_the_map_fits_once_and_ends_with_its_verdict(inputs):
 
 
 BATCH = """
-import os, sys, time
+import faulthandler, os, sys, time
+faulthandler.dump_traceback_later(240, exit=True)  # a hang then shows where each thread stands
 from qgis.core import QgsApplication
 from qgis.PyQt import sip
 application = QgsApplication([], True)
