@@ -40,6 +40,8 @@ _HOMES = {
     "RandomSample": "validation.schemes",
     "Blocks": "validation.schemes",
     "CheckPoints": "validation.schemes",
+    "level_surveys": "levelling.surveys",
+    "Levelling": "levelling.surveys",
     "synthetic_survey": "synthetic",
     "read_station_table": "tables",
     "TableOptions": "tables",

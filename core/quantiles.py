@@ -16,10 +16,19 @@ STORED_CONFIDENCES = (10.0, 25.0, 50.0, ONE_SIGMA_CONFIDENCE, 80.0, 90.0, 95.0, 
 
 @dataclass(frozen=True)
 class Quantiles:
-    """Quantiles of |error| / standard error by confidence in percent; none means normal."""
+    """Quantiles of |error| / standard error by confidence in percent; none means normal.
+
+    `along_isolines` are the same over the isolines' length, where they are known. They are larger:
+    isolines crowd on the steep ground where a map's worst misses are.
+    """
 
     confidences: tuple[float, ...] = ()
     multipliers: tuple[float, ...] = ()
+    along_isolines: tuple[float, ...] = ()
+
+    @property
+    def for_zones(self) -> Quantiles:
+        return Quantiles(self.confidences, self.along_isolines or self.multipliers)
 
     def multiplier(self, confidence: float) -> float:
         """Between and beyond the stored quantiles, k follows the normal one in proportion."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.sparse import coo_matrix
@@ -17,6 +17,11 @@ from .stations import Stations
 
 SAME_PLACE_METRES = 0.1
 _LINKS_PER_READING = 4
+_FEWEST_SHIFTED = 9
+_SHIFT_EVIDENCE = 3.0  # standard deviations
+_ROUNDINGS = 3.5  # a smaller difference than this many last digits is no shift
+_NEARBY = 8
+_MOST_OVER_USUAL = 9.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +32,8 @@ class Places:
     of_reading: Indices
     count: Indices
     spread: Floats  # largest less smallest reading at each place
+    share: Floats | None = None  # each reading's weight in its place's mean
+    scatter: Floats | None = None  # the variance of a place's readings beyond what they state
 
     def describe_repeats(self) -> str | None:
         repeated = self.count > 1
@@ -37,6 +44,57 @@ class Places:
             f"{self.count[repeated].sum():,} readings at {places} were combined by their "
             f"variances. Their spread: median {np.median(spread):.3g}, largest {spread.max():.3g}."
         )
+
+    def datum_shift(self) -> tuple[int, float] | None:
+        """How many repeated places differ by one amount, and that amount, if beyond chance."""
+        spread = np.sort(self.spread[self.spread > 0])
+        if len(spread) < _FEWEST_SHIFTED:
+            return None
+
+        def between(low: float, high: float) -> Indices:
+            return np.searchsorted(spread, high * spread) - np.searchsorted(spread, low * spread)
+
+        # Noise gives small differences at least as often as larger ones.
+        about, below = between(0.8, 1.2), between(0.3, 0.7)
+        evidence = (about - below) / np.sqrt(about + below)
+        evidence[spread < _ROUNDINGS * _last_digit(spread)] = 0
+        best = int(evidence.argmax())
+        if evidence[best] < _SHIFT_EVIDENCE:
+            return None
+        alike = spread[np.abs(spread / spread[best] - 1) <= 0.2]
+        return len(alike), float(np.median(alike))
+
+    def describe_datum_shift(self) -> str | None:
+        shift = self.datum_shift()
+        if shift is None:
+            return None
+        return (
+            f"At {shift[0]:,} repeated places the readings differ by about {shift[1]:.4g}, which "
+            "looks like a datum shift between two surveys. To remove it, give the field that tells "
+            "them apart as SURVEY_FIELD."
+        )
+
+    def shared_variance(self, with_scatter: bool = True) -> Floats:
+        """What the readings were said to share, and the scatter that repeats nearby bear out.
+
+        A lone disagreement may be a blunder, and a copied row says nothing of the scatter.
+        """
+        stated = self.stations.shared
+        shared = np.zeros(len(self.count)) if stated is None else stated.copy()
+        rows = np.flatnonzero(self.spread > 0)
+        if with_scatter and self.scatter is not None and len(rows) > 2:
+            xy, scatter = self.stations.points.xy, np.zeros(len(shared))
+            others = cKDTree(xy[rows]).query(xy[rows], min(_NEARBY, len(rows)))[1][:, 1:]
+            usual = np.median(self.scatter[rows[others]], axis=1)
+            scatter[rows] = np.minimum(self.scatter[rows], _MOST_OVER_USUAL * usual)
+            # A station among such repeats is no better for having been read once.
+            near = cKDTree(xy, balanced_tree=False).query(xy[rows], min(2 * _NEARBY, len(xy)))[1]
+            total, repeats = (
+                np.bincount(near.ravel(), np.repeat(each, near.shape[1]), len(xy))
+                for each in (scatter[rows], np.ones(len(rows)))
+            )
+            shared += np.maximum(scatter, total / np.maximum(repeats, 1) * (repeats > 1))
+        return shared
 
 
 def merge_repeats(readings: Stations, progress: Progress = SILENT) -> Places:
@@ -59,14 +117,22 @@ def merge_repeats(readings: Stations, progress: Progress = SILENT) -> Places:
         offset = np.bincount(place, weight * (values - values[first][place])) / total
         return np.asarray(values[first] + offset)
 
-    height = None if ordered.height is None else mean(ordered.height)
-    stations = Stations(
-        mean(ordered.easting), mean(ordered.northing), mean(ordered.value), least / total, height
-    )
+    stations = replace(ordered.mapped(mean), variance=least / total)
     lowest, highest = _extremes(ordered.value, place, count)
-    of_reading = np.empty_like(place)
-    of_reading[order] = place
-    return Places(stations, of_reading, count, highest - lowest)
+    # By the same weights, so that a reading stated to be poor may stray without blame.
+    misfit = np.bincount(place, weight * (ordered.value - stations.value[place]) ** 2)
+    freedom = total - np.bincount(place, weight**2) / total
+    scatter = np.maximum(misfit - (count - 1) * least, 0) / np.maximum(freedom, 1)
+    back = np.argsort(order)
+    share = weight / total[place]
+    return Places(stations, place[back], count, highest - lowest, share[back], scatter)
+
+
+def _last_digit(differences: Floats) -> float:
+    """The largest of 1, 0.1, 0.01 and so on that all are multiples of, or 0."""
+    digits = 10.0 ** -np.arange(6)
+    counts = differences[:, None] / digits
+    return float(digits[(np.abs(counts - np.rint(counts)) < 1e-3).all(axis=0)].max(initial=0))
 
 
 def _canonical_order(readings: Stations) -> Indices:

@@ -12,6 +12,7 @@ import numpy as np
 from scipy.spatial import Delaunay, QhullError, cKDTree
 
 from .arrays import Floats, Indices, Mask
+from .density import ground_weights
 from .errors import IsogalError
 from .progress import SILENT, Progress
 from .stations import Points
@@ -27,7 +28,7 @@ _MOST_STRAYS = 20
 
 @dataclass(frozen=True)
 class Spacing:
-    """Ground metres: the median station's reach, and the most over three quarters of the ground."""
+    """Ground metres: the median reach by ground, and the most over three quarters of the ground."""
 
     typical: float
     sparse: float
@@ -55,7 +56,8 @@ def station_spacing(points: Points, progress: Progress = SILENT) -> Spacing:
     order = np.argsort(reach)
     covered = np.cumsum(ground[order])
     sparse = reach[order[np.searchsorted(covered, _SPARSE_SHARE * covered[-1])]]
-    median = float(np.median(reach))
+    weight = ground_weights(xy)[order]
+    median = float(reach[order[np.searchsorted(np.cumsum(weight), weight.sum() / 2)]])
     typical, widest = median * float(np.sqrt(kept_share)), max(float(sparse), median)
     progress.check()
     if kept_share < 1:

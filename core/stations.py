@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -51,13 +52,18 @@ class Points:
 
 @dataclass(frozen=True, eq=False)
 class Stations:
-    """Anomalies with their variances, in one unit. `from_arrays` checks its input."""
+    """Anomalies with their variances, in one unit. `from_arrays` checks its input.
+
+    `shared` is the variance of an error that a reading shares with those around it, such as a
+    doubtful datum. No averaging removes it, so it enters the map's errors there.
+    """
 
     easting: Floats
     northing: Floats
     value: Floats
     variance: Floats
     height: Floats | None = None
+    shared: Floats | None = None
 
     @classmethod
     def from_arrays(
@@ -89,8 +95,12 @@ class Stations:
         return Points(self.easting, self.northing, self.height)
 
     def take(self, index: Indices | Mask | slice) -> Stations:
-        at = self.points.take(index)
-        return Stations(at.easting, at.northing, self.value[index], self.variance[index], at.height)
+        return self.mapped(lambda column: column[index])
+
+    def mapped(self, function: Callable[[Floats], Floats]) -> Stations:
+        """With `function` of each column that there is."""
+        columns = {name: function(one) for name, one in vars(self).items() if one is not None}
+        return Stations(**columns)
 
 
 def _column(name: str, values: ArrayLike, count: int) -> Floats:

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
+from .arrays import Floats, Indices
 from .blas import single_threaded_blas
 from .calibration import UNCALIBRATED, Calibration, Evidence, gather_evidence
 from .calibration.evidence import FEWEST_PLACES
@@ -16,13 +17,15 @@ from .groups import map_groups
 from .methods.automatic import Automatic
 from .methods.base import Estimator, Method, Model
 from .methods.height_trend import HeightTrend
-from .parallel import ordered_map
+from .nodes import Nodes, fit_nodes
 from .progress import SILENT, Progress
 from .quantiles import Quantiles
 from .repeats import Places, merge_repeats
 from .report.numbers import fitted_value
-from .splits import shuffled
+from .shared_error import SharedError
 from .stations import Points, Stations
+from .tracks import Tracks, find_tracks
+from .withholding import place_weights, withhold_each
 
 OUTER_FOLDS = 5
 
@@ -33,15 +36,20 @@ class Predictor:
 
     estimator: Estimator
     calibration: Calibration
+    shared: SharedError | None = None
 
     def predict(self, points: Points) -> Prediction:
         """On the calling thread, at points whose coordinates and heights are finite."""
-        return self.calibration.apply(points, self.estimator.predict(points))
+        prediction = self.calibration.apply(points, self.estimator.predict(points))
+        return self.shared.raising(points, prediction) if self.shared else prediction
 
 
 @dataclass(frozen=True, eq=False)
 class Surface:
-    """A method fitted to a survey. `evidence` is there once it is calibrated."""
+    """A method fitted to a survey. `evidence` is there once it is calibrated.
+
+    The model's stations are the places, or the `nodes` that tracks were averaged into.
+    """
 
     readings: Stations
     places: Places
@@ -49,6 +57,25 @@ class Surface:
     model: Model
     calibration: Calibration = UNCALIBRATED
     evidence: Evidence | None = None
+    shared: SharedError | None = None
+    nodes: Nodes | None = None
+
+    @cached_property
+    def tracks(self) -> Tracks:
+        return self.nodes.tracks if self.nodes else find_tracks(self.places.stations.points.xy)
+
+    @cached_property
+    def weights(self) -> Floats:
+        """How much each place counts in a figure that speaks of the map."""
+        return place_weights(self.places.stations.points.xy, self.tracks)
+
+    @property
+    def node_of_place(self) -> Indices:
+        return self.nodes.of_place if self.nodes else np.arange(len(self.places.stations))
+
+    def fitted(self) -> dict[str, float | str]:
+        """What was derived from the data, by a label fit for the log and the report."""
+        return {**self.model.fitted(), **(self.nodes.fitted() if self.nodes else {})}
 
     @property
     def quantiles(self) -> Quantiles:
@@ -56,17 +83,18 @@ class Surface:
 
     @property
     def predictor(self) -> Predictor:
-        return Predictor(self.model, self.calibration)
+        return Predictor(self.model, self.calibration, self.shared)
 
     def left_out(self, progress: Progress = SILENT) -> Estimates:
-        """The method's own leave-one-out estimate of every place."""
+        """The method's own leave-one-out estimate of each of the model's stations."""
         if self.evidence is not None:
             return self.evidence.left_out
-        return self.model.leave_one_out(np.arange(len(self.places.stations)), progress)
+        return self.model.leave_one_out(np.arange(len(self.model.stations)), progress)
 
     def near(self, points: Points) -> Predictor:
         """A picklable predictor for these points that carries only the stations they need."""
-        return Predictor(self.model.near(points), self.calibration.near(points))
+        shared = self.shared and self.shared.near(points)
+        return Predictor(self.model.near(points), self.calibration.near(points), shared)
 
     def predict(self, points: Points, progress: Progress = SILENT) -> Prediction:
         """Estimate on all cores. Points that lack a position or a needed height get NaN."""
@@ -84,16 +112,11 @@ class Surface:
         return Prediction(*columns)
 
     def leave_one_out(self, progress: Progress = SILENT) -> list[Withheld]:
-        """Every place estimated from the others, in folds calibrated on the other folds alone."""
-        points = self.places.stations.points
-        every = np.arange(len(points))
-        if self.evidence is None:
-            left_out = self.left_out(progress)
-            return [Withheld(every, UNCALIBRATED.apply(points, left_out), self.quantiles)]
-        fold_of = shuffled(len(points), 0) % OUTER_FOLDS
-        folds = [every[fold_of == fold] for fold in range(OUTER_FOLDS)]
-        withhold = partial(self.evidence.withhold, progress=progress.cancel_only())
-        return list(ordered_map(withhold, folds, OUTER_FOLDS, progress))
+        """Every place estimated from the others, in folds calibrated on the other folds alone.
+
+        A place on a track is estimated without its whole stretch.
+        """
+        return withhold_each(self, OUTER_FOLDS, progress)
 
 
 def fit(
@@ -110,14 +133,26 @@ def fit(
     places = merge_repeats(stations, merging)
     if repeats := places.describe_repeats():
         progress.note(repeats)
-    needs_trend = stations.height is not None and not method.models_height
-    model = (HeightTrend(method) if needs_trend else method).fit(places.stations, fitting)
-    for label, value in model.fitted().items():
+    if shift := places.describe_datum_shift():
+        progress.warn(shift)
+    model: Model
+    nodes = None
+    if isinstance(method, Automatic):
+        model, nodes = fit_nodes(places, fitting)
+        shared = nodes.shared
+    else:
+        needs_trend = stations.height is not None and not method.models_height
+        model = (HeightTrend(method) if needs_trend else method).fit(places.stations, fitting)
+        shared = places.shared_variance(with_scatter=calibrate)
+    floor = SharedError.of(model.stations.points, shared, progress.cancel_only())
+    surface = Surface(stations, places, method, model, shared=floor, nodes=nodes)
+    for label, value in surface.fitted().items():
         progress.note(f"{label}: {fitted_value(value)}")
-    surface = Surface(stations, places, method, model)
-    if not calibrate:
-        return surface
-    count = len(places.stations)
+    return _calibrated(surface, trying) if calibrate else surface
+
+
+def _calibrated(surface: Surface, progress: Progress) -> Surface:
+    count = len(surface.model.stations)
     if count < FEWEST_PLACES:
         progress.warn(
             f"Too few stations to calibrate the errors: {count} places, and {FEWEST_PLACES} are "
@@ -125,11 +160,13 @@ def fit(
         )
         return surface
     with single_threaded_blas():
-        evidence = gather_evidence(model, trying)
+        evidence = gather_evidence(surface.model, progress)
         calibration = evidence.calibration(progress=progress)
+        if isinstance(surface.method, Automatic):  # the others' own errors have creases anyway
+            calibration = calibration.smoothed(progress.cancel_only())
     if not calibration.is_calibrated:
         progress.warn(
             "The errors could not be calibrated: the method either reproduced the withheld "
             "stations exactly or had no estimate there. They are its own formula."
         )
-    return Surface(stations, places, method, model, calibration, evidence)
+    return replace(surface, calibration=calibration, evidence=evidence)

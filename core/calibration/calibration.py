@@ -10,15 +10,19 @@ from scipy.spatial import cKDTree
 
 from ..arrays import Floats
 from ..estimates import Estimates, Prediction
+from ..methods.automatic.quadtree import QUARTERS, Leaves
 from ..methods.block_search import nearest_stations
 from ..parallel import chunks
+from ..progress import Progress
 from ..quantiles import NORMAL, Quantiles
+from ..smooth_field import SmoothField
 from ..stations import Points
-from .law import VarianceLaw
+from .law import Setting, VarianceLaw
 from .local import LocalExcess
 from .surroundings import NEIGHBOURS, Surroundings
 
 _POINTS_AT_ONCE = 8192  # keeps the work arrays in the processor's cache
+_STATIONS_PER_LEAF = 14
 
 
 class Uncalibrated:
@@ -36,6 +40,9 @@ class Uncalibrated:
     def near(self, points: Points) -> Uncalibrated:
         return self
 
+    def smoothed(self, progress: Progress) -> Uncalibrated:
+        return self
+
 
 @dataclass(frozen=True, eq=False)
 class Calibrated:
@@ -45,23 +52,44 @@ class Calibrated:
     tree: cKDTree
     local: LocalExcess
     quantiles: Quantiles
+    blended: SmoothField | None = None  # the gap, the excess and the noise
 
     def apply(self, points: Points, estimates: Estimates) -> Prediction:
-        xy, std_error = points.xy, np.empty(len(points))
+        xy, variance = points.xy, np.empty(len(points))
+        blended = self.blended.at(xy) if self.blended else None
         for part in chunks(len(points), _POINTS_AT_ONCE):
             around = Surroundings.of_points(self.tree, xy[part])
-            std_error[part] = self._std_error(estimates.std_error[part], around)
-        return _with_error(estimates, std_error)
+            setting = (
+                self.local.setting(around)
+                if blended is None
+                else Setting(around.radius, around.openness, *blended[:, part])
+            )
+            variance[part] = self.law.variance(estimates.std_error[part] ** 2, setting)
+        return _with_error(estimates, np.sqrt(variance))
 
     def apply_around(self, around: Surroundings, estimates: Estimates) -> Prediction:
-        return _with_error(estimates, self._std_error(estimates.std_error, around))
+        variance = self.law.variance(estimates.std_error**2, self.local.setting(around))
+        return _with_error(estimates, np.sqrt(variance))
 
     def near(self, points: Points) -> Calibrated:
         needed = np.unique(nearest_stations(self.tree, points.xy, NEIGHBOURS)[1])
-        return replace(self, tree=cKDTree(self.tree.data[needed]), local=self.local.take(needed))
+        tree, blended = (
+            cKDTree(self.tree.data[needed]),
+            self.blended and self.blended.near(points.xy),
+        )
+        return replace(self, tree=tree, local=self.local.take(needed), blended=blended)
 
-    def _std_error(self, own: Floats, around: Surroundings) -> Floats:
-        return np.sqrt(self.law.variance(own**2, self.local.setting(around)))
+    def smoothed(self, progress: Progress) -> Calibrated:
+        """What a point's nearest stations say changes fast where they give way to others."""
+
+        def mean(tree: cKDTree, leaves: Leaves) -> Floats:
+            probes = leaves.centre[:, None] + leaves.width[:, None, None] * QUARTERS
+            setting = self.local.setting(Surroundings.of_points(tree, probes.reshape(-1, 2)))
+            local = np.column_stack([setting.gap, setting.excess, setting.noise])
+            return np.asarray(local.reshape(len(leaves), len(QUARTERS), -1).mean(axis=1))
+
+        blended = SmoothField.of(self.tree.data, _STATIONS_PER_LEAF, mean, progress)
+        return replace(self, blended=blended)
 
 
 Calibration = Union[Uncalibrated, Calibrated]

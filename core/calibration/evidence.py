@@ -9,6 +9,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import Floats, Indices, Mask
+from ..density import ground_weights
 from ..estimates import Estimates, Withheld
 from ..methods.base import Model
 from ..parallel import chunks, map_chunks
@@ -24,7 +25,6 @@ from .trials import Trial, run_trial
 
 FEWEST_PLACES = 26  # half of them must still surround a station with witnesses
 _FEWEST_TRIALS = 10
-_INDEPENDENT_WITHIN = 1.5  # times the radius that the station has when left out alone
 _PLACES_AT_ONCE = 8192
 
 
@@ -34,6 +34,7 @@ class Evidence:
     left_out: Estimates
     witnesses: Witnesses
     trials: list[Trial]
+    ground: Floats  # each place's weight
 
     def calibration(self, allowed: Mask | None = None, progress: Progress = SILENT) -> Calibration:
         """From the residuals at the allowed places alone; by default, at all."""
@@ -48,17 +49,22 @@ class Evidence:
             parts = (local_of(trial.witnesses).setting(trial.around) for trial in self.trials)
             return Setting(*map(np.concatenate, zip(*parts))).take(usable)
 
-        # The readings of a traverse that cross one gap all miss together, and count as few.
-        alone = self.witnesses.around.radius[misses.place]
-        weight = np.minimum(_INDEPENDENT_WITHIN * alone / misses.radius, 1)
-        plain = fit_law(misses, settings(Witnesses.silent), weight)
+        weight = np.concatenate([trial.weight for trial in self.trials])[usable]
+        ground = self.ground[misses.place]
+        plain = fit_law(misses, settings(Witnesses.silent), weight, None, ground)
         setting = settings(lambda witnesses: witnesses.excess(plain, allowed))
-        law = fit_law(misses, setting, weight, plain)
+        law = fit_law(misses, setting, weight, plain, ground)
         progress.check()
         excess = self.witnesses.excess(plain, allowed)
         left_out = np.where(allowed, self._left_out_sizes(law, excess, progress), np.nan)
         size = law.size(misses, setting)
-        quantiles = empirical_quantiles(size, misses.place, setting.gap, left_out)
+        # A miss that is mostly the station's own error is normal whatever the map's tails are.
+        variance = law.variance(misses.own, setting)
+        telling = variance / (variance + misses.noise + 1e-300)
+        slope = np.concatenate([trial.slope for trial in self.trials])[usable]
+        quantiles = empirical_quantiles(
+            size, misses.place, setting.gap, left_out, self.ground, telling, slope
+        )
         return Calibrated(law.widened(misses.radius, weight), self.tree, excess, quantiles)
 
     def _left_out_sizes(self, law: VarianceLaw, excess: LocalExcess, progress: Progress) -> Floats:
@@ -83,7 +89,8 @@ class Evidence:
 def gather_evidence(model: Model, progress: Progress) -> Evidence:
     stations = model.stations
     every = np.arange(len(stations))
-    rounds = withheld_rounds(stations.points, progress)
+    ground = ground_weights(stations.points.xy, progress)
+    rounds = withheld_rounds(stations.points, progress, ground)
     leaving, finding, *trying = progress.split(2, 0.2, *[4] * len(rounds))
     left_out = model.leave_one_out(every, leaving)
     progress.check()
@@ -95,4 +102,4 @@ def gather_evidence(model: Model, progress: Progress) -> Evidence:
     around = Surroundings.joined(map_chunks(surround, tree.n, _PLACES_AT_ONCE, finding))
     witnesses = Witnesses(Misses.of(stations, every, left_out, around), around)
     trials = [run_trial(model, withheld, step) for withheld, step in zip(rounds, trying)]
-    return Evidence(tree, left_out, witnesses, trials)
+    return Evidence(tree, left_out, witnesses, trials, ground)

@@ -13,14 +13,15 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import block_diag
 
 from ..arrays import Floats, Indices, Mask
 from .misses import Misses, tamed
 
-_KNOTS = 4
-_LEAST_SPAN = 1.0  # of the log radii
+KNOT_STEP = 0.8  # in the log radius
 _MOST_STEPS = 30
 _SETTLED = 0.03
+_USUAL_KNOTS = 4
 # A squared normal residual has variance 2; heavy tails and shared gaps multiply that.
 DISPERSION = 8.0
 OPTIMISM = 12.0  # half the dispersion times the three or so terms that a small survey sets
@@ -29,10 +30,10 @@ _ADDEND_SHARE = 0.05
 _USUAL_OPENNESS = 0.6
 
 # Priors. For the knots: the spread of their mean, and of each step between them.
-FACTOR_SPREAD, ADDEND_SPREAD = (1.5, 0.5), (3.0, 1.0)
+FACTOR_SPREAD, ADDEND_SPREAD = (1.5, 0.35), (3.0, 0.8)
 # For the slopes against openness, gap and local excess, which factor and addend share.
 SLOPE_MEANS, SLOPE_SPREADS = (0.0, 0.6, 0.5), (0.3, 0.35, 0.3)
-_FACTOR, _ADDEND, _SLOPES = slice(_KNOTS), slice(_KNOTS, 2 * _KNOTS), slice(2 * _KNOTS, None)
+_SLOPES = slice(-len(SLOPE_MEANS), None)
 
 
 class Setting(NamedTuple):
@@ -69,60 +70,79 @@ class VarianceLaw:
         # The knots lean on their neighbours, so these count too.
         tried = np.convolve(tried, [0.3, 1, 0.3], "same") + OPTIMISM
         terms = self.terms.copy()
-        terms[: 2 * _KNOTS] += np.tile(np.log1p(OPTIMISM / tried), 2)
+        terms[: _SLOPES.start] += np.tile(np.log1p(OPTIMISM / tried), 2)
         return replace(self, terms=terms)
 
     def parts(self, own: Floats, at: Floats, setting: Setting) -> tuple[Floats, Floats]:
         """Beyond the knots the addend follows the radius, as a linear variogram would."""
         terms, knots = self.terms, self.knots
         common = sum(slope * row for slope, row in zip(terms[_SLOPES], _sloping(setting)))
-        factor = np.interp(at, knots, terms[_FACTOR])
-        addend = np.interp(at, knots, terms[_ADDEND]) + at - np.clip(at, knots[0], knots[-1])
+        factor, addend = (
+            np.interp(at, knots, row) for row in terms[: _SLOPES.start].reshape(2, -1)
+        )
+        addend += at - np.clip(at, knots[0], knots[-1])
         return np.exp(factor + common) * own, np.exp(addend + common) * setting.openness
 
 
 def fit_law(
-    misses: Misses, setting: Setting, weight: Floats, start: VarianceLaw | None = None
+    misses: Misses,
+    setting: Setting,
+    weight: Floats,
+    start: VarianceLaw | None = None,
+    ground: Floats | None = None,
 ) -> VarianceLaw:
-    """Fisher scoring of a normal likelihood with tamed residuals, from `start` if given."""
+    """Fisher scoring of a normal likelihood with tamed residuals, from `start` if given.
+
+    Every trial sets the knots at its own radius, but the slopes by its share of the `ground`.
+    """
+    ground = np.ones(len(weight)) if ground is None else ground
     at, squared = np.log(setting.radius), misses.residual**2
-    low, high = np.percentile(at, [2, 99.5])
-    knots = start.knots if start else np.linspace(low, max(high, low + _LEAST_SPAN), _KNOTS)
+    knots = start.knots if start else _knots(at, ground)
     hats = _hats(at, knots)
     typical = np.log(_typical_square(squared, hats))
-    expected = np.r_[np.zeros(_KNOTS), typical + np.log(_ADDEND_SHARE), SLOPE_MEANS]
+    expected = np.r_[np.zeros(len(knots)), typical + np.log(_ADDEND_SHARE), SLOPE_MEANS]
     # From above, since a law that starts too low takes every residual for a blunder.
-    terms = start.terms if start else np.r_[np.zeros(_KNOTS), typical, SLOPE_MEANS]
+    terms = start.terms if start else np.r_[np.zeros(len(knots)), typical, SLOPE_MEANS]
     law = VarianceLaw(knots, terms)
-    stiffness, sloping = _stiffness(), np.array(_sloping(setting))
+    stiffness, sloping = _stiffness(len(knots)), np.array(_sloping(setting))
     for _ in range(_MOST_STEPS):
         scaled, added = law.parts(misses.own, at, setting)
         total = scaled + added + misses.noise
         slopes = np.vstack([hats * scaled, hats * added, sloping * (scaled + added)]) / total
         weighted = slopes * (weight / DISPERSION)
+        weighted[_SLOPES] *= ground
         gradient = weighted @ (tamed(squared / total) - 1)
         gradient -= stiffness @ (law.terms - expected)
         move = np.linalg.solve(weighted @ slopes.T + stiffness, gradient)
         law = replace(law, terms=law.terms + 0.8 * move / max(1.0, np.abs(move).max() / 2))
-        if move @ gradient < _SETTLED:
+        if abs(move @ gradient) < _SETTLED:
             break
     return law
 
 
+def _knots(at: Floats, ground: Floats) -> Floats:
+    """Evenly spaced down from the ground's widest trials, so dense ones only add knots below."""
+    order = np.argsort(at)
+    high = np.interp(0.995, np.cumsum(ground[order]) / ground.sum(), at[order])
+    steps = max(round((high - np.percentile(at, 2)) / KNOT_STEP), 2)
+    return np.asarray(high - KNOT_STEP * np.arange(steps, -1, -1))
+
+
 def _hats(at: Floats, knots: Floats) -> Floats:
-    return np.array([np.interp(at, knots, row) for row in np.eye(_KNOTS)])
+    return np.array([np.interp(at, knots, row) for row in np.eye(len(knots))])
 
 
 def _sloping(setting: Setting) -> tuple[Floats, Floats, Floats]:
     return setting.openness - _USUAL_OPENNESS, setting.gap, setting.excess
 
 
-def _stiffness() -> Floats:
-    stiffness = np.diag(np.r_[np.zeros(2 * _KNOTS), np.array(SLOPE_SPREADS) ** -2])
-    steps = np.diff(np.eye(_KNOTS), axis=0)
-    for block, (spread, step) in ((_FACTOR, FACTOR_SPREAD), (_ADDEND, ADDEND_SPREAD)):
-        stiffness[block, block] = steps.T @ steps / step**2 + np.eye(_KNOTS) / _KNOTS / spread**2
-    return stiffness
+def _stiffness(knots: int) -> Floats:
+    steps = np.diff(np.eye(knots), axis=0)
+    blocks = [
+        steps.T @ steps / step**2 + np.eye(knots) / _USUAL_KNOTS / spread**2
+        for spread, step in (FACTOR_SPREAD, ADDEND_SPREAD)
+    ]
+    return np.asarray(block_diag(*blocks, np.diag(np.array(SLOPE_SPREADS) ** -2)))
 
 
 def _typical_square(squared: Floats, hats: Floats) -> Floats:

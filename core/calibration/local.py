@@ -11,9 +11,9 @@ from .law import Setting, VarianceLaw
 from .misses import Misses, tamed
 from .surroundings import Surroundings
 
-_FAINT = 0.25  # a tenth of the usual sum of tapers
+_FAINT = 0.25  # a sixth of the usual sum of tapers
 _LONE_GAP = np.array([0.2])  # typical of a station that is left out alone
-PRIOR_WEIGHT = 2.0
+PRIOR_WEIGHT = 1.0
 FADE = 2.0  # a station speaks for ground up to about this many of its own radii away
 
 
@@ -31,17 +31,21 @@ class LocalExcess:
         Far from the data the nearest stations are all about equally far, so that their tapers
         vanish. There the gap tends to 1 and the excess to 0, whichever stations they are.
         """
-        weight = around.taper.sum(axis=1)
-        usual = (around.total(self.radius) + 1e-9 * around.radius) / (weight + 1e-9)
-        gap = 1 - np.minimum(usual / around.radius, 1) * weight / (weight + _FAINT)
         # What was learnt along a traverse says nothing about the gap beside it.
-        fade = 1 + (around.openness * around.radius / (FADE * usual)) ** 2
-        excess = around.total(self.log_ratio) / (weight + _FAINT) / fade
-        noise = around.total(self.noise) / (weight + _FAINT)
-        return Setting(around.radius, around.openness, gap, excess, noise)
+        near = np.minimum(self.radius.take(around.index) / around.radius[:, None], 1)
+        taper = around.taper**2  # so that a station comes in without a crease
+        share = taper / (taper.sum(axis=1, keepdims=True) + _FAINT)
+        faded = share / (1 + (around.openness[:, None] / (FADE * near)) ** 2)
+
+        def mean(by_station: Floats, weight: Floats) -> Floats:
+            return np.asarray(np.einsum("ij,ij->i", weight, by_station.take(around.index)))
+
+        gap = 1 - np.einsum("ij,ij->i", share, near)
+        excess = mean(self.log_ratio, faded)
+        return Setting(around.radius, around.openness, gap, excess, mean(self.noise, share))
 
     def take(self, index: Indices) -> LocalExcess:
-        return LocalExcess(self.log_ratio[index], self.radius[index], self.noise[index])
+        return LocalExcess(*(column[index] for column in vars(self).values()))
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,30 +10,50 @@ from .misses import BLUNDER
 
 _NORMAL_WEIGHT = 30  # the normal quantiles count as much as this many places
 _GAP_POWER = 1.5
+_STEEPEST = 10.0  # times the usual squared slope: beyond it a slope may be a bad reading's
+_IN_A_NORMAL_FIELD = 1.15  # a miss steepens its own slope, which raises any quantile by this much
 _SHARES = np.array(STORED_CONFIDENCES) / 100
 
 
-def empirical_quantiles(size: Floats, place: Indices, gap: Floats, left_out: Floats) -> Quantiles:
+def empirical_quantiles(
+    size: Floats,
+    place: Indices,
+    gap: Floats,
+    left_out: Floats,
+    ground: Floats | None = None,
+    telling: Floats | float = 1.0,
+    slope: Floats | None = None,
+) -> Quantiles:
     """From the trials' sizes |w|, at their places and gaps, and every place's leave-one-out |w|.
 
-    Trials in gaps count for less: they are far commoner among the trials than on a map.
+    Trials in gaps count for less: they are far commoner among the trials than on a map. For the
+    zones, a trial counts by its squared `slope` too: isolines crowd on steep ground.
     """
-    weight = (1 - gap) ** _GAP_POWER + 1e-9
-    places = len(np.unique(place))
-    observed = _quantiles(size, weight, places)
+    ground = np.ones(len(left_out)) if ground is None else ground
+    weight = ((1 - gap) ** _GAP_POWER * telling + 1e-9) * ground[place]
+    places, sound = float(ground[np.unique(place)].sum()), size < BLUNDER
     # Overstated station errors make every residual look small, but the map no better.
-    observed /= min(1.0, float(np.sqrt(np.mean(size[size < BLUNDER] ** 2))) or 1.0)
+    spread = np.average(size[sound] ** 2, weights=ground[place[sound]]) if sound.any() else 1.0
     # Leave-one-out flatters, but alike everywhere: it tells how typical the tried places were.
-    everywhere = _quantiles(left_out, np.ones(len(left_out)), places)
-    where_tried = _quantiles(left_out[place], weight, places)
-    observed *= np.divide(everywhere, where_tried, out=np.ones(len(_SHARES)), where=where_tried > 0)
+    everywhere = _quantiles(left_out, ground, places)
+    tried = _quantiles(left_out[place], (1 - gap) ** _GAP_POWER * ground[place] + 1e-9, places)
+    luck = np.divide(everywhere, tried, out=np.ones(len(_SHARES)), where=tried > 0)
     normal = np.array([NORMAL.multiplier(confidence) for confidence in STORED_CONFIDENCES])
     trust = places / (places + _NORMAL_WEIGHT)
-    multipliers = np.maximum.accumulate(trust * observed + (1 - trust) * normal)
-    return Quantiles(STORED_CONFIDENCES, tuple(np.round(multipliers, 6).tolist()))
+
+    def multipliers(weight: Floats) -> Floats:
+        observed = _quantiles(size, weight, places) * luck / min(1.0, float(spread) ** 0.5 or 1.0)
+        return np.round(np.maximum.accumulate(trust * observed + (1 - trust) * normal), 6)
+
+    at_points = in_zones = multipliers(weight)
+    if slope is not None and slope[sound].any():
+        steepness = slope**2 / np.average(slope[sound] ** 2, weights=weight[sound])
+        steep = multipliers(weight * np.clip(steepness, 1e-6, _STEEPEST))
+        in_zones = np.maximum(np.round(steep / _IN_A_NORMAL_FIELD, 6), at_points)
+    return Quantiles(STORED_CONFIDENCES, tuple(at_points.tolist()), tuple(in_zones.tolist()))
 
 
-def _quantiles(size: Floats, weight: Floats, places: int) -> Floats:
+def _quantiles(size: Floats, weight: Floats, places: float) -> Floats:
     """Without blunders and NaN. A new size falls below the r-th of n with chance r / (n + 1)."""
     order = np.argsort(size)[: np.count_nonzero(size < BLUNDER)]
     if len(order) == 0:

@@ -9,39 +9,51 @@ import math
 
 import numpy as np
 
-from ..arrays import Indices
-from ..orientation import long_axis, turned
+from ..arrays import Floats, Indices, Mask
+from ..density import square_numbers
+from ..orientation import Axes
 from ..progress import Progress
-from ..splits import block_numbers, block_side, shuffled
+from ..splits import block_side, scrambled
 from ..stations import Points
 
 WANTED_TRIALS = 3200
 _MOST_ROUNDS = 10
-# Side as a multiple of that which holds ten stations, and one in how many is withheld a round.
-_KINDS = ((1e-4, 6), (1.0, 10), (2.5, 20))
-_SHARE_WITHHELD = 1 - math.prod([1 - 1 / folds for _, folds in _KINDS])
+_SINGLES = 1 / 6
+# Side as a multiple of that which holds ten stations, and the share that a round withholds.
+_BLOCKS = ((1.0, 1 / 10), (2.5, 1 / 20))
+_SHARE_WITHHELD = 1 - (1 - _SINGLES) * math.prod([1 - share for _, share in _BLOCKS])
 _MOST_WITHHELD = 0.5
-_SEED = 1
+_FINEST = 2.0**-26  # of the survey
 
 
-def withheld_rounds(points: Points, progress: Progress) -> list[Indices]:
-    centred = points.xy - points.xy.mean(axis=0)
-    aligned = Points(*turned(centred, long_axis(centred)).T)
-    side = block_side(aligned, progress)
-    per_round = _SHARE_WITHHELD * len(points)
-    thinning = max(1.0, per_round / WANTED_TRIALS)
-    rounds = min(_MOST_ROUNDS, math.ceil(WANTED_TRIALS / per_round))
-    withheld = np.zeros((rounds, len(points)), bool)
-    for size, one_in in _KINDS:
+def withheld_rounds(
+    points: Points, progress: Progress, weight: Floats | None = None
+) -> list[Indices]:
+    """Drawn by position and sized by the ground, so dense readings change no draw elsewhere."""
+    weight = np.ones(len(points)) if weight is None else weight
+    axes = Axes.of(points.xy)
+    xy, count = axes.aligned(points.xy), float(weight.sum())
+    side = block_side(Points(*xy.T), progress, count)
+    side = axes.root * 2 ** (round(2 * math.log2(side / axes.root)) / 2)
+    rounds, thinning = _effort(count)
+    # Crowded places are tried as in a survey of their own, and then only by their weight.
+    crowded_rounds, crowded_thinning = _effort(len(points))
+    early = np.maximum(weight * thinning, crowded_thinning)
+    singles = np.where(np.arange(rounds)[:, None] < crowded_rounds, early, weight * thinning)
+    withheld = _drawn(square_numbers(xy, _FINEST * axes.root), _SINGLES * singles, rounds)
+    for size, share in _BLOCKS:
         progress.check()
-        folds = round(one_in * thinning)
-        wider = withheld | (
-            _fold_of(aligned, size * side, folds) == np.arange(rounds)[:, None] % folds
-        )
-        withheld = np.where(wider.mean(axis=1, keepdims=True) <= _MOST_WITHHELD, wider, withheld)
-    return [np.flatnonzero(row) for row in withheld if row.any()]
+        wider = withheld | _drawn(square_numbers(xy, size * side), share * thinning, rounds)
+        withheld = np.where((wider @ weight <= _MOST_WITHHELD * count)[:, None], wider, withheld)
+    return [np.flatnonzero(row) for row in withheld if 0 < row @ weight < 0.7 * count]
 
 
-def _fold_of(points: Points, side: float, folds: int) -> Indices:
-    blocks, block = np.unique(block_numbers(points, side), return_inverse=True)
-    return np.asarray((shuffled(len(blocks), _SEED) % folds)[block])
+def _effort(count: float) -> tuple[int, float]:
+    """The rounds, and the share of the usual draw that each takes."""
+    wanted = WANTED_TRIALS / (_SHARE_WITHHELD * count)
+    return min(_MOST_ROUNDS, math.ceil(wanted)), min(1.0, wanted)
+
+
+def _drawn(keys: Indices, share: Floats | float, rounds: int) -> Mask:
+    """A row a round. No key is drawn again until all have been."""
+    return np.asarray((scrambled(keys) / share - np.arange(rounds)[:, None]) % (1 / share) < 1)

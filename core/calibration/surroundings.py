@@ -12,14 +12,15 @@ from ..methods.block_search import nearest_stations
 
 NEIGHBOURS = 6  # this search is repeated for every cell
 WITNESSES = 12
+_SOFT = 2.5  # keeps the usual openness at that of the nearest station
 
 
 @dataclass(frozen=True, eq=False)
 class Surroundings:
     """One row a point. Every quantity is continuous in the point's position.
 
-    `radius` is the RMS distance of the nearest few stations. `openness` is the nearest one's
-    distance over that: 0 at a station, and near 1 in a gap or beyond the edge.
+    `radius` is the RMS distance of the nearest few stations. `openness` is a soft minimum
+    of their distances over that: 0 at a station, and about 0.8 in a gap or beyond the edge.
     """
 
     radius: Floats
@@ -43,7 +44,10 @@ class Surroundings:
         radius = np.sqrt(np.einsum("ij->i", squared[:, :NEIGHBOURS]) / NEIGHBOURS)
         # The farthest station has no weight, so nothing jumps when another takes its place.
         taper = np.asarray(1 - squared[:, :-1] / squared[:, -1:])
-        return cls(radius, distance[:, 0] / radius, index[:, :-1], taper)
+        # A soft minimum, since the nearest station's distance has a crease midway to the next.
+        ratio = (squared[:, :1] + 1e-300) / (squared[:, :NEIGHBOURS] + 1e-300)
+        nearest = distance[:, 0] / np.sqrt(np.sqrt(np.einsum("ij,ij->i", ratio, ratio) / _SOFT))
+        return cls(radius, nearest / radius, index[:, :-1], taper)
 
     @classmethod
     def joined(cls, parts: list[Surroundings]) -> Surroundings:

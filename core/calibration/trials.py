@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import Indices
+from ..arrays import Floats, Indices
 from ..estimates import Estimates
 from ..groups import map_groups
 from ..methods.base import Model
@@ -16,14 +16,22 @@ from .local import Witnesses
 from .misses import Misses
 from .surroundings import Surroundings
 
+_CROWD = 16
+_TOGETHER = 0.6  # of the radius
+
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """`around` points into the witnesses, which are stations that stayed."""
+    """`around` points into the witnesses, which are stations that stayed.
+
+    By withheld station: its `weight` as evidence, and the RMS `slope` to the stations about it.
+    """
 
     misses: Misses
     around: Surroundings
     witnesses: Witnesses
+    weight: Floats
+    slope: Floats
 
 
 def run_trial(model: Model, withheld: Indices, progress: Progress) -> Trial:
@@ -47,4 +55,25 @@ def run_trial(model: Model, withheld: Indices, progress: Progress) -> Trial:
     row = np.zeros(tree.n, np.intp)
     row[needed] = np.arange(len(needed))
     witnesses = Witnesses(witnessed, replace(about_inner, index=row[about_inner.index]))
-    return Trial(misses, replace(around, index=row[around.index]), witnesses)
+    rise = rest.stations.value[around.index] - stations.value[withheld, None]
+    slope = np.sqrt(np.mean(rise**2, axis=1)) / around.radius
+    return Trial(
+        misses,
+        replace(around, index=row[around.index]),
+        witnesses,
+        _independence(points.xy, around.radius),
+        slope,
+    )
+
+
+def _independence(xy: Floats, radius: Floats) -> Floats:
+    """The readings of a traverse or a grid in one gap all miss together, and count as few."""
+    rank = np.arange(1, min(_CROWD, len(xy)) + 1)
+    distance = cKDTree(xy).query(xy, rank)[0]
+    reach = _TOGETHER * radius
+    # Beyond the readings that were looked at, they are taken to go on as densely.
+    beyond = (
+        np.maximum(reach / np.maximum(distance[:, -1], 1e-6 * reach), 1) if len(xy) > _CROWD else 1
+    )
+    together = np.maximum(1 - distance / reach[:, None], 0).sum(axis=1) * beyond**1.5
+    return np.asarray(1 / together)

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats, Mask
 from ..ground import GroundFrame
+from ..levelling.surveys import Levelling, level_surveys
 from ..methods.base import Method
 from ..progress import SILENT, Progress
 from ..stations import Region, Stations
@@ -29,6 +30,7 @@ class Grid:
     std_error: Floats
     spec: GridSpec
     surface: Surface
+    levelling: Levelling | None = None
 
 
 def grid(
@@ -47,13 +49,16 @@ def grid(
     dem: Callable[[Floats, Floats], Floats] | None = None,
     executor: Executor | None = None,
     progress: Progress = SILENT,
+    survey: ArrayLike | None = None,
+    reference: object = None,
 ) -> Grid:
     """Fit `method` (the automatic one by default) to stations, and estimate on square cells.
 
     x, y, `cell_size` and `region` (west, south, east, north) are in the units of `crs`, such as
     "EPSG:4326", or in metres without one. `max_distance` is in ground metres, and 0 is no limit.
     What is left out is derived from the stations' spacing. With the stations' `height`, give
-    `dem(x, y)`, the height anywhere. For a grid too large for memory, use `grid_tiles`.
+    `dem(x, y)`, the height anywhere. `survey` names each station's survey or line, to be levelled
+    on the datum of `reference`. For a grid too large for memory, use `grid_tiles`.
     """
     given = Stations.from_arrays(x, y, value, variance, height)
     frame = GroundFrame.metres()
@@ -72,6 +77,11 @@ def grid(
         progress=progress,
     )
     fitting, gridding = progress.split(*phase_costs(method, len(stations), layout.spec))
+    levelling = None
+    if survey is not None:
+        adjusting, fitting = fitting.split(1, 1)
+        levelling = level_surveys(stations, survey, reference, adjusting)
+        stations = levelling.stations
     surface = fit(stations, method, calibrate, fitting)
     values, errors = np.empty((2, *layout.spec.shape))
     for tile in grid_tiles(
@@ -85,7 +95,7 @@ def grid(
     ):
         values[tile.rows, tile.columns] = tile.value
         errors[tile.rows, tile.columns] = tile.std_error
-    return Grid(values, errors, layout.spec, surface)
+    return Grid(values, errors, layout.spec, surface, levelling)
 
 
 def _heights_from(dem: Callable[[Floats, Floats], Floats]) -> Heights:

@@ -40,5 +40,10 @@ def distance(metres: float) -> str:
     return f"{number(metres / per_unit)} {symbol}"
 
 
+def listed(names: list[str], most: int = 8) -> str:
+    shown = ", ".join(f"“{name}”" for name in names[:most])
+    return shown + f" and {len(names) - most:,} more" * (len(names) > most)
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -22,7 +22,7 @@ _CONFIDENCES = (10, 20, 30, 40, 50, 60, ONE_SIGMA_CONFIDENCE, 80, 90, 95, 99)
 
 
 def residual_plots(validation: Validation, unit: str) -> Content:
-    known = validation.residuals.estimated()
+    known = validation.residuals.estimated().thinned()
     versions = [("Stated", known, BLUE)]
     if validation.surface.calibration.is_calibrated:
         versions = [("Calibrated", known, BLUE), ("As published", known.as_published(), VERMILION)]

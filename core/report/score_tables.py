@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from ..surface import OUTER_FOLDS
 from ..validation.result import Validation
 from ..validation.schemes import Blocks, CheckPoints, RandomSample
 from ..validation.scores import ScoreClass, Scores
+from ..withholding import stretched
 from .markup import Content
 from .numbers import counted, distance, length_unit, number, percent
 from .page import figures, note, paragraph, table
@@ -29,12 +31,15 @@ def how_tested(validation: Validation) -> Content:
         if isinstance(scheme, RandomSample)
         else "Each reading was"
     )
+    on_tracks = int(stretched(validation.surface.tracks).sum())
     calibration = (
-        f" The places were dealt into {folds} outer folds, and each fold's errors were calibrated "
-        "on the other folds only, so no residual grades a calibration that it set."
+        f" The places were dealt into {OUTER_FOLDS} outer folds, and each fold's errors were "
+        "calibrated on the other folds only, so no residual grades a calibration that it set."
     )
     return paragraph(
         f"{chosen} estimated from all the other places, with its repeats withheld too.",
+        f" The {on_tracks:,} places on tracks were withheld in whole stretches, about as long as "
+        "the gaps between the tracks are wide." * (on_tracks > 0),
         calibration if validation.surface.calibration.is_calibrated else None,
         " Settings fitted to the whole survey were kept."
         if validation.surface.model.fitted()
@@ -47,6 +52,7 @@ def score_tables(validation: Validation, unit: str) -> Content:
     scores = validation.stated.scores
     accuracy = {
         "Readings tested": f"{scores.count:,}",
+        "Worth, by the ground covered": f"{scores.effective_count:,}",
         "Root mean square (RMSE)": number(scores.rmse),
         "Mean absolute (MAE)": number(scores.mae),
         "Median absolute": number(scores.median_absolute),

@@ -1,4 +1,4 @@
-"""The stations that deserve a second look: suspected blunders, and repeats that disagree."""
+"""What deserves a second look: suspected blunders, repeats that disagree, and offset surveys."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from .page import note, paragraph, section, table
 _MOST_SUSPECTS = 25
 _MOST_REPEATS = 10
 _MOST_IDS = 6
+_MOST_SURVEYS = 40
 
 
 def suspects_section(findings: Findings) -> Content:
@@ -62,8 +63,54 @@ def repeats_section(findings: Findings) -> Content:
     return section(
         "Repeats",
         paragraph(f"{summary} The spread is the largest less the smallest reading, in {unit}."),
+        paragraph(shift) if (shift := places.describe_datum_shift()) else None,
         tag("h3", f"The {_MOST_REPEATS} widest") if len(repeated) > _MOST_REPEATS else None,
         table(headings, rows),
+    )
+
+
+def surveys_section(findings: Findings) -> Content:
+    levelling, unit = findings.levelling, findings.provenance.unit
+    if levelling is None:
+        return None
+    size = np.abs(levelling.offset)
+    size[levelling.reference] = np.inf
+    rows = [
+        [
+            levelling.survey[row],
+            f"{levelling.count[row]:,}",
+            number(levelling.offset[row], 4),
+            number(levelling.offset_error[row], 2),
+            number(levelling.noise[row], 2),
+            number(levelling.noise_error[row], 1),
+            "Reference"
+            if row == levelling.reference
+            else "Not tied" * (not levelling.is_tied[row]),
+        ]
+        for row in np.sort(np.argsort(-size, kind="stable")[:_MOST_SURVEYS])
+    ]
+    headings = [
+        "Survey",
+        "Readings",
+        f"Offset ({unit})",
+        "Its error",
+        f"Noise ({unit})",
+        "Its error",
+        "",
+    ]
+    return section(
+        "Surveys",
+        paragraph(
+            "The offset is how far a survey read above the reference. It was taken off before "
+            "mapping, so every value in this report is on the reference's datum. The noise is the "
+            "standard deviation of one reading."
+        ),
+        table(headings, rows, text_columns=(0, 6)),
+        note(
+            f"The {_MOST_SURVEYS} largest offsets of {len(size):,}; OUTPUT_SURVEYS holds them all."
+        )
+        if len(size) > _MOST_SURVEYS
+        else None,
     )
 
 

@@ -19,12 +19,21 @@ from .numbers import counted, fitted_value
 from .page import facts, figures, page, section, verdict
 from .residual_plots import residual_plots
 from .score_tables import class_tables, how_tested, score_tables
-from .station_tables import repeats_section, suspects_section
+from .station_tables import repeats_section, surveys_section, suspects_section
 from .verdict import verdict_of
 
 
 def validation_page(findings: Findings, progress: Progress = SILENT) -> str:
-    parts = (_maps, _scores, _tests, _plots, suspects_section, repeats_section, _model)
+    parts = (
+        _maps,
+        surveys_section,
+        _scores,
+        _tests,
+        _plots,
+        suspects_section,
+        repeats_section,
+        _model,
+    )
     sections = []
     for done, part in enumerate(parts):
         progress.update(done / len(parts))
@@ -66,7 +75,7 @@ def _plots(findings: Findings) -> Content:
 
 
 def _model(findings: Findings) -> Content:
-    fitted = findings.validation.surface.model.fitted()
+    fitted = findings.validation.surface.fitted()
     if not fitted:
         return None
     values = {name: fitted_value(value) for name, value in fitted.items()}

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+
+from ..repeats import SAME_PLACE_METRES
 from ..validation.blunders import LEAST_PLACES
 from ..validation.findings import Findings, Suspect
 from ..validation.schemes import CheckPoints
@@ -12,17 +15,34 @@ from .numbers import counted, distance, number, percent
 
 NOTABLE_BIAS = 0.1  # of the scatter
 _NAMED = 5
+_NOTABLE_CROWDING = 0.9
+_DOMINANT = 0.5  # of the squared residuals
 _NOTABLE_GROWTH = 1.3
 
 
 def verdict_of(findings: Findings) -> dict[str, str]:
-    """Four short answers, by their headings."""
+    """Four short answers by their headings, and a fifth where datums need a word."""
+    datum = _datum(findings)
     return {
         "Accuracy": _accuracy(findings),
         "Stated errors": _errors(findings),
         "Contour interval": _interval(findings),
         "Stations to check": _suspects(findings),
+        **({"Datum": datum} if datum else {}),
     }
+
+
+def _datum(findings: Findings) -> str:
+    levelling, suspect = findings.levelling, findings.suspect_field
+    if levelling:
+        return " ".join(filter(None, [levelling.describe(), levelling.describe_untied()]))
+    said = findings.validation.surface.places.describe_datum_shift() or ""
+    if suspect:
+        said += (
+            f" The residuals are offset between the {suspect.groups:,} values of the field "
+            f"“{suspect.name}”. If it tells surveys or lines apart, give it as SURVEY_FIELD."
+        )
+    return said.strip()
 
 
 def _accuracy(findings: Findings) -> str:
@@ -41,6 +61,13 @@ def _accuracy(findings: Findings) -> str:
             f"The map is off by {number(scores.rmse)} {unit} RMS at {tested}, "
             f"and within {number(scores.median_absolute)} {unit} at half of them."
         ]
+    if scores.effective_count < _NOTABLE_CROWDING * scores.count:
+        said.append(
+            f"They count as {scores.effective_count:,}, since the figures weigh ground and not "
+            "readings."
+        )
+    if lone := _dominant_place(findings):
+        said.append(lone)
     if bias.accepted is False and abs(bias.effect) >= NOTABLE_BIAS:
         side = "low" if scores.mean > 0 else "high"
         said.append(f"On average it is {number(abs(scores.mean))} {unit} too {side}.")
@@ -53,9 +80,28 @@ def _accuracy(findings: Findings) -> str:
         said.append(f"{validation.on_stations:,} of them lie on stations, which flatters the map.")
     if validation.unestimated:
         said.append(f"The method has no estimate for {validation.unestimated:,} more.")
-    if scores.count < LEAST_TO_JUDGE:
+    if scores.effective_count < LEAST_TO_JUDGE:
         said.append("So few give only a rough idea.")
     return " ".join(said)
+
+
+def _dominant_place(findings: Findings) -> str | None:
+    validation, provenance = findings.validation, findings.provenance
+    known = validation.residuals.estimated()
+    squares = known.weights * known.value**2
+    if validation.stated.scores.effective_count < LEAST_TO_JUDGE or not squares.any():
+        return None
+    xy = known.stations.points.xy
+    worst = int(np.abs(known.value).argmax())
+    there = np.hypot(*(xy - xy[worst]).T) <= SAME_PLACE_METRES
+    if squares[there].sum() < _DOMINANT * squares.sum():
+        return None
+    source = provenance.check_points or provenance.stations
+    rest = math.sqrt(squares[~there].sum() / known.weights[~there].sum())
+    return (
+        f"Most of that comes from one place (feature {source.ids[known.rows[worst]]}); "
+        f"without it the RMS is {number(rest)} {provenance.unit}."
+    )
 
 
 def _errors(findings: Findings) -> str:

@@ -45,7 +45,7 @@ class Blunders:
 
 def find_blunders(surface: Surface, progress: Progress = SILENT) -> Blunders:
     """Judge each of the surface's readings. Nothing is removed."""
-    places, readings = surface.places.stations, surface.readings
+    places, readings = surface.model.stations, surface.readings
     if len(places) < LEAST_PLACES:
         return Blunders.unsearched(len(readings))
     withholding, searching, settling = progress.split(1, 2, 6)
@@ -54,13 +54,20 @@ def find_blunders(surface: Surface, progress: Progress = SILENT) -> Blunders:
     settled = settle_resistant if surface.model.resists_blunders else settle
     look, excused = settled(Look(surface.model, around, own, nothing), settling)
 
-    place = surface.places.of_reading
-    expected = look.estimates.value[place]
-    misfit = np.sqrt(look.misfit[place] ** 2 + (readings.variance - places.variance[place]))
+    node = surface.node_of_place[surface.places.of_reading]
+    # Levelling is no part of a reading's misfit; an averaged reading differs from its node anyway.
+    estimate = look.estimates.value[surface.node_of_place]
+    estimate += surface.places.stations.value - places.value[surface.node_of_place]
+    expected = estimate[surface.places.of_reading]
+    own = np.maximum(readings.variance - places.variance[node], 0)
+    shared = surface.shared.at(places.points)[node] if surface.shared else 0.0
+    misfit = np.sqrt(look.misfit[node] ** 2 + own + shared)
     score = np.nan_to_num(np.abs(readings.value - expected) / misfit)
-    score = np.where(excused[place], look.limit, score)
+    score = np.where(excused[node], look.limit, score)
+    # A run is averaged only if no reading stands out from it.
+    score[np.bincount(surface.node_of_place)[node] > 1] = 0
 
-    repeats, usual, repeat_score = _against_repeats(surface, look.estimates.value)
+    repeats, usual, repeat_score = _against_repeats(surface, estimate)
     worse = repeat_score > score[repeats]
     expected[repeats[worse]], score[repeats[worse]] = usual[worse], repeat_score[worse]
     return Blunders(expected, score, look.limit)

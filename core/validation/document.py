@@ -35,7 +35,7 @@ def to_json(findings: Findings, verdict: dict[str, str]) -> str:
         },
         "method": {
             "name": surface.method.name,
-            "fitted": surface.model.fitted(),
+            "fitted": surface.fitted(),
             "calibrated": surface.calibration.is_calibrated,
         },
         "scheme": _scheme(validation),
@@ -50,6 +50,7 @@ def to_json(findings: Findings, verdict: dict[str, str]) -> str:
         },
         "blunders": _blunders(findings),
         "repeats": _repeats(validation),
+        "surveys": _surveys(findings),
         "algorithm": provenance.algorithm,
         "parameters": dict(provenance.parameters),
         "versions": dict(provenance.versions),
@@ -101,6 +102,18 @@ def _repeats(validation: Validation) -> dict[str, Any]:
         "readings": places.count[repeated].sum(),
         "median_spread": np.median(spread) if len(spread) else None,
         "largest_spread": spread.max() if len(spread) else None,
+    }
+
+
+def _surveys(findings: Findings) -> dict[str, Any]:
+    levelling, suspect = findings.levelling, findings.suspect_field
+    shift = findings.validation.surface.places.datum_shift()
+    columns = levelling.columns() if levelling else {}
+    return {
+        "reference": levelling and levelling.survey[levelling.reference],
+        "table": [dict(zip(columns, row)) for row in zip(*columns.values())],
+        "suggested_field": suspect and suspect.name,
+        "datum_shift": shift and {"places": shift[0], "size": shift[1]},
     }
 
 

@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 from ..arrays import Floats
 from ..isolines.levels import supported_interval
+from ..levelling.surveys import Levelling
+from ..levelling.suspicion import SuspectField
 from .blunders import Blunders
 from .overview import Overview
 from .residuals import ROUNDING
@@ -35,6 +37,8 @@ class Findings:
     confidence: float = 95.0
     calibration_asked: bool = True
     blunders_dropped: bool = False
+    levelling: Levelling | None = None
+    suspect_field: SuspectField | None = None
 
     @cached_property
     def supported_interval(self) -> float | None:
@@ -44,7 +48,7 @@ class Findings:
         is_level = values.min() == values.max() and not variances.any()
         if is_level or self.overview.median_error <= ROUNDING * abs(values).max():
             return None
-        multiplier = surface.quantiles.multiplier(self.confidence)
+        multiplier = surface.quantiles.for_zones.multiplier(self.confidence)
         return supported_interval(self.overview.std_error, multiplier)
 
     @property

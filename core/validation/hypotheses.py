@@ -71,7 +71,7 @@ class Hypotheses:
 
 def run_tests(residuals: Residuals, alpha: float = 0.05) -> Hypotheses:
     check_alpha(alpha)
-    known = residuals.estimated()
+    known = residuals.estimated().thinned()
     v, w = known.value, known.standardised[known.std_error > 0]
     n, (mean_v, std_v), (mean_w, std_w) = len(v), _mean_and_std(v), _mean_and_std(w)
     kurtosis = skewness = Outcome()

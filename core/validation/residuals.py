@@ -11,6 +11,7 @@ import numpy as np
 from ..arrays import Floats, Indices, Mask
 from ..estimates import Prediction, Withheld
 from ..quantiles import NORMAL, Quantiles
+from ..splits import scrambled
 from ..stations import Stations
 
 ROUNDING = 1e-10  # of the largest value: smaller residuals and errors are arithmetic, not data
@@ -21,6 +22,7 @@ class Residuals:
     """`rows` are the positions of `stations` among the readings or check points given.
 
     Each station's intervals take their k from `quantiles[fold]`. Without an estimate, all is NaN.
+    `weight` is less than 1 for readings that share a place, a stretch or crowded ground.
     """
 
     rows: Indices
@@ -28,6 +30,7 @@ class Residuals:
     prediction: Prediction
     fold: Indices
     quantiles: tuple[Quantiles, ...]
+    weight: Floats | None = None
 
     @classmethod
     def of(
@@ -59,7 +62,22 @@ class Residuals:
             self.prediction.take(index),
             self.fold[index],
             self.quantiles,
+            None if self.weight is None else self.weight[index],
         )
+
+    @property
+    def weights(self) -> Floats:
+        return np.ones(len(self)) if self.weight is None else self.weight
+
+    @property
+    def thinning(self) -> Mask:
+        """Each reading with the chance that its weight gives, and at least one."""
+        luck = scrambled(np.arange(len(self))) / self.weights
+        return np.asarray((luck < 1) | (luck == luck.min(initial=np.inf)))
+
+    def thinned(self) -> Residuals:
+        """For the tests, which take every reading as independent."""
+        return replace(self.take(self.thinning), weight=None)
 
     def estimated(self) -> Residuals:
         """Those with an estimate: a triangle or a kernel may have none at a lone station."""

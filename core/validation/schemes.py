@@ -11,15 +11,18 @@ from ..arrays import Indices
 from ..errors import Cancelled, IsogalError
 from ..estimates import Withheld
 from ..progress import SILENT, Progress
+from ..repeats import merge_repeats
 from ..splits import block_folds, block_side, sample_places, shuffled
 from ..stations import Stations
 from ..surface import Surface, fit
+from ..tracks import find_tracks
+from ..withholding import place_weights
 from .residuals import Residuals
 
 
 @dataclass(frozen=True)
 class LeaveOneOut:
-    """Each place is estimated from all the others."""
+    """Each place is estimated from all the others; on a track, without its stretch."""
 
     key: ClassVar[str] = "leave_one_out"
     name: ClassVar[str] = "leave-one-out"
@@ -48,10 +51,10 @@ class RandomSample:
                 f"The sample size is {self.size:,} but there are {len(count):,} places: "
                 "all of them are tested."
             )
-        chosen = sample_places(len(count), self.size, self.seed)
+        chosen = sample_places(len(count), self.size, self.seed, surface.weights)
         first = np.cumsum(count) - count
         reading = first[chosen] + shuffled(len(chosen), self.seed) % count[chosen]
-        return LeaveOneOut().residuals(surface, progress).take(reading)
+        return replace(LeaveOneOut().residuals(surface, progress).take(reading), weight=None)
 
 
 @dataclass(frozen=True)
@@ -70,10 +73,11 @@ class Blocks:
             )
 
     def sized_for(self, surface: Surface) -> Blocks:
-        return replace(self, side=self.side or block_side(surface.places.stations.points))
+        points, count = surface.places.stations.points, float(surface.weights.sum())
+        return replace(self, side=self.side or block_side(points, count=count))
 
     def residuals(self, surface: Surface, progress: Progress = SILENT) -> Residuals:
-        folds = block_folds(surface.places.stations.points, self.seed, self.side)
+        folds = block_folds(surface.places.stations.points, self.seed, self.sized_for(surface).side)
         steps = progress.quiet().split(*[1] * len(folds))
         return _of_readings(surface, [_refitted(surface, *pair) for pair in zip(folds, steps)])
 
@@ -91,7 +95,12 @@ class CheckPoints:
         rows = np.lexsort([given.variance, given.value, given.northing, given.easting])
         ordered = given.take(rows)
         prediction = surface.predict(ordered.points, progress)
-        return replace(Residuals.of(ordered, prediction, surface.quantiles), rows=rows)
+        places = merge_repeats(ordered)
+        xy = places.stations.points.xy
+        weight = (place_weights(xy, find_tracks(xy)) / places.count)[places.of_reading]
+        return replace(
+            Residuals.of(ordered, prediction, surface.quantiles), rows=rows, weight=weight
+        )
 
 
 Scheme = Union[LeaveOneOut, RandomSample, Blocks, CheckPoints]
@@ -99,7 +108,7 @@ Scheme = Union[LeaveOneOut, RandomSample, Blocks, CheckPoints]
 
 def _refitted(surface: Surface, withheld: Indices, progress: Progress) -> Withheld:
     places = surface.places.stations
-    kept = places.take(np.delete(np.arange(len(places)), withheld))
+    kept = surface.readings.take(~np.isin(surface.places.of_reading, withheld))
     fitting, predicting = progress.split(9, 1)
     try:
         rest = fit(kept, surface.method, surface.calibration.is_calibrated, fitting)
@@ -123,4 +132,7 @@ def _of_readings(surface: Surface, folds: list[Withheld]) -> Residuals:
     tied = rows[repeated]
     rows[repeated] = tied[np.lexsort([readings.variance[tied], readings.value[tied], place[tied]])]
     by_place = Residuals.from_folds(surface.places.stations, folds)
-    return replace(by_place.take(place[rows]), rows=rows, stations=readings.take(rows))
+    weight = (surface.weights / surface.places.count)[place[rows]]
+    return replace(
+        by_place.take(place[rows]), rows=rows, stations=readings.take(rows), weight=weight
+    )

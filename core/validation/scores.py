@@ -17,7 +17,10 @@ _MOST_CLASSES = 8
 
 @dataclass(frozen=True)
 class Scores:
-    """Shares run from 0 to 1. A coverage is the share inside the intervals of that confidence."""
+    """Shares run from 0 to 1. A coverage is the share inside the intervals of that confidence.
+
+    All weigh ground: the `count` readings are worth `effective_count` independent ones.
+    """
 
     count: int
     mean: float
@@ -33,6 +36,7 @@ class Scores:
     coverage_68: float
     coverage_90: float
     coverage_95: float
+    effective_count: int = 0
 
 
 @dataclass(frozen=True)
@@ -46,32 +50,35 @@ class ScoreClass:
     rmse: float
     stated_rms: float
     coverage_95: float
+    effective_count: int = 0
 
 
 def score(residuals: Residuals) -> Scores:
     known = residuals.estimated()
     v, error, w = known.value, known.std_error, known.standardised
-    w = w[np.isfinite(w)]
+    weight, has_w = known.weights, np.isfinite(w)
     return Scores(
         count=len(v),
-        mean=_mean(v),
-        std=_variance(v) ** 0.5,
-        rmse=_mean(v**2) ** 0.5,
-        mae=_mean(np.abs(v)),
-        median_absolute=float(np.median(np.abs(v))) if len(v) else np.nan,
-        crps=_mean(crps(v, error)),
-        stated_rms=_mean(error**2) ** 0.5,
-        mean_w=_mean(w),
-        variance_w=_variance(w),
-        within_1_sigma=_mean(np.abs(v) <= error),
+        mean=_mean(v, weight),
+        std=_variance(v, weight) ** 0.5,
+        rmse=_mean(v**2, weight) ** 0.5,
+        mae=_mean(np.abs(v), weight),
+        median_absolute=float(np.median(np.abs(known.thinned().value))) if len(v) else np.nan,
+        crps=_mean(crps(v, error), weight),
+        stated_rms=_mean(error**2, weight) ** 0.5,
+        mean_w=_mean(w[has_w], weight[has_w]),
+        variance_w=_variance(w[has_w], weight[has_w]),
+        within_1_sigma=_mean(np.abs(v) <= error, weight),
         coverage_68=coverage(known, ONE_SIGMA_CONFIDENCE),
         coverage_90=coverage(known, 90),
         coverage_95=coverage(known, 95),
+        effective_count=round(weight.sum()),
     )
 
 
 def coverage(residuals: Residuals, confidence: float) -> float:
-    return _mean(residuals.estimated().inside(confidence))
+    known = residuals.estimated()
+    return _mean(known.inside(confidence), known.weights)
 
 
 def crps(residual: Floats, std_error: Floats) -> Floats:
@@ -97,9 +104,11 @@ def by_stated_error(residuals: Residuals) -> list[ScoreClass]:
 def _classes(known: Residuals, key: Floats, most: int) -> list[ScoreClass]:
     if not len(known):
         return []
-    count = min(most, max(1, len(known) // _LEAST_IN_A_CLASS))
+    weight = known.weights
+    even = key[known.thinning]
+    count = min(most, max(1, len(even) // _LEAST_IN_A_CLASS))
     # Equal keys, as on a regular grid, share a class whatever their last digits.
-    edges = np.quantile(key, np.arange(1, count) / count) * (1 + 1e-6)
+    edges = np.quantile(even, np.arange(1, count) / count) * (1 + 1e-6)
     number, inside = np.searchsorted(edges, key), known.inside(95)
     members = (np.flatnonzero(number == i) for i in range(count))
     return [
@@ -108,18 +117,22 @@ def _classes(known: Residuals, key: Floats, most: int) -> list[ScoreClass]:
             float(key[part].max()),
             float(np.median(key[part])),
             len(part),
-            _mean(known.value[part] ** 2) ** 0.5,
-            _mean(known.std_error[part] ** 2) ** 0.5,
-            _mean(inside[part]),
+            _mean(known.value[part] ** 2, weight[part]) ** 0.5,
+            _mean(known.std_error[part] ** 2, weight[part]) ** 0.5,
+            _mean(inside[part], weight[part]),
+            max(round(weight[part].sum()), 1),
         )
         for part in members
         if len(part)
     ]
 
 
-def _mean(values: Floats | Mask) -> float:
-    return float(values.mean()) if len(values) else np.nan
+def _mean(values: Floats | Mask, weight: Floats) -> float:
+    return float(np.average(values, weights=weight)) if len(values) else np.nan
 
 
-def _variance(values: Floats) -> float:
-    return float(values.var(ddof=1)) if len(values) > 1 else np.nan
+def _variance(values: Floats, weight: Floats) -> float:
+    if len(values) < 2:
+        return np.nan
+    lost = (weight**2).sum() / weight.sum() ** 2
+    return _mean((values - _mean(values, weight)) ** 2, weight) / float(1 - lost)

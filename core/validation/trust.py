@@ -28,9 +28,12 @@ def trust_in(grading: Grading) -> Trust:
     scores, variance = grading.scores, grading.tests.variance_w
     if scores.rmse == 0:
         return Trust.EXACT
-    if scores.count < LEAST_TO_JUDGE:
+    if scores.effective_count < LEAST_TO_JUDGE:
         return Trust.UNKNOWN
-    lower, upper = (count / scores.count for count in binomial_limits(scores.count, 0.95, _CHANCE))
+    lower, upper = (
+        count / scores.effective_count
+        for count in binomial_limits(scores.effective_count, 0.95, _CHANCE)
+    )
     coverage, variance_is_off = scores.coverage_95, variance.p_value < _CHANCE
     is_wide = variance_is_off and variance.effect > _ERROR_RATIOS[1]
     is_narrow = variance_is_off and variance.effect < _ERROR_RATIOS[0]
@@ -49,5 +52,5 @@ def short_classes(grading: Grading) -> list[ScoreClass]:
 
 
 def _falls_short(part: ScoreClass) -> bool:
-    lower = binomial_limits(part.count, 0.95, _CHANCE / 3)[0] / part.count
+    lower = binomial_limits(part.effective_count, 0.95, _CHANCE / 3)[0] / part.effective_count
     return part.coverage_95 < min(lower, _LEAST_CLASS_COVERAGE)

@@ -7,11 +7,11 @@ from isogal.core.methods.automatic.derivatives import expand
 from isogal.core.methods.automatic.gamma_table import GammaTable
 from isogal.core.methods.automatic.variogram import PatchVariogram
 
-PARAMETERS = np.array([0.4, -0.7, 2.0, -3.0, 0.5, -0.3, -1.0])
+PARAMETERS = np.array([0.4, -0.7, 2.0, -3.0, 0.5, -0.3, -2.5, -1.0])
 
 
 def documented_gamma(parameters, positions):
-    depth, rough, beyond, _, _, _, eta = np.exp(parameters)
+    depth, rough, beyond, _, _, _, trend, eta = np.exp(parameters)
     a, b = parameters[4:6]
     dx, dy, dh = (positions[:, None] - positions[None]).transpose(2, 0, 1)
     squared = np.sqrt(1 + a * a + b * b) * (dx**2 + dy**2) + a * (dx**2 - dy**2) + 2 * b * dx * dy
@@ -21,7 +21,7 @@ def documented_gamma(parameters, positions):
 
     smooth = 1 / (np.sqrt(1 + depth**2) - depth)
     levelling = (smooth + rough) * root(2 * depth + beyond)
-    return smooth * root(depth) + rough * root(0) - levelling + eta * dh**2
+    return smooth * root(depth) + rough * root(0.28) - levelling + trend * squared + eta * dh**2
 
 
 def stations(count):
@@ -36,9 +36,9 @@ def test_both_evaluations_give_the_documented_variogram():
     assert tabled == pytest.approx(expected, abs=1e-6)
 
 
-@pytest.mark.parametrize("column", range(7))
+@pytest.mark.parametrize("column", range(8))
 def test_derivatives_match_central_differences(column):
-    at, step = stations(20), 1e-5 * np.eye(7)[column]
+    at, step = stations(20), 1e-5 * np.eye(8)[column]
     contrast = np.random.default_rng(1).normal(size=20)
     contrast -= contrast.mean()
     change = documented_gamma(PARAMETERS + step, at) - documented_gamma(PARAMETERS - step, at)

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from compilations import deep_masses
 from isogal.core import synthetic
 from isogal.core.gridding import grid
 from isogal.core.stations import Region
@@ -34,13 +35,24 @@ def random_waves(seed):
     return (x, y, truth(x, y) + random.normal(0, error), error**2), truth, SQUARE
 
 
+def deep_point_masses(seed):
+    """Isolines crowd about the shallowest masses, where the map is worst."""
+    stations, field = deep_masses(3 * seed + 4, 0.3 if seed else 0.05)
+
+    def truth(x, y):
+        return field(np.c_[x.ravel(), y.ravel()]).reshape(x.shape)
+
+    columns = stations.easting, stations.northing, stations.value, stations.variance
+    return columns, truth, Region(0.0, 0.0, 50_000.0, 50_000.0)
+
+
 def share_held(field, seed):
     columns, truth, region = field(seed)
     made = grid(*columns, cell_size=250, region=region)
     place = made.spec.geotransform
     true_value = truth(*centres(*made.value.shape, place))
     levels = np.linspace(true_value.min(), true_value.max(), 22)[1:-1]
-    multiplier = made.surface.quantiles.multiplier(95)
+    multiplier = made.surface.quantiles.for_zones.multiplier(95)
     estimated = contoured(made.value, made.std_error, levels, place, multiplier=multiplier)
     true = contoured(np.where(np.isnan(made.value), np.nan, true_value), 0.0, levels, place)
     lines = {level: true.line(level) for level in {line.level for line in true.lines}}
@@ -49,6 +61,6 @@ def share_held(field, seed):
 
 
 @pytest.mark.parametrize("seed", [0, 1])
-@pytest.mark.parametrize("field", [buried_bodies, random_waves])
+@pytest.mark.parametrize("field", [buried_bodies, random_waves, deep_point_masses])
 def test_95_percent_zones_hold_92_to_98_percent_of_the_true_isolines(field, seed):
     assert 0.92 <= share_held(field, seed) <= 0.98

@@ -90,16 +90,16 @@ def test_the_verdict_comes_first_then_maps_evidence_and_inputs(page):
 
 def test_the_verdict_answers_its_four_questions(findings):
     verdict = verdict_of(findings)
-    assert (
-        f"{np.sqrt(np.mean(findings.validation.residuals.value**2)):.3g} mGal RMS"
-        in verdict["Accuracy"]
-    )
+    residuals = findings.validation.residuals
+    place = np.unique(residuals.stations.points.xy, axis=0, return_inverse=True)[1].ravel()
+    by_place = np.bincount(place, residuals.value**2) / np.bincount(place)
+    assert f"{np.sqrt(by_place.mean()):.3f} mGal RMS" in verdict["Accuracy"]
     assert verdict["Stated errors"].startswith("They can be trusted")
     assert "may be a blunder: feature 8." in verdict["Stations to check"]
     interval = float(verdict["Contour interval"].split()[0])
     least = (
         2
-        * findings.validation.surface.quantiles.multiplier(95)
+        * findings.validation.surface.quantiles.for_zones.multiplier(95)
         * np.nanmedian(findings.overview.std_error)
     )
     assert least <= interval < 2.5 * least

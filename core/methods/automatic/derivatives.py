@@ -12,11 +12,11 @@ import numpy as np
 
 from ...arrays import Floats
 from .algebra import times_vector
-from .variogram import DEPTH, HEIGHT, RANGE, ROUGHNESS, SHEAR, STRETCH, PatchVariogram
+from .variogram import DEPTH, HEIGHT, RANGE, ROUGHNESS, SHEAR, STRETCH, TREND, PatchVariogram
 
 # The shared matrices: the three roots, two of their reciprocals, the slope of gamma in r^2 times
-# du^2 - dv^2 and times du dv (u and v are the stretched axes), and dh^2.
-_R, _DEEP, _FAR, _OVER_DEEP, _OVER_FAR, _ALONG, _ACROSS, _RISE = range(8)
+# du^2 - dv^2 and times du dv (u and v are the stretched axes), r^2 and dh^2.
+_R, _DEEP, _FAR, _OVER_DEEP, _OVER_FAR, _ALONG, _ACROSS, _SQUARE, _RISE = range(9)
 _ROOTS, _RECIPROCALS = slice(_R, _FAR + 1), slice(_OVER_DEEP, _OVER_FAR + 1)
 
 
@@ -47,18 +47,19 @@ def expand(variogram: PatchVariogram, positions: Floats) -> Expansion:
     du *= du
     dv *= dv
     np.subtract(du, dv, out=shared[:, _ALONG])
-    du += dv
-    roots = np.add(du[:, None], variogram.lengths[:, :, None, None] ** 2, out=shared[:, _ROOTS])
+    square = np.add(du, dv, out=shared[:, _SQUARE])
+    roots = np.add(square[:, None], variogram.lengths[:, :, None, None] ** 2, out=shared[:, _ROOTS])
     np.sqrt(roots, out=roots)
     np.reciprocal(roots[:, 1:], out=shared[:, _RECIPROCALS])
 
     shares = variogram.shares
-    slope = np.add(roots[:, _R], np.eye(size), out=du)  # any value serves where du and dv are 0
-    np.divide(shares[:, :1, None], slope, out=slope)
+    slope = np.divide(shares[:, :1, None], roots[:, _R], out=du)
+    slope += 2 * variogram.trend[:, None, None]
     slope += _mixed(shares[:, 1:], shared[:, _RECIPROCALS])
     shared[:, _ALONG : _ACROSS + 1] *= slope[:, None]
     gamma = _mixed(shares, roots)
     gamma -= variogram.offset[:, None, None]
+    gamma += np.multiply(square, variogram.trend[:, None, None], out=dv)
     if axes == 3:
         np.square(stretched[2][:, :, None] - stretched[2][:, None, :], out=shared[:, _RISE])
         gamma += shared[:, _RISE]
@@ -78,6 +79,7 @@ def _mixing(variogram: PatchVariogram, matrices: int) -> Floats:
     mixing = np.zeros((len(depth), 1 + parameters.shape[1], matrices))
     mixing[:, 0, _ROOTS] = variogram.shares
     by = mixing[:, 1:]
+    mixing[:, 0, _SQUARE] = by[:, TREND, _SQUARE] = variogram.trend
     by[:, ROUGHNESS, _R], by[:, ROUGHNESS, _FAR] = rough, -rough
     growth = smooth * depth / np.hypot(depth, 1)
     by[:, DEPTH, _DEEP], by[:, DEPTH, _FAR] = growth, -growth
@@ -86,7 +88,7 @@ def _mixing(variogram: PatchVariogram, matrices: int) -> Floats:
     by[:, RANGE, _OVER_FAR] = far * length * (length - 2 * depth)
 
     # r^2 = d'Md. Seen from the stretched axes, a change of M is a matrix without trace.
-    back = np.linalg.inv(variogram.stretching[:, :2, :2])
+    back = np.linalg.inv(variogram.stretching[:, :2, :2] * np.reshape(variogram.unit, (-1, 1, 1)))
     mean_scale = np.sqrt(1 + parameters[:, STRETCH] ** 2 + parameters[:, SHEAR] ** 2)
     for column, pattern in ((STRETCH, [[1, 0], [0, -1]]), (SHEAR, [[0, 1], [1, 0]])):
         change = pattern + (parameters[:, column] / mean_scale)[:, None, None] * np.eye(2)

@@ -10,12 +10,12 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ...arrays import Floats, Mask
+from ...robust import MEDIAN_SQUARED_NORMAL
 from .survey import ScaledSurvey
 
 THRESHOLD = 7.0  # in the surroundings' standard errors
 _NEIGHBOURS = 10
 _CLIP = 9.0
-_MEDIAN_OF_SQUARED_NORMAL = 0.455
 _FEWEST_TO_JUDGE = 12
 
 
@@ -27,7 +27,7 @@ def usual_level(weights: Floats, precision: Floats, gamma: Floats, doubted: Mask
     """
     diagonal = np.einsum("pii->pi", precision)
     squared = weights**2 / diagonal
-    level = np.median(squared, axis=1, keepdims=True) / _MEDIAN_OF_SQUARED_NORMAL
+    level = np.median(squared, axis=1, keepdims=True) / MEDIAN_SQUARED_NORMAL
     for _ in range(2):
         level = np.minimum(squared, _CLIP * level).mean(axis=1, keepdims=True)
     levels = np.repeat(level, squared.shape[1], axis=1)

@@ -17,11 +17,11 @@ _ROUND_UP = 1 + 4e-15  # keeps a squared distance of zero from rounding below it
 
 @dataclass(frozen=True, eq=False)
 class GammaTable:
-    """As |p - q|^2 = |p|^2 - 2 p.q + |q|^2, one matrix product gives the square of each root."""
+    """As |p - q|^2 = |p|^2 - 2 p.q + |q|^2, one matrix product gives every term's square."""
 
     origin: Floats
     stretching: Floats
-    coefficients: Floats  # (patches, roots, 4, stations), of x, y, x^2 + y^2 and 1
+    coefficients: Floats  # (patches, terms, 4, stations), of x, y, x^2 + y^2 and 1
     offset: Floats
     height: Floats | None
 
@@ -30,9 +30,9 @@ class GammaTable:
         origin = positions[:, :1]
         stretched = (positions - origin) @ variogram.stretching
         x, y, squared, one = np.moveaxis(_powers(stretched), 2, 0)
-        coefficients = np.repeat(np.stack([-2 * x, -2 * y, one, squared], axis=1)[:, None], 3, 1)
-        coefficients[:, :, 3] += variogram.lengths[:, :, None] ** 2
-        coefficients *= variogram.shares[:, :, None, None] ** 2
+        coefficients = np.repeat(np.stack([-2 * x, -2 * y, one, squared], axis=1)[:, None], 4, 1)
+        coefficients[:, :3, 3] += variogram.lengths[:, :, None] ** 2
+        coefficients *= np.column_stack([variogram.shares**2, variogram.trend])[:, :, None, None]
         height = stretched[:, None, :, 2] if positions.shape[2] == 3 else None
         return cls(origin, variogram.stretching, coefficients, variogram.offset, height)
 
@@ -59,10 +59,11 @@ class GammaTable:
 
 
 def _summed(squares: Floats, less: Floats) -> Floats:
-    """In place, from the squares of the three roots."""
-    gamma, deep, far = np.sqrt(squares, out=squares)
+    """In place, from the squares of the three roots and the trend's term."""
+    gamma, deep, far = np.sqrt(squares[:3], out=squares[:3])
     deep -= far
     gamma += deep
+    gamma += squares[3]
     gamma -= less
     return np.asarray(gamma)
 

@@ -14,7 +14,7 @@ from .derivatives import expand
 from .doubt import usual_level
 from .patches import Patches
 from .survey import ScaledSurvey
-from .variogram import NUGGET, PatchVariogram
+from .variogram import NUGGET
 
 _PATCHES_PER_TASK = 16
 _SCALE_INERTIA = 0.05  # degrees of freedom that hold a scale which the noise hides
@@ -52,7 +52,7 @@ def likelihood_of(
 def _likelihood(survey: ScaledSurvey, patches: Patches, judging: bool) -> Likelihood:
     """Average-information REML, which needs only matrix-vector products."""
     own = survey.take(patches.members)
-    variogram = PatchVariogram(patches.parameters)
+    variogram = patches.variogram
     nugget, scale = variogram.nugget[:, None], patches.scale[:, None]
     expansion = expand(variogram, own.position)
 

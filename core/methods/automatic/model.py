@@ -8,6 +8,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ...arrays import Floats, Indices, Mask
+from ...density import ground_weights
 from ...errors import IsogalError
 from ...estimates import Estimates
 from ...parallel import map_chunks
@@ -17,13 +18,16 @@ from ..base import Estimator, Method, Model
 from .estimator import PATCHES_AT_ONCE, PatchEstimator
 from .patches import Patches
 from .quadtree import MOST_IN_REACH, split_until_sparse
-from .selection import PATCH_SIZE, select_members
+from .selection import PATCH_SIZE, patch_spacing, select_members
 from .solution import Solution
 from .survey import ScaledSurvey, Units
-from .tuning import SurveyFit, tune, tuned_further
-from .variogram import PatchVariogram
+from .survey_fit import SurveyFit
+from .tuning import tune, tuned_further
 
 _FEWEST_STATIONS = 3
+SMALL_SURVEY = 3000  # places, by their ground: it can afford the wider reach
+_WIDE_FROM = 0.4  # of the ground's spacing: crowded corners keep the narrow one
+_LEAST_UNCHANGED = 0.9
 
 
 @dataclass(frozen=True)
@@ -40,7 +44,8 @@ class Automatic(Method):
         survey = ScaledSurvey.of(stations, units)
         progress.check()
         tree = cKDTree(survey.xy, balanced_tree=False)
-        leaves = split_until_sparse(tree, units.root, splitting)
+        is_small = ground_weights(survey.xy).sum() < SMALL_SURVEY
+        leaves = split_until_sparse(tree, units.root, splitting, _WIDE_FROM if is_small else np.inf)
         members = select_members(tree, leaves, selecting)
         survey, shared, patches = tune(survey, tree, leaves, members, tuning)
         estimator = PatchEstimator(units, survey, tree, patches, shared.slope)
@@ -92,16 +97,40 @@ class AutomaticModel(Model):
         splitting, selecting, tuning = progress.split(1, 3, 16)
         survey = self.estimator.survey.take(kept)
         tree = cKDTree(survey.xy, balanced_tree=False)
-        leaves = split_until_sparse(tree, self.estimator.units.root, splitting)
+        before = self.estimator.patches.leaves
+        # Where few patches stay intact, the narrow reach halves the work and loses very little.
+        wide_from = before.wide_from if kept.mean() >= _LEAST_UNCHANGED else np.inf
+        leaves = split_until_sparse(tree, before.root, splitting, wide_from)
         intact = self._intact_patches(kept)
+        intact = replace(intact, leaves=replace(intact.leaves, wide_from=wide_from))
         is_new = ~np.isin(leaves.key, intact.leaves.key)
         patches = intact.take(np.isin(intact.leaves.key, leaves.key))
         if is_new.any():
             leaves = leaves.take(is_new)
-            fresh = self.estimator.patches.heirs(leaves, select_members(tree, leaves, selecting))
+            members = select_members(tree, leaves, selecting)
+            fresh = self.shared.start(leaves, members, patch_spacing(tree, leaves, members))
+            fresh = self.shared.inheriting(fresh, self.estimator.patches)
             patches = patches.joined(tuned_further(survey, fresh, self.shared, tuning))
         estimator = replace(self.estimator, survey=survey, tree=tree, patches=patches)
         return AutomaticModel(self.stations.take(kept), estimator, self.shared)
+
+    def revised(self, stations: Stations, progress: Progress = SILENT) -> AutomaticModel:
+        """For other values and variances at the same places; a local change costs little."""
+        change = stations.value - self.stations.value
+        is_same = (change == 0) & (stations.variance == self.stations.variance)
+        if is_same.mean() < _LEAST_UNCHANGED:
+            return Automatic().fit(stations, progress)
+        estimator = self.estimator
+        survey, patches = estimator.survey, estimator.patches
+        value = survey.value + change / estimator.units.deviation
+        variance = stations.variance / estimator.units.deviation**2
+        survey = replace(survey, value=value, variance=variance, doubt=survey.doubt * is_same)
+        is_intact = is_same[patches.members].all(axis=1)
+        fresh = self.shared.restart(patches.take(~is_intact))
+        for step in progress.split(1, 1):
+            fresh = tuned_further(survey, fresh, self.shared, step)
+        estimator = replace(estimator, survey=survey, patches=patches.take(is_intact).joined(fresh))
+        return AutomaticModel(stations, estimator, self.shared)
 
     def _intact_patches(self, kept: Mask) -> Patches:
         patches = self.estimator.patches
@@ -111,11 +140,12 @@ class AutomaticModel(Model):
 
     def fitted(self) -> dict[str, float | str]:
         units, patches = self.estimator.units, self.estimator.patches
-        variogram = PatchVariogram(patches.parameters)
+        variogram = patches.variogram
         scatter = float(np.sqrt(np.median(variogram.nugget * patches.scale)))
+        depth = variogram.depth * patches.unit * units.spacing
         found: dict[str, float | str] = {
             "Patches": len(patches),
-            "Median range of smoothness (m)": float(np.median(variogram.depth)) * units.spacing,
+            "Median range of smoothness (m)": float(np.median(depth)),
             "Median elongation along strike": float(np.median(variogram.ratio)),
             "Median scatter beyond the stated errors": scatter * units.deviation,
             "Stations given little weight as likely blunders": int(

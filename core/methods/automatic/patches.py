@@ -11,6 +11,7 @@ from ...arrays import Floats, Indices, Mask
 from ...parallel import chunks
 from ...progress import Progress
 from .quadtree import MOST_IN_REACH, Leaves
+from .variogram import PatchVariogram
 
 _PATCHES_AT_ONCE = 20_000
 _IN_REACH = slice(MOST_IN_REACH)  # only the first members can have weight
@@ -18,36 +19,50 @@ _IN_REACH = slice(MOST_IN_REACH)  # only the first members can have weight
 
 @dataclass(frozen=True, eq=False)
 class Patches:
-    """One row a patch. Its variogram is `scale` times the one that `parameters` describe."""
+    """One row a patch. Its variogram is `scale` times the one that `parameters` describe.
+
+    `unit` is the patch's own station spacing, which its variogram's lengths are in.
+    """
 
     leaves: Leaves
     members: Indices
     parameters: Floats
     scale: Floats
+    unit: Floats
 
     def __len__(self) -> int:
         return len(self.scale)
 
+    @property
+    def variogram(self) -> PatchVariogram:
+        return PatchVariogram(self.parameters, self.unit)
+
     def take(self, index: Indices | Mask | slice) -> Patches:
+        members, parameters = self.members[index], self.parameters[index]
         return Patches(
-            self.leaves.take(index), self.members[index], self.parameters[index], self.scale[index]
+            self.leaves.take(index), members, parameters, self.scale[index], self.unit[index]
         )
 
     def joined(self, other: Patches) -> Patches:
         mine, theirs = self.leaves, other.leaves
         return Patches(
-            Leaves(mine.root, np.r_[mine.centre, theirs.centre], np.r_[mine.level, theirs.level]),
+            Leaves(
+                mine.root,
+                np.r_[mine.centre, theirs.centre],
+                np.r_[mine.level, theirs.level],
+                mine.wide_from,
+            ),
             np.r_[self.members, other.members],
             np.r_[self.parameters, other.parameters],
             np.r_[self.scale, other.scale],
+            np.r_[self.unit, other.unit],
         )
 
-    def heirs(self, leaves: Leaves, members: Indices) -> Patches:
-        """New patches that start from the variograms of the nearest of these."""
+    def nearest_to(self, leaves: Leaves) -> Patches:
+        """One of these for each leaf."""
         # Off centre, since on a quadtree several are often equally near.
         probes = leaves.centre + leaves.width[:, None] * [0.0213, 0.0089]
-        nearest = cKDTree(self.leaves.centre).query(probes)[1]
-        return Patches(leaves, members, self.parameters[nearest], self.scale[nearest])
+        return self.take(cKDTree(self.leaves.centre).query(probes)[1])
 
     def stations_held(self, xy: Floats, counted: Mask, progress: Progress) -> Floats:
         """Each patch's total weight at the counted stations."""

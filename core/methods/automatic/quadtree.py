@@ -13,19 +13,24 @@ from ...parallel import map_chunks
 from ...progress import Progress
 
 REACH = 1.05  # the radius of a leaf's weight, in widths; less leaves the leaves showing in gaps
-MOST_IN_REACH = 44
+WIDE_REACH = 1.5  # twice as many patches at each point, whose mean is steadier
+MOST_IN_REACH = 32
 DEEPEST_LEVEL = 28
 
-_QUARTERS = np.array([[-1, -1], [1, -1], [-1, 1], [1, 1]]) / 4
+QUARTERS = np.array([[-1, -1], [1, -1], [-1, 1], [1, 1]]) / 4
 
 
 @dataclass(frozen=True, eq=False)
 class Leaves:
-    """Leaves of a root square of side `root` centred on the origin."""
+    """Leaves of a root square of side `root` centred on the origin.
+
+    Those at least `wide_from` wide have the wider reach.
+    """
 
     root: float
     centre: Floats
     level: Indices
+    wide_from: float = np.inf
 
     def __len__(self) -> int:
         return len(self.level)
@@ -36,7 +41,7 @@ class Leaves:
 
     @property
     def reach(self) -> Floats:
-        return self.width * REACH
+        return _reach(self.width, self.wide_from)
 
     @property
     def key(self) -> Indices:
@@ -47,7 +52,7 @@ class Leaves:
         return np.asarray((self.level.astype(np.int64) << 56) | (column << DEEPEST_LEVEL) | row)
 
     def take(self, index: Indices | Mask | slice) -> Leaves:
-        return Leaves(self.root, self.centre[index], self.level[index])
+        return Leaves(self.root, self.centre[index], self.level[index], self.wide_from)
 
     def weight_at(self, xy: Floats) -> Floats:
         """Each leaf's weight at its own row of points: (leaves, points, 2) to (leaves, points)."""
@@ -79,12 +84,22 @@ class Leaves:
                 yield leaf, order.take(rows[inside]), weight[inside]
 
 
+def _reach(width: Floats | float, wide_from: float) -> Floats:
+    return np.asarray(width * np.where(width >= wide_from, WIDE_REACH, REACH))
+
+
 def _weight(east: Floats, north: Floats, reach: Floats) -> Floats:
     inside = np.maximum(1 - (east * east + north * north) / (reach * reach), 0)
     return np.asarray(inside * inside)
 
 
-def split_until_sparse(tree: cKDTree, root: float, progress: Progress) -> Leaves:
+def split_until_sparse(
+    tree: cKDTree,
+    root: float,
+    progress: Progress,
+    wide_from: float = np.inf,
+    most: int = MOST_IN_REACH,
+) -> Leaves:
     """Split a square while too many stations lie within its reach.
 
     Counting within the reach, not the square, means that a patch holds every station that it
@@ -94,20 +109,23 @@ def split_until_sparse(tree: cKDTree, root: float, progress: Progress) -> Leaves
     squares = np.zeros((1, 2))
     for level in range(DEEPEST_LEVEL + 1):
         width = root / 2**level
-        crowded = _is_crowded(tree, squares, width, progress) & (level < DEEPEST_LEVEL)
+        crowded = _is_crowded(tree, squares, float(_reach(width, wide_from)), most, progress) & (
+            level < DEEPEST_LEVEL
+        )
         centres.append(squares[~crowded])
         levels.append(np.full(len(centres[-1]), level))
-        squares = (squares[crowded, None] + _QUARTERS * width).reshape(-1, 2)
+        squares = (squares[crowded, None] + QUARTERS * width).reshape(-1, 2)
         if len(squares) == 0:
             break
     centre, level_of = np.vstack(centres), np.concatenate(levels)
-    return Leaves(root, centre, level_of)
+    return Leaves(root, centre, level_of, wide_from)
 
 
-def _is_crowded(tree: cKDTree, squares: Floats, width: float, progress: Progress) -> Mask:
+def _is_crowded(
+    tree: cKDTree, squares: Floats, reach: float, most: int, progress: Progress
+) -> Mask:
     def one_too_many(part: slice) -> Floats:
-        reach = width * REACH
-        found = tree.query(squares[part], [MOST_IN_REACH + 1], distance_upper_bound=reach)
+        found = tree.query(squares[part], [most + 1], distance_upper_bound=reach)
         return np.asarray(found[0][:, 0])
 
     distances = map_chunks(one_too_many, len(squares), 10_000, progress.cancel_only())

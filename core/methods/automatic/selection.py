@@ -1,6 +1,6 @@
 """Choose a patch's stations: all within its reach, then ever sparser ones farther out.
 
-The nearest hundred stations of a dense traverse lie on one short line and say nothing of the
+The nearest stations of a dense traverse lie on one short line and say nothing of the
 field across it. So each station gets a footprint, the side of the largest square that it
 stands for in a thinned copy of the survey, and counts as nearer the larger that is.
 """
@@ -13,16 +13,18 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ...arrays import Floats, Indices
-from ...parallel import map_chunks
+from ...density import local_spacing
+from ...parallel import chunks, map_chunks
 from ...progress import Progress
 from .quadtree import Leaves
 
-PATCH_SIZE = 73  # one more than 72, which halves three times when the system is inverted
-FOOTPRINT_POWER = 0.6
+PATCH_SIZE = 57  # one more than 56, which halves three times when the system is inverted
+FOOTPRINT_POWER = 0.2
 
+_FINEST_SPACING = 0.1  # of the leaf's width
 _FINER_LEVELS = 4
 _COARSER_LEVELS = 2
-_OFFERED_PER_COPY = 40
+_OFFERED_PER_COPY = 24
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +67,14 @@ def select_members(tree: cKDTree, leaves: Leaves, progress: Progress) -> Indices
 
     map_chunks(select_part, len(leaves), 256, progress)
     return members
+
+
+def patch_spacing(tree: cKDTree, leaves: Leaves, members: Indices) -> Floats:
+    """The geometric mean spacing of each patch's stations, as finely as the patch samples them."""
+    spacing, least = np.log(local_spacing(tree) + 1e-300), np.log(_FINEST_SPACING * leaves.width)
+    parts = chunks(len(leaves), 20_000)
+    means = [np.maximum(spacing[members[part]], least[part, None]).mean(axis=1) for part in parts]
+    return np.asarray(np.exp(np.concatenate(means)))
 
 
 def _thinned_copies(

@@ -32,7 +32,7 @@ class Solution:
     @classmethod
     def of(cls, survey: ScaledSurvey, patches: Patches) -> Solution:
         own = survey.take(patches.members)
-        variogram = PatchVariogram(patches.parameters)
+        variogram = patches.variogram
         table = GammaTable.of(variogram, own.position)
         gamma = table.gamma(own.position)
         np.einsum("pii->pi", gamma)[...] = 0
@@ -59,10 +59,14 @@ class Solution:
         values = self.own.value[row]
         return _restrained(value + values[0], variance, values.min(), values.max()), variance
 
+    def residuals(self) -> tuple[Floats, Floats]:
+        """Each member's miss from the others, and the reciprocal of its variance."""
+        diagonal = np.einsum("pki,pki->pi", self.white, self.white)
+        return times_vector(self.white.transpose(0, 2, 1), self.white_value) / diagonal, diagonal
+
     def leave_one_out(self) -> tuple[Floats, Floats]:
         """Each member's value and variance from the others, in closed form."""
-        diagonal = np.einsum("pki,pki->pi", self.white, self.white)
-        residual = times_vector(self.white.transpose(0, 2, 1), self.white_value) / diagonal
+        residual, diagonal = self.residuals()
         nugget = self.variogram.nugget[:, None]
         scale = self.patches.scale[:, None]
         variance = (np.maximum(1 / diagonal - self.noise, 0) + nugget) * scale

@@ -9,7 +9,6 @@ import numpy as np
 from ...arrays import Floats
 from ..base import Model
 from .model import AutomaticModel
-from .variogram import PatchVariogram
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,9 +34,8 @@ def local_structure(model: Model) -> LocalStructure | None:
     patches = model.estimator.patches
     offset = np.hypot(*(xy[patches.members[:, 0]] - patches.leaves.centre).T)
     patches = patches.take(offset < patches.leaves.reach)
-    variogram = PatchVariogram(patches.parameters)
+    variogram = patches.variogram
     easting, northing = units.ground(patches.leaves.centre).T
     strike = (90 - np.degrees(variogram.strike + units.angle)) % 180
-    return LocalStructure(
-        easting, northing, variogram.depth * units.spacing, strike, variogram.ratio
-    )
+    smooth_range = variogram.depth * patches.unit * units.spacing
+    return LocalStructure(easting, northing, smooth_range, strike, variogram.ratio)

@@ -8,14 +8,12 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ...arrays import Floats, Indices, Mask
-from ...orientation import long_axis, turned
+from ...density import ground_areas, ground_spacing, local_spacing
+from ...orientation import Axes, turned
 from ...stations import Points, Stations
 
 _SAMPLE = 20_000
 _NEIGHBOURS = 4
-# Odd shares keep the stations of a regular survey off the quadtree's lines.
-_ROOT_SHARE = 1.2137
-_CENTRE_SHIFT = np.array([0.00317, 0.00531])
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,25 +32,24 @@ class Units:
 
     @classmethod
     def of(cls, stations: Stations) -> Units:
+        """All are taken over the ground, and not over the stations."""
         xy = stations.points.xy
-        origin = xy.mean(axis=0)
-        angle = long_axis(xy - origin)
-        aligned = turned(xy - origin, angle)
-        extent = float(np.ptp(aligned, axis=0).max())
-        centre = (aligned.min(0) + aligned.max(0)) / 2 + _CENTRE_SHIFT * extent
-
-        sample = slice(None, None, len(xy) // _SAMPLE + 1)
+        axes = Axes.of(xy)
         tree = cKDTree(xy, balanced_tree=False)
-        distance, near = tree.query(xy[sample], min(_NEIGHBOURS + 1, len(xy)))
-        spacing = float(np.median(distance[:, -1])) / 1.5
+        local = local_spacing(tree)
+        spacing, area = ground_spacing(local), ground_areas(local)
         height_mean, height_step = 0.0, None
         if stations.height is not None:
+            sample = slice(None, None, len(xy) // _SAMPLE + 1)
+            near = tree.query(xy[sample], min(_NEIGHBOURS + 1, len(xy)))[1]
             steps = stations.height[near[:, 1:]] - stations.height[sample, None]
-            height_mean, height_step = float(stations.height.mean()), _rms(steps) or 1.0
+            height_mean = float(np.average(stations.height, weights=area))
+            height_step = _rms(np.sqrt(np.mean(steps**2, axis=1)), area[sample]) or 1.0
         mean = float(np.median(stations.value))
-        deviation = _rms(stations.value - mean) or float(np.sqrt(stations.variance.max())) or 1.0
-        root = _ROOT_SHARE * extent / spacing
-        return cls(origin, angle, centre, spacing, root, mean, deviation, height_mean, height_step)
+        deviation = _rms(stations.value - mean, area)
+        deviation = deviation or float(np.sqrt(stations.variance.max())) or 1.0
+        frame = axes.origin, axes.angle, axes.centre, spacing, axes.root / spacing
+        return cls(*frame, mean, deviation, height_mean, height_step)
 
     def positions(self, points: Points) -> Floats:
         """Two columns, and a third for height where the stations have one."""
@@ -93,10 +90,8 @@ class ScaledSurvey:
 
     def take(self, index: Indices | Mask) -> ScaledSurvey:
         """An index of two dimensions gives one row of stations for each patch."""
-        return ScaledSurvey(
-            self.position[index], self.value[index], self.variance[index], self.doubt[index]
-        )
+        return ScaledSurvey(*(column[index] for column in vars(self).values()))
 
 
-def _rms(values: Floats) -> float:
-    return float(np.sqrt(np.mean(values**2)))
+def _rms(values: Floats, weight: Floats) -> float:
+    return float(np.sqrt(np.average(values**2, weights=weight)))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -10,17 +10,19 @@ from scipy.spatial import cKDTree
 from ...arrays import Floats, Indices
 from ...parallel import chunks
 from ...progress import Progress
+from ...splits import scrambled
 from .algebra import times_vector
 from .doubt import doubt_from
 from .likelihood import Likelihood, likelihood_of
 from .patches import Patches
 from .quadtree import Leaves
+from .selection import patch_spacing
 from .survey import ScaledSurvey
+from .survey_fit import KNOT_STEP, SurveyFit
+from .variogram import HEIGHT
 
-# By the variogram's parameters: depth, roughness, range, nugget, stretch, shear, height.
-FIRST_GUESS = np.array([0.5, 0.0, 4.0, -3.0, 0.0, 0.0, -3.0])
-SPREAD_BETWEEN_SURVEYS = np.array([2.0, 1.5, 2.0, 2.5, 0.3, 0.3, 2.0])
-SPREAD_WITHIN_SURVEY = np.array([0.7, 0.7, 0.7, 1.2, 0.35, 0.35, 1.2])
+# By the variogram's parameters: depth, roughness, range, nugget, stretch, shear, trend, height.
+SPREAD_WITHIN_SURVEY = np.array([0.7, 0.7, 0.7, 1.2, 0.45, 0.45, 1.0, 1.2])
 
 SAMPLE_PATCHES = 32
 SURVEY_STEPS = 8
@@ -32,35 +34,23 @@ _LONGEST_LOCAL_STEP = 1.5
 # The average information understates the curvature on very smooth fields, and full steps swing.
 _CAUTION = 1.4
 _LEAST_SCALE = 1e-14
-_FIRST_SCALE = 0.01
-
-
-@dataclass(frozen=True, eq=False)
-class SurveyFit:
-    """`slope` is against height; the survey's values have had it removed."""
-
-    parameters: Floats
-    scale: float
-    slope: float = 0.0
-
-    def start(self, leaves: Leaves, members: Indices) -> Patches:
-        count = len(leaves)
-        parameters = np.tile(self.parameters, (count, 1))
-        return Patches(leaves, members, parameters, np.full(count, self.scale))
 
 
 def tune(
     survey: ScaledSurvey, tree: cKDTree, leaves: Leaves, members: Indices, progress: Progress
 ) -> tuple[ScaledSurvey, SurveyFit, Patches]:
     whole, scouting, finishing = progress.split(1, 2, 6)
-    guess = SurveyFit(FIRST_GUESS[: 6 + survey.has_height], _FIRST_SCALE)
-    sample = _sample(survey, guess.start(leaves, members), whole)
-    survey, shared = _fit_survey(survey, tree, sample, whole)
+    unit = patch_spacing(tree, leaves, members)
+    guess = SurveyFit.guess(unit, HEIGHT + survey.has_height)
+    sample = _sample(survey, guess.start(leaves, members, unit), whole)
+    survey, shared = _fit_survey(survey, tree, sample, guess, whole)
+    patches = scouts = shared.start(leaves, members, unit)
     # Neighbouring patches share most of their stations, so a few can take the first step for all.
-    every = slice(None, None, _PATCHES_PER_SCOUT if len(leaves) > SAMPLE_PATCHES else 1)
-    scouts = shared.start(leaves.take(every), members[every])
+    if len(leaves) > SAMPLE_PATCHES:
+        scouts = patches.take(scrambled(leaves.key) < 1 / _PATCHES_PER_SCOUT)
     survey, scouts = _judged_step(survey, tree, scouts, shared, scouting)
-    survey, patches = _judged_step(survey, tree, scouts.heirs(leaves, members), shared, finishing)
+    patches = shared.inheriting(patches, scouts)
+    survey, patches = _judged_step(survey, tree, patches, shared, finishing)
     return survey, shared, patches
 
 
@@ -81,8 +71,7 @@ def _judged_step(
         if not misled.any():
             break
         first, second = step.split(1, 1)
-        again = shared.start(patches.leaves.take(misled), patches.members[misled])
-        again = tuned_further(survey, again, shared, first)
+        again = tuned_further(survey, shared.restart(patches.take(misled)), shared, first)
         likelihood = likelihood_of(survey, again, second)
         doubt = np.maximum(
             doubt, _doubts(survey, tree, again.members, likelihood, second, within_reach=True)
@@ -98,36 +87,40 @@ def tuned_further(
 
 
 def _sample(survey: ScaledSurvey, patches: Patches, progress: Progress) -> Patches:
-    """Patches spread evenly over the stations, with a few from the gaps."""
+    """Some patches of each spacing, by the stations that they hold, with a few from the gaps.
+
+    Each draws its lot by its place, so stations elsewhere leave the draw alone.
+    """
     every = np.ones(len(survey.value), bool)
-    held = np.cumsum(patches.stations_held(survey.xy, every, progress) + 2)
-    marks = (np.arange(SAMPLE_PATCHES) + 0.5) / SAMPLE_PATCHES * held[-1]
-    return patches.take(np.unique(np.searchsorted(held, marks)))
+    held = patches.stations_held(survey.xy, every, progress) + 2
+    order = np.argsort(scrambled(patches.leaves.key) / held)
+    knot = np.rint(np.log(patches.unit[order]) / KNOT_STEP)
+    return patches.take(np.hstack([order[knot == one][:SAMPLE_PATCHES] for one in np.unique(knot)]))
 
 
 def _fit_survey(
-    survey: ScaledSurvey, tree: cKDTree, patches: Patches, progress: Progress
+    survey: ScaledSurvey, tree: cKDTree, patches: Patches, guess: SurveyFit, progress: Progress
 ) -> tuple[ScaledSurvey, SurveyFit]:
-    guess, members = patches.parameters[0], patches.members
-    stiffness = np.diag(SPREAD_BETWEEN_SURVEYS[: len(guess)] ** -2)
+    members, hats, stiffness = patches.members, guess.hats(patches.unit), guess.stiffness
     # Patches overlap, and no station should count twice.
-    share = len(np.unique(members)) / members.size
-    parameters, slope = guess, 0.0
+    shares = hats.T * (1 / np.bincount(members.ravel())[members]).mean(axis=1)
+    moved, slope = np.zeros(guess.parameters.shape), 0.0
     for step in progress.split(*[1] * SURVEY_STEPS):
         likelihood = likelihood_of(survey, patches, step)
         survey = replace(survey, doubt=_doubts(survey, tree, members, likelihood, step))
-        gradient = share * likelihood.gradient.sum(0) - stiffness @ (parameters - guess)
-        move = np.linalg.solve(
-            _CAUTION * share * likelihood.information.sum(0) + stiffness, gradient
-        )
-        move /= max(1.0, np.abs(move).max())
-        parameters = parameters + move
-        patches = _moved(patches, likelihood, move[None])
+        gradient = (shares @ likelihood.gradient).ravel() - stiffness @ moved.ravel()
+        information = np.einsum("kp,pl,pij->kilj", shares, hats, likelihood.information)
+        curvature = _CAUTION * information.reshape(stiffness.shape) + stiffness
+        move = np.linalg.solve(curvature, gradient).reshape(moved.shape)
+        move /= np.maximum(1.0, np.abs(move).max(axis=1, keepdims=True))
+        moved += move
+        patches = _moved(patches, likelihood, hats @ move)
         if likelihood.slope_information.sum() > 1e-9:
             change = likelihood.slope_pull.sum() / likelihood.slope_information.sum()
             slope += float(change)
             survey = replace(survey, value=survey.value - change * survey.position[:, 2])
-    return survey, SurveyFit(parameters, float(np.median(patches.scale)), slope)
+    found = replace(guess, parameters=guess.parameters + moved, slope=slope)
+    return survey, found.scaled_as(patches)
 
 
 def _doubts(
@@ -153,8 +146,8 @@ def _doubts(
 
 
 def _local_step(patches: Patches, likelihood: Likelihood, shared: SurveyFit) -> Patches:
-    spread = SPREAD_WITHIN_SURVEY[: len(shared.parameters)]
-    gradient = likelihood.gradient - (patches.parameters - shared.parameters) / spread**2
+    spread = SPREAD_WITHIN_SURVEY[: patches.parameters.shape[1]]
+    gradient = likelihood.gradient - (patches.parameters - shared.usual(patches.unit)) / spread**2
     move = times_vector(
         np.linalg.inv(_CAUTION * likelihood.information + np.diag(spread**-2)), gradient
     )

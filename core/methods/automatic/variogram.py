@@ -1,11 +1,12 @@
 """A patch's variogram.
 
-    gamma = A (m(c) - c) + w r - (A + w) (m(L) - L) + eta dh^2,    m(z) = sqrt(r^2 + z^2)
+    gamma = A (m(c) - c) + w (m(z0) - z0) - (A + w) (m(L) - L) + t r^2 + eta dh^2
 
-The first term is the field of sources below depth c, scaled by A to be 1 at r = 1; the second
-that of sources up to the surface; the third levels both off beyond L. r is stretched along the
-strike. The last term lets the slope against height differ from the survey's. Lengths are in
-station spacings. Only square roots are needed, which are several times cheaper than exp.
+with m(z) = sqrt(r^2 + z^2). The first term is the field of sources below depth c, scaled by A to
+be 1 at r = 1; the second that of sources almost up to the surface; the third levels both off beyond
+L; the fourth is a regional gradient. r is stretched along the strike. The last term lets the slope
+against height differ from the survey's. Lengths are in the patch's own station spacings. Only
+square roots are needed, which are several times cheaper than exp.
 """
 
 from __future__ import annotations
@@ -19,7 +20,8 @@ from ...arrays import Floats
 
 # Columns of a parameter array. STRETCH and SHEAR are sinh(log ratio) times cos and sin of twice
 # the direction across the strike, so that no strike at all is an ordinary point; the rest are logs.
-DEPTH, ROUGHNESS, RANGE, NUGGET, STRETCH, SHEAR, HEIGHT = range(7)
+DEPTH, ROUGHNESS, RANGE, NUGGET, STRETCH, SHEAR, TREND, HEIGHT = range(8)
+SHALLOWEST = 0.28  # z0: at 0 the map would come to a point at every station
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +29,7 @@ class PatchVariogram:
     """One variogram for each row of `parameters`."""
 
     parameters: Floats
+    unit: Floats | float = 1.0  # the patch's own spacing
 
     @cached_property
     def depth(self) -> Floats:
@@ -47,6 +50,10 @@ class PatchVariogram:
     @cached_property
     def nugget(self) -> Floats:
         return np.exp(self.parameters[:, NUGGET])
+
+    @cached_property
+    def trend(self) -> Floats:
+        return np.exp(self.parameters[:, TREND])
 
     @property
     def ratio(self) -> Floats:
@@ -70,19 +77,20 @@ class PatchVariogram:
         matrices[:, 0, 0], matrices[:, 1, 1] = diagonal + stretch, diagonal - stretch
         matrices[:, 0, 1] = matrices[:, 1, 0] = shear
         matrices /= np.sqrt(2 * diagonal)[:, None, None]
+        matrices /= np.reshape(self.unit, (-1, 1, 1))
         if size == 3:
             matrices[:, 2, 2] = np.exp(self.parameters[:, HEIGHT] / 2)
         return matrices
 
     @cached_property
     def shares(self) -> Floats:
-        """Of the three roots: m(0), m(c) and m(L)."""
+        """Of the three roots: m(z0), m(c) and m(L)."""
         rough, smooth = self.rough_share, self.smooth_share
         return np.column_stack([rough, smooth, -rough - smooth])
 
     @cached_property
     def lengths(self) -> Floats:
-        return np.column_stack([np.zeros_like(self.depth), self.depth, self.range])
+        return np.column_stack([np.full_like(self.depth, SHALLOWEST), self.depth, self.range])
 
     @property
     def offset(self) -> Floats:

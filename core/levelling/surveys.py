@@ -1,0 +1,285 @@
+"""Bring the surveys or lines of a compilation to one datum, and weigh each by its noise."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from ..arrays import Floats, Indices, Mask
+from ..errors import IsogalError
+from ..methods.automatic.contrasts import Contrasts, contrasts_of
+from ..methods.automatic.model import Automatic
+from ..progress import SILENT, Progress
+from ..repeats import Places, merge_repeats
+from ..report.numbers import counted, listed, number
+from ..robust import MEDIAN_SQUARED_NORMAL
+from ..spacing import station_spacing
+from ..stations import Stations
+from ..tracks import condense, find_tracks
+from .adjustment import SIGNIFICANT, Adjustment, adjust
+from .noise import unstated_noise
+from .ties import squares_covered, touching
+
+_ROUNDS = 5
+_SETTLED = 0.25  # of the usual miss
+_FEWEST_PLACES = 10
+_FEWEST_REPEATS = 5
+_LEAST_REPEAT_ERROR = 0.01  # of the usual miss: copied rows agree exactly
+
+
+@dataclass(frozen=True, eq=False)
+class Levelling:
+    """`stations` are the readings on the reference's datum. The columns have a row a survey.
+
+    `offset` is how far a survey read above the reference, and was taken off it. `noise` is the
+    standard deviation of one of its readings. One that `is_tied` touches the reference, directly
+    or through others.
+    """
+
+    stations: Stations
+    survey: list[str]
+    count: Indices
+    offset: Floats
+    offset_error: Floats
+    noise: Floats
+    noise_error: Floats
+    is_tied: Mask
+    reference: int
+
+    @classmethod
+    def single(cls, stations: Stations) -> Levelling:
+        """Of stations that are all one nameless survey."""
+        zero, unknown, count = np.zeros(1), np.full(1, np.nan), np.array([len(stations)])
+        return cls(stations, [""], count, zero, zero, unknown, unknown, zero == 0, 0)
+
+    def columns(self) -> dict[str, Any]:
+        """The table, by the names that its outputs have."""
+        return {
+            "survey": np.array(self.survey, str),
+            "count": self.count,
+            "offset": self.offset,
+            "offset_err": self.offset_error,
+            "noise": self.noise,
+            "noise_err": self.noise_error,
+            "tied": self.is_tied,
+        }
+
+    def describe(self) -> str:
+        shifted = np.abs(self.offset).argmax()
+        found = (
+            f"The largest offset is {number(self.offset[shifted], 4)} ± "
+            f"{number(self.offset_error[shifted], 2)}, of “{self.survey[shifted]}”."
+            if self.offset.any()
+            else "No offset stands out from chance, so none was shifted."
+        )
+        return (
+            f"Of {counted(len(self.survey), 'survey')}, “{self.survey[self.reference]}” sets the "
+            f"datum. {found}"
+        )
+
+    def describe_untied(self) -> str | None:
+        names = [name for name, is_tied in zip(self.survey, self.is_tied) if not is_tied]
+        if not names:
+            return None
+        return (
+            f"Nothing ties {listed(names)} to the reference survey, so the datum there is left as "
+            f"it was, and a doubt of {number(self.offset_error[~self.is_tied].min(), 2)} enters "
+            "the errors. Stations in common, or close together, would tie them."
+        )
+
+
+def level_surveys(
+    stations: Stations, survey: ArrayLike, reference: object = None, progress: Progress = SILENT
+) -> Levelling:
+    """`survey` names each reading's. The default reference is the one that covers most ground."""
+    names, group = _numbered(survey, len(stations))
+    # Sums are taken in one order, so that the order of the rows changes no digit.
+    order = np.lexsort(
+        [stations.variance, stations.value, stations.northing, stations.easting, group]
+    )
+    readings, ordered = stations.take(order), group[order]
+    if len(merge_repeats(readings).stations) < _FEWEST_PLACES:
+        raise IsogalError(
+            f"Surveys can be levelled only on {_FEWEST_PLACES} places or more. "
+            "Add stations, or leave the survey field blank."
+        )
+    xy, reach = readings.points.xy, station_spacing(readings.points).sparse
+    count, block = np.bincount(group), touching(xy, ordered, reach)
+    rank = np.argsort(np.lexsort([-count, -squares_covered(xy, ordered, reach / 2)]))
+    chosen = int(rank.argmin()) if reference is None else _named(reference, names)
+    rank[chosen] = -1
+    # Each block of surveys that touch keeps the datum of its first.
+    first = np.lexsort([rank, block])
+    anchor = first[np.searchsorted(block[first], block)]
+
+    offset, excess = np.zeros((2, len(names)))
+    *rounds, finishing = progress.split(*[4] * _ROUNDS, 1)
+    for step in rounds:
+        found = _Round.of(readings, ordered, offset, excess, step)
+        is_settled = found.is_near(offset, excess)
+        offset, excess = found.offset, found.excess
+        if is_settled:
+            break
+    is_tied = block == block[chosen]
+    doubt = found.offset_variance(anchor, finishing) + ~is_tied * found.untied_variance()
+    offset = offset - offset[anchor]
+    levelled = replace(
+        stations,
+        value=stations.value - offset[group],
+        variance=stations.variance + excess[group],
+        shared=doubt[group] + (0 if stations.shared is None else stations.shared),
+    )
+    # Noise that the stations cannot resolve is not 0.
+    noise = (
+        np.maximum(found.noise, found.noise_error / 2)
+        + np.bincount(ordered, readings.variance) / count
+    )
+    noises = np.sqrt(noise), np.sqrt(noise + found.noise_error) - np.sqrt(noise)
+    result = Levelling(levelled, names, count, offset, np.sqrt(doubt), *noises, is_tied, chosen)
+    progress.note(result.describe())
+    if untied := result.describe_untied():
+        progress.warn(untied)
+    return result
+
+
+@dataclass(frozen=True, eq=False)
+class _Round:
+    """One fit of the field to the readings as levelled so far, and what it says of the surveys."""
+
+    adjustment: Adjustment
+    noise: Floats
+    noise_error: Floats
+    excess: Floats
+    usual_miss: float  # a variance
+
+    @classmethod
+    def of(
+        cls, readings: Stations, group: Indices, offset: Floats, excess: Floats, progress: Progress
+    ) -> _Round:
+        merging, fitting, contrasting = progress.quiet().split(1, 12, 4)
+        count, every = len(offset), np.arange(len(group))
+        value, variance = readings.value - offset[group], readings.variance + excess[group]
+        readings = replace(readings, value=value, variance=variance)
+        places = merge_repeats(readings, merging)
+        membership = sparse.csr_matrix((np.ones(len(group)), (every, group)))
+        of_places = sparse.csr_matrix((places.share, (places.of_reading, group)))
+        tracks = find_tracks(places.stations.points.xy, _largest(of_places), progress.cancel_only())
+        nodes = condense(places.stations, tracks)
+        design = nodes.averaging @ of_places
+        model = Automatic().fit(nodes.stations, fitting)
+        contrasts = contrasts_of(model, design, tracks.on_track[nodes.place], contrasting)
+        miss = float(np.median(contrasts.residual**2)) / MEDIAN_SQUARED_NORMAL
+
+        within, misfit = _repeat_rows(
+            readings, places, membership - of_places[places.of_reading], miss
+        )
+        rows = sparse.vstack([contrasts.design, within], "csr")
+        misfit = np.r_[contrasts.misfit, misfit] + rows @ offset
+        weight = np.r_[contrasts.weight, np.ones(within.shape[0])]
+        start = np.array([np.var(nodes.stations.value) + 1e-300])
+        adjustment = adjust(rows, misfit, weight, np.zeros(count, np.intp), start, progress)
+        size = nodes.averaging.sign() @ places.count
+        stated = np.maximum(nodes.stations.variance - design @ excess / size, 0)
+        return cls(adjustment, *_noise(contrasts, design, stated), miss)
+
+    @property
+    def spread(self) -> float:
+        """The variance of the offsets; 0 unless they stand out from chance."""
+        return float(self.adjustment.variance[0] * (self.adjustment.gain[0] > SIGNIFICANT))
+
+    @property
+    def offset(self) -> Floats:
+        return self.adjustment.offset * (self.spread > 0) + 0.0
+
+    def is_near(self, offset: Floats, excess: Floats) -> bool:
+        """Whether another round would change little."""
+        moved = np.mean((self.offset - offset) ** 2) + _SETTLED * np.mean(
+            np.abs(self.excess - excess)
+        )
+        return bool(moved <= _SETTLED**2 * self.usual_miss)
+
+    def offset_variance(self, anchor: Indices, progress: Progress) -> Floats:
+        """A few surveys cannot show that offsets are absent, so some are always allowed for."""
+        prior = np.full(len(anchor), self.spread + self.usual_miss / len(anchor))
+        return self.adjustment.difference_variance(prior, anchor, progress)
+
+    def untied_variance(self) -> float:
+        return max(2 * self.spread, self.usual_miss)
+
+
+def _noise(
+    contrasts: Contrasts, design: sparse.csr_matrix, stated: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """From the stations that are one survey's alone."""
+    own = np.diff(design.indptr) == 1
+    explained = (contrasts.field + stated)[own]
+    return unstated_noise(
+        contrasts.residual[own], explained, _largest(design)[own], design.shape[1]
+    )
+
+
+def _repeat_rows(
+    readings: Stations, places: Places, design: sparse.csr_matrix, usual_miss: float
+) -> tuple[sparse.csr_matrix, Floats]:
+    """Each reading less its place's mean, where surveys share the place, in standard errors."""
+    rows = np.flatnonzero(np.asarray(abs(design).sum(axis=1)).ravel() > 1e-9)
+    place = places.of_reading[rows]
+    misfit = readings.value[rows] - places.stations.value[place]
+    scatter = usual_miss
+    if len(rows) >= 2 * _FEWEST_REPEATS:
+        scatter = 2 * float(np.median(misfit**2)) / MEDIAN_SQUARED_NORMAL
+    least = max(scatter, _LEAST_REPEAT_ERROR**2 * usual_miss, 1e-300)
+    error = np.sqrt(np.maximum(readings.variance[rows], least))
+    return sparse.diags(1 / error, shape=(len(rows),) * 2) @ design[rows], misfit / error
+
+
+def _largest(shares: sparse.csr_matrix) -> Indices:
+    """The column of each row's largest entry."""
+    row = np.repeat(np.arange(shares.shape[0]), np.diff(shares.indptr))
+    return np.asarray(
+        shares.indices[np.lexsort([shares.data, row])[shares.indptr[1:] - 1]], np.intp
+    )
+
+
+def _numbered(survey: ArrayLike, count: int) -> tuple[list[str], Indices]:
+    labels = np.asarray(survey).ravel()
+    if len(labels) != count:
+        raise IsogalError(
+            f"There are {count} values but {len(labels)} survey names. Give one for each station."
+        )
+    distinct, group = np.unique(
+        labels.astype(str) if labels.dtype == object else labels, return_inverse=True
+    )
+    names = [survey_name(label) for label in distinct.tolist()]
+    order = sorted(range(len(names)), key=lambda i: _natural(names[i]))
+    return [names[i] for i in order], np.argsort(order)[group]
+
+
+def survey_name(label: object) -> str:
+    """7 and 7.0 are one name."""
+    is_whole = isinstance(label, float) and label.is_integer()
+    return str(int(label) if isinstance(label, float) and is_whole else label).strip()
+
+
+def _natural(name: str) -> tuple[float, str]:
+    """Numbers by their size, then text."""
+    try:
+        return float(np.nan_to_num(float(name), nan=np.inf)), ""
+    except ValueError:
+        return np.inf, name
+
+
+def _named(reference: object, names: list[str]) -> int:
+    name = survey_name(reference)
+    matches = [i for i, one in enumerate(names) if one == name]
+    matches = matches or [i for i, one in enumerate(names) if _natural(one) == _natural(name)]
+    if not matches:
+        raise IsogalError(
+            f"The reference survey “{name}” is not among the surveys. Give one of {listed(names)}, "
+            "or leave it blank for the one that covers most ground."
+        )
+    return matches[0]

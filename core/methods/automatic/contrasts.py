@@ -1,0 +1,89 @@
+"""What a fitted field says of unknowns that are added to its stations, such as surveys' offsets.
+
+Taken in a fixed order, each station's miss from the earlier ones of its patch is white and
+ignores the mean. Weighted as the patches are blended, every station counts once, and these
+misses are the rows of one least-squares problem for the whole survey (Vecchia's approximation).
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from ...arrays import Floats, Mask
+from ...parallel import map_chunks
+from ...progress import Progress
+from ...splits import scrambled
+from .estimator import PATCHES_AT_ONCE
+from .model import AutomaticModel
+from .solution import Solution
+
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Contrasts:
+    """`design` times the unknowns is `misfit`, but for errors whose variance is 1 / `weight`.
+
+    By station: its leave-one-out `residual`, and the variance that the `field` alone gives that.
+    Both are NaN far from every station that has an unknown.
+    """
+
+    design: sparse.csr_matrix
+    misfit: Floats
+    weight: Floats
+    residual: Floats
+    field: Floats
+
+
+def contrasts_of(
+    model: AutomaticModel, design: sparse.csr_matrix, believed: Mask, progress: Progress
+) -> Contrasts:
+    """`design` has a row for each station. The `believed` ones are not taken for blunders."""
+    estimator, deviation = model.estimator, model.estimator.units.deviation
+    survey = estimator.survey
+    survey = replace(survey, doubt=survey.doubt * ~believed)
+    patches, count = estimator.patches, len(survey.value)
+    blend = np.bincount(
+        patches.members.ravel(), patches.leaves.weight_at(survey.xy[patches.members]).ravel(), count
+    )
+    patches = patches.take((np.diff(design.indptr) > 0)[patches.members].any(axis=1))
+    # By position on the survey's own axes, so that other stations change no patch's order.
+    rank = scrambled(
+        np.rint(survey.xy / estimator.units.root * 2**24).astype(np.int64) @ [2**25, 1]
+    )
+    order = np.argsort(rank[patches.members], axis=1)
+    patches = replace(patches, members=np.take_along_axis(patches.members, order, axis=1))
+
+    def solve(part: slice) -> tuple[sparse.csr_matrix, Floats, Floats, Floats]:
+        some = patches.take(part)
+        solution, root = Solution.of(survey, some), np.sqrt(some.scale)
+        share = some.leaves.weight_at(solution.own.xy) / blend[some.members]
+        patch, row = np.nonzero(share[:, 1:])
+        white = solution.white[patch, row] / (deviation * root[patch, None])
+        starts = np.arange(len(patch) + 1) * white.shape[1]
+        by_station = (white.ravel(), some.members[patch].ravel(), starts)
+        rows = sparse.csr_matrix(by_station, shape=(len(patch), count)) @ design
+        # An unknown that all of a patch's stations have cancels, but for rounding.
+        least = _ROUNDING * np.repeat(np.abs(white).max(axis=1, initial=0), np.diff(rows.indptr))
+        rows.data[np.abs(rows.data) < least] = 0
+        rows.eliminate_zeros()
+        residual, diagonal = solution.residuals()
+        field = np.maximum(1 / diagonal - solution.noise, 0) * some.scale[:, None]
+        judged = np.stack([some.members, share, share * residual, share * field])[:, share > 0]
+        misfit = solution.white_value[patch, row] / root[patch]
+        return rows, misfit, share[patch, row + 1], judged
+
+    rows, misfit, weight, judged = zip(*map_chunks(solve, len(patches), PATCHES_AT_ONCE, progress))
+    station, *sums = np.hstack(judged)
+    share, residual, field = (np.bincount(station.astype(np.intp), one, count) for one in sums)
+    share = np.where(share > 0, share, np.nan)
+    return Contrasts(
+        sparse.vstack(rows, "csr"),
+        np.concatenate(misfit),
+        np.concatenate(weight),
+        residual / share * deviation,
+        field / share * deviation**2,
+    )

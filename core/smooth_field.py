@@ -1,0 +1,61 @@
+"""Quantities that vary over a survey no faster than its stations can show, without a crease."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from .arrays import Floats
+from .methods.automatic.quadtree import Leaves, split_until_sparse
+from .orientation import Axes
+from .parallel import map_chunks
+from .progress import Progress
+
+_LEAVES_PER_TASK = 5000
+
+
+@dataclass(frozen=True, eq=False)
+class SmoothField:
+    """A row of `values` for each leaf of a quadtree, blended by the leaves' weights."""
+
+    axes: Axes
+    leaves: Leaves
+    values: Floats
+
+    @classmethod
+    def of(
+        cls,
+        xy: Floats,
+        most_in_reach: int,
+        of_leaves: Callable[[cKDTree, Leaves], Floats],
+        progress: Progress,
+    ) -> SmoothField:
+        """`of_leaves` gets the stations' tree and some leaves, both on the survey's own axes."""
+        axes = Axes.of(xy)
+        tree = cKDTree(axes.aligned(xy), balanced_tree=False)
+        leaves = split_until_sparse(tree, axes.root, progress, most=most_in_reach)
+        parts = map_chunks(
+            lambda part: of_leaves(tree, leaves.take(part)), len(leaves), _LEAVES_PER_TASK, progress
+        )
+        return cls(axes, leaves, np.vstack(parts))
+
+    def at(self, xy: Floats) -> Floats:
+        """A row for each quantity."""
+        covering = list(self.leaves.covering(self.axes.aligned(xy)))
+        if not covering:
+            return np.empty((self.values.shape[1], 0))
+        leaf, inside, share = zip(*covering)
+        point, weight = np.concatenate(inside), np.concatenate(share)
+        counts = list(map(len, inside))
+        totals = [
+            np.bincount(point, weight * np.repeat(column, counts))
+            for column in self.values[list(leaf)].T
+        ]
+        return np.asarray(np.array(totals) / np.bincount(point, weight))
+
+    def near(self, xy: Floats) -> SmoothField:
+        kept = np.array([leaf for leaf, _, _ in self.leaves.covering(self.axes.aligned(xy))], int)
+        return replace(self, leaves=self.leaves.take(kept), values=self.values[kept])

@@ -1,0 +1,94 @@
+"""Estimate every place without itself, and every place on a track without its stretch."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from .arrays import Floats, Indices, Mask
+from .calibration import UNCALIBRATED
+from .calibration.surroundings import Surroundings
+from .density import ground_weights, shares_of
+from .estimates import Estimates, Withheld
+from .groups import map_groups
+from .parallel import ordered_map
+from .progress import Progress
+from .splits import shuffled
+from .tracks import Tracks
+
+if TYPE_CHECKING:
+    from .surface import Surface
+
+LEAST_GAP = 12.0  # in steps; on a looser traverse the next station is a fair test
+_FEWEST_LEFT = 7
+
+
+def stretched(tracks: Tracks) -> Mask:
+    """The places that are withheld in stretches."""
+    return tracks.marked(tracks.gap >= LEAST_GAP * tracks.step)
+
+
+def place_weights(xy: Floats, tracks: Tracks) -> Floats:
+    """A stretch of track weighs as one place, and so does a crowded square."""
+    stretch = tracks.number * len(xy) + tracks.stretch
+    own = shares_of(np.where(stretched(tracks), stretch, -1 - np.arange(len(xy))))
+    return np.minimum(own, ground_weights(xy))
+
+
+def withhold_each(surface: Surface, folds: int, progress: Progress) -> list[Withheld]:
+    tracks, node = surface.tracks, surface.node_of_place
+    in_stretches = stretched(tracks)
+    # Consecutive stretches fall in different folds.
+    fold = np.where(in_stretches, tracks.number + tracks.stretch, shuffled(len(node), 0)) % folds
+    singly, by_stretch = progress.split(1, 5 * bool(in_stretches.any()))
+    found = _singly(
+        surface, [np.flatnonzero((fold == i) & ~in_stretches) for i in range(folds)], singly
+    )
+    for i, step in enumerate(by_stretch.split(*[1] * folds)):
+        places = np.flatnonzero((fold == i) & in_stretches)
+        if len(places):
+            found.append(_together(surface, places, step))
+    if surface.shared is None:
+        return found
+    points = surface.places.stations.points
+    return [
+        replace(one, prediction=surface.shared.raising(points.take(one.places), one.prediction))
+        for one in found
+    ]
+
+
+def _singly(surface: Surface, folds: list[Indices], progress: Progress) -> list[Withheld]:
+    node, points = surface.node_of_place, surface.places.stations.points
+    folds = [places for places in folds if len(places)]
+    if not folds:
+        return []
+    if surface.evidence is None:
+        places = np.sort(np.concatenate(folds))
+        left_out = surface.left_out(progress).take(node[places])
+        return [Withheld(places, UNCALIBRATED.apply(points, left_out), surface.quantiles)]
+    withhold = partial(surface.evidence.withhold, progress=progress.cancel_only())
+    found = ordered_map(withhold, (node[places] for places in folds), len(folds), progress)
+    return [replace(one, places=places) for one, places in zip(list(found), folds)]
+
+
+def _together(surface: Surface, places: Indices, progress: Progress) -> Withheld:
+    refitting, predicting = progress.split(3, 1)
+    kept = np.ones(len(surface.model.stations), bool)
+    kept[surface.node_of_place[places]] = False
+    if kept.sum() < _FEWEST_LEFT:
+        return _singly(surface, [places], progress)[0]
+    rest = surface.model.without(np.flatnonzero(~kept), refitting)
+    points = surface.places.stations.points.take(places)
+    columns = map_groups(lambda at: [*vars(rest.predict(at)).values()], points, rest, predicting)
+    calibration = surface.evidence.calibration(kept, progress) if surface.evidence else UNCALIBRATED
+    around = Surroundings.of_points(
+        cKDTree(rest.stations.points.xy, balanced_tree=False), points.xy
+    )
+    around = replace(around, index=np.flatnonzero(kept)[around.index])
+    return Withheld(
+        places, calibration.apply_around(around, Estimates(*columns)), calibration.quantiles
+    )
