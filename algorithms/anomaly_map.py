@@ -10,7 +10,7 @@ from .parameters.grid import grid_outputs, grid_parameters
 from .parameters.levels import isoline_outputs, level_parameters
 from .parameters.method import method_parameters
 from .parameters.stations import station_parameters
-from .parameters.validation import residuals_output
+from .parameters.validation import residuals_output, surveys_output
 from .translation import tr
 
 if TYPE_CHECKING:
@@ -48,6 +48,7 @@ class AnomalyMap(IsogalAlgorithm):
             *isoline_outputs("OUTPUT_CONTOURS"),
             residuals_output(),
             report_output(tr("One HTML file with the verdict, the maps, the tests and the plots.")),
+            surveys_output(),
         ]
 
     def execute(self, job: Job) -> None:
@@ -56,17 +57,18 @@ class AnomalyMap(IsogalAlgorithm):
         from .steps.grid import summarise, written_grids
         from .steps.grid_plan import ERROR, VALUE, plan_grid
         from .steps.isolines import IsolineRequest, contour_grids
-        from .steps.validate import REPORT, RESIDUALS, write_validation
+        from .steps.validate import REPORT, RESIDUALS, write_surveys, write_validation
 
         contoured = any(map(job.outputs.wanted, ("OUTPUT_CONTOURS", "OUTPUT_ZONES")))
         validated = any(map(job.outputs.wanted, (REPORT, RESIDUALS)))
         planning, working, contouring, validating = job.progress.split(
-            1, 12, 6 * contoured, 5 * validated
+            1 + 6 * job.given("SURVEY_FIELD"), 12, 6 * contoured, 5 * validated
         )
         method, request = read_method(job), IsolineRequest.of(job)
         survey, plan = plan_grid(job, planning)
         if contoured:
             request.choice.check(survey.stations.value.min(), survey.stations.value.max())
+        write_surveys(job, survey)
         fitting, gridding = working.split(*phase_costs(method, len(survey.stations), plan.spec))
         survey, surface = fit_surface(job, survey, method, fitting)
         with written_grids(job, plan, survey, surface, gridding, both=True) as grids:

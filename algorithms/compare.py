@@ -36,7 +36,7 @@ class Compare(IsogalAlgorithm):
 
     def declare(self) -> list[Any]:
         return [
-            *station_parameters(),
+            *station_parameters(survey_advanced=True),
             *comparison_parameters(),
             *scheme_parameters(),
             *comparison_outputs(),

@@ -11,7 +11,7 @@ from .base import Group, IsogalAlgorithm
 from .parameters import common
 from .parameters.method import method_parameters
 from .parameters.stations import station_parameters
-from .parameters.validation import residuals_output, scheme_parameters
+from .parameters.validation import residuals_output, scheme_parameters, surveys_output
 from .translation import tr
 
 if TYPE_CHECKING:
@@ -56,6 +56,7 @@ class Validate(IsogalAlgorithm):
                 tr("JSON files (*.json)"),
                 by_default=False,
             ),
+            surveys_output(),
             *(QgsProcessingOutputNumber(name, label) for name, label in _numbers().items()),
         ]
 
@@ -64,12 +65,13 @@ class Validate(IsogalAlgorithm):
         from .fitting import fit_surface, read_method
         from .io.scheme import read_scheme
         from .io.survey import read_survey
-        from .steps.validate import write_validation
+        from .steps.validate import write_surveys, write_validation
 
         reading, choosing, fitting, validating = job.progress.split(2, 0.2, 6, 12)
         check_alpha(job.number("ALPHA"))
         method = read_method(job)
         survey = read_survey(job, reading)
+        write_surveys(job, survey)
         scheme, check_points = read_scheme(job, survey, choosing)
         survey, surface = fit_surface(job, survey, method, fitting)
         findings = write_validation(

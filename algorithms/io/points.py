@@ -25,6 +25,7 @@ from ..job import Job
 from ..translation import tr
 from .destinations import Location, input_layer, layer_location
 from .geopackage_points import RawPoints, read_geopackage_points
+from .labels import as_labels
 from .numbers import as_numbers
 
 _BATCH = 10_000
@@ -44,6 +45,7 @@ class PointTable:
     y: Floats
     numbers: dict[str, Floats]
     unreadable: dict[str, Mask]
+    labels: dict[str, Any]
 
     def __len__(self) -> int:
         return len(self.x)
@@ -60,6 +62,7 @@ class PointTable:
             y=self.y[rows],
             numbers={name: column[rows] for name, column in self.numbers.items()},
             unreadable={name: column[rows] for name, column in self.unreadable.items()},
+            labels={name: column[rows] for name, column in self.labels.items()},
         )
 
     def one_row_a_feature(self) -> tuple[PointTable, Mask]:
@@ -72,8 +75,13 @@ class PointTable:
         ), several
 
 
-def read_points(job: Job, name: str, fields: Sequence[str], progress: Progress) -> PointTable:
-    """The source parameter `name`, with the numbers of `fields`; blank field names are ignored."""
+def read_points(
+    job: Job, name: str, fields: Sequence[str], progress: Progress, labels: Sequence[str] = ()
+) -> PointTable:
+    """The source parameter `name`, with the numbers of `fields` and the names in `labels`.
+
+    Blank field names are ignored.
+    """
     source = job.source(name)
     if QgsWkbTypes.geometryType(source.wkbType()) not in (
         QgsWkbTypes.GeometryType.PointGeometry,
@@ -85,7 +93,8 @@ def read_points(job: Job, name: str, fields: Sequence[str], progress: Progress) 
             ).format(job.label(name))
         )
     fields = list(dict.fromkeys(filter(None, fields)))
-    indices = [_field_index(source, field) for field in fields]
+    labels = list(filter(None, labels))
+    indices = [_field_index(source, field) for field in (*fields, *labels)]
     location, raw = plain_geopackage(job, name), None
     if location and location.path:
         stored = [source.fields().at(index).name() for index in indices]
@@ -97,9 +106,10 @@ def read_points(job: Job, name: str, fields: Sequence[str], progress: Progress) 
     for field, column in zip(fields, columns):
         progress.check()
         numbers[field], unreadable[field] = as_numbers(column, field, ids)
+    names = dict(zip(labels, map(as_labels, columns[len(fields) :])))
     x, y = xy.T.copy()
     title = source.sourceName() or name  # An empty selection has no name.
-    return PointTable(title, source.sourceCrs(), ids, x, y, numbers, unreadable)
+    return PointTable(title, source.sourceCrs(), ids, x, y, numbers, unreadable, names)
 
 
 def features_of(

@@ -26,6 +26,7 @@ UNIT = "ISOGAL_UNIT"
 METHOD = "ISOGAL_METHOD"
 CALIBRATED = "ISOGAL_CALIBRATED"
 QUANTILES = "ISOGAL_QUANTILES"
+ZONE_QUANTILES = "ISOGAL_ZONE_QUANTILES"
 ANOMALY, STANDARD_ERROR = "anomaly", "standard error"
 
 _UNDECLARED_NODATA = 1e30  # ±3.4e38, Surfer's 1.7e38 and Geosoft's -1e32
@@ -63,6 +64,8 @@ class Raster(AbstractContextManager["Raster"]):
         # netCDF puts a prefix of its own before each name.
         items = {key.split("#GDAL_")[-1]: text for key, text in self._dataset.GetMetadata().items()}
         self.quantiles = Quantiles.from_text(items[QUANTILES]) if QUANTILES in items else NORMAL
+        zones = items.get(ZONE_QUANTILES)
+        self.zone_quantiles = Quantiles.from_text(zones) if zones else self.quantiles
         self.unit: str = items.get(UNIT) or self._band.GetUnitType()
         self.method: str = items.get(METHOD, "")
         self.quantity: str = items.get(QUANTITY, "")

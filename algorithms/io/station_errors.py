@@ -31,6 +31,7 @@ class StationFields:
     default_error: float
     density: float
     unit: Unit
+    survey: str = ""
 
     @classmethod
     def of(cls, job: Job) -> StationFields:
@@ -53,21 +54,27 @@ class StationFields:
             )
         density = 0.0 if job.choice("ANOMALY_TYPE") == _FREE_AIR else job.number("DENSITY")
         unit = UNITS[job.choice("UNIT")]
-        return cls(
-            value, error, variance, height_error, height, job.number("DEFAULT_ERROR"), density, unit
-        )
+        default, survey = job.number("DEFAULT_ERROR"), job.text("SURVEY_FIELD")
+        if survey == value:
+            raise IsogalError(
+                tr(
+                    "“{}” is given both as the anomaly and as the survey. Choose the field that "
+                    "names each station's survey or line, or none."
+                ).format(value)
+            )
+        return cls(value, error, variance, height_error, height, default, density, unit, survey)
 
     @property
     def names(self) -> list[str]:
         return [self.value, self.error, self.variance, self.height_error, self.height]
 
     def within(self, available: list[str]) -> StationFields:
-        """Without the error fields that another layer lacks."""
+        """For another layer: without the error fields that it lacks, and on one datum."""
         error, variance, height_error = (
             name if name in available else ""
             for name in (self.error, self.variance, self.height_error)
         )
-        return replace(self, error=error, variance=variance, height_error=height_error)
+        return replace(self, error=error, variance=variance, height_error=height_error, survey="")
 
 
 def station_variances(table: PointTable, fields: StationFields, progress: Progress) -> Floats:

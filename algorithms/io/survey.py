@@ -5,25 +5,30 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
-from qgis.core import QgsCoordinateReferenceSystem
+from qgis.core import QgsCoordinateReferenceSystem, QgsFeatureRequest
 
 from ...core.arrays import Floats, Indices, Mask
 from ...core.ground import GroundFrame
+from ...core.levelling.surveys import Levelling, level_surveys
 from ...core.progress import Progress
 from ...core.stations import Stations
 from ..job import Job
 from ..translation import tr
-from .points import PointTable, read_points
+from .labels import NO_NAME, could_name_groups, numbered
+from .points import PointTable, features_of, read_points
 from .reprojection import crs_name, crs_wkt, reprojected
 from .screening import Sieve
 from .station_errors import StationFields, station_variances
+
+_SCREENED = 200  # features whose values tell what a field holds
 
 
 @dataclass(frozen=True, eq=False)
 class Survey:
     """The usable readings in the layer's order: `stations` in ground metres, x and y in `crs`.
 
-    `skipped` has a sentence for each reason that readings were left out.
+    `skipped` has a sentence for each reason that readings were left out. With a survey field,
+    `stations` are on the reference's datum and `levelling` says how.
     """
 
     stations: Stations
@@ -36,6 +41,7 @@ class Survey:
     parameter: str
     layer_name: str
     skipped: tuple[str, ...]
+    levelling: Levelling | None = None
 
     @property
     def unit(self) -> str:
@@ -62,7 +68,7 @@ def read_survey(
     """The stations of INPUT, moved to `crs` if that is a valid one."""
     fields = StationFields.of(job)
     job.unit = fields.unit.symbol
-    reading, placing = progress.split(4, 1)
+    reading, placing, levelling = progress.split(4, 1, 20 * bool(fields.survey))
     sieve = _usable(job, "INPUT", fields, reading)
     if job.flag("SCREEN"):
         sieve.skip_mistyped_positions(_if_real())
@@ -79,9 +85,28 @@ def read_survey(
                 "either."
             ).format(sieve.table.layer_name)
         )
-    survey = _survey(sieve, fields, frame, "INPUT", progress)
+    survey = _survey(sieve, fields, frame, "INPUT", placing)
     progress.note(frame.describe())
-    return survey
+    return _levelled(job, survey, sieve, levelling)
+
+
+def _levelled(job: Job, survey: Survey, sieve: Sieve, progress: Progress) -> Survey:
+    field, reference = survey.fields.survey, job.text("REFERENCE_SURVEY").strip()
+    if not field:
+        if reference:
+            progress.warn(
+                tr("The reference survey is not used without {}.").format(job.label("SURVEY_FIELD"))
+            )
+        return survey
+    names = sieve.table.labels[field]
+    if (unnamed := names == NO_NAME).any():
+        progress.warn(
+            tr("{:,} stations have nothing in “{}”, and count as one survey, “{}” ({}).").format(
+                unnamed.sum(), field, NO_NAME, sieve.name(unnamed)
+            )
+        )
+    levelling = level_surveys(survey.stations, names, reference or None, progress)
+    return replace(survey, stations=levelling.stations, levelling=levelling)
 
 
 def read_second_survey(
@@ -96,8 +121,26 @@ def read_second_survey(
     return _survey(sieve, fields, first.frame, name, progress)
 
 
+def read_other_groups(job: Job, survey: Survey, progress: Progress) -> dict[str, Indices]:
+    """Each reading's group, by every unused field that could name surveys or lines."""
+    source = job.source(survey.parameter)
+    first = [f.attributes() for f in features_of(source, QgsFeatureRequest().setLimit(_SCREENED))]
+    used = {name.lower() for name in survey.fields.names}
+    names = [
+        name
+        for name, values in zip(source.fields().names(), zip(*first))
+        if name.lower() not in {*used, "fid"} and could_name_groups(values)
+    ]
+    if not names:
+        return {}
+    table = read_points(job, survey.parameter, [], progress, names)
+    order = np.argsort(table.feature_ids, kind="stable")
+    rows = order.take(np.searchsorted(table.feature_ids[order], survey.feature_ids), mode="clip")
+    return {name: numbered(labels)[rows] for name, labels in table.labels.items()}
+
+
 def _usable(job: Job, name: str, fields: StationFields, progress: Progress) -> Sieve:
-    sieve = Sieve(read_points(job, name, fields.names, progress), progress)
+    sieve = Sieve(read_points(job, name, fields.names, progress, [fields.survey]), progress)
     sieve.need_position()
     for field in filter(None, (fields.value, fields.height)):
         sieve.need_number(field)

@@ -126,9 +126,16 @@ def raster_output(
 
 
 def vector_output(
-    name: str, label: str, help: str, kind: Any, style: str = "", *, optional: bool = True
+    name: str,
+    label: str,
+    help: str,
+    kind: Any,
+    style: str = "",
+    *,
+    optional: bool = True,
+    by_default: bool = True,
 ) -> Parameter:
-    parameter = QgsProcessingParameterFeatureSink(name, label, kind, None, optional, True)
+    parameter = QgsProcessingParameterFeatureSink(name, label, kind, None, optional, by_default)
     return _styled(described(parameter, help), style)
 
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from ...core.units import STANDARD_DENSITY, UNITS
 from ..translation import tr
-from .common import Parameter, choice, field, flag, number, source
+from .common import Parameter, choice, field, flag, number, source, text
 
 
-def station_parameters(height: bool = True) -> list[Parameter]:
+def station_parameters(height: bool = True, survey_advanced: bool = False) -> list[Parameter]:
     """`height` offers the heights as a covariate."""
     return [
         source(
@@ -36,6 +36,7 @@ def station_parameters(height: bool = True) -> list[Parameter]:
                 "outweighs a poor one. Give this or the variance field, not both."
             ),
         ),
+        *_survey_parameters(survey_advanced),
         field(
             "VARIANCE_FIELD",
             tr("Station variance field"),
@@ -77,6 +78,30 @@ def station_parameters(height: bool = True) -> list[Parameter]:
                 "gap. Switch off if they are real."
             ),
             True,
+            advanced=True,
+        ),
+    ]
+
+
+def _survey_parameters(advanced: bool) -> list[Parameter]:
+    return [
+        field(
+            "SURVEY_FIELD",
+            tr("Survey or line field"),
+            tr(
+                "Text or a number that names each station's survey, line or day. Each one's offset "
+                "and noise are then estimated: offsets are removed, and noisy surveys count for "
+                "less. Give it for any compilation."
+            ),
+            advanced=advanced,
+        ),
+        text(
+            "REFERENCE_SURVEY",
+            tr("Reference survey"),
+            tr(
+                "The value of the survey field whose datum the results are on. Blank takes the "
+                "survey that covers most ground."
+            ),
             advanced=True,
         ),
     ]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..translation import tr
-from .common import POINTS, Parameter, choice, field, number, source, vector_output
+from .common import POINTS, TABLE, Parameter, choice, field, number, source, vector_output
 
 LEAVE_ONE_OUT, RANDOM_SAMPLE, BLOCKS, CHECK_POINTS = range(4)
 
@@ -14,7 +14,8 @@ def scheme_parameters() -> list[Parameter]:
             "SCHEME",
             tr("Stations to withhold"),
             tr(
-                "Leave-one-out tests every station at the survey's own spacing. A random sample "
+                "Leave-one-out tests every station at the survey's own spacing, and tracks in "
+                "whole stretches. A random sample "
                 "does so for a few, as Sá and Blitzkow did. Blocks test the map in gaps, with five "
                 "new fits. Check points are independent readings in another layer."
             ),
@@ -73,6 +74,20 @@ def residuals_output() -> Parameter:
         ),
         POINTS,
         "residuals",
+    )
+
+
+def surveys_output() -> Parameter:
+    return vector_output(
+        "OUTPUT_SURVEYS",
+        tr("Surveys"),
+        tr(
+            "With a survey field, a row for each survey: count, its readings; offset, how far it "
+            "read above the reference; offset_err; noise, the standard deviation of one reading; "
+            "noise_err; tied, whether it touches the reference, directly or through others."
+        ),
+        TABLE,
+        by_default=False,
     )
 
 

@@ -119,4 +119,5 @@ def _metadata(name: str, survey: Survey, surface: Surface) -> dict[str, str]:
         rasters.METHOD: surface.method.name,
         rasters.CALIBRATED: "yes" if surface.calibration.is_calibrated else "no",
         rasters.QUANTILES: surface.quantiles.to_text(),
+        rasters.ZONE_QUANTILES: surface.quantiles.for_zones.to_text(),
     }

@@ -141,7 +141,7 @@ def _contour(
 
 def _multiplier(errors: Raster | None, confidence: float, progress: Progress) -> float:
     """Stored quantiles describe the errors that they were stored with, and no others."""
-    quantiles = NORMAL if errors is None else errors.quantiles
+    quantiles = NORMAL if errors is None else errors.zone_quantiles
     multiplier = quantiles.multiplier(confidence)
     source = (
         tr("the raster's stored quantiles")

@@ -8,6 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from ...core.arrays import Floats
+from ...core.levelling.surveys import Levelling
+from ...core.levelling.suspicion import SuspectField, field_with_offsets
 from ...core.progress import Progress
 from ...core.report.validation_page import validation_page
 from ...core.report.verdict import verdict_of
@@ -20,11 +22,13 @@ from ...core.validation.result import Validation, validate
 from ...core.validation.schemes import Scheme
 from ..io.provenance import provenance_of
 from ..io.rasters import Raster, open_raster_file
-from ..io.survey import Survey
-from ..io.vectors import write_stations
+from ..io.survey import Survey, read_other_groups
+from ..io.vectors import write_stations, write_table
 from ..job import Job
+from ..translation import tr
 
 REPORT, RESIDUALS, JSON = "OUTPUT_REPORT", "OUTPUT_RESIDUALS", "OUTPUT_JSON"
+SURVEYS = "OUTPUT_SURVEYS"
 _USUAL_ALPHA, _USUAL_CONFIDENCE = 0.05, 95.0
 _OUTLINE_POINTS = 17
 
@@ -64,6 +68,8 @@ def write_validation(
         job.number("CONFIDENCE") if job.given("CONFIDENCE") else _USUAL_CONFIDENCE,
         job.flag("CALIBRATE"),
         job.flag("DROP_BLUNDERS"),
+        survey.levelling,
+        _suspect_field(job, survey, validation, check_points),
     )
     verdict = verdict_of(findings)
     if wanted(REPORT):
@@ -74,6 +80,28 @@ def write_validation(
         _write_residuals(job, check_points or survey, validation, writing)
     job.verdict = "\n".join(f"{heading}: {said}" for heading, said in verdict.items())
     return findings
+
+
+def write_surveys(job: Job, survey: Survey) -> None:
+    if not job.outputs.wanted(SURVEYS):
+        return
+    if survey.levelling is None:
+        job.progress.warn(
+            tr("All stations count as one survey, since {} is blank.").format(
+                job.label("SURVEY_FIELD")
+            )
+        )
+    columns = (survey.levelling or Levelling.single(survey.stations)).columns()
+    write_table(job, SURVEYS, columns, job.progress.cancel_only())
+
+
+def _suspect_field(
+    job: Job, survey: Survey, validation: Validation, check_points: Survey | None
+) -> SuspectField | None:
+    if survey.levelling or check_points:
+        return None
+    groups = read_other_groups(job, survey, job.progress.cancel_only())
+    return field_with_offsets(validation.residuals, groups)
 
 
 def _write_residuals(job: Job, survey: Survey, validation: Validation, progress: Progress) -> None:

@@ -80,6 +80,15 @@ def test_the_lines_are_gdal_contours(tmp_path):
     assert ours.hausdorffDistance(theirs) < 1e-3
 
 
+def test_zones_take_their_own_quantiles_where_a_raster_has_them(plane, tmp_path):
+    stored = ['ISOGAL_QUANTILES={"95": 2.5}', 'ISOGAL_ZONE_QUANTILES={"95": 3}']
+    ours = str(tmp_path / "ours.tif")
+    gdal.Translate(
+        ours, written(tmp_path / "a.tif", np.full((30, 40), 0.1)), metadataOptions=stored
+    )
+    assert zero_zone(INPUT=plane, ERROR=ours, CONFIDENCE=95)[1] == pytest.approx(420, abs=0.1)
+
+
 def test_k_is_normal_unless_the_error_raster_stores_quantiles(plane, tmp_path):
     errors, stored = np.full((30, 40), 0.1), 'ISOGAL_QUANTILES={"95": 2.5}'
     foreign = written(tmp_path / "foreign.tif", errors)

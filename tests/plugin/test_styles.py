@@ -29,6 +29,7 @@ def test_layers_arrive_named_styled_and_in_order(name, inputs, project, tmp_path
     import processing
 
     outputs = dict.fromkeys(output_files(name, tmp_path), "TEMPORARY_OUTPUT")
+    outputs.pop("OUTPUT_SURVEYS", None)  # a table, which is not made by default
     processing.runAndLoadResults(f"isogal:{name}", {**inputs[name], "METHOD": 1, **outputs})
     layers = [node.layer() for node in project.layerTreeRoot().findLayers()]
     assert [layer.name() for layer in layers] == FROM_TOP

@@ -149,7 +149,7 @@ def test_the_shipped_model_maps_the_bouguer_anomaly(inputs, tmp_path):
 
 def test_naming_no_output_gives_all_and_naming_some_gives_those(inputs, tmp_path):
     everything = run("anomalymap", **inputs["grid"])
-    assert set(everything) == set(output_files("anomalymap", tmp_path))
+    assert set(everything) == set(output_files("anomalymap", tmp_path)) - {"OUTPUT_SURVEYS"}
     for output in everything.values():
         check_filled(output)
     some = run("anomalymap", **inputs["grid"], OUTPUT_ZONES="memory:", OUTPUT_REPORT=None)
