@@ -27,16 +27,15 @@ def local_spacing(tree: cKDTree, progress: Progress = SILENT) -> Floats:
 
 
 def ground_weights(xy: Floats, progress: Progress = SILENT) -> Floats:
-    """1 for a place, but less where more than a few share a square of the ground's spacing."""
+    """1 for a place, but less where more than a few share a square of the ground's spacing.
+
+    A square that holds very many weighs 1 in all.
+    """
     if len(xy) <= MOST_TO_A_SQUARE:
         return np.ones(len(xy))
     side = ground_spacing(local_spacing(cKDTree(xy, balanced_tree=False), progress))
-    return shares_of(square_numbers(Axes.of(xy).aligned(xy), side))
-
-
-def shares_of(group: Indices) -> Floats:
-    """Weights of 1 in a group that chance could have made; a far larger one weighs 1 in all."""
-    member, count = np.unique(group, return_inverse=True, return_counts=True)[1:]
+    square = square_numbers(Axes.of(xy).aligned(xy), side)
+    member, count = np.unique(square, return_inverse=True, return_counts=True)[1:]
     return np.asarray(np.clip((MOST_TO_A_SQUARE / count) ** 2, 1 / count, 1)[member])
 
 

@@ -20,6 +20,7 @@ _LINKS_PER_READING = 4
 _FEWEST_SHIFTED = 9
 _SHIFT_EVIDENCE = 3.0  # standard deviations
 _ROUNDINGS = 3.5  # a smaller difference than this many last digits is no shift
+_LEAST_SHIFT = 0.003  # of the values' standard deviation
 _NEARBY = 8
 _MOST_OVER_USUAL = 9.0
 
@@ -57,7 +58,8 @@ class Places:
         # Noise gives small differences at least as often as larger ones.
         about, below = between(0.8, 1.2), between(0.3, 0.7)
         evidence = (about - below) / np.sqrt(about + below)
-        evidence[spread < _ROUNDINGS * _last_digit(spread)] = 0
+        least = max(_ROUNDINGS * _last_digit(spread), _LEAST_SHIFT * self.stations.value.std())
+        evidence[spread < least] = 0
         best = int(evidence.argmax())
         if evidence[best] < _SHIFT_EVIDENCE:
             return None

@@ -35,7 +35,11 @@ class SharedError:
         return cls(SmoothField.of(stations.xy, _STATIONS_PER_LEAF, mean, progress))
 
     def at(self, points: Points) -> Floats:
-        return np.asarray(self.variance.at(points.xy)[0])
+        """Most maps have it in a few places only, so the rest is not blended."""
+        xy, variance = points.xy, np.zeros(len(points))
+        reached = self.variance.reached_by(self.variance.values[:, 0] > 0, xy)
+        variance[reached] = self.variance.at(xy[reached])[0]
+        return variance
 
     def near(self, points: Points) -> SharedError:
         return SharedError(self.variance.near(points.xy))

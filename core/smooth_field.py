@@ -8,13 +8,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial import cKDTree
 
-from .arrays import Floats
+from .arrays import Floats, Mask
 from .methods.automatic.quadtree import Leaves, split_until_sparse
 from .orientation import Axes
-from .parallel import map_chunks
+from .parallel import chunks, map_chunks
 from .progress import Progress
 
 _LEAVES_PER_TASK = 5000
+_POINTS_AT_ONCE = 65_536
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,18 +45,18 @@ class SmoothField:
 
     def at(self, xy: Floats) -> Floats:
         """A row for each quantity."""
-        covering = list(self.leaves.covering(self.axes.aligned(xy)))
-        if not covering:
-            return np.empty((self.values.shape[1], 0))
-        leaf, inside, share = zip(*covering)
-        point, weight = np.concatenate(inside), np.concatenate(share)
-        counts = list(map(len, inside))
-        totals = [
-            np.bincount(point, weight * np.repeat(column, counts))
-            for column in self.values[list(leaf)].T
-        ]
-        return np.asarray(np.array(totals) / np.bincount(point, weight))
+        values = np.empty((self.values.shape[1], len(xy)))
+        for part in chunks(len(xy), _POINTS_AT_ONCE):
+            leaf, point, weight = self.leaves.pairs(self.axes.aligned(xy[part]))
+            totals = [np.bincount(point, weight * column.take(leaf)) for column in self.values.T]
+            values[:, part] = totals / np.bincount(point, weight)
+        return values
+
+    def reached_by(self, leaves: Mask, xy: Floats) -> Mask:
+        reached = np.zeros(len(xy), bool)
+        reached[self.leaves.take(leaves).pairs(self.axes.aligned(xy))[1]] = True
+        return reached
 
     def near(self, xy: Floats) -> SmoothField:
-        kept = np.array([leaf for leaf, _, _ in self.leaves.covering(self.axes.aligned(xy))], int)
+        kept = np.unique(self.leaves.pairs(self.axes.aligned(xy))[0])
         return replace(self, leaves=self.leaves.take(kept), values=self.values[kept])

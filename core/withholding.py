@@ -12,7 +12,7 @@ from scipy.spatial import cKDTree
 from .arrays import Floats, Indices, Mask
 from .calibration import UNCALIBRATED
 from .calibration.surroundings import Surroundings
-from .density import ground_weights, shares_of
+from .density import MOST_TO_A_SQUARE, ground_weights
 from .estimates import Estimates, Withheld
 from .groups import map_groups
 from .parallel import ordered_map
@@ -23,20 +23,24 @@ from .tracks import Tracks
 if TYPE_CHECKING:
     from .surface import Surface
 
-LEAST_GAP = 12.0  # in steps; on a looser traverse the next station is a fair test
+LEAST_GAP = 10.0  # in steps; on a looser traverse among stations, the next one is a fair test
+_MOSTLY_TRACKS = 0.75
 _FEWEST_LEFT = 7
 
 
 def stretched(tracks: Tracks) -> Mask:
     """The places that are withheld in stretches."""
-    return tracks.marked(tracks.gap >= LEAST_GAP * tracks.step)
+    is_all = tracks.on_track.mean() > _MOSTLY_TRACKS
+    return tracks.marked(is_all | (tracks.gap >= LEAST_GAP * tracks.step))
 
 
 def place_weights(xy: Floats, tracks: Tracks) -> Floats:
-    """A stretch of track weighs as one place, and so does a crowded square."""
-    stretch = tracks.number * len(xy) + tracks.stretch
-    own = shares_of(np.where(stretched(tracks), stretch, -1 - np.arange(len(xy))))
-    return np.minimum(own, ground_weights(xy))
+    """A stretch of track weighs as a few places, and a crowded square as one."""
+    stretch = np.where(
+        stretched(tracks), tracks.number * len(xy) + tracks.stretch, -1 - np.arange(len(xy))
+    )
+    member, count = np.unique(stretch, return_inverse=True, return_counts=True)[1:]
+    return np.minimum(MOST_TO_A_SQUARE / count[member], ground_weights(xy))
 
 
 def withhold_each(surface: Surface, folds: int, progress: Progress) -> list[Withheld]:

@@ -5,11 +5,13 @@ from __future__ import annotations
 import argparse
 import csv
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+import compilations as known
 import numpy as np
-from hard_surveys import KINDS
+from hard_surveys import KINDS, SIDE
 from isogal import core
 from isogal.core.estimates import Withheld
 from isogal.core.validation.residuals import Residuals
@@ -18,6 +20,7 @@ from isogal.core.validation.scores import score
 _DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 _ONE_FOLD_ABOVE = 5000  # stations; the peers were scored so
 _CRS = "EPSG:32735"  # southern Africa's; the others lie about a UTM meridian, where any zone serves
+_LAND = "clear_lake", "gambit", "southern_africa"
 _SEEDS = range(10, 16)
 _CLASSIC = (
     core.WeightedMean,
@@ -62,7 +65,7 @@ def _peers(folder: Path) -> dict[tuple[str, str, str], list[dict[str, str]]]:
 
 
 def against_peers(folder: Path) -> Iterator[list[str]]:
-    yield ["Withheld", "Survey", "RMSE, mGal", "RMSE ratio", "CRPS ratio", "68%", "95%", "Fifth"]
+    yield ["Withheld", "Survey", "mGal", "RMSE", "MAE", "CRPS", "68%", "95%", "Fifth"]
     peers = _peers(folder)
     for split in ("random", "block"):
         ratios = []
@@ -70,8 +73,12 @@ def against_peers(folder: Path) -> Iterator[list[str]]:
             rivals = peers[split, survey, field]
             residuals = _withheld(folder, survey, field, split)
             got = score(residuals)
-            best = [min(float(row[key]) for row in rivals if row[key]) for key in ("rmse", "crps")]
-            ratios.append([got.rmse / best[0], got.crps / best[1]])
+            ratios.append(
+                [
+                    getattr(got, key) / min(float(row[key]) for row in rivals if row[key])
+                    for key in ("rmse", "mae", "crps")
+                ]
+            )
             shares = got.coverage_68, got.coverage_95, _worst_fifth(residuals)
             figures = [f"{figure:.3f}" for figure in (got.rmse, *ratios[-1])]
             yield [split, f"{survey}, {field}", *figures, *map(_percent, shares)]
@@ -80,7 +87,7 @@ def against_peers(folder: Path) -> Iterator[list[str]]:
 
 
 def classic_methods(folder: Path) -> Iterator[list[str]]:
-    surveys = [key[1:] for key in _peers(folder) if key[0] == "random"]
+    surveys = [key[1:] for key in _peers(folder) if key[0] == "random" and key[1] in _LAND]
     yield ["Method", *(", ".join(survey) for survey in surveys)]
     for method in _CLASSIC:
         scores = (score(_withheld(folder, *survey, "random", method())) for survey in surveys)
@@ -104,11 +111,87 @@ def against_truth(_: Path) -> Iterator[list[str]]:
         yield [name, f"{np.exp(log_ratio):.2f}", *map(_percent, shares), span]
 
 
+def beside_dense_readings(_: Path) -> Iterator[list[str]]:
+    yield ["Added", "Far RMSE", "Far errors", "Miss there, mGal", "Of the readings", "95% there"]
+    kinds = {
+        "Filtered tracks with offsets": known.tracks,
+        "The same, with no crossings": partial(known.tracks, along=0),
+        "Filtered tracks with ripple only": partial(known.tracks, offset=0, ripple=0.7),
+        "Land lines with offsets": partial(known.tracks, ripple=0, noise=0.05, step=50.0),
+        "A microgravity grid": known.microgravity,
+    }
+    far = known.far_ground()
+    plain = [(*survey, core.fit(survey[0])) for survey in map(known.regional, _SEEDS[:4])]
+    for name, kind in kinds.items():
+        rows = []
+        for seed, (stations, field, before) in zip(_SEEDS, plain):
+            dense = kind(field, seed)
+            after, truth = core.fit(known.joined(stations, dense)), field(dense.points.xy)
+            old, new = (surface.predict(core.Points(*far.T)) for surface in (before, after))
+            there = after.predict(dense.points)
+            miss = np.abs(there.value - truth)
+            rows.append(
+                [
+                    known.rms(new.value - field(far)) / known.rms(old.value - field(far)),
+                    known.rms(new.std_error) / known.rms(old.std_error),
+                    known.rms(miss),
+                    known.rms(dense.value - truth),
+                    100 * np.mean(miss <= after.quantiles.multiplier(95) * there.std_error),
+                ]
+            )
+        yield [name, *map(_span, zip(*rows), (3, 2, 3, 3, 0))]
+
+
+def merged_surveys(_: Path) -> Iterator[list[str]]:
+    yield ["Planted", "RMSE against told", "Against no field", "Worst offset, in its errors"]
+    at = np.random.default_rng(0).uniform(0, SIDE, (3000, 2))
+    kinds = {"Offsets and noise": ((0, 2, -1.3), (0.05, 0.05, 0.6)), "None": ((0,) * 3, (0.1,) * 3)}
+    for name, (offsets, noises) in kinds.items():
+        rows = []
+        for seed in _SEEDS:
+            readings, survey, told, field = known.merged(seed, offsets, noises)
+            found = core.level_surveys(readings, survey, 0)
+            levelled, best, plain = (
+                known.rms(core.fit(one, None, False).predict(core.Points(*at.T)).value - field(at))
+                for one in (found.stations, told, readings)
+            )
+            worst = np.abs((found.offset - offsets)[1:] / found.offset_error[1:]).max()
+            rows.append([levelled / best, levelled / plain, worst])
+        yield [name, *map(_span, zip(*rows), (3, 3, 1))]
+
+
+def zones(_: Path) -> Iterator[list[str]]:
+    yield ["Masses", "Stated errors 0.05", "0.3", "Both"]
+    at = np.random.default_rng(0).uniform(0, 50_000, (12_000, 2))
+    for kind, name in enumerate(["Like peaks", "Between", "Like masses"]):
+        held = []
+        for number, error in enumerate([0.05, 0.3, (0.05, 0.3)]):
+            stations, field = known.deep_masses(30 + 3 * number + kind, error)
+            surface = core.fit(stations)
+            got, truth = surface.predict(core.Points(*at.T)), field(at)
+            reach = surface.quantiles.for_zones.multiplier(95) * got.std_error
+            # Evenly spaced isolines have a length for each area in proportion to the slope.
+            slope = np.hypot(*(field(at + step) - truth for step in np.eye(2)))
+            held.append(np.average(np.abs(got.value - truth) <= reach, weights=slope))
+        yield [name, *map(_percent, held)]
+
+
+def _span(values: tuple[float, ...], decimals: int) -> str:
+    return " to ".join(dict.fromkeys(f"{pick(values):.{decimals}f}" for pick in (min, max)))
+
+
 def _percent(share: float) -> str:
     return f"{100 * share:.1f}"
 
 
-TABLES = {"peers": against_peers, "methods": classic_methods, "truth": against_truth}
+REAL = {"peers": against_peers, "methods": classic_methods}
+TABLES = {
+    **REAL,
+    "truth": against_truth,
+    "dense": beside_dense_readings,
+    "merged": merged_surveys,
+    "zones": zones,
+}
 
 
 def main() -> None:
@@ -119,8 +202,8 @@ def main() -> None:
     names = [name for name in arguments.tables if name != "all"] or list(TABLES)
     if not set(names) <= set(TABLES):
         parser.error(f"the tables are {', '.join(TABLES)}")
-    if names != ["truth"] and not (arguments.data / "peers.csv").exists():
-        parser.error(f"{arguments.data} has no peers.csv: give --data, or ask for `truth` alone")
+    if set(names) & set(REAL) and not (arguments.data / "peers.csv").exists():
+        parser.error(f"{arguments.data} has no peers.csv: give --data, or ask for other tables")
     for name in names:
         for number, row in enumerate(TABLES[name](arguments.data)):
             print(

@@ -34,15 +34,18 @@ class LocalExcess:
         # What was learnt along a traverse says nothing about the gap beside it.
         near = np.minimum(self.radius.take(around.index) / around.radius[:, None], 1)
         taper = around.taper**2  # so that a station comes in without a crease
-        share = taper / (taper.sum(axis=1, keepdims=True) + _FAINT)
-        faded = share / (1 + (around.openness[:, None] / (FADE * near)) ** 2)
+        total = np.einsum("ij->i", taper) + _FAINT
+        gap = 1 - np.einsum("ij,ij->i", taper, near) / total
+        near *= near
+        faded = taper * near
+        near += (around.openness[:, None] / FADE) ** 2
+        faded /= near
 
         def mean(by_station: Floats, weight: Floats) -> Floats:
-            return np.asarray(np.einsum("ij,ij->i", weight, by_station.take(around.index)))
+            return np.asarray(np.einsum("ij,ij->i", weight, by_station.take(around.index)) / total)
 
-        gap = 1 - np.einsum("ij,ij->i", share, near)
         excess = mean(self.log_ratio, faded)
-        return Setting(around.radius, around.openness, gap, excess, mean(self.noise, share))
+        return Setting(around.radius, around.openness, gap, excess, mean(self.noise, taper))
 
     def take(self, index: Indices) -> LocalExcess:
         return LocalExcess(*(column[index] for column in vars(self).values()))

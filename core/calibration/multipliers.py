@@ -12,6 +12,7 @@ _NORMAL_WEIGHT = 30  # the normal quantiles count as much as this many places
 _GAP_POWER = 1.5
 _STEEPEST = 10.0  # times the usual squared slope: beyond it a slope may be a bad reading's
 _IN_A_NORMAL_FIELD = 1.15  # a miss steepens its own slope, which raises any quantile by this much
+_WIDEST = 1.3  # bad readings steepen their own slopes too, but move no true isoline
 _SHARES = np.array(STORED_CONFIDENCES) / 100
 
 
@@ -49,7 +50,7 @@ def empirical_quantiles(
     if slope is not None and slope[sound].any():
         steepness = slope**2 / np.average(slope[sound] ** 2, weights=weight[sound])
         steep = multipliers(weight * np.clip(steepness, 1e-6, _STEEPEST))
-        in_zones = np.maximum(np.round(steep / _IN_A_NORMAL_FIELD, 6), at_points)
+        in_zones = np.round(np.clip(steep / _IN_A_NORMAL_FIELD, at_points, _WIDEST * at_points), 6)
     return Quantiles(STORED_CONFIDENCES, tuple(at_points.tolist()), tuple(in_zones.tolist()))
 
 

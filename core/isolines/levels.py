@@ -17,6 +17,7 @@ from ..rounding import round_up
 
 INDEX_EVERY = 5
 MOST_DERIVED_LEVELS = 50  # More would crowd a map, however small its errors.
+_FEWEST_DERIVED_LEVELS, _LEVELS_BEYOND_SUPPORT = 4, 12
 _ROUNDING = 1e-6  # Covers errors stored in single precision.
 
 
@@ -139,16 +140,16 @@ def _derived_interval(
         progress.note(f"Interval {legible:g}, chosen to keep the map legible{allowed}.")
         return legible
     inside = Levels.every(supported, lowest, highest).values
-    if (inside < highest).any():
+    if np.count_nonzero(inside < highest) >= _FEWEST_DERIVED_LEVELS:
         progress.note(
             f"Interval {supported:g}: the finest round one whose zones stay apart "
             "on at least half of the map."
         )
         return supported
-    finer = round_up((highest - lowest) / 5)
+    finer = round_up((highest - lowest) / _LEVELS_BEYOND_SUPPORT)
     progress.warn(
-        f"The errors support no interval finer than {supported:g}, which would draw no line. "
-        f"Interval {finer:g} is used instead, so expect unreliable lines."
+        f"The errors support no interval finer than {supported:g}, which would draw too few "
+        f"lines for a map. Interval {finer:g} is used instead, so expect unreliable lines."
     )
     return finer
 

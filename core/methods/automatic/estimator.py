@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from itertools import islice
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -11,6 +10,7 @@ from scipy.spatial import cKDTree
 from ...arrays import Floats
 from ...errors import IsogalError
 from ...estimates import Estimates
+from ...parallel import chunks
 from ...stations import Points
 from ..base import MISSING_HEIGHTS, Estimator
 from ..block_search import nearest_stations
@@ -18,7 +18,7 @@ from .patches import Patches
 from .solution import Solution
 from .survey import ScaledSurvey, Units
 
-PATCHES_AT_ONCE = 16
+PATCHES_AT_ONCE = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,16 +34,18 @@ class PatchEstimator(Estimator):
     def predict(self, points: Points) -> Estimates:
         positions = self._positions(points)
         xy = positions[:, :2]
-        weight, value, variance = np.zeros((3, len(points)))
-        covering = self.patches.leaves.covering(xy)
-        while batch := list(islice(covering, PATCHES_AT_ONCE)):
-            leaves = np.array([leaf for leaf, _, _ in batch])
-            solution = Solution.of(self.survey, self.patches.take(leaves))
-            for row, (_, inside, share) in enumerate(batch):
-                own_value, own_variance = solution.predict(row, positions.take(inside, axis=0))
-                weight[inside] += share
-                value[inside] += share * own_value
-                variance[inside] += share * own_variance
+        leaf, point, share = self.patches.leaves.pairs(xy)
+        leaves, starts = np.unique(leaf, return_index=True)
+        bounds, paired = np.append(starts, len(leaf)).tolist(), positions.take(point, axis=0)
+        own = np.empty((2, len(leaf)))
+        for batch in chunks(len(leaves), PATCHES_AT_ONCE):
+            solution = Solution.of(self.survey, self.patches.take(leaves[batch]))
+            for row, number in enumerate(range(batch.start, batch.stop)):
+                part = slice(bounds[number], bounds[number + 1])
+                own[:, part] = solution.predict(row, paired[part])
+        weight, value, variance = (
+            np.bincount(point, one, len(xy)) for one in (share, *share * own)
+        )
         nearest = nearest_stations(self.tree, xy, 2)[0][:, 0]
         return self.in_ground_units(positions, value / weight, variance / weight, nearest)
 
@@ -61,8 +63,7 @@ class PatchEstimator(Estimator):
 
     def near(self, points: Points) -> PatchEstimator:
         xy = self._positions(points)[:, :2]
-        leaves = [leaf for leaf, _, _ in self.patches.leaves.covering(xy)]
-        patches = self.patches.take(np.array(leaves, np.intp))
+        patches = self.patches.take(np.unique(self.patches.leaves.pairs(xy)[0]))
         needed = np.union1d(patches.members, self.tree.query(xy)[1])
         survey = self.survey.take(needed)
         patches = replace(patches, members=np.searchsorted(needed, patches.members))

@@ -11,7 +11,7 @@ from ...arrays import Floats
 from ...parallel import chunks
 from .variogram import PatchVariogram
 
-_POINTS_AT_ONCE = 400  # keeps the work arrays in the processor's cache
+_POINTS_AT_ONCE = 600  # keeps the work arrays in the processor's cache
 _ROUND_UP = 1 + 4e-15  # keeps a squared distance of zero from rounding below it
 
 

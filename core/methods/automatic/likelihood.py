@@ -16,7 +16,7 @@ from .patches import Patches
 from .survey import ScaledSurvey
 from .variogram import NUGGET
 
-_PATCHES_PER_TASK = 16
+_PATCHES_PER_TASK = 28
 _SCALE_INERTIA = 0.05  # degrees of freedom that hold a scale which the noise hides
 
 

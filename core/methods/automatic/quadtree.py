@@ -60,28 +60,67 @@ class Leaves:
         return _weight(offset[..., 0], offset[..., 1], self.reach[:, None])
 
     def covering(self, xy: Floats) -> Iterator[tuple[int, Indices, Floats]]:
-        """Each leaf that reaches a point, with those points and its weights there.
+        """Each leaf that reaches a point, with those points and its weights there."""
+        leaf, point, weight = self.pairs(xy)
+        starts = np.flatnonzero(np.diff(leaf, prepend=-1)).tolist()
+        for start, end in zip(starts, [*starts[1:], len(leaf)]):
+            yield int(leaf[start]), point[start:end], weight[start:end]
+
+    def pairs(self, xy: Floats) -> tuple[Indices, Indices, Floats]:
+        """Leaf, point and weight wherever a leaf reaches a point, in the leaves' order.
 
         The outermost leaves serve all that lies beyond the root.
         """
-        if len(xy) == 0:
-            return
-        xy = np.clip(xy, -self.root / 2, self.root / 2)
-        reach = self.reach[:, None]
-        low, high = self.centre - reach, self.centre + reach
-        candidates = np.flatnonzero(((high > xy.min(0)) & (low < xy.max(0))).all(1))
-        order = np.argsort(xy[:, 0], kind="stable")
-        x, y = xy[order, 0], xy[order, 1]
-        starts = np.searchsorted(x, low[candidates, 0], "right")
-        ends = np.searchsorted(x, high[candidates, 0], "left")
-        for leaf, start, end in zip(candidates.tolist(), starts.tolist(), ends.tolist()):
-            strip = y[start:end]
-            rows = start + np.flatnonzero((strip > low[leaf, 1]) & (strip < high[leaf, 1]))
-            east, north = self.centre[leaf]
-            weight = _weight(x.take(rows) - east, y.take(rows) - north, reach[leaf])
-            inside = weight > 0
-            if inside.any():
-                yield leaf, order.take(rows[inside]), weight[inside]
+        x, y = (np.clip(axis, -self.root / 2, self.root / 2) for axis in xy.T)
+        (east, north), reach = self.centre.T, self.reach
+        near = np.flatnonzero(
+            (east + reach > x.min(initial=np.inf))
+            & (east - reach < x.max(initial=-np.inf))
+            & (north + reach > y.min(initial=np.inf))
+            & (north - reach < y.max(initial=-np.inf))
+        )
+        if len(near) == 0:
+            return near, near, np.empty(0)
+        east, north, reach = east[near], north[near], reach[near]
+        row, point = _in_squares(x, y, east, north, reach)
+        weight = _weight(
+            x.take(point) - east.take(row), y.take(point) - north.take(row), reach.take(row)
+        )
+        inside = np.flatnonzero(weight > 0)
+        return near.take(row.take(inside)), point.take(inside), weight.take(inside)
+
+
+def _in_squares(
+    x: Floats, y: Floats, east: Floats, north: Floats, half: Floats
+) -> tuple[Indices, Indices]:
+    """Pairs of a square and a point: all with the point inside, and a few more.
+
+    With the points sorted by band and then by x, a square holds one run of them in each band.
+    """
+    west, south, width = x.min(), y.min(), 2 * np.ptp(x) + 1e-9 * half.min()
+    height = max(float(np.median(half)) / 2, np.ptp(y) / np.sqrt(len(x)))
+    key = np.floor((y - south) / height) + (x - west) / width
+    order = np.argsort(key)
+    first, last = (
+        np.clip(np.floor((edge - south) / height), 0, np.floor(key.max())).astype(np.intp)
+        for edge in (north - half, north + half)
+    )
+    square, band = _runs(first, last + 1)
+    low, high = (
+        band + np.clip((edge[square] - west) / width, 0, 0.75)
+        for edge in (east - half, east + half)
+    )
+    key = key[order]
+    starts, ends = np.searchsorted(key, low), np.searchsorted(key, high, "right")
+    run, position = _runs(starts, ends)
+    return square.take(run), order.take(position)
+
+
+def _runs(starts: Indices, ends: Indices) -> tuple[Indices, Indices]:
+    """Every number of every range, after the range that it is in."""
+    counts = ends - starts
+    run = np.repeat(np.arange(len(counts)), counts)
+    return run, np.arange(len(run)) + (ends - np.cumsum(counts)).take(run)
 
 
 def _reach(width: Floats | float, wide_from: float) -> Floats:
