@@ -19,13 +19,15 @@ from ..report.numbers import counted, listed, number
 from ..robust import MEDIAN_SQUARED_NORMAL
 from ..spacing import station_spacing
 from ..stations import Stations
-from ..tracks import condense, find_tracks
+from ..tracks import Condensed, condense, find_tracks
 from .adjustment import SIGNIFICANT, Adjustment, adjust
 from .noise import unstated_noise
 from .ties import squares_covered, touching
 
 _ROUNDS = 5
 _SETTLED = 0.25  # of the usual miss
+_WIDEST_TIE = 3.0
+_UNTIED_SHARE = 0.1  # of the values' standard deviation: the least doubt of an unknown datum
 _FEWEST_PLACES = 10
 _FEWEST_REPEATS = 5
 _LEAST_REPEAT_ERROR = 0.01  # of the usual miss: copied rows agree exactly
@@ -88,7 +90,8 @@ class Levelling:
         return (
             f"Nothing ties {listed(names)} to the reference survey, so the datum there is left as "
             f"it was, and a doubt of {number(self.offset_error[~self.is_tied].min(), 2)} enters "
-            "the errors. Stations in common, or close together, would tie them."
+            "the errors, though the offset may be larger. Stations in common, or close together, "
+            "would tie them."
         )
 
 
@@ -107,7 +110,9 @@ def level_surveys(
             f"Surveys can be levelled only on {_FEWEST_PLACES} places or more. "
             "Add stations, or leave the survey field blank."
         )
-    xy, reach = readings.points.xy, station_spacing(readings.points).sparse
+    xy, spacing = readings.points.xy, station_spacing(readings.points)
+    # Between small surveys far apart, the widest spacing is the very gap that parts them.
+    reach = min(spacing.sparse, _WIDEST_TIE * spacing.typical)
     count, block = np.bincount(group), touching(xy, ordered, reach)
     rank = np.argsort(np.lexsort([-count, -squares_covered(xy, ordered, reach / 2)]))
     chosen = int(rank.argmin()) if reference is None else _named(reference, names)
@@ -125,7 +130,8 @@ def level_surveys(
         if is_settled:
             break
     is_tied = block == block[chosen]
-    doubt = found.offset_variance(anchor, finishing) + ~is_tied * found.untied_variance()
+    untied = max(2 * found.spread, found.usual_miss, _UNTIED_SHARE**2 * readings.value.var())
+    doubt = found.offset_variance(anchor, finishing) + ~is_tied * untied
     offset = offset - offset[anchor]
     levelled = replace(
         stations,
@@ -141,8 +147,8 @@ def level_surveys(
     noises = np.sqrt(noise), np.sqrt(noise + found.noise_error) - np.sqrt(noise)
     result = Levelling(levelled, names, count, offset, np.sqrt(doubt), *noises, is_tied, chosen)
     progress.note(result.describe())
-    if untied := result.describe_untied():
-        progress.warn(untied)
+    if warning := result.describe_untied():
+        progress.warn(warning)
     return result
 
 
@@ -180,11 +186,11 @@ class _Round:
         rows = sparse.vstack([contrasts.design, within], "csr")
         misfit = np.r_[contrasts.misfit, misfit] + rows @ offset
         weight = np.r_[contrasts.weight, np.ones(within.shape[0])]
-        start = np.array([np.var(nodes.stations.value) + 1e-300])
+        start = np.array([np.var(value + offset[group]) + 1e-300])
         adjustment = adjust(rows, misfit, weight, np.zeros(count, np.intp), start, progress)
-        size = nodes.averaging.sign() @ places.count
-        stated = np.maximum(nodes.stations.variance - design @ excess / size, 0)
-        return cls(adjustment, *_noise(contrasts, design, stated), miss)
+        stated = replace(readings, variance=variance - excess[group])
+        noise = _noise(stated, group, nodes.of_place[places.of_reading], nodes, contrasts)
+        return cls(adjustment, *noise, miss)
 
     @property
     def spread(self) -> float:
@@ -207,19 +213,17 @@ class _Round:
         prior = np.full(len(anchor), self.spread + self.usual_miss / len(anchor))
         return self.adjustment.difference_variance(prior, anchor, progress)
 
-    def untied_variance(self) -> float:
-        return max(2 * self.spread, self.usual_miss)
-
 
 def _noise(
-    contrasts: Contrasts, design: sparse.csr_matrix, stated: Floats
+    readings: Stations, group: Indices, node: Indices, nodes: Condensed, contrasts: Contrasts
 ) -> tuple[Floats, Floats, Floats]:
-    """From the stations that are one survey's alone."""
-    own = np.diff(design.indptr) == 1
-    explained = (contrasts.field + stated)[own]
-    return unstated_noise(
-        contrasts.residual[own], explained, _largest(design)[own], design.shape[1]
-    )
+    """From each reading's leave-one-out residual; a run of a track counts as one reading."""
+    is_run = nodes.count[node] > 1
+    used = ~is_run
+    used[np.unique(node, return_index=True)[1]] = True
+    residual = contrasts.residual[node] + ~is_run * (readings.value - nodes.stations.value[node])
+    explained = contrasts.field[node] + readings.variance / nodes.count[node]
+    return unstated_noise(residual[used], explained[used], group[used], int(group.max()) + 1)
 
 
 def _repeat_rows(
@@ -246,23 +250,23 @@ def _largest(shares: sparse.csr_matrix) -> Indices:
 
 
 def _numbered(survey: ArrayLike, count: int) -> tuple[list[str], Indices]:
-    labels = np.asarray(survey).ravel()
+    labels = np.asarray(survey, dtype=object).ravel()
     if len(labels) != count:
         raise IsogalError(
             f"There are {count} values but {len(labels)} survey names. Give one for each station."
         )
-    distinct, group = np.unique(
-        labels.astype(str) if labels.dtype == object else labels, return_inverse=True
-    )
-    names = [survey_name(label) for label in distinct.tolist()]
-    order = sorted(range(len(names)), key=lambda i: _natural(names[i]))
-    return [names[i] for i in order], np.argsort(order)[group]
+    raw = labels.tolist()
+    name_of = {label: survey_name(label) for label in set(raw)}
+    names = sorted(set(name_of.values()), key=lambda name: (_natural(name), name))
+    number_of = {name: at for at, name in enumerate(names)}
+    return names, np.array([number_of[name_of[label]] for label in raw], np.intp)
 
 
 def survey_name(label: object) -> str:
     """7 and 7.0 are one name."""
-    is_whole = isinstance(label, float) and label.is_integer()
-    return str(int(label) if isinstance(label, float) and is_whole else label).strip()
+    if isinstance(label, bytes):
+        label = label.decode(errors="replace")
+    return str(int(label) if isinstance(label, float) and label.is_integer() else label).strip()
 
 
 def _natural(name: str) -> tuple[float, str]:

@@ -195,6 +195,14 @@ def test_pure_noise_is_error_of_the_map_unless_the_stations_state_it(stated, lea
     assert least < rms(got.std_error) < most
 
 
+def test_a_level_field_with_exact_and_noisy_stations_is_level():
+    at = scattered(60).points
+    stations = Stations.from_arrays(
+        at.easting, at.northing, np.full(60, 7), np.arange(60) % 2 / 100
+    )
+    assert fit(stations).predict(MAP).value == pytest.approx(7)
+
+
 def test_stations_on_one_line_map_the_line_and_know_little_beside_it():
     along = np.linspace(0, 10_000, 100)
     surface = fit(Stations.from_arrays(along, along, waves(along, along)))

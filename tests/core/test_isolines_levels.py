@@ -56,6 +56,12 @@ def test_tiny_errors_still_give_a_legible_map(error):
     assert chosen(LevelChoice(), -30, 40, error)[0].interval == 2
 
 
+def test_errors_that_support_one_line_give_a_map_of_several():
+    levels, warnings = chosen(LevelChoice(), -43, 49, 12.0)
+    assert levels.interval == 10
+    assert "no interval finer than 50" in warnings[0]
+
+
 def test_errors_that_support_no_line_give_lines_and_a_warning():
     levels, warnings = chosen(LevelChoice(), 11, 19, 20.0)
     assert len(levels) >= 2

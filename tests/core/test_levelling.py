@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from compilations import merged, regional, rms
+from compilations import joined, merged, regional, rms
 from hard_surveys import SIDE, point_masses
 from isogal.core import IsogalError, Points, Progress, Stations, fit, grid, level_surveys
 
@@ -61,6 +61,23 @@ def test_a_survey_that_touches_no_other_stays_and_is_doubted():
     assert "“9”" in warnings[0]
     error = fit(found.stations, calibrate=False).predict(readings.points).std_error
     assert np.median(error[island]) > 1 > 4 * np.median(error[~island])
+
+
+def test_small_surveys_far_apart_are_not_tied():
+    stations, group = regional(0, 60)[0], np.arange(60) % 2
+    apart = replace(stations, easting=stations.easting + 1e6 * group)
+    assert level_surveys(apart, group, 0).is_tied.tolist() == [True, False]
+
+
+@pytest.mark.parametrize(("relief", "noise"), [(0, 0), (1, 2)], ids=["level and exact", "noisy"])
+def test_a_survey_that_only_repeats_another_gets_its_offset_and_noise(relief, noise):
+    first = regional(0, 300)[0]
+    first = replace(first, value=relief * first.value)
+    again = replace(first, value=np.random.default_rng(0).normal(first.value + 5, noise))
+    found = level_surveys(joined(first, again), [7, 7.0] * 150 + ["b", "b "] * 150, 7)
+    assert found.survey == ["7", "b"]
+    assert found.offset[1] == pytest.approx(5, abs=0.2 * noise + 1e-6)
+    assert found.noise[1] == pytest.approx(noise, rel=0.2, abs=1e-3)
 
 
 def test_two_thousand_lines_are_levelled():

@@ -46,5 +46,10 @@ def test_the_comparison_chooses_collocation_for_a_smooth_field():
     assert run_examples("methods.md")["surface"].method == Collocation()
 
 
+def test_the_compilation_is_levelled():
+    levelling = run_examples("compilations.md")["levelling"]
+    assert levelling.offset == pytest.approx([2, 0], abs=0.15)
+
+
 def test_the_validation_tests_every_station():
     assert run_examples("validation.md")["result"].stated.scores.count == 300

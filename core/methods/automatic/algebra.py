@@ -7,6 +7,7 @@ import numpy as np
 from ...arrays import Floats
 
 _JITTER = 1e-11  # of the largest gamma: keeps a smooth, exact field's system positive definite
+_ROUNDING = 1e-13
 
 
 def whitener(gamma: Floats, noise: Floats, rounding: Floats) -> Floats:
@@ -17,6 +18,7 @@ def whitener(gamma: Floats, noise: Floats, rounding: Floats) -> Floats:
     """
     to_first = gamma[:, 0, 1:]
     floor = _JITTER * to_first.max(axis=1, keepdims=True) + gamma.shape[2] * rounding[:, None]
+    floor += _ROUNDING * noise[:, :1]  # which every entry has, and may swamp gamma
     covariance = (to_first + noise[:, :1])[:, :, None] + to_first[:, None, :]
     covariance -= gamma[:, 1:, 1:]
     np.einsum("pii->pi", covariance)[...] += noise[:, 1:] + floor

@@ -46,9 +46,7 @@ def contrasts_of(
     survey = estimator.survey
     survey = replace(survey, doubt=survey.doubt * ~believed)
     patches, count = estimator.patches, len(survey.value)
-    blend = np.bincount(
-        patches.members.ravel(), patches.leaves.weight_at(survey.xy[patches.members]).ravel(), count
-    )
+    blend = patches.total_weight(survey.xy)
     patches = patches.take((np.diff(design.indptr) > 0)[patches.members].any(axis=1))
     # By position on the survey's own axes, so that other stations change no patch's order.
     rank = scrambled(

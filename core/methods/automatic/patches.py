@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -58,11 +58,12 @@ class Patches:
             np.r_[self.unit, other.unit],
         )
 
-    def nearest_to(self, leaves: Leaves) -> Patches:
-        """One of these for each leaf."""
+    def heirs(self, leaves: Leaves, members: Indices) -> Patches:
+        """New patches with the variograms of the nearest of these."""
         # Off centre, since on a quadtree several are often equally near.
         probes = leaves.centre + leaves.width[:, None] * [0.0213, 0.0089]
-        return self.take(cKDTree(self.leaves.centre).query(probes)[1])
+        nearest = self.take(cKDTree(self.leaves.centre).query(probes)[1])
+        return replace(nearest, leaves=leaves, members=members)
 
     def stations_held(self, xy: Floats, counted: Mask, progress: Progress) -> Floats:
         """Each patch's total weight at the counted stations."""
@@ -72,6 +73,14 @@ class Patches:
             members, weight = self._weights(xy, part)
             held[part] = (weight * counted[members]).sum(axis=1)
         return held
+
+    def total_weight(self, xy: Floats) -> Floats:
+        """Of all patches, at each station."""
+        parts = (self._weights(xy, part) for part in chunks(len(self), _PATCHES_AT_ONCE))
+        totals = (
+            np.bincount(members.ravel(), weight.ravel(), len(xy)) for members, weight in parts
+        )
+        return np.asarray(sum(totals))
 
     def blend_members(self, xy: Floats, by_member: Floats, progress: Progress) -> Floats:
         """Weighted means over patches: (quantities, patches, members) to (quantities, stations)."""

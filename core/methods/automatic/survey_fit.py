@@ -75,7 +75,7 @@ class SurveyFit:
 
     def inheriting(self, fresh: Patches, tuned: Patches) -> Patches:
         """Each fresh patch departs from the usual as the nearest tuned one does."""
-        near = tuned.nearest_to(fresh.leaves)
+        near = tuned.heirs(fresh.leaves, fresh.members)
         usual = self.restart(near)
         parameters = fresh.parameters + near.parameters - usual.parameters
         return replace(fresh, parameters=parameters, scale=fresh.scale * near.scale / usual.scale)
