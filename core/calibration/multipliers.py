@@ -12,7 +12,7 @@ _NORMAL_WEIGHT = 30  # the normal quantiles count as much as this many places
 _GAP_POWER = 1.5
 _STEEPEST = 10.0  # times the usual squared slope: beyond it a slope may be a bad reading's
 _IN_A_NORMAL_FIELD = 1.15  # a miss steepens its own slope, which raises any quantile by this much
-_WIDEST = 1.3  # bad readings steepen their own slopes too, but move no true isoline
+_WIDEST = 2.5  # times the multiplier at points; a few steep trials could ask for any
 _SHARES = np.array(STORED_CONFIDENCES) / 100
 
 

@@ -81,7 +81,9 @@ class _System:
     def __init__(self, normal: sparse.csr_matrix, prior: Floats) -> None:
         self.deviation = np.sqrt(prior)[:, None]
         scaling = sparse.diags(self.deviation[:, 0])
-        matrix = (sparse.identity(len(prior)) + scaling @ normal @ scaling).tocsc()
+        # Only the identity fixes the offsets' mean, and rounding must not swallow it.
+        identity = sparse.diags(1 + 1e-13 * prior * normal.diagonal())
+        matrix = (identity + scaling @ normal @ scaling).tocsc()
         self.factors = splu(
             matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
         )

@@ -41,5 +41,7 @@ def unstated_noise(
     noise, error = usual + kept * (noise - usual), np.sqrt(kept * doubt)
     best = int(np.argmin(noise + _CLEAR * error))
     excess = noise - noise[best]
-    is_clear = excess > _CLEAR * np.sqrt(kept * chance + error[best] ** 2)
+    # Among many surveys, chance has more tries.
+    clear = max(_CLEAR, np.sqrt(2 * np.log(count)))
+    is_clear = excess > clear * np.sqrt(kept * chance + error[best] ** 2)
     return noise, np.sqrt(error**2 + 1 / (1 / doubt).sum()), np.where(is_clear, excess, 0.0)

@@ -24,8 +24,10 @@ from .adjustment import SIGNIFICANT, Adjustment, adjust
 from .noise import unstated_noise
 from .ties import squares_covered, touching
 
-_ROUNDS = 5
+_ROUNDS = 6
+_STEADY = 0.1
 _SETTLED = 0.25  # of the usual miss
+_ROUNDING = 1e-10
 _WIDEST_TIE = 3.0
 _UNTIED_SHARE = 0.1  # of the values' standard deviation: the least doubt of an unknown datum
 _FEWEST_PLACES = 10
@@ -203,10 +205,10 @@ class _Round:
 
     def is_near(self, offset: Floats, excess: Floats) -> bool:
         """Whether another round would change little."""
-        moved = np.mean((self.offset - offset) ** 2) + _SETTLED * np.mean(
-            np.abs(self.excess - excess)
-        )
-        return bool(moved <= _SETTLED**2 * self.usual_miss)
+        moved, grown = np.mean((self.offset - offset) ** 2), np.mean(np.abs(self.excess - excess))
+        # The field takes up a noisy survey's noise at first, and gives it back by degrees.
+        is_steady = grown <= _STEADY * (excess.mean() + _STEADY * self.usual_miss)
+        return bool(moved <= _SETTLED**2 * self.usual_miss and is_steady)
 
     def offset_variance(self, anchor: Indices, progress: Progress) -> Floats:
         """A few surveys cannot show that offsets are absent, so some are always allowed for."""
@@ -236,7 +238,9 @@ def _repeat_rows(
     scatter = usual_miss
     if len(rows) >= 2 * _FEWEST_REPEATS:
         scatter = 2 * float(np.median(misfit**2)) / MEDIAN_SQUARED_NORMAL
-    least = max(scatter, _LEAST_REPEAT_ERROR**2 * usual_miss, 1e-300)
+    least = max(
+        scatter, _LEAST_REPEAT_ERROR**2 * usual_miss, _ROUNDING * readings.value.var(), 1e-300
+    )
     error = np.sqrt(np.maximum(readings.variance[rows], least))
     return sparse.diags(1 / error, shape=(len(rows),) * 2) @ design[rows], misfit / error
 
