@@ -17,7 +17,7 @@ from ..rounding import round_up
 
 INDEX_EVERY = 5
 MOST_DERIVED_LEVELS = 50  # More would crowd a map, however small its errors.
-_FEWEST_DERIVED_LEVELS, _LEVELS_BEYOND_SUPPORT = 4, 12
+_FEWEST_DERIVED_LEVELS, _LEVELS_BEYOND_SUPPORT = 2, 12
 _ROUNDING = 1e-6  # Covers errors stored in single precision.
 
 
@@ -148,8 +148,8 @@ def _derived_interval(
         return supported
     finer = round_up((highest - lowest) / _LEVELS_BEYOND_SUPPORT)
     progress.warn(
-        f"The errors support no interval finer than {supported:g}, which would draw too few "
-        f"lines for a map. Interval {finer:g} is used instead, so expect unreliable lines."
+        f"The errors support no interval finer than {supported:g}, which would draw hardly "
+        f"a line. Interval {finer:g} is used instead, so expect unreliable lines."
     )
     return finer
 
