@@ -5,8 +5,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from algorithm_cases import check_filled, output_files
 from compilations import merged, rms
-from qgis.core import QgsProcessingException
+from qgis.core import QgsProcessingException, QgsProcessingModelAlgorithm
 from qgis_support import Log, column, points, raster, run, saved, values
 from report_pages import Page
 
@@ -110,3 +111,20 @@ def test_nameless_stations_are_one_survey_and_are_counted():
 def test_slips_are_refused(parameters, message):
     with pytest.raises(QgsProcessingException, match=message):
         run("grid", INPUT=layer(by=NAMES), **QUICK, **parameters)
+
+
+def test_the_model_passes_the_field_on(inputs, tmp_path):
+    log, files = Log(), output_files("gravitytomap", tmp_path)
+    run("gravitytomap", log, **inputs["gravitytomap"], **files, SURVEY_FIELD="kind")
+    assert "sets the datum" in log.text
+
+
+def test_a_stored_copy_of_the_model_without_it_still_runs(inputs, tmp_path):
+    import processing
+
+    model = QgsProcessingModelAlgorithm()
+    assert model.fromFile(str(Path(__file__).parents[1] / "samples" / "gravity_to_map-v1.model3"))
+    files = output_files("gravitytomap", tmp_path)
+    processing.run(model, {**inputs["gravitytomap"], **files})
+    for path in files.values():
+        check_filled(path)
