@@ -52,8 +52,8 @@ class Anomalies(IsogalAlgorithm):
         import numpy as np
 
         from ..core.anomalies import reduce_gravity
-        from .io.readings import read_readings, warn_of_impossible
-        from .io.vectors import write_extended
+        from .reading.readings import read_readings, warn_of_impossible
+        from .writing.vectors import write_extended
 
         reading, writing = job.progress.split(1, 3)
         readings, feature_ids = read_readings(job, reading)

@@ -45,11 +45,11 @@ class Compare(IsogalAlgorithm):
     def execute(self, job: Job) -> dict[str, Any]:
         from ..core.comparison.page import comparison_page, recommendation
         from ..core.comparison.run import compare
-        from .io.provenance import provenance_of
-        from .io.scheme import read_scheme
-        from .io.survey import read_survey
-        from .io.vectors import write_table
+        from .reading.scheme import read_scheme
+        from .reading.survey import read_survey
         from .steps.compare import best_numbers, read_criterion, read_settings, score_table
+        from .writing.provenance import provenance_of
+        from .writing.vectors import write_table
 
         reading, checking, comparing, writing = job.progress.split(2, 1, 40, 1)
         settings, criterion = read_settings(job), read_criterion(job)

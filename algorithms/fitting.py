@@ -15,9 +15,9 @@ from ..core.methods.weighted_mean import WeightedMean
 from ..core.progress import Progress
 from ..core.surface import Surface, fit
 from ..core.validation.blunders import find_blunders
-from .io.survey import Survey
-from .io.values import name_features
 from .job import Job
+from .reading.survey import Survey
+from .reading.values import name_features
 from .translation import tr
 
 # In METHOD's order, with the settings that each takes: its parameters' names in lower case.

@@ -71,8 +71,8 @@ class ImportStations(IsogalAlgorithm):
 
     def execute(self, job: Job) -> None:
         from ..core.tables import read_station_table
-        from .io.tables import table_crs, table_fields, table_options
-        from .io.vectors import write_points
+        from .reading.tables import table_crs, table_fields, table_options
+        from .writing.vectors import write_points
 
         reading, writing = job.progress.split(1, 3)
         table = read_station_table(job.read("File", "INPUT"), table_options(job), reading)

@@ -16,9 +16,9 @@ from qgis.core import (
 from ..core.errors import IsogalError
 from ..core.progress import Progress
 from .arguments import check_number, switch
-from .io.outputs import Outputs
-from .io.values import is_null, number_list
+from .reading.values import is_null, number_list
 from .translation import tr
+from .writing.outputs import Outputs
 
 _SHARE_BEFORE_SAVING = 0.99
 _LARGEST_NUMBER = 1e30  # Beyond it, squares overflow and Float32 cells cannot hold the results.

@@ -79,9 +79,9 @@ class Predict(IsogalAlgorithm):
 
     def execute(self, job: Job) -> None:
         from .fitting import fit_surface, read_method
-        from .io.survey import read_survey
-        from .io.vectors import write_extended
+        from .reading.survey import read_survey
         from .steps.predict import check_request, estimate_at, read_targets, summarise
+        from .writing.vectors import write_extended
 
         reading, locating, fitting, estimating, writing = job.progress.split(1, 1, 6, 2, 2)
         method, confidence = read_method(job), check_request(job)

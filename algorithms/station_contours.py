@@ -77,7 +77,7 @@ class StationContours(IsogalAlgorithm):
         ]
 
     def execute(self, job: Job) -> dict[str, Any]:
-        from .io.survey import read_survey
+        from .reading.survey import read_survey
         from .steps.isolines import read_level_choice
         from .steps.station_isolines import draw_between_stations
 

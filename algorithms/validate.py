@@ -63,8 +63,8 @@ class Validate(IsogalAlgorithm):
     def execute(self, job: Job) -> dict[str, Any]:
         from ..core.validation.hypotheses import check_alpha
         from .fitting import fit_surface, read_method
-        from .io.scheme import read_scheme
-        from .io.survey import read_survey
+        from .reading.scheme import read_scheme
+        from .reading.survey import read_survey
         from .steps.validate import write_surveys, write_validation
 
         reading, choosing, fitting, validating = job.progress.split(2, 0.2, 6, 12)

@@ -78,7 +78,7 @@ def _plain(values):
 
 def features(wkts, kind="Point", crs="EPSG:32735", name="points", **fields):
     """A memory layer. A field is text if any value is; None is NULL, also for a geometry."""
-    from isogal.algorithms.io.fields import column_field
+    from isogal.algorithms.writing.fields import column_field
 
     fields = {key: _plain(values) for key, values in fields.items()}
     layer = QgsVectorLayer(f"{kind}?crs={crs}", name, "memory")

@@ -1,4 +1,4 @@
-"""The parameters that describe observed gravity; `io.readings` reads them."""
+"""The parameters that describe observed gravity; `reading.readings` reads them."""
 
 from __future__ import annotations
 

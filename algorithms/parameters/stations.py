@@ -1,4 +1,4 @@
-"""The parameters that describe a survey; `io.survey.read_survey` reads them."""
+"""The parameters that describe a survey; `reading.survey.read_survey` reads them."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The parameters that settle what a text table leaves in doubt; `io.tables` reads them."""
+"""The parameters that settle what a text table leaves in doubt; `reading.tables` reads them."""
 
 from __future__ import annotations
 

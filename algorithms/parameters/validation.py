@@ -1,4 +1,4 @@
-"""How stations are withheld and tested; `io.scheme.read_scheme` reads these."""
+"""How stations are withheld and tested; `reading.scheme.read_scheme` reads these."""
 
 from __future__ import annotations
 

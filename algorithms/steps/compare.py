@@ -13,9 +13,9 @@ from ...core.methods.base import Method
 from ...core.methods.collocation import NEIGHBOURS_LABEL
 from ...core.methods.weighted_mean import WeightedMean
 from ..fitting import make_method
-from ..io.fields import Columns
 from ..job import Job
 from ..translation import tr
+from ..writing.fields import Columns
 
 _SCORES = {
     "stations": "count",

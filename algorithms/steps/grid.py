@@ -11,13 +11,13 @@ from pathlib import Path
 from ...core.gridding import grid_tiles
 from ...core.progress import Progress
 from ...core.surface import Surface
-from ..io import rasters
-from ..io.raster_formats import GEOTIFF
-from ..io.raster_writer import RasterWriter, Statistics, convert
-from ..io.reprojection import crs_wkt
-from ..io.survey import Survey
 from ..job import Job
+from ..reading import rasters
+from ..reading.reprojection import crs_wkt
+from ..reading.survey import Survey
 from ..translation import tr
+from ..writing.raster_formats import GEOTIFF
+from ..writing.raster_writer import RasterWriter, Statistics, convert
 from .grid_plan import ERROR, VALUE, GridPlan
 
 _QUANTITIES = {VALUE: rasters.ANOMALY, ERROR: rasters.STANDARD_ERROR}

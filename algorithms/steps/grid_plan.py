@@ -10,15 +10,15 @@ from ...core.errors import IsogalError
 from ...core.gridding import GridSpec, lay_out
 from ...core.progress import Progress
 from ...core.stations import Points, Region
-from ..io.dem import Dem
-from ..io.extent import read_extent
-from ..io.mask import PolygonMask
-from ..io.raster_formats import RasterFormat, format_of
-from ..io.rasters import open_raster
-from ..io.reprojection import crs_name
-from ..io.survey import Survey, read_survey
 from ..job import Job
+from ..reading.dem import Dem
+from ..reading.extent import read_extent
+from ..reading.mask import PolygonMask
+from ..reading.rasters import open_raster
+from ..reading.reprojection import crs_name
+from ..reading.survey import Survey, read_survey
 from ..translation import tr
+from ..writing.raster_formats import RasterFormat, format_of
 
 VALUE, ERROR = "OUTPUT", "OUTPUT_ERROR"
 

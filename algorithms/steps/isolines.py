@@ -16,11 +16,11 @@ from ...core.isolines.lines import Line
 from ...core.progress import Progress
 from ...core.quantiles import NORMAL
 from ...core.report.numbers import distance
-from ..io.error_field import error_field
-from ..io.isoline_layers import IsolineLayers
-from ..io.rasters import STANDARD_ERROR, Raster, open_raster, open_raster_file
 from ..job import Job
+from ..reading.error_field import error_field
+from ..reading.rasters import STANDARD_ERROR, Raster, open_raster, open_raster_file
 from ..translation import tr
+from ..writing.isoline_layers import IsolineLayers
 
 
 @dataclass(frozen=True)

@@ -13,11 +13,11 @@ from ...core.quantiles import NORMAL
 from ...core.screening import dummy_heights
 from ...core.stations import Points
 from ...core.surface import Surface
-from ..io.points import read_points
-from ..io.reprojection import reprojected
-from ..io.survey import Survey
-from ..io.values import name_features
 from ..job import Job
+from ..reading.points import read_points
+from ..reading.reprojection import reprojected
+from ..reading.survey import Survey
+from ..reading.values import name_features
 from ..translation import tr
 
 

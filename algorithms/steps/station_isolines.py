@@ -13,12 +13,12 @@ from ...core.triangulation.edges import Edges
 from ...core.triangulation.network import Network, triangulate
 from ...core.triangulation.report import interval_finding, report
 from ...core.triangulation.tracing import station_isolines
-from ..io.isoline_layers import IsolineLayers
-from ..io.provenance import provenance_of
-from ..io.survey import Survey
-from ..io.vectors import write_layer
 from ..job import Job
+from ..reading.survey import Survey
 from ..translation import tr
+from ..writing.isoline_layers import IsolineLayers
+from ..writing.provenance import provenance_of
+from ..writing.vectors import write_layer
 from .isolines import summarise
 
 _MOST_LINES_STORED = 2**31 - 1

@@ -20,12 +20,12 @@ from ...core.validation.findings import Findings
 from ...core.validation.overview import Overview, overview_of
 from ...core.validation.result import Validation, validate
 from ...core.validation.schemes import Scheme
-from ..io.provenance import provenance_of
-from ..io.rasters import Raster, open_raster_file
-from ..io.survey import Survey, read_other_groups
-from ..io.vectors import write_stations, write_table
 from ..job import Job
+from ..reading.rasters import Raster, open_raster_file
+from ..reading.survey import Survey, read_other_groups
 from ..translation import tr
+from ..writing.provenance import provenance_of
+from ..writing.vectors import write_stations, write_table
 
 REPORT, RESIDUALS, JSON = "OUTPUT_REPORT", "OUTPUT_RESIDUALS", "OUTPUT_JSON"
 SURVEYS = "OUTPUT_SURVEYS"

@@ -19,9 +19,9 @@ from qgis.PyQt.QtXml import QDomDocument
 
 from ...core.errors import IsogalError
 from ...core.progress import Progress
-from ..io.destinations import Destination
 from ..parameters.common import STYLE_KEY
 from ..translation import tr
+from ..writing.destinations import Destination
 from .catalogue import STACK, make_style
 from .storage import store_beside, store_in_geopackage
 

@@ -21,7 +21,7 @@ from qgis.PyQt.QtXml import QDomDocument
 
 from ...core.arrays import Floats
 from ...core.report.colours import VIRIDIS, YELLOW_BROWN, Ramp
-from ..io.gdal_errors import gdal_checked
+from ..gdal_errors import gdal_checked
 from ..translation import tr
 
 _SHOWN_SPREADS = 3.0

@@ -10,10 +10,10 @@ from typing import Any
 from osgeo import gdal, ogr
 from qgis.PyQt.QtXml import QDomDocument
 
-from ..io.gdal_errors import gdal_checked
-from ..io.geopackage import STYLE_TABLE
-from ..io.staging import StagedFile
+from ..gdal_errors import gdal_checked
 from ..translation import tr
+from ..writing.geopackage import STYLE_TABLE
+from ..writing.staging import StagedFile
 
 _OWNER = "isogalFile"
 _STYLE_NAME = "Isogal"

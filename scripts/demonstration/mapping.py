@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import processing
-from isogal.algorithms.io.rasters import open_raster_file
+from isogal.algorithms.reading.rasters import open_raster_file
 from qgis.core import (
     QgsMapLayer,
     QgsProcessingFeedback,

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pyproj
 import pytest
-from isogal.algorithms.io.rasters import open_raster_file
+from isogal.algorithms.reading.rasters import open_raster_file
 from osgeo import gdal, osr
 from qgis.core import QgsCoordinateReferenceSystem, QgsProcessingException, QgsRasterLayer
 from qgis_support import Log, features, points, raster, run, run_in_task, saved, scattered, survey

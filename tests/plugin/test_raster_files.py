@@ -5,7 +5,7 @@ import resource
 
 import numpy as np
 import pytest
-from isogal.algorithms.io.rasters import open_raster, open_raster_file
+from isogal.algorithms.reading.rasters import open_raster, open_raster_file
 from isogal.core import IsogalError
 from osgeo import gdal
 from qgis.core import QgsProcessingException, QgsRasterLayer, QgsRasterRange

@@ -19,13 +19,13 @@ from ...core.arrays import Floats, Indices
 from ...core.errors import IsogalError
 from ...core.progress import Progress
 from ..job import Job
+from ..reading.points import features_of, plain_geopackage
 from ..translation import tr
 from .fields import Columns, column_field, column_values
-from .points import features_of, plain_geopackage
 from .sinks import Row, Schema, write_rows
 
 if TYPE_CHECKING:
-    from .survey import Survey
+    from ..reading.survey import Survey
 
 
 def write_layer(

@@ -20,8 +20,8 @@ from qgis.core import (
 )
 
 from ...core.errors import IsogalError
+from ..reading.values import is_null
 from ..translation import tr
-from .values import is_null
 
 _TEMPORARY = "TEMPORARY_OUTPUT"
 _SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg")

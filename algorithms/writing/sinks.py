@@ -22,10 +22,10 @@ from qgis.PyQt import sip
 
 from ...core.errors import IsogalError
 from ...core.progress import Progress
+from ..gdal_errors import gdal_checked
 from ..job import Job
 from ..translation import tr
 from .fields import free_names
-from .gdal_errors import gdal_checked
 from .geopackage import open_vectors
 
 Row = tuple["QgsGeometry | None", list[Any]]

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...core.arrays import Floats, Indices
 from ...core.progress import Progress
-from .geopackage import quoted
+from ..writing.geopackage import quoted
 
 _BATCH = 50_000
 # A point's blob: "GP", version, flags, CRS id; then WKB's byte order, type, x, y and any z or m.

@@ -13,10 +13,10 @@ from ...core.arrays import Floats
 from ...core.errors import IsogalError
 from ...core.gridding import GridSpec
 from ...core.progress import Progress
+from ..gdal_errors import gdal_checked
+from ..reading.rasters import QUANTITY, UNIT
 from ..translation import tr
-from .gdal_errors import gdal_checked
 from .raster_formats import GEOTIFF, RasterFormat
-from .rasters import QUANTITY, UNIT
 
 # -9999 is a real anomaly in µGal, and -3.4e38 does not survive formats with a text header.
 NODATA = -1e9

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 from osgeo import gdal
 
-from ...core.errors import IsogalError
+from ..core.errors import IsogalError
 
 
 @contextmanager

@@ -13,7 +13,7 @@ from ...core.tables import Column, StationTable, TableOptions
 from ..job import Job
 from ..parameters.table import DECIMAL_MARKS, SEPARATORS
 from ..translation import tr
-from .fields import Columns
+from ..writing.fields import Columns
 
 _WGS84 = "EPSG:4326"
 

@@ -13,9 +13,9 @@ from qgis.core import Qgis
 
 from ...core.validation.source import Provenance, Source
 from ..job import Job
+from ..reading.reprojection import crs_name
+from ..reading.survey import Survey
 from .destinations import input_layer, layer_location
-from .reprojection import crs_name
-from .survey import Survey
 
 _METADATA = Path(__file__).parents[2] / "metadata.txt"
 

@@ -23,7 +23,7 @@ from ...core.errors import IsogalError
 from ...core.progress import Progress
 from ..job import Job
 from ..translation import tr
-from .destinations import Location, input_layer, layer_location
+from ..writing.destinations import Location, input_layer, layer_location
 from .geopackage_points import RawPoints, read_geopackage_points
 from .labels import as_labels
 from .numbers import as_numbers

@@ -9,9 +9,9 @@ from osgeo import gdal
 
 from ...core.errors import IsogalError
 from ...core.gridding.spec import TILE_SIZE
+from ..gdal_errors import gdal_checked
 from ..translation import tr
 from .destinations import Destination
-from .gdal_errors import gdal_checked
 
 
 @dataclass(frozen=True)

@@ -19,8 +19,8 @@ from ...core.arrays import Mask
 from ...core.errors import IsogalError
 from ...core.gridding import GridSpec
 from ...core.progress import Progress
+from ..gdal_errors import gdal_checked
 from ..translation import tr
-from .gdal_errors import gdal_checked
 from .values import name_features
 
 _PIECES_PER_SIDE = 500

@@ -15,10 +15,10 @@ from ...core.geodesy import to_lonlat
 from ...core.gridding import GridSpec
 from ...core.progress import Progress
 from ..job import Job
-from . import rasters
+from ..reading import rasters
+from ..reading.reprojection import crs_wkt
 from .raster_formats import GEOTIFF, format_of
 from .raster_writer import RasterWriter, convert
-from .reprojection import crs_wkt
 from .vectors import write_points
 
 _CELL_SIZE = 200.0

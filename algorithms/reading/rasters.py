@@ -16,8 +16,8 @@ from ...core.arrays import Floats, Indices, Mask
 from ...core.errors import IsogalError
 from ...core.progress import SILENT, Progress
 from ...core.quantiles import NORMAL, Quantiles
+from ..gdal_errors import gdal_checked
 from ..translation import tr
-from .gdal_errors import gdal_checked
 
 # The metadata items of our grids.
 FORMAT_VERSION = "ISOGAL_FORMAT_VERSION"

@@ -1,1 +1,0 @@
-"""Reading layers into arrays, and writing results without harming what is on disk."""

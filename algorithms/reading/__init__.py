@@ -1,0 +1,1 @@
+"""Layers, rasters and files to arrays. Nothing here writes."""
