@@ -54,8 +54,8 @@ class AnomalyMap(IsogalAlgorithm):
     def execute(self, job: Job) -> None:
         from ..core.gridding import phase_costs
         from .fitting import fit_surface, read_method
-        from .steps.grid import summarise, written_grids
-        from .steps.grid_plan import ERROR, VALUE, plan_grid
+        from .steps.grid import summarise, write_grids
+        from .steps.grid_plan import plan_grid
         from .steps.isolines import IsolineRequest, contour_grids
         from .steps.validate import REPORT, RESIDUALS, write_surveys, write_validation
 
@@ -71,13 +71,9 @@ class AnomalyMap(IsogalAlgorithm):
         write_surveys(job, survey)
         fitting, gridding = working.split(*phase_costs(method, len(survey.stations), plan.spec))
         survey, surface = fit_surface(job, survey, method, fitting)
-        with written_grids(job, plan, survey, surface, gridding, both=True) as grids:
-            paths = grids.paths[VALUE], grids.paths[ERROR]
-            said = [
-                summarise(grids, survey, surface),
-                contour_grids(job, request, *paths, contouring),
-            ]
-            job.verdict = "\n".join(filter(None, said))
-            if validated:
-                job.progress.note(job.verdict)
-                write_validation(job, survey, surface, validating, grids=paths)
+        grids = write_grids(job, plan, survey, surface, gridding, both=True)
+        said = summarise(grids, survey, surface), contour_grids(job, request, grids, contouring)
+        job.verdict = "\n".join(filter(None, said))
+        if validated:
+            job.progress.note(job.verdict)
+            write_validation(job, survey, surface, validating, grids=grids)

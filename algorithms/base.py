@@ -40,6 +40,7 @@ class IsogalAlgorithm(QgsProcessingAlgorithm):
 
     NAME: ClassVar[str]
     GROUP: ClassVar[Group]
+    _inputs: Any = None
 
     def keywords(self) -> str:
         """Words that find the algorithm in the toolbox, separated by commas."""
@@ -88,6 +89,18 @@ class IsogalAlgorithm(QgsProcessingAlgorithm):
     ) -> tuple[bool, str]:
         return super().checkParameterValues(self._completed(parameters), context)
 
+    def prepareAlgorithm(
+        self,
+        parameters: dict[str, Any],
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback | None,
+    ) -> bool:
+        """QGIS calls this on the layers' own thread, just before the run."""
+        from .reading.sources import Inputs
+
+        self._inputs = Inputs.of(self, self._completed(parameters), context)
+        return True
+
     def processAlgorithm(
         self,
         parameters: dict[str, Any],
@@ -98,8 +111,9 @@ class IsogalAlgorithm(QgsProcessingAlgorithm):
         from .libraries import installation_advice, missing_libraries
 
         feedback = feedback or QgsProcessingFeedback()
+        inputs, self._inputs = self._inputs, None
         try:
-            with Job(self, self._completed(parameters), context, feedback) as job:
+            with Job(self, self._completed(parameters), context, feedback, inputs) as job:
                 numbers = self.execute(job) or {}
                 return {**job.finish(), **numbers}
         except IsogalError as error:

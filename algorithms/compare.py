@@ -48,7 +48,7 @@ class Compare(IsogalAlgorithm):
         from .reading.scheme import read_scheme
         from .reading.survey import read_survey
         from .steps.compare import best_numbers, read_criterion, read_settings, score_table
-        from .writing.provenance import provenance_of
+        from .steps.provenance import provenance_of
         from .writing.vectors import write_table
 
         reading, checking, comparing, writing = job.progress.split(2, 1, 40, 1)

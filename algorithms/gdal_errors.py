@@ -35,3 +35,14 @@ def gdal_checked(fault: str, cure: str) -> Iterator[None]:
         gdal.PopErrorHandler()
     if failures:
         raise IsogalError(f"{fault} ({failures[0].strip().rstrip('.')}). {cure}")
+
+
+def close(dataset: gdal.Dataset) -> None:
+    """Explicitly, since Python only prints what a destructor raises. `Close` came in GDAL 3.8."""
+    try:
+        getattr(type(dataset), "Close", dataset.__swig_destroy__)(dataset)
+    finally:
+        # Or a `Close` that raises leaves Python to free it a second time. Not before it, since
+        # newer bindings do not finish closing a dataset that Python does not own.
+        if dataset.this is not None:
+            dataset.thisown = False

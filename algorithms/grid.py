@@ -40,7 +40,7 @@ class Grid(IsogalAlgorithm):
     def execute(self, job: Job) -> None:
         from ..core.gridding import phase_costs
         from .fitting import fit_surface, read_method
-        from .steps.grid import summarise, written_grids
+        from .steps.grid import summarise, write_grids
         from .steps.grid_plan import plan_grid
 
         planning, working = job.progress.split(1, 12)
@@ -48,5 +48,5 @@ class Grid(IsogalAlgorithm):
         survey, plan = plan_grid(job, planning)
         fitting, gridding = working.split(*phase_costs(method, len(survey.stations), plan.spec))
         survey, surface = fit_surface(job, survey, method, fitting)
-        with written_grids(job, plan, survey, surface, gridding) as grids:
-            job.verdict = summarise(grids, survey, surface)
+        grids = write_grids(job, plan, survey, surface, gridding)
+        job.verdict = summarise(grids, survey, surface)

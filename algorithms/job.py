@@ -8,7 +8,6 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
-    QgsProcessingFeatureSource,
     QgsProcessingFeedback,
     QgsProperty,
 )
@@ -16,9 +15,12 @@ from qgis.core import (
 from ..core.errors import IsogalError
 from ..core.progress import Progress
 from .arguments import check_number, switch
+from .reading.sources import Inputs, RasterSource, VectorSource
 from .reading.values import is_null, number_list
+from .styles.delivery import deliver
 from .translation import tr
-from .writing.outputs import Outputs
+from .writing.commit import commit
+from .writing.plan import Plan
 
 _SHARE_BEFORE_SAVING = 0.99
 _LARGEST_NUMBER = 1e30  # Beyond it, squares overflow and Float32 cells cannot hold the results.
@@ -33,6 +35,7 @@ class Job:
         parameters: dict[str, Any],
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback,
+        inputs: Inputs | None = None,
     ) -> None:
         self.algorithm, self.parameters, self.context = algorithm, parameters, context
         self.feedback = feedback
@@ -52,21 +55,26 @@ class Job:
                     ", ".join(unknown)
                 )
             )
-        self.outputs = Outputs(algorithm, parameters, context)
+        self.inputs = inputs or Inputs.of(algorithm, parameters, context)
+        self.outputs = Plan(algorithm, parameters, context, self.inputs)
 
     def __enter__(self) -> Job:
         return self
 
     def __exit__(self, *_: object) -> None:
         self.outputs.discard()
+        self.inputs.layers.clear()  # A traceback would keep their files open.
 
     def finish(self) -> dict[str, Any]:
         """Put every output in its place, or none."""
-        results = self.outputs.commit(self.unit, self.progress)
+        written = commit(self.outputs, self.context, self.progress)
+        deliver([*written.values()], self.unit, self.context, self.progress)
         self.feedback.setProgress(100)
         if self.verdict:
             self.progress.note(self.verdict)
-        return results
+        return {
+            name: output.layer_id or output.destination.text for name, output in written.items()
+        }
 
     def declares(self, name: str) -> bool:
         return self.algorithm.parameterDefinition(name) is not None
@@ -130,11 +138,15 @@ class Job:
         text = " ".join(map(str, value)) if isinstance(value, (list, tuple)) else self.text(name)
         return number_list(text, self.label(name))
 
-    def source(self, name: str) -> QgsProcessingFeatureSource:
-        source = self.read("Source", name)
-        if source is None:
+    def source(self, name: str) -> VectorSource:
+        if name not in self.inputs.layers:
             raise IsogalError(self.algorithm.invalidSourceError(self.parameters, name))
-        return source
+        return self.inputs.layers[name]
+
+    def raster(self, name: str) -> RasterSource:
+        if name not in self.inputs.layers:
+            raise IsogalError(self.algorithm.invalidRasterError(self.parameters, name))
+        return self.inputs.layers[name]
 
     def _value(self, name: str) -> Any:
         """As it was passed, or else the default; None if both are blank."""

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsApplication, QgsProcessingProvider
+from typing import Any
+
+from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
+from ..core.errors import IsogalError
 from .anomalies import Anomalies
 from .anomaly_map import AnomalyMap
 from .base import ICONS
@@ -44,6 +47,36 @@ class IsogalProvider(QgsProcessingProvider):
 
     def icon(self) -> QIcon:
         return QIcon(self.svgIconPath())
+
+    def supportedOutputVectorLayerExtensions(self) -> list[str]:
+        from .formats import vector_formats
+
+        return [ending[1:] for ending in vector_formats()]
+
+    def supportedOutputRasterLayerExtensions(self) -> list[str]:
+        from .formats import raster_formats
+
+        return [ending[1:] for ending in raster_formats()]
+
+    def supportedOutputRasterLayerFormatAndExtensions(self) -> list[tuple[str, str]]:
+        """QGIS 4 asks this instead."""
+        from .formats import COG, raster_formats
+
+        first, *others = [(kind.driver, ending[1:]) for ending, kind in raster_formats().items()]
+        return [first, (COG.driver, "tif"), *others]
+
+    def isSupportedOutputValue(
+        self, value: Any, parameter: Any, context: QgsProcessingContext
+    ) -> tuple[bool, str]:
+        """The dialog accepts what a run accepts, and refuses the rest in the same words."""
+        from .writing.destinations import destination_of
+
+        try:
+            if destination_of(parameter, value, context):
+                return True, ""
+        except IsogalError as error:
+            return False, str(error)
+        return super().isSupportedOutputValue(value, parameter, context)
 
     def loadAlgorithms(self) -> None:
         for algorithm in ALGORITHMS:

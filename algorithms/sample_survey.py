@@ -77,7 +77,7 @@ class SampleSurvey(IsogalAlgorithm):
     def execute(self, job: Job) -> None:
         from ..core.synthetic import synthetic_survey
         from ..core.units import MGAL
-        from .writing.sample import write_sample_stations, write_true_field
+        from .steps.sample import write_sample_stations, write_true_field
 
         making, stations, anomaly, heights = job.progress.split(1, 4, 1, 1)
         job.unit = MGAL.symbol

@@ -61,6 +61,16 @@ install_browser() {
     fi
 }
 
+install_postgis() {
+    # The tests start a server of their own, so a first install is told to make no system cluster.
+    if ! is_installed postgresql-common; then
+        as_root mkdir -p /etc/postgresql-common/createcluster.d
+        echo "create_main_cluster = false" |
+            as_root tee /etc/postgresql-common/createcluster.d/isogal.conf >/dev/null
+    fi
+    apt_install postgresql postgresql-postgis
+}
+
 system_pins() {
     "$SYSTEM_PYTHON" -I -c '
 from importlib.metadata import version

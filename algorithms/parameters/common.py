@@ -136,6 +136,7 @@ def vector_output(
     by_default: bool = True,
 ) -> Parameter:
     parameter = QgsProcessingParameterFeatureSink(name, label, kind, None, optional, by_default)
+    parameter.setSupportsAppend(True)
     return _styled(described(parameter, help), style)
 
 

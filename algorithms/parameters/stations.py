@@ -23,10 +23,10 @@ def station_parameters(height: bool = True, survey_advanced: bool = False) -> li
             tr("Anomaly field"),
             tr(
                 "The free-air, Bouguer or other anomaly to map: in mGal, unless another unit is "
-                "chosen. Stations without a value are skipped and counted."
+                "chosen. Stations without a value are skipped and counted. It is needed unless the "
+                "anomaly is the points' Z."
             ),
             usual="anomaly",
-            optional=False,
         ),
         field(
             "ERROR_FIELD",
@@ -78,6 +78,16 @@ def station_parameters(height: bool = True, survey_advanced: bool = False) -> li
                 "gap. Switch off if they are real."
             ),
             True,
+            advanced=True,
+        ),
+        flag(
+            "USE_Z",
+            tr("The anomaly is the points' Z"),
+            tr(
+                "For points that carry their value as a third coordinate, as from DXF or XYZ. The "
+                "anomaly field is then not used."
+            ),
+            False,
             advanced=True,
         ),
     ]

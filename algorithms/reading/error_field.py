@@ -31,16 +31,20 @@ def error_field(job: Job, values: Raster, errors: Raster | None, default: float 
     field = Field(values.rows, values.columns, values.geotransform, values.crs_wkt, read)
     if errors is not None:
         _check_pair(values, errors)
-        read_errors = errors.read if values.same_grid(errors) else _Resampled(job, field, errors)
+        read_errors = (
+            errors.read if values.same_grid(errors) else _Resampled(job, field, values.crs, errors)
+        )
     return field
 
 
 class _Resampled:
     """Another grid's errors, bilinear at the field's cell centres."""
 
-    def __init__(self, job: Job, field: Field, errors: Raster) -> None:
+    def __init__(
+        self, job: Job, field: Field, ours: QgsCoordinateReferenceSystem, errors: Raster
+    ) -> None:
         self._field, self._errors, self._progress = field, errors, job.progress
-        ours, theirs = (QgsCoordinateReferenceSystem.fromWkt(r.crs_wkt) for r in (field, errors))
+        theirs = errors.crs
         self._transform = QgsCoordinateTransform(ours, theirs, job.context.transformContext())
         job.progress.warn(
             tr(

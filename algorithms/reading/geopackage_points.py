@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+from qgis.core import QgsSqliteUtils
 
 from ...core.arrays import Floats, Indices
 from ...core.progress import Progress
-from ..writing.geopackage import quoted
 
 _BATCH = 50_000
 # A point's blob: "GP", version, flags, CRS id; then WKB's byte order, type, x, y and any z or m.
@@ -49,6 +49,7 @@ def _query(database: sqlite3.Connection, table: str, fields: Sequence[str]) -> s
     key = database.execute("SELECT name FROM pragma_table_info(?) WHERE pk", [table]).fetchall()[0][
         0
     ]
+    quoted = QgsSqliteUtils.quotedIdentifier
     # Qualified, or SQLite reads a name that is no column (a virtual field's) as a string.
     columns = ", ".join(f"t.{quoted(name)}" for name in (key, geometry, *fields))
     return " ".join(["SELECT", columns, "FROM", quoted(table), "AS t ORDER BY 1"])

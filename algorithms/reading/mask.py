@@ -11,7 +11,6 @@ from qgis.core import (
     QgsCsException,
     QgsFeatureRequest,
     QgsGeometry,
-    QgsProcessingFeatureSource,
     QgsWkbTypes,
 )
 
@@ -21,6 +20,7 @@ from ...core.gridding import GridSpec
 from ...core.progress import Progress
 from ..gdal_errors import gdal_checked
 from ..translation import tr
+from .sources import VectorSource
 from .values import name_features
 
 _PIECES_PER_SIDE = 500
@@ -34,7 +34,7 @@ class PolygonMask:
 
     def __init__(
         self,
-        source: QgsProcessingFeatureSource,
+        source: VectorSource,
         to_grid: QgsCoordinateTransform,
         turn: float | None,
         progress: Progress,
@@ -45,9 +45,7 @@ class PolygonMask:
         driver = ogr.GetDriverByName("MEM") or ogr.GetDriverByName("Memory")
         self._store = driver.CreateDataSource("")
         self._layer = self._store.CreateLayer("mask")
-        request = QgsFeatureRequest().setNoAttributes()
-        unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
-        for feature in source.getFeatures(request, unchecked):
+        for feature in source.features(QgsFeatureRequest().setNoAttributes()):
             progress.check()
             shape = feature.geometry()
             if shape.type() == QgsWkbTypes.GeometryType.PolygonGeometry and not shape.isEmpty():
@@ -55,7 +53,7 @@ class PolygonMask:
         if self._layer.GetFeatureCount() == 0:
             raise IsogalError(
                 tr("The mask {} holds no polygons. Choose another layer, or no mask.").format(
-                    source.sourceName()
+                    source.name
                 )
             )
 

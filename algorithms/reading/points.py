@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from math import nan
 from typing import Any
@@ -10,11 +10,9 @@ from typing import Any
 import numpy as np
 from qgis.core import (
     QgsCoordinateReferenceSystem,
-    QgsFeature,
     QgsFeatureRequest,
     QgsGeometry,
-    QgsPointXY,
-    QgsProcessingFeatureSource,
+    QgsPoint,
     QgsWkbTypes,
 )
 
@@ -23,10 +21,13 @@ from ...core.errors import IsogalError
 from ...core.progress import Progress
 from ..job import Job
 from ..translation import tr
-from ..writing.destinations import Location, input_layer, layer_location
 from .geopackage_points import RawPoints, read_geopackage_points
 from .labels import as_labels
 from .numbers import as_numbers
+from .sources import VectorSource
+
+Z = "$z"
+"""Stands for the points' Z among the names of fields."""
 
 _BATCH = 10_000
 
@@ -83,7 +84,7 @@ def read_points(
     Blank field names are ignored.
     """
     source = job.source(name)
-    if QgsWkbTypes.geometryType(source.wkbType()) not in (
+    if QgsWkbTypes.geometryType(source.geometry_type) not in (
         QgsWkbTypes.GeometryType.PointGeometry,
         QgsWkbTypes.GeometryType.UnknownGeometry,
     ):
@@ -95,12 +96,14 @@ def read_points(
     fields = list(dict.fromkeys(filter(None, fields)))
     labels = list(filter(None, labels))
     indices = [_field_index(source, field) for field in (*fields, *labels)]
-    location, raw = plain_geopackage(job, name), None
-    if location and location.path:
-        stored = [source.fields().at(index).name() for index in indices]
+    raw = None
+    if source.is_plain_geopackage and source.place.path and None not in indices:
+        stored = [source.fields.at(index).name() for index in indices]
         raw = read_geopackage_points(
-            location.path, location.table, stored, source.featureCount(), progress
+            source.place.path, source.place.table, stored, source.count, progress
         )
+    if raw:
+        source.was_read(len(raw.feature_ids))
     ids, xy, columns = raw or _read_features(source, indices, progress)
     numbers, unreadable = {}, {}
     for field, column in zip(fields, columns):
@@ -108,67 +111,59 @@ def read_points(
         numbers[field], unreadable[field] = as_numbers(column, field, ids)
     names = dict(zip(labels, map(as_labels, columns[len(fields) :])))
     x, y = xy.T.copy()
-    title = source.sourceName() or name  # An empty selection has no name.
-    return PointTable(title, source.sourceCrs(), ids, x, y, numbers, unreadable, names)
+    return PointTable(source.name, source.crs, ids, x, y, numbers, unreadable, names)
 
 
-def features_of(
-    source: QgsProcessingFeatureSource, request: QgsFeatureRequest
-) -> Iterator[QgsFeature]:
-    """All of them: a point cannot be invalid in a way that should stop a run."""
-    return source.getFeatures(
-        request, QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
-    )
-
-
-def plain_geopackage(job: Job, name: str) -> Location | None:
-    """The table behind a source, if what is on disk is just what QGIS would give."""
-    if hasattr(job.parameters.get(name), "selectedFeaturesOnly"):
+def _field_index(source: VectorSource, field: str) -> int | None:
+    """None for Z."""
+    if field == Z:
+        if not QgsWkbTypes.hasZ(source.geometry_type):
+            raise IsogalError(
+                tr("The points of “{}” have no Z. Choose the field that has their values.").format(
+                    source.name
+                )
+            )
         return None
-    layer: Any = input_layer(job.algorithm, job.parameters, name, job.context)
-    if layer is None or layer.providerType() != "ogr" or layer.storageType() != "GPKG":
-        return None
-    if layer.isEditable() or layer.subsetString() or "|geometrytype=" in layer.source():
-        return None
-    return layer_location(layer)
-
-
-def _field_index(source: QgsProcessingFeatureSource, field: str) -> int:
-    index = int(source.fields().lookupField(field))
+    index = int(source.fields.lookupField(field))
     if index < 0:
         raise IsogalError(
             tr("The layer “{}” has no field “{}”. Choose one of: {}.").format(
-                source.sourceName(), field, ", ".join(source.fields().names())
+                source.name, field, ", ".join(source.fields.names())
             )
         )
     return index
 
 
 def _read_features(
-    source: QgsProcessingFeatureSource, indices: list[int], progress: Progress
+    source: VectorSource, indices: list[int | None], progress: Progress
 ) -> RawPoints:
     """Into flat lists of plain numbers: holding the features themselves doubles the time."""
-    features = features_of(source, QgsFeatureRequest().setSubsetOfAttributes(indices))
-    expected = source.featureCount()
+    request = QgsFeatureRequest().setSubsetOfAttributes([at for at in indices if at is not None])
+    points_of = _vertices_of if None in indices else _points_of
     ids: list[int] = []
     coordinates: list[float] = []
     cells: list[Any] = []
-    for done, feature in enumerate(features, 1):
-        for point in _points_of(feature.geometry()):
+    for done, feature in enumerate(source.features(request), 1):
+        for point in points_of(feature.geometry()):
             ids.append(feature.id())
             coordinates += (point.x(), point.y())
             for index in indices:
-                cells.append(feature[index])
+                cells.append(point.z() if index is None else feature[index])
         if done % _BATCH == 0:
-            progress.update(done / max(expected, done))
+            progress.update(done / max(source.count, done))
     columns = [cells[at :: len(indices)] for at in range(len(indices))]
     return RawPoints(np.array(ids, np.int64), np.array(coordinates).reshape(-1, 2), columns)
 
 
-def _points_of(geometry: QgsGeometry) -> Sequence[Any]:
+def _vertices_of(geometry: QgsGeometry) -> Sequence[Any]:
     """At least one, so that a feature without a point still has its row."""
+    is_point = geometry.type() == QgsWkbTypes.GeometryType.PointGeometry
+    return (list(geometry.vertices()) if is_point else []) or (QgsPoint(nan, nan),)
+
+
+def _points_of(geometry: QgsGeometry) -> Sequence[Any]:
+    """The same without Z, and faster."""
     try:
         return (geometry.asPoint(),)
     except (TypeError, ValueError):
-        is_point = geometry.type() == QgsWkbTypes.GeometryType.PointGeometry
-        return (list(geometry.vertices()) if is_point else []) or (QgsPointXY(nan, nan),)
+        return _vertices_of(geometry)

@@ -6,11 +6,10 @@ import threading
 from collections.abc import Iterator
 from contextlib import AbstractContextManager
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from osgeo import gdal, osr
-from qgis.core import QgsCoordinateReferenceSystem, QgsRasterLayer
+from qgis.core import QgsCoordinateReferenceSystem
 
 from ...core.arrays import Floats, Indices, Mask
 from ...core.errors import IsogalError
@@ -18,6 +17,7 @@ from ...core.progress import SILENT, Progress
 from ...core.quantiles import NORMAL, Quantiles
 from ..gdal_errors import gdal_checked
 from ..translation import tr
+from .sources import RasterSource
 
 # The metadata items of our grids.
 FORMAT_VERSION = "ISOGAL_FORMAT_VERSION"
@@ -38,8 +38,12 @@ _WHOLE = slice(None)
 class Raster(AbstractContextManager["Raster"]):
     """One band, with its rows as stored. Several threads may read it at once."""
 
-    def __init__(self, source: str, name: str, band: int = 1) -> None:
-        self.name = name
+    def __init__(
+        self, source: str, name: str, crs: QgsCoordinateReferenceSystem, band: int = 1
+    ) -> None:
+        """The CRS is handed in: on a worker thread, QGIS can fail to make one from its WKT."""
+        self.name, self.crs = name, crs
+        self.crs_wkt: str = crs.toWkt(crs.WktVariant.WKT_PREFERRED) if crs.isValid() else ""
         self.user_nodata: list[tuple[float, float]] = []
         self.uses_own_nodata = True
         self._lock = threading.Lock()
@@ -60,7 +64,6 @@ class Raster(AbstractContextManager["Raster"]):
             raise IsogalError(
                 tr("The raster {} has no place on a map. Georeference it first.").format(name)
             )
-        self.crs_wkt: str = self._dataset.GetProjection()
         # netCDF puts a prefix of its own before each name.
         items = {key.split("#GDAL_")[-1]: text for key, text in self._dataset.GetMetadata().items()}
         self.quantiles = Quantiles.from_text(items[QUANTILES]) if QUANTILES in items else NORMAL
@@ -105,8 +108,7 @@ class Raster(AbstractContextManager["Raster"]):
             return False
         corners = [(0, 0), (self.columns, 0), (0, self.rows)]
         theirs = np.array([gdal.ApplyGeoTransform(other.geotransform, *at) for at in corners])
-        ours, its = (QgsCoordinateReferenceSystem.fromWkt(one.crs_wkt) for one in (self, other))
-        same_crs = not (ours.isValid() and its.isValid()) or ours == its
+        same_crs = not (self.crs_wkt and other.crs_wkt) or self.crs == other.crs
         return same_crs and np.allclose(np.transpose(self._pixels(*theirs.T)), corners, 0, 1e-3)
 
     def sample(self, x: Floats, y: Floats, progress: Progress = SILENT) -> Floats:
@@ -157,31 +159,24 @@ class Raster(AbstractContextManager["Raster"]):
         return total / np.where(own, weights.sum(axis=(0, 1)), np.nan)
 
 
-def open_raster(layer: QgsRasterLayer, band: int = 1) -> Raster:
-    """With the CRS and the nodata values that the user set on the layer."""
-    if layer.providerType() != "gdal":
+def open_raster(source: RasterSource, band: int = 1) -> Raster:
+    if source.place.provider != "gdal":
         raise IsogalError(
             tr(
                 "The raster {} is not a file of numbers (its provider is {}). Export it as a "
                 "GeoTIFF first."
-            ).format(layer.name(), layer.providerType())
+            ).format(source.name, source.place.provider)
         )
-    raster = Raster(layer.source(), layer.name(), band)
-    raster.crs_wkt = layer.crs().toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED)
-    provider = layer.dataProvider()
-    raster.user_nodata = [_limits(span) for span in provider.userNoDataValues(band)]
-    if provider.sourceHasNoDataValue(band):
-        raster.uses_own_nodata = provider.useSourceNoDataValue(band)
+    raster = Raster(source.place.uri, source.name, source.crs, band)
+    # QGIS marks an open end with NaN.
+    spans = source.user_nodata[band]
+    raster.user_nodata = [(np.fmax(low, -np.inf), np.fmin(high, np.inf)) for low, high in spans]
+    raster.uses_own_nodata = not source.ignores_own_nodata[band]
     return raster
 
 
-def open_raster_file(path: str | Path) -> Raster:
-    return Raster(str(path), Path(path).name)
-
-
-def _limits(span: Any) -> tuple[float, float]:
-    """QGIS marks an open end with NaN."""
-    return float(np.fmax(span.min(), -np.inf)), float(np.fmin(span.max(), np.inf))
+def open_raster_file(path: str | Path, crs: QgsCoordinateReferenceSystem | None = None) -> Raster:
+    return Raster(str(path), Path(path).name, crs or QgsCoordinateReferenceSystem())
 
 
 def _by_window(column: Floats, row: Floats, inside: Mask) -> Iterator[Indices]:

@@ -13,6 +13,7 @@ from ...core.validation.schemes import Blocks, CheckPoints, LeaveOneOut, RandomS
 from ..job import Job
 from ..parameters.validation import BLOCKS, CHECK_POINTS, RANDOM_SAMPLE
 from ..translation import tr
+from .points import Z
 from .station_errors import StationFields
 from .survey import Survey, read_second_survey
 from .values import name_features
@@ -58,11 +59,11 @@ def _check_fields(job: Job, stations: StationFields) -> StationFields:
                 job.label("CHECK_POINTS")
             )
         )
-    available = job.source("CHECK_POINTS").fields()
+    available = job.source("CHECK_POINTS").fields
 
     def chosen(parameter: str, usual: str) -> str:
         name = job.text(parameter) or usual
-        if available.lookupField(name) < 0:
+        if available.lookupField(name) < 0 and name != Z:
             raise IsogalError(
                 tr("The check points have no field “{}”. Set {} to one of: {}.").format(
                     name, job.label(parameter), ", ".join(available.names())

@@ -13,7 +13,7 @@ from ...core.units import UNITS, Unit
 from ...core.variance import height_gradient, station_variance
 from ..job import Job
 from ..translation import tr
-from .points import PointTable
+from .points import PointTable, Z
 from .values import name_features
 
 _FREE_AIR = 1
@@ -37,6 +37,10 @@ class StationFields:
     def of(cls, job: Job) -> StationFields:
         names = ("FIELD", "ERROR_FIELD", "VARIANCE_FIELD", "HEIGHT_ERROR_FIELD", "HEIGHT_FIELD")
         value, error, variance, height_error, height = map(job.text, names)
+        if job.flag("USE_Z"):
+            if value:
+                job.progress.note(tr("The points' Z is the anomaly, not “{}”.").format(value))
+            value = Z
         if error and variance:
             raise IsogalError(
                 tr("Both {} and {} are given. Clear one of them.").format(
@@ -44,7 +48,9 @@ class StationFields:
                 )
             )
         if not value:
-            raise IsogalError(tr("Choose {}.").format(job.label("FIELD")))
+            raise IsogalError(
+                tr("Choose {}, or switch on {}.").format(job.label("FIELD"), job.label("USE_Z"))
+            )
         if value in (error, variance):
             raise IsogalError(
                 tr(

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
-from qgis.core import QgsCoordinateReferenceSystem, QgsFeatureRequest
+from qgis.core import QgsCoordinateReferenceSystem
 
 from ...core.arrays import Floats, Indices, Mask
 from ...core.ground import GroundFrame
@@ -15,7 +16,7 @@ from ...core.stations import Stations
 from ..job import Job
 from ..translation import tr
 from .labels import NO_NAME, could_name_groups, numbered
-from .points import PointTable, features_of, read_points
+from .points import PointTable, read_points
 from .reprojection import crs_name, crs_wkt, reprojected
 from .screening import Sieve
 from .station_errors import StationFields, station_variances
@@ -124,11 +125,11 @@ def read_second_survey(
 def read_other_groups(job: Job, survey: Survey, progress: Progress) -> dict[str, Indices]:
     """Each reading's group, by every unused field that could name surveys or lines."""
     source = job.source(survey.parameter)
-    first = [f.attributes() for f in features_of(source, QgsFeatureRequest().setLimit(_SCREENED))]
+    first = [feature.attributes() for feature in islice(source.features(), _SCREENED)]
     used = {name.lower() for name in survey.fields.names}
     names = [
         name
-        for name, values in zip(source.fields().names(), zip(*first))
+        for name, values in zip(source.fields.names(), zip(*first))
         if name.lower() not in {*used, "fid"} and could_name_groups(values)
     ]
     if not names:

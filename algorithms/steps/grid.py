@@ -2,22 +2,21 @@
 
 from __future__ import annotations
 
-import tempfile
-from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from pathlib import Path
+
+import numpy as np
+from qgis.core import QgsCoordinateReferenceSystem
 
 from ...core.gridding import grid_tiles
 from ...core.progress import Progress
 from ...core.surface import Surface
 from ..job import Job
 from ..reading import rasters
-from ..reading.reprojection import crs_wkt
 from ..reading.survey import Survey
 from ..translation import tr
-from ..writing.raster_formats import GEOTIFF
-from ..writing.raster_writer import RasterWriter, Statistics, convert
+from ..writing.rasters import RasterWriter, Statistics, conversion_cost, deliver_as, geotiff_path
 from .grid_plan import ERROR, VALUE, GridPlan
 
 _QUANTITIES = {VALUE: rasters.ANOMALY, ERROR: rasters.STANDARD_ERROR}
@@ -30,43 +29,39 @@ class WrittenGrids:
 
     paths: dict[str, Path]
     statistics: dict[str, Statistics]
+    crs: QgsCoordinateReferenceSystem
+
+    def open(self, name: str) -> rasters.Raster:
+        return rasters.open_raster_file(self.paths[name], self.crs)
 
 
-@contextmanager
-def written_grids(
+def write_grids(
     job: Job,
     plan: GridPlan,
     survey: Survey,
     surface: Surface,
     progress: Progress,
     both: bool = False,
-) -> Iterator[WrittenGrids]:
-    """Write the wanted rasters. Their GeoTIFFs can be read inside the `with`, in any format.
+) -> WrittenGrids:
+    """Write the wanted rasters. Their GeoTIFFs can be read until the run ends, in any format.
 
     With `both`, the error has a GeoTIFF too even if it is not an output.
     """
-    copied = [name for name, kind in plan.formats.items() if kind != GEOTIFF]
-    gridding, *copying = progress.split(4, *[1] * len(copied))
-    staged = {name: path for name in plan.formats if (path := job.outputs.path(name))}
-    # On the output's disk, since the system's temporary folder may be held in memory.
-    with tempfile.TemporaryDirectory(dir=staged[VALUE].parent) as scratch:
-        paths = {
-            name: staged[name]
-            if plan.formats.get(name) == GEOTIFF
-            else Path(scratch, f"{name}.tif")
-            for name in (_QUANTITIES if both else staged)
-        }
-        statistics = _write_geotiffs(job, plan, survey, surface, paths, gridding)
-        for name, share in zip(copied, copying):
-            convert(paths[name], staged[name], plan.formats[name], job.label(name), share)
-        yield WrittenGrids(paths, statistics)
+    outputs = {name: job.outputs[name] for name in _QUANTITIES if name in job.outputs}
+    gridding, *copying = progress.split(4, *map(conversion_cost, outputs.values()))
+    paths = {name: geotiff_path(output) for name, output in outputs.items()}
+    if both:
+        paths.setdefault(ERROR, paths[VALUE].with_name(".error"))
+    statistics = _write_geotiffs(job, plan, survey, surface, paths, gridding)
+    for output, share in zip(outputs.values(), copying):
+        deliver_as(output, survey.crs, share)
+    return WrittenGrids(paths, statistics, survey.crs)
 
 
 def summarise(grids: WrittenGrids, survey: Survey, surface: Surface) -> str:
     values, errors = grids.statistics[VALUE], grids.statistics.get(ERROR)
-    text = tr("The grid runs from {:.6g} to {:.6g} {}.").format(
-        values.least, values.most, survey.unit
-    )
+    ends = (f"{end:.{values.digits}g}" for end in (values.least, values.most))
+    text = tr("The grid runs from {} to {} {}.").format(*ends, survey.unit)
     if errors is None:
         return text
     size = tr("Its standard error averages {:.3g} {} and reaches {:.3g}.")
@@ -101,7 +96,8 @@ def _write_geotiffs(
         writers = {}
         for name, path in paths.items():
             metadata = _metadata(name, survey, surface)
-            writer = RasterWriter(path, job.label(name), plan.spec, crs_wkt(survey.crs), metadata)
+            cells = plan.cell_type if name == VALUE else np.float32
+            writer = RasterWriter(path, job.label(name), plan.spec, survey.crs, metadata, cells)
             writers[name] = held.enter_context(writer)
         for tile in held.enter_context(closing(tiles)):
             for name, writer in writers.items():

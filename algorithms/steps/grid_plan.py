@@ -18,28 +18,26 @@ from ..reading.rasters import open_raster
 from ..reading.reprojection import crs_name
 from ..reading.survey import Survey, read_survey
 from ..translation import tr
-from ..writing.raster_formats import RasterFormat, format_of
+from ..writing.rasters import cell_type
 
 VALUE, ERROR = "OUTPUT", "OUTPUT_ERROR"
 
 
 @dataclass(frozen=True)
 class GridPlan:
-    """`formats` has the wanted outputs, by name. `max_distance` is in ground metres; 0 is none."""
+    """`max_distance` is in ground metres; 0 is none. `cell_type` is numpy's."""
 
     spec: GridSpec
     max_distance: float
     mask: PolygonMask | None
     dem: Dem | None
-    formats: dict[str, RasterFormat]
+    cell_type: type
 
 
 def plan_grid(job: Job, progress: Progress) -> tuple[Survey, GridPlan]:
     """Read the grid parameters, and the stations in the grid's CRS."""
-    wanted = filter(job.outputs.wanted, (VALUE, ERROR))
-    formats = {name: format_of(job.outputs.destinations[name]) for name in wanted}
     target = job.crs("TARGET_CRS")
-    crs = target if target.isValid() else job.source("INPUT").sourceCrs()
+    crs = target if target.isValid() else job.source("INPUT").crs
     cell_size, region = job.optional_number("CELL_SIZE"), read_extent(job, crs)
     _check_request(job, cell_size, region)
 
@@ -57,8 +55,9 @@ def plan_grid(job: Job, progress: Progress) -> tuple[Survey, GridPlan]:
     )
     mask = _open_mask(job, survey, placing) if job.given("MASK") else None
     dem = _open_dem(job, survey, placing) if job.given("DEM") else None
+    cells = cell_type(survey.stations, job.outputs[VALUE], placing)
     placing.update(1)
-    return survey, GridPlan(layout.spec, layout.max_distance, mask, dem, formats)
+    return survey, GridPlan(layout.spec, layout.max_distance, mask, dem, cells)
 
 
 def _check_request(job: Job, cell_size: float | None, region: Region | None) -> None:
@@ -74,7 +73,7 @@ def _check_request(job: Job, cell_size: float | None, region: Region | None) -> 
 
 def _open_mask(job: Job, survey: Survey, progress: Progress) -> PolygonMask:
     source = job.source("MASK")
-    to_grid = _transform(job, "MASK", source.sourceCrs(), survey.crs)
+    to_grid = _transform(job, "MASK", source.crs, survey.crs)
     return PolygonMask(source, to_grid, survey.frame.turn, progress)
 
 
@@ -84,10 +83,8 @@ def _open_dem(job: Job, survey: Survey, progress: Progress) -> Dem | None:
             tr("The DEM is not used, since {} is blank.").format(job.label("HEIGHT_FIELD"))
         )
         return None
-    layer = job.read("RasterLayer", "DEM")
-    if layer is None:
-        raise IsogalError(job.algorithm.invalidRasterError(job.parameters, "DEM"))
-    dem = Dem(open_raster(layer), _transform(job, "DEM", survey.crs, layer.crs()), progress)
+    source = job.raster("DEM")
+    dem = Dem(open_raster(source), _transform(job, "DEM", survey.crs, source.crs), progress)
     dem.compare(survey.x, survey.y, survey.stations.height)
     return dem
 

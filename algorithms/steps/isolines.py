@@ -4,10 +4,8 @@ from __future__ import annotations
 
 from contextlib import ExitStack
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
-from qgis.core import QgsCoordinateReferenceSystem
 
 from ...core.errors import IsogalError
 from ...core.isolines.contouring import Contouring
@@ -18,9 +16,11 @@ from ...core.quantiles import NORMAL
 from ...core.report.numbers import distance
 from ..job import Job
 from ..reading.error_field import error_field
-from ..reading.rasters import STANDARD_ERROR, Raster, open_raster, open_raster_file
+from ..reading.rasters import STANDARD_ERROR, Raster, open_raster
 from ..translation import tr
 from ..writing.isoline_layers import IsolineLayers
+from .grid import WrittenGrids
+from .grid_plan import ERROR, VALUE
 
 
 @dataclass(frozen=True)
@@ -61,12 +61,12 @@ def contour_inputs(job: Job, request: IsolineRequest, progress: Progress) -> str
 
 
 def contour_grids(
-    job: Job, request: IsolineRequest, value_path: Path, error_path: Path, progress: Progress
+    job: Job, request: IsolineRequest, grids: WrittenGrids, progress: Progress
 ) -> str:
     """This run's own grids, to OUTPUT_CONTOURS and OUTPUT_ZONES. Returns the verdict."""
     if not (job.outputs.wanted("OUTPUT_CONTOURS") or job.outputs.wanted("OUTPUT_ZONES")):
         return ""
-    with open_raster_file(value_path) as values, open_raster_file(error_path) as errors:
+    with grids.open(VALUE) as values, grids.open(ERROR) as errors:
         return _contour(job, request, values, errors, "OUTPUT_CONTOURS", progress)
 
 
@@ -93,10 +93,7 @@ def summarise(lines: list[Line], levels: Levels, unit: str, confidence: float | 
 
 
 def _open(job: Job, name: str, band: str) -> Raster:
-    layer = job.read("RasterLayer", name)
-    if layer is None:
-        raise IsogalError(job.algorithm.invalidRasterError(job.parameters, name))
-    return open_raster(layer, job.integer(band) or 1)
+    return open_raster(job.raster(name), job.integer(band) or 1)
 
 
 def _warn_of_input(values: Raster, progress: Progress) -> None:
@@ -131,8 +128,7 @@ def _contour(
         )
     elif not contouring.multiplier:
         progress.warn(tr("Every error is 0, so the zones have no width and none is written."))
-    crs = QgsCoordinateReferenceSystem.fromWkt(values.crs_wkt)
-    layers = IsolineLayers(lines_output, crs, request.confidence if is_known else None)
+    layers = IsolineLayers(lines_output, values.crs, request.confidence if is_known else None)
     parts = contouring.parts(drawing, with_zones=job.outputs.wanted("OUTPUT_ZONES"))
     return summarise(
         layers.write(job, parts, writing), contouring.levels, job.unit, layers.confidence

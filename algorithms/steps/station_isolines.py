@@ -17,9 +17,9 @@ from ..job import Job
 from ..reading.survey import Survey
 from ..translation import tr
 from ..writing.isoline_layers import IsolineLayers
-from ..writing.provenance import provenance_of
 from ..writing.vectors import write_layer
 from .isolines import summarise
+from .provenance import provenance_of
 
 _MOST_LINES_STORED = 2**31 - 1
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import numpy as np
 
@@ -21,11 +20,13 @@ from ...core.validation.overview import Overview, overview_of
 from ...core.validation.result import Validation, validate
 from ...core.validation.schemes import Scheme
 from ..job import Job
-from ..reading.rasters import Raster, open_raster_file
+from ..reading.rasters import Raster
 from ..reading.survey import Survey, read_other_groups
 from ..translation import tr
-from ..writing.provenance import provenance_of
 from ..writing.vectors import write_stations, write_table
+from .grid import WrittenGrids
+from .grid_plan import ERROR, VALUE
+from .provenance import provenance_of
 
 REPORT, RESIDUALS, JSON = "OUTPUT_REPORT", "OUTPUT_RESIDUALS", "OUTPUT_JSON"
 SURVEYS = "OUTPUT_SURVEYS"
@@ -41,7 +42,7 @@ def write_validation(
     *,
     scheme: Scheme | None = None,
     check_points: Survey | None = None,
-    grids: tuple[Path, Path] | None = None,
+    grids: WrittenGrids | None = None,
 ) -> Findings:
     """Write whichever of the three outputs are wanted, and set the job's verdict.
 
@@ -124,8 +125,8 @@ def _write_residuals(job: Job, survey: Survey, validation: Validation, progress:
     write_stations(job, RESIDUALS, survey.without(untested, ""), in_order, progress)
 
 
-def _overview_of_grids(survey: Survey, grids: tuple[Path, Path], progress: Progress) -> Overview:
-    with open_raster_file(grids[0]) as values, open_raster_file(grids[1]) as errors:
+def _overview_of_grids(survey: Survey, grids: WrittenGrids, progress: Progress) -> Overview:
+    with grids.open(VALUE) as values, grids.open(ERROR) as errors:
 
         def read(cells: Points) -> tuple[Floats, Floats]:
             x, y = survey.frame.from_ground(cells.easting, cells.northing)

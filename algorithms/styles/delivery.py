@@ -19,47 +19,60 @@ from qgis.PyQt.QtXml import QDomDocument
 
 from ...core.errors import IsogalError
 from ...core.progress import Progress
-from ..parameters.common import STYLE_KEY
+from ..formats import ALWAYS_IN_DEGREES
 from ..translation import tr
 from ..writing.destinations import Destination
+from ..writing.plan import Output
 from .catalogue import STACK, make_style
-from .storage import store_beside, store_in_geopackage
+from .loaded import refresh_layers
+from .storage import store_beside, store_in_database
 
 # QGIS holds only a pointer to each, so Python must keep them alive.
 _ARRIVALS: list[_Arrival] = []
 
 
 def deliver(
-    destination: Destination,
-    source: str,
-    unit: str,
-    context: QgsProcessingContext,
-    progress: Progress,
+    outputs: list[Output], unit: str, context: QgsProcessingContext, progress: Progress
 ) -> None:
-    if destination.definition.type() == "fileDestination":
-        return
-    name = destination.definition.metadata().get(STYLE_KEY, "")
-    style = None
-    try:
-        if name and not (destination.request and destination.request.useRemapping()):
-            style = make_style(name, source, destination.location.path is not None, unit, context)
-            _store(destination, style)
-    except (IsogalError, OSError) as error:
-        progress.warn(
-            tr("{} was written, but its style was not saved: {}").format(destination.label, error)
-        )
-    if destination.request and destination.request.destinationProject:
-        _load_on_completion(destination, source, _Arrival(style, STACK.index(name)), context)
+    layers = [one for one in outputs if one.destination.definition.type() != "fileDestination"]
+    for output in layers:
+        destination, place = output.destination, output.destination.place
+        source, style = output.layer_id or destination.text, None
+        if place.is_on_server:
+            source = QgsProcessingUtils.encodeProviderKeyAndUri(place.provider, place.uri)
+        try:
+            if destination.style and not destination.appends:
+                style = make_style(destination.style, source, place, unit, context)
+            if style is not None and _has_own_style(destination, style):
+                style = None
+                progress.note(tr("{} keeps the style that you saved.").format(destination.label))
+        except (IsogalError, OSError) as error:
+            doubt = tr("{} was written, but its style was not saved: {}")
+            progress.warn(doubt.format(destination.label, error))
+        if destination.is_table_of_file and "|layername=" in source:
+            kept = tr("Wrote the table {} of {}; all else in that file was kept.")
+            progress.note(kept.format(place.table, place.path))
+        if destination.request and destination.request.destinationProject:
+            arrival = _Arrival(style, STACK.index(destination.style), _unrecorded_crs(output))
+            _load_on_completion(destination, source, arrival, context)
+    refresh_layers(context.project(), [one.destination.place for one in layers])
 
 
-def _store(destination: Destination, style: QDomDocument | None) -> None:
-    path = destination.location.path
-    if path is None or style is None:
-        return
-    if path.suffix.lower() == ".gpkg" and destination.definition.type() == "sink":
-        store_in_geopackage(path, destination.location.table, style)
-    else:
-        store_beside(path, style)
+def _unrecorded_crs(output: Output) -> Any:
+    """The CRS to assign on loading, where the file may give none or only a likeness of it."""
+    kind = output.destination.format
+    is_vague = kind and not kind.keeps_any_crs and kind.driver not in ALWAYS_IN_DEGREES
+    return output.crs if is_vague else None
+
+
+def _has_own_style(destination: Destination, style: QDomDocument) -> bool:
+    """Store ours with the data, where that overwrites nobody's."""
+    place = destination.place
+    if place.path is None:
+        return False
+    if destination.is_table_of_file:
+        return store_in_database(place.path, place.table, style)
+    return store_beside(place.path, style)
 
 
 def _load_on_completion(
@@ -83,16 +96,19 @@ def _load_on_completion(
 class _Arrival(QgsProcessingLayerPostProcessorInterface):
     """Runs on the main thread, once its layer is in the project."""
 
-    def __init__(self, style: QDomDocument | None, rank: int) -> None:
+    def __init__(self, style: QDomDocument | None, rank: int, crs: Any) -> None:
         super().__init__()
-        self.style, self.rank = style, rank
+        self.style, self.rank, self.crs = style, rank, crs
         self.layer_id = ""
         self.run: frozenset[str] = frozenset()
 
     def postProcessLayer(
         self, layer: QgsMapLayer, context: QgsProcessingContext, feedback: Any
     ) -> None:
-        if self.style is not None:
+        if self.crs is not None and layer.isSpatial():
+            layer.setCrs(self.crs)
+        has_own = layer.providerType() == "postgres" and layer.loadDefaultStyle()[1]
+        if self.style is not None and not has_own:
             layer.importNamedStyle(self.style)
             layer.emitStyleChanged()
             layer.triggerRepaint()

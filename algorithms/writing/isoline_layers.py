@@ -15,8 +15,9 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
 from ...core.isolines.lines import Isolines, Line
 from ...core.isolines.zones import Zone
 from ...core.progress import Progress
+from ..formats import DXF
 from ..job import Job
-from .vectors import write_layer
+from .vectors import write_drawing, write_layer
 
 Shape = TypeVar("Shape", Line, Zone)
 
@@ -40,12 +41,20 @@ class IsolineLayers:
                 lines.extend(part.lines)
                 zones.extend(part.zones if job.outputs.wanted("OUTPUT_ZONES") else [])
             first, second = progress.split(sum(lines.sizes), sum(zones.sizes))
-            for name, kind, wkb, columns in (
-                (self.lines_output, _LINE, lines.wkb(first), self._line_columns(lines)),
-                ("OUTPUT_ZONES", _POLYGONS, zones.wkb(second), self._zone_columns(zones)),
-            ):
-                write_layer(job, name, kind, self.crs, wkb, columns, progress.cancel_only())
+            name, crs, quiet = self.lines_output, self.crs, progress.cancel_only()
+            if name in job.outputs and job.outputs[name].destination.format == DXF:
+                levels, layers = lines.column("level", float), [*map(self._cad_layer, lines.shapes)]
+                write_drawing(job, name, crs, lines.wkb(first), levels, layers, quiet)
+            else:
+                columns = self._line_columns(lines)
+                write_layer(job, name, _LINE, crs, lines.wkb(first), columns, quiet)
+            columns = self._zone_columns(zones)
+            write_layer(job, "OUTPUT_ZONES", _POLYGONS, crs, zones.wkb(second), columns, quiet)
         return lines.shapes
+
+    def _cad_layer(self, line: Line) -> str:
+        is_uncertain = self.confidence is not None and not line.is_reliable
+        return "CONTOUR" + "_INDEX" * bool(line.is_index) + "_UNCERTAIN" * is_uncertain
 
     def _line_columns(self, lines: _Spool[Line]) -> dict[str, Any]:
         is_unknown = self.confidence is None

@@ -1,13 +1,15 @@
-"""Write rows to wherever a vector output was sent: a file, a memory layer or a database."""
+"""Write rows to a vector output's staged file, or to its memory layer."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from osgeo import gdal
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
@@ -22,11 +24,12 @@ from qgis.PyQt import sip
 
 from ...core.errors import IsogalError
 from ...core.progress import Progress
+from ..formats import GEOPACKAGE, SQLITE, Format
 from ..gdal_errors import gdal_checked
 from ..job import Job
 from ..translation import tr
+from .destinations import Destination
 from .fields import free_names
-from .geopackage import open_vectors
 
 Row = tuple["QgsGeometry | None", list[Any]]
 
@@ -35,9 +38,9 @@ _BATCH_VERTICES = 500_000
 _SHAPEFILE_NAME_BYTES = 10
 _FORMULA = re.compile(r"\s*(?:[=+@-]|of:=)|[\t\r]")
 _NUMBER = re.compile(r"\s*[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?\s*")
-_LAYER_OPTIONS = {"CSV": ["GEOMETRY=AS_WKT", "CREATE_CSVT=YES"]}
-# QGIS's own names for the formats that share a driver with .shp and with .tab.
-_SECOND_FORMATS = {".dbf": "DBF file", ".mif": "MapInfo MIF"}
+_SPREADSHEETS = ("CSV", "ODS")
+_RESERVED = {"CSV": ["WKT"], "SQLite": ["ogc_fid"]}
+_IN_ANY_ENCODING = ("CSV", "ESRI Shapefile", "DBF file", "MapInfo File", "MapInfo MIF")
 # Formats whose features can be counted afterwards, to catch a write that failed in silence.
 _COUNTABLE = ("GPKG", "ESRI Shapefile", "GeoJSON", "FlatGeobuf", "CSV", "SQLite")
 
@@ -52,94 +55,84 @@ class Schema:
     crs: QgsCoordinateReferenceSystem
     keeps_key: bool = False  # a copied "fid" is unique and in order, so it can stay the key
 
+    @property
+    def has_geometry(self) -> bool:
+        return bool(self.geometry_type != QgsWkbTypes.Type.NoGeometry)
+
 
 def write_rows(
     job: Job, name: str, schema: Schema, rows: Iterable[Row], count: int, progress: Progress
 ) -> None:
-    path = job.outputs.path(name)
-    if path is not None:
-        _write_file(job, name, path, schema, rows, count, progress)
+    output = job.outputs[name]
+    destination, output.crs = output.destination, schema.crs
+    if output.staged is not None:
+        _write_file(job, destination, output.staged, schema, rows, count, progress)
         return
     fields = _fields(schema, "", progress)
-    batches = _batches(rows, fields, count, progress)
-    if job.outputs.destinations[name].text.startswith("memory:"):
-        layer_id = _fill_sink(job, name, schema, fields, batches)
-        job.outputs.defer(name, lambda: layer_id)
-    else:
-        held = list(batches)
-        job.outputs.defer(name, lambda: _fill_sink(job, name, schema, fields, held))
-
-
-def _fill_sink(
-    job: Job, name: str, schema: Schema, fields: QgsFields, batches: Iterable[list[QgsFeature]]
-) -> str:
-    destination = job.outputs.destinations[name]
-    request = destination.request
-    # Without the request, QGIS does not load the layer of a run that later fails.
-    target = request if request and request.useRemapping() else destination.text
-    sink, layer_id = job.algorithm.parameterAsSink(
-        {name: target}, name, job.context, fields, schema.geometry_type, schema.crs
+    # Without the dialog's request, QGIS does not load the layer of a run that later fails.
+    sink, output.layer_id = job.algorithm.parameterAsSink(
+        {name: destination.text}, name, job.context, fields, schema.geometry_type, schema.crs
     )
-    if sink is None:
-        raise IsogalError(job.algorithm.invalidSinkError(job.parameters, name))
-    _add(sink, batches, destination.label)
-    return layer_id
+    _add(sink, _batches(rows, fields, count, progress), destination.label)
 
 
 def _write_file(
     job: Job,
-    name: str,
+    destination: Destination,
     path: Path,
     schema: Schema,
     rows: Iterable[Row],
     count: int,
     progress: Progress,
 ) -> None:
-    destination = job.outputs.destinations[name]
-    driver = QgsVectorFileWriter.driverForExtension(path.suffix)
-    fields = _fields(schema, driver, progress)
-    if driver in ("CSV", "ODS"):
-        rows = ((geometry, [*map(_inert, values)]) for geometry, values in rows)
+    kind, label = destination.format or GEOPACKAGE, destination.label
+    fields = _fields(schema, kind.driver, progress)
     options = QgsVectorFileWriter.SaveVectorOptions()
-    options.driverName = _SECOND_FORMATS.get(path.suffix.lower(), driver)
-    options.fileEncoding = "UTF-8"
-    options.layerName = destination.location.table or path.stem
-    options.layerOptions = _layer_options(driver, fields, schema)
+    options.driverName, options.fileEncoding = kind.driver, "UTF-8"
+    options.layerName = destination.place.table if destination.is_table_of_file else path.stem
+    keeps_key = schema.keeps_key and destination.format == GEOPACKAGE
+    options.layerOptions = _layer_options(kind, fields, schema.has_geometry, keeps_key)
+    if kind.driver in _SPREADSHEETS:
+        rows = ((geometry, [*map(_inert, values)]) for geometry, values in rows)
+    # "System" is the dialog's default, and no choice: on Windows it would lose most letters.
+    encoding = destination.option("fileEncoding")
+    if kind.driver in _IN_ANY_ENCODING and encoding.lower() not in ("", "system", "utf-8"):
+        options.fileEncoding, rows = encoding, _encodable(rows, encoding, label)
     writer = QgsVectorFileWriter.create(
         str(path), fields, schema.geometry_type, schema.crs, job.context.transformContext(), options
     )
     if writer.hasError():
-        raise _unwritten(destination.label, writer.errorMessage())
+        raise _unwritten(label, writer.errorMessage())
     # Some drivers report a full disk to GDAL alone, and tell QGIS that all is well.
-    with gdal_checked(tr("{} could not be written").format(destination.label), _cure()):
+    with gdal_checked(tr("{} could not be written").format(label), _cure()):
         try:
-            written = _add(writer, _batches(rows, fields, count, progress), destination.label)
+            written = _add(writer, _batches(rows, fields, count, progress), label)
         finally:
             # Only its destructor closes the file, and a traceback would keep it alive.
             sip.delete(writer)
-    misnamed = path.with_name(f"{path.name}.json")  # QGIS 3.22 does this to .geojsonl
-    if misnamed.exists():
-        misnamed.replace(path)
-    if not path.exists() or (driver in _COUNTABLE and written and _stored_count(path) != written):
-        raise _unwritten(destination.label, tr("the file is incomplete"))
+    if not path.exists():  # QGIS adds the driver's usual extension to a rarer one.
+        for misnamed in path.parent.iterdir():
+            misnamed.replace(path)
+    if not path.exists() or (kind.driver in _COUNTABLE and written and _count(path) != written):
+        raise _unwritten(label, tr("the file is incomplete"))
 
 
-def _layer_options(driver: str, fields: QgsFields, schema: Schema) -> list[str]:
-    if driver == "GPKG":
-        key, geometry = free_names(["fid", "geom"], fields.names())
-        return [f"FID={'fid' if schema.keeps_key else key}", f"GEOMETRY_NAME={geometry}"]
-    if driver == "FlatGeobuf":
-        return ["SPATIAL_INDEX=NO"]  # the index reorders the rows and refuses empty ones
-    if driver == "CSV" and schema.geometry_type == QgsWkbTypes.Type.NoGeometry:
-        return ["CREATE_CSVT=YES"]
-    return _LAYER_OPTIONS.get(driver, [])
+def _layer_options(
+    kind: Format, fields: QgsFields, has_geometry: bool, keeps_key: bool
+) -> list[str]:
+    if kind in (GEOPACKAGE, SQLITE):
+        usual = ["fid", "geom"] if kind == GEOPACKAGE else ["ogc_fid", "GEOMETRY"]
+        key, geometry = free_names(usual, fields.names())
+        return [*kind.options, f"FID={'fid' if keeps_key else key}", f"GEOMETRY_NAME={geometry}"]
+    return [*kind.options, *["GEOMETRY=AS_WKT"] * (kind.driver == "CSV" and has_geometry)]
 
 
 def _fields(schema: Schema, driver: str, progress: Progress) -> QgsFields:
-    limit = _SHAPEFILE_NAME_BYTES if driver == "ESRI Shapefile" else None
-    clean = _inert if driver in ("CSV", "ODS") else str
-    added = free_names((clean(field.name()) for field in schema.added), [], limit)
-    copied = free_names((clean(field.name()) for field in schema.copied), added, limit)
+    limit = _SHAPEFILE_NAME_BYTES if driver in ("ESRI Shapefile", "DBF file") else None
+    clean = _inert if driver in _SPREADSHEETS else str
+    taken = _RESERVED.get(driver, [])
+    added = free_names((clean(field.name()) for field in schema.added), taken, limit)
+    copied = free_names((clean(field.name()) for field in schema.copied), taken + added, limit)
     fields, renamed = QgsFields(), []
     for original, name in zip([*schema.copied, *schema.added], [*copied, *added]):
         field = QgsField(original)
@@ -161,6 +154,21 @@ def _inert(value: Any) -> Any:
     if isinstance(value, str) and _FORMULA.match(value) and not _NUMBER.fullmatch(value):
         return "'" + value
     return value
+
+
+def _encodable(rows: Iterable[Row], encoding: str, label: str) -> Iterator[Row]:
+    """Qt would write a question mark for each letter that the encoding lacks."""
+    for row in rows:
+        try:
+            with suppress(LookupError):  # an encoding that Qt knows and Python does not
+                "".join(value for value in row[1] if isinstance(value, str)).encode(encoding)
+        except UnicodeError as error:
+            raise IsogalError(
+                tr("The encoding {} of {} has no “{}”. Choose UTF-8.").format(
+                    encoding, label, error.args[1][error.args[2]]
+                )
+            ) from None
+        yield row
 
 
 def _batches(
@@ -196,9 +204,11 @@ def _add(sink: QgsFeatureSink, batches: Iterable[list[QgsFeature]], label: str) 
     return written
 
 
-def _stored_count(path: Path) -> int:
-    dataset = open_vectors(path)
-    return dataset.GetLayer(0).GetFeatureCount() if dataset and dataset.GetLayerCount() else 0
+def _count(path: Path) -> int:
+    with suppress(RuntimeError, AttributeError):  # GDAL's two ways to say that it cannot be opened
+        dataset = gdal.OpenEx(str(path), gdal.OF_VECTOR)
+        return int(dataset.GetLayer(0).GetFeatureCount())
+    return 0
 
 
 def _unwritten(label: str, reason: str) -> IsogalError:

@@ -2,25 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from itertools import repeat
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from qgis.core import (
     QgsCoordinateReferenceSystem,
-    QgsFeatureRequest,
+    QgsFeature,
     QgsGeometry,
     QgsPoint,
     QgsWkbTypes,
 )
 
 from ...core.arrays import Floats, Indices
-from ...core.errors import IsogalError
 from ...core.progress import Progress
 from ..job import Job
-from ..reading.points import features_of, plain_geopackage
-from ..translation import tr
+from ..reading.sources import VectorSource
 from .fields import Columns, column_field, column_values
 from .sinks import Row, Schema, write_rows
 
@@ -41,6 +40,27 @@ def write_layer(
     multi = QgsWkbTypes.isMultiType(geometry_type)
     geometries = (_from_wkb(shape, multi) for shape in wkb)
     _write_new(job, name, geometry_type, crs, geometries, columns, progress)
+
+
+def write_drawing(
+    job: Job,
+    name: str,
+    crs: QgsCoordinateReferenceSystem,
+    wkb: Iterable[bytes],
+    heights: Floats,
+    layers: list[str],
+    progress: Progress,
+) -> None:
+    """Lines for CAD, which has no fields: each at its height, on a named layer."""
+
+    def lines() -> Iterator[QgsGeometry]:
+        for shape, height in zip(wkb, heights.tolist()):
+            line = _from_wkb(shape, False)
+            line.get().addZValue(height)
+            yield line
+
+    columns = {"Layer": np.array(layers, str)}
+    _write_new(job, name, QgsWkbTypes.Type.LineStringZ, crs, lines(), columns, progress)
 
 
 def write_points(
@@ -74,15 +94,15 @@ def write_extended(
     source = job.source(source_name)
     added = dict(zip(feature_ids.tolist(), _records(columns)))
     blank = (None,) * len(columns)
-    rows = (
-        (feature.geometry(), [*feature.attributes(), *added.get(feature.id(), blank)])
-        for feature in features_of(source, QgsFeatureRequest())
-    )
-    keeps_key = plain_geopackage(job, source_name) is not None
-    schema = Schema(
-        list(source.fields()), _fields(columns), source.wkbType(), source.sourceCrs(), keeps_key
-    )
-    write_rows(job, name, schema, rows, source.featureCount(), progress)
+    schema, copied = _extended(job, name, source, columns, source.geometry_type, source.crs)
+
+    def rows() -> Iterator[Row]:
+        for feature in source.features():
+            yield feature.geometry(), [*copied(feature), *added.pop(feature.id(), blank)]
+        if added:
+            raise source.changed()
+
+    write_rows(job, name, schema, rows(), source.count, progress)
 
 
 def write_stations(
@@ -97,21 +117,37 @@ def write_stations(
     readings: dict[int, list[int]] = {}
     for reading, feature_id in enumerate(survey.feature_ids.tolist()):
         readings.setdefault(feature_id, []).append(reading)
+    schema, copied = _extended(job, name, source, columns, QgsWkbTypes.Type.Point, survey.crs)
+    schema = replace(schema, keeps_key=schema.keeps_key and len(readings) == len(x))
 
     def rows() -> Iterator[Row]:
-        for feature in features_of(source, QgsFeatureRequest()):
+        for feature in source.features():
             for at in readings.pop(feature.id(), ()):
-                yield QgsGeometry(QgsPoint(x[at], y[at])), [*feature.attributes(), *added[at]]
+                yield QgsGeometry(QgsPoint(x[at], y[at])), [*copied(feature), *added[at]]
         if readings:
-            raise IsogalError(
-                tr("The layer {} changed during the run. Run again.").format(survey.layer_name)
-            )
+            raise source.changed()
 
-    keeps_key = len(readings) == len(x) and plain_geopackage(job, survey.parameter) is not None
-    schema = Schema(
-        list(source.fields()), _fields(columns), QgsWkbTypes.Type.Point, survey.crs, keeps_key
-    )
     write_rows(job, name, schema, rows(), len(x), progress)
+
+
+def _extended(
+    job: Job,
+    name: str,
+    source: VectorSource,
+    columns: Columns,
+    geometry_type: Any,
+    crs: QgsCoordinateReferenceSystem,
+) -> tuple[Schema, Callable[[QgsFeature], list[Any]]]:
+    """The output's schema, and what it takes from each feature."""
+    fields, kind = list(source.fields), job.outputs[name].destination.format
+    keeps_key = source.is_plain_geopackage and [key.lower() for key in source.keys] == ["fid"]
+    schema = Schema(fields, _fields(columns), geometry_type, crs, keeps_key)
+    # GDAL offers a CSV file's geometry as a field too, and the output gets a column of its own.
+    at = source.fields.lookupField("WKT")
+    if at < 0 or not (kind and kind.driver == source.storage == "CSV"):
+        return schema, QgsFeature.attributes
+    del fields[at]
+    return schema, lambda feature: feature.attributes()[:at] + feature.attributes()[at + 1 :]
 
 
 def _write_new(

@@ -3,6 +3,7 @@
 import gc
 import os
 import sys
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -33,6 +34,15 @@ def plugin(tmp_path_factory):
     qgis_core.QgsProject.instance().clear()
     gc.collect()
     application.exitQgis()
+
+
+@pytest.fixture(autouse=True)
+def kept_results(tmp_path_factory, monkeypatch):
+    """The system's temporary folder, where a run that cannot be saved leaves its results."""
+    folder = tmp_path_factory.getbasetemp() / "system"
+    folder.mkdir(exist_ok=True)
+    monkeypatch.setattr(tempfile, "tempdir", str(folder))
+    return folder
 
 
 @pytest.fixture

@@ -300,3 +300,25 @@ def test_a_dummy_within_the_range_of_the_values_is_pointed_out():
 def test_the_anomaly_is_refused_as_its_own_error():
     with pytest.raises(QgsProcessingException, match="both as the anomaly and as its error"):
         estimated(points(X, Y, g=G + 50), ERROR_FIELD="g")
+
+
+@pytest.mark.parametrize("name", ["memory", "a.gpkg", "a.shp"])
+def test_the_anomaly_may_be_the_points_z(tmp_path, name):
+    x, y, g = scattered()
+    shapes = [f"POINT Z ({east} {north} {z})" for east, north, z in zip(x, y, g)]
+    layer = features([*shapes, None], "PointZ", other=[0] * (len(g) + 1))
+    source = layer if name == "memory" else saved(layer, tmp_path / name)
+    quick = {"METHOD": 1, "POINTS": survey(5, seed=3)}
+    expected = column(run("predict", INPUT=survey(), FIELD="g", **quick)["OUTPUT"], "estimate")
+    for field in ({}, {"FIELD": "other"}):
+        found = run("predict", INPUT=source, USE_Z=True, **field, **quick)["OUTPUT"]
+        assert column(found, "estimate") == pytest.approx(expected)
+    checked = {"SCHEME": 3, "CHECK_POINTS": source, "OUTPUT_RESIDUALS": "memory:"}
+    residuals = run("validate", INPUT=source, USE_Z=True, METHOD=1, **checked)["OUTPUT_RESIDUALS"]
+    assert np.abs(column(residuals, "residual")).max() < 0.5
+
+
+@pytest.mark.parametrize(("use_z", "message"), [(True, "have no Z"), (False, "FIELD.*USE_Z")])
+def test_without_a_field_the_points_need_a_z(use_z, message):
+    with pytest.raises(QgsProcessingException, match=message):
+        run("grid", INPUT=survey(), USE_Z=use_z)

@@ -1,55 +1,15 @@
 """Vector formats, and the promise that a run which fails changes nothing on disk."""
 
 import csv
-import resource
-import signal
-from contextlib import contextmanager
 
 import pytest
-from osgeo import ogr
+from output_support import QUICK, X, Y, contents, files_limited_to, predict, table, tables
 from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
-    QgsProcessingOutputLayerDefinition,
-    QgsProperty,
-    QgsRemappingSinkDefinition,
     QgsVectorLayer,
 )
-from qgis_support import Log, column, opened, points, run, saved, scattered, survey, values
-
-X, Y, _ = scattered(3, seed=1)
-QUICK = {"FIELD": "g", "METHOD": 1, "CALIBRATE": False}
-
-
-def predict(output, at=None, log=None, stations=None):
-    parameters = {"INPUT": stations or survey(40), "POINTS": at or points(X, Y), **QUICK}
-    return run("predict", log, OUTPUT=str(output), **parameters)["OUTPUT"]
-
-
-def table(path, name):
-    return f"ogr:dbname='{path}' table=\"{name}\" (geom)"
-
-
-def contents(folder):
-    return {path.name: path.is_file() and path.read_bytes() for path in folder.iterdir()}
-
-
-def tables(path):
-    dataset = ogr.Open(str(path))
-    return {one.GetName(): len(one) for one in dataset if one.GetName() != "layer_styles"}
-
-
-@contextmanager
-def files_limited_to(size):
-    """A write past this size fails as it would on a full disk."""
-    handler = signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
-    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (size, limits[1]))
-    try:
-        yield
-    finally:
-        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
-        signal.signal(signal.SIGXFSZ, handler)
+from qgis_support import Log, column, opened, points, run, saved, survey, values
 
 
 @pytest.mark.parametrize(
@@ -199,16 +159,6 @@ def test_cancelling_at_any_stage_changes_no_file(tmp_path):
         assert contents(tmp_path) == before
 
 
-def test_a_failure_while_saving_puts_every_file_back(tmp_path):
-    run("anomalymap", INPUT=survey(40), **QUICK, **map_outputs(tmp_path))
-    (tmp_path / "broken.gpkg").write_text("not a database")
-    before = contents(tmp_path)
-    outputs = {**map_outputs(tmp_path), "OUTPUT_RESIDUALS": table(tmp_path / "broken.gpkg", "r")}
-    with pytest.raises(QgsProcessingException, match="Cannot add the table r"):
-        run("anomalymap", INPUT=survey(50), **QUICK, **outputs)
-    assert contents(tmp_path) == before
-
-
 @pytest.mark.parametrize("name", ["a.gpkg", "a.shp", "table"])
 def test_an_output_that_is_open_in_qgis_is_replaced(tmp_path, project, name):
     output = table(tmp_path / "db.gpkg", "out") if name == "table" else tmp_path / name
@@ -230,20 +180,6 @@ def test_a_delimited_text_layer_is_read_and_not_overwritten(tmp_path):
     assert column(predict("memory:", stations=layer), "estimate") == pytest.approx(1.5)
     with pytest.raises(QgsProcessingException, match="would overwrite"):
         predict(path, stations=layer)
-
-
-def test_appending_to_an_existing_layer(tmp_path):
-    existing = opened(predict(tmp_path / "a.gpkg"))
-    remapping = QgsRemappingSinkDefinition()
-    remapping.setDestinationFields(existing.fields())
-    remapping.setDestinationWkbType(existing.wkbType())
-    remapping.setDestinationCrs(existing.crs())
-    remapping.addMappedField("estimate", QgsProperty.fromField("estimate"))
-    request = QgsProcessingOutputLayerDefinition(existing.source())
-    request.setRemappingDefinition(remapping)
-    run("predict", INPUT=survey(40), POINTS=points(X, Y), **QUICK, OUTPUT=request)
-    estimates = values(tmp_path / "a.gpkg", "estimate")
-    assert estimates[:3] == estimates[3:]
 
 
 @pytest.mark.parametrize("name", ["a.dxf", "a.gpx", "a.txt"])

@@ -6,8 +6,10 @@ import resource
 import numpy as np
 import pytest
 from isogal.algorithms.reading.rasters import open_raster, open_raster_file
+from isogal.algorithms.reading.sources import RasterSource
 from isogal.core import IsogalError
 from osgeo import gdal
+from output_support import contents
 from qgis.core import QgsProcessingException, QgsRasterLayer, QgsRasterRange
 from qgis_support import Log, raster, run, saved, survey
 
@@ -15,10 +17,6 @@ from qgis_support import Log, raster, run, saved, survey
 def grid(output, log=None, **parameters):
     options = {"FIELD": "g", "METHOD": 1, "CELL_SIZE": 500, "MAX_DISTANCE": 1000, **parameters}
     return run("grid", log, INPUT=survey(), OUTPUT=str(output), **options)["OUTPUT"]
-
-
-def contents(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir()}
 
 
 @pytest.fixture(params=["returns", "raises"])
@@ -125,7 +123,7 @@ def test_every_kind_of_nodata_reads_as_nan(tmp_path):
     gdal.Translate(str(tmp_path / "b.tif"), str(tmp_path / "a.tif"), noData=-9999)
     layer = QgsRasterLayer(str(tmp_path / "b.tif"))
     layer.dataProvider().setUserNoDataValue(1, [QgsRasterRange(0.1, 0.1)])
-    with open_raster(layer) as read:
+    with open_raster(RasterSource(layer)) as read:
         np.testing.assert_array_equal(read.read(), [[0, *[np.nan] * 6, 5]])
         assert read.quantiles.multiplier(95) == pytest.approx(1.96, abs=1e-3)
 

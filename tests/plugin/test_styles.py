@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 from algorithm_cases import output_files
-from qgis.core import QgsRasterLayer, QgsRenderContext
+from osgeo import gdal
+from qgis.core import QgsExpression, QgsExpressionContext, QgsRasterLayer, QgsRenderContext
 from qgis_support import opened, points, run, saved, scattered, survey
 
 X, Y, G = scattered()
@@ -100,3 +101,11 @@ def test_a_namesakes_style_is_left_alone(tmp_path):
     (tmp_path / "map.qml").write_text("<qgis/>")
     run("grid", INPUT=source, **QUICK, OUTPUT=str(tmp_path / "map.tif"))
     assert (tmp_path / "map.qml").read_text() == "<qgis/>"
+
+
+def test_a_rasters_unit_stays_text_in_the_legend(tmp_path):
+    path = run("grid", INPUT=survey(), **QUICK, OUTPUT=str(tmp_path / "a.tif"))["OUTPUT"]
+    gdal.Open(path, gdal.GA_Update).SetMetadataItem("ISOGAL_UNIT", "[% 6*7 %]")
+    lines = run("contours", INPUT=path, INTERVAL=5)["OUTPUT"]
+    label = lines.renderer().legendSymbolItems()[0].label()
+    assert "6*7" in QgsExpression.replaceExpressionText(label, QgsExpressionContext())

@@ -165,6 +165,8 @@ def test_the_map_fits_once_and_ends_with_its_verdict(inputs):
     assert "mGal" in verdict and "interval" in verdict.lower() and len(verdict) < 1200
 
 
+# QGIS can leave a batch's next task queued for ever, with its own algorithms too (qgis/QGIS#53806).
+STILL_QUEUED = 75
 BATCH = """
 import faulthandler, os, sys, time
 faulthandler.dump_traceback_later(240, exit=True)  # a hang then shows where each thread stands
@@ -190,10 +192,16 @@ for row, field in enumerate(("anomaly", "height")):
     output.setValue(os.path.join(sys.argv[2], field + ".tif"))
 cancel = dialog.cancelButton()
 dialog.runAlgorithm()
+moved = time.monotonic()
 # Newer QGIS runs the rows as tasks, and 3.44 deletes a hidden dialog once they are done.
 while not sip.isdeleted(cancel) and cancel.isEnabled():
     application.processEvents()
     time.sleep(0.05)
+    tasks = application.taskManager().tasks()
+    if not tasks or any(task.status() != task.TaskStatus.Queued for task in tasks):
+        moved = time.monotonic()
+    if time.monotonic() - moved > 10:
+        os._exit(75)
 os._exit(0)
 """
 
@@ -201,7 +209,10 @@ os._exit(0)
 def test_the_batch_dialog_runs_each_row(inputs, tmp_path):
     """In a process of its own, since widgets need an application with a GUI."""
     command = [sys.executable, "-c", BATCH, inputs["grid"]["INPUT"], str(tmp_path)]
-    ended = subprocess.run(command, capture_output=True, text=True, timeout=300)
+    for _ in range(3):
+        ended = subprocess.run(command, capture_output=True, text=True, timeout=300)
+        if ended.returncode != STILL_QUEUED:
+            break
     assert ended.returncode == 0, ended.stderr
     for field in ("anomaly", "height"):
         single = run("grid", **{**inputs["grid"], "FIELD": field})["OUTPUT"]

@@ -1,25 +1,50 @@
-"""Write a Float32 raster a tile at a time, in memory that does not grow with its cells."""
+"""Write a raster a tile at a time, in memory that does not grow with its cells."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from contextlib import AbstractContextManager, suppress
+from contextlib import AbstractContextManager, ExitStack, suppress
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from osgeo import gdal
+from qgis.core import QgsCoordinateReferenceSystem
 
 from ...core.arrays import Floats
 from ...core.errors import IsogalError
-from ...core.gridding import GridSpec
+from ...core.gridding.spec import TILE_SIZE, GridSpec
 from ...core.progress import Progress
-from ..gdal_errors import gdal_checked
+from ...core.stations import Stations
+from ..formats import GEOTIFF, GXF
+from ..gdal_errors import close, gdal_checked
 from ..reading.rasters import QUANTITY, UNIT
+from ..reading.reprojection import crs_wkt
 from ..translation import tr
-from .raster_formats import GEOTIFF, RasterFormat
+from .gxf import write_gxf
+from .plan import Output
 
 # -9999 is a real anomaly in µGal, and -3.4e38 does not survive formats with a text header.
 NODATA = -1e9
+_TILES = ("TILED=YES", f"BLOCKXSIZE={TILE_SIZE}", f"BLOCKYSIZE={TILE_SIZE}")
+# Float32 serves while its step is under these shares of the values' range and of their error.
+_OF_RANGE, _OF_ERROR = 1e-5, 0.1
+
+
+def cell_type(stations: Stations, output: Output, progress: Progress) -> type:
+    """Float64 where Float32 would round off what was measured, as with absolute gravity."""
+    step = float(np.spacing(np.float32(min(np.abs(stations.value).max(), 1e38))))
+    spread, error = np.ptp(stations.value), np.sqrt(np.median(stations.variance))
+    if not (0 < _OF_RANGE * spread < step or 0 < _OF_ERROR * error < step):
+        return np.float32
+    if output.destination.format and not output.destination.format.keeps_doubles:
+        progress.warn(
+            tr(
+                "QGIS holds the cells of {} to seven digits, in steps of {:.2g}, which is coarse "
+                "for these values. Write a GeoTIFF, or take a constant off the values."
+            ).format(Path(output.destination.text).name, step)
+        )
+    return np.float64
 
 
 class Statistics:
@@ -28,9 +53,11 @@ class Statistics:
     def __init__(self) -> None:
         self.count, self.mean, self.squares = 0, 0.0, 0.0
         self.least, self.most = np.inf, -np.inf
+        self.digits = 6  # worth showing
 
     def add(self, values: Floats) -> None:
         if len(values):
+            self.digits = 6 if values.dtype == np.float32 else 12
             self.least = min(self.least, float(values.min()))
             self.most = max(self.most, float(values.max()))
             mean = float(values.mean(dtype=np.float64))
@@ -48,17 +75,24 @@ class RasterWriter(AbstractContextManager["RasterWriter"]):
     """A tiled GeoTIFF, which is whole once `finish` returns."""
 
     def __init__(
-        self, path: Path, label: str, spec: GridSpec, crs_wkt: str, metadata: Mapping[str, str]
+        self,
+        path: Path,
+        label: str,
+        spec: GridSpec,
+        crs: QgsCoordinateReferenceSystem,
+        metadata: Mapping[str, str],
+        cell_type: type = np.float32,
     ) -> None:
         self.path, self.label = path, label
-        self._cells = spec.cells
+        self._cells, self._type = spec.cells, cell_type
+        kind = gdal.GDT_Float32 if cell_type == np.float32 else gdal.GDT_Float64
         self._statistics = Statistics()
         with _checked(label):
             self._dataset = gdal.GetDriverByName(GEOTIFF.driver).Create(
-                str(path), spec.columns, spec.rows, 1, gdal.GDT_Float32, list(GEOTIFF.options)
+                str(path), spec.columns, spec.rows, 1, kind, [*_TILES, *GEOTIFF.options]
             )
             self._dataset.SetGeoTransform(spec.geotransform)
-            self._dataset.SetProjection(crs_wkt)
+            self._dataset.SetProjection(crs_wkt(crs))
             self._dataset.SetMetadata(dict(metadata))
             band = self._dataset.GetRasterBand(1)
             band.SetNoDataValue(NODATA)
@@ -73,7 +107,7 @@ class RasterWriter(AbstractContextManager["RasterWriter"]):
 
     def write(self, rows: slice, columns: slice, values: Floats) -> None:
         """NaN becomes nodata."""
-        cells = values.astype(np.float32)
+        cells: Floats = values.astype(self._type)
         blank = np.isnan(cells)
         self._statistics.add(cells[~blank])
         cells[blank] = NODATA
@@ -96,28 +130,49 @@ class RasterWriter(AbstractContextManager["RasterWriter"]):
 
     def _close(self) -> None:
         dataset, self._dataset = self._dataset, None
-        _close(dataset)
+        close(dataset)
 
 
-def convert(source: Path, target: Path, kind: RasterFormat, label: str, progress: Progress) -> None:
-    """Copy a finished GeoTIFF into another format."""
+def geotiff_path(output: Output) -> Path:
+    """On the output's disk, since the system's temporary folder may be held in memory."""
+    staged: Any = output.staged
+    return staged.with_name(".grid") if conversion_cost(output) else staged
+
+
+def conversion_cost(output: Output) -> int:
+    return int(output.destination.format != GEOTIFF)
+
+
+def deliver_as(output: Output, crs: QgsCoordinateReferenceSystem, progress: Progress) -> None:
+    """Copy the finished GeoTIFF into the output's format, if that is another."""
+    output.crs, kind, path = crs, output.destination.format, output.staged
+    if kind is None or path is None or kind == GEOTIFF:
+        return
 
     def proceed(fraction: float, *_: object) -> int:
         progress.on_fraction(progress.start + fraction * (progress.end - progress.start))
         return int(not progress.is_cancelled())
 
     try:
-        with _checked(label):
-            grid = gdal.OpenEx(str(source), gdal.OF_RASTER | gdal.OF_VERBOSE_ERROR)
-            copy = gdal.GetDriverByName(kind.driver).CreateCopy(
-                str(target), grid, options=list(kind.options), callback=proceed
-            )
-            try:
+        with _checked(output.destination.label), ExitStack() as held:
+            grid = gdal.OpenEx(str(geotiff_path(output)), gdal.OF_RASTER | gdal.OF_VERBOSE_ERROR)
+            is_narrow = grid.GetRasterBand(1).DataType == gdal.GDT_Float32
+            held.callback(close, grid)
+            digits, options = 9 if is_narrow else 15, [*kind.options]
+            if kind == GXF:
+                write_gxf(grid, path, digits, progress)
+                copy = gdal.OpenEx(str(path), gdal.OF_RASTER | gdal.OF_VERBOSE_ERROR)
+            else:
+                if kind.driver == "AAIGrid":
+                    options.append(f"SIGNIFICANT_DIGITS={digits}")
+                elif not (is_narrow or kind.keeps_doubles):
+                    grid = gdal.Translate("", grid, format="VRT", outputType=gdal.GDT_Float32)
+                    held.callback(close, grid)
+                driver = gdal.GetDriverByName(kind.driver)
+                copy = driver.CreateCopy(str(path), grid, options=options, callback=proceed)
+            if copy is not None:
+                held.callback(close, copy)
                 _complete(copy, grid)
-            finally:
-                _close(grid)
-                if copy is not None:
-                    _close(copy)
     finally:
         progress.check()
 
@@ -129,17 +184,6 @@ def _complete(copy: gdal.Dataset, grid: gdal.Dataset) -> None:
     if grid.GetProjection() and not copy.GetProjection():
         copy.SetProjection(grid.GetProjection())
     copy.FlushCache()
-
-
-def _close(dataset: gdal.Dataset) -> None:
-    """Explicitly, since Python only prints what a destructor raises. `Close` came in GDAL 3.8."""
-    try:
-        getattr(type(dataset), "Close", dataset.__swig_destroy__)(dataset)
-    finally:
-        # Or a `Close` that raises leaves Python to free it a second time. Not before it, since
-        # newer bindings do not finish closing a dataset that Python does not own.
-        if dataset.this is not None:
-            dataset.thisown = False
 
 
 def _checked(label: str) -> AbstractContextManager[None]:

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
@@ -16,10 +14,8 @@ from ...core.gridding import GridSpec
 from ...core.progress import Progress
 from ..job import Job
 from ..reading import rasters
-from ..reading.reprojection import crs_wkt
-from .raster_formats import GEOTIFF, format_of
-from .raster_writer import RasterWriter, convert
-from .vectors import write_points
+from ..writing.rasters import RasterWriter, deliver_as, geotiff_path
+from ..writing.vectors import write_points
 
 _CELL_SIZE = 200.0
 
@@ -50,20 +46,15 @@ def write_true_field(
     quantity_and_unit: tuple[str, str],
     progress: Progress,
 ) -> None:
-    path = job.outputs.path(name)
-    if path is None:
+    if name not in job.outputs:
         return
-    kind, label = format_of(job.outputs.destinations[name]), job.label(name)
     quantity, unit = quantity_and_unit
     metadata = {rasters.QUANTITY: f"synthetic true {quantity}", rasters.UNIT: unit}
     spec = GridSpec.covering(synthetic.REGION, _CELL_SIZE)
-    wkt = crs_wkt(QgsCoordinateReferenceSystem(synthetic.CRS))
-    with TemporaryDirectory() as folder:
-        geotiff = path if kind == GEOTIFF else Path(folder) / "field.tif"
-        with RasterWriter(geotiff, label, spec, wkt, metadata) as writer:
-            values = field(spec.x[None, :], spec.y[:, None])
-            writer.write(slice(0, spec.rows), slice(0, spec.columns), values)
-            writer.finish()
-        if kind != GEOTIFF:
-            convert(geotiff, path, kind, label, progress)
+    output, crs = job.outputs[name], QgsCoordinateReferenceSystem(synthetic.CRS)
+    with RasterWriter(geotiff_path(output), job.label(name), spec, crs, metadata) as writer:
+        values = field(spec.x[None, :], spec.y[:, None])
+        writer.write(slice(0, spec.rows), slice(0, spec.columns), values)
+        writer.finish()
+    deliver_as(output, crs, progress)
     progress.update(1)

@@ -15,7 +15,6 @@ from ...core.validation.source import Provenance, Source
 from ..job import Job
 from ..reading.reprojection import crs_name
 from ..reading.survey import Survey
-from .destinations import input_layer, layer_location
 
 _METADATA = Path(__file__).parents[2] / "metadata.txt"
 
@@ -81,13 +80,12 @@ def _written(job: Job, definition: Any) -> str:
 
 def _layer(job: Job, name: str) -> str:
     """Its name and file, but not its folder or address: reports get published."""
-    layer: Any = input_layer(job.algorithm, job.parameters, name, job.context)
+    layer = job.inputs.layers.get(name)
     if layer is None:
         return ""
-    location = layer_location(layer)
-    notes = [location.path.name] if location and location.path else []
-    if getattr(layer, "subsetString", str)():
-        notes.append(f"where {layer.subsetString()}")
-    if getattr(job.parameters.get(name), "selectedFeaturesOnly", False):
+    notes = [layer.place.path.name] if layer.place.path else []
+    if getattr(layer, "filter", ""):
+        notes.append(f"where {layer.filter}")
+    if getattr(layer, "is_selection", False):
         notes.append("selected features")
-    return f"{layer.name()} ({', '.join(notes)})" if notes else str(layer.name())
+    return f"{layer.name} ({', '.join(notes)})" if notes else str(layer.name)

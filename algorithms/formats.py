@@ -1,0 +1,81 @@
+"""The file formats of outputs, by extension."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from osgeo import gdal
+from qgis.core import QgsVectorFileWriter
+
+
+@dataclass(frozen=True)
+class Format:
+    """`companions` are the endings of the files written with it; the first is its own alone."""
+
+    driver: str
+    options: tuple[str, ...] = ()
+    companions: tuple[str, ...] = ()
+    keeps_any_crs: bool = True
+    keeps_doubles: bool = True
+
+
+# Higher levels of DEFLATE take twice as long over these smooth floats, to save about 1%.
+_PACKED = ("COMPRESS=DEFLATE", "BIGTIFF=IF_SAFER")
+GEOTIFF = Format("GTiff", (*_PACKED, "PREDICTOR=3", "ZLEVEL=1"))
+COG = Format("COG", (*_PACKED, "PREDICTOR=YES", "LEVEL=1", "RESAMPLING=AVERAGE"))
+GXF = Format("GXF", keeps_any_crs=False, keeps_doubles=False)
+_RASTERS = {
+    ".tif": GEOTIFF,
+    ".tiff": GEOTIFF,
+    ".asc": Format("AAIGrid", companions=(".asc.aux.xml", ".prj"), keeps_doubles=False),
+    ".bil": Format("EHdr", companions=(".bil.aux.xml", ".hdr", ".prj"), keeps_doubles=False),
+    ".gpkg": Format("GPKG", keeps_doubles=False),
+    ".grd": Format("GS7BG"),
+    ".gxf": GXF,
+    ".img": Format("HFA"),
+    ".nc": Format("netCDF"),
+    ".sdat": Format("SAGA", companions=(".sgrd", ".prj")),
+}
+
+GEOPACKAGE = Format("GPKG")
+SQLITE = Format("SQLite", ("LAUNDER=NO",))
+DXF = Format("DXF", keeps_any_crs=False)
+_VECTORS = {
+    ".gpkg": GEOPACKAGE,
+    ".sqlite": SQLITE,
+    ".shp": Format("ESRI Shapefile", companions=(".shx", ".dbf", ".prj", ".cpg")),
+    ".csv": Format("CSV", ("CREATE_CSVT=YES",), (".csvt", ".prj")),
+    # The index would reorder the rows, and refuse those without a geometry.
+    ".fgb": Format("FlatGeobuf", ("SPATIAL_INDEX=NO",)),
+    ".dbf": Format("DBF file", companions=(".cpg",), keeps_any_crs=False),
+    ".dxf": DXF,
+    ".gml": Format("GML", companions=(".xsd",), keeps_any_crs=False),
+    ".mif": Format("MapInfo MIF", companions=(".mid",), keeps_any_crs=False),
+    ".tab": Format("MapInfo File", companions=(".map", ".id", ".dat"), keeps_any_crs=False),
+}
+ALWAYS_IN_DEGREES = ("KML", "LIBKML", "GeoJSONSeq")  # GDAL transforms the features for these.
+# QGIS offers these, but they have a fixed set of fields or need a schema of their own.
+WITHOUT_OUR_FIELDS = (".000", ".dgn", ".gpx", ".gxt", ".itf", ".txt", ".xml", ".xtf")
+
+
+def raster_formats() -> dict[str, Format]:
+    return {
+        ending: kind
+        for ending, kind in _RASTERS.items()
+        if kind == GXF or gdal.GetDriverByName(kind.driver)
+    }
+
+
+def vector_formats() -> dict[str, Format]:
+    offered = [f".{ending}" for ending in QgsVectorFileWriter.supportedFormatExtensions()]
+    return {
+        ending: _VECTORS.get(ending)
+        or Format(QgsVectorFileWriter.driverForExtension(ending), keeps_any_crs=False)
+        for ending in (*offered, ".dbf", ".mif")
+        if ending not in WITHOUT_OUR_FIELDS
+    }
+
+
+def companions_of(ending: str) -> tuple[str, ...]:
+    kind = _VECTORS.get(ending.lower()) or _RASTERS.get(ending.lower())
+    return kind.companions if kind else ()

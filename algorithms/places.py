@@ -1,0 +1,80 @@
+"""Where data lies, whichever way a layer or a parameter spells it."""
+
+from __future__ import annotations
+
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+from qgis.core import QgsDataSourceUri, QgsFileUtils, QgsMapLayer, QgsProviderRegistry
+
+from .formats import companions_of
+
+_SERVERS = ("postgres", "mssql", "oracle", "hana", "DB2")
+_FOLDS_CASE = sys.platform in ("win32", "darwin")
+
+
+@dataclass(frozen=True)
+class Place:
+    """A file, one table of a file, or a table on a server. A memory layer has none of these."""
+
+    provider: str
+    uri: str = ""
+    path: Path | None = None
+    table: str = ""
+
+    @classmethod
+    def at(cls, provider: str, uri: str) -> Place:
+        if provider in _SERVERS:
+            return cls(provider, uri, None, QgsDataSourceUri(uri).table())
+        parts = QgsProviderRegistry.instance().decodeUri(provider, uri)
+        path, table = parts.get("path"), parts.get("layerName") or ""
+        if path and Path(path, f"{table}.shp").is_file():  # a folder of Shapefiles
+            return cls(provider, uri, Path(path, f"{table}.shp"))
+        return cls(provider, uri, Path(path) if path else None, table)
+
+    @classmethod
+    def of(cls, layer: QgsMapLayer) -> Place:
+        place = cls.at(layer.providerType(), layer.source())
+        if place.table or place.provider != "ogr" or not is_database(place.path):
+            return place
+        number = QgsProviderRegistry.instance().decodeUri("ogr", place.uri).get("layerId") or 0
+        return cls("ogr", place.uri, place.path, vector_tables(place.path).get(number, ""))
+
+    @property
+    def is_on_server(self) -> bool:
+        return self.provider in _SERVERS
+
+    def shares_file_data(self, other: Place) -> bool:
+        """Whether the two are one file, and not different tables of it."""
+        if self.path is None or other.path is None or not same_file(self.path, other.path):
+            return False
+        return not self.table or not other.table or self.table.lower() == other.table.lower()
+
+
+def same_file(first: Path, second: Path) -> bool:
+    if first.exists() and second.exists():
+        return first.samefile(second)
+    one, other = str(first.resolve()), str(second.resolve())
+    return one.lower() == other.lower() if _FOLDS_CASE else one == other
+
+
+def is_database(path: Path | None) -> bool:
+    """A GeoPackage or any other SQLite file."""
+    if path is None or not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return file.read(16) == b"SQLite format 3\0"
+
+
+def vector_tables(path: Path | None) -> dict[int, str]:
+    """By GDAL's number for each."""
+    found = QgsProviderRegistry.instance().providerMetadata("ogr").querySublayers(str(path))
+    return {one.layerNumber(): one.name() for one in found if one.name() != "layer_styles"}
+
+
+def files_of(path: Path) -> set[Path]:
+    """A file, and those beside it that belong to it."""
+    beside = {*map(path.with_suffix, companions_of(path.suffix))}
+    beside.update(map(Path, QgsFileUtils.sidecarFilesForPath(str(path))))
+    return {path, *filter(Path.exists, beside)}

@@ -1,0 +1,94 @@
+"""The one commit of a run: every output goes into its place, or none does.
+
+First comes all that can be undone, then the transactions, which are all ready before any ends.
+"""
+
+from __future__ import annotations
+
+import shutil
+import tempfile
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProcessingContext, QgsVectorFileWriter
+
+from ...core.errors import Cancelled, IsogalError
+from ...core.progress import Progress
+from ..places import is_database
+from ..translation import tr
+from . import databases, files, servers
+from .plan import Output, Plan
+from .stored_crs import check_crs
+
+
+def commit(plan: Plan, context: QgsProcessingContext, progress: Progress) -> dict[str, Output]:
+    """Returns the outputs that were written. If it fails, their files are kept elsewhere."""
+    written = {name: output for name, output in plan.items() if output.is_written}
+    try:
+        for output in written.values():
+            check_crs(output, progress)
+        _apply([*written.values()], context, progress)
+    except Cancelled:
+        raise
+    except (IsogalError, OSError) as error:
+        kept = ", ".join(map(str, _keep(written, context)))
+        raise IsogalError(f"{error} {tr('The finished results are in {}').format(kept)}") from error
+    return written
+
+
+def _apply(outputs: list[Output], context: QgsProcessingContext, progress: Progress) -> None:
+    in_files: dict[Path, databases.Update] = {}
+    on_servers: dict[Any, servers.Update] = {}
+    direct = []
+    with ExitStack() as undo:
+        # Rows are appended last, so that they seldom have to be taken out again.
+        for output in sorted(outputs, key=lambda one: one.destination.appends):
+            progress.check()
+            staged, destination, place = output.staged, output.destination, output.destination.place
+            if staged is None:
+                continue
+            if destination.appends:
+                servers.append(staged, destination, context, undo)
+            elif place.provider == servers.POSTGIS:
+                server = on_servers.setdefault(servers.database_of(place), servers.Update())
+                server.copy_in(staged, place, context, undo, progress)
+            elif place.path is None:
+                direct.append((staged, place))
+            elif destination.is_table_of_file and is_database(path := place.path.resolve()):
+                database = in_files.setdefault(path, databases.Update(path))
+                database.copy_in(staged, place.table, undo, progress)
+            else:
+                files.swap_in(staged, place.path.resolve(), output.claims, undo)
+        progress.check()
+        commits = [database.begin_swap(undo) for database in in_files.values()]
+        for staged, place in direct:
+            servers.export(staged, place, context, Progress())
+        for finish in (*(server.swap for server in on_servers.values()), *commits):
+            finish()
+        undo.pop_all()
+
+
+def _keep(written: dict[str, Output], context: QgsProcessingContext) -> list[Path]:
+    """Not in Processing's temporary folder, which QGIS empties as it ends."""
+    kept = []
+    with suppress(OSError):
+        kept.append(files.new_folder(Path(tempfile.gettempdir()), "isogal-results-"))
+    for name, output in written.items():
+        staged, output.staged = output.staged, None
+        if staged is not None:
+            try:
+                for folder in staged.parent.glob(".isogal-*"):
+                    folder.rmdir()  # This fails if it holds old files that could not be put back.
+                shutil.move(staged.parent, kept[0] / name)
+            except (OSError, IndexError):
+                kept.append(staged.parent)
+        elif kept:
+            layer, path = context.getMapLayer(output.layer_id), kept[0] / f"{name}.gpkg"
+            options = QgsVectorFileWriter.SaveVectorOptions()
+            options.driverName = "GPKG"
+            options.layerOptions = ["FID=isogal_key"]
+            QgsVectorFileWriter.writeAsVectorFormatV3(
+                layer, str(path), context.transformContext(), options
+            )
+    return kept

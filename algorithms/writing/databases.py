@@ -1,0 +1,173 @@
+"""An output that is one table of a GeoPackage or SQLite file, whose other content stays."""
+
+from __future__ import annotations
+
+import sqlite3
+import uuid
+from collections.abc import Callable
+from contextlib import AbstractContextManager, ExitStack, closing, suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from osgeo import gdal
+from qgis.core import QgsSqliteUtils
+
+from ...core.errors import IsogalError
+from ...core.progress import Progress
+from ..gdal_errors import close, gdal_checked
+from ..places import is_database, vector_tables
+from ..translation import tr
+from .destinations import Destination
+from .fields import free_names
+
+_name, _text = QgsSqliteUtils.quotedIdentifier, QgsSqliteUtils.quotedString
+_SPATIALITE = "geometry_columns_auth"
+
+
+def checked(destination: Destination, path: Path) -> Destination:
+    """With its table settled, once it is known that nothing else in the file would be lost."""
+    table = destination.place.table
+    names, rasters = _contents(path) if is_database(path) else ([], [])
+    layers = [*vector_tables(path).values()] if names else []
+    if not destination.is_table_of_file:
+        if layers or any(raster != path.stem for raster in rasters):
+            raise IsogalError(
+                tr(
+                    "{} would replace {}, which holds other layers. Give it a file of its own."
+                ).format(destination.label, path)
+            )
+        return destination
+    reserved = [name for name in names if name not in layers]
+    (free,) = free_names([table or path.stem], reserved)
+    if table and free != table:
+        raise _refusal(table, path, tr("a raster or the file itself uses that name"))
+    if table and not names and path.is_file() and path.stat().st_size and not is_database(path):
+        raise _refusal(table, path, tr("it is no database"))
+    is_alone = not table and not rasters and {name.lower() for name in layers} <= {free.lower()}
+    text = destination.text if is_alone else f"{destination.place.path}|layername={free}"
+    return replace(destination, text=text, place=replace(destination.place, table=free))
+
+
+def _contents(path: Path) -> tuple[list[str], list[str]]:
+    """Every name in use, and the rasters'. It also finds a file that another program has locked."""
+    try:
+        with closing(sqlite3.connect(path, timeout=2, isolation_level=None)) as database:
+            database.execute("BEGIN IMMEDIATE")
+            names = [name for (name,) in database.execute("SELECT name FROM sqlite_master")]
+            query = "SELECT table_name FROM gpkg_tile_matrix_set"
+            rasters = database.execute(query) if "gpkg_tile_matrix_set" in names else ()
+            return names, [name for (name,) in rasters]
+    except sqlite3.Error as error:
+        raise IsogalError(
+            f"{tr('Cannot write to {}').format(path)} ({error}). {_cure()}"
+        ) from error
+
+
+class Update:
+    """New tables go in under passing names, and take their own together, in one transaction."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._passing: dict[str, str] = {}
+
+    def copy_in(self, staged: Path, table: str, undo: ExitStack, progress: Progress) -> None:
+        passing = self._passing[table] = f"isogal_{uuid.uuid4().hex[:12]}"
+        undo.callback(self._remove, passing)
+        try:
+            with self._checked(table), ExitStack() as held:
+                source, target = self._open(held, staged, 0), self._open(held)
+                layer = source.GetLayer(0)
+                options = [f"FID={layer.GetFIDColumn()}", "LAUNDER=NO"]
+                if layer.GetGeometryColumn():
+                    options.append(f"GEOMETRY_NAME={layer.GetGeometryColumn()}")
+                gdal.VectorTranslate(
+                    target,
+                    source,
+                    options=["-gt", "unlimited", "-preserve_fid", "-nln", passing],
+                    layerCreationOptions=options,
+                    callback=lambda *_: int(not progress.is_cancelled()),
+                )
+        finally:
+            progress.check()
+
+    def begin_swap(self, undo: ExitStack) -> Callable[[], None]:
+        """Do all but the transaction's commit, which is returned."""
+        held, tables = undo.enter_context(ExitStack()), ", ".join(self._passing)
+        with self._checked(tables):
+            dataset = self._open(held)
+            # Or a user's view of the table that was just dropped would stop the renaming.
+            _execute(dataset, "PRAGMA legacy_alter_table = ON")
+            dataset.StartTransaction()
+            for table, passing in self._passing.items():
+                _drop(dataset, table)
+                _rename(dataset, passing, table)
+
+        def commit() -> None:
+            with self._checked(tables), held:
+                dataset.CommitTransaction()
+
+        return commit
+
+    def _open(self, held: ExitStack, path: Path | None = None, mode: int = gdal.OF_UPDATE) -> Any:
+        dataset = gdal.OpenEx(
+            str(path or self._path), gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR | mode
+        )
+        dataset.GetLayerCount()
+        held.callback(close, dataset)  # Closing rolls back whatever is not committed.
+        return dataset
+
+    def _remove(self, table: str) -> None:
+        with suppress(IsogalError), self._checked(table), ExitStack() as held:
+            dataset = self._open(held)
+            _execute(dataset, "PRAGMA secure_delete = OFF")  # It would need room on a full disk.
+            _drop(dataset, table)
+
+    def _checked(self, table: str) -> AbstractContextManager[None]:
+        return gdal_checked(tr("Cannot add the table {} to {}").format(table, self._path), _cure())
+
+
+def _drop(dataset: Any, table: str) -> None:
+    for index in reversed(range(dataset.GetLayerCount())):
+        if dataset.GetLayer(index).GetName().lower() != table.lower():
+            continue
+        if _has_table(dataset, _SPATIALITE):
+            _execute(dataset, f"SELECT DropTable(NULL, {_text(table)})")
+        else:
+            dataset.DeleteLayer(index)
+
+
+def _rename(dataset: Any, old: str, new: str) -> None:
+    if _has_table(dataset, _SPATIALITE):
+        _execute(dataset, f"SELECT RenameTable(NULL, {_text(old)}, {_text(new)})")
+        return
+    _execute(dataset, f"ALTER TABLE {_name(old)} RENAME TO {_name(new)}")
+    if _has_table(dataset, "geometry_columns"):
+        change = ["UPDATE geometry_columns SET f_table_name =", _text(new), "WHERE f_table_name ="]
+        _execute(dataset, " ".join([*change, _text(old)]))
+
+
+def _has_table(dataset: Any, catalogue: str) -> bool:
+    """GDAL keeps a GeoPackage's catalogues up to date, but not those of a SQLite file."""
+    query = " ".join(["SELECT 1 FROM sqlite_master WHERE name =", _text(catalogue)])
+    return dataset.GetDriver().ShortName == "SQLite" and _execute(dataset, query)
+
+
+def _execute(dataset: Any, statement: str) -> bool:
+    """Whether it gave any row."""
+    result = dataset.ExecuteSQL(statement)
+    if result is None:
+        return False
+    has_rows = result.GetNextFeature() is not None
+    dataset.ReleaseResultSet(result)
+    return has_rows
+
+
+def _refusal(table: str, path: Path, reason: str) -> IsogalError:
+    return IsogalError(
+        tr("Cannot add the table {} to {}: {}. Choose another name.").format(table, path, reason)
+    )
+
+
+def _cure() -> str:
+    return tr("Check that no other program is editing it, and that the disk has room.")
