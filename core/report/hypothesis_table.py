@@ -12,6 +12,7 @@ from ..validation.hypotheses import (
     Outcome,
 )
 from ..validation.result import Grading
+from ..validation.trust import is_offset
 from .markup import Content, tag
 from .numbers import counted, number, percent
 from .page import badge, note, table
@@ -19,6 +20,7 @@ from .verdict import NOTABLE_BIAS
 
 _HEADINGS = "Test", "Statistic", "Accepted range", "p", "Verdict", "Size of the effect"
 _TRIFLE = "With this many stations the test detects a departure too small to matter."
+_OFFSET = "This test sees only the scatter about the common offset: go by the share below."
 
 
 class _Test(NamedTuple):
@@ -49,7 +51,8 @@ def hypothesis_table(grading: Grading, unit: str) -> Content:
             "w is v over its standard error. The variance's statistic is (n − 1)s², where the "
             f"paper has n·s². The fit uses v/s in {CLASSES} equally likely classes; “misplaced” "
             "is the share that would have to change class. The tests take the residuals as "
-            "independent, which those of neighbours and of repeats are not quite."
+            "independent, which those of neighbours and of repeats are not quite. Where readings "
+            "share ground they use a sample, so their effects can differ from the scores."
         ),
     )
 
@@ -96,7 +99,7 @@ def _of_the_mean(grading: Grading, unit: str) -> list[_Test]:
         _Test(
             "Mean of v is 0: t (eq. 15)",
             of_v,
-            f"{number(scores.mean, 2)} {unit}, {percent(abs(of_v.effect))} of s",
+            f"{number(scores.mean)} {unit}, {percent(abs(of_v.effect))} of s",
             of_v.effect,
             NOTABLE_BIAS,
             fine="There is no sign that the map is too high or too low overall.",
@@ -122,16 +125,17 @@ def _of_the_errors(grading: Grading) -> list[_Test]:
     variance, share = grading.tests.variance_w, grading.tests.within_1_sigma
     needs = "two residuals with errors above zero"
     is_cautious = variance.accepted is False and variance.effect < 0.9
+    offset = _OFFSET * is_offset(grading)
     return [
         _Test(
             "Variance of w is 1: χ² (eq. 22)",
             variance,
-            f"{number(variance.effect)} × stated",
+            f"scatter {number(variance.effect)} × stated",
             variance.effect - 1,
             0.1,
-            fine="There is no sign that the stated errors are too small or too large.",
-            below="The stated errors are too large: the map is better than it says.",
-            above="The stated errors are too small, or a few blunders dominate: if the share "
+            fine=offset or "There is no sign that the stated errors are too small or too large.",
+            below=offset or "The stated errors are too large: the map is better than it says.",
+            above=offset or "The stated errors are too small, or a few blunders dominate: if the share "
             "below is low too, the map is worse than it says.",
             needs=needs,
         ),

@@ -56,7 +56,7 @@ def score_tables(validation: Validation, unit: str) -> Content:
         "Root mean square (RMSE)": number(scores.rmse),
         "Mean absolute (MAE)": number(scores.mae),
         "Median absolute": number(scores.median_absolute),
-        "Mean": number(scores.mean, 2),
+        "Mean": number(scores.mean),
         "Standard deviation": number(scores.std),
     }
     columns = {"Stated": scores}

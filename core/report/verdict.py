@@ -10,7 +10,8 @@ from ..repeats import SAME_PLACE_METRES
 from ..validation.blunders import LEAST_PLACES
 from ..validation.findings import Findings, Suspect
 from ..validation.schemes import CheckPoints
-from ..validation.trust import LEAST_TO_JUDGE, Trust, short_classes, trust_in
+from ..validation.scores import ScoreClass
+from ..validation.trust import LEAST_TO_JUDGE, Trust, is_offset, short_classes, trust_in
 from .numbers import counted, distance, number, percent
 
 NOTABLE_BIAS = 0.1  # of the scatter
@@ -48,7 +49,7 @@ def _datum(findings: Findings) -> str:
 def _accuracy(findings: Findings) -> str:
     validation, unit = findings.validation, findings.provenance.unit
     grading, scheme = validation.stated, validation.scheme
-    scores, bias = grading.scores, grading.tests.mean_v
+    scores = grading.scores
     tested = (
         counted(scores.count, "check point")
         if isinstance(scheme, CheckPoints)
@@ -68,14 +69,11 @@ def _accuracy(findings: Findings) -> str:
         )
     if lone := _dominant_place(findings):
         said.append(lone)
-    if bias.accepted is False and abs(bias.effect) >= NOTABLE_BIAS:
-        side = "low" if scores.mean > 0 else "high"
-        said.append(f"On average it is {number(abs(scores.mean))} {unit} too {side}.")
+    said += _bias(findings)
     far = grading.by_distance[-1]
     if far.rmse > _NOTABLE_GROWTH * scores.rmse:
-        said.append(
-            f"Beyond {distance(far.low)} from a station the RMS is {number(far.rmse)} {unit}."
-        )
+        start = distance(_start(far, grading.by_distance))
+        said.append(f"Beyond {start} from a station the RMS is {number(far.rmse)} {unit}.")
     if validation.on_stations:
         said.append(f"{validation.on_stations:,} of them lie on stations, which flatters the map.")
     if validation.unestimated:
@@ -83,6 +81,19 @@ def _accuracy(findings: Findings) -> str:
     if scores.effective_count < LEAST_TO_JUDGE:
         said.append("So few give only a rough idea.")
     return " ".join(said)
+
+
+def _bias(findings: Findings) -> list[str]:
+    grading, unit = findings.validation.stated, findings.provenance.unit
+    scores, test = grading.scores, grading.tests.mean_v
+    side = "low" if scores.mean > 0 else "high"
+    average = f"On average it is {number(abs(scores.mean))} {unit} too {side}"
+    if not is_offset(grading):
+        return [f"{average}."] * (test.accepted is False and abs(test.effect) >= NOTABLE_BIAS)
+    said = [f"{average}: a common offset, about which the scatter is {number(scores.std)} {unit}."]
+    if isinstance(findings.validation.scheme, CheckPoints):
+        said.append("See that the check points have the stations' datum and reduction.")
+    return said
 
 
 def _dominant_place(findings: Findings) -> str | None:
@@ -108,8 +119,7 @@ def _errors(findings: Findings) -> str:
     grading = findings.validation.stated
     scores, trust = grading.scores, trust_in(grading)
     held = f"95% intervals hold {percent(scores.coverage_95)} of the readings tested"
-    ratio = math.sqrt(scores.variance_w)
-    misses = f", and the misses are {number(ratio, 2)} times the stated error" * (ratio > 0)
+    misses = _misses(findings, trust)
     said = {
         Trust.HOLD: f"They can be trusted: {held}.",
         Trust.UNEVEN: f"They hold on average: {held}{_worst_class(findings)}.",
@@ -120,12 +130,27 @@ def _errors(findings: Findings) -> str:
     }[trust]
     if trust is Trust.EXACT:
         return said
+    if trust is Trust.TOO_SMALL and is_offset(grading) and scores.stated_rms > 0:
+        scatter = number(scores.std / scores.stated_rms, 2)
+        said += f" Without the common offset the misses would be {scatter} times the stated error."
     if findings.too_few_to_calibrate:
         return f"{said} There are too few stations to calibrate them; they are the method's own."
     if not findings.calibration_asked:
-        cure = "; calibration would rescale them" * (trust in (Trust.TOO_SMALL, Trust.TOO_LARGE))
+        is_curable = trust in (Trust.TOO_SMALL, Trust.TOO_LARGE) and not is_offset(grading)
+        cure = "; calibration would rescale them" * is_curable
         return f"{said} They are the method's own formula{cure}."
     return said
+
+
+def _misses(findings: Findings, trust: Trust) -> str:
+    """Left out where a few very large errors turn the ratio against what most readings show."""
+    scores, unit = findings.validation.stated.scores, findings.provenance.unit
+    if not scores.stated_rms > 0 or (scores.rmse > scores.stated_rms) != (trust is Trust.TOO_SMALL):
+        return ""
+    return (
+        f", and the misses are {number(scores.rmse / scores.stated_rms, 2)} times the stated error "
+        f"({number(scores.rmse)} against {number(scores.stated_rms)} {unit} RMS)"
+    )
 
 
 def _worst_class(findings: Findings) -> str:
@@ -133,13 +158,19 @@ def _worst_class(findings: Findings) -> str:
     worst = min(short_classes(grading), key=lambda part: part.coverage_95, default=None)
     if worst is None:
         return ""
-    unit = findings.provenance.unit
+    is_distance = worst in grading.by_distance
+    start = _start(worst, grading.by_distance if is_distance else grading.by_stated_error)
     where = (
-        f"{distance(worst.low)} to {distance(worst.high)} from a station"
-        if worst in grading.by_distance
-        else f"with errors of {number(worst.low)} to {number(worst.high)} {unit}"
+        f"{distance(start)} to {distance(worst.high)} from a station"
+        if is_distance
+        else f"with errors of {number(start)} to {number(worst.high)} {findings.provenance.unit}"
     )
     return f", but only {percent(worst.coverage_95)} of those {where}"
+
+
+def _start(part: ScoreClass, classes: list[ScoreClass]) -> float:
+    """As the tables show it: they give only where each class ends."""
+    return max((other.high for other in classes if other.high < part.high), default=0.0)
 
 
 def _interval(findings: Findings) -> str:
@@ -155,6 +186,8 @@ def _interval(findings: Findings) -> str:
         Trust.TOO_LARGE: " Since the errors are cautious, a finer one may serve.",
         Trust.UNKNOWN: " It rests on errors that could not be tested.",
     }.get(trust, "")
+    if trust is Trust.TOO_SMALL and is_offset(findings.validation.stated):
+        caveat = " It does not allow for the common offset: settle that first."
     return (
         f"{interval:,.10g} {unit} is the finest round interval whose {findings.confidence:g}% "
         "zones stay apart on at least half of the map. The map's median standard error is "

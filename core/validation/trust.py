@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from enum import Enum
 
 from .hypotheses import binomial_limits
@@ -35,8 +36,9 @@ def trust_in(grading: Grading) -> Trust:
         for count in binomial_limits(scores.effective_count, 0.95, _CHANCE)
     )
     coverage, variance_is_off = scores.coverage_95, variance.p_value < _CHANCE
-    is_wide = variance_is_off and variance.effect > _ERROR_RATIOS[1]
-    is_narrow = variance_is_off and variance.effect < _ERROR_RATIOS[0]
+    ratio = math.hypot(variance.effect, scores.mean_w)  # an offset is a miss too
+    is_wide = variance_is_off and ratio > _ERROR_RATIOS[1]
+    is_narrow = variance_is_off and ratio < _ERROR_RATIOS[0]
     if coverage < min(lower, 0.95 - _COVERAGE_SLACK):
         return Trust.TOO_SMALL
     if is_wide and grading.tests.within_1_sigma.statistic < grading.tests.within_1_sigma.lower:
@@ -44,6 +46,12 @@ def trust_in(grading: Grading) -> Trust:
     if coverage > max(upper, 0.95 + _COVERAGE_SLACK) or (is_narrow and coverage > 0.95):
         return Trust.TOO_LARGE
     return Trust.UNEVEN if short_classes(grading) else Trust.HOLD
+
+
+def is_offset(grading: Grading) -> bool:
+    """Whether the misses are mostly one that they all share: their mean outweighs their scatter."""
+    scores = grading.scores
+    return abs(scores.mean) > scores.std and not grading.tests.mean_v.accepted
 
 
 def short_classes(grading: Grading) -> list[ScoreClass]:

@@ -121,6 +121,62 @@ def test_a_datum_shift_is_named_with_its_sign():
     )
 
 
+def cell(text, name):
+    return re.search(rf"\n{re.escape(name)}\n(.*)\n", text)[1]
+
+
+def checked_against_zero(misses, error, calibrate=True):
+    """A map that is exactly 0, so that the check points' values and errors are v and σv."""
+    stations = replace(wavy_survey(60), value=np.zeros(60), variance=np.zeros(60))
+    check = replace(wavy_survey(100, seed=5), value=misses, variance=np.zeros(100) + error**2)
+    return findings_of(stations, scheme=CheckPoints(check), calibrate=calibrate)
+
+
+@pytest.mark.parametrize(("scatter", "ratio", "rest"), [(0.5, "4.1", "1.0"), (0.0, "4.0", "0")])
+def test_a_common_offset_counts_as_a_miss_and_is_named(scatter, ratio, rest):
+    findings = checked_against_zero(2 + scatter * np.resize([1, -1], 100), 0.5, calibrate=False)
+    verdict = verdict_of(findings)
+    assert re.search(r"(1\.9|2\.0)\d mGal too low: a common offset", verdict["Accuracy"])
+    assert f"misses are {ratio} times the stated error" in verdict["Stated errors"]
+    assert f"offset the misses would be {rest} times" in verdict["Stated errors"]
+    assert "rescale" not in verdict["Stated errors"]
+    assert "wider" not in verdict["Contour interval"]
+    assert "errors are too large" not in Page(validation_page(findings)).text
+
+
+def test_an_offset_as_large_as_the_errors_does_not_make_them_cautious():
+    misses = np.r_[1 + 0.1 * np.resize([1, -1], 96), np.full(4, 2.1)]
+    assert strict_json(checked_against_zero(misses, 1.0))["errors"] != "too_large"
+
+
+def test_a_ratio_that_one_huge_error_reverses_is_not_quoted():
+    findings = checked_against_zero(np.resize([3.0, -3.0], 100), np.r_[100, np.ones(99)])
+    said = verdict_of(findings)["Stated errors"]
+    assert "too small" in said
+    assert "times" not in said
+
+
+def test_the_verdict_quotes_the_tables():
+    check = wavy_survey(80, seed=5)
+    shifted = CheckPoints(replace(check, value=check.value + 2))
+    findings = findings_of(wavy_survey(), scheme=shifted)
+    text, verdict = Page(validation_page(findings)).text, " ".join(verdict_of(findings).values())
+    rmse, stated = cell(text, "Root mean square (RMSE)"), cell(text, "RMS stated")
+    assert f"{float(rmse) / float(stated):.1f} times the stated error ({rmse} against" in verdict
+    assert f"{cell(text, 'Mean')} mGal too low" in verdict
+    assert f"scatter is {cell(text, 'Standard deviation')} mGal" in verdict
+    assert f"hold {cell(text, 'Inside 95%')} of" in verdict
+
+
+def test_a_class_starts_where_the_tables_last_one_ends():
+    check = wavy_survey(100, seed=5)
+    beyond = CheckPoints(replace(check, easting=check.easting * 1.6))
+    findings = findings_of(wavy_survey(), scheme=beyond)
+    start = re.search(r"Beyond (\S+) km .* RMS is (\S+)", verdict_of(findings)["Accuracy"])
+    rows = re.findall(r"up to (.*)\n.*\n(.*)\n", Page(validation_page(findings)).text)
+    assert start.groups() in [(row[0], after[1]) for row, after in zip(rows, rows[1:])]
+
+
 def test_the_maps_show_the_field_north_up(findings):
     west, south, east, north = findings.overview.region
     rows, columns = findings.overview.value.shape
