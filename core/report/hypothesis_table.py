@@ -135,7 +135,8 @@ def _of_the_errors(grading: Grading) -> list[_Test]:
             0.1,
             fine=offset or "There is no sign that the stated errors are too small or too large.",
             below=offset or "The stated errors are too large: the map is better than it says.",
-            above=offset or "The stated errors are too small, or a few blunders dominate: if the share "
+            above=offset
+            or "The stated errors are too small, or a few blunders dominate: if the share "
             "below is low too, the map is worse than it says.",
             needs=needs,
         ),

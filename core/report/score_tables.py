@@ -59,6 +59,8 @@ def score_tables(validation: Validation, unit: str) -> Content:
         "Mean": number(scores.mean),
         "Standard deviation": number(scores.std),
     }
+    if lone := validation.lone_place:
+        accuracy["RMSE but for the worst place"] = number(lone.rmse_elsewhere)
     columns = {"Stated": scores}
     if validation.surface.calibration.is_calibrated:
         columns = {"Calibrated": scores, "As published": validation.published.scores}

@@ -6,9 +6,9 @@ import math
 
 import numpy as np
 
-from ..repeats import SAME_PLACE_METRES
+from ..arrays import Indices
 from ..validation.blunders import LEAST_PLACES
-from ..validation.findings import Findings, Suspect
+from ..validation.findings import Findings
 from ..validation.schemes import CheckPoints
 from ..validation.scores import ScoreClass
 from ..validation.trust import LEAST_TO_JUDGE, Trust, is_offset, short_classes, trust_in
@@ -17,7 +17,6 @@ from .numbers import counted, distance, number, percent
 NOTABLE_BIAS = 0.1  # of the scatter
 _NAMED = 5
 _NOTABLE_CROWDING = 0.9
-_DOMINANT = 0.5  # of the squared residuals
 _NOTABLE_GROWTH = 1.3
 
 
@@ -67,13 +66,12 @@ def _accuracy(findings: Findings) -> str:
             f"They count as {scores.effective_count:,}, since the figures weigh ground and not "
             "readings."
         )
-    if lone := _dominant_place(findings):
-        said.append(lone)
-    said += _bias(findings)
-    far = grading.by_distance[-1]
-    if far.rmse > _NOTABLE_GROWTH * scores.rmse:
-        start = distance(_start(far, grading.by_distance))
-        said.append(f"Beyond {start} from a station the RMS is {number(far.rmse)} {unit}.")
+    if lone := validation.lone_place:
+        said.append(
+            f"Most of the RMS comes from one place (feature {findings.lone_feature}); "
+            f"at the others it is {number(lone.rmse_elsewhere)} {unit}."
+        )
+    said += _bias(findings) + _far_ground(findings)
     if validation.on_stations:
         said.append(f"{validation.on_stations:,} of them lie on stations, which flatters the map.")
     if validation.unestimated:
@@ -96,23 +94,14 @@ def _bias(findings: Findings) -> list[str]:
     return said
 
 
-def _dominant_place(findings: Findings) -> str | None:
-    validation, provenance = findings.validation, findings.provenance
-    known = validation.residuals.estimated()
-    squares = known.weights * known.value**2
-    if validation.stated.scores.effective_count < LEAST_TO_JUDGE or not squares.any():
-        return None
-    xy = known.stations.points.xy
-    worst = int(np.abs(known.value).argmax())
-    there = np.hypot(*(xy - xy[worst]).T) <= SAME_PLACE_METRES
-    if squares[there].sum() < _DOMINANT * squares.sum():
-        return None
-    source = provenance.check_points or provenance.stations
-    rest = math.sqrt(squares[~there].sum() / known.weights[~there].sum())
-    return (
-        f"Most of that comes from one place (feature {source.ids[known.rows[worst]]}); "
-        f"without it the RMS is {number(rest)} {provenance.unit}."
-    )
+def _far_ground(findings: Findings) -> list[str]:
+    grading, lone = findings.validation.stated, findings.validation.lone_place
+    far, unit = grading.by_distance[-1], findings.provenance.unit
+    # A lone place among them would pass its miss off as theirs.
+    if far.rmse <= _NOTABLE_GROWTH * grading.scores.rmse or (lone and lone.nearest >= far.low):
+        return []
+    start = distance(_start(far, grading.by_distance))
+    return [f"Beyond {start} from a station the RMS is {number(far.rmse)} {unit}."]
 
 
 def _errors(findings: Findings) -> str:
@@ -196,28 +185,34 @@ def _interval(findings: Findings) -> str:
 
 
 def _suspects(findings: Findings) -> str:
-    validation = findings.validation
-    count = len(validation.blunders.rows)
+    validation, provenance = findings.validation, findings.provenance
+    rows = validation.blunders.rows
     if not validation.blunders.was_searched:
         said = f"It takes {LEAST_PLACES} places to tell a blunder from the field."
-    elif count:
-        said = _naming(count, "reading", findings.suspect_stations(_NAMED))
-        said += " The map and the figures above include " + ("it." if count == 1 else "them.")
+    elif len(rows):
+        places = validation.surface.places.of_reading[rows]
+        said = _naming("reading", provenance.stations.ids[rows], places)
+        said += " The map and the figures above include " + ("it." if len(rows) == 1 else "them.")
     else:
         said = "None: no station stands out from its surroundings."
     if findings.blunders_dropped:
         said += " Any found by a first search were left out, as asked, and are not in the figures."
-    if check_points := findings.suspect_check_points(_NAMED):
-        said += " " + _naming(len(validation.tested_blunders.rows), "check point", check_points)
+    if provenance.check_points and findings.suspect_check_points(1):
+        rows, residuals = validation.tested_blunders.rows, validation.residuals
+        places = residuals.places[np.argsort(residuals.rows)][rows]
+        said += " " + _naming("check point", provenance.check_points.ids[rows], places)
     return said
 
 
-def _naming(count: int, noun: str, worst: list[Suspect]) -> str:
-    ids = ", ".join(str(suspect.id) for suspect in worst)
-    if count == 1:
-        return f"1 {noun} stands out from its surroundings and may be a blunder: feature {ids}."
-    which = "the worst are features" if count > len(worst) else "features"
+def _naming(noun: str, ids: Indices, places: Indices) -> str:
+    """Worst first, and each place once, so that one's repeats do not hide the others."""
+    if len(ids) == 1:
+        return f"1 {noun} stands out from its surroundings and may be a blunder: feature {ids[0]}."
+    worst = ids[np.sort(np.unique(places, return_index=True)[1])]
+    where = f" at {counted(len(worst), 'place')}" * (len(worst) < len(ids))
+    which = "the worst are features" if len(ids) > min(len(worst), _NAMED) else "features"
     return (
-        f"{counted(count, noun)} stand out from their surroundings and may be blunders: "
-        f"{which} {ids}."
+        f"{counted(len(ids), noun)}{where} stand out from their surroundings and may be blunders: "
+        f"{which if len(worst) > 1 else 'the worst is feature'} "
+        f"{', '.join(map(str, worst[:_NAMED]))}."
     )

@@ -22,6 +22,7 @@ FORMAT_VERSION = 1
 def to_json(findings: Findings, verdict: dict[str, str]) -> str:
     validation, provenance = findings.validation, findings.provenance
     surface, source = validation.surface, provenance.stations
+    lone = validation.lone_place
     document = {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
@@ -48,6 +49,7 @@ def to_json(findings: Findings, verdict: dict[str, str]) -> str:
             "confidence": findings.confidence,
             "supported_interval": findings.supported_interval,
         },
+        "lone_place": lone and {"id": findings.lone_feature, "rmse_elsewhere": lone.rmse_elsewhere},
         "blunders": _blunders(findings),
         "repeats": _repeats(validation),
         "surveys": _surveys(findings),

@@ -55,6 +55,13 @@ class Findings:
     def too_few_to_calibrate(self) -> bool:
         return self.calibration_asked and not self.validation.surface.calibration.is_calibrated
 
+    @property
+    def lone_feature(self) -> int | None:
+        """The id of the worst reading at the place that makes up most of the RMS."""
+        lone = self.validation.lone_place
+        source = self.provenance.check_points or self.provenance.stations
+        return None if lone is None else int(source.ids[lone.row])
+
     def suspect_stations(self, most: int | None = None) -> list[Suspect]:
         """Worst first."""
         validation = self.validation

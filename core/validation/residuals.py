@@ -23,6 +23,7 @@ class Residuals:
 
     Each station's intervals take their k from `quantiles[fold]`. Without an estimate, all is NaN.
     `weight` is less than 1 for readings that share a place, a stretch or crowded ground.
+    Repeats have the same number in `place`.
     """
 
     rows: Indices
@@ -31,6 +32,7 @@ class Residuals:
     fold: Indices
     quantiles: tuple[Quantiles, ...]
     weight: Floats | None = None
+    place: Indices | None = None
 
     @classmethod
     def of(
@@ -63,17 +65,30 @@ class Residuals:
             self.fold[index],
             self.quantiles,
             None if self.weight is None else self.weight[index],
+            None if self.place is None else self.place[index],
         )
 
     @property
     def weights(self) -> Floats:
         return np.ones(len(self)) if self.weight is None else self.weight
 
-    @property
+    @cached_property
+    def places(self) -> Indices:
+        """Each reading's place, numbered from 0 without gaps."""
+        if self.place is None:
+            return np.arange(len(self))
+        return np.asarray(np.cumsum(np.bincount(self.place) > 0)[self.place] - 1)
+
+    @cached_property
     def thinning(self) -> Mask:
-        """Each reading with the chance that its weight gives, and at least one."""
-        luck = scrambled(np.arange(len(self))) / self.weights
-        return np.asarray((luck < 1) | (luck == luck.min(initial=np.inf)))
+        """One reading of each place, with the chance that its weight gives, and at least one."""
+        order, count = np.argsort(self.places, kind="stable"), np.bincount(self.places)
+        luck = scrambled(np.arange(len(count))) / np.bincount(self.places, self.weights)
+        drawn = (luck < 1) | (luck == luck.min(initial=np.inf))
+        reading = np.cumsum(count) - count + (luck % 1 * count).astype(np.intp)
+        kept = np.zeros(len(self), bool)
+        kept[order[reading[drawn]]] = True
+        return kept
 
     def thinned(self) -> Residuals:
         """For the tests, which take every reading as independent."""

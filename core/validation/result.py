@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from ..arrays import Mask
 from ..errors import IsogalError
@@ -11,6 +12,7 @@ from ..repeats import SAME_PLACE_METRES
 from ..surface import Surface
 from .blunders import Blunders, check_point_blunders, find_blunders
 from .hypotheses import Hypotheses, check_alpha, run_tests
+from .lone_place import LonePlace, lone_place
 from .residuals import Residuals
 from .schemes import Blocks, CheckPoints, LeaveOneOut, Scheme
 from .scores import ScoreClass, Scores, by_distance, by_stated_error, score
@@ -56,6 +58,10 @@ class Validation:
     @property
     def blunder(self) -> Mask:
         return self.tested_blunders.flags[self.residuals.rows]
+
+    @cached_property
+    def lone_place(self) -> LonePlace | None:
+        return lone_place(self.residuals)
 
     @property
     def unestimated(self) -> int:

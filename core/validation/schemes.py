@@ -98,9 +98,8 @@ class CheckPoints:
         places = merge_repeats(ordered)
         xy = places.stations.points.xy
         weight = (place_weights(xy, find_tracks(xy)) / places.count)[places.of_reading]
-        return replace(
-            Residuals.of(ordered, prediction, surface.quantiles), rows=rows, weight=weight
-        )
+        residuals = Residuals.of(ordered, prediction, surface.quantiles)
+        return replace(residuals, rows=rows, weight=weight, place=places.of_reading)
 
 
 Scheme = Union[LeaveOneOut, RandomSample, Blocks, CheckPoints]
@@ -131,8 +130,7 @@ def _of_readings(surface: Surface, folds: list[Withheld]) -> Residuals:
     repeated = surface.places.count[place[rows]] > 1
     tied = rows[repeated]
     rows[repeated] = tied[np.lexsort([readings.variance[tied], readings.value[tied], place[tied]])]
-    by_place = Residuals.from_folds(surface.places.stations, folds)
-    weight = (surface.weights / surface.places.count)[place[rows]]
-    return replace(
-        by_place.take(place[rows]), rows=rows, stations=readings.take(rows), weight=weight
-    )
+    place = place[rows]
+    residuals = Residuals.from_folds(surface.places.stations, folds).take(place)
+    weight = (surface.weights / surface.places.count)[place]
+    return replace(residuals, rows=rows, stations=readings.take(rows), weight=weight, place=place)

@@ -170,11 +170,26 @@ def test_the_verdict_quotes_the_tables():
 
 def test_a_class_starts_where_the_tables_last_one_ends():
     check = wavy_survey(100, seed=5)
-    beyond = CheckPoints(replace(check, easting=check.easting * 1.6))
+    east = check.easting * 1.6
+    beyond = CheckPoints(replace(check, easting=east, value=np.maximum(east / 500 - 40, 0)))
     findings = findings_of(wavy_survey(), scheme=beyond)
     start = re.search(r"Beyond (\S+) km .* RMS is (\S+)", verdict_of(findings)["Accuracy"])
     rows = re.findall(r"up to (.*)\n.*\n(.*)\n", Page(validation_page(findings)).text)
     assert start.groups() in [(row[0], after[1]) for row, after in zip(rows, rows[1:])]
+
+
+def test_repeats_of_a_bad_check_point_are_named_once():
+    check = with_repeats(wavy_survey(80, seed=5), [6] * 9)
+    check.value[[6, *range(80, 89)]] += 30
+    check.value[[6, 11]] += 8
+    findings = findings_of(wavy_survey(), scheme=CheckPoints(check))
+    source = replace(
+        findings.provenance.stations, ids=np.arange(89) + 101, x=check.easting, y=check.northing
+    )
+    provenance = replace(findings.provenance, check_points=source)
+    verdict = verdict_of(replace(findings, provenance=provenance))
+    assert "one place (feature 107)" in verdict["Accuracy"]
+    assert re.search(r"11 check points at 2 places .* 107, 112\.$", verdict["Stations to check"])
 
 
 def test_the_maps_show_the_field_north_up(findings):

@@ -3,6 +3,7 @@ import pytest
 from isogal.core import Quantiles
 from isogal.core.progress import SILENT
 from isogal.core.validation.result import Grading
+from isogal.core.validation.lone_place import lone_place
 from isogal.core.validation.scores import by_distance, by_stated_error, crps, score
 from isogal.core.validation.trust import Trust, trust_in
 from scipy import integrate, stats
@@ -73,3 +74,11 @@ def test_trust_follows_the_true_size_of_the_errors():
     assert trust(0.0, 1.0) is Trust.EXACT
     assert trust(1.0, 1.0, count=10) is Trust.UNKNOWN
     assert np.mean([trust(1.0, 1.0, count=150) is Trust.HOLD for _ in range(200)]) > 0.95
+
+
+@pytest.mark.parametrize(
+    ("count", "miss", "is_named"), [(6, 3, False), (6, 30, True), (99, 9, False)]
+)
+def test_a_lone_place_has_half_of_the_squares_and_more_than_chance_gives(count, miss, is_named):
+    lone = lone_place(residuals_of(np.r_[np.ones(count - 1), miss], 1.0))
+    assert lone == ((count - 1, 1, 1) if is_named else None)

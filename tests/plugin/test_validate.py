@@ -1,4 +1,5 @@
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -6,6 +7,8 @@ import pytest
 from qgis.core import QgsProcessingException
 from qgis_support import Log, column, opened, points, run, saved, scattered, survey, values
 from report_pages import Page
+
+CASES = Path(__file__).parents[1] / "cases"
 
 
 def validate(layer, log=None, **parameters):
@@ -169,3 +172,32 @@ def test_the_maps_report_shows_its_grid():
     results = run("anomalymap", INPUT=survey(), FIELD="g", METHOD=1, CELL_SIZE=500)
     assert "The grid of 4" in report(results).text
     assert "The map is off by" in report(results).text
+
+
+def repeated_base(rows):
+    """28 stations within 3 km, then 12 readings of a base 17 km away."""
+    table = np.genfromtxt(CASES / "repeated_base.csv", delimiter=",", names=True)[rows]
+    return points(table["x"], table["y"], g=table["ba"])
+
+
+@pytest.mark.parametrize("method", [0, 1])
+def test_a_far_base_read_twelve_times_counts_once_and_is_named(method):
+    results = validate(repeated_base(slice(40)), METHOD=method)
+    often, once = document(results), document(validate(repeated_base(slice(29)), METHOD=method))
+    for name in ("rmse", "mean", "coverage_95", "effective_count"):
+        assert often["scores"][name] == pytest.approx(once["scores"][name], rel=0.01)
+    assert often["tests"]["outliers"]["share"] == once["tests"]["outliers"]["share"] == 1 / 29
+
+    others = np.sqrt(np.mean(column(results["OUTPUT_RESIDUALS"], "residual")[:28] ** 2))
+    assert often["lone_place"] == {"id": 40, "rmse_elsewhere": pytest.approx(others)}
+    accuracy, suspects = often["verdict"]["Accuracy"], often["verdict"]["Stations to check"]
+    assert f"one place (feature 40); at the others it is {others:#.3g} mGal" in accuracy
+    assert f"worst place\n{others:#.3g}\n" in report(results).text
+    assert "Beyond" not in accuracy
+    named = re.findall(r"\d+", suspects.split(":")[1])
+    assert sum(int(feature) > 28 for feature in named) == 1
+
+
+def test_a_far_base_is_named_in_a_survey_too_small_to_judge():
+    verdict = document(validate(repeated_base(slice(18, 40))))["verdict"]
+    assert "one place (feature 22)" in verdict["Accuracy"]
