@@ -39,5 +39,5 @@ def lone_place(residuals: Residuals) -> LonePlace | None:
 
 
 def _limit(count: int) -> float:
-    """Among few places one often has half by chance: Cochran's test gives the share that is rare."""
+    """Among few places one often has half by chance: Cochran's test gives the rare share."""
     return max(_DOMINANT, float(special.betaincinv(0.5, (count - 1) / 2, 1 - _CHANCE / count)))

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from isogal.core import Quantiles
 from isogal.core.progress import SILENT
-from isogal.core.validation.result import Grading
 from isogal.core.validation.lone_place import lone_place
+from isogal.core.validation.result import Grading
 from isogal.core.validation.scores import by_distance, by_stated_error, crps, score
 from isogal.core.validation.trust import Trust, trust_in
 from scipy import integrate, stats
