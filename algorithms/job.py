@@ -136,7 +136,10 @@ class Job:
         """A list typed as text, or passed as a list; empty where there is none."""
         value = self.parameters.get(name)
         text = " ".join(map(str, value)) if isinstance(value, (list, tuple)) else self.text(name)
-        return number_list(text, self.label(name))
+        lists: dict[str, list[float]] = vars(self).setdefault("_lists", {})
+        if name not in lists:  # A list that is asked for again must not warn again.
+            lists[name] = number_list(text, self.label(name), self.progress.warn)
+        return lists[name]
 
     def source(self, name: str) -> VectorSource:
         if name not in self.inputs.layers:

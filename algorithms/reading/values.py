@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import islice
 
 from ...core.errors import IsogalError
 from ..translation import tr
 
 _LISTED_FEATURES = 10
+_DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+(?:[eE][-+]?\d+)?")
 
 
 def is_null(value: object) -> bool:
@@ -18,9 +19,10 @@ def is_null(value: object) -> bool:
     return value is None or (type(value).__name__ == "QVariant" and value.isNull())  # type: ignore[attr-defined]
 
 
-def number_list(text: str, label: str) -> list[float]:
+def number_list(text: str, label: str, warn: Callable[[str], None]) -> list[float]:
     """Beside semicolons, or inside items that spaces alone separate, a comma is a decimal one."""
-    text = text.replace("−", "-").strip().strip("[]()")
+    typed = text.replace("−", "-").strip()
+    text = typed.strip("[]()")
     if ";" in text or (re.search(r"\d\s+[-+\d]", text) and not re.search(r",\s|\s,|\.", text)):
         text = re.sub(r"(?<=\d),(?=\d)", ".", text)
     if re.search(r"\d,\d", text) and re.search(r",\s", text) and "." not in text:
@@ -43,6 +45,13 @@ def number_list(text: str, label: str) -> list[float]:
                 ).format(label, item[:40])
             )
         numbers.append(number)
+    if _DECIMAL_COMMA.fullmatch(typed):
+        warn(
+            tr(
+                "{0} is “{1},{2}”, which is read as two numbers, {3:.15g} and {4:.15g}. For the "
+                "one number {1}.{2}, write “{1}.{2}”; for the two, write “{3:.15g}, {4:.15g}”."
+            ).format(label, *text.split(","), *numbers)
+        )
     return numbers
 
 
