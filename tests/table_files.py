@@ -1,12 +1,16 @@
 """One small survey, ways to save it, and the importer with its log."""
 
+import io
+import zipfile
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 from isogal.core.progress import Progress
 from isogal.core.stations import Region
 from isogal.core.tables import TableOptions, read_station_table
 
+CASES = Path(__file__).with_name("cases")
 HEADER = ["station", "lon", "lat", "height", "bouguer"]
 ROWS = [
     ["A1", "18.34444", "-34.12971", "32.2", "2.19"],
@@ -17,6 +21,7 @@ ROWS = [
 ]
 LON, LAT, HEIGHT, BOUGUER = np.array([row[1:] for row in ROWS], float).T
 UTM = {"geographic": False, "area": Region(166_000, 0, 834_000, 9_330_000)}
+UTM_SOUTH = {"geographic": False, "area": Region(166_000, 1_116_000, 834_000, 10_000_000)}
 
 
 def table_text(separator=",", header=HEADER, rows=ROWS):
@@ -29,14 +34,26 @@ def with_cell(row, column, cell):
     return rows
 
 
+def case(name):
+    return (CASES / name).read_bytes()
+
+
+def zipped(members):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, member in members.items():
+            archive.writestr(name, member)
+    return content.getvalue()
+
+
 @dataclass
 class Importer:
     folder: object
     notes: list = field(default_factory=list)
     warnings: list = field(default_factory=list)
 
-    def __call__(self, content, **options):
-        path = self.folder / "stations.txt"
+    def __call__(self, content, name="stations.txt", **options):
+        path = self.folder / name
         path.write_bytes(content.encode() if isinstance(content, str) else content)
         progress = Progress(note=self.notes.append, warn=self.warnings.append)
         return read_station_table(path, TableOptions(**options), progress)

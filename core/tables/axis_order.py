@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..anomalies import normal_gravity
-from ..arrays import Floats
+from ..arrays import Floats, Mask
 from ..stations import Region
 from ..variance import FREE_AIR_GRADIENT
 from .columns import Column
@@ -25,6 +25,11 @@ def share_inside(x: Floats, y: Floats, area: Region | None) -> float:
     east_of, west_of = x[known] >= area.west, x[known] <= area.east
     across = east_of & west_of if area.west <= area.east else east_of | west_of
     return float(np.mean(across & (y[known] >= area.south) & (y[known] <= area.north)))
+
+
+def is_observed_gravity(values: Floats) -> Mask:
+    low, high = _OBSERVED_GRAVITY
+    return (values > low) & (values < high)
 
 
 def why_longitude(
@@ -55,8 +60,7 @@ def _gravity_misfit(latitude: Floats, columns: Sequence[Column]) -> float:
     """The typical free-air anomaly in mGal, with whichever column serves best as the height."""
     rows = slice(None, None, len(latitude) // _SAMPLE + 1)
     table = np.array([column.numbers[rows] for column in columns])
-    low, high = _OBSERVED_GRAVITY
-    observed = table[((table > low) & (table < high)).mean(axis=1) > 0.5]
+    observed = table[is_observed_gravity(table).mean(axis=1) > 0.5]
     if not len(observed):
         return np.inf
     anomaly = observed[0] - normal_gravity(latitude[rows]) + FREE_AIR_GRADIENT * table

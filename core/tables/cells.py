@@ -29,6 +29,8 @@ _ANGLE = re.compile(
     r" ?(?:°|\"|''|'|(?-i:(?<=\d)s(?= ?[NSEW])))? ?([NSEW])?",
     re.ASCII | re.IGNORECASE,
 )
+# Such as 5210.25N or S0341230. Shorter ones, such as 1000N, name survey lines.
+_PACKED_ANGLE = re.compile(r"([NSEW]?) ?(\d{3,7}[.,]\d+|\d{5,9}) ?([NSEW]?)")
 
 
 class Angle(NamedTuple):
@@ -44,7 +46,7 @@ def is_numeric(cell: str) -> bool:
     """Whether the cell could be a coordinate or a reading, in any notation."""
     if not math.isnan(number(cell, ".,")):
         return True
-    return not _STATION_NAME.fullmatch(cell) and angle(cell) is not None
+    return not _STATION_NAME.fullmatch(cell) and (angle(cell) or packed_angle(cell)) is not None
 
 
 def number(cell: str, marks: str) -> float:
@@ -76,6 +78,15 @@ def angle(cell: str) -> Angle | None:
         return None
     degrees = sum(part / 60**place for place, part in enumerate(parts))
     return Angle(-degrees if negative else degrees, hemisphere)
+
+
+def packed_angle(cell: str) -> Angle | None:
+    """A packed angle with its hemisphere's letter, signed but still packed."""
+    match = _PACKED_ANGLE.fullmatch(cell)
+    if not match or len(hemisphere := match[1] + match[3]) != 1:
+        return None
+    value = float(match[2].replace(",", "."))
+    return Angle(-value if hemisphere in "SW" else value, hemisphere)
 
 
 def _plain(cell: str) -> str:

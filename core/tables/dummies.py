@@ -10,8 +10,8 @@ _NINES = [whole + part for whole in 10.0 ** np.arange(4, 10) - 1 for part in (0,
 _ALWAYS = np.round(np.negative(_NINES), 3)
 # These can be real heights or readings, so they count only far from the rest of their column.
 _WHEN_ISOLATED = np.round([*_NINES, 999, 999.9, 999.99, -999, -999.9, -999.99, -999.25], 3)
-# Geosoft's -1e32, Surfer's 1.70141e38 and the ends of the float range.
-_HUGE = 1e30
+# GSLIB's -1e21, Geosoft's -1e32, Surfer's 1.70141e38 and the ends of the float range.
+_HUGE = 1e20
 
 
 def usual_dummies(values: Floats) -> Mask:

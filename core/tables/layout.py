@@ -47,6 +47,8 @@ class Layout:
     examples: list[str]
     # The number of stations that a UBC file announces.
     declared_count: int | None
+    # Whether rows end at their last value, as in MGD77T.
+    omits_last_cells: bool
 
 
 def find_layout(head: Sequence[Line], options: TableOptions) -> Layout:
@@ -70,14 +72,15 @@ def find_layout(head: Sequence[Line], options: TableOptions) -> Layout:
         if sum(map(is_numeric, column)) > len(full) / 2
     ]
     typical = (n for n, text in body if _is_typical(split(text, separator), width, numeric))
-    first = _first_under_names(head, separator, width) or next(typical, body[0][0])
+    first = _first_under_names(head, separator, width, numeric) or next(typical, body[0][0])
     first = max(first, skipped + 1)
     above = [(n, text) for n, text in head if n < first]
     header_line, header = _header(above, separator, width, options)
     start = header_line + 1 if header else first
-    count = None if header or separator != SPACES else _declared_count(above)
+    count = None if header or separator not in (SPACES, "\t") else _declared_count(above)
     width = max(width, len(header))
-    return Layout(separator, width, header, header_line, start, numeric, list(full), count)
+    omits = separator != SPACES and _omits_last_cells(list(rows.values()), header)
+    return Layout(separator, width, header, header_line, start, numeric, list(full), count, omits)
 
 
 def header_cells(line: str, separator: str, width: int) -> list[str]:
@@ -88,6 +91,8 @@ def header_cells(line: str, separator: str, width: int) -> list[str]:
     if separator == SPACES:
         readings.append(re.findall(r"\S+(?:\s+[(\[][^)\]]*[)\]])?", text))
         readings.append(re.split(r"\s{2,}|\t", text.strip()))
+    if "--" in text:  # A Scintrex CG-5 fills the gaps with dashes.
+        readings.append(re.findall(r"[^\s-]+", text))
     if bare is not None:
         readings += [split(text, other) for other in (",", SPACES)]
     return next((cells for cells in readings if len(cells) == width), readings[0])
@@ -97,7 +102,9 @@ def _may_be_data(line: str) -> bool:
     return uncommented(line) is None and not GEOSOFT_LINE.fullmatch(line)
 
 
-def _first_under_names(head: Sequence[Line], separator: str, width: int) -> int | None:
+def _first_under_names(
+    head: Sequence[Line], separator: str, width: int, numeric: Sequence[int]
+) -> int | None:
     """The first row below a line that names coordinates, since titles can look like rows."""
     named = False
     for number, text in head:
@@ -105,7 +112,8 @@ def _first_under_names(head: Sequence[Line], separator: str, width: int) -> int 
         if len(cells) != width:
             continue
         if _may_be_data(text) and is_data(cells):
-            if named or any(re.fullmatch(r"-?\d+[.,]\d+", cell) for cell in cells):
+            is_full = all(is_numeric(cells[index]) for index in numeric)
+            if named or (is_full and any(re.fullmatch(r"-?\d+[.,]\d+", cell) for cell in cells)):
                 return number if named else None
         else:
             named = named or names_coordinates(cells)
@@ -167,6 +175,13 @@ def _fitted(number: int, cells: list[str], separator: str, width: int) -> tuple[
         f"rows have {width} cells when split at {SEPARATOR_NAMES.get(separator, separator)}. "
         f"{cause}Give one name for each cell in COLUMN_NAMES, or set SEPARATOR or HEADER_LINE."
     )
+
+
+def _omits_last_cells(rows: Sequence[Sequence[str]], header: Sequence[str]) -> bool:
+    """A short row may have lost any cell, unless the file shows that it keeps the inner ones."""
+    is_habit = sum(len(row) < len(header) for row in rows) > max(len(rows) / 10, 1)
+    keeps_inner = any("" in row for row in rows) and all(row[-1] for row in rows)
+    return list(header[:1]) == ["SURVEY_ID"] or (is_habit and keeps_inner)
 
 
 def _declared_count(above: Sequence[Line]) -> int | None:

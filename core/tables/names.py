@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 UNNAMED = "column_"
 
-_DATUM = r"(?:wgs|nad|gda|etrs|sirgas|utm|dd|dms|deg|dec|coord)[a-z]*"
+_DATUM = r"(?:wgs|nad|gda|etrs|sirgas|utm|dd|dms|deg|dec|coord|loc|pos|gps)[a-z]*"
 _AXES = {
-    "longitude": r"d?long?|lng|longitud[eo]?|longitudine|lange|laenge|langengrad|dlugosc|boylam"
-    r"|lambda|λ|долгота|[经經経]度|[东東][经經経]|경도",
-    "latitude": r"d?lat|latitud[eo]?|latitudine|breite|breitengrad|szerokosc|enlem"
+    "longitude": r"d?long?d?|dec(?:lon|long)|lng|longitud[eo]?|longitudine|lange|laenge"
+    r"|langengrad|dlugosc|boylam|lambda|λ|долгота|[经經経]度|[东東][经經経]|경도",
+    "latitude": r"d?latd?|declat|latitud[eo]?|latitudine|breite|breitengrad|szerokosc|enlem"
     r"|phi|φ|широта|[纬緯]度|北[纬緯]|위도",
     "easting": r"x|х|east|eastings?|este|leste|ost|rechts(?:wert)?|(?:utm|mga|coord|point)[xe]",
     "northing": r"y|у|north|northings?|norte|nord|hoch(?:wert)?|(?:utm|mga|coord|point)[yn]",
@@ -22,6 +22,10 @@ _AXES = {
 _LETTERS = {"e": "easting", "n": "northing"}
 _NOT_A_POSITION = re.compile(
     r"err(?:or)?|sigma|sd|std|acc(?:uracy)?|corr(?:ection)?|tilt|offset|min(?:ute)?s?|sec(?:ond)?s?"
+)
+_OTHER_QUANTITY = re.compile(
+    r"line|station|stn|date|time|alt(?:itude)?|elev(?:ation)?|height|depth|grav(?:ity)?|reading"
+    r"|anom(?:aly)?|bouguer|free|faa|[cs]?ba|mgal|tilt[xy]?|temp|tide|terrain|sd|err(?:or)?|sigma"
 )
 _PLAIN_UNITS = {"m", "d", "deg", "degree", "degrees", "dd"}
 
@@ -46,7 +50,7 @@ def axis_of(name: str) -> Axis | None:
     for axis, pattern in _AXES.items():
         if any(re.fullmatch(rf"(?:{pattern})(?:{_DATUM})?", part) for part in parts):
             return Axis(axis, int(len(set(parts) - _PLAIN_UNITS) > 1))
-    rest = [part for part in parts if part not in {*_PLAIN_UNITS, "utm", "coord"}]
+    rest = [part for part in parts if part not in {*_PLAIN_UNITS, "utm", "mga", "coord"}]
     return Axis(_LETTERS[rest[0]], 2) if len(rest) == 1 and rest[0] in _LETTERS else None
 
 
@@ -55,10 +59,16 @@ def names_coordinates(cells: Sequence[str]) -> bool:
     return axes >= {"longitude", "latitude"} or axes >= {"easting", "northing"}
 
 
+def names_other_quantity(name: str) -> bool:
+    """Whether the name rules the column out as a coordinate, whatever its values."""
+    return any(map(_OTHER_QUANTITY.fullmatch, words(name))) and not axis_of(name)
+
+
 def is_subdivision(name: str, place: int) -> bool:
     """Whether the column holds minutes (`place` 1) or seconds (2) of arc."""
     pattern = ("m|mm|min|mins|minutes?|minutos?", "s|ss|sec|secs|seconds?|seg|segundos?")[place - 1]
-    return bool(re.fullmatch(rf"(?:(?:lat|lon)[a-z]*?)?(?:{pattern})\d*", "".join(words(name))))
+    axis = "(?:lat|long?)(?:itud[eo]?)?"
+    return bool(re.fullmatch(rf"(?:{axis})?(?:{pattern})\d*", "".join(words(name))))
 
 
 def field_names(header: Sequence[str]) -> list[str]:

@@ -28,3 +28,10 @@ class TableOptions:
     # Replace the usual dummy numbers.
     dummies: tuple[str, ...] | None = None
     skip_bad_lines: bool = False
+    # A workbook's sheet, by its name or its number from 1.
+    sheet: str | None = None
+    # "DDMM.mm", "DDMMSS.ss" or "DD.MMSS".
+    packed_angles: str | None = None
+    # HEMISPHERES: whether longitudes and latitudes without signs are negative.
+    west: bool = False
+    south: bool = False

@@ -7,6 +7,7 @@ import numpy as np
 from ..arrays import Floats, Mask
 from ..errors import IsogalError
 from ..progress import Progress
+from ..stations import Region
 from .axis_order import share_inside
 from .options import TableOptions
 from .positions import Coordinate
@@ -43,14 +44,30 @@ def placed_rows(
         row = np.argmax(known & ~on_earth)
         raise IsogalError(
             f"Coordinates such as {x.values[row]:.10g}, {y.values[row]:.10g} are not degrees. "
-            "Set CRS to the projected system that they are in, or choose others with X_COLUMN "
-            "and Y_COLUMN."
+            "Set CRS to the projected system that they are in, or PACKED_ANGLES if they are "
+            "packed angles such as DDMM.mm, or choose others with X_COLUMN and Y_COLUMN."
         )
+    _warn_if_mirrored(x.values[on_earth], y.values[on_earth], options.area, progress)
     return on_earth
 
 
 def _on_earth(longitude: Floats, latitude: Floats) -> Mask:
     return (np.abs(longitude) <= 360) & (np.abs(latitude) <= 90)
+
+
+def _warn_if_mirrored(x: Floats, y: Floats, area: Region | None, progress: Progress) -> None:
+    def share(east: int, north: int) -> float:
+        return share_inside((east * x + 180) % 360 - 180, north * y, area)
+
+    if area is None or share(1, 1) > 0:
+        return
+    for side, east, north in (("west", -1, 1), ("south", 1, -1), ("south and west", -1, -1)):
+        if share(east, north) > 0.9:
+            progress.warn(
+                "The stations all lie outside the area where the CRS is used, but inside it if "
+                f"they are {side}. If they are, set HEMISPHERES."
+            )
+            return
 
 
 def _check_area(

@@ -11,13 +11,12 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import IsogalError
 from ..progress import Progress
-from .cells import angle
+from .cells import angle, packed_angle
 from .columns import Column
-from .names import is_subdivision, words
+from .names import is_subdivision
 from .wording import quoted
 
 _SAMPLE = 200
-_NEGATIVE_NAME = {"w", "west", "south", "s"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +49,7 @@ def with_subdivisions(columns: Sequence[Column], index: int) -> tuple[int, ...]:
 def read_degrees(
     columns: Sequence[Column], parts: tuple[int, ...], progress: Progress
 ) -> Coordinate:
+    """Packed angles get their signs here, and stay packed."""
     first = columns[parts[0]]
     values, letters = _angles(first, progress)
     if len(parts) > 1:
@@ -60,14 +60,6 @@ def read_degrees(
         letters = frozenset(beside) - {""}
         values = np.where(np.isin(beside, ["S", "W"]), -np.abs(values), values)
         progress.note(f"Took the sign of {quoted(first.name)} from the letters beside it.")
-    elif _NEGATIVE_NAME & set(words(first.name)) and not (values < 0).any():
-        values = -values
-        progress.warn(f"Made {quoted(first.name)} negative, as its name says south or west.")
-    elif "o" in words(first.name) and not (values < 0).any():
-        raise IsogalError(
-            f"The O in {quoted(first.name)} may mean west (oeste) or east (Ost). "
-            "Write W or E instead, in the file or in COLUMN_NAMES."
-        )
     return Coordinate(parts, values, letters)
 
 
@@ -76,7 +68,7 @@ def _angles(column: Column, progress: Progress) -> tuple[Floats, frozenset[str]]
     for row, cell in enumerate(column.text or []):
         if row % 5000 == 0:
             progress.check()
-        if found := angle(cell):
+        if found := angle(cell) or packed_angle(cell):
             values[row] = found.degrees
             letters.add(found.hemisphere)
     if letters:

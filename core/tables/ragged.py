@@ -26,9 +26,10 @@ class RowMender:
 
     def _readings(self, line: str, cells: list[str]) -> Iterator[list[str]]:
         yield split(re.sub(r"\s#.*", "", line), SPACES)
-        # Fortran lets a minus sign fill the gap between two numbers.
+        # `split` parts two numbers at a minus sign only if both have decimals.
         yield split(re.sub(r"(\.\d+)-(?=\d)", r"\1 -", line), SPACES)
         yield self._lined_up(line) if self.edges else line.split(" ")
+        yield self._cut(line)
         yield self._with_name_joined(cells)
 
     def _fits(self, row: list[str]) -> bool:
@@ -46,6 +47,14 @@ class RowMender:
                 return []
             row[column] = word[0]
         return row
+
+    def _cut(self, line: str) -> list[str]:
+        """Where every column ends at a fixed place, a wide value may touch the one before it."""
+        ends = sorted(place for side, place in self.edges if side == "end")
+        if len(ends) != self.layout.width or len(line.rstrip()) != ends[-1]:
+            return []
+        cells = [line[start:end] for start, end in zip([0, *ends], ends)]
+        return [] if any(cell.endswith(" ") for cell in cells) else list(map(str.strip, cells))
 
     def _with_name_joined(self, cells: list[str]) -> list[str]:
         """Spare words belong to the only column of text, unless they look like readings."""
@@ -66,9 +75,10 @@ def _column_edges(layout: Layout) -> dict[tuple[str, int], int]:
     if not any("  " in line for line in layout.examples):
         return {}
     edges = {}
-    for column, words in enumerate(zip(*map(_WORD.finditer, layout.examples))):
+    plain = [line for line in layout.examples if len(line.split()) == layout.width]
+    for column, words in enumerate(zip(*map(_WORD.finditer, plain))):
         starts, ends = zip(*(word.span() for word in words))
         for side, positions in (("start", starts), ("end", ends)):
-            if len(set(positions)) == 1 and column < layout.width:
+            if len(set(positions)) == 1:
                 edges[side, positions[0]] = column
     return edges

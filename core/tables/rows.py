@@ -5,10 +5,8 @@ from __future__ import annotations
 import csv
 import re
 from array import array
-from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from enum import Enum
 
 import numpy as np
 
@@ -19,24 +17,15 @@ from .decoding import Line
 from .layout import GEOSOFT_LINE, Layout, header_cells
 from .names import names_coordinates
 from .ragged import RowMender
+from .remarks import Remark, Remarks
 from .splitting import SPACES, is_data, split, uncommented
-from .wording import on_lines, quoted
+from .wording import quoted
+
+# A station's line number, cells and survey line.
+Record = tuple[int, list[str], str]
 
 _BLOCK_ROWS = 20_000
 _SUMMARY = re.compile(r"(?:grand )?totals?:?|sum(?:me|a)?:?|mean:?|average:?|итого|合计", re.I)
-
-
-class _Remark(Enum):
-    """What is logged of some lines, and whether a station may have been lost or changed."""
-
-    TITLE = "Skipped titles and comments on {}", False
-    HEADER = "Skipped the header repeated on {}", False
-    REORDERED = "Followed the header's new column order from {}", False
-    COMMENTED_ROW = "Skipped what may be stations, as titles or comments, on {}", True
-    NO_DATA = "Skipped text without coordinates on {}", True
-    SUMMARY = "Skipped totals on {}", True
-    MENDED = "Lined up too few or too many cells with the columns on {}", True
-    BAD = "Skipped rows whose cells do not match the columns on {}", True
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +40,20 @@ class Rows:
 
 def read_rows(lines: Iterator[Line], layout: Layout, skip_bad: bool, progress: Progress) -> Rows:
     sorter = _LineSorter(layout, skip_bad)
-    columns: list[list[str]] = [[] for _ in range(layout.width)]
+    records = (
+        (number, cells, sorter.survey_line)
+        for number, line in lines
+        if (cells := sorter.station(number, line, lines))
+    )
+    rows = gather(records, layout.width)
+    sorter.remarks.report(progress)
+    if not len(rows.line_numbers):
+        raise IsogalError("No line is a whole row of the table. Check SEPARATOR and HEADER_LINE.")
+    return rows
+
+
+def gather(records: Iterable[Record], width: int) -> Rows:
+    columns: list[list[str]] = [[] for _ in range(width)]
     numbers, survey_lines = array("q"), []
     block: list[list[str]] = []
 
@@ -60,19 +62,14 @@ def read_rows(lines: Iterator[Line], layout: Layout, skip_bad: bool, progress: P
             column.append("\n".join(cells))
         block.clear()
 
-    for number, line in lines:
-        cells = sorter.station(number, line, lines)
-        if cells:
-            block.append(cells)
-            numbers.append(number)
-            survey_lines.append(sorter.survey_line)
-            if len(block) == _BLOCK_ROWS:
-                store()
+    for number, cells, survey_line in records:
+        block.append(cells)
+        numbers.append(number)
+        survey_lines.append(survey_line)
+        if len(block) == _BLOCK_ROWS:
+            store()
     store()
-    sorter.report(progress)
-    if not numbers:
-        raise IsogalError("No line is a whole row of the table. Check SEPARATOR and HEADER_LINE.")
-    return Rows(columns, np.array(numbers), survey_lines if sorter.survey_line else [])
+    return Rows(columns, np.array(numbers), survey_lines if any(survey_lines) else [])
 
 
 class _LineSorter:
@@ -81,8 +78,7 @@ class _LineSorter:
         self.mender = RowMender(layout)
         self.survey_line = ""
         self.order: list[int] = []
-        self.remarks: dict[_Remark, list[int]] = defaultdict(list)
-        self.examples: dict[_Remark, str] = {}
+        self.remarks = Remarks()
 
     def station(self, number: int, line: str, following: Iterator[Line]) -> list[str] | None:
         """The line's cells if it is a station."""
@@ -105,17 +101,11 @@ class _LineSorter:
         if not self._has_numbers(cells):
             self._text(number, line, cells)
             return None
-        if _SUMMARY.fullmatch(cells[0]):
-            self._remark(_Remark.SUMMARY, number, line)
+        if _SUMMARY.fullmatch(cells[0] or next(filter(None, cells))):
+            self.remarks.add(Remark.SUMMARY, number, line)
             return None
         row = cells if len(cells) == self.layout.width else self._mended(number, line, cells)
         return [row[index] for index in self.order] if row and self.order else row
-
-    def report(self, progress: Progress) -> None:
-        for remark, numbers in self.remarks.items():
-            text, is_doubtful = remark.value
-            log = progress.warn if is_doubtful else progress.note
-            log(f"{text.format(on_lines(numbers))}: {quoted(self.examples[remark])}.")
 
     def _has_numbers(self, cells: list[str]) -> bool:
         usual = self.layout.numeric_columns
@@ -128,9 +118,9 @@ class _LineSorter:
     def _title(self, number: int, line: str, text: str) -> None:
         cells = split(text, self.layout.separator)
         if len(cells) == self.layout.width and is_data(cells):
-            self._remark(_Remark.COMMENTED_ROW, number, line)
+            self.remarks.add(Remark.COMMENTED_ROW, number, line)
         elif number < self.layout.first_line or not self._follows_header(number, line):
-            self._remark(_Remark.TITLE, number, line)
+            self.remarks.add(Remark.TITLE, number, line)
 
     def _text(self, number: int, line: str, cells: list[str]) -> None:
         if not any(cells) or self._follows_header(number, line):
@@ -140,7 +130,7 @@ class _LineSorter:
                 f"Line {number}, {quoted(line)}, starts a table with other columns. "
                 "Save each table in a file of its own."
             )
-        self._remark(_Remark.NO_DATA, number, line)
+        self.remarks.add(Remark.NO_DATA, number, line)
 
     def _follows_header(self, number: int, line: str) -> bool:
         """Whether the line repeats the header, whose order then holds for the rows below."""
@@ -150,7 +140,7 @@ class _LineSorter:
             return False
         order = [] if names == header else [names.index(name) for name in header]
         self.order = order and [*order, *range(len(order), self.layout.width)]
-        self._remark(_Remark.REORDERED if order else _Remark.HEADER, number, line)
+        self.remarks.add(Remark.REORDERED if order else Remark.HEADER, number, line)
         return True
 
     def _mended(self, number: int, line: str, cells: list[str]) -> list[str] | None:
@@ -161,11 +151,9 @@ class _LineSorter:
                 f"{self.layout.width}, so its values cannot be matched to columns. Correct it "
                 "(write * for a missing value), set SEPARATOR, or turn on SKIP_BAD_LINES."
             )
-        only_padded = len(cells) > self.layout.width and self.layout.separator != SPACES
-        if row is None or not only_padded:
-            self._remark(_Remark.MENDED if row else _Remark.BAD, number, line)
+        if row is None:
+            self.remarks.add(Remark.BAD, number, line)
+        elif self.layout.separator == SPACES or len(cells) < self.layout.width:
+            remark = Remark.SHORT if self.layout.omits_last_cells else Remark.MENDED
+            self.remarks.add(remark, number, line)
         return row
-
-    def _remark(self, remark: _Remark, number: int, line: str) -> None:
-        self.remarks[remark].append(number)
-        self.examples.setdefault(remark, line)

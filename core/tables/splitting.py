@@ -32,7 +32,9 @@ _TOKEN = re.compile(
 _TOKEN_OR_BARE_ANGLE = re.compile(rf"{_BARE_ANGLE}[NSEW](?!\S)|{_TOKEN.pattern}", re.VERBOSE)
 # Numbers before a lone N may be anything; only a pair of such groups is a position.
 _BARE_POSITION = re.compile(rf"{_BARE_ANGLE}(?:[NS]\s+{_BARE_ANGLE}[EW]|[EW]\s+{_BARE_ANGLE}[NS])")
-_NEEDS_CARE = re.compile(r"""[\d ][NSEW](?!\S)|"|[^\0-\x7f]""")
+_NEEDS_CARE = re.compile(r"""[\d ](?:[NSEW](?!\S)|-(?<=\d-)\d*\.)|"|[^\0-\x7f]""")
+# Fortran lets a minus sign fill the gap between two numbers.
+_TOUCHING_MINUS = re.compile(r"(\.\d+)-(?=\d*\.\d)")
 
 
 def uncommented(line: str) -> str | None:
@@ -47,6 +49,7 @@ def split(line: str, separator: str, following: Iterable[str] | None = None) -> 
         line = line.partition(" !")[0]  # UBC's remarks
         if not _NEEDS_CARE.search(line):
             return line.split()
+        line = _TOUCHING_MINUS.sub(r"\1 -", line)
         tokens = _TOKEN_OR_BARE_ANGLE if _BARE_POSITION.search(line) else _TOKEN
         return [_unquoted(token) for token in tokens.findall(line)]
     if '"' not in line:

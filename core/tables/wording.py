@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from ..arrays import Indices
 
+NAME_THE_COLUMNS = "Give their names or numbers in X_COLUMN and Y_COLUMN."
 _SHOWN = 8
 
 
@@ -18,4 +19,19 @@ def on_lines(numbers: Sequence[int] | Indices) -> str:
 
 def quoted(text: str) -> str:
     text = " ".join(text.split())
-    return f"“{text}”" if len(text) <= 70 else f"“{text[:70]}…”"
+    shown = "".join(letter if letter.isprintable() else "?" for letter in text[:70])
+    return f"“{shown}”" if len(text) <= 70 else f"“{shown}…”"
+
+
+def listed(names: Sequence[str], shown: int = _SHOWN) -> str:
+    return ", ".join(map(quoted, names[:shown])) + (", …" if len(names) > shown else "")
+
+
+def column_listing(names: Sequence[str]) -> str:
+    numbered = (f"{number} {quoted(name)}" for number, name in enumerate(names[:30], 1))
+    return f"The columns are {', '.join(numbered)}."
+
+
+def joined_numbers(indices: Sequence[int]) -> str:
+    """Columns as X_COLUMN and Y_COLUMN take them."""
+    return "+".join(str(index + 1) for index in indices)

@@ -1,0 +1,94 @@
+"""Longitude and latitude together: their packing and their signs, as told or as doubted."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..errors import IsogalError
+from ..progress import Progress
+from .columns import Column
+from .guessing import Parts
+from .names import axis_of, words
+from .options import TableOptions
+from .packed import fitting_notations, has_sexagesimal_decimals, is_named_packed, unpacked
+from .positions import Coordinate, read_degrees
+from .wording import quoted
+
+_NEGATIVE_NAME = {"w", "west", "south", "s"}
+
+
+def read_position(
+    columns: Sequence[Column], axes: tuple[Parts, Parts], options: TableOptions, progress: Progress
+) -> tuple[Coordinate, Coordinate]:
+    x, y = (read_degrees(columns, parts, progress) for parts in axes)
+    x_column, y_column = columns[x.parts[0]], columns[y.parts[0]]
+    if options.packed_angles:
+        longitude, latitude = unpacked(x.values, y.values, options.packed_angles)
+        row = np.argmax(np.isfinite(latitude))
+        progress.note(
+            f"Read the angles as {options.packed_angles}: a latitude of {y.values[row]:.12g} "
+            f"is {latitude[row]:.6f}°."
+        )
+        x, y = replace(x, values=longitude), replace(y, values=latitude)
+    else:
+        _doubt_packing(x, y, (x_column, y_column), progress)
+    return (
+        _signed(x, x_column.name, "west" if options.west else "", progress),
+        _signed(y, y_column.name, "south" if options.south else "", progress),
+    )
+
+
+def _doubt_packing(
+    x: Coordinate, y: Coordinate, pair: Sequence[Column], progress: Progress
+) -> None:
+    axes = [axis.name for column in pair if (axis := axis_of(column.name))]
+    known = np.isfinite(x.values) & np.isfinite(y.values)
+    if len(x.parts) > 1 or not known.any():
+        return
+    size = np.median(np.maximum(np.abs(x.values), np.abs(y.values))[known])
+    too_large = axes == ["longitude", "latitude"] and size > 360
+    # A name may also describe angles that are written with marks or spaces.
+    is_named = any(is_named_packed(c.name) and np.isfinite(c.numbers).any() for c in pair)
+    if too_large or is_named:
+        fitting = " or ".join(fitting_notations(x.values, y.values))
+        raise IsogalError(
+            f"{quoted(pair[0].name)} and {quoted(pair[1].name)} do not hold decimal degrees. "
+            + (
+                f"They fit packed angles: set PACKED_ANGLES to {fitting}."
+                if fitting
+                else "They fit no packed angles that PACKED_ANGLES reads. If they are scaled, "
+                "convert them to degrees; if projected, set CRS, X_COLUMN and Y_COLUMN."
+            )
+        )
+    if has_sexagesimal_decimals(x.values) and has_sexagesimal_decimals(y.values):
+        progress.warn(
+            "The coordinates were read as decimal degrees, but their decimals look like minutes "
+            "and seconds. If they are, set PACKED_ANGLES to DD.MMSS."
+        )
+
+
+def _signed(axis: Coordinate, name: str, told: str, progress: Progress) -> Coordinate:
+    """Negative where HEMISPHERES, or else the column's name, says west or south."""
+    has_signs = bool(axis.hemispheres) or bool((axis.values < 0).any())
+    if told and has_signs and (axis.values > 0).any():
+        raise IsogalError(
+            f"HEMISPHERES says {told}, but {quoted(name)} has signs or letters of its own, and "
+            f"not all say {told}. Leave HEMISPHERES as written, or correct the file."
+        )
+    if has_signs:
+        return axis
+    if told:
+        progress.note(f"Made {quoted(name)} negative, as HEMISPHERES says {told}.")
+    elif _NEGATIVE_NAME & set(words(name)):
+        progress.warn(f"Made {quoted(name)} negative, as its name says south or west.")
+    elif "o" in words(name):
+        raise IsogalError(
+            f"The O in {quoted(name)} may mean west (oeste) or east (Ost). "
+            "Write W or E instead, in the file or in COLUMN_NAMES."
+        )
+    else:
+        return axis
+    return replace(axis, values=-axis.values)
