@@ -1,7 +1,7 @@
 """Station tables as people save them.
 
-bytes -> lines -> layout -> rows -> typed columns -> coordinates. Each step logs what it
-recognised, and names the option that settles what it cannot.
+file -> bytes or sheet -> lines -> layout -> rows -> typed columns -> coordinates. Each step logs
+what it recognised, and names the option that settles what it cannot.
 """
 
 from __future__ import annotations

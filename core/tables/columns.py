@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -29,10 +29,12 @@ class Column:
     kind: Literal["integer", "real", "text"]
     numbers: Floats
     text: list[str] | None = None
+    # As the file declares it, which only ASEG-GDF2 does.
+    unit: str = ""
 
     def take(self, keep: Mask) -> Column:
         text = self.text and [cell for cell, kept in zip(self.text, keep) if kept]
-        return Column(self.name, self.kind, self.numbers[keep], text)
+        return replace(self, numbers=self.numbers[keep], text=text)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,12 +42,17 @@ class ColumnReader:
     line_numbers: Indices
     dummies: Sequence[str] | None
 
-    def read(self, name: str, blocks: Sequence[str], marks: str, progress: Progress) -> Column:
+    def read(
+        self, name: str, blocks: Sequence[str], marks: str, progress: Progress, null: str = ""
+    ) -> Column:
+        """`null` is the value that the file declares to mean no data in this column."""
+        blocks = [_without(null, block) for block in blocks] if null else blocks
         parsed = []
         for done, block in enumerate(blocks):
             progress.update(done / len(blocks))
             parsed.append(self._parse(block, marks))
         numbers, unreadable = map(np.concatenate, zip(*parsed))
+        numbers[numbers == number(null, ".")] = np.nan
         dummy = self._dummy_numbers(numbers)
         values = np.where(dummy | np.isinf(numbers), np.nan, numbers)
         real = any(_FRACTION[marks].search(block) for block in blocks)
@@ -99,6 +106,10 @@ class ColumnReader:
                 f"{column} is not a number on {on_lines(self.line_numbers[unreadable])}, such as "
                 f"{quoted(_cells(blocks)[unreadable.argmax()])}; left empty there."
             )
+
+
+def _without(null: str, block: str) -> str:
+    return re.sub(rf"(?m)^{re.escape(null)}$", "", block) if null in block else block
 
 
 def _cells(blocks: Sequence[str]) -> list[str]:

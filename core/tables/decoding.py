@@ -8,11 +8,12 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
 
 from ..errors import IsogalError
-from ..limits import MAX_LINE_LENGTH, check_table_size
+from ..limits import MAX_LINE_LENGTH
 from ..progress import Progress
+from .binary import refuse_binary
+from .unpacking import Source
 from .wording import quoted
 
 Line = tuple[int, str]
@@ -24,13 +25,6 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
-}
-_NOT_TEXT = {
-    b"PK\x03\x04": "a workbook or a ZIP archive",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook",
-    b"\x1f\x8b": "a gzip archive",
-    b"%PDF": "a PDF document",
-    b"SQLite format": "a GeoPackage or another database",
 }
 # Each code page, the stricter codec of its everyday letters, and how a word of those looks.
 _SCRIPTS = [
@@ -70,29 +64,14 @@ class TextFile:
                 yield number, line
 
 
-def open_text(path: Path, encoding: str | None, progress: Progress) -> TextFile:
-    content = _read(path)
-    for start, kind in _NOT_TEXT.items():
-        if content.startswith(start):
-            raise IsogalError(
-                f"{path.name} is {kind}, not a text table. Unpack it or save it as CSV, "
-                "or add it to QGIS as a layer."
-            )
+def open_text(source: Source, encoding: str | None, progress: Progress) -> TextFile:
+    content = source.content
+    refuse_binary(source.name, content, _marked(content))
     if encoding:
         return TextFile(content, _checked(content, encoding))
     encoding = _marked(content) or _unmarked(content, progress)
     progress.note(f"Encoding: {encoding}.")
     return TextFile(content, encoding)
-
-
-def _read(path: Path) -> bytes:
-    try:
-        if not path.is_file():
-            raise IsogalError(f"There is no file {path}. Choose a text table as INPUT.")
-        check_table_size(path.name, path.stat().st_size)
-        return path.read_bytes()
-    except OSError as error:
-        raise IsogalError(f"{path} cannot be read: {error.strerror}.") from error
 
 
 def _checked(content: bytes, encoding: str) -> str:
@@ -114,6 +93,8 @@ def _marked(content: bytes) -> str | None:
     for mark, encoding in _MARKS.items():
         if content.startswith(mark):
             return encoding
+    if unmarked := re.match(rb"((?:[^\0]\0{3}){4})|(?:\0{3}[^\0]){4}", content):
+        return "utf-32-le" if unmarked[1] else "utf-32-be"
     # Digits in UTF-16 have a zero in every other byte.
     even, odd = content[0:2000:2], content[1:2000:2]
     if odd.count(0) > len(odd) / 2 > even.count(0):

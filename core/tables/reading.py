@@ -3,31 +3,31 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import islice
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from ..arrays import Floats
-from ..errors import IsogalError
-from ..limits import MAX_TABLE_COLUMNS
+from ..errors import Cancelled, IsogalError
 from ..progress import SILENT, Progress
+from . import sheets
 from .columns import Column, ColumnReader
 from .coordinates import CoordinateFinder
 from .decimals import decimal_marks
 from .decoding import open_text
-from .formats import as_gravsoft, has_gravsoft_shape, is_ubc, ubc_names
-from .layout import Layout, find_layout
+from .delimited import Lines, has_no_gaps, head_of, read_delimited
+from .formats import as_gravsoft, has_gravsoft_shape, is_ubc
+from .gdf2 import read_records
+from .gdf2_definition import DEFINITION_LINE, Definition, read_definition
 from .names import UNNAMED, field_names
 from .options import TableOptions
 from .plausibility import placed_rows
 from .positions import Coordinate
-from .rows import Rows, read_rows
-from .splitting import SEPARATOR_NAMES
+from .rows import Rows
+from .unpacking import Source, open_source
 from .wording import on_lines, quoted
 
-_HEAD_LINES = 1000
 _RECOGNISE_ALL = TableOptions()
 
 
@@ -39,23 +39,100 @@ class StationTable:
 
 
 def read_station_table(
-    path: Path | str, options: TableOptions = _RECOGNISE_ALL, progress: Progress = SILENT
+    path: Path | str,
+    options: TableOptions = _RECOGNISE_ALL,
+    progress: Progress = SILENT,
+    read_workbook: sheets.WorkbookReader | None = None,
 ) -> StationTable:
     """The rows that have a position. Every line left out is logged to `progress`."""
-    splitting, typing = progress.split(2, 1)
-    file = open_text(Path(path), options.encoding, progress)
-    layout = find_layout(list(islice(file.lines(progress.cancel_only()), _HEAD_LINES)), options)
-    _describe(layout, progress)
-    rows = read_rows(file.lines(splitting), layout, options.skip_bad_lines, progress)
-    names = _names(layout, rows, options, progress)
-    columns = _typed_columns(names, rows, options, typing)
+    source = open_source(Path(path), progress)
+    if source.workbook:
+        sheet = sheets.open_sheet(source, read_workbook, options, progress)
+        return _from_lines(sheet.lines, replace(options, separator=sheets.SEPARATOR), progress)
+    if options.sheet:
+        progress.warn(f"SHEET is ignored, since {source.name} is no workbook.")
+    return _from_text(source, options, progress)
 
-    may_be_gravsoft = not names and has_gravsoft_shape(layout, columns)
+
+def _from_text(source: Source, options: TableOptions, progress: Progress) -> StationTable:
+    lines = open_text(source, options.encoding, progress).lines
+    head = head_of(lines, progress)
+    if head and DEFINITION_LINE.match(head[0][1]):
+        return _from_gdf2(lines, read_definition(source.name, head), options, progress)
+    if source.definition:
+        defining = open_text(source.definition, None, progress.quiet()).lines(SILENT)
+        definition = read_definition(source.definition.name, defining)
+        return _from_gdf2(lines, definition, options, progress)
+    try:
+        return _from_lines(lines, options, progress)
+    except IsogalError as error:
+        if isinstance(error, Cancelled) or not has_no_gaps(head):
+            raise
+        raise IsogalError(
+            f"Fixed-width records without gaps between their values, such as {quoted(head[-1][1])}"
+            ", are not read: the file does not say where each value ends. Get the data as a "
+            "delimited table (MGD77T instead of MGD77), or part the columns in a spreadsheet."
+        ) from error
+
+
+def _from_lines(lines: Lines, options: TableOptions, progress: Progress) -> StationTable:
+    splitting, typing = progress.split(2, 1)
+    table = read_delimited(lines, options, splitting)
+    columns = _typed_columns(table.names, table.rows, options, typing)
+    is_unnamed = not (table.names or options.column_names)
+    may_be_gravsoft = is_unnamed and has_gravsoft_shape(table.layout, columns)
     x, y = CoordinateFinder(columns, options, progress).find(may_be_gravsoft)
-    is_certain = is_ubc(layout, options) or bool(options.x_column and options.y_column)
-    placed = placed_rows(x, y, options, is_certain, progress)
     if may_be_gravsoft and (y.parts, x.parts) == ((1,), (2,)):
         columns = as_gravsoft(columns, options, progress)
+    return _stations(columns, x, y, table.rows, is_ubc(table.layout, options), options, progress)
+
+
+def _from_gdf2(
+    lines: Lines, definition: Definition, options: TableOptions, progress: Progress
+) -> StationTable:
+    splitting, typing = progress.split(2, 1)
+    rows = read_records(lines(splitting), definition, options.skip_bad_lines, progress)
+    names, nulls = zip(*((field.name, field.null) for field in definition.fields))
+    typed = _typed_columns(names, rows, replace(options, decimal_mark="."), typing, nulls)
+    columns = [replace(column, unit=field.unit) for column, field in zip(typed, definition.fields)]
+    x, y = CoordinateFinder(columns, options, progress).find(may_be_gravsoft=False)
+    return _stations(columns, x, y, rows, False, options, progress)
+
+
+def _typed_columns(
+    header: Sequence[str],
+    rows: Rows,
+    options: TableOptions,
+    progress: Progress,
+    nulls: Sequence[str] = (),
+) -> list[Column]:
+    cells, width = rows.columns, len(rows.columns)
+    if options.column_names and len(options.column_names) != width:
+        raise IsogalError(
+            f"COLUMN_NAMES has {len(options.column_names)} names for {width} columns. "
+            "Give one for each, separated by commas."
+        )
+    names = field_names(options.column_names or [*header, *[""] * (width - len(header))])
+    if options.decimal_mark:
+        marks = [options.decimal_mark] * width
+    else:
+        marks = decimal_marks(names, cells, progress)
+    reader = ColumnReader(rows.line_numbers, options.dummies)
+    steps = progress.split(*[1] * width)
+    return list(map(reader.read, names, cells, marks, steps, nulls or [""] * width))
+
+
+def _stations(
+    columns: list[Column],
+    x: Coordinate,
+    y: Coordinate,
+    rows: Rows,
+    has_fixed_order: bool,
+    options: TableOptions,
+    progress: Progress,
+) -> StationTable:
+    is_certain = has_fixed_order or bool(options.x_column and options.y_column)
+    placed = placed_rows(x, y, options, is_certain, progress)
     if not placed.all():
         progress.warn(
             "Skipped stations whose coordinates are missing or impossible on "
@@ -65,60 +142,9 @@ def read_station_table(
         f"Read {placed.sum():,} stations, with x from {quoted(columns[x.parts[0]].name)} "
         f"and y from {quoted(columns[y.parts[0]].name)}."
     )
-    fields = [column.take(placed) for column in _fields(columns, (x, y), rows)]
+    converted = () if options.packed_angles else (x, y)
+    fields = [column.take(placed) for column in _fields(columns, converted, rows)]
     return StationTable(x.values[placed], y.values[placed], fields)
-
-
-def _describe(layout: Layout, progress: Progress) -> None:
-    if layout.width > MAX_TABLE_COLUMNS:
-        raise IsogalError(
-            f"The rows have {layout.width:,} cells; the limit is {MAX_TABLE_COLUMNS:,}. "
-            "Give a table with one station on each line, not a grid."
-        )
-    separator = SEPARATOR_NAMES.get(layout.separator, layout.separator)
-    header = f"the header on line {layout.header_line}" if layout.header else "no header"
-    progress.note(f"{layout.width} columns separated by {separator}, with {header}.")
-
-
-def _names(layout: Layout, rows: Rows, options: TableOptions, progress: Progress) -> Sequence[str]:
-    """As given, as in the header, or as a UBC file has them; empty where there are none."""
-    if options.column_names:
-        if len(options.column_names) != layout.width:
-            raise IsogalError(
-                f"COLUMN_NAMES has {len(options.column_names)} names for {layout.width} columns. "
-                "Give one for each, separated by commas."
-            )
-        return options.column_names
-    if rows.survey_lines:
-        progress.note("Recognised Geosoft XYZ; each station's survey line is in the last field.")
-    return (
-        ubc_names(layout, rows, options, progress)
-        if is_ubc(layout, options)
-        else _header(layout, rows)
-    )
-
-
-def _header(layout: Layout, rows: Rows) -> Sequence[str]:
-    unnamed = rows.columns[len(layout.header) :] if layout.header else []
-    if any(block.strip() for blocks in unnamed for block in blocks):
-        raise IsogalError(
-            f"The header on line {layout.header_line} has {len(layout.header)} names for "
-            f"{layout.width} columns, so which is which is not certain. If commas are both "
-            "separator and decimal mark, save the file with semicolons; else give COLUMN_NAMES."
-        )
-    return layout.header
-
-
-def _typed_columns(
-    header: Sequence[str], rows: Rows, options: TableOptions, progress: Progress
-) -> list[Column]:
-    names, cells = field_names([*header, *[""] * (len(rows.columns) - len(header))]), rows.columns
-    if options.decimal_mark:
-        marks = [options.decimal_mark] * len(names)
-    else:
-        marks = decimal_marks(names, cells, progress)
-    reader = ColumnReader(rows.line_numbers, options.dummies)
-    return list(map(reader.read, names, cells, marks, progress.split(*[1] * len(names))))
 
 
 def _fields(columns: list[Column], axes: Sequence[Coordinate], rows: Rows) -> list[Column]:
