@@ -1,4 +1,4 @@
-"""Turn a text table into a point layer."""
+"""Turn a text table or a spreadsheet into a point layer."""
 
 from __future__ import annotations
 
@@ -24,9 +24,10 @@ class ImportStations(IsogalAlgorithm):
 
     def shortHelpString(self) -> str:
         return tr(
-            "<p>Use this first if your survey is a text table. It reads CSV and other delimited "
-            "files, columns lined up with spaces, Geosoft XYZ, GRAVSOFT point lists and UBC "
-            "observation files, and gives a point layer with typed fields.</p>"
+            "<p>Use this first if your survey is a text table or a spreadsheet. It reads CSV and "
+            "other delimited files, columns lined up with spaces, .xlsx and .ods workbooks, "
+            "ASEG-GDF2, Geosoft XYZ, GSLIB, GRAVSOFT, MGD77T and UBC files, also compressed or "
+            "in a ZIP, and gives a point layer with typed fields.</p>"
             "<p>Separators, decimal commas, encodings, titles, repeated headers, degrees with "
             "minutes and seconds, and dummies such as * and −9999 are recognised. The log says "
             "what was found and lists every line left out. Where the file can be read in two "
@@ -34,7 +35,10 @@ class ImportStations(IsogalAlgorithm):
         )
 
     def keywords(self) -> str:
-        return tr("import,csv,text,ascii,xyz,geosoft,gravsoft,ubc,table,delimited,stations")
+        return tr(
+            "import,csv,text,ascii,xyz,geosoft,gravsoft,ubc,table,delimited,stations,"
+            "excel,xlsx,ods,spreadsheet,aseg,gdf2,gslib,mgd77t,zip"
+        )
 
     def declare(self) -> list[Any]:
         return [
@@ -72,10 +76,12 @@ class ImportStations(IsogalAlgorithm):
     def execute(self, job: Job) -> None:
         from ..core.tables import read_station_table
         from .reading.tables import table_crs, table_fields, table_options
+        from .reading.workbooks import read_workbook
         from .writing.vectors import write_points
 
         reading, writing = job.progress.split(1, 3)
-        table = read_station_table(job.read("File", "INPUT"), table_options(job), reading)
+        path = job.read("File", "INPUT")
+        table = read_station_table(path, table_options(job), reading, read_workbook)
         crs = table_crs(job)
         write_points(job, "OUTPUT", crs, table.x, table.y, table_fields(table), writing)
         job.verdict = tr("Imported {:,} stations with the fields {}.").format(
@@ -84,8 +90,15 @@ class ImportStations(IsogalAlgorithm):
 
 
 def _file_parameter() -> Parameter:
-    kinds = tr("All files (*.*);;Text tables (*.csv *.txt *.dat *.xyz *.tsv *.obs *.grv *.ast)")
+    # QGIS holds the path to this filter, and *.* would refuse a name without an extension.
+    kinds = tr(
+        "All files (*);;Text tables (*.csv *.txt *.dat *.xyz *.tsv *.obs *.grv *.ast *.m77t);;"
+        "Workbooks (*.xlsx *.ods *.xls);;Compressed tables (*.zip *.gz *.bz2 *.xz)"
+    )
     return described(
         QgsProcessingParameterFile("INPUT", tr("Station table"), fileFilter=kinds),
-        tr("A text file with one station on each line, of at most 1,000 MB."),
+        tr(
+            "A text file or workbook with one station in each row, of at most 1,000 MB unpacked. "
+            "For ASEG-GDF2, the .dat with its .dfn beside it."
+        ),
     )

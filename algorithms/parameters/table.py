@@ -7,10 +7,42 @@ from .common import Parameter, choice, flag, number, text
 
 SEPARATORS = (None, ",", ";", "\t", " ", "|")
 DECIMAL_MARKS = (None, ".", ",")
+PACKED_ANGLES = (None, "DDMM.mm", "DDMMSS.ss", "DD.MMSS")
+HEMISPHERES = ("", "W", "S", "SW")
 
 
 def table_parameters() -> list[Parameter]:
-    return [*_notation_parameters(), *_content_parameters()]
+    return [*_notation_parameters(), *_content_parameters(), _sheet(), *_angle_parameters()]
+
+
+def _sheet() -> Parameter:
+    return text(
+        "SHEET",
+        tr("Sheet of a workbook"),
+        tr("Its name, or its number counted from 1. Left blank, the only one with stations."),
+    )
+
+
+def _angle_parameters() -> list[Parameter]:
+    return [
+        choice(
+            "PACKED_ANGLES",
+            tr("Packed angles"),
+            tr(
+                "For degrees, minutes and seconds in one number: 52°10′30″ is 5210.50, 521030.00 "
+                "or 52.1030. The first two may leave out the point before their two decimals."
+            ),
+            [tr("Not packed"), *filter(None, PACKED_ANGLES)],
+            advanced=True,
+        ),
+        choice(
+            "HEMISPHERES",
+            tr("Hemispheres of degrees without signs"),
+            tr("Makes longitudes or latitudes negative where the file leaves the sign out."),
+            [tr("As written"), tr("West"), tr("South"), tr("South and west")],
+            advanced=True,
+        ),
+    ]
 
 
 def _notation_parameters() -> list[Parameter]:

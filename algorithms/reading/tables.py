@@ -11,7 +11,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform, QgsC
 from ...core.stations import Region
 from ...core.tables import Column, StationTable, TableOptions
 from ..job import Job
-from ..parameters.table import DECIMAL_MARKS, SEPARATORS
+from ..parameters.table import DECIMAL_MARKS, HEMISPHERES, PACKED_ANGLES, SEPARATORS
 from ..translation import tr
 from ..writing.fields import Columns
 
@@ -22,6 +22,7 @@ def table_options(job: Job) -> TableOptions:
     crs = job.crs("CRS")
     names = job.text("COLUMN_NAMES").strip()
     dummies = re.split(r"[\s;]+|,(?!\d)", job.text("DUMMIES"))
+    hemispheres = HEMISPHERES[job.choice("HEMISPHERES")]
     return TableOptions(
         geographic=crs.isGeographic() if crs.isValid() else None,
         area=_area_of_use(job, crs),
@@ -34,6 +35,10 @@ def table_options(job: Job) -> TableOptions:
         column_names=tuple(re.split("[,;]", names)) if names else None,
         dummies=tuple(filter(None, dummies)) or None,
         skip_bad_lines=job.flag("SKIP_BAD_LINES"),
+        sheet=job.text("SHEET").strip() or None,
+        packed_angles=PACKED_ANGLES[job.choice("PACKED_ANGLES")],
+        west="W" in hemispheres,
+        south="S" in hemispheres,
     )
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from qgis.core import QgsProcessingException
 from qgis_support import Log, column, opened, run, run_in_task, values
-from table_files import BOUGUER, HEADER, LAT, LON, table_text, with_cell
+from table_files import BOUGUER, CASES, HEADER, LAT, LON, table_text, with_cell
 
 
 @pytest.fixture
@@ -86,6 +86,16 @@ def test_every_parameter_reaches_the_reader(saved_as):
     )
     assert positions(layer).tolist() == [[21.25, 21.5], [52.125, 52.375]]
     assert (values(layer, "name"), values(layer, "g")) == (["Łódź", "y"], [None, -9999])
+
+
+def test_a_file_needs_no_extension():
+    assert positions(imported(CASES / "no_extension")).shape == (2, 8)
+
+
+def test_packed_angles_and_hemispheres_reach_the_reader(saved_as):
+    path = saved_as("lat,lon\n153000,474500\n")
+    layer = imported(path, PACKED_ANGLES=2, HEMISPHERES=3)
+    assert positions(layer).tolist() == [[-47.75], [-15.5]]
 
 
 def test_the_table_is_never_overwritten(saved_as):
