@@ -14,6 +14,8 @@ from .columns import Column
 from .positions import Coordinate
 
 _OBSERVED_GRAVITY = (975_000.0, 984_000.0)
+# In mGal: what gravity loses up to the highest roads.
+_GREATEST_HEIGHT_EFFECT = 1500.0
 _SAMPLE = 2000
 
 
@@ -42,8 +44,7 @@ def why_longitude(
         return None
     if _passes_poles(x.values):
         return "since only a longitude can pass 90°"
-    misfit = _gravity_misfit(y.values, columns)
-    if misfit < 150 and 3 * misfit < _gravity_misfit(x.values, columns):
+    if _gravity_chooses(y.values, x.values, columns):
         return "since the observed gravity fits that latitude and not the other"
     if share_inside(x.values, y.values, area) > 0.9 and not share_inside(y.values, x.values, area):
         return "since only that order lies where the CRS is used"
@@ -56,12 +57,26 @@ def _passes_poles(degrees: Floats) -> bool:
     return beyond > min(max(0.02 * len(degrees), 1), len(degrees) / 2)
 
 
-def _gravity_misfit(latitude: Floats, columns: Sequence[Column]) -> float:
-    """The typical free-air anomaly in mGal, with whichever column serves best as the height."""
+def _gravity_chooses(latitude: Floats, other: Floats, columns: Sequence[Column]) -> bool:
+    """Whether free-air anomalies are small at `latitude` only, with any column as the height."""
     rows = slice(None, None, len(latitude) // _SAMPLE + 1)
     table = np.array([column.numbers[rows] for column in columns])
     observed = table[is_observed_gravity(table).mean(axis=1) > 0.5]
     if not len(observed):
-        return np.inf
-    anomaly = observed[0] - normal_gravity(latitude[rows]) + FREE_AIR_GRADIENT * table
-    return float(np.median(np.nan_to_num(np.abs(anomaly), nan=np.inf), axis=1).min())
+        return False
+    excess, other_excess = (observed[0] - normal_gravity(each[rows]) for each in (latitude, other))
+    anomalies, others = (each + FREE_AIR_GRADIENT * table for each in (excess, other_excess))
+    best = anomalies[_typical(anomalies).argmin()]
+    if not _typical(best) < min(150, _typical(others).min() / 3):
+        return False
+    # Heights that the file does not give could explain a shortfall at the other latitude.
+    is_explicable = -_GREATEST_HEIGHT_EFFECT < np.nanmedian(other_excess) < 0
+    return not is_explicable or bool(_scatter(best) < 0.7 * _scatter(excess))
+
+
+def _typical(values: Floats) -> Floats:
+    return np.median(np.nan_to_num(np.abs(values), nan=np.inf), axis=-1)
+
+
+def _scatter(values: Floats) -> Floats:
+    return _typical(values - np.nanmedian(values))

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from ..errors import IsogalError
 from ..progress import Progress
+from .axis_order import is_observed_gravity
 from .columns import Column
 from .layout import Layout
 from .options import TableOptions
@@ -39,7 +40,9 @@ def ubc_names(
 
 def has_gravsoft_shape(layout: Layout, columns: Sequence[Column]) -> bool:
     is_numbered = layout.separator == SPACES and columns[0].kind == "integer"
-    return is_numbered and len(columns) > len(_GRAVSOFT_NAMES)
+    if not is_numbered or len(columns) <= len(_GRAVSOFT_NAMES):
+        return False
+    return not is_observed_gravity(columns[_GRAVSOFT_NAMES.index("height")].numbers).any()
 
 
 def as_gravsoft(columns: list[Column], options: TableOptions, progress: Progress) -> list[Column]:

@@ -111,6 +111,10 @@ def metre_pairs(columns: Sequence[Column], area: Region | None) -> list[Parts]:
     return [pair for pair in leading if _lies_in(columns, pair, area) and _varies(columns, pair)]
 
 
+def has_fine_decimals(column: Column) -> bool:
+    return _decimals(_known(column)) > 2
+
+
 def size(column: Column) -> float:
     known = _known(column)
     return float(np.median(np.abs(known))) if len(known) else 0.0

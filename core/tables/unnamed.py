@@ -9,7 +9,14 @@ from ..errors import IsogalError
 from ..progress import Progress
 from .axis_order import share_inside, why_longitude
 from .columns import Column
-from .guessing import Parts, degree_pairs, metre_pairs, sexagesimal_groups, widened
+from .guessing import (
+    Parts,
+    degree_pairs,
+    has_fine_decimals,
+    metre_pairs,
+    sexagesimal_groups,
+    widened,
+)
 from .options import TableOptions
 from .positions import Coordinate, read_degrees
 from .wording import NAME_THE_COLUMNS, column_listing, joined_numbers
@@ -34,7 +41,7 @@ class Guesser:
         )
         if found := self._ordered(one, two):
             return self._announced(*found)
-        if may_be_gravsoft and one == (1,):
+        if may_be_gravsoft and one == (1,) and all(map(has_fine_decimals, self.columns[1:3])):
             return self._announced(
                 two, one, "as in a GRAVSOFT point list (id, latitude, longitude)"
             )

@@ -72,6 +72,24 @@ def test_an_anomaly_before_the_position_is_no_gravsoft_latitude(read):
     assert not read.noted("GRAVSOFT")
 
 
+def test_gravity_orders_the_columns_only_if_heights_cannot_explain_it_away(read):
+    # Normal gravity is 979,325 mGal at 30°; 1,200 m up, it is that of 25° at sea level.
+    heights = [1100, 1150, 1200, 1250, 1300]
+    rows = [
+        [f"-30.00{n}5", f"25.00{n}5", f"{979_325 - 0.3086 * h:.1f}", str(h)]
+        for n, h in enumerate(heights)
+    ]
+    assert read(table_text(" ", None, rows)).y[0] == -30.0005
+    with pytest.raises(IsogalError, match="nothing tells which is the latitude"):
+        read(table_text(" ", None, [row[:3] for row in rows]))
+
+
+@pytest.mark.parametrize("rest", ["2.5 -4.5 120.5 1.5", "24.125 30.125 975100.5 1.5"])
+def test_not_every_numbered_list_is_gravsoft(read, rest):
+    with pytest.raises(IsogalError, match="nothing tells which is the latitude"):
+        read(f"1 {rest}\n2 {rest}\n")
+
+
 def test_a_coarse_regional_grid_is_a_survey(read):
     rows = [f"{100.5 + i} {10.5 + j} {i * j / 7:.3f}" for i in range(12) for j in range(12)]
     table = read("\n".join(rows))
