@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -17,7 +18,8 @@ from .packed import fitting_notations, has_sexagesimal_decimals, is_named_packed
 from .positions import Coordinate, read_degrees
 from .wording import quoted
 
-_NEGATIVE_NAME = {"w", "west", "south", "s"}
+# An S after minutes, as in “D M S” or “DDMMSS.S”, is seconds.
+_NEGATIVE_NAME = re.compile(r"\b(?:w|west|south|(?<!\bm )(?<!mm )(?<!ss )s)\b")
 
 
 def read_position(
@@ -82,7 +84,7 @@ def _signed(axis: Coordinate, name: str, told: str, progress: Progress) -> Coord
         return axis
     if told:
         progress.note(f"Made {quoted(name)} negative, as HEMISPHERES says {told}.")
-    elif _NEGATIVE_NAME & set(words(name)):
+    elif _NEGATIVE_NAME.search(" ".join(words(name))):
         progress.warn(f"Made {quoted(name)} negative, as its name says south or west.")
     elif "o" in words(name):
         raise IsogalError(

@@ -69,7 +69,12 @@ def _gslib_layout(head: Sequence[Line], names: Sequence[Line], options: TableOpt
     last = names[-1][0]
     layout = find_layout([line for line in head if line[0] > last], replace(options, header_line=0))
     header = [name for _, name in names]
-    return replace(layout, width=len(header), header=header, header_line=last, first_line=last + 1)
+    if layout.width != len(header):
+        raise IsogalError(
+            f"The file names {len(header)} columns as GSLIB does, but most rows have "
+            f"{layout.width} cells. Correct it, or set SEPARATOR."
+        )
+    return replace(layout, header=header, header_line=last, first_line=last + 1)
 
 
 def _describe(layout: Layout, progress: Progress) -> None:

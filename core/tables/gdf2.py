@@ -45,11 +45,14 @@ def _records(
 ) -> Iterator[Record]:
     cutter = _Cutter(definition)
     for number, line in lines:
-        if line.startswith("COMM") or DEFINITION_LINE.match(line):
-            remarks.add(Remark.TITLE, number, line)
-        elif line.startswith(definition.other_types):
-            remarks.add(Remark.OTHER_RECORD, number, line)
-        elif cells := cutter.cells(line):
+        cells = cutter.cells(line)
+        # A station's name may begin like a type of record.
+        is_name = cells and line[4:5].isalnum()
+        if line.startswith(definition.other_types) and not is_name:
+            remarks.add(Remark.TITLE if line[:4] == "COMM" else Remark.OTHER_RECORD, number, line)
+        elif DEFINITION_LINE.match(line):
+            continue
+        elif cells:
             yield number, cells, ""
         elif uncommented(line) is not None or _is_text(line):
             remarks.add(Remark.NO_DATA, number, line)

@@ -96,7 +96,10 @@ def usual_width(rows: Iterable[Sequence[str]]) -> int:
 
 
 def _commas_are_in_numbers(rows: Sequence[Sequence[str]]) -> bool:
-    fitting = [is_data(row) and all(is_numeric(c) for c in row if "," in c) for row in rows]
+    fitting = [
+        is_data(row) and all(is_numeric(c) and not c.endswith(",") for c in row if "," in c)
+        for row in rows
+    ]
     return sum(fitting) > len(rows) / 2
 
 

@@ -108,6 +108,13 @@ def test_gdf2_with_an_implied_point_is_reported(read, gdf2):
     assert read.warned("Decimals are declared for “TC_3”")
 
 
+def test_gdf2_tells_other_records_from_stations_named_like_them(read):
+    definition = "DEFN ST=RECD,RT=PROJ;RT:A4;DATUM:A20\n" + DEFINITION.format(*[""] * 5)
+    table = read(definition + "PROJGDA94\n" + fixed().replace(" BM 12", "COMMON"))
+    assert cells(table, "NAME") == ["COMMON", "A2"]
+    assert read.warned("records of other types on line 7")
+
+
 def test_half_of_a_gdf2_pair_is_refused(read):
     with pytest.raises(IsogalError, match=r"Put a\.dat beside it"):
         read(case("gdf2_nulls.dfn"), "a.dfn")
@@ -175,6 +182,10 @@ def test_a_cg6_dump_offers_its_two_positions(read):
 def test_records_without_gaps_are_refused_as_such(read, content):
     with pytest.raises(IsogalError, match=r"without gaps.*are not read"):
         read(content)
+
+
+def test_a_space_after_commas_between_whole_numbers(read):
+    assert read("id, x (m), y (m), g\n1, 411000, 6204000, 1.5\n", **UTM_SOUTH).x[0] == 411_000
 
 
 def test_a_minus_may_fill_the_gap_in_every_row(read):

@@ -183,6 +183,10 @@ def test_notations_of_packed_angles(read, notation, row):
     assert (table.x[0], table.y[0]) == pytest.approx((-9.75 / 60, 52 + 10.5 / 60))
 
 
+def test_the_s_of_seconds_is_not_south(read):
+    assert read("lat (D M S);lon (D M S)\n34 12 0;18 30 0\n").y[0] == pytest.approx(34.2)
+
+
 def test_packed_angles_with_letters_beside_them(read):
     table = read("lat,ns,lon,ew\n3412.00,S,01830.00,E\n", packed_angles="DDMM.mm")
     assert (table.x[0], table.y[0]) == pytest.approx((18.5, -34.2))

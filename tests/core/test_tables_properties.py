@@ -39,6 +39,8 @@ options = st.fixed_dictionaries(
         "column_names": st.sampled_from([("a", "b"), ("", "", "", "", "")]),
         "dummies": st.just(("0", "x")),
         "skip_bad_lines": st.booleans(),
+        "packed_angles": st.sampled_from(["DDMM.mm", "DDMMSS.ss", "DD.MMSS"]),
+        "west": st.booleans(),
     },
 )
 scraps = st.lists(st.sampled_from(PIECES), max_size=40).map("".join)
