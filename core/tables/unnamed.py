@@ -32,7 +32,9 @@ class Guesser:
 
     def degrees(self, may_be_gravsoft: bool) -> tuple[Parts, Parts]:
         pairs = [] if self.options.packed_angles else degree_pairs(self.columns)
-        if not pairs and (groups := sexagesimal_groups(self.columns)):
+        groups = sexagesimal_groups(self.columns)
+        # The last minutes and the height beside them can pass for a pair.
+        if groups and (not pairs or pairs[0][0] == groups[1][-1]):
             raise self._in_parts(*groups)
         one, two = self._only(
             pairs,

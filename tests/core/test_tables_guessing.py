@@ -139,6 +139,12 @@ def test_whole_degrees_do_not_lose_their_minutes(read, header):
         read(header + rows)
 
 
+def test_fine_minutes_and_a_height_are_not_taken_for_degrees(read):
+    rows = [f"37 1{n}.1234 116 {n * 9}.5678 1{n}3.4567" for n in range(6)]
+    with pytest.raises(IsogalError, match=r"X_COLUMN to 3\+4 and Y_COLUMN to 1\+2"):
+        read("\n".join(rows))
+
+
 def test_hemispheres_sign_only_what_has_no_sign(read):
     table = read("lon,lat\n47.5,-15.5\n", west=True, south=True)
     assert (table.x[0], table.y[0]) == (-47.5, -15.5)
