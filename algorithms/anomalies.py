@@ -23,9 +23,10 @@ class Anomalies(IsogalAlgorithm):
     def shortHelpString(self) -> str:
         return tr(
             "<p>Use this if your stations have observed gravity and heights but no anomalies. "
-            "It takes off GRS80 normal gravity at each station's latitude, and applies the "
-            "free-air gradient of 0.3086 mGal/m and a Bouguer slab. Given terrain corrections, "
-            "the Bouguer anomaly is complete.</p>"
+            "It takes off GRS80 normal gravity at each station's latitude. By default it applies "
+            "the linear free-air gradient of 0.3086 mGal/m and a flat Bouguer slab. The North "
+            "American standard of 2005 adds the second-order height term, the atmosphere and the "
+            "Earth's curvature. Given terrain corrections, the Bouguer anomaly is complete.</p>"
             "<p>It adds the fields free_air and bouguer, and their variances fa_var and boug_var "
             "from the errors of gravity and height. Give the matching one as the variance field "
             "when you map an anomaly.</p>"
@@ -51,14 +52,17 @@ class Anomalies(IsogalAlgorithm):
     def execute(self, job: Job) -> None:
         import numpy as np
 
-        from ..core.anomalies import reduce_gravity
-        from .reading.readings import read_readings, warn_of_impossible
+        from ..core.anomalies import Standard, reduce_gravity
+        from .reading.readings import read_readings, warn_of_impossible, warn_of_neglected_terms
         from .writing.vectors import write_extended
 
         reading, writing = job.progress.split(1, 3)
         readings, feature_ids = read_readings(job, reading)
-        found = reduce_gravity(readings, job.number("DENSITY"))
+        density, standard = job.number("DENSITY"), Standard(job.choice("STANDARD"))
+        found = reduce_gravity(readings, density, standard)
         warn_of_impossible(found, readings, feature_ids, job.progress)
+        if standard is Standard.LINEAR:
+            warn_of_neglected_terms(readings, density, feature_ids, job.progress)
         columns = {
             "free_air": found.free_air,
             "bouguer": found.bouguer,
@@ -67,16 +71,21 @@ class Anomalies(IsogalAlgorithm):
         }
         write_extended(job, "OUTPUT", "INPUT", feature_ids, columns, writing)
         kind = tr("complete") if job.text("TERRAIN_FIELD") else tr("simple")
+        standards = (
+            tr("the linear gradient and a flat slab"),
+            tr("the 2005 North American standard"),
+        )
         job.verdict = tr(
-            "Reduced {:,} stations on GRS80. Free-air anomalies run from {:.2f} to {:.2f} {}, and "
-            "{} Bouguer anomalies at {:g} g/cm³ from {:.2f} to {:.2f}."
+            "Reduced {:,} stations on GRS80, by {}. Free-air anomalies run from {:.2f} to {:.2f} "
+            "{}, and {} Bouguer anomalies at {:g} g/cm³ from {:.2f} to {:.2f}."
         ).format(
             len(feature_ids),
+            standards[standard],
             found.free_air.min(),
             found.free_air.max(),
             readings.unit.symbol,
             kind,
-            job.number("DENSITY"),
+            density,
             np.nanmin(found.bouguer),
             np.nanmax(found.bouguer),
         )

@@ -1,23 +1,30 @@
 """Free-air and Bouguer anomalies on GRS80, with their variances (paper A, eq. 6).
 
 free-air = g − γ(φ) + 0.3086·h, and Bouguer = free-air − 2πGρ·h + terrain correction.
-There is no atmospheric, second-order or curvature term.
+The 2005 standard adds atmospheric, second-order and curvature terms to these.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from enum import IntEnum
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Floats
 from .errors import IsogalError
+from .standard_2005 import cap_excess, free_air_excess
 from .units import MGAL, STANDARD_DENSITY, UNITS, Unit
-from .variance import FREE_AIR_GRADIENT, SLAB_GRADIENT, height_gradient, station_variance
+from .variance import FREE_AIR_GRADIENT, SLAB_GRADIENT, height_gradient
 
 SEA_WATER_DENSITY = 1.03  # g/cm³
 LARGEST_ANOMALY = 1500.0  # mGal; no free-air anomaly on Earth is near it
+
+
+class Standard(IntEnum):
+    LINEAR = 0
+    NORTH_AMERICAN_2005 = 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,28 +60,56 @@ def normal_gravity(latitude: ArrayLike) -> Floats:
     return 978032.67715 * (1 + 0.001931851353 * sin2) / np.sqrt(1 - 0.0066943800229 * sin2)
 
 
-def reduce_gravity(readings: Readings, density: float = STANDARD_DENSITY) -> Anomalies:
+def reduce_gravity(
+    readings: Readings, density: float = STANDARD_DENSITY, standard: Standard = Standard.LINEAR
+) -> Anomalies:
     """`density` is in g/cm³."""
-    unit, height, depth = readings.unit, readings.height, np.asarray(readings.water_depth)
-    observed = readings.gravity / unit.per_mgal - normal_gravity(readings.latitude)
+    per_mgal, height, depth = readings.unit.per_mgal, readings.height, readings.water_depth
+    observed = readings.gravity / per_mgal - normal_gravity(readings.latitude)
     free_air = observed + FREE_AIR_GRADIENT * height
     _check_absolute(free_air, readings)
-    water_to_rock = SLAB_GRADIENT * (density - SEA_WATER_DENSITY)
-    simple = observed + height_gradient(density) * height + water_to_rock * depth
-    bouguer = simple * unit.per_mgal + readings.terrain
-
-    # At sea the height error is the depth's, which moves only the slab.
-    gravity_variance = np.full(np.shape(free_air), np.square(readings.gravity_error), np.float64)
-    land_error = np.where(depth > 0, 0.0, readings.height_error)
-    slab_error = np.where(depth > 0, water_to_rock * unit.per_mgal * readings.height_error, 0.0)
-    free_air_variance = station_variance(gravity_variance, land_error, 0.0, unit)
-    bouguer_variance = station_variance(gravity_variance + slab_error**2, land_error, density, unit)
+    simple = observed + height_gradient(density) * height + _water_to_rock(density) * depth
+    if Standard(standard) is Standard.NORTH_AMERICAN_2005:
+        free_air, simple = np.array([free_air, simple]) + terms_of_2005(readings, density)
+    bouguer = simple * per_mgal + readings.terrain
+    free_air_variance, bouguer_variance = (
+        np.square(readings.gravity_error) + (slope * per_mgal * readings.height_error) ** 2
+        for slope in _slopes(readings, density, standard)
+    )
     return Anomalies(
-        free_air * unit.per_mgal,
+        free_air * per_mgal,
         bouguer,
         np.where(np.isnan(free_air), np.nan, free_air_variance),
         np.where(np.isnan(bouguer), np.nan, bouguer_variance),
     )
+
+
+def terms_of_2005(readings: Readings, density: float) -> Floats:
+    """What that standard adds to the free-air and to the Bouguer anomalies: two rows, in mGal."""
+    free_air = free_air_excess(readings.latitude, readings.height)
+    rock = density * cap_excess(readings.height, 0.0)
+    water = (density - SEA_WATER_DENSITY) * cap_excess(0.0, -readings.water_depth)
+    return np.array([free_air, free_air - rock + water])
+
+
+def _water_to_rock(density: float) -> float:
+    return SLAB_GRADIENT * (density - SEA_WATER_DENSITY)
+
+
+def _slopes(readings: Readings, density: float, standard: Standard) -> list[Floats]:
+    """Of the two anomalies, in mGal for a metre of height error. At sea that is the depth's."""
+    at_sea = np.asarray(readings.water_depth) > 0
+    slopes = [
+        np.where(at_sea, 0.0, FREE_AIR_GRADIENT),
+        np.where(at_sea, _water_to_rock(density), height_gradient(density)),
+    ]
+    if standard == Standard.LINEAR:
+        return slopes
+    moved = replace(
+        readings, height=readings.height + ~at_sea, water_depth=readings.water_depth + 1.0 * at_sea
+    )
+    change = terms_of_2005(moved, density) - terms_of_2005(readings, density)
+    return [slope + more for slope, more in zip(slopes, change)]
 
 
 def _check_absolute(free_air: Floats, readings: Readings) -> None:
@@ -91,7 +126,7 @@ def _check_absolute(free_air: Floats, readings: Readings) -> None:
     elif fitting[0] != readings.unit:
         cure = f"It looks like {fitting[0].symbol}: choose that UNIT."
     else:
-        cure = "Check that the heights are in metres and that the layer's CRS is right."
+        cure = "Check that the heights are in metres, or else HEIGHT_UNIT, and the layer's CRS."
     raise IsogalError(
         f"Gravity of about {typical:,.7g} {readings.unit.symbol} cannot have been observed at "
         f"these latitudes and heights. {cure}"

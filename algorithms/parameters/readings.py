@@ -56,8 +56,23 @@ def reading_parameters() -> list[Parameter]:
                 "Bouguer anomaly, which is then complete."
             ),
         ),
+        choice(
+            "STANDARD",
+            tr("Standard of reduction"),
+            tr(
+                "The 2005 standard adds the second-order height term and the atmosphere, and has a "
+                "spherical cap of 166.735 km in place of the slab. Use it for airborne readings, "
+                "high mountains and deep sea, or to match data reduced by it. On other land the "
+                "two differ by about 1 mGal, so do not mix them in one map."
+            ),
+            [tr("Linear gradient and flat slab"), tr("North American, 2005")],
+        ),
         *_advanced_parameters(),
     ]
+
+
+def height_unit_names() -> list[str]:
+    return [tr("Metres"), tr("Feet")]
 
 
 def _advanced_parameters() -> list[Parameter]:
@@ -91,8 +106,11 @@ def _advanced_parameters() -> list[Parameter]:
         choice(
             "HEIGHT_UNIT",
             tr("Unit of height"),
-            tr("Also that of its errors."),
-            [tr("Metres"), tr("Feet")],
+            tr(
+                "Also that of its errors. The log warns if a field's name, or the gravity itself, "
+                "points to the other unit."
+            ),
+            height_unit_names(),
             advanced=True,
         ),
         flag(

@@ -5,14 +5,15 @@ from __future__ import annotations
 import numpy as np
 
 from ...core import geodesy, ground_checks
-from ...core.anomalies import LARGEST_ANOMALY, Anomalies, Readings
+from ...core.anomalies import LARGEST_ANOMALY, Anomalies, Readings, terms_of_2005
 from ...core.arrays import Floats, Indices
 from ...core.errors import IsogalError
+from ...core.height_unit import fits_better_scaled, named_unit
 from ...core.progress import Progress
 from ...core.screening import dummy_values
 from ...core.units import UNITS
 from ..job import Job
-from ..parameters.readings import METRES_PER_HEIGHT_UNIT
+from ..parameters.readings import METRES_PER_HEIGHT_UNIT, height_unit_names
 from ..translation import tr
 from .points import PointTable, read_points
 from .reprojection import crs_wkt
@@ -22,6 +23,8 @@ from .values import name_features
 
 _FIELDS = ("GRAVITY", "HEIGHT", "GRAVITY_ERROR", "HEIGHT_ERROR", "TERRAIN")
 _LOWEST_LAND = -450.0  # metres: the shore of the Dead Sea
+# In mGal, free-air and Bouguer: just over what the terms reach on ordinary land.
+_NOTABLE_TERMS = [[1.0], [2.0]]
 
 
 def read_readings(job: Job, progress: Progress) -> tuple[Readings, Indices]:
@@ -32,8 +35,9 @@ def read_readings(job: Job, progress: Progress) -> tuple[Readings, Indices]:
     metres = METRES_PER_HEIGHT_UNIT[job.choice("HEIGHT_UNIT")]
     heights = metres * table.numbers[height]
     depths = _water_depths(job, heights, table.feature_ids)
+    longitude, latitude = _lonlat(table, progress)
     readings = Readings(
-        _latitudes(table, progress),
+        latitude,
         table.numbers[gravity],
         heights + depths,
         _errors(job, table, gravity_error, "DEFAULT_GRAVITY_ERROR"),
@@ -42,6 +46,7 @@ def read_readings(job: Job, progress: Progress) -> tuple[Readings, Indices]:
         depths,
         UNITS[job.choice("UNIT")],
     )
+    _warn_of_height_unit(job, readings, longitude)
     return readings, table.feature_ids
 
 
@@ -58,6 +63,55 @@ def warn_of_impossible(
         )
 
 
+def warn_of_neglected_terms(
+    readings: Readings, density: float, ids: Indices, progress: Progress
+) -> None:
+    terms = np.abs(terms_of_2005(readings, density))
+    notable = (terms > _NOTABLE_TERMS).any(axis=0)
+    if notable.any():
+        free_air, bouguer = terms[:, notable].max(axis=1) * readings.unit.per_mgal
+        progress.warn(
+            tr(
+                "At some heights or depths ({}) the linear gradient and the flat slab are off by "
+                "up to {:,.1f} {} in the free-air anomaly and {:,.1f} in the Bouguer anomaly. Set "
+                "STANDARD to 1, the North American standard of 2005."
+            ).format(name_features(ids[notable].tolist()), free_air, readings.unit.symbol, bouguer)
+        )
+
+
+def _warn_of_height_unit(job: Job, readings: Readings, longitude: Floats) -> None:
+    chosen, names = job.choice("HEIGHT_UNIT"), height_unit_names()
+    other, height = 1 - chosen, job.text("HEIGHT_FIELD")
+    factor = METRES_PER_HEIGHT_UNIT[other] / METRES_PER_HEIGHT_UNIT[chosen]
+    if fits_better_scaled(readings, longitude, factor):
+        said = tr(
+            "“{field}” is read in {chosen}, but the observed gravity fits it far better in "
+            "{other}, so the anomalies are probably wrong. Set HEIGHT_UNIT to {number} ({other}), "
+            "or check that the field holds the stations' heights."
+        )
+    elif named_unit(height) == other:
+        said = tr(
+            "“{field}” is read in {chosen}, but its name says {other}. If the name is right, the "
+            "anomalies are wrong: set HEIGHT_UNIT to {number} ({other})."
+        )
+    elif named_unit(job.text("HEIGHT_ERROR_FIELD")) == other:
+        said = tr(
+            "“{errors}” is read in {chosen}, but its name says {other}. HEIGHT_UNIT applies to "
+            "both the heights and their errors: give them in one unit."
+        )
+    else:
+        return
+    job.progress.warn(
+        said.format(
+            field=height,
+            errors=job.text("HEIGHT_ERROR_FIELD"),
+            chosen=names[chosen].lower(),
+            other=names[other].lower(),
+            number=other,
+        )
+    )
+
+
 def _usable(points: PointTable, gravity: str, height: str, progress: Progress) -> PointTable:
     table, several = points.one_row_a_feature()
     sieve = Sieve(table, progress)
@@ -69,7 +123,7 @@ def _usable(points: PointTable, gravity: str, height: str, progress: Progress) -
     return sieve.table
 
 
-def _latitudes(table: PointTable, progress: Progress) -> Floats:
+def _lonlat(table: PointTable, progress: Progress) -> tuple[Floats, Floats]:
     wkt = crs_wkt(table.crs)
     facts = geodesy.crs_facts(wkt)
     if facts.is_local:
@@ -83,9 +137,9 @@ def _latitudes(table: PointTable, progress: Progress) -> Floats:
         ground_checks.check_degrees(facts, table.x, table.y, table.feature_ids)
     else:
         ground_checks.check_not_degrees(facts, table.x, table.y, progress)
-    _, latitude = geodesy.to_lonlat(wkt, table.x, table.y)
+    longitude, latitude = geodesy.to_lonlat(wkt, table.x, table.y)
     ground_checks.check_in_domain(facts, np.isfinite(latitude), table.x, table.y, table.feature_ids)
-    return latitude
+    return longitude, latitude
 
 
 def _water_depths(job: Job, heights: Floats, ids: Indices) -> Floats:

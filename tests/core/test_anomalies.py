@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 from isogal.core import IsogalError
-from isogal.core.anomalies import Readings, normal_gravity, reduce_gravity
+from isogal.core.anomalies import Readings, Standard, normal_gravity, reduce_gravity
 from isogal.core.units import UNITS
+from scipy.integrate import quad
 
 EQUATOR = 978_032.67715  # GRS80's normal gravity there, in mGal
 
@@ -52,9 +53,78 @@ def test_results_keep_the_unit(unit, factor):
     [
         (3456.7, 10, "base station"),
         (9_780_300, 10, "µm/s²"),
-        (EQUATOR - 700, 11_000, "heights are in metres"),
+        (EQUATOR - 700, 11_000, "heights are in metres, or else HEIGHT_UNIT"),
     ],
 )
 def test_impossible_gravity_is_refused(gravity, height, cure):
     with pytest.raises(IsogalError, match=cure):
         reduce_gravity(at_equator(gravity - EQUATOR, height))
+
+
+def by_2005(height, depth=0.0, unit=UNITS[0], **more):
+    gravity = np.array([unit.per_mgal * (EQUATOR - 100)])
+    readings = Readings(
+        np.zeros(1), gravity, np.array([height]), water_depth=np.array([depth]), unit=unit, **more
+    )
+    return reduce_gravity(readings, 2.67, Standard.NORTH_AMERICAN_2005)
+
+
+def pull_of_cap(station, low, high):
+    """Downwards, for 1 g/cm³: rays from a station on one face, each as long as its path in rock."""
+    r, inner, outer = 6_371_000.0 + np.array([station, low, high])
+    angle = 166_735 / 6_371_000
+
+    def path(dip):
+        sin, cos = np.sin(dip), np.cos(dip)
+        end = r * np.sin(angle) / np.cos(dip - angle) if np.cos(dip - angle) > 0 else np.inf
+
+        def within(radius):
+            half = np.sqrt(max((radius - r) * (radius + r) + (r * sin) ** 2, 0))
+            return np.ptp(np.clip([r * sin - half, r * sin + half], 0, end))
+
+        return (within(outer) - within(inner)) * sin * cos
+
+    edges = np.geomspace(1e-4, np.pi / 2, 20)
+    edges = np.r_[-edges[::-1], edges]
+    return 0.04191 * sum(quad(path, a, b, epsabs=1e-4)[0] for a, b in zip(edges, edges[1:]))
+
+
+@pytest.mark.parametrize(
+    ("height", "excess"), [(0, 0), (500, 0.644), (1000, 1.112), (2000, 1.517), (4000, 0.211)]
+)
+def test_the_cap_exceeds_the_slab_by_the_tabulated_amounts(height, excess):
+    found = by_2005(height)
+    assert found.free_air - found.bouguer == pytest.approx(0.1118997 * height + excess, abs=0.002)
+
+
+@pytest.mark.parametrize(("height", "depth"), [(3, 0), (5000, 0), (0, 50), (0, 9000), (-430, 0)])
+def test_the_cap_agrees_with_quadrature(height, depth):
+    if depth:
+        model = (1.03 - 2.67) * pull_of_cap(0, -depth, 0)
+    elif height > 0:
+        model = 2.67 * pull_of_cap(height, 0, height)
+    else:
+        # The whole shell above the station no longer pulls, and the cap is missing from it.
+        shell = 2 * 0.04191 * (6_371_000**3 / (6_371_000 + height) ** 2 - 6_371_000 - height) / 3
+        model = -2.67 * (shell + pull_of_cap(height, height, 0))
+    found = by_2005(height, depth)
+    assert found.free_air - found.bouguer == pytest.approx(model, abs=0.001)
+
+
+@pytest.mark.parametrize("unit", UNITS)
+def test_a_worked_station_by_the_2005_standard(unit):
+    found = by_2005(1000, unit=unit, terrain=1.5 * unit.per_mgal)
+    free_air = -100 + 308.7691 - 0.072125 + (0.874 - 0.099 + 0.00356)
+    assert found.free_air / unit.per_mgal == pytest.approx(free_air, abs=1e-6)
+    assert found.bouguer / unit.per_mgal == pytest.approx(free_air - 113.012 + 1.5, abs=0.002)
+
+
+@pytest.mark.parametrize("unit", UNITS)
+@pytest.mark.parametrize(("height", "depth"), [(4000, 0), (-400, 0), (0, 6000)])
+def test_the_2005_variances_are_what_the_height_error_moves(height, depth, unit):
+    up, down = (
+        by_2005(height + step * (not depth), depth + step * bool(depth), unit) for step in (5, -5)
+    )
+    found = by_2005(height, depth, unit, gravity_error=0.5, height_error=10.0)
+    assert found.free_air_variance == pytest.approx(0.25 + (up.free_air - down.free_air) ** 2, 1e-5)
+    assert found.bouguer_variance == pytest.approx(0.25 + (up.bouguer - down.bouguer) ** 2, 1e-5)

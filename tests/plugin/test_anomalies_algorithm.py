@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 from qgis.core import QgsProcessingException
@@ -7,15 +9,14 @@ EQUATOR = 978_032.67715  # GRS80's normal gravity there, in mGal
 
 
 def reduced(layer, log=None, **parameters):
-    return run(
-        "anomalies",
-        log,
-        INPUT=layer,
-        GRAVITY_FIELD="g",
-        HEIGHT_FIELD="h",
-        OUTPUT="memory:",
-        **parameters,
-    )["OUTPUT"]
+    usual = {"INPUT": layer, "GRAVITY_FIELD": "g", "HEIGHT_FIELD": "h", "OUTPUT": "memory:"}
+    return run("anomalies", log, **{**usual, **parameters})["OUTPUT"]
+
+
+def case(name, field="h", scale=1.0):
+    path = Path(__file__).parents[1] / "cases" / f"{name}.csv"
+    longitude, latitude, height, g = np.loadtxt(path, delimiter=",", skiprows=1, unpack=True)
+    return points(longitude, latitude, "EPSG:4326", g=g, **{field: scale * height})
 
 
 def on_equator(crs="EPSG:4326", **fields):
@@ -27,7 +28,9 @@ def on_equator(crs="EPSG:4326", **fields):
 @pytest.mark.parametrize(("x", "y", "crs"), [("lon", "lat", "EPSG:4326"), ("x", "y", "EPSG:32735")])
 def test_southern_africa_agrees_with_its_columns(shared_table, x, y, crs):
     table = shared_table("southern_africa")
-    layer = reduced(points(table[x], table[y], crs, g=table["gravity"], h=table["height"]))
+    log = Log()
+    layer = reduced(points(table[x], table[y], crs, g=table["gravity"], h=table["height"]), log)
+    assert log.warnings == []
     for name in ("free_air", "bouguer"):
         np.testing.assert_allclose(column(layer, name), table[name], atol=0.05, rtol=0)
 
@@ -113,3 +116,58 @@ def test_one_impossible_reading_is_named():
 def test_refusals(crs, parameters, cause):
     with pytest.raises(QgsProcessingException, match=cause):
         reduced(on_equator(crs, bad=[1.0, -1.0, *[1.0] * 10]), **parameters)
+
+
+@pytest.mark.parametrize(
+    ("field", "scale", "right"), [("elev_ft", 1, 1), ("h", 1, 1), ("h", 0.3048, 0)]
+)
+def test_heights_in_the_wrong_unit_are_pointed_out(field, scale, right):
+    stations, wrong_log, right_log = case("heights_in_feet", field, scale), Log(), Log()
+    reduced(stations, wrong_log, HEIGHT_FIELD=field, HEIGHT_UNIT=1 - right)
+    assert f"HEIGHT_UNIT to {right}" in wrong_log.warnings[0]
+    layer = reduced(stations, right_log, HEIGHT_FIELD=field, HEIGHT_UNIT=right)
+    assert column(layer, "bouguer") == pytest.approx(-200.03, abs=0.015)
+    assert right_log.warnings == []
+
+
+@pytest.mark.parametrize(
+    "parameters",
+    [
+        {"HEIGHT_FIELD": "z_ft"},
+        {"HEIGHT_FIELD": "z_m", "HEIGHT_UNIT": 1},
+        {"HEIGHT_ERROR_FIELD": "z_ft"},
+    ],
+)
+def test_a_name_is_enough_where_the_gravity_cannot_tell(parameters):
+    log = Log()
+    reduced(on_equator(z_ft=[3.0], z_m=[3.0]), log, **parameters)
+    [warning] = log.warnings
+    assert "its name says" in warning
+    assert "HEIGHT_UNIT" in warning
+
+
+def test_airborne_readings_need_the_2005_standard():
+    log = Log()
+    assert column(reduced(case("airborne_height"), log), "free_air")[-1] == pytest.approx(8.8, 0.01)
+    [warning] = log.warnings
+    assert "STANDARD" in warning
+    assert "feature ids 4, 5" in warning
+    assert "linear gradient and a flat slab. Free-air" in log.text
+
+    log = Log()
+    layer = reduced(case("airborne_height"), log, STANDARD=1)
+    # The file holds normal gravity at each height, which counts the air above as lying below.
+    atmosphere = [0.874, 0.779, 0.609, 0.392, 0.216]
+    assert column(layer, "free_air") == pytest.approx(atmosphere, abs=0.1)
+    assert log.warnings == []
+    assert "by the 2005 North American standard" in log.text
+
+
+@pytest.mark.parametrize(
+    ("height", "is_warned"), [(0.0, False), (4000.0, False), (-4000.0, False), (-9000.0, True)]
+)
+def test_ordinary_land_and_sea_need_no_other_standard(height, is_warned):
+    log = Log()
+    stations = on_equator(g=[10 * (EQUATOR - 0.3 * max(height, 0))], h=[height])
+    reduced(stations, log, NEGATIVE_IS_DEPTH=True, UNIT=1)
+    assert ["STANDARD" in warning for warning in log.warnings] == [True] * is_warned
