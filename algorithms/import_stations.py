@@ -20,7 +20,7 @@ class ImportStations(IsogalAlgorithm):
     GROUP = Group.PREPARE
 
     def displayName(self) -> str:
-        return tr("Import stations from a text file")
+        return tr("Import stations from a table")
 
     def shortHelpString(self) -> str:
         return tr(

@@ -48,6 +48,7 @@ class Job:
         )
         self.unit = ""
         self.verdict = ""
+        self._lists: dict[str, list[float]] = {}
         unknown = [name for name in parameters if not self.declares(name)]
         if unknown:
             self.progress.warn(
@@ -132,14 +133,15 @@ class Job:
         """A string or a field's name; empty where there is none."""
         return str(self.read("String", name)) if self.given(name) else ""
 
-    def numbers(self, name: str) -> list[float]:
+    def numbers(self, name: str, whole: bool = False) -> list[float]:
         """A list typed as text, or passed as a list; empty where there is none."""
-        value = self.parameters.get(name)
-        text = " ".join(map(str, value)) if isinstance(value, (list, tuple)) else self.text(name)
-        lists: dict[str, list[float]] = vars(self).setdefault("_lists", {})
-        if name not in lists:  # A list that is asked for again must not warn again.
-            lists[name] = number_list(text, self.label(name), self.progress.warn)
-        return lists[name]
+        if name not in self._lists:  # A list that is asked for again must not warn again.
+            value = self.parameters.get(name)
+            is_list = isinstance(value, (list, tuple))
+            text = " ".join(map(str, value or ())) if is_list else self.text(name)
+            log = self.progress.quiet() if whole else self.progress  # 4,8 neighbours are not 4.8.
+            self._lists[name] = number_list(text, self.label(name), log.warn)
+        return self._lists[name]
 
     def source(self, name: str) -> VectorSource:
         if name not in self.inputs.layers:

@@ -38,7 +38,7 @@ def read_settings(job: Job) -> dict[Method, int]:
         raise IsogalError(tr("No method is chosen. Tick one in {}.").format(job.label("METHODS")))
     methods = [make_method(job, number) for number in numbers]
     number_of = dict(zip(map(type, methods), numbers))
-    settings = sweep(methods, job.numbers("NEIGHBOURS_LIST"), job.numbers("POWER_LIST"))
+    settings = sweep(methods, job.numbers("NEIGHBOURS_LIST", whole=True), job.numbers("POWER_LIST"))
     return {setting: number_of[type(setting)] for setting in settings}
 
 

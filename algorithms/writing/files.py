@@ -121,7 +121,7 @@ def _over_stranger(path: Path, file: Path) -> IsogalError:
     fault = (
         tr("{} would overwrite the CRS of {}, which is kept in {}. Choose another name.")
         if file.suffix in SHAREABLE
-        else tr("{0} would overwrite {2}, which belongs to other data. Choose another name.")
+        else tr("Cannot write {0}: {2} belongs to other data. Choose another name.")
     )
     return IsogalError(fault.format(path.name, f"{file.stem}.*", file.name))
 
