@@ -27,7 +27,7 @@ _LARGEST_NUMBER = 1e30  # Beyond it, squares overflow and Float32 cells cannot h
 
 
 class Job:
-    """`unit` labels the styles' legends; `verdict` is the log's last word."""
+    """`unit` labels the legends and `title` the layers' group; `verdict` is the last word."""
 
     def __init__(
         self,
@@ -47,6 +47,7 @@ class Job:
             end=_SHARE_BEFORE_SAVING,
         )
         self.unit = ""
+        self.title: str = algorithm.displayName()
         self.verdict = ""
         self._lists: dict[str, list[float]] = {}
         unknown = [name for name in parameters if not self.declares(name)]
@@ -69,7 +70,7 @@ class Job:
     def finish(self) -> dict[str, Any]:
         """Put every output in its place, or none."""
         written = commit(self.outputs, self.context, self.progress)
-        deliver([*written.values()], self.unit, self.context, self.progress)
+        deliver([*written.values()], self.title, self.unit, self.context, self.progress)
         self.feedback.setProgress(100)
         if self.verdict:
             self.progress.note(self.verdict)

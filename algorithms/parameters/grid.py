@@ -32,7 +32,8 @@ def grid_parameters() -> list[Parameter]:
             tr("Maximum distance from a station (m)"),
             tr(
                 "Cells farther than this from every station, in ground metres, are nodata. Blank "
-                "derives it from the gaps between stations; 0 fills every cell."
+                "derives it from the gaps between stations, and leaves no pinholes; 0 fills every "
+                "cell."
             ),
             minimum=0,
         ),
@@ -41,7 +42,7 @@ def grid_parameters() -> list[Parameter]:
             tr(
                 "The area to grid, in any CRS; it is widened to whole cells. Stations outside it "
                 "still count, so a cell's value is the same in any extent. Blank covers the "
-                "stations."
+                "stations and the maximum distance around them."
             ),
             advanced=True,
         ),

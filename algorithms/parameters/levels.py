@@ -13,8 +13,8 @@ def level_parameters(confidence: bool = True) -> list[Parameter]:
             "INTERVAL",
             tr("Contour interval"),
             tr(
-                "The step between contours, in the anomaly's unit. Blank gives a round interval "
-                "that the errors support; a finer one draws more lines as unreliable."
+                "The step between contours, in the anomaly's unit. Blank gives a round one with "
+                "11 to 28 levels. Lines are dashed where the errors do not support it."
             ),
             minimum=0,
         ),

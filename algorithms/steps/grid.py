@@ -89,6 +89,7 @@ def _write_geotiffs(
         inside=plan.mask,
         heights=plan.dem,
         progress=progress,
+        fill_gaps=plan.fill_gaps,
     )
     with ExitStack() as held:
         if plan.dem is not None:

@@ -32,6 +32,7 @@ class GridPlan:
     mask: PolygonMask | None
     dem: Dem | None
     cell_type: type
+    fill_gaps: bool
 
 
 def plan_grid(job: Job, progress: Progress) -> tuple[Survey, GridPlan]:
@@ -43,6 +44,7 @@ def plan_grid(job: Job, progress: Progress) -> tuple[Survey, GridPlan]:
 
     reading, placing = progress.split(4, 1)
     survey = read_survey(job, reading, crs)
+    job.title = tr("Map of {} in {}").format(survey.field_name, survey.layer_name)
     layout = lay_out(
         survey.stations.points,
         Points(survey.x, survey.y),
@@ -57,7 +59,7 @@ def plan_grid(job: Job, progress: Progress) -> tuple[Survey, GridPlan]:
     dem = _open_dem(job, survey, placing) if job.given("DEM") else None
     cells = cell_type(survey.stations, job.outputs[VALUE], placing)
     placing.update(1)
-    return survey, GridPlan(layout.spec, layout.max_distance, mask, dem, cells)
+    return survey, GridPlan(layout.spec, layout.max_distance, mask, dem, cells, layout.fill_gaps)
 
 
 def _check_request(job: Job, cell_size: float | None, region: Region | None) -> None:

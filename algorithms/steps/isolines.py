@@ -55,7 +55,7 @@ def contour_inputs(job: Job, request: IsolineRequest, progress: Progress) -> str
         errors = (
             stack.enter_context(_open(job, "ERROR", "ERROR_BAND")) if job.given("ERROR") else None
         )
-        job.unit = values.unit
+        job.unit, job.title = values.unit, tr("Contours of {}").format(values.name)
         _warn_of_input(values, progress)
         return _contour(job, request, values, errors, "OUTPUT", progress)
 

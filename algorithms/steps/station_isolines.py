@@ -30,6 +30,7 @@ def draw_between_stations(
     """Write every output that is wanted, and set the job's verdict."""
     edge_cost = 8 if job.outputs.wanted("OUTPUT_EDGES") else 0
     joining, drawing, writing, listing = progress.split(2, 4, 1, edge_cost)
+    job.title = tr("Contours of {} in {}").format(survey.field_name, survey.layer_name)
     values = survey.stations.value
     choice.check(float(values.min()), float(values.max()))
     network = triangulate(survey.stations, survey.frame, job.optional_number("MAX_EDGE"), joining)

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+from typing import Any
+
 from qgis.core import QgsMapLayer, QgsProcessingContext, QgsProcessingUtils, QgsVectorLayer
 from qgis.PyQt.QtXml import QDomDocument
 
 from ..places import Place
+from ..reading.rasters import open_raster_file
 from .lines import style_contours, style_edges, style_zones
 from .points import style_estimates, style_residuals, style_stations
-from .rasters import raster_style
+from .rasters import Look, colour_style
 
 _VECTOR_STYLES = {
     "edges": style_edges,
@@ -18,18 +22,34 @@ _VECTOR_STYLES = {
     "estimates": style_estimates,
     "residuals": style_residuals,
 }
-STACK = ("", "error", "anomaly", *_VECTOR_STYLES)
+STACK = ("", "error", "anomaly", "relief", *_VECTOR_STYLES)
 """From the bottom of the layer panel to its top."""
+CHECKS = ("", "error", "edges", "residuals")
+"""Beside a map, these arrive switched off."""
+
+
+@dataclass(frozen=True)
+class Style:
+    """QML, the factor of a shaded relief if there is one, and a CRS that the file does not give."""
+
+    document: QDomDocument | None = None
+    exaggeration: float = 0.0
+    crs: Any = None
+
+
+def inert(text: str) -> str:
+    """Legends and labels would evaluate [% … %]; an invisible word joiner keeps it text."""
+    return text.replace("[%", "[\u2060%")
 
 
 def make_style(
     style: str, source: str, place: Place, unit: str, context: QgsProcessingContext
-) -> QDomDocument | None:
-    """The style as QML, or None if the output cannot be drawn. A memory layer takes it at once."""
-    # A legend would evaluate [% … %]; an invisible word joiner keeps it text.
-    unit = unit.replace("[%", "[\u2060%")
+) -> Style:
+    """An empty one if the output cannot be drawn. A memory layer takes it at once."""
     if style not in _VECTOR_STYLES:
-        return raster_style(source, style == "error", unit)
+        with open_raster_file(source) as raster:
+            look = Look.of(raster, style == "error")
+        return Style(colour_style(look.ramp, inert(unit)), look.exaggeration)
     if place.provider == "memory":
         layer = QgsProcessingUtils.mapLayerFromString(source, context, False)
     else:
@@ -37,9 +57,13 @@ def make_style(
         options.skipCrsValidation = True
         layer = QgsVectorLayer(source if place.path else place.uri, "", place.provider, options)
     if layer is None or not layer.isValid() or not layer.isSpatial():
-        return None
-    _VECTOR_STYLES[style](layer, unit)
+        return Style()
+    style_vectors(style, layer, unit)
     document = QDomDocument("qgis")
     categories = QgsMapLayer.StyleCategory.Symbology | QgsMapLayer.StyleCategory.Labeling
     layer.exportNamedStyle(document, categories=categories)
-    return document
+    return Style(document)
+
+
+def style_vectors(style: str, layer: QgsVectorLayer, unit: str) -> None:
+    _VECTOR_STYLES[style](layer, inert(unit))

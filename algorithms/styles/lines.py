@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
 from qgis import core
 from qgis.core import (
     QgsFillSymbol,
     QgsLineSymbol,
+    QgsMarkerSymbol,
     QgsPalLayerSettings,
+    QgsPointPatternFillSymbolLayer,
     QgsProperty,
     QgsTextBufferSettings,
     QgsTextFormat,
@@ -18,12 +21,15 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
+from ...core.isolines.levels import INDEX_EVERY, Levels
 from ...core.report.colours import BLUE, VERMILION
 from ..translation import tr
 from .rules import rule_renderer
 
 _INK = "#24211f"
-_INDEX_WIDTH, _PLAIN_WIDTH = 0.45, 0.18  # mm
+_INDEX_WIDTH, _PLAIN_WIDTH = 0.4, 0.15  # mm
+_DOT_SPACING, _DOT_SIZE = 1.1, 0.27  # mm
+_CROWDED = 0.3  # of the zones' bounding box
 
 
 def style_contours(layer: QgsVectorLayer, unit: str) -> None:
@@ -50,12 +56,39 @@ def style_contours(layer: QgsVectorLayer, unit: str) -> None:
 
 
 def style_zones(layer: QgsVectorLayer, unit: str) -> None:
-    symbol = QgsFillSymbol.createSimple({"color": "40,40,40,30", "outline_style": "no"})
+    """Where all the zones would cover the map, only the index contours' are switched on."""
     stated = layer.maximumValue(layer.fields().lookupField("confidence"))
-    label = tr("Holds the true contour")
-    if isinstance(stated, (int, float)):
-        label += f" ({stated:g}%)"
-    layer.setRenderer(rule_renderer([(label, "", symbol)]))
+    chance = f" ({stated:g}%)" if isinstance(stated, (int, float)) else ""
+    levels = Levels(np.array(sorted(layer.uniqueValues(layer.fields().lookupField("level")))))
+    area = sum(zone.geometry().area() for zone in layer.getFeatures())
+    if area < _CROWDED * layer.extent().area() or not 0 < levels.is_index.sum() < len(levels) / 2:
+        rules = [(tr("Holds the true contour") + chance, "", _stipple())]
+    else:
+        step = INDEX_EVERY * float(np.diff(levels.values).min())
+        index = f'abs("level" / {step!r} - round("level" / {step!r})) < 0.01'
+        rules = [
+            (tr("Holds the true index contour") + chance, index, _stipple()),
+            (tr("Holds another true contour") + chance, f"NOT {index}", _stipple()),
+        ]
+    renderer = rule_renderer(rules)
+    for rule in renderer.rootRule().children()[1:]:
+        rule.setActive(False)
+    layer.setRenderer(renderer)
+
+
+def _stipple() -> QgsFillSymbol:
+    """The colours show between the dots. All zones share one lattice, so overlaps are no darker."""
+    dots = QgsPointPatternFillSymbolLayer()
+    dots.setDistanceX(_DOT_SPACING)
+    dots.setDistanceY(_DOT_SPACING)
+    dots.setDisplacementX(_DOT_SPACING / 2)
+    dot = {"color": _INK, "size": str(_DOT_SIZE), "outline_style": "no"}
+    dots.setSubSymbol(QgsMarkerSymbol.createSimple(dot))
+    if hasattr(dots, "setCoordinateReference"):  # Before 3.24 it is always the viewport.
+        dots.setCoordinateReference(core.Qgis.SymbolCoordinateReference.Viewport)
+    symbol = QgsFillSymbol()
+    symbol.changeSymbolLayer(0, dots)
+    return symbol
 
 
 def style_edges(layer: QgsVectorLayer, unit: str) -> None:

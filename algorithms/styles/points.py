@@ -13,10 +13,10 @@ from qgis.core import (
 )
 
 from ...core.arrays import Floats
-from ...core.report.colours import BLACK, BLUE, GREY, VERMILION
+from ...core.report.colours import BLACK, BLUE, GREY, VERMILION, Ramp
 from ...core.rounding import round_up
 from ..translation import tr
-from .rasters import anomaly_colours
+from .rasters import knot_colours
 from .rules import rule_renderer
 
 _SAMPLED_FEATURES = 20_000
@@ -33,14 +33,14 @@ def style_residuals(layer: QgsVectorLayer, unit: str) -> None:
     sizes = np.abs(_sample(layer, "residual"))
     small = round_up(float(np.percentile(sizes, 90)) or 1.0) if len(sizes) else 1.0
     large, scale = 3 * small, _crowding(layer)
-    blunder = _marker("0,0,0,0", 4.2, outline=BLACK, outline_width=0.5)
+    blunder = _marker("0,0,0,0", 3.4 * scale, outline=BLACK, outline_width=0.3)
     dot = 0.7 * scale
     classes = [
-        (f"> +{large:g}", f"> {large}", _marker(VERMILION, 3.2 * scale, 0)),
+        (f"> +{large:g}", f"> {large}", _marker(VERMILION, 2.4 * scale, 0)),
         (
             f"+{small:g} … +{large:g}",
             f'> {small} AND "residual" <= {large}',
-            _marker(VERMILION, 2.1 * scale, 0),
+            _marker(VERMILION, 1.6 * scale, 0),
         ),
         (
             f"−{small:g} … +{small:g}",
@@ -50,9 +50,9 @@ def style_residuals(layer: QgsVectorLayer, unit: str) -> None:
         (
             f"−{large:g} … −{small:g}",
             f'< -{small} AND "residual" >= -{large}',
-            _marker(BLUE, 2.1 * scale, 180),
+            _marker(BLUE, 1.6 * scale, 180),
         ),
-        (f"< −{large:g}", f"< -{large}", _marker(BLUE, 3.2 * scale, 180)),
+        (f"< −{large:g}", f"< -{large}", _marker(BLUE, 2.4 * scale, 180)),
     ]
     rules = [
         (tr("Blunder: check this station"), 'to_int("blunder") = 1', blunder),
@@ -63,14 +63,13 @@ def style_residuals(layer: QgsVectorLayer, unit: str) -> None:
 
 
 def style_estimates(layer: QgsVectorLayer, unit: str) -> None:
-    low, high, colours = anomaly_colours(_sample(layer, "estimate"))
-    middles = colours[1::2]
-    edges = [float(f"{edge:.10g}") for edge in np.linspace(low, high, len(middles) + 1)]
+    ramp = Ramp.equalised(_sample(layer, "estimate"), "")
+    edges, middles = ramp.knots, knot_colours(ramp, 2 * len(ramp.knots) - 1)[1::2]
     # The end classes are open, so that every estimate is drawn.
     above = ["", *(f' AND "estimate" >= {edge}' for edge in edges[1:-1])]
     below = [*(f' AND "estimate" < {edge}' for edge in edges[1:-1]), ""]
-    labels = [tr("{:g} to {:g} {}").format(*pair, unit) for pair in zip(edges, edges[1:])]
-    labels[0], labels[-1] = f"< {edges[1]:g} {unit}", f"≥ {edges[-2]:g} {unit}"
+    labels = [tr("{:.12g} to {:.12g} {}").format(*pair, unit) for pair in zip(edges, edges[1:])]
+    labels[0], labels[-1] = f"< {edges[1]:.12g} {unit}", f"≥ {edges[-2]:.12g} {unit}"
     size = 2.4 * _crowding(layer)
     rules = [
         (label, f'"estimate" IS NOT NULL{start}{end}', _marker(colour.name(), size, outline=BLACK))

@@ -1,99 +1,114 @@
-"""Colour ramps for grids, the same as the report's."""
+"""Colours and shaded relief for grids, the same as the report's."""
 
 from __future__ import annotations
 
-import math
-from dataclasses import replace
+from dataclasses import dataclass
 
 import numpy as np
-from osgeo import gdal
 from qgis.core import (
     Qgis,
     QgsColorRampLegendNodeSettings,
     QgsColorRampShader,
     QgsGradientColorRamp,
     QgsGradientStop,
+    QgsHillshadeRenderer,
+    QgsRasterLayer,
+    QgsRasterRenderer,
     QgsRasterShader,
     QgsSingleBandPseudoColorRenderer,
 )
-from qgis.PyQt.QtGui import QColor
+from qgis.PyQt.QtGui import QColor, QPainter
 from qgis.PyQt.QtXml import QDomDocument
 
-from ...core.arrays import Floats
-from ...core.report.colours import VIRIDIS, YELLOW_BROWN, Ramp
-from ..gdal_errors import gdal_checked
-from ..translation import tr
+from ...core.report import relief
+from ...core.report.colours import YELLOW_BROWN, Ramp
+from ..reading.rasters import Raster
 
-_SHOWN_SPREADS = 3.0
-_HEADROOM = 1.25
-_STOPS = 17
+_STRIP, _MOST_STRIPS, _MOST_VALUES = 256, 12, 20_000
 
 
-def anomaly_colours(values: Floats) -> tuple[float, float, list[QColor]]:
-    """A round range and its colours, which diverge about zero where the values straddle it."""
-    shown = _rounded(Ramp.spanning(values, VIRIDIS, ""))
-    # The darkest colours are left unused, so that black contours show on all of the map.
-    if shown.low < 0 < shown.high:
-        ramp = replace(shown, low=shown.low * _HEADROOM, high=shown.high * _HEADROOM).about_zero()
-    else:
-        ramp = replace(shown, low=shown.high - (shown.high - shown.low) * _HEADROOM)
-    return shown.low, shown.high, _colours(ramp, shown)
+@dataclass(frozen=True)
+class Look:
+    """What suits a grid's own values. `exaggeration` is for slopes in its CRS's units."""
+
+    ramp: Ramp
+    exaggeration: float
+
+    @classmethod
+    def of(cls, raster: Raster, is_error: bool, label: str = "") -> Look:
+        """From strips all down the grid, so that a huge one is not read whole."""
+        tops = np.arange(0, raster.rows, _STRIP)
+        values, slopes = [], []
+        for top in tops[:: 1 + len(tops) // _MOST_STRIPS].tolist():
+            strip = raster.read(slice(top, top + _STRIP))
+            step = 1 + _STRIP * raster.columns // _MOST_VALUES
+            values.append(strip[np.isfinite(strip)][::step].astype(np.float64))
+            slopes.append(np.empty(0) if is_error else relief.slopes(strip)[::step])
+        sample = np.concatenate(values)
+        ramp = (
+            Ramp.rounded(sample, YELLOW_BROWN, label) if is_error else Ramp.equalised(sample, label)
+        )
+        cell = float(np.hypot(*raster.geotransform[1::3]))
+        return cls(ramp, cell * relief.exaggeration(np.concatenate(slopes)))
 
 
-def error_colours(values: Floats) -> tuple[float, float, list[QColor]]:
-    ramp = _rounded(Ramp.spanning(values, YELLOW_BROWN, ""))
-    return ramp.low, ramp.high, _colours(ramp, ramp)
+def knot_colours(ramp: Ramp, count: int = 0) -> list[QColor]:
+    return [QColor(*colour) for colour in ramp.palette(count or len(ramp.knots)).tolist()]
 
 
-def raster_style(path: str, is_error: bool, unit: str) -> QDomDocument:
+def colour_style(ramp: Ramp, unit: str) -> QDomDocument:
     """Made without a layer, since opening one computes statistics and leaves them on disk."""
-    low, high, colours = (error_colours if is_error else anomaly_colours)(_typical_range(path))
-    shares = np.linspace(0, 1, len(colours)).tolist()
+    colours, shares = knot_colours(ramp), np.linspace(0, 1, len(ramp.knots)).tolist()
     stops = [QgsGradientStop(*stop) for stop in zip(shares[1:-1], colours[1:-1])]
-    function = QgsColorRampShader(
-        low, high, QgsGradientColorRamp(colours[0], colours[-1], False, stops)
-    )
-    levels = np.linspace(low, high, len(colours)).tolist()
-    function.setColorRampItemList(
-        [
-            QgsColorRampShader.ColorRampItem(level, colour, f"{level:g} {unit}")
-            for level, colour in zip(levels, colours)
-        ]
-    )
+    gradient = QgsGradientColorRamp(colours[0], colours[-1], False, stops)
+    function = QgsColorRampShader(ramp.low, ramp.high, gradient)
+    labels = (f"{label} {unit}".strip() for label in ramp.knot_labels())
+    items = map(QgsColorRampShader.ColorRampItem, ramp.knots, colours, labels)
+    function.setColorRampItemList([*items])
+    # QGIS's continuous bar labels its ends alone, and would hide that the scale is not linear.
     legend = QgsColorRampLegendNodeSettings()
+    legend.setUseContinuousLegend(False)
     legend.setSuffix(f" {unit}")
-    legend.setMinimumLabel(f"{low:g}")
-    legend.setMaximumLabel(f"{high:g}")
     function.setLegendSettings(legend)
-    shader = QgsRasterShader(low, high)
+    shader = QgsRasterShader(ramp.low, ramp.high)
     shader.setRasterShaderFunction(function)
     renderer = QgsSingleBandPseudoColorRenderer(None, 1, shader)
-    renderer.setClassificationMin(low)
-    renderer.setClassificationMax(high)
+    renderer.setClassificationMin(ramp.low)
+    renderer.setClassificationMax(ramp.high)
+    return _document(renderer)
+
+
+def relief_of(grid: QgsRasterLayer, exaggeration: float, name: str) -> QgsRasterLayer:
+    """A second layer of the same data, to lie on the colours: QGIS has one renderer to a layer."""
+    options = QgsRasterLayer.LayerOptions(False, grid.transformContext())
+    options.skipCrsValidation = True
+    layer = QgsRasterLayer(grid.source(), name, grid.providerType(), options)
+    layer.setCrs(grid.crs())
+    shade(layer, exaggeration)
+    return layer
+
+
+def shade(layer: QgsRasterLayer, exaggeration: float) -> None:
+    renderer = QgsHillshadeRenderer(None, 1, relief.AZIMUTH, relief.ALTITUDE)
+    renderer.setZFactor(exaggeration)
+    renderer.setOpacity(relief.STRENGTH)
+    layer.importNamedStyle(_document(renderer))
+    layer.setBlendMode(QPainter.CompositionMode.CompositionMode_HardLight)
+
+
+def is_relief(layer: object) -> bool:
+    return isinstance(layer, QgsRasterLayer) and isinstance(layer.renderer(), QgsHillshadeRenderer)
+
+
+def _document(renderer: QgsRasterRenderer) -> QDomDocument:
     document = QDomDocument("qgis")
     root = document.appendChild(document.createElement("qgis")).toElement()
     root.setAttribute("version", Qgis.QGIS_VERSION)
     root.setAttribute("styleCategories", "Symbology")
-    renderer.writeXml(document, root.appendChild(document.createElement("pipe")).toElement())
+    pipe = root.appendChild(document.createElement("pipe")).toElement()
+    renderer.writeXml(document, pipe)
+    smoothing = pipe.appendChild(document.createElement("rasterresampler")).toElement()
+    smoothing.setAttribute("zoomedInResampler", "bilinear")
+    smoothing.setAttribute("zoomedOutResampler", "bilinear")
+    smoothing.setAttribute("maxOversampling", "2")
     return document
-
-
-def _typical_range(path: str) -> Floats:
-    """From the statistics stored with the grid, so that no cell is read again."""
-    with gdal_checked(tr("{} has no statistics").format(path), tr("Style it by hand.")):
-        dataset = gdal.OpenEx(path, gdal.OF_RASTER | gdal.OF_VERBOSE_ERROR)
-        least, most, mean, spread = dataset.GetRasterBand(1).GetStatistics(True, True)
-    return np.clip(mean + _SHOWN_SPREADS * spread * np.array([-1, 1]), least, most)
-
-
-def _rounded(ramp: Ramp) -> Ramp:
-    digits = 1 - math.floor(math.log10((ramp.high - ramp.low) / 2))
-    step = 10.0**-digits
-    low, high = math.floor(ramp.low / step) * step, math.ceil(ramp.high / step) * step
-    return Ramp(ramp.stops, round(low, digits), round(high, digits), ramp.label)
-
-
-def _colours(ramp: Ramp, shown: Ramp) -> list[QColor]:
-    """The part of `ramp` that the range of `shown` covers."""
-    steps = ramp.steps(np.linspace(shown.low, shown.high, _STOPS))
-    return [QColor(*colour) for colour in ramp.palette()[steps].tolist()]

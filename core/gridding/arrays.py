@@ -92,6 +92,7 @@ def grid(
         heights=None if dem is None or height is None else _heights_from(dem),
         executor=executor,
         progress=gridding,
+        fill_gaps=layout.fill_gaps,
     ):
         values[tile.rows, tile.columns] = tile.value
         errors[tile.rows, tile.columns] = tile.std_error

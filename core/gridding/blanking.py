@@ -8,6 +8,8 @@ from scipy.spatial import cKDTree
 from ..arrays import Floats, Mask
 
 _BLOCK = 8
+_PROBES = 8  # along the side of a square
+GAP_RATIO = 1.5  # A gap is left open if some of it is this many maximum distances from a station.
 
 
 def within_reach(tree: cKDTree, centres: Floats, reach: Floats) -> Mask:
@@ -41,3 +43,28 @@ def _per_block(reduction: np.ufunc, centres: Floats) -> Floats:
             reduction(filled, following, out=filled)
         centres = extreme.swapaxes(1, 2)
     return centres
+
+
+def gap_centres(tree: cKDTree, radius: float) -> Floats:
+    """The path of a disc's centre as it rolls around the stations, outside them and in their gaps.
+
+    Blanking only the ground that such a disc can reach leaves no pinholes. A gap that takes the
+    disc with less than a fifteenth of its radius to spare may be missed.
+    """
+    side = radius / np.sqrt(2)  # So a square that holds a station holds no centre.
+    corner = tree.mins - 3 * side
+    column, row = ((tree.data - corner) // side).astype(np.int64).T
+    stride = row.max() + 4
+    occupied = np.unique(column * stride + row)
+    nearby, steps = occupied, np.arange(-2, 3)
+    for step in (steps, steps * stride):
+        nearby = np.unique(np.add.outer(nearby, step))
+    empty = np.column_stack(np.divmod(np.setdiff1d(nearby, occupied, assume_unique=True), stride))
+    middles = corner + (empty + 0.5) * side
+    middles = middles[np.abs(tree.query(middles)[0] - 1.1 * radius) < 0.6 * radius]
+    within = (np.indices((_PROBES, _PROBES)).reshape(2, -1).T + 0.5) / _PROBES - 0.5
+    probes = (middles[:, None] + within * side).reshape(-1, 2)
+    distance, nearest = tree.query(probes, distance_upper_bound=1.2 * radius)
+    beyond = np.isfinite(distance) & (distance > radius)
+    stations = tree.data[nearest[beyond]]
+    return stations + (probes[beyond] - stations) * (radius / distance[beyond, None])

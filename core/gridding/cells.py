@@ -12,7 +12,7 @@ from scipy.spatial import cKDTree
 from ..arrays import Floats, Indices, Mask
 from ..ground import GroundFrame
 from ..stations import Points
-from .blanking import within_reach
+from .blanking import GAP_RATIO, within_reach
 from .lattice import transformed_centres
 from .spec import GridSpec
 
@@ -50,6 +50,7 @@ class CellFinder:
     inside: Inside | None
     heights: Heights | None
     cells_per_task: int
+    gaps: cKDTree | None = None  # of `gap_centres`, if small gaps are to be filled
 
     def batches(self, tile: GridSpec) -> tuple[list[Batch], Counter[str]]:
         """The tile's tasks, and the number of cells left blank for each reason."""
@@ -63,8 +64,7 @@ class CellFinder:
 
         keep(np.isfinite(centres[0]), OFF_THE_MAP)
         if self.max_distance:
-            reach = self.max_distance * self.frame.scale(*centres)
-            keep(within_reach(self.tree, centres, reach), TOO_FAR)
+            keep(self._near(centres), TOO_FAR)
         if self.inside is not None and live.any():
             keep(self.inside(tile), MASKED)
         height = None
@@ -86,6 +86,15 @@ class CellFinder:
         near = np.isfinite(self.tree.query(probes, distance_upper_bound=bound)[0])
         work = np.array([tile.cells for tile in tiles]) * (0.05 + near.mean(axis=1))
         return work / work.sum()
+
+    def _near(self, centres: Floats) -> Mask:
+        reach = self.max_distance * self.frame.scale(*centres)
+        near = within_reach(self.tree, centres, reach)
+        if self.gaps is None or near.all():
+            return near
+        distance = np.full(near.shape, self.max_distance)
+        is_open = within_reach(self.gaps, centres, (GAP_RATIO - 1) * distance)
+        return near | (within_reach(self.tree, centres, 1.1 * GAP_RATIO * distance) & ~is_open)
 
     def _centres(self, tile: GridSpec) -> Floats:
         if self.frame.plane is None:

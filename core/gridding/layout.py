@@ -6,6 +6,8 @@ import math
 from dataclasses import dataclass
 from functools import cache
 
+import numpy as np
+
 from ..errors import IsogalError
 from ..ground import GroundFrame, ground_steps
 from ..ground_checks import Ids, name_points
@@ -25,10 +27,11 @@ _MOST_CELLS_PER_STATION = 25
 
 @dataclass(frozen=True)
 class Layout:
-    """`max_distance` is in ground metres, and 0 is no limit."""
+    """`max_distance` is in ground metres, and 0 is no limit. Only a derived one fills gaps."""
 
     spec: GridSpec
     max_distance: float
+    fill_gaps: bool = False
 
 
 def lay_out(
@@ -68,19 +71,20 @@ def lay_out(
     spacing = cache(lambda: station_spacing(body, progress))
     if cell_size is None:
         cell_size = _derived_cell_size(spacing(), survey, frame, len(body), progress)
-    spec = GridSpec.covering(region or _padded(survey, cell_size, frame), cell_size)
+    is_derived = max_distance is None
     if max_distance is None:
         max_distance = spacing().blanking_distance
         progress.note(
             f"Maximum distance {max_distance:,.10g} m, derived from the gaps between stations: "
-            "cells farther than that from a station are nodata."
+            "cells farther than that from a station are nodata, except in small gaps."
         )
+    spec = GridSpec.covering(region or _padded(survey, cell_size, max_distance, frame), cell_size)
     west, south, east, north = spec.region
     progress.note(
         f"The grid has {spec.columns:,} by {spec.rows:,} cells of {cell_size:.10g} "
         f"{frame.unit_name}: x {west:.10g} to {east:.10g}, y {south:.10g} to {north:.10g}."
     )
-    return Layout(spec, max_distance)
+    return Layout(spec, max_distance, is_derived)
 
 
 def _region_of(coordinates: Points, frame: GroundFrame) -> Region:
@@ -116,11 +120,19 @@ def _derived_cell_size(
     return cell_size
 
 
-def _padded(survey: Region, cell_size: float, frame: GroundFrame) -> Region:
-    """Cell centres enclose every station, and a single traverse gets some width."""
+def _padded(survey: Region, cell_size: float, max_distance: float, frame: GroundFrame) -> Region:
+    """With room for the blanked margin. Without one, a single traverse still gets some width."""
     width, height = survey.east - survey.west, survey.north - survey.south
+    length = max(width, height)
+    steps = ground_steps(
+        frame.crs_wkt, [survey.west, survey.east], [[survey.south], [survey.north]]
+    )
+    margins = max_distance / np.maximum(np.min(steps, axis=(1, 2)), 1e-9)
+    if not margins.min() <= length / 2:  # So long a distance is meant to blank nothing.
+        margins[:] = 0
     pad_x, pad_y = (
-        max(cell_size / 2, (max(width, height) / 20 - side) / 2) for side in (width, height)
+        max(cell_size / 2 + min(float(margin), length), (length / 20 - side) / 2)
+        for side, margin in zip((width, height), margins)
     )
     padded = Region(
         survey.west - pad_x, survey.south - pad_y, survey.east + pad_x, survey.north + pad_y
@@ -130,4 +142,6 @@ def _padded(survey: Region, cell_size: float, frame: GroundFrame) -> Region:
     pole = 90 / frame.facts.unit
     if width >= 4 * pole:
         return survey
+    if padded.east - padded.west > 4 * pole:
+        padded = padded._replace(west=survey.west, east=survey.east)
     return padded._replace(south=max(padded.south, -pole), north=min(padded.north, pole))

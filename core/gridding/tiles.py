@@ -19,6 +19,7 @@ from ..parallel import ordered_map
 from ..progress import SILENT, Progress
 from ..stations import Points
 from ..surface import Predictor, Surface
+from .blanking import GAP_RATIO, gap_centres
 from .cells import MASKED, NO_ESTIMATE, NO_HEIGHT, OFF_THE_MAP, TOO_FAR, CellFinder, Heights, Inside
 from .spec import TILE_SIZE, GridSpec
 
@@ -76,11 +77,13 @@ def grid_tiles(
     executor: Executor | None = None,
     progress: Progress = SILENT,
     tile_size: int = TILE_SIZE,
+    fill_gaps: bool = False,
 ) -> Generator[Tile, None, None]:
     """Yield every tile in reading order, then log the filled share or refuse an empty grid.
 
     `spec` is in the CRS of `frame`, or in the stations' own metres without one. Cells farther
-    than `max_distance` ground metres from a station (0 is no limit) are blank and cost no solve.
+    than `max_distance` ground metres from a station (0 is no limit) are blank and cost no solve,
+    unless `fill_gaps` is on and they lie in a gap only a little too wide.
     `inside(tile)` says which cells to keep and `heights(tile, wanted)` gives the wanted cells'
     heights; both are called on local threads. A task sent to `executor` carries only the stations
     that its cells need.
@@ -92,7 +95,10 @@ def grid_tiles(
     tree = cKDTree(stations.points.xy, balanced_tree=False, compact_nodes=False)
     frame = frame or GroundFrame.metres()
     per_task = surface.model.points_per_task
-    finder = CellFinder(tree, frame, max_distance, inside, heights, per_task)
+    gaps = None
+    if fill_gaps and max_distance:
+        gaps = cKDTree(gap_centres(tree, GAP_RATIO * max_distance))
+    finder = CellFinder(tree, frame, max_distance, inside, heights, per_task, gaps)
     windows = spec.tiles(tile_size)
     done = np.cumsum(finder.costs([spec.window(*window) for window in windows]))
     blank: Counter[str] = Counter()

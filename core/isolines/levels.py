@@ -16,8 +16,7 @@ from ..progress import SILENT, Progress
 from ..rounding import round_up
 
 INDEX_EVERY = 5
-MOST_DERIVED_LEVELS = 50  # More would crowd a map, however small its errors.
-_FEWEST_DERIVED_LEVELS, _LEVELS_BEYOND_SUPPORT = 2, 12
+MOST_DERIVED_LEVELS = 28  # Rounding the interval up leaves 11 or more.
 _ROUNDING = 1e-6  # Covers errors stored in single precision.
 
 
@@ -83,7 +82,7 @@ class Levels:
 
 @dataclass(frozen=True)
 class LevelChoice:
-    """What was asked for: `listed` levels, else an `interval`, else whatever the errors support."""
+    """What was asked for: `listed` levels, else an `interval`, else a legible number of levels."""
 
     interval: float | None = None
     listed: tuple[float, ...] = ()
@@ -92,7 +91,7 @@ class LevelChoice:
         if self.interval is not None and not 0 < self.interval < math.inf:
             raise IsogalError(
                 f"An interval of {self.interval:g} is impossible. Give a number above 0, "
-                "or leave it blank for one that the errors support."
+                "or leave it blank for a round one."
             )
         if not all(map(math.isfinite, self.listed)):
             raise IsogalError("A listed level is not a finite number. Correct or remove it.")
@@ -120,6 +119,8 @@ class LevelChoice:
         else:
             supported = supported_interval(std_error, multiplier)
             interval = self.interval or _derived_interval(lowest, highest, supported, progress)
+            if self.interval and supported:
+                progress.note(f"The finest interval that the errors support is {supported:g}.")
             levels = Levels.every(interval, lowest, highest)
         _log(levels, lowest, highest, progress)
         return levels
@@ -134,24 +135,18 @@ def _derived_interval(
 ) -> float:
     if highest == lowest:
         return supported or 1.0
-    legible = round_up((highest - lowest) / MOST_DERIVED_LEVELS)
-    if supported is None or supported < legible:
-        allowed = f"; the errors would support {supported:g}" if supported else ""
-        progress.note(f"Interval {legible:g}, chosen to keep the map legible{allowed}.")
-        return legible
-    inside = Levels.every(supported, lowest, highest).values
-    if np.count_nonzero(inside < highest) >= _FEWEST_DERIVED_LEVELS:
+    interval = round_up((highest - lowest) / MOST_DERIVED_LEVELS)
+    chosen = f"Interval {interval:g}, chosen to give a legible number of levels."
+    if supported is None:
+        progress.note(chosen)
+    elif supported <= interval:
+        progress.note(f"{chosen} The finest that the errors support is {supported:g}.")
+    else:
         progress.note(
-            f"Interval {supported:g}: the finest round one whose zones stay apart "
-            "on at least half of the map."
+            f"{chosen} The finest that the errors support is {supported:g}, so many lines are "
+            "dashed as uncertain."
         )
-        return supported
-    finer = round_up((highest - lowest) / _LEVELS_BEYOND_SUPPORT)
-    progress.warn(
-        f"The errors support no interval finer than {supported:g}, which would draw hardly "
-        f"a line. Interval {finer:g} is used instead, so expect unreliable lines."
-    )
-    return finer
+    return interval
 
 
 def _log(levels: Levels, lowest: float, highest: float, progress: Progress) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Floats
+from ..rounding import round_up
 
 # Okabe and Ito's set.
 BLUE, VERMILION, GREEN, ORANGE = "#0072b2", "#d55e00", "#009e73", "#e69f00"
@@ -16,19 +17,30 @@ SERIES = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, BLACK, GREY)
 
 VIRIDIS = "#440154 #472d7b #3b528b #2c728e #21918c #28ae80 #5ec962 #addc30 #fde725"
 BLUE_RED = "#053061 #2166ac #4393c3 #92c5de #e8e6e3 #f4a582 #d6604d #b2182b #67001f"
+# Lightness rises evenly (0.47 to 0.92 in Oklab), so the order survives grey print and colour
+# blindness, while the hue runs from blue to pink as on most gravity maps.
+BLUE_PINK = (
+    "#5949a3 #3b62ba #0d7cb6 #0093a3 #2da58b #65b269 #adb33c #e8ae3f #ffb175 #ffbeb3 #ffd7e0"
+)
 YELLOW_BROWN = "#fff7bc #fee391 #fec44f #fe9929 #ec7014 #cc4c02 #993404 #662506"
 
-RAMP_STEPS = 64
+RAMP_STEPS = 120
+_CLASSES = 10
+_EQUALISED = 0.75  # The rest is linear, so that a plain with little relief does not take every hue.
 
 
 @dataclass(frozen=True)
 class Ramp:
-    """Evenly spaced colours from `low` to `high`; values beyond take the end colours."""
+    """Evenly spaced colours from `low` to `high`; values beyond take the end colours.
+
+    With `knots`, it is those values that are evenly spaced in colour.
+    """
 
     stops: str
     low: float
     high: float
     label: str
+    knots: tuple[float, ...] = ()
 
     @classmethod
     def spanning(cls, values: Floats, stops: str, label: str) -> Ramp:
@@ -40,19 +52,68 @@ class Ramp:
             low, high = (low - margin if low else 0.0), high + margin
         return cls(stops, float(low), float(high), label)
 
+    @classmethod
+    def equalised(cls, values: Floats, label: str) -> Ramp:
+        """For anomalies: each colour covers a like area, between round values."""
+        span, finite = cls.spanning(values, BLUE_PINK, label), values[np.isfinite(values)]
+        knots = np.linspace(span.low, span.high, _CLASSES + 1)
+        if len(finite):
+            knots += _EQUALISED * (np.percentile(finite, np.linspace(1, 99, len(knots))) - knots)
+        gaps = np.diff(knots)
+        room = np.minimum(np.r_[gaps[0], gaps], np.r_[gaps, gaps[-1]])
+        steps = np.array([round_up(gap / 2.5) for gap in room])
+        return span._through(np.unique(_tidy(np.round(knots / steps) * steps)))
+
+    @classmethod
+    def rounded(cls, values: Floats, stops: str, label: str) -> Ramp:
+        """Linear, between round values."""
+        span = cls.spanning(values, stops, label)
+        step = round_up((span.high - span.low) / _CLASSES)
+        first, last = np.floor(span.low / step + 1e-9), np.ceil(span.high / step - 1e-9)
+        return span._through(_tidy(np.arange(first, last + 1) * step))
+
+    def _through(self, knots: Floats) -> Ramp:
+        ends = knots[[0, -1]].tolist()
+        return Ramp(self.stops, ends[0], ends[1], self.label, tuple(knots.tolist()))
+
+    def shares(self, values: Floats) -> Floats:
+        """How far along the colours each value lies, from 0 to 1."""
+        knots = self.knots or (self.low, self.high)
+        return np.asarray(np.interp(values, knots, np.linspace(0, 1, len(knots))))
+
+    def knot_labels(self) -> list[str]:
+        """An end is marked if values can lie beyond it, which errors cannot below 0."""
+        labels = [f"{knot:,.12g}".replace("-", "−") for knot in self.knots]
+        is_floor = self.stops == YELLOW_BROWN and self.low == 0
+        return [labels[0] if is_floor else f"≤ {labels[0]}", *labels[1:-1], f"≥ {labels[-1]}"]
+
     def about_zero(self) -> Ramp:
         reach = max(abs(self.low), abs(self.high))
         return Ramp(BLUE_RED, -reach, reach, self.label)
 
-    def palette(self) -> NDArray[np.uint8]:
-        """Red, green and blue of each step."""
+    def palette(self, count: int = RAMP_STEPS) -> NDArray[np.uint8]:
+        """Red, green and blue of so many even steps."""
         stops = np.array([list(bytes.fromhex(stop[1:])) for stop in self.stops.split()])
-        at, known = np.linspace(0, 1, RAMP_STEPS), np.linspace(0, 1, len(stops))
+        at, known = np.linspace(0, 1, count), np.linspace(0, 1, len(stops))
         channels = [np.interp(at, known, channel) for channel in stops.T]
         return np.column_stack(channels).round().astype(np.uint8)
 
     def steps(self, values: Floats) -> NDArray[np.uint8]:
         """Each value's row in the palette, or `RAMP_STEPS` where there is no value."""
-        scaled = (values - self.low) / (self.high - self.low) * RAMP_STEPS
+        scaled = self.shares(values) * RAMP_STEPS
         step = np.where(np.isnan(scaled), RAMP_STEPS, np.clip(scaled, 0, RAMP_STEPS - 1))
         return step.astype(np.uint8)
+
+
+def thinned_ticks(ticks: list[tuple[float, str]], room: float) -> list[tuple[float, str]]:
+    """Both ends of a colour bar, and as many rising places between them as stay `room` apart."""
+    kept = ticks[:1]
+    for tick in ticks[1:-1]:
+        if min(tick[0] - kept[-1][0], ticks[-1][0] - tick[0]) >= room:
+            kept.append(tick)
+    return [*kept, ticks[-1]]
+
+
+def _tidy(values: Floats) -> Floats:
+    """Without the last binary digits that multiplying by a decimal step leaves."""
+    return np.array([float(f"{value:.14g}") for value in values]) + 0.0

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from ..stations import Region
-from .axes import Axis, Scale
-from .colours import BLACK, BLUE, Ramp
+from .axes import CHARACTER_WIDTH, Axis, Scale
+from .colours import BLACK, BLUE, Ramp, thinned_ticks
 from .markup import Content, Markup, tag
 from .png import png_address
 
@@ -145,30 +145,40 @@ class Image:
     values: Floats
     region: Region
     ramp: Ramp
+    is_shaded: bool = False
 
     def extent(self) -> tuple[ArrayLike, ArrayLike]:
         return self.region[0::2], self.region[1::2]
 
     def draw(self, x: Scale, y: Scale) -> Content:
         (left, right), (bottom, top) = x(self.region[0::2]), y(self.region[1::2])
-        return self._picture(self.values, left, top, right - left, bottom - top)
+        address = png_address(self.values, self.ramp, self.is_shaded)
+        return _picture(address, left, top, right - left, bottom - top)
 
     def key(self) -> Content:
-        low, high = self.ramp.low, self.ramp.high
-        scale = Scale(Axis(), low, high, 40.0, 280.0)
+        ramp = self.ramp
+        knots = ramp.knots or (ramp.low, ramp.high)
+        if ramp.knots:
+            places = np.linspace(40.0, 280.0, len(knots)).tolist()
+            labels = ramp.knot_labels()
+            room = 0.9 * CHARACTER_WIDTH * max(map(len, labels))
+            marks = thinned_ticks(list(zip(places, labels)), room)
+        else:
+            marks = Scale(Axis(), ramp.low, ramp.high, 40.0, 280.0).ticks()
         ticks = [
             (tag("path", d=f"M{at:.1f} 12v4", stroke=BLACK), tag("text", label, x=at, y=29))
-            for at, label in scale.ticks()
+            for at, label in marks
         ]
-        bar = self._picture(np.linspace(low, high, 240)[None], 40, 0, 240, 12)
+        values = np.interp(np.linspace(0, len(knots) - 1, 240), range(len(knots)), knots)
+        bar = _picture(png_address(values[None], ramp), 40, 0, 240, 12)
         drawing = tag("svg", bar, ticks, viewBox="0 0 320 33", text_anchor="middle")
-        return tag("div", drawing, self.ramp.label, class_="colour-bar")
+        return tag("div", drawing, ramp.label, class_="colour-bar")
 
-    def _picture(self, values: Floats, x: float, y: float, width: float, height: float) -> Markup:
-        address = png_address(values, self.ramp)
-        return tag(
-            "image", href=address, x=x, y=y, width=width, height=height, preserveAspectRatio="none"
-        )
+
+def _picture(address: str, x: float, y: float, width: float, height: float) -> Markup:
+    return tag(
+        "image", href=address, x=x, y=y, width=width, height=height, preserveAspectRatio="none"
+    )
 
 
 def _visible(across: Floats, up: Floats) -> tuple[Floats, Floats]:

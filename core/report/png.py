@@ -10,16 +10,25 @@ import numpy as np
 
 from ..arrays import Floats
 from .colours import RAMP_STEPS, Ramp
+from .relief import shaded
+
+_BLANK = np.full(3, 255, np.uint8)
 
 
-def png_address(values: Floats, ramp: Ramp) -> str:
+def png_address(values: Floats, ramp: Ramp, is_shaded: bool = False) -> str:
     """A data: address of the rows, top first, in the ramp's colours; NaN is transparent."""
     height, width = values.shape
-    rows = np.pad(ramp.steps(values), ((0, 0), (1, 0)))  # each row starts with its filter: none
+    pixels, palette = ramp.steps(values), np.vstack([ramp.palette(), _BLANK])
+    colours = [(b"PLTE", palette.tobytes()), (b"tRNS", b"\xff" * RAMP_STEPS + b"\x00")]
+    if is_shaded:
+        # Even steps of 4 are too fine to see, and halve the size. The blank colour is odd.
+        lit = 4 * np.round(shaded(palette[pixels] / 255, values) * 255 / 4).clip(0, 63)
+        pixels = np.where(np.isnan(values)[..., None], _BLANK, lit).astype(np.uint8)
+        colours = [(b"tRNS", _BLANK.astype(">u2").tobytes())]
+    rows = np.pad(pixels.reshape(height, -1), ((0, 0), (1, 0)))  # each starts with its filter: none
     chunks = [
-        (b"IHDR", struct.pack(">IIBBBBB", width, height, 8, 3, 0, 0, 0)),
-        (b"PLTE", ramp.palette().tobytes() + b"\xff\xff\xff"),
-        (b"tRNS", b"\xff" * RAMP_STEPS + b"\x00"),
+        (b"IHDR", struct.pack(">IIBBBBB", width, height, 8, 2 if is_shaded else 3, 0, 0, 0)),
+        *colours,
         (b"IDAT", zlib.compress(rows.tobytes(), 3)),
         (b"IEND", b""),
     ]

@@ -1,0 +1,141 @@
+"""Load a run's layers into the project: styled, in order, and as one group."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from qgis import utils
+from qgis.core import (
+    QgsLayerTreeLayer,
+    QgsMapLayer,
+    QgsMapLayerLegendUtils,
+    QgsProcessingContext,
+    QgsProcessingLayerPostProcessorInterface,
+    QgsProcessingUtils,
+    QgsProject,
+    QgsRasterLayer,
+)
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QTimer
+
+from ..translation import tr
+from ..writing.destinations import Destination
+from .catalogue import CHECKS, STACK, Style
+from .rasters import is_relief, relief_of, shade
+
+_RANK = "isogal/rank"
+# QGIS holds only a pointer to each, so Python must keep them alive.
+_ARRIVALS: list[_Arrival] = []
+
+
+@dataclass
+class Shipment:
+    """The layers of one run. `kinds` are their styles' names."""
+
+    title: str
+    kinds: list[str]
+    group: Any = None
+
+    @property
+    def has_map(self) -> bool:
+        return "anomaly" in self.kinds or "contours" in self.kinds
+
+    def load(
+        self, destination: Destination, source: str, style: Style, context: QgsProcessingContext
+    ) -> None:
+        definition, request = destination.definition, destination.request
+        hints = QgsProcessingUtils.LayerHint
+        details = QgsProcessingContext.LayerDetails(
+            request.destinationName or definition.description(),
+            request.destinationProject,
+            definition.name(),
+            hints.Vector if destination.is_vector else hints.Raster,
+        )
+        arrival = _Arrival(self, destination.style, style, request.destinationProject)
+        details.setPostProcessor(arrival)
+        _ARRIVALS[:] = [*(kept for kept in _ARRIVALS if not sip.isdeleted(kept)), arrival]
+        context.addLayerToLoadOnCompletion(source, details)
+
+    def shelve(self, node: QgsLayerTreeLayer, kind: str) -> None:
+        """Move a new layer to its place in the group; one from an earlier run stays where it is."""
+        parent = node.parent()
+        if node.customProperty(_RANK) is not None:
+            self.group = self.group or parent
+            return
+        if self.group is None or sip.isdeleted(self.group):
+            self.group = parent.insertGroup(parent.children().index(node), self.title)
+        copy, rank = node.clone(), STACK.index(kind)
+        copy.setCustomProperty(_RANK, rank)
+        copy.setItemVisibilityChecked(not (self.has_map and kind in CHECKS))
+        copy.setExpanded(copy.itemVisibilityChecked() and kind != "relief")
+        above = sum(int(one.customProperty(_RANK) or 0) > rank for one in self.group.children())
+        # The copy goes in first: a layer that leaves the tree altogether leaves the project.
+        self.group.insertChildNode(above, copy)
+        parent.removeChildNode(node)
+
+
+class _Arrival(QgsProcessingLayerPostProcessorInterface):
+    """Runs on the main thread, once its layer is in the project."""
+
+    def __init__(self, shipment: Shipment, kind: str, style: Style, project: QgsProject) -> None:
+        super().__init__()
+        self.shipment, self.kind, self.style, self.project = shipment, kind, style, project
+
+    def postProcessLayer(self, layer: QgsMapLayer, context: Any, feedback: Any) -> None:
+        # A second run onto a loaded file is handed any one of the layers that show it.
+        twins = [one for one in self.project.mapLayers().values() if one.source() == layer.source()]
+        layer = next((one for one in (layer, *twins) if not is_relief(one)), layer)
+        self._dress(layer)
+        layers = {self.kind: layer}
+        if self.style.exaggeration:
+            layers["relief"] = self._relief(layer, next(filter(is_relief, twins), None))
+        if self.project.layerTreeRoot().findLayer(layer) is None:  # Some versions list it later.
+            QTimer.singleShot(0, partial(self._list, layers))
+        else:
+            self._list(layers)
+        if utils.iface is not None and self.kind == self._next_input():
+            QTimer.singleShot(0, partial(_activate, self.project, layer.id()))
+
+    def _dress(self, layer: QgsMapLayer) -> None:
+        if self.style.crs is not None and layer.isSpatial():
+            layer.setCrs(self.style.crs)
+        has_own = layer.providerType() == "postgres" and layer.loadDefaultStyle()[1]
+        if self.style.document is not None and not has_own:
+            layer.importNamedStyle(self.style.document)
+            layer.emitStyleChanged()
+            layer.triggerRepaint()
+
+    def _relief(self, grid: QgsRasterLayer, earlier: QgsRasterLayer | None) -> QgsRasterLayer:
+        if earlier is None:
+            layer = relief_of(grid, self.style.exaggeration, tr("Shaded relief"))
+            return self.project.addMapLayer(layer, False)
+        if earlier.name() == tr("Shaded relief"):
+            shade(earlier, self.style.exaggeration)
+        return earlier
+
+    def _list(self, layers: dict[str, QgsMapLayer]) -> None:
+        root = self.project.layerTreeRoot()
+        for kind, layer in layers.items():
+            node = root.findLayer(layer) or (self.shipment.group or root).insertLayer(0, layer)
+            if isinstance(layer, QgsRasterLayer) and self.style.document is not None:
+                _hide_band_name(node, layer)
+            if len(self.shipment.kinds) > 1 or len(layers) > 1:
+                self.shipment.shelve(node, kind)
+
+    def _next_input(self) -> str:
+        return "stations" if "stations" in self.shipment.kinds else "anomaly"
+
+
+def _hide_band_name(node: QgsLayerTreeLayer, layer: QgsRasterLayer) -> None:
+    """QGIS heads the colours with "Band 1 (Gray)", as an entry of its own."""
+    count = 0 if is_relief(layer) else len(layer.renderer().legendSymbologyItems())
+    QgsMapLayerLegendUtils.setLegendNodeOrder(node, list(range(count, 0, -1)))
+    layer.legend().itemsChanged.emit()
+
+
+def _activate(project: QgsProject, layer_id: str) -> None:
+    """Dialogs offer the active layer: make it the next step's input, not the last to arrive."""
+    if layer := project.mapLayer(layer_id):
+        utils.iface.setActiveLayer(layer)
