@@ -16,6 +16,7 @@ from .contours import Contours
 from .gravity_to_map import GravityToMap
 from .grid import Grid
 from .import_stations import ImportStations
+from .map_sheet import MapSheet
 from .predict import Predict
 from .sample_survey import SampleSurvey
 from .station_contours import StationContours
@@ -30,6 +31,7 @@ ALGORITHMS = (
     Predict,
     Contours,
     StationContours,
+    MapSheet,
     Validate,
     Compare,
 )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import threading
 from collections.abc import Iterator
 from contextlib import AbstractContextManager
@@ -24,6 +25,9 @@ FORMAT_VERSION = "ISOGAL_FORMAT_VERSION"
 QUANTITY = "ISOGAL_QUANTITY"
 UNIT = "ISOGAL_UNIT"
 METHOD = "ISOGAL_METHOD"
+FIELD = "ISOGAL_FIELD"
+STATIONS = "ISOGAL_STATIONS"
+MEAN_ERROR = "ISOGAL_MEAN_ERROR"
 CALIBRATED = "ISOGAL_CALIBRATED"
 QUANTILES = "ISOGAL_QUANTILES"
 ZONE_QUANTILES = "ISOGAL_ZONE_QUANTILES"
@@ -66,6 +70,7 @@ class Raster(AbstractContextManager["Raster"]):
             )
         # netCDF puts a prefix of its own before each name.
         items = {key.split("#GDAL_")[-1]: text for key, text in self._dataset.GetMetadata().items()}
+        self.items: dict[str, str] = items
         self.quantiles = Quantiles.from_text(items[QUANTILES]) if QUANTILES in items else NORMAL
         zones = items.get(ZONE_QUANTILES)
         self.zone_quantiles = Quantiles.from_text(zones) if zones else self.quantiles
@@ -75,6 +80,11 @@ class Raster(AbstractContextManager["Raster"]):
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    @property
+    def cell_size(self) -> float:
+        """Along a row, in its CRS's units."""
+        return math.hypot(self.geotransform[1], self.geotransform[4])
 
     def close(self) -> None:
         with self._lock:

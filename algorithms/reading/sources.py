@@ -32,6 +32,7 @@ class VectorSource:
     def __init__(self, layer: QgsVectorLayer, chosen: Any, is_selection: bool) -> None:
         """`chosen` is QGIS's source for a part of the layer, or None for all of it."""
         self.name: str = layer.name()
+        self.layer = layer  # for the main thread alone
         self.place, self.crs = Place.of(layer), layer.crs()
         self.fields, self.geometry_type = layer.fields(), layer.wkbType()
         self.count: int = (layer if chosen is None else chosen).featureCount()
@@ -70,6 +71,7 @@ class RasterSource:
 
     def __init__(self, layer: QgsRasterLayer) -> None:
         self.name: str = layer.name()
+        self.layer = layer  # for the main thread alone
         self.place, self.crs = Place.of(layer), layer.crs()
         provider, bands = layer.dataProvider(), range(1, layer.bandCount() + 1)
         self.user_nodata = {
@@ -108,8 +110,8 @@ class Inputs:
             if kind == "file":
                 path = algorithm.parameterAsFile(values, name, context)
                 inputs.places[name] = Place("file", path, Path(path) if path else None)
-            elif kind in ("source", "raster"):
-                resolve = _vector if kind == "source" else _raster
+            elif kind in ("source", "vector", "raster"):
+                resolve = _raster if kind == "raster" else _vector
                 if source := resolve(algorithm, name, values[name], context):
                     inputs.layers[name], inputs.places[name] = source, source.place
         for layer in context.project().mapLayers().values() if context.project() else ():

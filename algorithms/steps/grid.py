@@ -100,12 +100,16 @@ def _write_geotiffs(
             cells = plan.cell_type if name == VALUE else np.float32
             writer = RasterWriter(path, job.label(name), plan.spec, survey.crs, metadata, cells)
             writers[name] = held.enter_context(writer)
+        total, count = 0.0, 0
         for tile in held.enter_context(closing(tiles)):
+            total += float(np.nansum(tile.std_error))
+            count += np.count_nonzero(np.isfinite(tile.std_error))
             for name, writer in writers.items():
                 writer.write(
                     tile.rows, tile.columns, tile.value if name == VALUE else tile.std_error
                 )
-        return {name: writer.finish() for name, writer in writers.items()}
+        accuracy = {rasters.MEAN_ERROR: f"{total / count:.3g}"}
+        return {name: writer.finish(accuracy) for name, writer in writers.items()}
 
 
 def _metadata(name: str, survey: Survey, surface: Surface) -> dict[str, str]:
@@ -114,6 +118,8 @@ def _metadata(name: str, survey: Survey, surface: Surface) -> dict[str, str]:
         rasters.QUANTITY: _QUANTITIES[name],
         rasters.UNIT: survey.unit,
         rasters.METHOD: surface.method.name,
+        rasters.FIELD: survey.field_name,
+        rasters.STATIONS: str(len(surface.readings)),
         rasters.CALIBRATED: "yes" if surface.calibration.is_calibrated else "no",
         rasters.QUANTILES: surface.quantiles.to_text(),
         rasters.ZONE_QUANTILES: surface.quantiles.for_zones.to_text(),

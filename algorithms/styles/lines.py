@@ -21,6 +21,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
+from ...core.arrays import Floats
 from ...core.isolines.levels import INDEX_EVERY, Levels
 from ...core.report.colours import BLUE, VERMILION
 from ..translation import tr
@@ -29,6 +30,7 @@ from .rules import rule_renderer
 _INK = "#24211f"
 _INDEX_WIDTH, _PLAIN_WIDTH = 0.4, 0.15  # mm
 _DOT_SPACING, _DOT_SIZE = 1.1, 0.27  # mm
+_LEVEL_FIELDS = ("level", "elev", "elevation", "contour", "value", "z")
 _CROWDED = 0.3  # of the zones' bounding box
 
 
@@ -50,7 +52,7 @@ def style_contours(layer: QgsVectorLayer, unit: str) -> None:
             _line(_PLAIN_WIDTH, True),
         ),
     ]
-    layer.setRenderer(rule_renderer(rules))
+    layer.setRenderer(rule_renderer(rules if "is_index" in layer.fields().names() else rules[1:2]))
     layer.setLabeling(QgsVectorLayerSimpleLabeling(_labels(layer, index)))
     layer.setLabelsEnabled(True)
 
@@ -59,7 +61,7 @@ def style_zones(layer: QgsVectorLayer, unit: str) -> None:
     """Where all the zones would cover the map, only the index contours' are switched on."""
     stated = layer.maximumValue(layer.fields().lookupField("confidence"))
     chance = f" ({stated:g}%)" if isinstance(stated, (int, float)) else ""
-    levels = Levels(np.array(sorted(layer.uniqueValues(layer.fields().lookupField("level")))))
+    levels = Levels(levels_of(layer))
     area = sum(zone.geometry().area() for zone in layer.getFeatures())
     if area < _CROWDED * layer.extent().area() or not 0 < levels.is_index.sum() < len(levels) / 2:
         rules = [(tr("Holds the true contour") + chance, "", _stipple())]
@@ -74,6 +76,18 @@ def style_zones(layer: QgsVectorLayer, unit: str) -> None:
     for rule in renderer.rootRule().children()[1:]:
         rule.setActive(False)
     layer.setRenderer(renderer)
+
+
+def levels_of(layer: QgsVectorLayer) -> Floats:
+    """Rising; empty if no field holds them."""
+    found = layer.uniqueValues(layer.fields().lookupField(_level_field(layer)))
+    return np.array(sorted(level for level in found if isinstance(level, (int, float))), float)
+
+
+def _level_field(layer: QgsVectorLayer) -> str:
+    """Ours, or what other programs call it."""
+    names = {name.lower(): name for name in layer.fields().names()}
+    return next((names[name] for name in _LEVEL_FIELDS if name in names), "")
 
 
 def _stipple() -> QgsFillSymbol:
@@ -123,7 +137,7 @@ def _line(width: float, dashed: bool = False, colour: str = _INK) -> QgsLineSymb
 def _labels(layer: QgsVectorLayer, index: str) -> QgsPalLayerSettings:
     """Index contours take their labels first; the others fill in where there is room."""
     settings = QgsPalLayerSettings()
-    settings.fieldName = "label" if "label" in layer.fields().names() else "level"
+    settings.fieldName = "label" if "label" in layer.fields().names() else _level_field(layer)
     settings.placement = QgsPalLayerSettings.Placement.Curved
     settings.lineSettings().setPlacementFlags(_on_line())
     settings.lineSettings().setMergeLines(True)

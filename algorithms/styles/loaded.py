@@ -2,38 +2,31 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsApplication, QgsDataProvider, QgsProject, QgsRasterLayer, QgsVectorLayer
-from qgis.PyQt.QtCore import QObject, pyqtSignal, pyqtSlot
+from qgis.core import QgsDataProvider, QgsProject, QgsRasterLayer, QgsVectorLayer
 
+from ..main_thread import on_main_thread
 from ..places import Place
 
 
-class _Refresher(QObject):
-    """It lives on the main thread, so a worker's signal waits for that thread."""
+def refresh_layers(project: QgsProject | None, places: list[Place]) -> None:
+    on_main_thread(lambda: _refresh(project or QgsProject.instance(), places))
 
-    asked = pyqtSignal(object, object)
 
-    def __init__(self) -> None:
-        super().__init__()
-        self.moveToThread(QgsApplication.instance().thread())
-        self.asked.connect(self._refresh)
-
-    @pyqtSlot(object, object)  # type: ignore[untyped-decorator]
-    def _refresh(self, project: QgsProject, places: list[Place]) -> None:
-        stale = [
-            layer
-            for layer in project.mapLayers().values()
-            if isinstance(layer, (QgsVectorLayer, QgsRasterLayer)) and _is_among(layer, places)
-        ]
-        # All let go of the old file first, since layers of one file share its handle.
-        for layer in stale:
-            layer.dataProvider().reloadData()
-        for layer in stale:
-            if not layer.isEditable():
-                options = QgsDataProvider.ProviderOptions()
-                options.transformContext = project.transformContext()
-                layer.setDataSource(layer.source(), layer.name(), layer.providerType(), options)
-            layer.triggerRepaint()
+def _refresh(project: QgsProject, places: list[Place]) -> None:
+    stale = [
+        layer
+        for layer in project.mapLayers().values()
+        if isinstance(layer, (QgsVectorLayer, QgsRasterLayer)) and _is_among(layer, places)
+    ]
+    # All let go of the old file first, since layers of one file share its handle.
+    for layer in stale:
+        layer.dataProvider().reloadData()
+    for layer in stale:
+        if not layer.isEditable():
+            options = QgsDataProvider.ProviderOptions()
+            options.transformContext = project.transformContext()
+            layer.setDataSource(layer.source(), layer.name(), layer.providerType(), options)
+        layer.triggerRepaint()
 
 
 def _is_among(layer: QgsVectorLayer | QgsRasterLayer, places: list[Place]) -> bool:
@@ -45,10 +38,3 @@ def _is_among(layer: QgsVectorLayer | QgsRasterLayer, places: list[Place]) -> bo
         or (place.is_on_server and (place.provider, place.table) == (own.provider, own.table))
         for place in places
     )
-
-
-_REFRESHER = _Refresher()
-
-
-def refresh_layers(project: QgsProject | None, places: list[Place]) -> None:
-    _REFRESHER.asked.emit(project or QgsProject.instance(), places)

@@ -28,6 +28,13 @@ def style_stations(layer: QgsVectorLayer, unit: str) -> None:
     layer.setRenderer(QgsSingleSymbolRenderer(_marker(BLACK, 1.1 * _crowding(layer))))
 
 
+def style_dots(layer: QgsVectorLayer, scale: float) -> None:
+    """Small enough to leave a map's colours in sight, however many there are."""
+    size = scale * float(np.clip(25 / np.sqrt(max(layer.featureCount(), 1)), 0.3, 1.0))
+    layer.setRenderer(QgsSingleSymbolRenderer(_marker(BLACK, size, outline_width=0)))
+    layer.setLabelsEnabled(False)
+
+
 def style_residuals(layer: QgsVectorLayer, unit: str) -> None:
     """Shape repeats the sign, for print and for colour-blind readers."""
     sizes = np.abs(_sample(layer, "residual"))

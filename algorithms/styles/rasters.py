@@ -48,8 +48,7 @@ class Look:
         ramp = (
             Ramp.rounded(sample, YELLOW_BROWN, label) if is_error else Ramp.equalised(sample, label)
         )
-        cell = float(np.hypot(*raster.geotransform[1::3]))
-        return cls(ramp, cell * relief.exaggeration(np.concatenate(slopes)))
+        return cls(ramp, raster.cell_size * relief.exaggeration(np.concatenate(slopes)))
 
 
 def knot_colours(ramp: Ramp, count: int = 0) -> list[QColor]:

@@ -116,8 +116,11 @@ class RasterWriter(AbstractContextManager["RasterWriter"]):
             band.WriteRaster(columns.start, rows.start, *cells.shape[::-1], cells.tobytes())
             band.FlushCache()  # Or GDAL would keep every block, up to 5% of the machine's memory.
 
-    def finish(self) -> Statistics:
+    def finish(self, metadata: Mapping[str, str] | None = None) -> Statistics:
+        """`metadata` is what could not be known at the start."""
         with _checked(self.label):
+            for key, text in (metadata or {}).items():
+                self._dataset.SetMetadataItem(key, text)
             band = self._dataset.GetRasterBand(1)
             band.SetStatistics(*self._statistics.summary())
             filled = f"{100 * self._statistics.count / self._cells:.4g}"

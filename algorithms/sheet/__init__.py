@@ -1,0 +1,1 @@
+"""A print layout of a finished map. All of it runs on the main thread."""

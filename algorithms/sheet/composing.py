@@ -1,0 +1,62 @@
+"""Put a sheet's parts on its page."""
+
+from __future__ import annotations
+
+from qgis.core import QgsPrintLayout, QgsProject
+
+from ...core.sheet.arrangement import Box, arrange
+from ..translation import tr
+from .frames import View, add_coordinates, add_frame, add_scale
+from .keys import BAR_HEIGHT, add_colour_bar, add_legend
+from .layers import SheetLayers
+from .page import NORMAL, SMALL, Page
+from .words import Words, with_unit
+
+_HEADING = 5.0  # mm
+_TITLE, _SMALLEST_TITLE = 18.0, 10.0  # points
+
+
+def compose(project: QgsProject, layers: SheetLayers, words: Words, paper: str) -> QgsPrintLayout:
+    view = View.of(layers.anomaly)
+    boxes = arrange(paper, view.aspect)
+    page = Page(project, boxes)
+    page.layout.undoStack().blockCommands(True)
+    _add_title(page, boxes.title, words.title)
+    frame = add_frame(page, boxes.frame, view, layers.on_map, "Map")
+    page.layout.setReferenceMap(frame)
+    add_coordinates(page, frame, boxes.frame, layers.anomaly)
+    add_scale(page, boxes.scale, frame)
+    add_colour_bar(page, _headed(page, boxes.bar, words.quantity), layers.anomaly)
+    vectors = layers.contours, layers.zones, layers.stations
+    if symbols := [layer for layer in vectors if layer is not None]:
+        add_legend(page, _headed(page, boxes.legend, words.interval), symbols)
+    if layers.error is not None:
+        _add_inset(page, boxes.inset, view, layers)
+    page.label(words.footer, boxes.footer, SMALL + 0.5).setId("Method and accuracy")
+    page.layout.undoStack().blockCommands(False)
+    return page.layout
+
+
+def _add_title(page: Page, box: Box, title: str) -> None:
+    """A long one shrinks to fit one line, and a longer one to fit two."""
+    width = max(page.width_of(line, _TITLE, True) for line in title.splitlines())
+    points = min(_TITLE, 0.97 * _TITLE * box.width / max(width, 1))
+    if points < _SMALLEST_TITLE or "\n" in title:
+        points = min(_SMALLEST_TITLE + 2, 1.8 * points)
+    page.label(title, box, points, bold=True).setId("Title")
+
+
+def _add_inset(page: Page, box: Box, view: View, layers: SheetLayers) -> None:
+    rest = _headed(page, box, with_unit(tr("Standard error"), layers.unit))
+    add_colour_bar(page, rest, layers.error, is_error=True)
+    room = Box(rest.left, rest.top + BAR_HEIGHT + 1, rest.width, rest.height - BAR_HEIGHT - 1)
+    shown = [layer for layer in (layers.stations, layers.error) if layer is not None]
+    add_frame(page, room.fitted(view.aspect, down=0), view, shown, "Standard error")
+
+
+def _headed(page: Page, box: Box, heading: str) -> Box:
+    """What is left of the box under its heading."""
+    if not heading:
+        return box
+    page.label(heading, box._replace(height=_HEADING), NORMAL + 0.5, bold=True)
+    return Box(box.left, box.top + _HEADING, box.width, box.height - _HEADING)

@@ -1,0 +1,114 @@
+"""The layers of a sheet: the project's own where they are styled, and else styled copies."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateTransform,
+    QgsCsException,
+    QgsProject,
+    QgsRasterLayer,
+    QgsSingleBandPseudoColorRenderer,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtGui import QPainter
+
+from ...core.errors import IsogalError
+from ..job import Job
+from ..reading.rasters import ANOMALY, STANDARD_ERROR, open_raster
+from ..styles.catalogue import style_vectors
+from ..styles.points import style_dots
+from ..styles.rasters import Look, colour_style, is_relief, relief_of
+from ..translation import tr
+
+
+@dataclass
+class SheetLayers:
+    """None where one was not given. `made` are those that the project lacks, from the bottom."""
+
+    anomaly: Any = None
+    relief: Any = None
+    error: Any = None
+    zones: Any = None
+    contours: Any = None
+    stations: Any = None
+    unit: str = ""
+    made: list[Any] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, job: Job) -> SheetLayers:
+        layers, project = cls(), job.context.project()
+        layers.anomaly, look = layers._grid(job, "INPUT")
+        if look.exaggeration:
+            layers.relief = layers._relief(project, look)
+        if job.given("ERROR"):
+            layers.error, _ = layers._grid(job, "ERROR")
+        layers.zones = layers._vectors(job, "ZONES", "zones")
+        layers.contours = layers._vectors(job, "CONTOURS", "contours")
+        if job.given("STATIONS"):
+            layers.stations = layers._copy(job.source("STATIONS").layer)
+            layers.stations.setName(tr("Gravity station"))
+            style_dots(layers.stations, 1.0 if layers.error is None else 0.55)
+        for name in filter(job.given, ("ERROR", "ZONES", "CONTOURS", "STATIONS")):
+            if not _overlaps(job, job.inputs.layers[name].layer, layers.anomaly):
+                doubt = tr("Nothing of {} lies on the map. Check the layer and its CRS.")
+                job.progress.warn(doubt.format(job.label(name)))
+        return layers
+
+    @property
+    def on_map(self) -> list[Any]:
+        """From the top."""
+        stations = None if self.error else self.stations
+        shown = stations, self.contours, self.zones, self.relief, self.anomaly
+        return [layer for layer in shown if layer is not None]
+
+    def _grid(self, job: Job, name: str) -> tuple[QgsRasterLayer, Look]:
+        source, is_error = job.raster(name), name == "ERROR"
+        with open_raster(source) as raster:
+            if raster.quantity == ANOMALY and is_error:
+                fault = tr("“{}” is given as the errors, but holds the anomaly. Choose its errors.")
+                raise IsogalError(fault.format(raster.name))
+            look = Look.of(raster, is_error or raster.quantity == STANDARD_ERROR)
+            self.unit = self.unit if is_error else raster.unit
+        is_styled = isinstance(source.layer.renderer(), QgsSingleBandPseudoColorRenderer)
+        layer = self._own(job, source.layer, is_styled)
+        if not is_styled:
+            layer.importNamedStyle(colour_style(look.ramp, self.unit))
+            layer.setBlendMode(QPainter.CompositionMode.CompositionMode_SourceOver)
+        return layer, look
+
+    def _relief(self, project: QgsProject | None, look: Look) -> QgsRasterLayer:
+        for layer in project.mapLayers().values() if project else ():
+            if is_relief(layer) and layer.source() == self.anomaly.source():
+                return layer
+        self.made.append(relief_of(self.anomaly, look.exaggeration, tr("Shaded relief")))
+        return self.made[-1]
+
+    def _vectors(self, job: Job, name: str, style: str) -> QgsVectorLayer | None:
+        if not job.given(name):
+            return None
+        given = job.source(name).layer
+        is_styled = given.renderer() is not None and given.renderer().type() != "singleSymbol"
+        layer = self._own(job, given, is_styled or given.labelsEnabled())
+        if not (is_styled or given.labelsEnabled()):
+            style_vectors(style, layer, self.unit)
+        return layer
+
+    def _own(self, job: Job, layer: Any, is_styled: bool) -> Any:
+        project = job.context.project()
+        is_loaded = project is not None and project.mapLayer(layer.id()) is not None
+        return layer if is_loaded and is_styled else self._copy(layer)
+
+    def _copy(self, layer: Any) -> Any:
+        self.made.append(layer.clone())
+        return self.made[-1]
+
+
+def _overlaps(job: Job, layer: Any, grid: QgsRasterLayer) -> bool:
+    transform = QgsCoordinateTransform(layer.crs(), grid.crs(), job.context.transformContext())
+    try:
+        return bool(transform.transformBoundingBox(layer.extent()).intersects(grid.extent()))
+    except QgsCsException:
+        return False

@@ -1,0 +1,69 @@
+"""A layout's page, on which items are placed in the arrangement's millimetres."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+from qgis.core import (
+    QgsFillSymbol,
+    QgsLayoutItemLabel,
+    QgsLayoutItemShape,
+    QgsLayoutSize,
+    QgsLayoutUtils,
+    QgsPrintLayout,
+    QgsProject,
+    QgsTextFormat,
+)
+from qgis.PyQt.QtCore import QRectF, Qt
+from qgis.PyQt.QtGui import QFont
+
+from ...core.sheet.arrangement import Arrangement, Box
+
+SMALL, NORMAL = 7.0, 8.0  # points
+
+
+class Page:
+    def __init__(self, project: QgsProject, arrangement: Arrangement) -> None:
+        self.zoom = arrangement.zoom
+        self.layout = QgsPrintLayout(project)
+        self.layout.initializeDefaults()
+        size = QgsLayoutSize(*(round(self.zoom * side, 3) for side in arrangement.page[2:]))
+        self.layout.pageCollection().page(0).setPageSize(size)
+
+    def place(self, item: Any, box: Box, name: str = "") -> Any:
+        item.setId(name)
+        self.layout.addLayoutItem(item)
+        item.attemptSetSceneRect(QRectF(*(self.zoom * length for length in box)))
+        return item
+
+    def font(self, points: float, bold: bool = False) -> QFont:
+        font = QFont("Arial")
+        font.setStyleHint(QFont.StyleHint.SansSerif)
+        font.setPointSizeF(points * self.zoom)
+        font.setBold(bold)
+        return font
+
+    def format(self, points: float, bold: bool = False) -> QgsTextFormat:
+        return QgsTextFormat.fromQFont(self.font(points, bold))
+
+    def width_of(self, text: str, points: float, bold: bool = False) -> float:
+        return float(QgsLayoutUtils.textWidthMM(self.font(points, bold), text) / self.zoom)
+
+    def label(
+        self, text: str, box: Box, points: float, bold: bool = False, is_centred: bool = False
+    ) -> QgsLayoutItemLabel:
+        label = QgsLayoutItemLabel(self.layout)
+        # A label evaluates [% … %] and $CURRENT_DATE, so their first sign becomes an expression.
+        label.setText(re.sub(r"\[(?=%)|\$(?=CURRENT_DATE)", r"[% '\g<0>' %]", text))
+        if hasattr(label, "setTextFormat"):
+            label.setTextFormat(self.format(points, bold))
+        else:
+            label.setFont(self.font(points, bold))
+        label.setHAlign(Qt.AlignmentFlag.AlignHCenter if is_centred else Qt.AlignmentFlag.AlignLeft)
+        return self.place(label, box)
+
+    def rectangle(self, symbol: QgsFillSymbol, box: Box) -> QgsLayoutItemShape:
+        shape = QgsLayoutItemShape(self.layout)
+        shape.setSymbol(symbol)
+        return self.place(shape, box)

@@ -1,0 +1,81 @@
+"""Compose the sheet, export it, and give it to the project."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from qgis.core import Qgis, QgsLayoutExporter, QgsPrintLayout, QgsProject
+
+from ...core.errors import IsogalError
+from ...core.sheet.arrangement import PAPERS
+from ..job import Job
+from ..translation import tr
+from ..writing.fields import free_names
+from .composing import compose
+from .layers import SheetLayers
+from .words import Words
+
+_ENDINGS = (".pdf", ".png", ".svg")
+
+
+def publish(job: Job) -> None:
+    path: Any = job.outputs["OUTPUT"].staged
+    if path.suffix.lower() not in _ENDINGS:
+        raise IsogalError(
+            tr("{} cannot be a {} file. End its name with .pdf, .png or .svg.").format(
+                job.label("OUTPUT"), path.suffix
+            )
+        )
+    is_added = job.flag("ADD_LAYOUT") and job.context.project() is not None
+    project = job.context.project() if is_added else QgsProject()
+    if not is_added:
+        project.setTransformContext(job.context.transformContext())
+    layers = SheetLayers.of(job)
+    job.progress.update(0.1)
+    words, paper = Words.of(job, layers), list(PAPERS)[job.choice("PAPER")]
+    layout = compose(project, layers, words, paper)
+    job.progress.update(0.2)
+    _export(layout, path, job.integer("DPI"))
+    job.progress.update(1)
+    job.verdict = tr("Laid out “{}” on {}.").format(words.title, paper)
+    if is_added:
+        _add(project, layout, layers, words.title)
+        job.verdict += " " + tr("Edit it as the project's layout “{}”.").format(layout.name())
+
+
+def _export(layout: QgsPrintLayout, path: Path, dpi: int) -> None:
+    layout.renderContext().setDpi(dpi)
+    exporter, ending = QgsLayoutExporter(layout), path.suffix.lower()
+    if ending == ".png":
+        is_written = exporter.renderPageToImage(0, dpi=dpi).save(str(path), "PNG")
+    else:
+        is_pdf = ending == ".pdf"
+        settings = exporter.PdfExportSettings() if is_pdf else exporter.SvgExportSettings()
+        settings.dpi, settings.exportMetadata = dpi, False  # It would name the user's account.
+        settings.textRenderFormat = Qgis.TextRenderFormat.AlwaysText
+        export = exporter.exportToPdf if is_pdf else exporter.exportToSvg
+        is_written = export(str(path), settings) == exporter.ExportResult.Success
+    if not (is_written and _is_whole(path)):
+        raise IsogalError(
+            tr("The sheet could not be exported. Check that the disk has room, or lower DPI.")
+        )
+
+
+def _is_whole(path: Path) -> bool:
+    """Qt does not report a full disk for these two."""
+    closing = {".pdf": b"%%EOF", ".svg": b"</svg>"}.get(path.suffix.lower(), b"")
+    return path.exists() and path.read_bytes().rstrip().endswith(closing)
+
+
+def _add(project: QgsProject, layout: QgsPrintLayout, layers: SheetLayers, title: str) -> None:
+    manager = project.layoutManager()
+    (name,) = free_names([" ".join(title.split())], (one.name() for one in manager.layouts()))
+    layout.setName(name)
+    if layers.made:
+        group = project.layerTreeRoot().addGroup(tr("Layers of the sheet “{}”").format(name))
+        for layer in reversed(layers.made):
+            group.addLayer(project.addMapLayer(layer, False))
+        group.setItemVisibilityChecked(False)
+        group.setExpanded(False)
+    manager.addLayout(layout)

@@ -1,0 +1,85 @@
+"""What a sheet says, from the raster's metadata and the layers."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+from qgis.core import QgsUnitTypes, QgsVectorLayer
+
+from ...core.isolines.levels import level_label
+from ..job import Job
+from ..reading import rasters
+from ..reading.rasters import Raster, open_raster
+from ..styles.lines import levels_of
+from ..translation import tr
+from .layers import SheetLayers
+
+
+@dataclass(frozen=True)
+class Words:
+    title: str
+    quantity: str
+    interval: str
+    footer: str
+
+    @classmethod
+    def of(cls, job: Job, layers: SheetLayers) -> Words:
+        with open_raster(job.raster("INPUT")) as grid:
+            field = grid.items.get(rasters.FIELD)
+            title = tr("Gravity anomaly: {}").format(field) if field else grid.name
+            quantity = grid.quantity.capitalize() or tr("Value")
+            sentences = [_method(grid), _accuracy(grid), "\n" + _reference(grid)]
+        return cls(
+            job.text("TITLE").strip() or title,
+            with_unit(quantity, layers.unit),
+            _interval(layers.contours, layers.unit),
+            " ".join(filter(None, sentences)),
+        )
+
+
+def with_unit(label: str, unit: str) -> str:
+    return f"{label} ({unit})" if unit else label
+
+
+def _method(grid: Raster) -> str:
+    unit = QgsUnitTypes.toAbbreviatedString(grid.crs.mapUnits()) if grid.crs.isValid() else ""
+    cells = tr("Cells of {:,.6g} {}").format(grid.cell_size, unit).strip()
+    if not grid.method:
+        return tr("{}. The grid records neither its method nor its accuracy.").format(cells)
+    count = grid.items.get(rasters.STATIONS, "")
+    origin = tr(", from {:,} stations").format(int(count)) if count.isdecimal() else ""
+    return tr("Method: {}{}. {}.").format(grid.method, origin, cells)
+
+
+def _accuracy(grid: Raster) -> str:
+    if rasters.CALIBRATED not in grid.items:
+        return ""
+    trust = (
+        tr("calibrated on withheld stations")
+        if grid.items[rasters.CALIBRATED] == "yes"
+        else tr("not calibrated, and perhaps far too small")
+    )
+    mean = grid.items.get(rasters.MEAN_ERROR)
+    if mean is None:
+        return tr("The standard error is {}.").format(trust)
+    return tr("The standard error averages {} {}; it is {}.").format(mean, grid.unit, trust)
+
+
+def _reference(grid: Raster) -> str:
+    crs = grid.crs
+    name = with_unit(crs.description() or crs.toProj(), crs.authid()) if crs.isValid() else ""
+    return tr("Coordinates: {}. Drawn with Isogal on {}.").format(
+        name or tr("no CRS"), date.today().isoformat()
+    )
+
+
+def _interval(contours: QgsVectorLayer | None, unit: str) -> str:
+    levels = levels_of(contours) if contours is not None else np.empty(0)
+    if len(levels) < 2:
+        return ""
+    steps = np.diff(levels)
+    if not np.allclose(steps, steps[0], rtol=1e-4, atol=0):
+        return tr("Contours at uneven levels")
+    return tr("Contour interval {} {}").format(level_label(float(f"{steps[0]:.6g}")), unit).strip()

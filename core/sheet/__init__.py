@@ -1,0 +1,1 @@
+"""Where the parts of a map sheet go on its page."""
