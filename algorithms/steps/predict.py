@@ -49,6 +49,10 @@ def check_request(job: Job) -> float:
         job.progress.warn(
             tr("The points' heights are not used without {}.").format(job.label("HEIGHT_FIELD"))
         )
+    return read_confidence(job)
+
+
+def read_confidence(job: Job) -> float:
     confidence = job.number("CONFIDENCE")
     NORMAL.multiplier(confidence)
     if confidence < 1:
