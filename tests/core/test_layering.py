@@ -2,6 +2,7 @@
 
 import ast
 import sys
+from pathlib import Path
 
 from checkout import syntax_trees
 
@@ -33,7 +34,12 @@ def strangers(folder, ours, libraries):
 
 
 def test_the_core_imports_no_qgis_no_qt_and_no_algorithms():
-    assert strangers("core", ".core.", CORE_LIBRARIES) == []
+    assert strangers("core", ".core.", CORE_LIBRARIES | {"shapely"}) == []
+
+
+def test_only_profiles_import_shapely():
+    importers = {Path(path).parent for path, _ in strangers("core", ".core.", CORE_LIBRARIES)}
+    assert importers == {Path("core/profile")}
 
 
 def test_the_algorithms_import_only_what_qgis_ships_and_ourselves_relatively():
