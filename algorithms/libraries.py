@@ -7,6 +7,7 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from importlib import import_module
 
+from ..core.errors import IsogalError
 from .translation import tr
 
 # A compiled part of each, so that a broken installation counts as missing.
@@ -17,11 +18,17 @@ _PROBES = {
 }
 
 
-def missing_libraries() -> list[str]:
+def missing_libraries(probes: dict[str, str] = _PROBES) -> list[str]:
     # pyproj may only be touched on a thread that Python made.
     with ThreadPoolExecutor(1) as pool:
-        failures = {name: pool.submit(import_module, probe) for name, probe in _PROBES.items()}
+        failures = {name: pool.submit(import_module, probe) for name, probe in probes.items()}
     return [name for name, failure in failures.items() if failure.exception()]
+
+
+def require_shapely() -> None:
+    """It is not among the probes, since no other algorithm should ask for it."""
+    if missing := missing_libraries({"shapely": "shapely.geometry"}):
+        raise IsogalError(installation_advice([*missing_libraries(), *missing]))
 
 
 def installation_advice(names: list[str], platform: str = sys.platform) -> str:

@@ -18,6 +18,7 @@ from .grid import Grid
 from .import_stations import ImportStations
 from .map_sheet import MapSheet
 from .predict import Predict
+from .profile import Profile
 from .sample_survey import SampleSurvey
 from .station_contours import StationContours
 from .validate import Validate
@@ -29,6 +30,7 @@ ALGORITHMS = (
     AnomalyMap,
     Grid,
     Predict,
+    Profile,
     Contours,
     StationContours,
     MapSheet,

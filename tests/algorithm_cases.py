@@ -4,11 +4,11 @@ import math
 from pathlib import Path
 
 from qgis.core import QgsApplication, QgsVectorLayer
-from qgis_support import opened, raster, run, saved
+from qgis_support import features, opened, raster, run, saved
 
 ALGORITHMS = (
     *("samplesurvey", "importstations", "anomalies", "anomalymap", "grid", "predict"),
-    *("contours", "stationcontours", "validate", "compare", "gravitytomap"),
+    *("profile", "contours", "stationcontours", "validate", "compare", "gravitytomap"),
 )
 _SUFFIXES = {"sink": "gpkg", "rasterDestination": "tif"}
 
@@ -28,6 +28,9 @@ def least_inputs(folder):
     fitted = {**stations, "METHOD": 1}
     gravity = {"INPUT": layer, "GRAVITY_FIELD": "gravity", "HEIGHT_FIELD": "height"}
     grids = run("grid", **fitted, OUTPUT=str(folder / "g.tif"), OUTPUT_ERROR=str(folder / "e.tif"))
+    box = degrees["OUTPUT"].extent()
+    diagonal = f"LINESTRING({box.xMinimum()} {box.yMinimum()},{box.xMaximum()} {box.yMaximum()})"
+    lines = saved(features([diagonal], "LineString", "EPSG:4326"), folder / "lines.gpkg")
     return {
         "samplesurvey": {"COUNT": 120},
         "importstations": {"INPUT": str(table), "CRS": "EPSG:4326"},
@@ -35,6 +38,7 @@ def least_inputs(folder):
         "anomalymap": stations,
         "grid": fitted,
         "predict": {**fitted, "POINTS": layer},
+        "profile": {**fitted, "LINES": lines},
         "contours": {"INPUT": grids["OUTPUT"], "ERROR": grids["OUTPUT_ERROR"]},
         "stationcontours": {**stations, "ERROR_FIELD": "error"},
         "validate": fitted,

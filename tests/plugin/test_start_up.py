@@ -9,7 +9,7 @@ from algorithm_cases import ALGORITHMS
 
 SCRIPT = """
 import json, os, sys
-hidden, parameters = json.loads(sys.argv[1])
+hidden, parameters, name = json.loads(sys.argv[1])
 sys.modules.update(dict.fromkeys(hidden))
 from qgis.core import *
 application = QgsApplication([], False)
@@ -24,7 +24,7 @@ found = {
 }
 if hidden:
     try:
-        algorithm = plugin.provider.algorithm("anomalymap")
+        algorithm = plugin.provider.algorithm(name)
         context, feedback = QgsProcessingContext(), QgsProcessingFeedback()
         found["results"] = list(algorithm.run(parameters, context, feedback, {}, False)[0])
     except QgsProcessingException as error:
@@ -36,8 +36,8 @@ os._exit(0)
 """
 
 
-def start(hidden=(), parameters=None):
-    command = [sys.executable, "-c", SCRIPT, json.dumps([hidden, parameters])]
+def start(hidden=(), parameters=None, name="anomalymap"):
+    command = [sys.executable, "-c", SCRIPT, json.dumps([hidden, parameters, name])]
     ended = subprocess.run(command, capture_output=True, text=True)
     assert ended.returncode == 0, ended.stderr
     return json.loads(ended.stdout.splitlines()[-1])
@@ -60,6 +60,11 @@ def test_a_run_says_what_to_install(library, inputs):
 def test_shapely_is_not_needed(inputs):
     found = start(["shapely"], {**inputs["anomalymap"], "METHOD": 1})
     assert "message" not in found and "OUTPUT_ZONES" in found["results"]
+
+
+def test_a_profile_says_how_to_install_shapely(inputs):
+    message = start(["shapely"], inputs["profile"], "profile")["message"]
+    assert message.startswith("Isogal needs shapely,") and "install" in message
 
 
 @pytest.mark.parametrize(
