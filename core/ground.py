@@ -59,7 +59,7 @@ class GroundFrame:
             if _is_true_to_scale(crs_wkt, x[outline], y[outline]):
                 return cls(crs_wkt, facts)
         plane = _plane_around(crs_wkt, x, y, ids, progress)
-        turn = _turn(crs_wkt)
+        turn = turn_of(crs_wkt)
         return cls(crs_wkt, facts, plane, turn, _middle_x(plane, turn, x) if turn else 0.0)
 
     @classmethod
@@ -185,7 +185,7 @@ def _plane_around(
     )
 
 
-def _turn(crs_wkt: str) -> float | None:
+def turn_of(crs_wkt: str) -> float | None:
     """Only a cylindrical map, such as Web Mercator, repeats along x as longitude does."""
     facts = geodesy.crs_facts(crs_wkt)
     if facts.is_geographic:

@@ -8,7 +8,7 @@ from qgis_support import features, opened, raster, run, saved
 
 ALGORITHMS = (
     *("samplesurvey", "importstations", "anomalies", "anomalymap", "grid", "predict"),
-    *("profile", "contours", "stationcontours", "validate", "compare", "gravitytomap"),
+    *("profile", "contours", "stationcontours", "validate", "compare", "gravitytomap", "mapsheet"),
 )
 _SUFFIXES = {"sink": "gpkg", "rasterDestination": "tif"}
 
@@ -43,6 +43,7 @@ def least_inputs(folder):
         "stationcontours": {**stations, "ERROR_FIELD": "error"},
         "validate": fitted,
         "compare": {**stations, "NEIGHBOURS_LIST": "6", "POWER_LIST": "2"},
+        "mapsheet": {"INPUT": grids["OUTPUT"], "ERROR": grids["OUTPUT_ERROR"], "DPI": 50},
         "gravitytomap": {**gravity, "METHOD": 1},
     }
 
@@ -61,5 +62,7 @@ def check_filled(output):
         assert opened(output).featureCount() > 0, output
     elif output.endswith(".tif"):
         assert any(map(math.isfinite, raster(output)[0].flat)), output
+    elif output.endswith(".pdf"):
+        assert Path(output).read_bytes().rstrip().endswith(b"%%EOF"), output
     else:
         assert Path(output).read_text("utf-8").rstrip().endswith(("</html>", "}")), output

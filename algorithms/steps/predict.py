@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ...core.arrays import Floats, Indices, Mask
 from ...core.errors import IsogalError
@@ -98,7 +99,10 @@ def estimate_at(
     prediction = surface.predict(known, progress)
     value, error, nearest = np.full((3, len(points)), np.nan)
     value[usable], error[usable] = prediction.value, prediction.std_error
-    nearest[usable] = prediction.nearest / survey.frame.scale(known.easting, known.northing)
+    gaps = prediction.nearest
+    if surface.nodes is not None:  # The model knows a track only by its averaged readings.
+        gaps = cKDTree(surface.places.stations.points.xy).query(known.xy)[0]
+    nearest[usable] = gaps / survey.frame.scale(known.easting, known.northing)
     reason = tr("out of reach of the method “{}”").format(surface.method.name)
     targets.warn(usable & np.isnan(value), reason, progress)
     _warn_if_elsewhere(nearest[usable], survey, progress)

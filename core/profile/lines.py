@@ -15,7 +15,7 @@ from shapely.geometry import LineString
 
 from .. import geodesy
 from ..arrays import Floats
-from ..ground import TRUE_SCALE, _turn
+from ..ground import TRUE_SCALE, turn_of
 
 LEAST_LENGTH = 0.001
 _SHORTEST_PIECE = 100.0
@@ -129,7 +129,7 @@ def _part(vertices: Floats, start: float, crs_wkt: str) -> Part:
 
 @lru_cache(maxsize=8)
 def _map_width(crs_wkt: str) -> float | None:
-    return None if geodesy.crs_facts(crs_wkt).is_local else _turn(crs_wkt)
+    return None if geodesy.crs_facts(crs_wkt).is_local else turn_of(crs_wkt)
 
 
 def _in_pieces(vertices: Floats, crs_wkt: str) -> Floats:

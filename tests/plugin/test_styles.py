@@ -1,13 +1,26 @@
+import re
+
 import numpy as np
 import pytest
 from algorithm_cases import output_files
 from osgeo import gdal
-from qgis.core import QgsExpression, QgsExpressionContext, QgsRasterLayer, QgsRenderContext
-from qgis_support import opened, points, run, saved, scattered, survey
+from qgis.core import (
+    QgsExpression,
+    QgsExpressionContext,
+    QgsFillSymbol,
+    QgsLayerTreeModel,
+    QgsMapRendererSequentialJob,
+    QgsMapSettings,
+    QgsRasterLayer,
+    QgsRenderContext,
+    QgsSingleSymbolRenderer,
+)
+from qgis.PyQt.QtCore import QSize
+from qgis_support import opened, points, raster, run, saved, scattered, survey
 
 X, Y, G = scattered()
 QUICK = {"FIELD": "g", "METHOD": 1}
-FROM_TOP = ["Residuals", "Contours", "Error zones", "Anomaly", "Standard error"]
+FROM_TOP = ["Residuals", "Contours", "Error zones", "Shaded relief", "Anomaly", "Standard error"]
 
 
 def shader(path):
@@ -32,26 +45,66 @@ def test_layers_arrive_named_styled_and_in_order(name, inputs, project, tmp_path
     outputs = dict.fromkeys(output_files(name, tmp_path), "TEMPORARY_OUTPUT")
     outputs.pop("OUTPUT_SURVEYS", None)  # a table, which is not made by default
     processing.runAndLoadResults(f"isogal:{name}", {**inputs[name], "METHOD": 1, **outputs})
-    layers = [node.layer() for node in project.layerTreeRoot().findLayers()]
-    assert [layer.name() for layer in layers] == FROM_TOP
-    kinds = ["RuleRenderer"] * 3 + ["singlebandpseudocolor"] * 2
+    (group,) = project.layerTreeRoot().children()
+    assert group.name().startswith("Map of ")
+    assert [node.name() for node in group.children()] == FROM_TOP
+    assert [node.isVisible() for node in group.children()] == [False, True, True, True, True, False]
+    layers = [node.layer() for node in group.children()]
+    kinds = ["RuleRenderer"] * 3 + ["hillshade"] + ["singlebandpseudocolor"] * 2
     assert [layer.renderer().type() for layer in layers] == kinds
-    (zone,) = layers[2].renderer().legendSymbolItems()
     assert (
-        layers[1].labelsEnabled() and zone.symbol().color().alphaF() < 0.5 and "95%" in zone.label()
+        layers[1].labelsEnabled() and "95%" in layers[2].renderer().legendSymbolItems()[0].label()
     )
+    model = QgsLayerTreeModel(project.layerTreeRoot())
+    legend = [entry.data(0) for entry in model.layerLegendNodes(group.children()[4])]
+    assert re.fullmatch(r"≤ −?[\d.]+ mGal", legend[0]) and legend[-1].startswith("≥")
+    assert not model.layerLegendNodes(group.children()[3])
 
 
-def test_anomalies_diverge_about_zero_only_when_they_straddle_it(tmp_path):
+def test_a_second_run_onto_loaded_files_adds_no_layer(project, tmp_path):
+    import processing
+
+    outputs = {"OUTPUT": str(tmp_path / "a.tif"), "OUTPUT_CONTOURS": str(tmp_path / "c.gpkg")}
+    for shift in (0, 100):
+        stations = points(X, Y, g=G + shift)
+        processing.runAndLoadResults("isogal:anomalymap", {"INPUT": stations, **QUICK, **outputs})
+    (group,) = project.layerTreeRoot().children()
+    _, relief, anomaly = (node.layer().renderer() for node in group.children())
+    assert relief.type() == "hillshade" and anomaly.classificationMin() > 80
+
+
+def test_colours_spread_over_the_maps_own_values(tmp_path):
     path = str(tmp_path / "a.tif")
-    run("grid", INPUT=points(X, Y, g=G + 5), **QUICK, UNIT=2, OUTPUT=path)
-    ramp, _layer = shader(path)
-    below, zero, above = (ramp.shade(value)[1:4] for value in (-4, 0, 4))
-    assert min(zero) > 200 and below[2] > below[0] and above[0] > above[2]
-    assert ramp.legendSettings().suffix() == " µGal"
-    run("grid", INPUT=points(X, Y, g=G - 100), **QUICK, OUTPUT=path)
-    ramp, _layer = shader(path)
-    assert np.all(np.diff([item.color.green() for item in ramp.colorRampItemList()]) > 0)
+    run("grid", INPUT=points(X, Y, g=np.exp(G / 5) - 100), **QUICK, UNIT=2, OUTPUT=path)
+    (ramp, _layer), cells = shader(path), raster(path)[0]
+    stops = ramp.colorRampItemList()
+    shares = np.histogram(cells[np.isfinite(cells)], [stop.value for stop in stops])[0]
+    assert shares.max() < 0.22 * shares.sum() and stops[0].label.endswith(" µGal")
+
+
+def rendered(*layers):
+    settings = QgsMapSettings()
+    settings.setLayers(layers)
+    settings.setExtent(layers[-1].extent())
+    settings.setOutputSize(QSize(300, 300))
+    settings.setOutputDpi(200)
+    job = QgsMapRendererSequentialJob(settings)
+    job.start()
+    job.waitForFinished()
+    image = job.renderedImage()
+    return np.frombuffer(image.bits().asstring(image.byteCount()), np.uint8).reshape(-1, 4) + 0.0
+
+
+def test_zones_leave_the_colours_true_and_do_not_darken_where_they_overlap():
+    made = run("anomalymap", INPUT=survey(), **QUICK, LEVELS="0 0.1 0.2", OUTPUT_ZONES="memory:")
+    grid, zones = QgsRasterLayer(made["OUTPUT"]), made["OUTPUT_ZONES"]
+    plain, three = rendered(grid), rendered(zones, grid)
+    zones.setSubsetString("level = 0.1")
+    one = rendered(zones, grid)
+    zones.setRenderer(QgsSingleSymbolRenderer(QgsFillSymbol.createSimple({"color": "black"})))
+    inside = (rendered(zones, grid) != plain).any(axis=1)
+    assert 0.02 < (three != plain).any(axis=1)[inside].mean() < 0.25
+    assert three[inside].mean() > 0.98 * one[inside].mean()
 
 
 def test_errors_darken_as_they_grow(tmp_path):

@@ -1,0 +1,136 @@
+"""The print layout, read back from its PDF and from the project."""
+
+import shutil
+import subprocess
+
+import numpy as np
+import pytest
+from checkout import output_of
+from osgeo import gdal
+from output_support import contents, quick_map
+from pyproj import Geod
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsCoordinateTransform,
+    QgsLayoutItemMap,
+    QgsProcessingException,
+    QgsRasterLayer,
+)
+from qgis.PyQt.QtGui import QImage
+from qgis_support import Log, points, raster, run, saved, scattered, survey
+
+X, Y, G = scattered()
+
+
+@pytest.fixture(scope="module")
+def made(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("map")
+    stations = saved(survey(), folder / "stations.gpkg")
+    files = {"": "a.tif", "_ERROR": "e.tif", "_CONTOURS": "c.gpkg", "_ZONES": "z.gpkg"}
+    outputs = {f"OUTPUT{key}": folder / name for key, name in files.items()}
+    results = quick_map(INPUT=stations, CALIBRATE=True, CELL_SIZE=250, INTERVAL=2.5, **outputs)
+    layers = {key[1:] or "INPUT": results[f"OUTPUT{key}"] for key in files}
+    return {**layers, "STATIONS": stations, "DPI": 60}
+
+
+def text_of(path):
+    if not shutil.which("pdftotext"):
+        pytest.skip("pdftotext is not installed")
+    return " ".join(output_of("pdftotext", "-raw", path, "-").split())
+
+
+def layout_of(project, tmp_path, **parameters):
+    run("mapsheet", **{"DPI": 50, **parameters}, OUTPUT=str(tmp_path / "s.png"))
+    return project.layoutManager().printLayouts()[-1]
+
+
+def test_the_sheet_says_what_a_client_needs(made, project, tmp_path):
+    title = "<b>Block 7</b> [% 6*7 %] $CURRENT_DATE"
+    text = text_of(run("mapsheet", **made, TITLE=title, OUTPUT=str(tmp_path / "s.pdf"))["OUTPUT"])
+    mean_error = np.nanmean(raster(made["ERROR"])[0])
+    for words in (
+        title,
+        *("Anomaly (mGal)", "≤ −", "≥ 1", "Contour interval 2.5 mGal", "Standard error (mGal)"),
+        *("Index contour", "(95%)", "Gravity station", " km", "510000", "7010000", "EPSG:32735"),
+        *("Weighted mean, from 150 stations", f"averages {mean_error:.3g} mGal", "is calibrated"),
+    ):
+        assert words in text
+    assert "Band 1" not in text
+
+
+@pytest.mark.parametrize(
+    ("paper", "stretch", "size"),
+    [(0, (4, 1), (297, 210)), (1, (1, 3), (297, 420)), (2, (4, 1), (279.4, 215.9))],
+)
+def test_the_frame_fits_the_survey_and_the_paper(project, tmp_path, paper, stretch, size):
+    stations = points(5e5 + stretch[0] * (X - 5e5), 7e6 + stretch[1] * (Y - 7e6), g=G)
+    grids = quick_map(INPUT=stations, OUTPUT_ERROR="TEMPORARY_OUTPUT", OUTPUT_CONTOURS="memory:")
+    layers = {"INPUT": grids["OUTPUT"], "ERROR": grids["OUTPUT_ERROR"], "STATIONS": stations}
+    layout = layout_of(project, tmp_path, **layers, CONTOURS=grids["OUTPUT_CONTOURS"], PAPER=paper)
+    picture = QImage(str(tmp_path / "s.png"))
+    assert (picture.width(), picture.height()) == pytest.approx(np.multiply(size, 50 / 25.4), abs=1)
+    frame, grid = layout.itemById("Map"), QgsRasterLayer(grids["OUTPUT"])
+    assert (
+        frame.extent().contains(grid.extent())
+        and frame.extent().area() < 1.1 * grid.extent().area()
+    )
+    assert max(frame.rect().width(), frame.rect().height()) > 0.6 * max(size)
+    names = ("Map", "Standard error", "Legend", "Scale bar", "North arrow", "Title", "Colour bar")
+    boxes = [layout.itemById(name).sceneBoundingRect() for name in names]
+    assert all(layout.pageCollection().page(0).rect().contains(box) for box in boxes)
+    assert not [(a, b) for at, a in enumerate(boxes) for b in boxes[:at] if a.intersects(b)]
+
+
+@pytest.mark.parametrize("crs", ["EPSG:4326", "EPSG:3857", "EPSG:2222"])
+def test_the_scale_bar_measures_the_ground(project, tmp_path, crs):
+    stations = points(X, Y - 3.3e6, "EPSG:32612", g=G)
+    grid = quick_map(INPUT=stations, TARGET_CRS=crs, CELL_SIZE=0.01 if "4326" in crs else 2000)
+    layout = layout_of(project, tmp_path, INPUT=grid["OUTPUT"])
+    bar, frame = layout.itemById("Scale bar"), layout.itemById("Map")
+    to_degrees = QgsCoordinateTransform(
+        frame.crs(), QgsCoordinateReferenceSystem("EPSG:4326"), project
+    )
+    x, y = frame.extent().center()
+    ends = [*to_degrees.transform(x, y), *to_degrees.transform(x + bar.unitsPerSegment(), y)]
+    stated = bar.unitsPerSegment() / bar.mapUnitsPerScaleBarUnit() * {"km": 1000}[bar.unitLabel()]
+    assert Geod(ellps="WGS84").inv(*ends)[2] == pytest.approx(stated, rel=0.004)
+    assert frame.grid().crs().authid() == crs and not frame.crs().isGeographic()
+
+
+def test_the_layout_joins_the_project_with_the_users_own_layers(made, project, tmp_path):
+    mine = project.addMapLayer(QgsRasterLayer(made["INPUT"], "mine"))
+    for _ in range(2):
+        layout = layout_of(project, tmp_path, **{**made, "INPUT": mine})
+    assert len({one.name() for one in project.layoutManager().layouts()}) == 2
+    assert layout.itemById("Map").layers()[-1] is mine
+    project.write(str(tmp_path / "p.qgz"))
+    project.read(str(tmp_path / "p.qgz"))
+    for layout in project.layoutManager().layouts():
+        maps = [item for item in layout.items() if isinstance(item, QgsLayoutItemMap)]
+        assert sorted(len(one.layers()) for one in maps) == [2, 4]
+
+
+def test_the_project_can_be_left_alone(made, project, tmp_path):
+    path = run("mapsheet", **made, ADD_LAYOUT=False, OUTPUT=str(tmp_path / "s.svg"))["OUTPUT"]
+    assert not project.mapLayers() and not project.layoutManager().layouts()
+    assert "Contour interval" in (tmp_path / "s.svg").read_text() and path.endswith(".svg")
+
+
+def test_another_programs_grid_and_contours_are_styled(made, project, tmp_path):
+    grid, lines = str(tmp_path / "other.tif"), str(tmp_path / "other.shp")
+    gdal.Translate(grid, made["INPUT"], options="-co PROFILE=GeoTIFF").FlushCache()
+    (tmp_path / "other.tif.aux.xml").unlink(missing_ok=True)
+    subprocess.run(["gdal_contour", "-q", "-a", "ELEV", "-i", "4", grid, lines], check=True)
+    text = text_of(run("mapsheet", INPUT=grid, CONTOURS=lines, DPI=50)["OUTPUT"])
+    assert "Contour interval 4" in text and "neither its method nor its accuracy" in text
+
+
+def test_slips_are_named(made, project, tmp_path):
+    with pytest.raises(QgsProcessingException, match=r"End its name with \.pdf"):
+        run("mapsheet", **made, OUTPUT=str(tmp_path / "s.docx"))
+    with pytest.raises(QgsProcessingException, match="holds the anomaly"):
+        run("mapsheet", **{**made, "ERROR": made["INPUT"]})
+    assert not contents(tmp_path) and not project.mapLayers()
+    log = Log()
+    run("mapsheet", log, **{**made, "STATIONS": points(X, Y - 1e6)})
+    assert ["(STATIONS) lies on the map" in text for text in log.warnings] == [True]
