@@ -57,19 +57,19 @@ class Anomalies(IsogalAlgorithm):
         from .writing.vectors import write_extended
 
         reading, writing = job.progress.split(1, 3)
-        readings, feature_ids = read_readings(job, reading)
+        readings, table = read_readings(job, reading)
         density, standard = job.number("DENSITY"), Standard(job.choice("STANDARD"))
         found = reduce_gravity(readings, density, standard)
-        warn_of_impossible(found, readings, feature_ids, job.progress)
+        warn_of_impossible(found, readings, table.names, job.progress)
         if standard is Standard.LINEAR:
-            warn_of_neglected_terms(readings, density, feature_ids, job.progress)
+            warn_of_neglected_terms(readings, density, table.names, job.progress)
         columns = {
             "free_air": found.free_air,
             "bouguer": found.bouguer,
             "fa_var": found.free_air_variance,
             "boug_var": found.bouguer_variance,
         }
-        write_extended(job, "OUTPUT", "INPUT", feature_ids, columns, writing)
+        write_extended(job, "OUTPUT", "INPUT", table.feature_ids, columns, writing)
         kind = tr("complete") if job.text("TERRAIN_FIELD") else tr("simple")
         standards = (
             tr("the linear gradient and a flat slab"),
@@ -79,7 +79,7 @@ class Anomalies(IsogalAlgorithm):
             "Reduced {:,} stations on GRS80, by {}. Free-air anomalies run from {:.2f} to {:.2f} "
             "{}, and {} Bouguer anomalies at {:g} g/cm³ from {:.2f} to {:.2f}."
         ).format(
-            len(feature_ids),
+            len(table),
             standards[standard],
             found.free_air.min(),
             found.free_air.max(),

@@ -70,7 +70,7 @@ def fit_surface(
         )
         return survey, surface
     sentence = tr("Left out {:,} stations as blunders ({}).").format(
-        blunders.flags.sum(), name_features(survey.feature_ids[blunders.rows].tolist())
+        blunders.flags.sum(), name_features(survey.names[blunders.rows].tolist())
     )
     progress.warn(sentence)
     survey = survey.without(blunders.flags, sentence)

@@ -12,6 +12,7 @@ from scipy.spatial import cKDTree
 from .arrays import Floats, Mask
 from .errors import IsogalError
 from .geodesy import CrsFacts
+from .naming import named
 from .progress import Progress
 
 Ids = Union[Sequence[Any], NDArray[Any], None]
@@ -23,13 +24,10 @@ _CLOSEST_STATIONS = 0.5  # metres: a gravimeter is about this wide
 def name_points(chosen: Mask, x: Floats, y: Floats, ids: Ids) -> str:
     """Such as "feature 7 (25.1, -95)"; without ids, "point 7" counts rows from 0."""
     rows = np.flatnonzero(chosen)
-    named = [
-        f"{row if ids is None else ids[row]} ({x[row]:.10g}, {y[row]:.10g})"
-        for row in rows[:_NAMED]
-    ]
-    noun = ("point" if ids is None else "feature") + ("s" if len(rows) > 1 else "")
+    names = [row if ids is None else ids[row] for row in rows[:_NAMED]]
+    places = [f" ({x[row]:.10g}, {y[row]:.10g})" for row in rows[:_NAMED]]
     more = f" and {len(rows) - _NAMED:,} more" if len(rows) > _NAMED else ""
-    return f"{noun} {', '.join(named)}{more}"
+    return named(names, places, "point" if ids is None else "feature") + more
 
 
 def check_finite(x: Floats, y: Floats, ids: Ids) -> None:

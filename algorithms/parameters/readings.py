@@ -5,6 +5,7 @@ from __future__ import annotations
 from ...core.units import STANDARD_DENSITY, UNITS
 from ..translation import tr
 from .common import Parameter, choice, field, flag, number, source
+from .stations import name_parameter
 
 METRES_PER_HEIGHT_UNIT = (1.0, 0.3048)
 
@@ -77,6 +78,7 @@ def height_unit_names() -> list[str]:
 
 def _advanced_parameters() -> list[Parameter]:
     return [
+        name_parameter(),
         number(
             "DEFAULT_GRAVITY_ERROR",
             tr("Gravity error where none is stated (1σ)"),

@@ -36,6 +36,7 @@ def station_parameters(height: bool = True, survey_advanced: bool = False) -> li
                 "outweighs a poor one. Give this or the variance field, not both."
             ),
         ),
+        name_parameter(),
         *_survey_parameters(survey_advanced),
         field(
             "VARIANCE_FIELD",
@@ -91,6 +92,18 @@ def station_parameters(height: bool = True, survey_advanced: bool = False) -> li
             advanced=True,
         ),
     ]
+
+
+def name_parameter() -> Parameter:
+    return field(
+        "NAME_FIELD",
+        tr("Station name field"),
+        tr(
+            "Text or a number that names each station in the log and the report. A station "
+            "without a name goes by its feature id."
+        ),
+        advanced=True,
+    )
 
 
 def _survey_parameters(advanced: bool) -> list[Parameter]:

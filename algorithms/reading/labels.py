@@ -1,4 +1,4 @@
-"""Fields that name groups of stations, such as their survey or line."""
+"""Fields that name stations, or groups of them such as a survey or a line."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from ...core.arrays import Indices
 from ...core.levelling.surveys import survey_name
+from ...core.naming import Names, station_names
 from .values import is_null
 
 NO_NAME = "NULL"
@@ -17,6 +18,10 @@ NO_NAME = "NULL"
 def as_labels(values: Sequence[Any]) -> Any:
     """An array of names; all that is NULL or blank shares one."""
     return np.array([_label(value) or NO_NAME for value in values], dtype=object)
+
+
+def as_names(values: Sequence[Any], feature_ids: Indices) -> Names:
+    return np.array(station_names([*map(_label, values)], feature_ids.tolist()), dtype=object)
 
 
 def could_name_groups(values: Sequence[Any]) -> bool:

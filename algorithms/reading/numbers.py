@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from ...core.arrays import Floats, Indices, Mask
+from ...core.arrays import Floats, Mask
 from ...core.errors import IsogalError
+from ...core.naming import Names
 from ..translation import tr
 from .values import is_null, name_features
 
@@ -21,7 +22,7 @@ _POINT_DECIMAL = re.compile(r"[-+]?[\d,]*\.\d+")
 _COMMA_DECIMAL = re.compile(r"[-+]?[\d. ]*,\d+")
 
 
-def as_numbers(values: Sequence[Any], field: str, feature_ids: Indices) -> tuple[Floats, Mask]:
+def as_numbers(values: Sequence[Any], field: str, names: Names) -> tuple[Floats, Mask]:
     """The numbers, NaN where there is none; and where that is text, as opposed to NULL or blank."""
     unreadable = np.zeros(len(values), bool)
     if set(map(type, values)) <= {float, int, type(None)}:
@@ -33,7 +34,7 @@ def as_numbers(values: Sequence[Any], field: str, feature_ids: Indices) -> tuple
             numbers[row] = value
         elif not is_null(value) and str(value).strip():
             texts[row] = str(value).translate(_TIDY).strip()
-    _refuse_ambiguous_commas(texts, field, feature_ids)
+    _refuse_ambiguous_commas(texts, field, names)
     rows = list(texts)
     numbers[rows] = [_parse(text) for text in texts.values()]
     unreadable[rows] = ~np.isfinite(numbers[rows])
@@ -55,7 +56,7 @@ def _parse(text: str) -> float:
     return float(text.replace(grouped[1], "").replace(",", ".")) if grouped else math.nan
 
 
-def _refuse_ambiguous_commas(texts: dict[int, str], field: str, feature_ids: Indices) -> None:
+def _refuse_ambiguous_commas(texts: dict[int, str], field: str, names: Names) -> None:
     """Among decimal points, and with no sure decimal comma, "1,234" could be either number."""
     with_comma = {row: text for row, text in texts.items() if "," in text}
     doubtful = [row for row, text in with_comma.items() if _EITHER_WAY.fullmatch(text)]
@@ -65,5 +66,5 @@ def _refuse_ambiguous_commas(texts: dict[int, str], field: str, feature_ids: Ind
             tr(
                 "The field “{}” has decimal points, but also values such as “{}” ({}), whose comma "
                 "could mark decimals or thousands. Write them with a point and no grouping."
-            ).format(field, texts[doubtful[0]], name_features(feature_ids[doubtful].tolist()))
+            ).format(field, texts[doubtful[0]], name_features(names[doubtful].tolist()))
         )

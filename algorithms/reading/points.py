@@ -18,11 +18,12 @@ from qgis.core import (
 
 from ...core.arrays import Floats, Indices, Mask
 from ...core.errors import IsogalError
+from ...core.naming import Names
 from ...core.progress import Progress
 from ..job import Job
 from ..translation import tr
 from .geopackage_points import RawPoints, read_geopackage_points
-from .labels import as_labels
+from .labels import as_labels, as_names
 from .numbers import as_numbers
 from .sources import VectorSource
 
@@ -47,6 +48,7 @@ class PointTable:
     numbers: dict[str, Floats]
     unreadable: dict[str, Mask]
     labels: dict[str, Any]
+    names: Names
 
     def __len__(self) -> int:
         return len(self.x)
@@ -64,6 +66,7 @@ class PointTable:
             numbers={name: column[rows] for name, column in self.numbers.items()},
             unreadable={name: column[rows] for name, column in self.unreadable.items()},
             labels={name: column[rows] for name, column in self.labels.items()},
+            names=self.names[rows],
         )
 
     def one_row_a_feature(self) -> tuple[PointTable, Mask]:
@@ -77,11 +80,16 @@ class PointTable:
 
 
 def read_points(
-    job: Job, name: str, fields: Sequence[str], progress: Progress, labels: Sequence[str] = ()
+    job: Job,
+    name: str,
+    fields: Sequence[str],
+    progress: Progress,
+    labels: Sequence[str] = (),
+    name_field: str = "",
 ) -> PointTable:
-    """The source parameter `name`, with the numbers of `fields` and the names in `labels`.
+    """The source parameter `name`, with the numbers of `fields` and the groups in `labels`.
 
-    Blank field names are ignored.
+    Messages name its points by `name_field`. Blank field names are ignored.
     """
     source = job.source(name)
     if QgsWkbTypes.geometryType(source.geometry_type) not in (
@@ -95,7 +103,9 @@ def read_points(
         )
     fields = list(dict.fromkeys(filter(None, fields)))
     labels = list(filter(None, labels))
-    indices = [_field_index(source, field) for field in (*fields, *labels)]
+    indices = [
+        _field_index(source, field) for field in filter(None, (*fields, *labels, name_field))
+    ]
     raw = None
     if source.is_plain_geopackage and source.place.path and None not in indices:
         stored = [source.fields.at(index).name() for index in indices]
@@ -105,13 +115,14 @@ def read_points(
     if raw:
         source.was_read(len(raw.feature_ids))
     ids, xy, columns = raw or _read_features(source, indices, progress)
+    names = as_names(columns[-1], ids) if name_field else ids
     numbers, unreadable = {}, {}
     for field, column in zip(fields, columns):
         progress.check()
-        numbers[field], unreadable[field] = as_numbers(column, field, ids)
-    names = dict(zip(labels, map(as_labels, columns[len(fields) :])))
+        numbers[field], unreadable[field] = as_numbers(column, field, names)
+    groups = {label: as_labels(column) for label, column in zip(labels, columns[len(fields) :])}
     x, y = xy.T.copy()
-    return PointTable(source.name, source.crs, ids, x, y, numbers, unreadable, names)
+    return PointTable(source.name, source.crs, ids, x, y, numbers, unreadable, groups, names)
 
 
 def _field_index(source: VectorSource, field: str) -> int | None:

@@ -6,9 +6,10 @@ import numpy as np
 
 from ...core import geodesy, ground_checks
 from ...core.anomalies import LARGEST_ANOMALY, Anomalies, Readings, terms_of_2005
-from ...core.arrays import Floats, Indices
+from ...core.arrays import Floats
 from ...core.errors import IsogalError
 from ...core.height_unit import fits_better_scaled, named_unit
+from ...core.naming import Names
 from ...core.progress import Progress
 from ...core.screening import dummy_values
 from ...core.units import UNITS
@@ -27,14 +28,15 @@ _LOWEST_LAND = -450.0  # metres: the shore of the Dead Sea
 _NOTABLE_TERMS = [[1.0], [2.0]]
 
 
-def read_readings(job: Job, progress: Progress) -> tuple[Readings, Indices]:
-    """The readings that can be reduced, and the ids of their features."""
+def read_readings(job: Job, progress: Progress) -> tuple[Readings, PointTable]:
+    """The readings that can be reduced, and their rows of the layer."""
     fields = [job.text(f"{name}_FIELD") for name in _FIELDS]
     gravity, height, gravity_error, height_error, terrain = fields
-    table = _usable(read_points(job, "INPUT", fields, progress), gravity, height, progress)
+    points = read_points(job, "INPUT", fields, progress, name_field=job.text("NAME_FIELD"))
+    table = _usable(points, gravity, height, progress)
     metres = METRES_PER_HEIGHT_UNIT[job.choice("HEIGHT_UNIT")]
     heights = metres * table.numbers[height]
-    depths = _water_depths(job, heights, table.feature_ids)
+    depths = _water_depths(job, heights, table.names)
     longitude, latitude = _lonlat(table, progress)
     readings = Readings(
         latitude,
@@ -47,11 +49,11 @@ def read_readings(job: Job, progress: Progress) -> tuple[Readings, Indices]:
         UNITS[job.choice("UNIT")],
     )
     _warn_of_height_unit(job, readings, longitude)
-    return readings, table.feature_ids
+    return readings, table
 
 
 def warn_of_impossible(
-    found: Anomalies, readings: Readings, ids: Indices, progress: Progress
+    found: Anomalies, readings: Readings, names: Names, progress: Progress
 ) -> None:
     impossible = np.abs(found.free_air) > LARGEST_ANOMALY * readings.unit.per_mgal
     if impossible.any():
@@ -59,12 +61,12 @@ def warn_of_impossible(
             tr(
                 "Some free-air anomalies are larger than any on Earth ({}). Check their gravity, "
                 "height and position."
-            ).format(name_features(ids[impossible].tolist()))
+            ).format(name_features(names[impossible].tolist()))
         )
 
 
 def warn_of_neglected_terms(
-    readings: Readings, density: float, ids: Indices, progress: Progress
+    readings: Readings, density: float, names: Names, progress: Progress
 ) -> None:
     terms = np.abs(terms_of_2005(readings, density))
     notable = (terms > _NOTABLE_TERMS).any(axis=0)
@@ -75,7 +77,9 @@ def warn_of_neglected_terms(
                 "At some heights or depths ({}) the linear gradient and the flat slab are off by "
                 "up to {:,.1f} {} in the free-air anomaly and {:,.1f} in the Bouguer anomaly. Set "
                 "STANDARD to 1, the North American standard of 2005."
-            ).format(name_features(ids[notable].tolist()), free_air, readings.unit.symbol, bouguer)
+            ).format(
+                name_features(names[notable].tolist()), free_air, readings.unit.symbol, bouguer
+            )
         )
 
 
@@ -134,15 +138,15 @@ def _lonlat(table: PointTable, progress: Progress) -> tuple[Floats, Floats]:
             ).format(table.layer_name)
         )
     if facts.is_geographic:
-        ground_checks.check_degrees(facts, table.x, table.y, table.feature_ids)
+        ground_checks.check_degrees(facts, table.x, table.y, table.names)
     else:
         ground_checks.check_not_degrees(facts, table.x, table.y, progress)
     longitude, latitude = geodesy.to_lonlat(wkt, table.x, table.y)
-    ground_checks.check_in_domain(facts, np.isfinite(latitude), table.x, table.y, table.feature_ids)
+    ground_checks.check_in_domain(facts, np.isfinite(latitude), table.x, table.y, table.names)
     return longitude, latitude
 
 
-def _water_depths(job: Job, heights: Floats, ids: Indices) -> Floats:
+def _water_depths(job: Job, heights: Floats, names: Names) -> Floats:
     if job.flag("NEGATIVE_IS_DEPTH"):
         return np.maximum(-heights, 0.0)
     if (heights < 0).any():
@@ -151,7 +155,7 @@ def _water_depths(job: Job, heights: Floats, ids: Indices) -> Floats:
             tr(
                 "Negative heights, down to {:g} m, are taken as stations below sea level ({}). If "
                 "they are water depths under a ship, turn on NEGATIVE_IS_DEPTH."
-            ).format(heights.min(), name_features(ids[heights < 0].tolist()))
+            ).format(heights.min(), name_features(names[heights < 0].tolist()))
         )
     return np.zeros_like(heights)
 
@@ -178,6 +182,6 @@ def _terrain(table: PointTable, field: str, progress: Progress) -> Floats:
         progress.warn(
             tr(
                 "{:,} stations have no terrain correction in “{}”, so no Bouguer anomaly ({})."
-            ).format(missing.sum(), field, name_features(table.feature_ids[missing].tolist()))
+            ).format(missing.sum(), field, name_features(table.names[missing].tolist()))
         )
     return column

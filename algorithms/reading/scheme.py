@@ -42,7 +42,7 @@ def read_scheme(job: Job, survey: Survey, progress: Progress) -> tuple[Scheme, S
 def _warn_of_occupied(check_points: Survey, survey: Survey, progress: Progress) -> None:
     stations = cKDTree(survey.stations.points.xy, balanced_tree=False)
     gaps = stations.query(check_points.stations.points.xy)[0]
-    occupied = check_points.feature_ids[gaps <= SAME_PLACE_METRES].tolist()
+    occupied = check_points.names[gaps <= SAME_PLACE_METRES].tolist()
     if occupied:
         progress.warn(
             tr(

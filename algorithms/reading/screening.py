@@ -50,7 +50,7 @@ class Sieve:
         self.table = self.table.take(~rows)
 
     def name(self, rows: Mask) -> str:
-        return name_features(self.table.feature_ids[rows].tolist())
+        return name_features(self.table.names[rows].tolist())
 
     def need_position(self) -> None:
         self.skip(~self.table.has_position, tr("no point geometry"))

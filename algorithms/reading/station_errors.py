@@ -32,6 +32,7 @@ class StationFields:
     density: float
     unit: Unit
     survey: str = ""
+    name: str = ""
 
     @classmethod
     def of(cls, job: Job) -> StationFields:
@@ -68,19 +69,24 @@ class StationFields:
                     "names each station's survey or line, or none."
                 ).format(value)
             )
-        return cls(value, error, variance, height_error, height, default, density, unit, survey)
+        name = job.text("NAME_FIELD")
+        return cls(
+            value, error, variance, height_error, height, default, density, unit, survey, name
+        )
 
     @property
     def names(self) -> list[str]:
         return [self.value, self.error, self.variance, self.height_error, self.height]
 
     def within(self, available: list[str]) -> StationFields:
-        """For another layer: without the error fields that it lacks, and on one datum."""
-        error, variance, height_error = (
-            name if name in available else ""
-            for name in (self.error, self.variance, self.height_error)
+        """For another layer: without the optional fields that it lacks, and on one datum."""
+        error, variance, height_error, name = (
+            field if field in available else ""
+            for field in (self.error, self.variance, self.height_error, self.name)
         )
-        return replace(self, error=error, variance=variance, height_error=height_error, survey="")
+        return replace(
+            self, error=error, variance=variance, height_error=height_error, survey="", name=name
+        )
 
 
 def station_variances(table: PointTable, fields: StationFields, progress: Progress) -> Floats:
@@ -106,7 +112,7 @@ def station_variances(table: PointTable, fields: StationFields, progress: Progre
             tr(
                 "{:,} stations have an error of zero, so they outweigh all others ({}). If their "
                 "error is only unknown, set DEFAULT_ERROR, which serves where the field is NULL."
-            ).format(exact.sum(), name_features(table.feature_ids[exact].tolist()))
+            ).format(exact.sum(), name_features(table.names[exact].tolist()))
         )
     return variance
 
@@ -119,15 +125,13 @@ def checked_errors(table: PointTable, field: str, fallback: str, progress: Progr
             tr(
                 "“{}” holds {:g} ({}), but an error or a variance cannot be negative or boundless. "
                 "Correct it, or make it NULL to use the default error."
-            ).format(
-                field, column[impossible][0], name_features(table.feature_ids[impossible].tolist())
-            )
+            ).format(field, column[impossible][0], name_features(table.names[impossible].tolist()))
         )
     missing = np.isnan(column)
     if missing.any():
         progress.warn(
             tr("{:,} stations have no number in “{}”, and take {} ({}).").format(
-                missing.sum(), field, fallback, name_features(table.feature_ids[missing].tolist())
+                missing.sum(), field, fallback, name_features(table.names[missing].tolist())
             )
         )
     return column

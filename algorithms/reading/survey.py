@@ -11,6 +11,7 @@ from qgis.core import QgsCoordinateReferenceSystem
 from ...core.arrays import Floats, Indices, Mask
 from ...core.ground import GroundFrame
 from ...core.levelling.surveys import Levelling, level_surveys
+from ...core.naming import Names
 from ...core.progress import Progress
 from ...core.stations import Stations
 from ..job import Job
@@ -42,6 +43,7 @@ class Survey:
     parameter: str
     layer_name: str
     skipped: tuple[str, ...]
+    names: Names
     levelling: Levelling | None = None
 
     @property
@@ -57,6 +59,7 @@ class Survey:
             self,
             stations=self.stations.take(~rows),
             feature_ids=self.feature_ids[~rows],
+            names=self.names[~rows],
             x=self.x[~rows],
             y=self.y[~rows],
             skipped=(*self.skipped, sentence),
@@ -141,7 +144,8 @@ def read_other_groups(job: Job, survey: Survey, progress: Progress) -> dict[str,
 
 
 def _usable(job: Job, name: str, fields: StationFields, progress: Progress) -> Sieve:
-    sieve = Sieve(read_points(job, name, fields.names, progress, [fields.survey]), progress)
+    table = read_points(job, name, fields.names, progress, [fields.survey], fields.name)
+    sieve = Sieve(table, progress)
     sieve.need_position()
     for field in filter(None, (fields.value, fields.height)):
         sieve.need_number(field)
@@ -162,7 +166,7 @@ def _move(job: Job, sieve: Sieve, crs: QgsCoordinateReferenceSystem, progress: P
 
 
 def _frame(table: PointTable, progress: Progress) -> GroundFrame:
-    return GroundFrame.around(crs_wkt(table.crs), table.x, table.y, table.feature_ids, progress)
+    return GroundFrame.around(crs_wkt(table.crs), table.x, table.y, table.names, progress)
 
 
 def _survey(
@@ -198,4 +202,5 @@ def _survey(
         parameter,
         table.layer_name,
         tuple(sieve.skipped),
+        table.names,
     )

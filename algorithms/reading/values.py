@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable, Iterable
-from itertools import islice
 
 from ...core.errors import IsogalError
+from ...core.naming import named
 from ..translation import tr
 
-_LISTED_FEATURES = 10
+_LISTED = 10
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+(?:[eE][-+]?\d+)?")
 
 
@@ -55,12 +55,8 @@ def number_list(text: str, label: str, warn: Callable[[str], None]) -> list[floa
     return numbers
 
 
-def name_features(feature_ids: Iterable[int]) -> str:
-    """The first few by id ($id in QGIS's expressions), for a message."""
-    ids = dict.fromkeys(feature_ids)
-    listed = ", ".join(map(str, islice(ids, _LISTED_FEATURES)))
-    if len(ids) == 1:
-        return tr("feature id {}").format(listed)
-    if len(ids) <= _LISTED_FEATURES:
-        return tr("feature ids {}").format(listed)
-    return tr("feature ids {} and {:,} more").format(listed, len(ids) - _LISTED_FEATURES)
+def name_features(names: Iterable[object]) -> str:
+    """The first few, for a message: by name, or else by id ($id in QGIS's expressions)."""
+    distinct = list(dict.fromkeys(names))
+    listed, more = named(distinct[:_LISTED], unnamed=tr("feature id")), len(distinct) - _LISTED
+    return tr("{} and {:,} more").format(listed, more) if more > 0 else listed
