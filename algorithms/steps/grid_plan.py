@@ -52,7 +52,7 @@ def plan_grid(job: Job, progress: Progress) -> tuple[Survey, GridPlan]:
         cell_size=cell_size,
         region=region,
         max_distance=job.optional_number("MAX_DISTANCE"),
-        ids=survey.feature_ids,
+        ids=survey.names,
         progress=placing,
     )
     mask = _open_mask(job, survey, placing) if job.given("MASK") else None
