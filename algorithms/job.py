@@ -27,7 +27,10 @@ _LARGEST_NUMBER = 1e30  # Beyond it, squares overflow and Float32 cells cannot h
 
 
 class Job:
-    """`unit` labels the legends and `title` the layers' group; `verdict` is the last word."""
+    """`unit` labels the legends and `title` the layers' group; `verdict` is the last word.
+
+    `settled` has, by parameter, the value that a step came to use, whether given or derived.
+    """
 
     def __init__(
         self,
@@ -49,6 +52,7 @@ class Job:
         self.unit = ""
         self.title: str = algorithm.displayName()
         self.verdict = ""
+        self.settled: dict[str, Any] = {}
         self._lists: dict[str, list[float]] = {}
         unknown = [name for name in parameters if not self.declares(name)]
         if unknown:

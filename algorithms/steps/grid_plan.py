@@ -55,6 +55,7 @@ def plan_grid(job: Job, progress: Progress) -> tuple[Survey, GridPlan]:
         ids=survey.names,
         progress=placing,
     )
+    job.settled.update(CELL_SIZE=layout.spec.cell_size, MAX_DISTANCE=layout.max_distance)
     mask = _open_mask(job, survey, placing) if job.given("MASK") else None
     dem = _open_dem(job, survey, placing) if job.given("DEM") else None
     cells = cell_type(survey.stations, job.outputs[VALUE], placing)

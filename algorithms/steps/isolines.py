@@ -119,6 +119,7 @@ def _contour(
     multiplier = _multiplier(errors, request.confidence, progress if is_known else progress.quiet())
     field = error_field(job, values, errors, default)
     contouring = Contouring.plan(field, request.choice, multiplier, reading)
+    job.settled["INTERVAL"] = contouring.levels.interval
     if not is_known:
         progress.warn(
             tr(

@@ -46,6 +46,7 @@ def draw_between_stations(
         )
     joined = network.stations.value[network.edges]
     levels = choice.levels(float(joined.min()), float(joined.max()), edges.error, 1.0, progress)
+    job.settled["INTERVAL"] = levels.interval
 
     layers = IsolineLayers("OUTPUT", survey.crs, ONE_SIGMA_CONFIDENCE)
     lines = layers.write(job, station_isolines(network, levels, drawing), writing)
