@@ -76,4 +76,4 @@ class AnomalyMap(IsogalAlgorithm):
         job.verdict = "\n".join(filter(None, said))
         if validated:
             job.progress.note(job.verdict)
-            write_validation(job, survey, surface, validating, grids=grids)
+            write_validation(job, survey, surface, validating, grids=grids, plan=plan)

@@ -16,7 +16,7 @@ from ..translation import tr
 from .points import PointTable, Z
 from .values import name_features
 
-_FREE_AIR = 1
+FREE_AIR = 1
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ class StationFields:
                     "the error, or none."
                 ).format(value)
             )
-        density = 0.0 if job.choice("ANOMALY_TYPE") == _FREE_AIR else job.number("DENSITY")
+        density = 0.0 if job.choice("ANOMALY_TYPE") == FREE_AIR else job.number("DENSITY")
         unit = UNITS[job.choice("UNIT")]
         default, survey = job.number("DEFAULT_ERROR"), job.text("SURVEY_FIELD")
         if survey == value:

@@ -110,6 +110,7 @@ def _levelled(job: Job, survey: Survey, sieve: Sieve, progress: Progress) -> Sur
             )
         )
     levelling = level_surveys(survey.stations, names, reference or None, progress)
+    job.settled["REFERENCE_SURVEY"] = str(levelling.survey[levelling.reference])
     return replace(survey, stations=levelling.stations, levelling=levelling)
 
 

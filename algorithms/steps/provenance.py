@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import configparser
 import platform
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -11,16 +12,20 @@ import numpy as np
 import scipy
 from qgis.core import Qgis
 
+from ...core.methods.weighted_mean import WeightedMean
 from ...core.validation.source import Provenance, Source
 from ..job import Job
 from ..reading.reprojection import crs_name
 from ..reading.survey import Survey
+from .used_parameters import unused_parameters
 
 _METADATA = Path(__file__).parents[2] / "metadata.txt"
+_ZERO_IS_BLANK = ("INTERVAL", "BLOCK_SIZE")
 
 
 def provenance_of(job: Job, survey: Survey, check_points: Survey | None = None) -> Provenance:
     skipped = [*survey.skipped, *(check_points.skipped if check_points else ())]
+    derived = _derived(job)
     return Provenance(
         _source(survey),
         survey.unit,
@@ -29,6 +34,10 @@ def provenance_of(job: Job, survey: Survey, check_points: Survey | None = None) 
         parameters_of(job),
         {"Map plane": survey.frame.describe(), "Left out": " ".join(skipped)},
         versions(),
+        date.today().isoformat(),
+        _used(job, derived),
+        derived,
+        job.settled.get("INTERVAL"),
     )
 
 
@@ -53,9 +62,38 @@ def versions() -> dict[str, str]:
     }
 
 
+def _derived(job: Job) -> dict[str, float | str]:
+    """What the run settled on in place of a blank."""
+    return {
+        name: value
+        for name, value in job.settled.items()
+        if value is not None
+        and job.declares(name)
+        and (not job.given(name) or (name in _ZERO_IS_BLANK and not job.number(name)))
+    }
+
+
+def _used(job: Job, derived: dict[str, float | str]) -> dict[str, str]:
+    written, unused = parameters_of(job), unused_parameters(job)
+    if job.declares("NEIGHBOURS"):
+        written.setdefault("NEIGHBOURS", f"{WeightedMean.neighbours} (default)")
+    for name, value in derived.items():
+        written[name] = f"{value if isinstance(value, str) else format(value, '.6g')} (derived)"
+    names = [definition.name() for definition in job.algorithm.parameterDefinitions()]
+    return {name: written[name] for name in names if name in written and name not in unused}
+
+
 def _source(survey: Survey) -> Source:
     crs = crs_name(survey.crs) if survey.crs.isValid() else ""
-    return Source(survey.layer_name, survey.field_name, survey.feature_ids, survey.x, survey.y, crs)
+    return Source(
+        survey.layer_name,
+        survey.field_name,
+        survey.feature_ids,
+        survey.x,
+        survey.y,
+        crs,
+        survey.names,
+    )
 
 
 def _written(job: Job, definition: Any) -> str:

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
 import numpy as np
 
 from ...core.arrays import Floats
+from ...core.gridding.layout import Layout
 from ...core.levelling.surveys import Levelling
 from ...core.levelling.suspicion import SuspectField, field_with_offsets
+from ...core.methods.collocation import NEIGHBOURS_LABEL
 from ...core.progress import Progress
 from ...core.report.validation_page import validation_page
 from ...core.report.verdict import verdict_of
@@ -18,20 +21,27 @@ from ...core.validation.document import to_json
 from ...core.validation.findings import Findings
 from ...core.validation.overview import Overview, overview_of
 from ...core.validation.result import Validation, validate
-from ...core.validation.schemes import Scheme
+from ...core.validation.schemes import Blocks, Scheme
 from ..job import Job
 from ..reading.rasters import Raster
 from ..reading.survey import Survey, read_other_groups
 from ..translation import tr
 from ..writing.vectors import write_stations, write_table
 from .grid import WrittenGrids
-from .grid_plan import ERROR, VALUE
+from .grid_plan import ERROR, VALUE, GridPlan
 from .provenance import provenance_of
 
 REPORT, RESIDUALS, JSON = "OUTPUT_REPORT", "OUTPUT_RESIDUALS", "OUTPUT_JSON"
 SURVEYS = "OUTPUT_SURVEYS"
 _USUAL_ALPHA, _USUAL_CONFIDENCE = 0.05, 95.0
 _OUTLINE_POINTS = 17
+# The labels under which the methods report what they derived for a blank parameter.
+_FITTED = {
+    "NEIGHBOURS": NEIGHBOURS_LABEL,
+    "BANDWIDTH": "Bandwidth (m)",
+    "SIGNAL_VARIANCE": "Signal variance",
+    "HALF_LENGTH": "Half-length (m)",
+}
 
 
 def write_validation(
@@ -43,10 +53,11 @@ def write_validation(
     scheme: Scheme | None = None,
     check_points: Survey | None = None,
     grids: WrittenGrids | None = None,
+    plan: GridPlan | None = None,
 ) -> Findings:
     """Write whichever of the three outputs are wanted, and set the job's verdict.
 
-    The report's maps come from `grids`, the value and error rasters, or else are estimated afresh.
+    The report's maps come from `grids`, the rasters of `plan`, or else are estimated afresh.
     """
     wanted = job.outputs.wanted
     testing, mapping, reporting, writing = progress.split(
@@ -62,6 +73,7 @@ def write_validation(
             mapped = pool.submit(overview_of, surface, mapping.cancel_only())
             validation, overview = validate(surface, scheme, alpha, testing), mapped.result()
     mapping.update(1)
+    job.settled.update(_settled_by(validation))
     findings = Findings(
         validation,
         overview,
@@ -71,6 +83,8 @@ def write_validation(
         job.flag("DROP_BLUNDERS"),
         survey.levelling,
         _suspect_field(job, survey, validation, check_points),
+        survey.frame,
+        Layout(plan.spec, plan.max_distance) if plan else None,
     )
     verdict = verdict_of(findings)
     if wanted(REPORT):
@@ -94,6 +108,14 @@ def write_surveys(job: Job, survey: Survey) -> None:
         )
     columns = (survey.levelling or Levelling.single(survey.stations)).columns()
     write_table(job, SURVEYS, columns, job.progress.cancel_only())
+
+
+def _settled_by(validation: Validation) -> dict[str, Any]:
+    fitted, scheme = validation.surface.fitted(), validation.scheme
+    return {
+        "BLOCK_SIZE": scheme.side if isinstance(scheme, Blocks) else None,
+        **{name: fitted[label] for name, label in _FITTED.items() if label in fitted},
+    }
 
 
 def _suspect_field(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 
+from ..report.advice import CALIBRATE
 from ..report.axes import Axis
 from ..report.chart import chart
 from ..report.colours import SERIES
@@ -11,8 +12,9 @@ from ..report.inputs import inputs_section
 from ..report.marks import Line, Rule
 from ..report.markup import Content
 from ..report.numbers import counted, fitted_value, number, percent
-from ..report.page import figures, note, page, paragraph, section, table, verdict
+from ..report.page import appendix, byline, figures, note, page, paragraph, section, table, verdict
 from ..validation.source import Provenance
+from ..validation.trust import holds_too_few
 from .paper_tables import weighted_mean_sections
 from .result import CRITERIA, Comparison, Trial
 from .settings import describe, describe_settings
@@ -28,15 +30,19 @@ _MEANINGS = {
 
 def comparison_page(comparison: Comparison, provenance: Provenance) -> str:
     source, unit = provenance.stations, provenance.unit
+    readings = counted(len(source.ids), "reading")
     return page(
         f"Methods compared on {source.name}",
-        f"{source.field} · {counted(len(source.ids), 'reading')} · {comparison.scheme_name}",
-        verdict(_findings(comparison, unit)),
+        byline(source.field, readings, comparison.scheme_name, provenance.date),
+        verdict(_findings(comparison, unit), warns=holds_too_few(comparison.best.scores)),
         _methods_section(comparison, unit),
-        *weighted_mean_sections(comparison, unit),
-        _all_settings_section(comparison),
-        _fitted_section(comparison),
-        inputs_section(provenance),
+        appendix(
+            "Every setting, the published tests, and what it takes to repeat the run.",
+            _all_settings_section(comparison),
+            weighted_mean_sections(comparison, unit),
+            _fitted_section(comparison),
+            inputs_section(provenance),
+        ),
     )
 
 
@@ -59,6 +65,12 @@ def _findings(comparison: Comparison, unit: str) -> dict[str, str]:
             f"{percent(best.scores.coverage_95)} of them."
         ),
     }
+    if holds_too_few(best.scores):
+        findings["What to do"] = "That is too few, so do not rely on its errors. " + (
+            "Run “Validate and find blunders” with this setting to learn why."
+            if best.is_calibrated
+            else f"{CALIBRATE} If it was on, add stations: there are too few to calibrate."
+        )
     lowest = best.measure(comparison.criterion)
     if rivals and rivals[0].comparable and lowest > 0:
         excess = rivals[0].measure(comparison.criterion) / lowest - 1

@@ -19,6 +19,12 @@ from .result import CRITERIA, Comparison, Trial
 _PAPERS_CHOICE = WeightedMean()
 _LARGE_SAMPLE = 1000
 _M, _NU = "Neighbours m", "Power ν"
+_HOW_TO_READ = (
+    "How to read them: A accepts and R rejects an ideal, namely a mean of 0, a variance of w of 1, "
+    "or a normal shape. An R for a mean is a bias. An R for the variance says that the paper's "
+    "formula misjudges the errors, which calibration is there to mend. Real surveys mix rough and "
+    "smooth ground, and seldom pass as normal. The recommendation does not use these letters."
+)
 
 
 def weighted_mean_sections(comparison: Comparison, unit: str) -> list[Content]:
@@ -37,6 +43,7 @@ def weighted_mean_sections(comparison: Comparison, unit: str) -> list[Content]:
         section(
             "Sá and Blitzkow's tests of the weighted mean",
             paragraph(_explanation(trials[0])),
+            paragraph(_HOW_TO_READ),
             figures(
                 _chi2_chart(f"χ² against m, at ν = {nu:g}", by_m, _m, _M),
                 _chi2_chart(f"χ² against ν, at m = {m:g}", by_nu, _nu, _NU),
@@ -47,7 +54,6 @@ def weighted_mean_sections(comparison: Comparison, unit: str) -> list[Content]:
             _tests_table(by_nu, _nu, "ν", unit),
             note(
                 "v is observed less estimated, and w is v over its published standard error. "
-                "A accepts and R rejects: a mean of 0, a variance of w of 1, a normal shape. "
                 "Normal residuals have 68% within ±1σ, skewness 0 and Geary's kurtosis 0.798."
             ),
             figures(

@@ -20,15 +20,23 @@ _GRID_COLOUR = "#e7eaee"
 
 
 def chart(
-    title: str, marks: Sequence[Mark], x: Axis, y: Axis, caption: str = "", is_map: bool = False
+    title: str,
+    marks: Sequence[Mark],
+    x: Axis,
+    y: Axis,
+    caption: str = "",
+    is_map: bool = False,
+    aspect: float = 1.0,
 ) -> Markup:
-    """Later marks lie on top. A map has one scale along both axes."""
+    """Later marks lie on top. On a map, a unit of x is drawn `aspect` times as long as one of y."""
     extents = [mark.extent() for mark in marks]
     across = Scale(x, *x.limits([extent[0] for extent in extents]), 70.0, _WIDTH - _RIGHT)
     up = Scale(y, *y.limits([extent[1] for extent in extents]), _TOP + _PLOT_HEIGHT, _TOP)
-    widest = max(len(label) for _, label in [(0, "000"), *_shaped(across, up, is_map)[1].ticks()])
+    widest = max(
+        len(label) for _, label in [(0, "000"), *_shaped(across, up, is_map, aspect)[1].ticks()]
+    )
     across = replace(across, start=min(30 + CHARACTER_WIDTH * widest, _WIDTH / 2))
-    across, up = _shaped(across, up, is_map)
+    across, up = _shaped(across, up, is_map, aspect)
 
     box = {"x": across.start, "y": up.end}
     box.update(width=across.end - across.start, height=up.start - up.end)
@@ -48,13 +56,11 @@ def chart(
     return tag("figure", tag("h3", title), drawing, legend, tag("figcaption", caption))
 
 
-def _shaped(across: Scale, up: Scale, is_map: bool) -> tuple[Scale, Scale]:
+def _shaped(across: Scale, up: Scale, is_map: bool, aspect: float) -> tuple[Scale, Scale]:
     if not is_map:
         return across, up
-    width, east_west, north_south = (
-        across.end - across.start,
-        *(s.high - s.low for s in (across, up)),
-    )
+    width = across.end - across.start
+    east_west, north_south = aspect * (across.high - across.low), up.high - up.low
     height = min(max(width * north_south / east_west, _MAP_HEIGHTS[0]), _MAP_HEIGHTS[1])
     per_unit = max(east_west / width, north_south / height)
 
@@ -62,7 +68,7 @@ def _shaped(across: Scale, up: Scale, is_map: bool) -> tuple[Scale, Scale]:
         middle, half = (scale.low + scale.high) / 2, per_unit * length / 2
         return replace(scale, low=middle - half, high=middle + half)
 
-    return widened(across, width), replace(widened(up, height), start=_TOP + height)
+    return widened(across, width / aspect), replace(widened(up, height), start=_TOP + height)
 
 
 def _guides(across: Scale, up: Scale) -> Content:

@@ -18,7 +18,7 @@ from .numbers import counted, number, percent
 from .page import badge, note, table
 from .verdict import NOTABLE_BIAS
 
-_HEADINGS = "Test", "Statistic", "Accepted range", "p", "Verdict", "Size of the effect"
+_HEADINGS = "Test", "Statistic", "Accepted range", "p", "Result", "Size of the effect"
 _TRIFLE = "With this many stations the test detects a departure too small to matter."
 _OFFSET = "This test sees only the scatter about the common offset: go by the share below."
 
@@ -36,10 +36,13 @@ class _Test(NamedTuple):
     above: str
     needs: str
     is_share: bool = False
+    is_relied_on: bool = True
 
 
-def hypothesis_table(grading: Grading, unit: str) -> Content:
-    tests = [*_of_the_mean(grading, unit), *_of_the_errors(grading), *_of_the_shape(grading)]
+def hypothesis_table(grading: Grading, unit: str, is_calibrated: bool = False) -> Content:
+    """Calibrated intervals do not assume a normal shape, so its rejection is then no fault."""
+    shape = [test._replace(is_relied_on=not is_calibrated) for test in _of_the_shape(grading)]
+    tests = [*_of_the_mean(grading, unit), *_of_the_errors(grading), *shape]
     rows = [_outliers(grading, unit), *map(_row, tests)]
     return (
         table(
@@ -71,7 +74,8 @@ def _row(test: _Test) -> tuple[list[Content], str]:
     if outcome.accepted:
         said, mark = test.fine, badge("accepted", True)
     elif matters:
-        said, mark = test.below if test.departure < 0 else test.above, badge("rejected", False)
+        said = test.below if test.departure < 0 else test.above
+        mark = badge("rejected", False if test.is_relied_on else None)
     else:
         said, mark = _TRIFLE, badge("rejected, slight", None)
     return [tag("b", test.name), statistic, f"{lower} to {upper}", p_value, mark, test.effect], said

@@ -9,20 +9,21 @@ from .page import facts, section
 
 
 def inputs_section(provenance: Provenance) -> Content:
-    check_points = provenance.check_points
+    check_points, used = provenance.check_points, provenance.parameters_used
     inputs = {
         "Stations": _described(provenance.stations),
         "Check points": _described(check_points) if check_points else "",
         "Unit": provenance.unit,
         "CRS": provenance.stations.crs or "none",
         **provenance.details,
+        "Date": provenance.date,
         "Software": ", ".join(f"{name} {version}" for name, version in provenance.versions.items()),
     }
-    parameters = tag("h3", f"Parameters of {provenance.algorithm}"), facts(provenance.parameters)
+    parameters = tag("h3", f"Parameters that {provenance.algorithm} used"), facts(used)
     return section(
         "Inputs and version",
         facts({name: value for name, value in inputs.items() if value}),
-        parameters if provenance.parameters else None,
+        parameters if used else None,
     )
 
 

@@ -1,4 +1,4 @@
-"""The report's maps, all on the ground plane and over the same region."""
+"""The report's maps, all on the axes of the survey's CRS and over the same region."""
 
 from __future__ import annotations
 
@@ -10,7 +10,6 @@ from scipy.spatial import cKDTree
 
 from ..arrays import Floats
 from ..methods.automatic import local_structure
-from ..stations import Region
 from ..validation.findings import Findings
 from ..validation.overview import cell_centres
 from .axes import Axis
@@ -20,6 +19,7 @@ from .marks import Dots, Image, Line, Mark
 from .markup import Content
 from .numbers import number
 from .residual_plots import dot_size, suspect_rings
+from .station_tables import MOST_SUSPECTS
 
 _KILOMETRE = 1000.0
 _MOST_STATIONS_SHOWN = 3000
@@ -37,8 +37,9 @@ def anomaly_maps(findings: Findings) -> Content:
     places = findings.validation.surface.places.stations
     error_marks: list[Mark] = [_image(findings, overview.std_error, replace(errors, low=0.0))]
     if len(places) <= _MOST_STATIONS_SHOWN:
-        east, north = places.easting / _KILOMETRE, places.northing / _KILOMETRE
+        east, north = findings.view.place(places.easting, places.northing)
         error_marks.append(Dots(east, north, "Stations", BLACK, dot_size(len(places)) / 2, 0.7))
+    error_marks += _rings(findings, MOST_SUSPECTS)
     meaning = "The RMS difference to expect between the map and the true anomaly."
     return (
         _map(findings, "Anomaly", [_image(findings, overview.value, values)], overview.origin),
@@ -49,7 +50,7 @@ def anomaly_maps(findings: Findings) -> Content:
 def residual_map(findings: Findings) -> Content:
     validation, unit = findings.validation, findings.provenance.unit
     residuals, step = validation.residuals, float(f"{validation.stated.scores.rmse:.2g}")
-    east, north = residuals.stations.points.xy.T / _KILOMETRE
+    east, north = findings.view.place(*residuals.stations.points.xy.T)
     v, size, limit = residuals.value, dot_size(len(residuals)), number(step, 2)
     classes = [
         (np.abs(v) <= step, f"Within ±{limit} {unit}", GREY, 0.6 * size),
@@ -63,9 +64,7 @@ def residual_map(findings: Findings) -> Content:
         for chosen, label, colour, width in classes
         if chosen.any()
     ]
-    suspects = validation.surface.readings.points.take(validation.blunders.rows[:_MOST_RINGS])
-    if len(suspects):
-        marks.append(suspect_rings(*suspects.xy.T / _KILOMETRE))
+    marks += _rings(findings, _MOST_RINGS)
     caption = (
         "Observed less estimated; large dots are beyond twice that limit. "
         "An area or a traverse of one colour suggests a datum or drift error."
@@ -92,7 +91,7 @@ def structure_maps(findings: Findings) -> Content:
     drawn[start[0] :: stride, start[1] :: stride] = True
     drawn &= ratio >= _LEAST_RATIO_DRAWN
     reach = 0.42 * stride * (overview.region.east - overview.region.west) / columns
-    strokes = _strokes(cells.xy[drawn.ravel()], structure.strike[patch[drawn]], reach)
+    strokes = _strokes(findings, cells.xy[drawn.ravel()], structure.strike[patch[drawn]], reach)
     lengths = Ramp.spanning(length, VIRIDIS, "Range (km)")
     ratios = Ramp(YELLOW_BROWN, 1.0, 1.3 * structure.ratio.max(), "Range along / across strike")
     return (
@@ -111,23 +110,27 @@ def structure_maps(findings: Findings) -> Content:
     )
 
 
-def _strokes(centres: Floats, strike: Floats, reach: float) -> Line:
+def _rings(findings: Findings, most: int) -> list[Mark]:
+    validation = findings.validation
+    suspects = validation.surface.readings.points.take(validation.blunders.rows[:most])
+    return [suspect_rings(*findings.view.place(*suspects.xy.T))] if len(suspects) else []
+
+
+def _strokes(findings: Findings, centres: Floats, strike: Floats, reach: float) -> Line:
     angle = np.radians(strike)
     along = reach * np.column_stack([np.sin(angle), np.cos(angle)])
-    ends = np.stack([centres - along, centres + along, np.full(centres.shape, np.nan)], axis=1)
-    east, north = ends.reshape(-1, 2).T / _KILOMETRE
+    start, end = (np.column_stack(findings.view.place(*(centres + to).T)) for to in (-along, along))
+    end[abs(end - start)[:, 0] > findings.view.region.span / 2] = np.nan  # across the map's seam
+    east, north = np.stack([start, end, np.full(centres.shape, np.nan)], axis=1).reshape(-1, 2).T
     return Line(east, north, "Strike", BLACK, width=1.3)
 
 
-def _region(findings: Findings) -> Region:
-    return Region(*(edge / _KILOMETRE for edge in findings.overview.region))
-
-
 def _image(findings: Findings, values: Floats, ramp: Ramp) -> Image:
-    return Image(values, _region(findings), ramp)
+    return Image(findings.view.redrawn(values), findings.view.region, ramp)
 
 
 def _map(findings: Findings, title: str, marks: Sequence[Mark], caption: str) -> Content:
-    west, south, east, north = _region(findings)
-    across, up = Axis("Easting (km)", west, east), Axis("Northing (km)", south, north)
-    return chart(title, marks, across, up, caption, is_map=True)
+    view = findings.view
+    west, south, east, north = view.region
+    across, up = Axis(view.labels[0], west, east), Axis(view.labels[1], south, north)
+    return chart(title, marks, across, up, caption, is_map=True, aspect=view.aspect)

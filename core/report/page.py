@@ -40,9 +40,20 @@ def note(*content: Content) -> Markup:
     return tag("p", content, class_="note")
 
 
-def verdict(findings: Mapping[str, str]) -> Markup:
+def appendix(lead: str, *sections: Content) -> Markup:
+    """What follows is for the specialist; in print it starts a page."""
+    return tag("div", tag("h1", "Technical appendix"), note(lead), sections, class_="appendix")
+
+
+def byline(*parts: str) -> str:
+    """A subtitle, of those parts that are not empty."""
+    return " · ".join(filter(None, parts))
+
+
+def verdict(findings: Mapping[str, str], warns: bool = False) -> Markup:
     """The box that opens a report: plain sentences under short headings."""
-    return tag("section", tag("h2", "Verdict"), facts(findings), class_="verdict")
+    style = "verdict warns" if warns else "verdict"
+    return tag("section", tag("h2", "Verdict"), facts(findings), class_=style)
 
 
 def facts(values: Mapping[str, Content]) -> Markup:

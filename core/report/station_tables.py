@@ -4,38 +4,46 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..naming import text_of
 from ..validation.blunders import LEAST_PLACES
 from ..validation.findings import Findings, Suspect
 from .markup import Content, tag
-from .numbers import counted, number
+from .numbers import MISSING, counted, number
 from .page import note, paragraph, section, table
 
-_MOST_SUSPECTS = 25
+MOST_SUSPECTS = 25
 _MOST_REPEATS = 10
 _MOST_IDS = 6
 _MOST_SURVEYS = 40
 
 
 def suspects_section(findings: Findings) -> Content:
-    blunders, unit = findings.validation.blunders, findings.provenance.unit
-    count, check_points = len(blunders.rows), findings.suspect_check_points(_MOST_SUSPECTS)
-    if blunders.was_searched:
+    blunders, left_out = findings.validation.blunders, findings.provenance.details.get("Left out")
+    count, check_points = len(blunders.rows), findings.suspect_check_points(MOST_SUSPECTS)
+    if count:
         said = (
-            f"{counted(count, 'reading')} of {len(blunders.flags):,} scored over "
-            f"{blunders.limit:.1f}. The score is the difference from what sound neighbours or "
-            "repeats predict, over the difference usual there. A small real body scores like a "
-            "blunder, so check the position, height and reading before removing a station."
+            f"Check the position, height and reading of {count:,} of the "
+            f"{counted(len(blunders.flags), 'reading')}, ringed on the map of errors. A small real "
+            "body looks like a blunder, so remove none unchecked. The score is the difference from "
+            "what sound neighbours or repeats predict, over the difference usual there; the limit "
+            f"is {blunders.limit:.1f}."
         )
+    elif blunders.was_searched:
+        said = "No station stands out from its surroundings."
     else:
         said = f"No search was made: it takes {LEAST_PLACES} places."
     return section(
         "Stations to check",
         paragraph(said),
-        _suspect_table("Feature", findings.suspect_stations(_MOST_SUSPECTS), unit),
-        note(f"The worst {_MOST_SUSPECTS}; the JSON and the residuals layer can hold them all.")
-        if count > _MOST_SUSPECTS
+        _suspect_table("Feature", findings.suspect_stations(MOST_SUSPECTS), findings),
+        note(
+            f"The worst {MOST_SUSPECTS} are listed and ringed; the JSON and the residuals layer "
+            "can hold them all."
+        )
+        if count > MOST_SUSPECTS
         else None,
-        _suspect_table("Check point", check_points, unit),
+        _suspect_table("Check point", check_points, findings),
+        note(left_out) if left_out else None,
     )
 
 
@@ -46,10 +54,12 @@ def repeats_section(findings: Findings) -> Content:
         return None
     repeated = np.flatnonzero(places.count > 1)
     widest = repeated[np.argsort(-places.spread[repeated], kind="stable")[:_MOST_REPEATS]]
-    rows = []
+    rows, names = [], []
     for place in widest:
         readings = np.flatnonzero(places.of_reading == place)
-        ids = ", ".join(map(str, np.sort(source.ids[readings])[:_MOST_IDS]))
+        first = readings[np.argsort(source.ids[readings])[:_MOST_IDS]]
+        ids = ", ".join(map(str, source.ids[first]))
+        names.append(", ".join(dict.fromkeys(filter(None, map(text_of, source.names_at(first))))))
         rows.append(
             [
                 ids + ", …" * (len(readings) > _MOST_IDS),
@@ -59,13 +69,13 @@ def repeats_section(findings: Findings) -> Content:
                 number(places.spread[place]),
             ]
         )
-    headings = ["Features", "x", "y", "Readings", f"Combined ({unit})", f"Spread ({unit})"]
+    headings = ["Features", *_axes(findings), "Readings", f"Combined ({unit})", f"Spread ({unit})"]
     return section(
         "Repeats",
         paragraph(f"{summary} The spread is the largest less the smallest reading, in {unit}."),
         paragraph(shift) if (shift := places.describe_datum_shift()) else None,
         tag("h3", f"The {_MOST_REPEATS} widest") if len(repeated) > _MOST_REPEATS else None,
-        table(headings, rows),
+        _named_table(names, headings, rows),
     )
 
 
@@ -114,7 +124,7 @@ def surveys_section(findings: Findings) -> Content:
     )
 
 
-def _suspect_table(heading: str, suspects: list[Suspect], unit: str) -> Content:
+def _suspect_table(heading: str, suspects: list[Suspect], findings: Findings) -> Content:
     rows = [
         [
             str(suspect.id),
@@ -126,8 +136,21 @@ def _suspect_table(heading: str, suspects: list[Suspect], unit: str) -> Content:
         ]
         for suspect in suspects
     ]
-    headings = [heading, "x", "y", f"Observed ({unit})", "Expected", "Difference", "Score"]
-    return table(headings, rows) if rows else None
+    observed = f"Observed ({findings.provenance.unit})"
+    headings = [heading, *_axes(findings), observed, "Expected", "Difference", "Score"]
+    names = [suspect.name or "" for suspect in suspects]
+    return _named_table(names, headings, rows) if rows else None
+
+
+def _named_table(names: list[str], headings: list[str], rows: list[list[str]]) -> Content:
+    if not any(names):
+        return table(headings, rows)
+    cells = [[name or MISSING, *row] for name, row in zip(names, rows)]
+    return table(["Station", *headings], cells, text_columns=(0, 1))
+
+
+def _axes(findings: Findings) -> list[str]:
+    return ["Longitude", "Latitude"] if findings.frame.facts.is_geographic else ["x", "y"]
 
 
 def _position(x: float, y: float) -> list[str]:

@@ -1,4 +1,4 @@
-"""The validation report: the verdict first, then the maps, the evidence and the inputs."""
+"""The validation report: what a client needs first, then the evidence and the inputs."""
 
 from __future__ import annotations
 
@@ -7,16 +7,19 @@ import numpy as np
 from ..methods.collocation import covariance_curves
 from ..progress import SILENT, Progress
 from ..validation.findings import Findings
+from ..validation.trust import Trust, trust_in
 from .axes import Axis
 from .chart import chart
 from .colours import BLACK, BLUE
 from .hypothesis_table import hypothesis_table
 from .inputs import inputs_section
+from .map_facts import map_facts
 from .maps import anomaly_maps, residual_map, structure_maps
 from .marks import Dots, Line
 from .markup import Content
-from .numbers import counted, fitted_value
-from .page import facts, figures, page, section, verdict
+from .numbers import fitted_value
+from .page import appendix, byline, facts, figures, page, section, verdict
+from .reading_tests import how_to_read
 from .residual_plots import residual_plots
 from .score_tables import class_tables, how_tested, score_tables
 from .station_tables import repeats_section, surveys_section, suspects_section
@@ -24,28 +27,23 @@ from .verdict import verdict_of
 
 
 def validation_page(findings: Findings, progress: Progress = SILENT) -> str:
-    parts = (
-        _maps,
-        surveys_section,
-        _scores,
-        _tests,
-        _plots,
-        suspects_section,
-        repeats_section,
-        _model,
-    )
+    first = _maps, map_facts, suspects_section
+    parts = (*first, _scores, _plots, surveys_section, repeats_section, _tests, _model)
     sections = []
     for done, part in enumerate(parts):
         progress.update(done / len(parts))
         sections.append(part(findings))
-    surface, source = findings.validation.surface, findings.provenance.stations
+    provenance, trust = findings.provenance, trust_in(findings.validation.stated)
     return page(
-        f"Gravity map of {source.name}",
-        f"Validation report · {source.field} · {counted(len(surface.readings), 'reading')} · "
-        f"{surface.method.name}",
-        verdict(verdict_of(findings)),
-        sections,
-        inputs_section(findings.provenance),
+        f"Gravity map of {provenance.stations.name}",
+        byline("Validation report", provenance.stations.field, provenance.date),
+        verdict(verdict_of(findings), warns=trust is Trust.TOO_SMALL),
+        sections[: len(first)],
+        appendix(
+            "The evidence for the verdict, and what it takes to repeat the run.",
+            sections[len(first) :],
+            inputs_section(provenance),
+        ),
     )
 
 
@@ -64,9 +62,9 @@ def _scores(findings: Findings) -> Content:
 
 
 def _tests(findings: Findings) -> Content:
-    return section(
-        "Statistical tests", hypothesis_table(findings.validation.stated, findings.provenance.unit)
-    )
+    validation, unit = findings.validation, findings.provenance.unit
+    tests = hypothesis_table(validation.stated, unit, validation.surface.calibration.is_calibrated)
+    return section("Statistical tests", how_to_read(validation), tests)
 
 
 def _plots(findings: Findings) -> Content:

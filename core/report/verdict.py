@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 
 from ..arrays import Indices
+from ..naming import named
 from ..validation.blunders import LEAST_PLACES
 from ..validation.findings import Findings
 from ..validation.schemes import CheckPoints
 from ..validation.scores import ScoreClass
 from ..validation.trust import LEAST_TO_JUDGE, Trust, is_offset, short_classes, trust_in
+from .advice import advice
 from .numbers import counted, distance, number, percent
 
 NOTABLE_BIAS = 0.1  # of the scatter
@@ -21,15 +24,16 @@ _NOTABLE_GROWTH = 1.3
 
 
 def verdict_of(findings: Findings) -> dict[str, str]:
-    """Four short answers by their headings, and a fifth where datums need a word."""
-    datum = _datum(findings)
-    return {
+    """Four short answers by their headings, and more where errors or datums need a word."""
+    answers = {
         "Accuracy": _accuracy(findings),
         "Stated errors": _errors(findings),
+        "What to do": advice(findings),
         "Contour interval": _interval(findings),
         "Stations to check": _suspects(findings),
-        **({"Datum": datum} if datum else {}),
+        "Datum": _datum(findings),
     }
+    return {heading: said for heading, said in answers.items() if said}
 
 
 def _datum(findings: Findings) -> str:
@@ -68,7 +72,7 @@ def _accuracy(findings: Findings) -> str:
         )
     if lone := validation.lone_place:
         said.append(
-            f"Most of the RMS comes from one place (feature {findings.lone_feature}); "
+            f"Most of the RMS comes from one place ({named([findings.lone_name])}); "
             f"at the others it is {number(lone.rmse_elsewhere)} {unit}."
         )
     said += _bias(findings) + _far_ground(findings)
@@ -191,7 +195,7 @@ def _suspects(findings: Findings) -> str:
         said = f"It takes {LEAST_PLACES} places to tell a blunder from the field."
     elif len(rows):
         places = validation.surface.places.of_reading[rows]
-        said = _naming("reading", provenance.stations.ids[rows], places)
+        said = _naming("reading", provenance.stations.names_at(rows), places)
         said += " The map and the figures above include " + ("it." if len(rows) == 1 else "them.")
     else:
         said = "None: no station stands out from its surroundings."
@@ -200,19 +204,18 @@ def _suspects(findings: Findings) -> str:
     if provenance.check_points and findings.suspect_check_points(1):
         rows, residuals = validation.tested_blunders.rows, validation.residuals
         places = residuals.places[np.argsort(residuals.rows)][rows]
-        said += " " + _naming("check point", provenance.check_points.ids[rows], places)
+        said += " " + _naming("check point", provenance.check_points.names_at(rows), places)
     return said
 
 
-def _naming(noun: str, ids: Indices, places: Indices) -> str:
+def _naming(noun: str, names: list[Any], places: Indices) -> str:
     """Worst first, and each place once, so that one's repeats do not hide the others."""
-    if len(ids) == 1:
-        return f"1 {noun} stands out from its surroundings and may be a blunder: feature {ids[0]}."
-    worst = ids[np.sort(np.unique(places, return_index=True)[1])]
-    where = f" at {counted(len(worst), 'place')}" * (len(worst) < len(ids))
-    which = "the worst are features" if len(ids) > min(len(worst), _NAMED) else "features"
+    if len(names) == 1:
+        return f"1 {noun} stands out from its surroundings and may be a blunder: {named(names)}."
+    worst = [names[row] for row in np.sort(np.unique(places, return_index=True)[1])]
+    where = f" at {counted(len(worst), 'place')}" * (len(worst) < len(names))
+    which = f"the worst {'are' if len(worst) > 1 else 'is'} " * (len(names) > len(worst[:_NAMED]))
     return (
-        f"{counted(len(ids), noun)}{where} stand out from their surroundings and may be blunders: "
-        f"{which if len(worst) > 1 else 'the worst is feature'} "
-        f"{', '.join(map(str, worst[:_NAMED]))}."
+        f"{counted(len(names), noun)}{where} stand out from their surroundings and may be "
+        f"blunders: {which}{named(worst[:_NAMED])}."
     )

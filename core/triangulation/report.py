@@ -13,7 +13,7 @@ from ..report.inputs import inputs_section
 from ..report.marks import Dots, Line
 from ..report.markup import Markup
 from ..report.numbers import counted, distance, number, percent
-from ..report.page import figures, note, page, paragraph, section, table, verdict
+from ..report.page import appendix, byline, figures, note, page, paragraph, section, table, verdict
 from ..rounding import round_up
 from ..validation.source import Provenance
 from .edges import Edges
@@ -33,16 +33,22 @@ def report(edges: Edges, levels: Levels, provenance: Provenance) -> str:
     unit, source = provenance.unit, provenance.stations
     return page(
         "Position error of isolines",
-        f"{source.field} in {source.name}",
+        byline(f"{source.field} in {source.name}", provenance.date),
         verdict(_findings(edges, levels, unit)),
         note(
             "Only the stations' stated errors are counted here, at one standard error. What a "
             "straight line misses between stations is not; a gridded map's errors include it."
         ),
-        section("Nomograms", figures(_width_nomogram(edges), _count_nomogram(edges, unit))),
-        section("Edges", paragraph(_census(edges)), _spread_table(edges, unit), note(_EQUATION_3)),
         _interval_section(edges, unit),
-        inputs_section(provenance),
+        appendix(
+            "An edge joins two neighbouring stations. The equations' numbers are those of the "
+            "paper named under the table.",
+            section("Nomograms", figures(_width_nomogram(edges), _count_nomogram(edges, unit))),
+            section(
+                "Edges", paragraph(_census(edges)), _spread_table(edges, unit), note(_EQUATION_3)
+            ),
+            inputs_section(provenance),
+        ),
     )
 
 
@@ -178,7 +184,7 @@ def _interval_section(edges: Edges, unit: str) -> Markup | None:
     rows = [[level_label(interval), _share_apart(edges, interval)] for interval in intervals]
     return section(
         "Contour intervals",
-        paragraph("Neighbouring zones stay apart where the interval is at least 2m."),
+        paragraph("Zones stay apart where the interval is at least twice the stations' error."),
         table(
             [f"Interval ({unit})", "Edges that support it"],
             rows,

@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from .findings import Findings
+from ..naming import text_of
+from .findings import Findings, Suspect
 from .hypotheses import Outcome
 from .result import Grading, Validation
 from .schemes import CheckPoints
@@ -22,7 +23,6 @@ FORMAT_VERSION = 1
 def to_json(findings: Findings, verdict: dict[str, str]) -> str:
     validation, provenance = findings.validation, findings.provenance
     surface, source = validation.surface, provenance.stations
-    lone = validation.lone_place
     document = {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
@@ -49,12 +49,14 @@ def to_json(findings: Findings, verdict: dict[str, str]) -> str:
             "confidence": findings.confidence,
             "supported_interval": findings.supported_interval,
         },
-        "lone_place": lone and {"id": findings.lone_feature, "rmse_elsewhere": lone.rmse_elsewhere},
+        "lone_place": _lone_place(findings),
         "blunders": _blunders(findings),
         "repeats": _repeats(validation),
         "surveys": _surveys(findings),
         "algorithm": provenance.algorithm,
         "parameters": dict(provenance.parameters),
+        "parameters_used": dict(provenance.parameters_used),
+        "date": provenance.date,
         "versions": dict(provenance.versions),
     }
     return json.dumps(_plain(document), indent=2, allow_nan=False) + "\n"
@@ -85,14 +87,26 @@ def _grading(grading: Grading) -> dict[str, Any]:
     }
 
 
+def _lone_place(findings: Findings) -> dict[str, Any] | None:
+    lone, name = findings.validation.lone_place, text_of(findings.lone_name)
+    if lone is None:
+        return None
+    named = {"name": name} if name else {}
+    return {"id": findings.lone_feature, "rmse_elsewhere": lone.rmse_elsewhere, **named}
+
+
 def _blunders(findings: Findings) -> dict[str, Any]:
     blunders = findings.validation.blunders
     return {
         "searched": blunders.was_searched,
         "limit": blunders.limit,
-        "stations": [suspect._asdict() for suspect in findings.suspect_stations()],
-        "check_points": [suspect._asdict() for suspect in findings.suspect_check_points()],
+        "stations": [*map(_suspect, findings.suspect_stations())],
+        "check_points": [*map(_suspect, findings.suspect_check_points())],
     }
+
+
+def _suspect(suspect: Suspect) -> dict[str, Any]:
+    return {key: value for key, value in suspect._asdict().items() if value is not None}
 
 
 def _repeats(validation: Validation) -> dict[str, Any]:

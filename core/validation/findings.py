@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..arrays import Floats
+from ..gridding.layout import Layout
+from ..ground import GroundFrame
 from ..isolines.levels import supported_interval
 from ..levelling.surveys import Levelling
 from ..levelling.suspicion import SuspectField
+from ..naming import text_of
 from .blunders import Blunders
+from .map_view import MapView
 from .overview import Overview
 from .residuals import ROUNDING
 from .result import Validation
@@ -25,6 +29,7 @@ class Suspect(NamedTuple):
     observed: float
     expected: float
     score: float
+    name: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +44,12 @@ class Findings:
     blunders_dropped: bool = False
     levelling: Levelling | None = None
     suspect_field: SuspectField | None = None
+    frame: GroundFrame = field(default_factory=GroundFrame.metres)
+    grid: Layout | None = None
+
+    @cached_property
+    def view(self) -> MapView:
+        return MapView(self.overview, self.frame)
 
     @cached_property
     def supported_interval(self) -> float | None:
@@ -62,6 +73,13 @@ class Findings:
         source = self.provenance.check_points or self.provenance.stations
         return None if lone is None else int(source.ids[lone.row])
 
+    @property
+    def lone_name(self) -> Any:
+        """Its name, or else that id."""
+        lone = self.validation.lone_place
+        source = self.provenance.check_points or self.provenance.stations
+        return None if lone is None else source.names_at([lone.row])[0]
+
     def suspect_stations(self, most: int | None = None) -> list[Suspect]:
         """Worst first."""
         validation = self.validation
@@ -79,4 +97,6 @@ def _suspects(
     blunders: Blunders, source: Source, observed: Floats, most: int | None
 ) -> list[Suspect]:
     columns = source.ids, source.x, source.y, observed, blunders.expected, blunders.score
-    return [Suspect(*row) for row in zip(*(c[blunders.rows[:most]].tolist() for c in columns))]
+    rows = blunders.rows[:most]
+    names = map(text_of, source.names_at(rows))
+    return [Suspect(*row) for row in zip(*(column[rows].tolist() for column in columns), names)]

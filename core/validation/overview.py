@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -27,6 +27,7 @@ class Overview:
     value: Floats
     std_error: Floats
     origin: str  # how it was made, as a sentence
+    blanking: float | None = None  # metres from a station, where it was blanked for itself
 
     @classmethod
     def sampled(
@@ -75,7 +76,7 @@ def overview_of(surface: Surface, progress: Progress = SILENT) -> Overview:
     if places.height is not None:
         origin += " Heights are interpolated from the stations; a grid with a DEM shows more."
     region = Region(west - margin, south - margin, east + margin, north + margin)
-    return Overview.sampled(region, read, origin)
+    return replace(Overview.sampled(region, read, origin), blanking=reach)
 
 
 def _with_heights(cells: Points, places: Stations, tree: cKDTree) -> Points:

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from ..arrays import Floats, Indices
+from ..naming import Names
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,11 +20,20 @@ class Source:
     x: Floats
     y: Floats
     crs: str = ""
+    names: Names | None = None
+
+    def names_at(self, rows: Indices | list[int]) -> list[Any]:
+        """Each one's name, or its id where it has none."""
+        return list((self.ids if self.names is None else self.names)[rows].tolist())
 
 
 @dataclass(frozen=True, eq=False)
 class Provenance:
-    """What it takes to repeat a run. `parameters` are by their Processing names."""
+    """What it takes to repeat a run. `parameters` are by their Processing names.
+
+    `used` has those that bore on the run, with what was `derived` for the blank ones.
+    `interval` is that of the contours drawn.
+    """
 
     stations: Source
     unit: str = "mGal"
@@ -31,3 +42,11 @@ class Provenance:
     parameters: Mapping[str, str] = field(default_factory=dict)
     details: Mapping[str, str] = field(default_factory=dict)
     versions: Mapping[str, str] = field(default_factory=dict)
+    date: str = ""
+    used: Mapping[str, str] | None = None
+    derived: Mapping[str, float | str] = field(default_factory=dict)
+    interval: float | None = None
+
+    @property
+    def parameters_used(self) -> Mapping[str, str]:
+        return self.parameters if self.used is None else self.used

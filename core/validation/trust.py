@@ -7,7 +7,7 @@ from enum import Enum
 
 from .hypotheses import binomial_limits
 from .result import Grading
-from .scores import ScoreClass
+from .scores import ScoreClass, Scores
 
 LEAST_TO_JUDGE = 20
 _CHANCE = 0.01
@@ -31,21 +31,29 @@ def trust_in(grading: Grading) -> Trust:
         return Trust.EXACT
     if scores.effective_count < LEAST_TO_JUDGE:
         return Trust.UNKNOWN
-    lower, upper = (
-        count / scores.effective_count
-        for count in binomial_limits(scores.effective_count, 0.95, _CHANCE)
-    )
     coverage, variance_is_off = scores.coverage_95, variance.p_value < _CHANCE
     ratio = math.hypot(variance.effect, scores.mean_w)  # an offset is a miss too
     is_wide = variance_is_off and ratio > _ERROR_RATIOS[1]
     is_narrow = variance_is_off and ratio < _ERROR_RATIOS[0]
-    if coverage < min(lower, 0.95 - _COVERAGE_SLACK):
+    if holds_too_few(scores):
         return Trust.TOO_SMALL
     if is_wide and grading.tests.within_1_sigma.statistic < grading.tests.within_1_sigma.lower:
         return Trust.TOO_SMALL
-    if coverage > max(upper, 0.95 + _COVERAGE_SLACK) or (is_narrow and coverage > 0.95):
+    if coverage > _coverage_limits(scores)[1] or (is_narrow and coverage > 0.95):
         return Trust.TOO_LARGE
     return Trust.UNEVEN if short_classes(grading) else Trust.HOLD
+
+
+def holds_too_few(scores: Scores) -> bool:
+    """Whether the 95% intervals do."""
+    is_enough = scores.effective_count >= LEAST_TO_JUDGE
+    return is_enough and scores.coverage_95 < _coverage_limits(scores)[0]
+
+
+def _coverage_limits(scores: Scores) -> tuple[float, float]:
+    count = scores.effective_count
+    lower, upper = binomial_limits(count, 0.95, _CHANCE)
+    return min(lower / count, 0.95 - _COVERAGE_SLACK), max(upper / count, 0.95 + _COVERAGE_SLACK)
 
 
 def is_offset(grading: Grading) -> bool:

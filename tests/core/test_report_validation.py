@@ -79,13 +79,23 @@ def test_the_verdict_comes_first_then_maps_evidence_and_inputs(page):
     order = [
         "Verdict",
         "The map and its errors",
-        "Statistical tests",
+        "About this map",
+        "Technical appendix",
         "Plots",
+        "Statistical tests",
+        "How to read them",
         "Inputs and version",
     ]
     places = [page.text.index(f"\n{heading}\n") for heading in order]
     assert places == sorted(places)
     assert titles(page) == PLOTS
+
+
+def test_the_client_meets_the_stations_to_check_but_no_test(page):
+    front, back = page.text.split("\nTechnical appendix\n")
+    assert re.search(r"\nScore\n+8\n", front)
+    assert not re.search(r"rejected|accepted|eq\. ", front)
+    assert re.findall(r"\(eq\. (\d+)\)", back) == ["13", "15", "20", "22", "24", "26", "28", "30"]
 
 
 def test_the_verdict_answers_its_four_questions(findings):
@@ -95,6 +105,7 @@ def test_the_verdict_answers_its_four_questions(findings):
     by_place = np.bincount(place, residuals.value**2) / np.bincount(place)
     assert f"{np.sqrt(by_place.mean()):.3f} mGal RMS" in verdict["Accuracy"]
     assert verdict["Stated errors"].startswith("They can be trusted")
+    assert "What to do" not in verdict
     assert "may be a blunder: feature 8." in verdict["Stations to check"]
     interval = float(verdict["Contour interval"].split()[0])
     least = (
@@ -110,6 +121,7 @@ def test_the_published_formula_is_called_optimistic():
     assert "too small" in verdict["Stated errors"]
     assert "calibration would rescale them" in verdict["Stated errors"]
     assert "choose a wider one" in verdict["Contour interval"]
+    assert verdict["What to do"].startswith("Run again with “Calibrate the errors”")
 
 
 def test_a_datum_shift_is_named_with_its_sign():
@@ -141,6 +153,7 @@ def test_a_common_offset_counts_as_a_miss_and_is_named(scatter, ratio, rest):
     assert f"offset the misses would be {rest} times" in verdict["Stated errors"]
     assert "rescale" not in verdict["Stated errors"]
     assert "wider" not in verdict["Contour interval"]
+    assert "cause of the common offset" in verdict["What to do"]
     assert "errors are too large" not in Page(validation_page(findings)).text
 
 
@@ -154,6 +167,33 @@ def test_a_ratio_that_one_huge_error_reverses_is_not_quoted():
     said = verdict_of(findings)["Stated errors"]
     assert "too small" in said
     assert "times" not in said
+
+
+def test_the_advised_widening_makes_the_intervals_hold():
+    misses = np.random.default_rng(0).normal(0, 3, 100)
+    advice = verdict_of(checked_against_zero(misses, 1.0, calibrate=False))["What to do"]
+    factor = float(re.search(r"intervals (\S+) times", advice)[1])
+    held = [np.mean(abs(misses) <= 1.96 * times) for times in (factor - 0.2, factor)]
+    assert held[0] < 0.95 <= held[1]
+
+
+@pytest.mark.parametrize(
+    ("misses", "errors", "trust", "advice"),
+    [
+        (np.resize([3.0, -3.0], 100), 1.0, "too_small", "CHECK_ERROR_FIELD"),
+        (np.resize([0.1, -0.1], 100), 1.0, "too_large", "safe to quote"),
+        (
+            np.resize([0.9, -0.9], 100),
+            np.r_[[0.4] * 6, np.linspace(1, 2, 94)],
+            "uneven",
+            "fall short",
+        ),
+    ],
+)
+def test_errors_that_do_not_hold_come_with_advice(misses, errors, trust, advice):
+    document = strict_json(checked_against_zero(misses, errors))
+    assert document["errors"] == trust
+    assert advice in document["verdict"]["What to do"]
 
 
 def test_the_verdict_quotes_the_tables():

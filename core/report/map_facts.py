@@ -1,0 +1,51 @@
+"""What a map's reader must be told beside it: its date, cells and blanking."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..ground import ground_steps
+from ..validation.findings import Findings
+from .markup import Content
+from .numbers import counted, distance
+from .page import facts, section
+
+
+def map_facts(findings: Findings) -> Content:
+    provenance, surface = findings.provenance, findings.validation.surface
+    source, interval = provenance.stations, provenance.interval
+    said = {
+        "Cell size": _cell_size(findings),
+        "Blanking distance": _blanking(findings),
+        "Contours drawn": f"Every {interval:,.10g} {provenance.unit}" if interval else "",
+        "Stations": f"{counted(len(surface.readings), 'reading')} of “{source.field}”",
+        "Method": surface.method.name,
+        "CRS": source.crs or "none",
+        "Date of this report": provenance.date,
+    }
+    return section("About this map", facts({name: text for name, text in said.items() if text}))
+
+
+def _cell_size(findings: Findings) -> str:
+    if findings.grid is None:
+        return "No grid was made: the maps were estimated for this report."
+    spec, frame = findings.grid.spec, findings.frame
+    size = f"{spec.cell_size:,.10g} {frame.unit_name}"
+    middle = np.median(findings.provenance.stations.x), np.median(findings.provenance.stations.y)
+    across, up = (float(step) * spec.cell_size for step in ground_steps(frame.crs_wkt, *middle))
+    if not across == up == spec.cell_size:
+        sides = dict.fromkeys([distance(across), distance(up)])
+        size += f" (about {' by '.join(sides)} on the ground)"
+    how = ", derived from the stations' spacing" * ("CELL_SIZE" in findings.provenance.derived)
+    return f"{size}{how}"
+
+
+def _blanking(findings: Findings) -> str:
+    grid = findings.grid
+    metres = grid.max_distance if grid else findings.overview.blanking
+    if not metres:
+        return "None: the map is not left blank far from the stations."
+    is_derived = grid is None or "MAX_DISTANCE" in findings.provenance.derived
+    how = ", derived from the gaps between stations" * is_derived
+    size = f"{metres:,.10g} m" if grid else distance(metres)
+    return f"{size}{how}. Ground farther than that from every station is blank."
