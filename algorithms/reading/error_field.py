@@ -31,6 +31,7 @@ def error_field(job: Job, values: Raster, errors: Raster | None, default: float 
     field = Field(values.rows, values.columns, values.geotransform, values.crs_wkt, read)
     if errors is not None:
         _check_pair(values, errors)
+        _warn_of_another_run(job, values, errors)
         read_errors = (
             errors.read if values.same_grid(errors) else _Resampled(job, field, values.crs, errors)
         )
@@ -67,6 +68,16 @@ class _Resampled:
         if self._transform.isValid() and not self._transform.isShortCircuited():
             xy = transformed_points(xy, self._transform, self._progress)
         return self._errors.sample(xy[:, 0], xy[:, 1], self._progress)
+
+
+def _warn_of_another_run(job: Job, values: Raster, errors: Raster) -> None:
+    """A dialog keeps the error raster that it offered when the user turns to another grid."""
+    if errors.run and errors.run != values.run:
+        job.progress.warn(
+            tr(
+                "“{}” seems not to belong with “{}”. Check that it holds this grid's errors."
+            ).format(errors.name, values.name)
+        )
 
 
 def _check_pair(values: Raster, errors: Raster) -> None:

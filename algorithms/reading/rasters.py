@@ -31,6 +31,7 @@ MEAN_ERROR = "ISOGAL_MEAN_ERROR"
 CALIBRATED = "ISOGAL_CALIBRATED"
 QUANTILES = "ISOGAL_QUANTILES"
 ZONE_QUANTILES = "ISOGAL_ZONE_QUANTILES"
+RUN = "ISOGAL_RUN"  # the same in a grid and in its errors
 ANOMALY, STANDARD_ERROR = "anomaly", "standard error"
 
 _UNDECLARED_NODATA = 1e30  # ±3.4e38, Surfer's 1.7e38 and Geosoft's -1e32
@@ -77,6 +78,7 @@ class Raster(AbstractContextManager["Raster"]):
         self.unit: str = items.get(UNIT) or self._band.GetUnitType()
         self.method: str = items.get(METHOD, "")
         self.quantity: str = items.get(QUANTITY, "")
+        self.run: str = items.get(RUN, "")
 
     def __exit__(self, *_: object) -> None:
         self.close()

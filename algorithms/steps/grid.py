@@ -18,6 +18,7 @@ from ..reading.survey import Survey
 from ..translation import tr
 from ..writing.rasters import RasterWriter, Statistics, conversion_cost, deliver_as, geotiff_path
 from .grid_plan import ERROR, VALUE, GridPlan
+from .provenance import fingerprint
 
 _QUANTITIES = {VALUE: rasters.ANOMALY, ERROR: rasters.STANDARD_ERROR}
 _FORMAT_VERSION = "1"
@@ -96,7 +97,7 @@ def _write_geotiffs(
             held.enter_context(plan.dem.raster)
         writers = {}
         for name, path in paths.items():
-            metadata = _metadata(name, survey, surface)
+            metadata = {**_metadata(name, survey, surface), rasters.RUN: fingerprint(job, survey)}
             cells = plan.cell_type if name == VALUE else np.float32
             writer = RasterWriter(path, job.label(name), plan.spec, survey.crs, metadata, cells)
             writers[name] = held.enter_context(writer)

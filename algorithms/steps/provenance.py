@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import configparser
+import hashlib
 import platform
 from datetime import date
 from pathlib import Path
@@ -48,6 +49,14 @@ def parameters_of(job: Job) -> dict[str, str]:
         for definition in job.algorithm.parameterDefinitions()
         if not definition.isDestination() and job.given(definition.name())
     }
+
+
+def fingerprint(job: Job, survey: Survey) -> str:
+    """The same for runs on the same stations, in any order, with the same parameters."""
+    digest = hashlib.sha256(ascii(parameters_of(job)).encode())
+    for column in (survey.x, survey.y, survey.stations.value, survey.stations.variance):
+        digest.update(np.sort(column).tobytes())
+    return digest.hexdigest()[:16]
 
 
 def versions() -> dict[str, str]:
