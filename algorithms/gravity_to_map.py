@@ -42,7 +42,9 @@ class GravityToMap(QgsProcessingModelAlgorithm):
         return tr(
             "Use this when your stations have observed gravity and heights, and you want the "
             "Bouguer map at once. It chains “Free-air and Bouguer anomalies” and “Anomaly map with "
-            "errors”, and hands each station's variance from one to the other.\n"
+            "errors”, and hands each station's variance from one to the other. The blanking "
+            "distance, a mask, the grid's CRS and the standard of reduction are among the advanced "
+            "parameters.\n"
             "To adapt it, open a copy of models/gravity_to_map.model3, in the plugin's folder, "
             "in the model designer."
         )
