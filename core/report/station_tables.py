@@ -20,6 +20,8 @@ _MOST_SURVEYS = 40
 def suspects_section(findings: Findings) -> Content:
     blunders, left_out = findings.validation.blunders, findings.provenance.details.get("Left out")
     count, check_points = len(blunders.rows), findings.suspect_check_points(MOST_SUSPECTS)
+    if not (count or check_points or left_out):
+        return None  # The verdict has said so.
     if count:
         said = (
             f"Check the position, height and reading of {count:,} of the "
