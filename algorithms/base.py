@@ -16,6 +16,8 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..core.errors import IsogalError
 from .arguments import plain
+from .parameters.offers import offer_error_field
+from .parameters.order import in_dialog_order
 from .translation import tr
 
 ICONS = Path(__file__).parents[1] / "icons"
@@ -47,12 +49,17 @@ class IsogalAlgorithm(QgsProcessingAlgorithm):
         raise NotImplementedError
 
     def declare(self) -> list[Any]:
-        """Parameter and output definitions, in the dialog's order."""
+        """Parameter and output definitions, in the dialog's order but for `in_dialog_order`."""
         raise NotImplementedError
 
     def execute(self, job: Any) -> dict[str, Any] | None:
         """Do a `Job`, and return any results besides the files and layers."""
         raise NotImplementedError
+
+    def offer(self) -> None:
+        """Preselect what the project suggests, in a dialog that is about to open."""
+        if parameter := self.parameterDefinition("ERROR_FIELD"):
+            offer_error_field(parameter)
 
     def name(self) -> str:
         return self.NAME
@@ -78,11 +85,15 @@ class IsogalAlgorithm(QgsProcessingAlgorithm):
         return type(self)()
 
     def initAlgorithm(self, configuration: Any = None) -> None:
-        for definition in self.declare():
+        for definition in in_dialog_order(self.declare()):
             if hasattr(definition, "isDestination"):
                 self.addParameter(definition)
             else:
                 self.addOutput(definition)
+
+    def createCustomParametersWidget(self, parent: Any = None) -> None:
+        """QGIS asks this of a dialog's own copy, and given None builds its stock dialog."""
+        self.offer()
 
     def checkParameterValues(
         self, parameters: dict[str, Any], context: QgsProcessingContext

@@ -9,6 +9,7 @@ from qgis.core import QgsProcessingParameterBand, QgsProcessingParameterRasterLa
 from .base import Group, IsogalAlgorithm
 from .parameters.common import Parameter, described, number
 from .parameters.levels import isoline_outputs, level_parameters
+from .parameters.offers import offer_error_raster
 from .translation import tr
 
 if TYPE_CHECKING:
@@ -65,6 +66,9 @@ class Contours(IsogalAlgorithm):
             _band("ERROR_BAND", tr("Band of the standard error"), "ERROR"),
             *isoline_outputs(),
         ]
+
+    def offer(self) -> None:
+        offer_error_raster(self.parameterDefinition("INPUT"), self.parameterDefinition("ERROR"))
 
     def execute(self, job: Job) -> None:
         from .steps.isolines import IsolineRequest, contour_inputs

@@ -15,6 +15,7 @@ from ...core.naming import Names
 from ...core.progress import Progress
 from ...core.stations import Stations
 from ..job import Job
+from ..parameters.error_names import likely_error_field
 from ..translation import tr
 from .labels import NO_NAME, could_name_groups, numbered
 from .points import PointTable, read_points
@@ -78,6 +79,7 @@ def read_survey(
         sieve.skip_mistyped_positions(_if_real())
     sieve.warn_of_extremes(fields.value)
     sieve.warn_if_no_anomaly(fields.value, fields.unit)
+    _point_out_errors(job, fields)
     frame = _frame(sieve.table, placing)
     if crs is not None and crs.isValid() and crs != sieve.table.crs:
         _move(job, sieve, crs, placing)
@@ -92,6 +94,18 @@ def read_survey(
     survey = _survey(sieve, fields, frame, "INPUT", placing)
     progress.note(frame.describe())
     return _levelled(job, survey, sieve, levelling)
+
+
+def _point_out_errors(job: Job, fields: StationFields) -> None:
+    if fields.error or fields.variance:
+        return
+    if likely := likely_error_field(job.source("INPUT").fields.names(), fields.value):
+        job.progress.note(
+            tr(
+                "“{}” is named like an error, but is not used. If it holds the anomalies' standard "
+                "deviations, give it as {}."
+            ).format(likely, job.label("ERROR_FIELD"))
+        )
 
 
 def _levelled(job: Job, survey: Survey, sieve: Sieve, progress: Progress) -> Survey:

@@ -21,7 +21,7 @@ news-feed\items\httpsfeedqgisorg\disabled=true
 SESSION = """
 import glob, json, os, time, traceback
 import processing, pyplugin_installer
-from qgis.core import QgsApplication, QgsProject
+from qgis.core import QgsApplication, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QTimer
 from qgis.utils import iface
 
@@ -54,11 +54,23 @@ def session():
     project = QgsProject.instance()
     seen["layers"] = [node.name() for node in project.layerTreeRoot().findLayers()]
     seen["active"] = iface.activeLayer().name()
-    seen["contoured"] = project.mapLayer(opened("contours")[1]["INPUT"].parameterValue()).name()
+    inputs = opened("contours")[1]
+    seen["contoured"] = project.mapLayer(inputs["INPUT"].parameterValue()).name()
+    seen["its errors"] = project.mapLayer(inputs["ERROR"].parameterValue()).name()
     inputs = opened("validate")[1]
     stations = project.mapLayersByName("Synthetic stations")[0]
     inputs["INPUT"].setParameterValue(stations, processing.tools.dataobjects.createContext())
     seen["validated"] = inputs["FIELD"].parameterValue()
+    seen["errors"] = [inputs["ERROR_FIELD"].parameterValue()]
+    other = QgsVectorLayer("Point?field=height_err:double&field=Sigma:double", "other", "memory")
+    iface.setActiveLayer(project.addMapLayer(other))
+    dialog, inputs = opened("grid")
+    seen["errors"].append(inputs["ERROR_FIELD"].parameterValue())
+    inputs["ERROR_FIELD"].wrappedWidget().setCurrentIndex(0)
+    seen["errors"].append(dialog.createProcessingParameters()["ERROR_FIELD"] or "")
+    inputs = opened("gravitytomap")[1]
+    advanced = "MAX_DISTANCE", "MASK", "TARGET_CRS", "NAME_FIELD", "STANDARD"
+    seen["model"] = [bool(inputs[key].parameterValue()) for key in advanced]
     return seen
 
 def record():
@@ -107,3 +119,12 @@ def test_fields_are_offered_by_their_usual_names(seen):
 
 def test_contours_then_offers_the_anomaly_and_not_its_error(seen):
     assert seen["contoured"] == seen["active"] == "Anomaly"
+    assert seen["its errors"] == "Standard error"
+
+
+def test_a_field_named_like_an_error_is_offered_and_can_be_cleared(seen):
+    assert seen["errors"] == ["error", "Sigma", ""]
+
+
+def test_the_models_advanced_inputs_start_blank(seen):
+    assert not any(seen["model"])
