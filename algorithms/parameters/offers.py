@@ -61,7 +61,7 @@ def _mark(layer: QgsRasterLayer) -> tuple[str, bool]:
         return "", False
 
 
-def _layers(kind: type) -> list[Any]:
+def _layers(kind: type[Any]) -> list[Any]:
     """As a dialog prefers them: the active one, then by name."""
     active, layers = _active_layer(), QgsProject.instance().mapLayers().values()
     usable = [layer for layer in layers if isinstance(layer, kind) and layer.isValid()]
