@@ -44,7 +44,7 @@ def test_stations_to_check_go_by_name_and_the_name_stays_text():
 
 def test_the_front_gives_the_cells_the_blanking_and_the_date():
     before = date.today()
-    page, results = reported("anomalymap", METHOD=1, MAX_DISTANCE=2500, OUTPUT_CONTOURS="memory:")
+    page, results = reported("anomalymap", METHOD=5, MAX_DISTANCE=2500, OUTPUT_CONTOURS="memory:")
     front, size = page.text.split("Technical appendix")[0], raster(results["OUTPUT"])[1][1]
     assert f"\nCell size\n{size:g} m, derived" in front
     assert "\nBlanking distance\n2,500 m. " in front
@@ -75,7 +75,8 @@ SETTINGS = {
     ],
 )
 def test_only_the_settings_used_are_listed(algorithm, given, listed, derived):
-    used = parameters_in(reported(algorithm, **given)[0])
+    quick = {} if algorithm == "stationcontours" else {"CALIBRATE": False}
+    used = parameters_in(reported(algorithm, survey(25), **given, **quick)[0])
     assert SETTINGS & set(used) == {*listed.split(), *derived.split()}
     assert {name for name in used if used[name].endswith("(derived)")} == set(derived.split())
 
@@ -112,7 +113,7 @@ def test_maps_in_degrees_have_longitude_and_latitude():
     ],
 )
 def test_the_picture_lies_where_the_axes_say(crs, west, south, side, label):
-    across, up = np.random.default_rng(0).random((2, 900))
+    across, up = np.random.default_rng(0).random((2, 600))
     x, y = west + side * across, south + side * up
     frame = GroundFrame.around(QgsCoordinateReferenceSystem(crs).toWkt(), x, y)
     stations = Stations.from_arrays(*frame.to_ground(x, y), across + 2 * up)

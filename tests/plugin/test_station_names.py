@@ -49,10 +49,14 @@ def test_names_stay_as_written_and_ids_fill_in(names, said, tmp_path):
 def test_dropped_blunders_and_stray_stations_are_named():
     x, y, g = scattered()
     g[40] += 30
-    said = logged("grid", points(x, y, g=g, stn=NAMES), METHOD=1, DROP_BLUNDERS=True)
+    said = logged(
+        "grid", points(x, y, g=g, stn=NAMES), METHOD=1, DROP_BLUNDERS=True, CELL_SIZE=2000
+    )
     assert "as blunders (station “S040”)" in said
     x[7] += 250_000
-    assert "mistyped: station “S007” (" in logged("grid", points(x, y, g=g, stn=NAMES), METHOD=5)
+    assert "mistyped: station “S007” (" in logged(
+        "grid", points(x, y, g=g, stn=NAMES), METHOD=5, CELL_SIZE=2000
+    )
 
 
 def test_anomalies_names_what_it_skips_and_refuses():
