@@ -118,12 +118,13 @@ class IsogalAlgorithm(QgsProcessingAlgorithm):
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback | None,
     ) -> dict[str, Any]:
-        from .job import Job
         from .libraries import installation_advice, missing_libraries
 
         feedback = feedback or QgsProcessingFeedback()
         inputs, self._inputs = self._inputs, None
         try:
+            from .job import Job
+
             with Job(self, self._completed(parameters), context, feedback, inputs) as job:
                 numbers = self.execute(job) or {}
                 return {**job.finish(), **numbers}

@@ -32,7 +32,7 @@ _RASTERS = {
     ".gpkg": Format("GPKG", keeps_doubles=False),
     ".grd": Format("GS7BG"),
     ".gxf": GXF,
-    ".img": Format("HFA"),
+    ".img": Format("HFA", keeps_any_crs=False),
     ".nc": Format("netCDF"),
     ".sdat": Format("SAGA", companions=(".sgrd", ".prj")),
 }

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from pathlib import Path
+from typing import Any
 
-from qgis.core import QgsProcessingModelAlgorithm
+from qgis.core import QgsProcessingContext, QgsProcessingModelAlgorithm
 from qgis.PyQt.QtGui import QIcon
 
+from ..core.errors import IsogalError
+from .arguments import plain
 from .base import ICONS, Group
 from .translation import tr
 
@@ -22,6 +25,20 @@ class GravityToMap(QgsProcessingModelAlgorithm):
 
     def createInstance(self) -> GravityToMap:
         return GravityToMap()
+
+    def checkParameterValues(
+        self, parameters: dict[str, Any], context: QgsProcessingContext
+    ) -> tuple[bool, str]:
+        """The second step sees only the first one's layer, so would not spare the input."""
+        from .reading.sources import Inputs
+        from .writing.plan import Plan
+
+        values = {name: plain(value) for name, value in parameters.items()}
+        try:
+            Plan(self, values, context, Inputs.of(self, values, context)).discard()
+        except IsogalError as error:
+            return False, str(error)
+        return super().checkParameterValues(parameters, context)
 
     def name(self) -> str:
         return "gravitytomap"

@@ -14,6 +14,7 @@ from ..core.sheet.arrangement import PAPERS
 from .base import Group, IsogalAlgorithm
 from .parameters import common
 from .parameters.common import LINES, POINTS, POLYGONS, Parameter, described
+from .parameters.offers import offer_companions, offer_error_raster
 from .translation import tr
 
 if TYPE_CHECKING:
@@ -92,6 +93,11 @@ class MapSheet(IsogalAlgorithm):
                 optional=False,
             ),
         ]
+
+    def offer(self) -> None:
+        named = self.parameterDefinition
+        offer_error_raster(named("INPUT"), named("ERROR"))
+        offer_companions(*map(named, ("INPUT", "CONTOURS", "ZONES", "STATIONS")))
 
     def execute(self, job: Job) -> None:
         from .main_thread import on_main_thread

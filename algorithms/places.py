@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import sqlite3
 import sys
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -42,6 +44,13 @@ class Place:
         return cls("ogr", place.uri, place.path, vector_tables(place.path).get(number, ""))
 
     @property
+    def source(self) -> str:
+        """As its provider opens it."""
+        if self.path is None:
+            return self.uri
+        return f"{self.path}|layername={self.table}" if self.table else str(self.path)
+
+    @property
     def is_on_server(self) -> bool:
         return self.provider in _SERVERS
 
@@ -60,11 +69,18 @@ def same_file(first: Path, second: Path) -> bool:
 
 
 def is_database(path: Path | None) -> bool:
-    """A GeoPackage or any other SQLite file."""
-    if path is None or not path.is_file():
+    """A GeoPackage or any other SQLite file.
+
+    Only SQLite may look: closing the file here would end every lock that QGIS holds on it.
+    """
+    if path is None or not path.is_file() or not path.stat().st_size:
         return False
-    with path.open("rb") as file:
-        return file.read(16) == b"SQLite format 3\0"
+    try:
+        with closing(sqlite3.connect(f"{path.resolve().as_uri()}?immutable=1", uri=True)) as file:
+            file.execute("PRAGMA schema_version")
+    except sqlite3.Error as error:
+        return "not a database" not in str(error)
+    return True
 
 
 def vector_tables(path: Path | None) -> dict[int, str]:
@@ -77,4 +93,6 @@ def files_of(path: Path) -> set[Path]:
     """A file, and those beside it that belong to it."""
     beside = {*map(path.with_suffix, companions_of(path.suffix))}
     beside.update(map(Path, QgsFileUtils.sidecarFilesForPath(str(path))))
+    if path.suffix.lower() == ".csv" and not path.with_suffix(".csvt").exists():
+        return {path}  # Plain text, which has no use for a namesake's .prj.
     return {path, *filter(Path.exists, beside)}

@@ -68,13 +68,23 @@ def choice(
     default: int = 0,
     *,
     advanced: bool = False,
+    optional: bool = False,
 ) -> Parameter:
-    parameter = QgsProcessingParameterEnum(name, label, list(options), defaultValue=default)
+    """One that joins a released algorithm must be `optional`, or stored models turn invalid."""
+    parameter = QgsProcessingParameterEnum(name, label, list(options), False, default, optional)
     return described(parameter, help, advanced)
 
 
-def flag(name: str, label: str, help: str, default: bool, *, advanced: bool = False) -> Parameter:
-    return described(QgsProcessingParameterBoolean(name, label, default), help, advanced)
+def flag(
+    name: str,
+    label: str,
+    help: str,
+    default: bool,
+    *,
+    advanced: bool = False,
+    optional: bool = False,
+) -> Parameter:
+    return described(QgsProcessingParameterBoolean(name, label, default, optional), help, advanced)
 
 
 def text(

@@ -35,7 +35,7 @@ def offer_error_field(parameter: Any) -> None:
 
 def offer_error_raster(grid: Any, error: Any) -> None:
     """Both are set, so that what is shown is always a pair."""
-    layers = _layers(QgsRasterLayer)
+    layers = sorted(_layers(QgsRasterLayer), key=lambda one: one.renderer().type() == "hillshade")
     marks = [_mark(layer) for layer in layers]
     is_active = bool(layers) and layers[0] is _active_layer()
     for run, _ in marks[:1] if is_active else marks:
@@ -46,19 +46,47 @@ def offer_error_raster(grid: Any, error: Any) -> None:
             return
 
 
+def offer_companions(grid: Any, contours: Any, zones: Any, stations: Any) -> None:
+    """The isolines in the offered grid's group, and a point layer that has the mapped field."""
+    project = QgsProject.instance()
+    node = project.layerTreeRoot().findLayer(str(grid.guiDefaultValueOverride()))
+    if node is None:
+        return
+    group = [one.layer() for one in node.parent().findLayers()] if node.parent().parent() else []
+    mapped = _items(node.layer()).get("ISOGAL_FIELD")
+    points = [one for one in _layers(QgsVectorLayer) if STANDARDISED not in one.fields().names()]
+    for parameter, layers, field in (
+        (contours, group, "is_index"),
+        (zones, group, "width_m"),
+        (stations, points, mapped),
+    ):
+        found = [
+            one
+            for one in layers
+            if isinstance(one, QgsVectorLayer) and field in one.fields().names()
+        ]
+        if len(found) == 1:
+            parameter.setGuiDefaultValueOverride(found[0].id())
+
+
 def _mark(layer: QgsRasterLayer) -> tuple[str, bool]:
     """The run that made it, if it is ours, and whether it holds that run's errors."""
+    items = _items(layer)
+    return items.get("ISOGAL_RUN", ""), items.get("ISOGAL_QUANTITY") == "standard error"
+
+
+def _items(layer: QgsRasterLayer) -> dict[str, str]:
     try:
-        from ..reading.rasters import STANDARD_ERROR, open_raster
+        from ..reading.rasters import open_raster
         from ..reading.sources import RasterSource
 
         source = RasterSource(layer)
         if source.place.path is None:  # A dialog must not wait for a server.
-            return "", False
+            return {}
         with open_raster(source) as raster:
-            return raster.run, raster.quantity == STANDARD_ERROR
+            return raster.items
     except (ImportError, IsogalError):  # The run will say what is wrong.
-        return "", False
+        return {}
 
 
 def _layers(kind: type[Any]) -> list[Any]:

@@ -67,6 +67,7 @@ def reading_parameters() -> list[Parameter]:
                 "two differ by about 1 mGal, so do not mix them in one map."
             ),
             [tr("Linear gradient and flat slab"), tr("North American, 2005")],
+            optional=True,
         ),
         *_advanced_parameters(),
     ]

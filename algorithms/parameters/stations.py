@@ -90,6 +90,7 @@ def station_parameters(height: bool = True, survey_advanced: bool = False) -> li
             ),
             False,
             advanced=True,
+            optional=True,
         ),
     ]
 

@@ -33,6 +33,7 @@ def _angle_parameters() -> list[Parameter]:
                 "or 52.1030. The first two may leave out the point before their two decimals."
             ),
             [tr("Not packed"), *filter(None, PACKED_ANGLES)],
+            optional=True,
             advanced=True,
         ),
         choice(
@@ -40,6 +41,7 @@ def _angle_parameters() -> list[Parameter]:
             tr("Hemispheres of degrees without signs"),
             tr("Makes longitudes or latitudes negative where the file leaves the sign out."),
             [tr("As written"), tr("West"), tr("South"), tr("South and west")],
+            optional=True,
             advanced=True,
         ),
     ]

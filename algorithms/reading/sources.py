@@ -18,7 +18,9 @@ from qgis.core import (
     QgsRasterLayer,
     QgsVectorLayer,
     QgsVectorLayerFeatureSource,
+    QgsVirtualLayerDefinition,
 )
+from qgis.PyQt.QtCore import QUrl
 
 from ...core.errors import IsogalError
 from ..places import Place
@@ -88,12 +90,12 @@ class RasterSource:
 class Inputs:
     """By parameter, without those that are blank or cannot be loaded.
 
-    `unsaved` has the project's layers with edits that are not saved, by name.
+    `places` also has what a layer is made from. `edited` has the project's layers in edit mode.
     """
 
     layers: dict[str, Any] = field(default_factory=dict)
-    places: dict[str, Place] = field(default_factory=dict)
-    unsaved: dict[str, Place] = field(default_factory=dict)
+    places: list[tuple[str, Place]] = field(default_factory=list)
+    edited: list[tuple[str, Place]] = field(default_factory=list)
 
     @classmethod
     def of(
@@ -109,15 +111,29 @@ class Inputs:
                 continue
             if kind == "file":
                 path = algorithm.parameterAsFile(values, name, context)
-                inputs.places[name] = Place("file", path, Path(path) if path else None)
+                inputs.places.append((name, Place("file", path, Path(path) if path else None)))
             elif kind in ("source", "vector", "raster"):
                 resolve = _raster if kind == "raster" else _vector
                 if source := resolve(algorithm, name, values[name], context):
-                    inputs.layers[name], inputs.places[name] = source, source.place
+                    inputs.layers[name] = source
+                    inputs.places.extend((name, place) for place in _places(source.layer))
         for layer in context.project().mapLayers().values() if context.project() else ():
-            if isinstance(layer, QgsVectorLayer) and layer.isModified():
-                inputs.unsaved[layer.name()] = Place.of(layer)
+            if isinstance(layer, QgsVectorLayer) and layer.isEditable():
+                inputs.edited.append((layer.name(), Place.of(layer)))
         return inputs
+
+
+def _places(layer: Any) -> Iterator[Place]:
+    """Its own, and those of the layers that it joins or queries."""
+    yield Place.of(layer)
+    for needed in layer.dependencies() if layer.project() else ():
+        if other := layer.project().mapLayer(needed.layerId()):
+            yield Place.of(other)
+    if layer.providerType() == "virtual":
+        definition = QgsVirtualLayerDefinition.fromUrl(QUrl.fromEncoded(layer.source().encode()))
+        for part in definition.sourceLayers():
+            if not part.isReferenced():
+                yield Place.at(part.provider(), part.source())
 
 
 def _vector(

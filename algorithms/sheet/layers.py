@@ -35,6 +35,7 @@ class SheetLayers:
     contours: Any = None
     stations: Any = None
     unit: str = ""
+    run: str = ""
     made: list[Any] = field(default_factory=list)
 
     @classmethod
@@ -67,11 +68,15 @@ class SheetLayers:
     def _grid(self, job: Job, name: str) -> tuple[QgsRasterLayer, Look]:
         source, is_error = job.raster(name), name == "ERROR"
         with open_raster(source) as raster:
+            if is_error and raster.run and self.run not in ("", raster.run):
+                doubt = tr("“{}” holds the errors of another run than the anomaly's.")
+                job.progress.warn(doubt.format(raster.name))
             if raster.quantity == ANOMALY and is_error:
                 fault = tr("“{}” is given as the errors, but holds the anomaly. Choose its errors.")
                 raise IsogalError(fault.format(raster.name))
             look = Look.of(raster, is_error or raster.quantity == STANDARD_ERROR)
-            self.unit = self.unit if is_error else raster.unit
+            if not is_error:
+                self.unit, self.run = raster.unit, raster.run
         is_styled = isinstance(source.layer.renderer(), QgsSingleBandPseudoColorRenderer)
         layer = self._own(job, source.layer, is_styled)
         if not is_styled:

@@ -147,7 +147,8 @@ def _in_stations_crs(
     job: Job, layer: LineLayer, survey: Survey, xy: Floats, progress: Progress
 ) -> PointTable:
     """Quietly: the reader has told of a missing CRS."""
-    table = PointTable(layer.name, layer.crs, np.arange(len(xy)), xy[:, 0], xy[:, 1], {}, {}, {})
+    ids = np.arange(len(xy))
+    table = PointTable(layer.name, layer.crs, ids, xy[:, 0], xy[:, 1], {}, {}, {}, ids)
     return reprojected(job, table, survey.crs, progress.quiet())
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,7 @@ from ...core.validation.schemes import Blocks, Scheme
 from ..job import Job
 from ..reading.rasters import Raster
 from ..reading.survey import Survey, read_other_groups
+from ..styles.rasters import Look
 from ..translation import tr
 from ..writing.vectors import write_stations, write_table
 from .grid import WrittenGrids
@@ -157,7 +159,8 @@ def _overview_of_grids(survey: Survey, grids: WrittenGrids, progress: Progress) 
         origin = (
             f"The grid of {values.columns:,} by {values.rows:,} cells, resampled for this page."
         )
-        return Overview.sampled(_ground_region(survey, values), read, origin)
+        ramps = Look.of(values, False).ramp, Look.of(errors, True).ramp
+        return replace(Overview.sampled(_ground_region(survey, values), read, origin), ramps=ramps)
 
 
 def _ground_region(survey: Survey, raster: Raster) -> Region:

@@ -65,12 +65,17 @@ class Shipment:
             self.group = self.group or parent
             return
         if self.group is None or sip.isdeleted(self.group):
-            self.group = parent.insertGroup(parent.children().index(node), self.title)
+            # QGIS puts a new layer by the active one, which may be in an earlier run's group.
+            beside = parent if parent.customProperty(_RANK) is not None else node
+            place = beside.parent().children().index(beside)
+            self.group = beside.parent().insertGroup(place, self.title)
+            self.group.setCustomProperty(_RANK, 0)
         copy, rank = node.clone(), STACK.index(kind)
         copy.setCustomProperty(_RANK, rank)
         copy.setItemVisibilityChecked(not (self.has_map and kind in CHECKS))
         copy.setExpanded(copy.itemVisibilityChecked() and kind != "relief")
-        above = sum(int(one.customProperty(_RANK) or 0) > rank for one in self.group.children())
+        ranks = [int(one.customProperty(_RANK) or 0) for one in self.group.children()]
+        above = max((at + 1 for at, other in enumerate(ranks) if other > rank), default=0)
         # The copy goes in first: a layer that leaves the tree altogether leaves the project.
         self.group.insertChildNode(above, copy)
         parent.removeChildNode(node)

@@ -25,6 +25,7 @@ def deliver(
     """`title` names the group in which several layers arrive."""
     layers = [one for one in outputs if one.destination.definition.type() != "fileDestination"]
     shipment = Shipment(title, [one.destination.style for one in layers if _is_loaded(one)])
+    written = {}
     for output in layers:
         destination, place = output.destination, output.destination.place
         source = output.layer_id or destination.text
@@ -37,9 +38,10 @@ def deliver(
         kind = destination.format
         if kind and not kind.keeps_any_crs and kind.driver not in ALWAYS_IN_DEGREES:
             style = replace(style, crs=output.crs)
+        written[place] = style.crs
         if _is_loaded(output):
             shipment.load(destination, source, style, context)
-    refresh_layers(context.project(), [one.destination.place for one in layers])
+    refresh_layers(context.project(), written)
 
 
 def _is_loaded(output: Output) -> bool:

@@ -2,39 +2,42 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from qgis.core import QgsDataProvider, QgsProject, QgsRasterLayer, QgsVectorLayer
 
 from ..main_thread import on_main_thread
 from ..places import Place
 
 
-def refresh_layers(project: QgsProject | None, places: list[Place]) -> None:
-    on_main_thread(lambda: _refresh(project or QgsProject.instance(), places))
+def refresh_layers(project: QgsProject | None, written: dict[Place, Any]) -> None:
+    """`written` has the CRS of each place whose file does not give it, and else None."""
+    on_main_thread(lambda: _refresh(project or QgsProject.instance(), written))
 
 
-def _refresh(project: QgsProject, places: list[Place]) -> None:
+def _refresh(project: QgsProject, written: dict[Place, Any]) -> None:
     stale = [
-        layer
+        (layer, crs)
         for layer in project.mapLayers().values()
-        if isinstance(layer, (QgsVectorLayer, QgsRasterLayer)) and _is_among(layer, places)
+        for place, crs in written.items()
+        if isinstance(layer, (QgsVectorLayer, QgsRasterLayer)) and _shows(layer, place)
     ]
     # All let go of the old file first, since layers of one file share its handle.
-    for layer in stale:
+    for layer, _ in stale:
         layer.dataProvider().reloadData()
-    for layer in stale:
-        if not layer.isEditable():
+    for layer, crs in stale:
+        if not layer.isEditable():  # Rows can be appended to one that is.
             options = QgsDataProvider.ProviderOptions()
             options.transformContext = project.transformContext()
             layer.setDataSource(layer.source(), layer.name(), layer.providerType(), options)
+        if crs is not None and layer.isSpatial():
+            layer.setCrs(crs)
         layer.triggerRepaint()
 
 
-def _is_among(layer: QgsVectorLayer | QgsRasterLayer, places: list[Place]) -> bool:
+def _shows(layer: QgsVectorLayer | QgsRasterLayer, place: Place) -> bool:
     if layer.dataProvider() is None:
         return False
     own = Place.at(layer.providerType(), layer.source())
-    return any(
-        place.shares_file_data(own)
-        or (place.is_on_server and (place.provider, place.table) == (own.provider, own.table))
-        for place in places
-    )
+    is_table = place.is_on_server and (place.provider, place.table) == (own.provider, own.table)
+    return is_table or place.shares_file_data(own)

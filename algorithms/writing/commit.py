@@ -11,7 +11,7 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProcessingContext, QgsVectorFileWriter
+from qgis.core import QgsMemoryProviderUtils, QgsProcessingContext, QgsVectorFileWriter
 
 from ...core.errors import Cancelled, IsogalError
 from ...core.progress import Progress
@@ -45,25 +45,26 @@ def _apply(outputs: list[Output], context: QgsProcessingContext, progress: Progr
         # Rows are appended last, so that they seldom have to be taken out again.
         for output in sorted(outputs, key=lambda one: one.destination.appends):
             progress.check()
-            staged, destination, place = output.staged, output.destination, output.destination.place
-            if staged is None:
-                continue
-            if destination.appends:
-                servers.append(staged, destination, context, undo)
-            elif place.provider == servers.POSTGIS:
+            destination, staged, rows = output.destination, output.staged, output.rows
+            place = destination.place
+            if rows and destination.appends:
+                servers.append(rows, destination, context, undo)
+            elif rows and place.provider == servers.POSTGIS:
                 server = on_servers.setdefault(servers.database_of(place), servers.Update())
-                server.copy_in(staged, place, context, undo, progress)
-            elif place.path is None:
-                direct.append((staged, place))
-            elif destination.is_table_of_file and is_database(path := place.path.resolve()):
-                database = in_files.setdefault(path, databases.Update(path))
-                database.copy_in(staged, place.table, undo, progress)
-            else:
-                files.swap_in(staged, place.path.resolve(), output.claims, undo)
+                server.copy_in(rows, place, context, undo, progress)
+            elif rows:
+                direct.append((rows, place))
+            elif staged and place.path:
+                path = place.path.resolve()
+                if destination.is_table_of_file and is_database(path):
+                    database = in_files.setdefault(path, databases.Update(path))
+                    database.copy_in(staged, place.table, undo, progress)
+                else:
+                    files.swap_in(staged, path, output.claims, undo)
         progress.check()
         commits = [database.begin_swap(undo) for database in in_files.values()]
-        for staged, place in direct:
-            servers.export(staged, place, context, Progress())
+        for rows, place in direct:
+            servers.export(rows, place, Progress())
         for finish in (*(server.swap for server in on_servers.values()), *commits):
             finish()
         undo.pop_all()
@@ -85,6 +86,11 @@ def _keep(written: dict[str, Output], context: QgsProcessingContext) -> list[Pat
                 kept.append(staged.parent)
         elif kept:
             layer, path = context.getMapLayer(output.layer_id), kept[0] / f"{name}.gpkg"
+            if rows := output.rows:
+                layer = QgsMemoryProviderUtils.createMemoryLayer(
+                    name, rows.fields, rows.geometry_type, rows.crs
+                )
+                layer.dataProvider().addFeatures(rows.features)
             options = QgsVectorFileWriter.SaveVectorOptions()
             options.driverName = "GPKG"
             options.layerOptions = ["FID=isogal_key"]

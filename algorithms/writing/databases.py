@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import sqlite3
 import uuid
 from collections.abc import Callable
@@ -22,6 +23,7 @@ from .destinations import Destination
 from .fields import free_names
 
 _name, _text = QgsSqliteUtils.quotedIdentifier, QgsSqliteUtils.quotedString
+_BOOKKEEPING = re.compile("gpkg|rtree_|sqlite_|layer_styles$", re.IGNORECASE)
 _SPATIALITE = "geometry_columns_auth"
 
 
@@ -31,22 +33,26 @@ def checked(destination: Destination, path: Path) -> Destination:
     names, rasters = _contents(path) if is_database(path) else ([], [])
     layers = [*vector_tables(path).values()] if names else []
     if not destination.is_table_of_file:
-        if layers or any(raster != path.stem for raster in rasters):
+        others = [name for name in names if name != path.stem and not _BOOKKEEPING.match(name)]
+        is_workbook = path.suffix.lower() in (".xlsx", ".ods") and path.is_file()
+        if layers or others or (is_workbook and len(vector_tables(path)) > 1):
             raise IsogalError(
                 tr(
                     "{} would replace {}, which holds other layers. Give it a file of its own."
                 ).format(destination.label, path)
             )
         return destination
+    wanted = table or path.stem
     reserved = [name for name in names if name not in layers]
-    (free,) = free_names([table or path.stem], reserved)
+    is_allowed = re.match(r"\w", wanted) and not _BOOKKEEPING.match(wanted)
+    (free,) = free_names([wanted if is_allowed else f"table_{wanted}"], reserved)
     if table and free != table:
-        raise _refusal(table, path, tr("a raster or the file itself uses that name"))
+        raise _refusal(table, path, tr("a raster has that name, or the format does not allow it"))
     if table and not names and path.is_file() and path.stat().st_size and not is_database(path):
         raise _refusal(table, path, tr("it is no database"))
     is_alone = not table and not rasters and {name.lower() for name in layers} <= {free.lower()}
-    text = destination.text if is_alone else f"{destination.place.path}|layername={free}"
-    return replace(destination, text=text, place=replace(destination.place, table=free))
+    place = replace(destination.place, table=free)
+    return replace(destination, text=destination.text if is_alone else place.source, place=place)
 
 
 def _contents(path: Path) -> tuple[list[str], list[str]]:
@@ -54,7 +60,8 @@ def _contents(path: Path) -> tuple[list[str], list[str]]:
     try:
         with closing(sqlite3.connect(path, timeout=2, isolation_level=None)) as database:
             database.execute("BEGIN IMMEDIATE")
-            names = [name for (name,) in database.execute("SELECT name FROM sqlite_master")]
+            query = "SELECT name FROM sqlite_master WHERE type IN ('table', 'view')"
+            names = [name for (name,) in database.execute(query)]
             query = "SELECT table_name FROM gpkg_tile_matrix_set"
             rasters = database.execute(query) if "gpkg_tile_matrix_set" in names else ()
             return names, [name for (name,) in rasters]

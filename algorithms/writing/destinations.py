@@ -83,8 +83,8 @@ def destination_of(
         return destination
     if not _EXTENSION.fullmatch(path.suffix) and not is_database(path):
         path = path.with_name(f"{path.name}.{definition.defaultFileExtension()}")
-    elif path.suffix.lower() == ".shp":  # GDAL writes only lower case
-        path = path.with_suffix(".shp")
+    elif path.suffix.lower() in (".shp", ".dbf", ".tab", ".mif"):  # GDAL writes only lower case.
+        path = path.with_suffix(path.suffix.lower())
     if path != destination.place.path:
         destination = replace(
             destination, text=str(path), place=replace(destination.place, path=path)

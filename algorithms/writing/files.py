@@ -42,20 +42,21 @@ def claims_of(path: Path, label: str, spared: dict[Path, str], run: list[Path]) 
     claims.update(path.with_name(path.name + ending) for ending in _APPENDED)
     if any(map(Path.exists, written[:2])):  # an earlier output, or what deleting it left
         claims.update(file for file in files_of(path) if not file.name.endswith(".shp.xml"))
-    for file in filter(Path.exists, written):
-        if file.suffix in SHAREABLE:
-            continue
+    for file in (file for file in written if file.suffix not in SHAREABLE):
         for input_file, name in spared.items():
-            if same_file(file, input_file):
-                raise over_input(label, name, file)
-        if file in owners or file not in claims:
+            # GDAL would open a.shp where it is asked for a.SHP.
+            if same_file(file.with_suffix(input_file.suffix), input_file) and (
+                file.suffix.lower() == input_file.suffix.lower()
+            ):
+                raise over_input(label, name, input_file)
+        if file.exists() and (file in owners or file not in claims):
             raise _over_stranger(path, file)
     return frozenset(claims - {*owners, *spared})
 
 
 def over_input(label: str, name: str, where: object) -> IsogalError:
     return IsogalError(
-        tr("{} would overwrite the input {}, at {}. Choose another output.").format(
+        tr("{} would overwrite the input {}, at {}. Choose another file or table.").format(
             label, name, where
         )
     )

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from osgeo import gdal
-from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext, QgsProcessingUtils
+from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext
 
 from ...core.errors import IsogalError
 from ..places import Place, files_of, is_database, same_file
@@ -22,7 +22,7 @@ from .destinations import Destination, destination_of
 
 @dataclass
 class Output:
-    """It is written to `staged`, unless it is a memory layer, whose id then becomes `layer_id`.
+    """It is written to the file `staged`, to the memory layer `layer_id`, or else into `rows`.
 
     `claims` are the files that it may replace or remove. `crs` is the one that it must hold.
     """
@@ -32,10 +32,11 @@ class Output:
     claims: frozenset[Path] = frozenset()
     crs: Any = None
     layer_id: str = ""
+    rows: servers.Rows | None = None
 
     @property
     def is_written(self) -> bool:
-        return self.staged.exists() if self.staged else bool(self.layer_id)
+        return self.staged.exists() if self.staged else bool(self.layer_id or self.rows)
 
 
 class Plan(dict[str, Output]):
@@ -54,14 +55,14 @@ class Plan(dict[str, Output]):
             if (destination := destination_of(definition, values.get(definition.name()), context))
         ]
         _refuse_collisions(asked, inputs)
-        spared = {file: name for name, place in inputs.places.items() for file in _files(place)}
+        spared = {file: name for name, place in inputs.places for file in _files(place)}
         paths = [one.place.path.resolve() for one in asked if one.place.path]
         with ExitStack() as on_failure:
             on_failure.callback(self.discard)
             for destination in asked:
                 output = _planned(destination, spared, paths, context)
                 self[destination.definition.name()] = output
-                _refuse_unsaved(output.destination, inputs)
+                _refuse_edited(output.destination, inputs)
             on_failure.pop_all()
 
     def wanted(self, name: str) -> bool:
@@ -87,9 +88,7 @@ def _planned(
     if place.provider == "memory":
         return Output(destination)
     if place.path is None or destination.appends:
-        destination = servers.checked(destination, context)
-        folder = files.new_folder(Path(QgsProcessingUtils.tempFolder()))
-        return Output(destination, folder / f"{destination.definition.name()}.gpkg")
+        return Output(servers.checked(destination, context))
     path = place.path.resolve()
     destination = databases.checked(destination, path)
     is_added = destination.is_table_of_file and is_database(path)
@@ -114,20 +113,20 @@ def _refuse_collisions(asked: list[Destination], inputs: Inputs) -> None:
                 ).format(first.label, second.label, where)
             )
     for destination in asked:
-        for name, place in inputs.places.items():
+        for name, place in inputs.places:
             # A vector table never replaces a raster, whatever else the GeoPackage holds.
             is_beside = place.provider == "gdal" and destination.place.table
             if not (destination.appends or is_beside) and _overlap(destination.place, place):
                 raise files.over_input(destination.label, name, place.path or place.table)
 
 
-def _refuse_unsaved(destination: Destination, inputs: Inputs) -> None:
-    for name, place in inputs.unsaved.items():
+def _refuse_edited(destination: Destination, inputs: Inputs) -> None:
+    for name, place in inputs.edited:
         if not destination.appends and _overlap(destination.place, place):
             raise IsogalError(
                 tr(
-                    "{} would replace the layer “{}”, which has edits that are not saved. Save or "
-                    "discard them, or choose another output."
+                    "{} would replace the layer “{}”, which is being edited. Stop editing it, or "
+                    "choose another output."
                 ).format(destination.label, name)
             )
 
@@ -140,8 +139,13 @@ def _files(place: Place) -> set[Path]:
     if place.path is None:
         return set()
     found = files_of(place.path.resolve())
-    if place.provider == "gdal":  # A virtual raster is its sources too.
+    if place.provider == "gdal" or place.path.suffix.lower() == ".vrt":  # It may list others.
         with suppress(RuntimeError, AttributeError):
-            listed = gdal.OpenEx(place.uri, gdal.OF_RASTER).GetFileList() or ()
+            listed = (
+                gdal.OpenEx(
+                    place.uri if place.provider == "gdal" else str(place.path)
+                ).GetFileList()
+                or ()
+            )
             found.update(Path(name).resolve() for name in listed)
     return found

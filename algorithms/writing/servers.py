@@ -6,8 +6,7 @@ import re
 import uuid
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import replace
-from pathlib import Path
+from dataclasses import dataclass, replace
 from typing import Any
 
 from qgis import core
@@ -25,6 +24,7 @@ from qgis.PyQt import sip
 
 from ...core.errors import IsogalError
 from ...core.progress import Progress
+from ..parameters.common import TABLE
 from ..places import Place
 from ..translation import tr
 from .destinations import Destination
@@ -35,6 +35,16 @@ _name, _text = QgsSqliteUtils.quotedIdentifier, QgsSqliteUtils.quotedString
 _SQL_ERRORS = (core.QgsProviderConnectionException, core.QgsException)
 
 
+@dataclass(frozen=True)
+class Rows:
+    """They wait in memory, since a file would change their fields' types."""
+
+    fields: Any
+    geometry_type: Any
+    crs: Any
+    features: list[QgsFeature]
+
+
 def checked(destination: Destination, context: QgsProcessingContext) -> Destination:
     """With its schema settled, once a rehearsal has shown that it can be written."""
     place = destination.place
@@ -43,13 +53,15 @@ def checked(destination: Destination, context: QgsProcessingContext) -> Destinat
             provider = layer.dataProvider()
             if not provider.capabilities() & provider.Capability.AddFeatures:
                 raise _failure(place, tr("rows cannot be added to it"))
-        return replace(destination, text=_layer_text(destination))
+        return replace(destination, text=place.source) if place.path else destination
     if not place.table:
         raise IsogalError(tr("{} names no file and no table. Give one.").format(destination.label))
     if place.provider != POSTGIS:
         return destination
     uri = QgsDataSourceUri(place.uri)
     uri.setSchema(uri.schema() or _sql(place, "SELECT current_schema()::text")[0][0])
+    has_shapes = destination.definition.dataType() != TABLE
+    uri.setGeometryColumn((uri.geometryColumn() or "geom") if has_shapes else "")
     place = replace(place, uri=uri.uri(False))
     rehearsal = f"{_drop(place)} CREATE TABLE {_qualified(place)} (g geometry);"
     _atomically(place, f"{rehearsal} RAISE 'undo'; EXCEPTION WHEN raise_exception THEN")
@@ -84,13 +96,17 @@ class Update:
         self._passing: dict[Place, Place] = {}
 
     def copy_in(
-        self, staged: Path, place: Place, context: Any, undo: ExitStack, progress: Progress
+        self, rows: Rows, place: Place, context: Any, undo: ExitStack, progress: Progress
     ) -> None:
         uri, name = QgsDataSourceUri(place.uri), f"isogal_{uuid.uuid4().hex[:12]}"
         uri.setDataSource(uri.schema(), name, uri.geometryColumn(), "", uri.keyColumn())
         passing = self._passing[place] = replace(place, uri=uri.uri(False), table=name)
         undo.callback(_remove, passing)
-        export(staged, replace(passing, table=place.table), context, progress)
+        export(rows, replace(passing, table=place.table), progress)
+        with _opened(passing, context) as table:
+            if rows.crs.isValid() and not table.crs().isValid():
+                doubt = tr("The server does not know the CRS of {}, so the table has none.")
+                progress.warn(doubt.format(place.table))
 
     def swap(self) -> None:
         statements = [
@@ -100,41 +116,37 @@ class Update:
         _atomically(next(iter(self._passing)), " ".join(statements))
 
 
-def export(staged: Path, place: Place, context: QgsProcessingContext, progress: Progress) -> None:
-    with _opened(Place("ogr", str(staged)), context) as rows:
-        fields = rows.fields()
-        fields.remove(0)  # the staged GeoPackage's own key
-        exporter = QgsVectorLayerExporter(
-            place.uri, place.provider, fields, rows.wkbType(), rows.crs(), True
-        )
-        try:
-            for row in () if exporter.errorMessage() else rows.getFeatures():
-                progress.check()
-                row.deleteAttribute(0)
-                if not exporter.addFeature(row):
-                    break
-            if exporter.errorMessage() or not exporter.flushBuffer():
-                raise _failure(place, exporter.errorMessage())
-        finally:
-            sip.delete(exporter)
+def export(rows: Rows, place: Place, progress: Progress) -> None:
+    exporter = QgsVectorLayerExporter(
+        place.uri, place.provider, rows.fields, rows.geometry_type, rows.crs, True
+    )
+    try:
+        for row in () if exporter.errorMessage() else rows.features:
+            progress.check()
+            if not exporter.addFeature(row):
+                break
+        if exporter.errorMessage() or not exporter.flushBuffer():
+            raise _failure(place, exporter.errorMessage())
+    finally:
+        sip.delete(exporter)
 
 
 def append(
-    staged: Path, destination: Destination, context: QgsProcessingContext, undo: ExitStack
+    rows: Rows, destination: Destination, context: QgsProcessingContext, undo: ExitStack
 ) -> None:
     place = destination.place
-    with _opened(Place("ogr", str(staged)), context) as rows, _opened(place, context) as layer:
+    with _opened(place, context) as layer:
         mapping = destination.request.remappingDefinition()
-        mapping.setSourceCrs(rows.crs())
+        mapping.setSourceCrs(rows.crs)
         mapping.setDestinationCrs(layer.crs())
         mapping.setDestinationWkbType(layer.wkbType())
         mapping.setDestinationFields(layer.fields())
         remapper = QgsRemappingProxyFeatureSink(mapping, layer.dataProvider())
         expressions = core.QgsExpressionContext(context.expressionContext())
-        expressions.setFields(rows.fields())
+        expressions.setFields(rows.fields)
         remapper.setExpressionContext(expressions)
         remapper.setTransformContext(context.transformContext())
-        new = [one for row in rows.getFeatures() for one in remapper.remapFeature(row)]
+        new = [one for row in rows.features for one in remapper.remapFeature(row)]
         is_added, added = layer.dataProvider().addFeatures(new)
         if not is_added:
             raise _failure(place, layer.dataProvider().lastError())
@@ -146,19 +158,11 @@ def _delete(place: Place, rows: list[QgsFeature], context: QgsProcessingContext)
         layer.dataProvider().deleteFeatures([row.id() for row in rows])
 
 
-def _layer_text(destination: Destination) -> str:
-    place = destination.place
-    if place.path is None:
-        return destination.text
-    return f"{place.path}|layername={place.table}" if place.table else str(place.path)
-
-
 @contextmanager
 def _opened(place: Place, context: QgsProcessingContext) -> Iterator[QgsVectorLayer]:
     options = QgsVectorLayer.LayerOptions(context.transformContext(), False)
     options.skipCrsValidation = True
-    uri = f"{place.path}|layername={place.table}" if place.path and place.table else place.uri
-    layer = QgsVectorLayer(uri, "", place.provider, options)
+    layer = QgsVectorLayer(place.source, "", place.provider, options)
     try:
         if not layer.isValid():
             raise _failure(place, tr("it cannot be opened"))

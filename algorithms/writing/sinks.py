@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import json
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -27,9 +29,11 @@ from ...core.progress import Progress
 from ..formats import GEOPACKAGE, SQLITE, Format
 from ..gdal_errors import gdal_checked
 from ..job import Job
+from ..reading.values import is_null
 from ..translation import tr
 from .destinations import Destination
-from .fields import free_names
+from .fields import column_field, free_names
+from .servers import Rows
 
 Row = tuple["QgsGeometry | None", list[Any]]
 
@@ -38,6 +42,7 @@ _BATCH_VERTICES = 500_000
 _SHAPEFILE_NAME_BYTES = 10
 _FORMULA = re.compile(r"\s*(?:[=+@-]|of:=)|[\t\r]")
 _NUMBER = re.compile(r"\s*[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?\s*")
+_JSON = ("json", "jsonb", "hstore", "map")
 _SPREADSHEETS = ("CSV", "ODS")
 _RESERVED = {"CSV": ["WKT"], "SQLite": ["ogc_fid"]}
 _IN_ANY_ENCODING = ("CSV", "ESRI Shapefile", "DBF file", "MapInfo File", "MapInfo MIF")
@@ -65,15 +70,42 @@ def write_rows(
 ) -> None:
     output = job.outputs[name]
     destination, output.crs = output.destination, schema.crs
+    if destination.place.provider != "memory":
+        schema, rows = _with_json_as_text(schema, rows)
     if output.staged is not None:
         _write_file(job, destination, output.staged, schema, rows, count, progress)
         return
     fields = _fields(schema, "", progress)
+    if destination.place.provider != "memory":
+        features = [row for batch in _batches(rows, fields, count, progress) for row in batch]
+        output.rows = Rows(fields, schema.geometry_type, schema.crs, features)
+        return
     # Without the dialog's request, QGIS does not load the layer of a run that later fails.
     sink, output.layer_id = job.algorithm.parameterAsSink(
         {name: destination.text}, name, job.context, fields, schema.geometry_type, schema.crs
     )
     _add(sink, _batches(rows, fields, count, progress), destination.label)
+
+
+def _with_json_as_text(schema: Schema, rows: Iterable[Row]) -> tuple[Schema, Iterable[Row]]:
+    """QGIS's writers refuse such a field, or leave it NULL."""
+    is_json = [field.typeName().lower() in _JSON for field in schema.copied]
+    if not any(is_json):
+        return schema, rows
+
+    def converted(values: list[Any]) -> list[Any]:
+        return [
+            json.dumps(value, ensure_ascii=False, default=str)
+            if flag and not is_null(value)
+            else value
+            for value, flag in zip_longest(values, is_json)
+        ]
+
+    copied = [
+        column_field(field.name(), [""]) if flag else field
+        for field, flag in zip(schema.copied, is_json)
+    ]
+    return replace(schema, copied=copied), ((shape, converted(values)) for shape, values in rows)
 
 
 def _write_file(
@@ -90,8 +122,7 @@ def _write_file(
     options = QgsVectorFileWriter.SaveVectorOptions()
     options.driverName, options.fileEncoding = kind.driver, "UTF-8"
     options.layerName = destination.place.table if destination.is_table_of_file else path.stem
-    keeps_key = schema.keeps_key and destination.format == GEOPACKAGE
-    options.layerOptions = _layer_options(kind, fields, schema.has_geometry, keeps_key)
+    options.layerOptions = _layer_options(kind, fields, schema)
     if kind.driver in _SPREADSHEETS:
         rows = ((geometry, [*map(_inert, values)]) for geometry, values in rows)
     # "System" is the dialog's default, and no choice: on Windows it would lose most letters.
@@ -110,21 +141,19 @@ def _write_file(
         finally:
             # Only its destructor closes the file, and a traceback would keep it alive.
             sip.delete(writer)
-    if not path.exists():  # QGIS adds the driver's usual extension to a rarer one.
-        for misnamed in path.parent.iterdir():
-            misnamed.replace(path)
+    if len(made := [*path.parent.iterdir()]) == 1:
+        made[0].replace(path)  # QGIS adds the driver's usual extension to a rarer one.
     if not path.exists() or (kind.driver in _COUNTABLE and written and _count(path) != written):
         raise _unwritten(label, tr("the file is incomplete"))
 
 
-def _layer_options(
-    kind: Format, fields: QgsFields, has_geometry: bool, keeps_key: bool
-) -> list[str]:
+def _layer_options(kind: Format, fields: QgsFields, schema: Schema) -> list[str]:
     if kind in (GEOPACKAGE, SQLITE):
         usual = ["fid", "geom"] if kind == GEOPACKAGE else ["ogc_fid", "GEOMETRY"]
         key, geometry = free_names(usual, fields.names())
-        return [*kind.options, f"FID={'fid' if keeps_key else key}", f"GEOMETRY_NAME={geometry}"]
-    return [*kind.options, *["GEOMETRY=AS_WKT"] * (kind.driver == "CSV" and has_geometry)]
+        key = "fid" if schema.keeps_key and kind == GEOPACKAGE else key
+        return [*kind.options, f"FID={key}", f"GEOMETRY_NAME={geometry}"]
+    return [*kind.options, *["GEOMETRY=AS_WKT"] * (kind.driver == "CSV" and schema.has_geometry)]
 
 
 def _fields(schema: Schema, driver: str, progress: Progress) -> QgsFields:

@@ -12,6 +12,7 @@ from ...core.errors import IsogalError
 from ...core.progress import Progress
 from ..formats import ALWAYS_IN_DEGREES
 from ..gdal_errors import gdal_checked
+from ..parameters.common import TABLE
 from ..translation import tr
 from .plan import Output
 
@@ -20,9 +21,17 @@ _SAME_RADIANS = 1e-7  # under a metre
 
 def check_crs(output: Output, progress: Progress) -> None:
     kind, label = output.destination.format, output.destination.label
-    if output.staged is None or output.crs is None or not output.crs.isValid():
+    if output.staged is None or output.crs is None or kind is None:
         return
-    if kind and kind.driver in ALWAYS_IN_DEGREES:
+    if not output.crs.isValid():
+        if (
+            kind.driver in ("GeoJSON", *ALWAYS_IN_DEGREES)
+            and output.destination.definition.dataType() != TABLE
+        ):
+            doubt = tr("{} has no CRS, and programs will take a {} file to be in WGS 84 degrees.")
+            progress.warn(doubt.format(label, output.staged.suffix))
+        return
+    if kind.driver in ALWAYS_IN_DEGREES:
         return
     agrees = False
     with suppress(IsogalError), gdal_checked("", ""):
@@ -34,7 +43,7 @@ def check_crs(output: Output, progress: Progress) -> None:
     if agrees:
         return
     name = output.crs.authid() or output.crs.description() or tr("a custom one")
-    if kind is None or kind.keeps_any_crs:
+    if kind.keeps_any_crs:
         fault = tr("{} was written without its CRS, {}, so nothing was replaced. Run again.")
         raise IsogalError(fault.format(label, name))
     doubt = tr("A {} file does not record the CRS of {}, which is {}. State it with the file.")

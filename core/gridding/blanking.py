@@ -9,7 +9,7 @@ from ..arrays import Floats, Mask
 
 _BLOCK = 8
 _PROBES = 8  # along the side of a square
-GAP_RATIO = 1.5  # A gap is left open if some of it is this many maximum distances from a station.
+_GAP_RATIO = 1.5  # A gap is left open if some of it is this many maximum distances out.
 
 
 def within_reach(tree: cKDTree, centres: Floats, reach: Floats) -> Mask:
@@ -34,6 +34,18 @@ def within_reach(tree: cKDTree, centres: Floats, reach: Floats) -> Mask:
     return near
 
 
+def covered(
+    tree: cKDTree, gaps: cKDTree | None, centres: Floats, reach: Floats, usual: float
+) -> Mask:
+    """The cells `within_reach`, and given the tree of `gap_centres`, those in small gaps too."""
+    near = within_reach(tree, centres, reach)
+    if gaps is None or near.all():
+        return near
+    distance = np.full(near.shape, usual)
+    is_open = within_reach(gaps, centres, (_GAP_RATIO - 1) * distance)
+    return near | (within_reach(tree, centres, 1.1 * _GAP_RATIO * distance) & ~is_open)
+
+
 def _per_block(reduction: np.ufunc, centres: Floats) -> Floats:
     for _ in ("rows", "columns"):
         extreme = centres[:, ::_BLOCK].copy()
@@ -45,12 +57,13 @@ def _per_block(reduction: np.ufunc, centres: Floats) -> Floats:
     return centres
 
 
-def gap_centres(tree: cKDTree, radius: float) -> Floats:
+def gap_centres(tree: cKDTree, max_distance: float) -> cKDTree:
     """The path of a disc's centre as it rolls around the stations, outside them and in their gaps.
 
     Blanking only the ground that such a disc can reach leaves no pinholes. A gap that takes the
     disc with less than a fifteenth of its radius to spare may be missed.
     """
+    radius = _GAP_RATIO * max_distance
     side = radius / np.sqrt(2)  # So a square that holds a station holds no centre.
     corner = tree.mins - 3 * side
     column, row = ((tree.data - corner) // side).astype(np.int64).T
@@ -67,4 +80,4 @@ def gap_centres(tree: cKDTree, radius: float) -> Floats:
     distance, nearest = tree.query(probes, distance_upper_bound=1.2 * radius)
     beyond = np.isfinite(distance) & (distance > radius)
     stations = tree.data[nearest[beyond]]
-    return stations + (probes[beyond] - stations) * (radius / distance[beyond, None])
+    return cKDTree(stations + (probes[beyond] - stations) * (radius / distance[beyond, None]))

@@ -12,7 +12,7 @@ from scipy.spatial import cKDTree
 from ..arrays import Floats, Indices, Mask
 from ..ground import GroundFrame
 from ..stations import Points
-from .blanking import GAP_RATIO, within_reach
+from .blanking import covered
 from .lattice import transformed_centres
 from .spec import GridSpec
 
@@ -64,7 +64,8 @@ class CellFinder:
 
         keep(np.isfinite(centres[0]), OFF_THE_MAP)
         if self.max_distance:
-            keep(self._near(centres), TOO_FAR)
+            reach = self.max_distance * self.frame.scale(*centres)
+            keep(covered(self.tree, self.gaps, centres, reach, self.max_distance), TOO_FAR)
         if self.inside is not None and live.any():
             keep(self.inside(tile), MASKED)
         height = None
@@ -86,15 +87,6 @@ class CellFinder:
         near = np.isfinite(self.tree.query(probes, distance_upper_bound=bound)[0])
         work = np.array([tile.cells for tile in tiles]) * (0.05 + near.mean(axis=1))
         return work / work.sum()
-
-    def _near(self, centres: Floats) -> Mask:
-        reach = self.max_distance * self.frame.scale(*centres)
-        near = within_reach(self.tree, centres, reach)
-        if self.gaps is None or near.all():
-            return near
-        distance = np.full(near.shape, self.max_distance)
-        is_open = within_reach(self.gaps, centres, (GAP_RATIO - 1) * distance)
-        return near | (within_reach(self.tree, centres, 1.1 * GAP_RATIO * distance) & ~is_open)
 
     def _centres(self, tile: GridSpec) -> Floats:
         if self.frame.plane is None:

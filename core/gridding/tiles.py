@@ -19,7 +19,7 @@ from ..parallel import ordered_map
 from ..progress import SILENT, Progress
 from ..stations import Points
 from ..surface import Predictor, Surface
-from .blanking import GAP_RATIO, gap_centres
+from .blanking import gap_centres
 from .cells import MASKED, NO_ESTIMATE, NO_HEIGHT, OFF_THE_MAP, TOO_FAR, CellFinder, Heights, Inside
 from .spec import TILE_SIZE, GridSpec
 
@@ -95,9 +95,7 @@ def grid_tiles(
     tree = cKDTree(stations.points.xy, balanced_tree=False, compact_nodes=False)
     frame = frame or GroundFrame.metres()
     per_task = surface.model.points_per_task
-    gaps = None
-    if fill_gaps and max_distance:
-        gaps = cKDTree(gap_centres(tree, GAP_RATIO * max_distance))
+    gaps = gap_centres(tree, max_distance) if fill_gaps and max_distance else None
     finder = CellFinder(tree, frame, max_distance, inside, heights, per_task, gaps)
     windows = spec.tiles(tile_size)
     done = np.cumsum(finder.costs([spec.window(*window) for window in windows]))

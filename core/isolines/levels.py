@@ -142,7 +142,8 @@ def _derived_interval(
     elif supported <= interval:
         progress.note(f"{chosen} The finest that the errors support is {supported:g}.")
     else:
-        progress.note(
+        log = progress.warn if 2 * supported > highest - lowest else progress.note
+        log(
             f"{chosen} The finest that the errors support is {supported:g}, so many lines are "
             "dashed as uncertain."
         )

@@ -48,4 +48,4 @@ def _blanking(findings: Findings) -> str:
     is_derived = grid is None or "MAX_DISTANCE" in findings.provenance.derived
     how = ", derived from the gaps between stations" * is_derived
     size = f"{metres:,.10g} m" if grid else distance(metres)
-    return f"{size}{how}. Ground farther than that from every station is blank."
+    return f"{size}{how}. Ground farther than that from every station is blank, but for small gaps."

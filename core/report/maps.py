@@ -30,19 +30,22 @@ _LEAST_RATIO_DRAWN = 1.1
 
 def anomaly_maps(findings: Findings) -> Content:
     overview, unit = findings.overview, findings.provenance.unit
-    values = Ramp.spanning(overview.value, VIRIDIS, f"Anomaly ({unit})")
-    if min(-values.low, values.high) > 0.1 * (values.high - values.low):
-        values = values.about_zero()
-    errors = Ramp.spanning(overview.std_error, YELLOW_BROWN, f"Standard error ({unit})")
+    values, errors = overview.ramps or (
+        Ramp.equalised(overview.value, ""),
+        Ramp.rounded(overview.std_error, YELLOW_BROWN, ""),
+    )
+    values = replace(values, label=f"Anomaly ({unit})")
+    errors = replace(errors, label=f"Standard error ({unit})")
+    relief = replace(_image(findings, overview.value, values), is_shaded=True)
     places = findings.validation.surface.places.stations
-    error_marks: list[Mark] = [_image(findings, overview.std_error, replace(errors, low=0.0))]
+    error_marks: list[Mark] = [_image(findings, overview.std_error, errors)]
     if len(places) <= _MOST_STATIONS_SHOWN:
         east, north = findings.view.place(places.easting, places.northing)
         error_marks.append(Dots(east, north, "Stations", BLACK, dot_size(len(places)) / 2, 0.7))
     error_marks += _rings(findings, MOST_SUSPECTS)
     meaning = "The RMS difference to expect between the map and the true anomaly."
     return (
-        _map(findings, "Anomaly", [_image(findings, overview.value, values)], overview.origin),
+        _map(findings, "Anomaly", [relief], overview.origin),
         _map(findings, "Standard error", error_marks, meaning),
     )
 

@@ -10,7 +10,9 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import Floats
+from ..gridding.blanking import covered, gap_centres
 from ..progress import SILENT, Progress
+from ..report.colours import Ramp
 from ..spacing import station_spacing, stray_stations
 from ..stations import Points, Region, Stations
 from ..surface import Surface
@@ -28,6 +30,7 @@ class Overview:
     std_error: Floats
     origin: str  # how it was made, as a sentence
     blanking: float | None = None  # metres from a station, where it was blanked for itself
+    ramps: tuple[Ramp, Ramp] | None = None  # the grids' own, of values and of errors
 
     @classmethod
     def sampled(
@@ -61,12 +64,15 @@ def overview_of(surface: Surface, progress: Progress = SILENT) -> Overview:
     reach = station_spacing(places.points, spacing).blanking_distance if len(places) > 1 else 1.0
     west, south, east, north = bounds = places.points.take(~stray_stations(places.points)).region
     span = bounds.span or 1.0
-    margin = max(min(reach / 2, span / 30), span / 100)
     reach = max(reach, span / _CELLS_ACROSS)
+    margin = min(reach, span / 2) + span / 100
     tree = cKDTree(places.points.xy, balanced_tree=False)
 
     def read(cells: Points) -> tuple[Floats, Floats]:
-        near = np.isfinite(tree.query(cells.xy, distance_upper_bound=reach)[0])
+        row = np.stack([cells.easting, cells.northing])[:, None]
+        near = covered(tree, gap_centres(tree, reach), row, np.full((1, len(cells)), reach), reach)[
+            0
+        ]
         found = surface.predict(_with_heights(cells.take(near), places, tree), estimating)
         value, std_error = np.full((2, len(cells)), np.nan)
         value[near], std_error[near] = found.value, found.std_error

@@ -47,25 +47,16 @@ def test_a_listed_level_may_reach_halfway_to_its_nearer_neighbour():
     assert levels.reach_limit == pytest.approx([0.5, 0.5, 4.5], rel=1e-5)
 
 
-def test_a_blank_interval_follows_the_errors():
-    assert chosen(LevelChoice(), -30, 40, 1.0)[0].interval == 5
-
-
-@pytest.mark.parametrize("error", [0.0, 1e-6])
-def test_tiny_errors_still_give_a_legible_map(error):
-    assert chosen(LevelChoice(), -30, 40, error)[0].interval == 2
-
-
-def test_errors_that_support_one_line_give_a_map_of_several():
-    levels, warnings = chosen(LevelChoice(), -43, 49, 12.0)
-    assert levels.interval == 10
-    assert "no interval finer than 50" in warnings[0]
+@pytest.mark.parametrize("error", [0.0, 1e-6, 1.0, 12.0])
+@pytest.mark.parametrize(("span", "interval"), [((-30, -1), 2), ((-190, 78), 10), ((0, 0.6), 0.05)])
+def test_a_blank_interval_gives_a_legible_map_whatever_the_errors(error, span, interval):
+    assert chosen(LevelChoice(), *span, error)[0].interval == interval
 
 
 def test_errors_that_support_no_line_give_lines_and_a_warning():
     levels, warnings = chosen(LevelChoice(), 11, 19, 20.0)
     assert len(levels) >= 2
-    assert "no interval finer than 100" in warnings[0]
+    assert "The finest that the errors support is 100" in warnings[0]
 
 
 def test_levels_beyond_the_values_are_named():

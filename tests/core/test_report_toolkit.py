@@ -82,7 +82,8 @@ def test_a_raster_becomes_a_valid_png():
     )
     assert struct.unpack(">II", image[16:24]) == (3, 2)
     rows = zlib.decompress(image[image.index(b"IDAT") + 4 :])
-    assert list(rows) == [0, 0, 32, 63, 0, 64, 0, 63]
+    steps = colours.RAMP_STEPS
+    assert list(rows) == [0, 0, steps // 2, steps - 1, 0, steps, 0, steps - 1]
     assert bytes.fromhex("440154") in image
 
 

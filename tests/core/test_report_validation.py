@@ -237,7 +237,8 @@ def test_the_maps_show_the_field_north_up(findings):
     rows, columns = findings.overview.value.shape
     x, y = np.meshgrid(np.linspace(west, east, columns), np.linspace(north, south, rows))
     truth = 5 * np.sin(x / 3000) * np.cos(y / 4000)
-    assert np.nanmedian(abs(findings.overview.value - truth)) < 0.3
+    among_stations = (abs(x - 10_000) < 10_000) & (abs(y - 10_000) < 10_000)
+    assert np.median(abs(findings.overview.value - truth)[among_stations]) < 0.3
 
 
 def test_it_names_its_folds_and_sets_published_beside_calibrated(page):

@@ -47,6 +47,7 @@ def kept_results(tmp_path_factory, monkeypatch):
 
 @pytest.fixture
 def project():
+    qgis_core.QgsProject.instance().clear()
     yield qgis_core.QgsProject.instance()
     qgis_core.QgsProject.instance().clear()
 

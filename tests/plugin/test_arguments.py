@@ -53,4 +53,4 @@ def test_what_cannot_be_read_is_refused_by_name(name, value):
 def test_a_misspelt_parameter_is_pointed_out():
     log = Log()
     mapped(log, NEIGHBORS=4)
-    assert log.warnings == ["Ignored, since this algorithm has no such parameter: NEIGHBORS."]
+    assert log.warnings[0] == "Ignored, since this algorithm has no such parameter: NEIGHBORS."

@@ -202,11 +202,12 @@ def test_contouring_the_error_raster_by_mistake_is_pointed_out():
         assert "the raster's stored quantiles" in log.text
 
 
-def test_a_blank_interval_is_one_that_the_errors_support(plane):
+def test_a_blank_interval_is_legible_and_the_supported_one_is_logged(plane):
     log = Log()
     lines = run("contours", log, INPUT=plane, DEFAULT_ERROR=0.1, **BOTH)["OUTPUT"]
-    assert np.diff(column(lines, "level")) == pytest.approx(0.5)
-    assert "Contours every 0.5: 100% of their length is reliable" in log.text
+    assert np.diff(column(lines, "level")) == pytest.approx(0.1)
+    assert "The finest that the errors support is 0.5" in log.text
+    assert not any(values(lines, "reliable"))
 
 
 @pytest.mark.parametrize("levels", ["-1, 0.5", "0,5; -1", "-1 0,5", "-1,0.5,-1", [0.5, -1]])

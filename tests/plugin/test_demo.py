@@ -17,7 +17,8 @@ def test_the_demo_leaves_a_picture_and_a_project_that_can_be_moved(tmp_path, pro
     assert len({picture.pixel(x, middle) for x in range(picture.width())}) > 100
 
     assert project.read(str(folder / "demo.qgz"))
-    assert [layer.isValid() for layer in project.mapLayers().values()] == [True] * 10
+    assert {layer.isValid() for layer in project.mapLayers().values()} == {True}
+    assert {"Anomaly", "Contours"} <= {layer.name() for layer in project.mapLayers().values()}
     assert len(project.layoutManager().layouts()) == 1
     assert "synthetic" in project.title()
     assert (folder / "report.html").exists()

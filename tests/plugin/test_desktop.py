@@ -57,6 +57,12 @@ def session():
     inputs = opened("contours")[1]
     seen["contoured"] = project.mapLayer(inputs["INPUT"].parameterValue()).name()
     seen["its errors"] = project.mapLayer(inputs["ERROR"].parameterValue()).name()
+    dialog, inputs = opened("mapsheet")
+    offered = (inputs[key].parameterValue() for key in ("ERROR", "CONTOURS", "ZONES", "STATIONS"))
+    seen["on the sheet"] = [project.mapLayer(one).name() for one in offered]
+    inputs["DPI"].setParameterValue(50, processing.tools.dataobjects.createContext())
+    press_run(dialog)
+    seen["layouts"] = [layout.name() for layout in project.layoutManager().layouts()]
     inputs = opened("validate")[1]
     stations = project.mapLayersByName("Synthetic stations")[0]
     inputs["INPUT"].setParameterValue(stations, processing.tools.dataobjects.createContext())
@@ -108,8 +114,8 @@ def seen(tmp_path_factory):
 
 
 def test_the_sample_survey_is_mapped_without_choosing_a_layer_or_a_field(seen):
-    ours = ["Residuals", "Contours", "Error zones", "Anomaly", "Standard error"]
-    assert [name for name in seen["layers"] if name in ours] == ours
+    ours = ["Residuals", "Contours", "Error zones", "Shaded relief", "Anomaly", "Standard error"]
+    assert [name for name in seen["layers"] if name in ours][:6] == ours
 
 
 def test_fields_are_offered_by_their_usual_names(seen):
@@ -128,3 +134,13 @@ def test_a_field_named_like_an_error_is_offered_and_can_be_cleared(seen):
 
 def test_the_models_advanced_inputs_start_blank(seen):
     assert not any(seen["model"])
+
+
+def test_the_sheet_is_offered_the_maps_layers_and_joins_the_project(seen):
+    assert seen["on the sheet"] == [
+        "Standard error",
+        "Contours",
+        "Error zones",
+        "Synthetic stations",
+    ]
+    assert seen["layouts"] == ["Gravity anomaly: anomaly"]

@@ -50,6 +50,12 @@ def test_the_dialog_refuses_with_the_cure(name, value):
     assert not accepted and ".gpkg" in reason
 
 
+@pytest.mark.parametrize("name", ["A.TAB", "A.MIF", "A.DBF", "(a).gpkg", "gpkg_a.gpkg", "a.json"])
+def test_unusual_names(tmp_path, name):
+    predict(tmp_path / name)
+    assert len(column(predict(tmp_path / name, survey(7)), "estimate")) == 7
+
+
 def test_a_number_is_no_extension(tmp_path):
     name = tmp_path / "bouguer_2.67"
     assert dialog_accepts("grid", "OUTPUT", str(name))[0]
@@ -116,7 +122,9 @@ def test_files_without_an_exact_crs_arrive_with_one(project, tmp_path):
     parameters = {"INPUT": stations, **QUICK, **outputs}
     processing.runAndLoadResults("isogal:anomalymap", parameters, log)
     assert sum("does not record the CRS" in text for text in log.warnings) == 2
-    assert [layer.crs().authid() for layer in project.mapLayers().values()] == ["EPSG:2226"] * 2
+    assert [layer.crs().authid() for layer in project.mapLayers().values()] == ["EPSG:2226"] * 3
+    run("anomalymap", **parameters)
+    assert [layer.crs().authid() for layer in project.mapLayers().values()] == ["EPSG:2226"] * 3
 
 
 def test_dxf_contours_lie_at_their_level(tmp_path):
@@ -215,3 +223,10 @@ def test_a_microgravity_survey_of_absolute_values(tmp_path):
     )
     assert len(np.unique(cells[np.isfinite(cells)])) > 100
     assert np.nanmax(cells) - np.nanmin(cells) == pytest.approx(np.ptp(read), rel=0.2)
+
+
+def test_points_without_a_crs_are_not_passed_off_as_degrees(tmp_path):
+    x, y, g = scattered(40)
+    stations, log = points(x, y, "", g=g), Log()
+    predict(tmp_path / "a.geojson", stations, log, stations)
+    assert "to be in WGS 84 degrees" in log.warnings[-1]

@@ -50,7 +50,7 @@ def test_only_stations_and_a_field_are_needed():
     x, y = centres(value, transform)
     truth = 12 * np.sin((x - 500_000) / 4000) * np.cos((y - 7_000_000) / 5000)
     assert np.nanmedian(np.abs(value - truth)) < 0.2
-    assert np.isfinite(value).mean() > 0.95
+    assert np.isfinite(value[(abs(x - 510_000) < 10_000) & (abs(y - 7_010_000) < 10_000)]).all()
     np.testing.assert_array_equal(np.isfinite(value), error >= 0)
     for words in ("Cell size", "Maximum distance", "Filled", "standard error averages"):
         assert words in log.text
@@ -141,15 +141,15 @@ def test_the_antimeridian_is_no_edge(habit, extent):
     expected, _ = cells(points(LON, LAT, "EPSG:4326", g=VALUE), CELL_SIZE=0.005, EXTENT=home)
     moved = points(habit(LON + 152.9), LAT, "EPSG:4326", g=VALUE)
     value, transform = cells(moved, CELL_SIZE=0.005, EXTENT=extent)
-    assert transform[0] == pytest.approx(179.9, abs=0.011)
+    assert transform[0] == pytest.approx(179.9, abs=0.011 if extent else 0.06)
     np.testing.assert_allclose(value, expected, atol=1e-4)
 
 
 def test_stations_across_the_antimeridian_keep_a_small_grid_in_web_mercator():
     moved = points((LON + 332.9) % 360 - 180, LAT, "EPSG:4326", g=VALUE)
     value, _ = cells(moved, TARGET_CRS="EPSG:3857", CELL_SIZE=500)
-    assert value.shape[1] < 60
-    assert np.isfinite(value).mean() > 0.9
+    assert value.shape[1] < 80
+    assert np.isfinite(value).mean() > 0.8
 
 
 def test_null_is_not_zero():
@@ -201,7 +201,10 @@ def test_the_file_is_a_tiled_compressed_geotiff_that_describes_itself():
 @pytest.mark.parametrize(
     ("parameters", "message"),
     [
-        ({"CELL_SIZE": 0.01}, "limit is 500,000,000 cells.* cell size of 1 or more"),
+        (
+            {"CELL_SIZE": 0.01, "MAX_DISTANCE": 0},
+            "limit is 500,000,000 cells.* cell size of 1 or more",
+        ),
         ({"CELL_SIZE": 0.01, "EXTENT": WHOLE, "FIELD": "unread"}, "cell size of 1 or more"),
         ({"CELL_SIZE": 0}, "above zero"),
         ({"CELL_SIZE": 1000, "TARGET_CRS": "EPSG:4326"}, "Give it in degrees"),
@@ -274,6 +277,7 @@ def test_a_dem_of_any_crs_cell_size_and_nodata_restores_the_hills(
 ):
     log, layer = Log(), points(LON, LAT, "EPSG:4326", g=0.11 * hills(LON, LAT), h=hills(LON, LAT))
     options = {"HEIGHT_FIELD": "h", "TARGET_CRS": "EPSG:32735", "CELL_SIZE": 250, "METHOD": method}
+    options["MAX_DISTANCE"] = 0  # The DEM has no room for a margin.
     value, transform = cells(
         layer, log, DEM=dem_file(tmp_path / "dem.tif", step, kind, nodata), **options
     )

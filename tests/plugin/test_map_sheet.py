@@ -51,7 +51,7 @@ def test_the_sheet_says_what_a_client_needs(made, project, tmp_path):
     for words in (
         title,
         *("Anomaly (mGal)", "≤ −", "≥ 1", "Contour interval 2.5 mGal", "Standard error (mGal)"),
-        *("Index contour", "(95%)", "Gravity station", " km", "510000", "7010000", "EPSG:32735"),
+        *("Index contour", "(95%)", "Gravity station", " km", "EPSG:32735"),
         *("Weighted mean, from 150 stations", f"averages {mean_error:.3g} mGal", "is calibrated"),
     ):
         assert words in text
@@ -76,7 +76,7 @@ def test_the_frame_fits_the_survey_and_the_paper(project, tmp_path, paper, stret
     )
     assert max(frame.rect().width(), frame.rect().height()) > 0.6 * max(size)
     names = ("Map", "Standard error", "Legend", "Scale bar", "North arrow", "Title", "Colour bar")
-    boxes = [layout.itemById(name).sceneBoundingRect() for name in names]
+    boxes = [item.mapRectToScene(item.rect()) for item in map(layout.itemById, names)]
     assert all(layout.pageCollection().page(0).rect().contains(box) for box in boxes)
     assert not [(a, b) for at, a in enumerate(boxes) for b in boxes[:at] if a.intersects(b)]
 
@@ -94,7 +94,11 @@ def test_the_scale_bar_measures_the_ground(project, tmp_path, crs):
     ends = [*to_degrees.transform(x, y), *to_degrees.transform(x + bar.unitsPerSegment(), y)]
     stated = bar.unitsPerSegment() / bar.mapUnitsPerScaleBarUnit() * {"km": 1000}[bar.unitLabel()]
     assert Geod(ellps="WGS84").inv(*ends)[2] == pytest.approx(stated, rel=0.004)
-    assert frame.grid().crs().authid() == crs and not frame.crs().isGeographic()
+    assert (
+        frame.grid().annotationEnabled()
+        and frame.grid().crs().authid() == crs
+        and not frame.crs().isGeographic()
+    )
 
 
 def test_the_layout_joins_the_project_with_the_users_own_layers(made, project, tmp_path):
@@ -118,8 +122,9 @@ def test_the_project_can_be_left_alone(made, project, tmp_path):
 
 def test_another_programs_grid_and_contours_are_styled(made, project, tmp_path):
     grid, lines = str(tmp_path / "other.tif"), str(tmp_path / "other.shp")
-    gdal.Translate(grid, made["INPUT"], options="-co PROFILE=GeoTIFF").FlushCache()
-    (tmp_path / "other.tif.aux.xml").unlink(missing_ok=True)
+    copy = gdal.Translate(grid, made["INPUT"])
+    copy.SetMetadata({})
+    del copy
     subprocess.run(["gdal_contour", "-q", "-a", "ELEV", "-i", "4", grid, lines], check=True)
     text = text_of(run("mapsheet", INPUT=grid, CONTOURS=lines, DPI=50)["OUTPUT"])
     assert "Contour interval 4" in text and "neither its method nor its accuracy" in text

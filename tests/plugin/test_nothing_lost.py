@@ -2,11 +2,14 @@
 
 import os
 import re
+import shutil
 import sqlite3
+import sys
 from contextlib import closing
 from pathlib import Path
 
 import pytest
+from checkout import output_of
 from osgeo import gdal, ogr
 from output_support import (
     QUICK,
@@ -21,7 +24,7 @@ from output_support import (
     tables,
     when_working,
 )
-from qgis.core import QgsProcessingException, QgsRasterLayer, QgsVectorFileWriter
+from qgis.core import QgsProcessingException, QgsRasterLayer, QgsVectorFileWriter, QgsVectorLayer
 from qgis_support import Log, opened, raster, run, saved, survey, values
 
 TABLE = "lon lat g\n27.1 -26.0 3.5\n27.2 -26.1 4.5\n27.3 -26.0 1.5\n"
@@ -127,6 +130,63 @@ def test_when_the_second_table_fails_the_first_is_as_it_was(tmp_path, second_fil
         quick_map(60, **outputs)
     assert [tables(first), tables(second), values(f"{first}|layername=c", "pos_err_m")] == before
     assert not sql(first, "SELECT name FROM sqlite_master WHERE name LIKE '%isogal%'")
+
+
+def test_qgis_keeps_its_lock_on_a_geopackage_that_a_run_reads_and_adds_to(tmp_path):
+    """Without it, any other program that opens the file deletes the log of QGIS's edits."""
+    path = tmp_path / "project.gpkg"
+    layer = opened(saved(survey(40), path, "stations"))
+    assert layer.startEditing()
+    predict(table(path, "out"), stations=str(path))
+    count = f"import sqlite3; d = sqlite3.connect({str(path)!r}); "
+    count += "print(*d.execute('SELECT count(*) FROM stations').fetchone()); d.close()"
+    assert output_of(sys.executable, "-c", count) == "40\n"
+    assert layer.deleteFeature(1) and layer.commitChanges(False)
+    assert output_of(sys.executable, "-c", count) == "39\n"
+    layer.rollBack()
+
+
+def test_the_shipped_model_spares_its_input(inputs, tmp_path):
+    path = str(shutil.copy(inputs["gravitytomap"]["INPUT"], tmp_path))
+    given = {**inputs["gravitytomap"], "INPUT": path, "map:Contours": path}
+    given["map:Anomaly"] = "TEMPORARY_OUTPUT"
+    call = lambda log: run("gravitytomap", log, **given)  # noqa: E731
+    refused_at_once(tmp_path, "would overwrite the input INPUT", call)
+    drawing = run("gravitytomap", **{**given, "map:Contours": str(tmp_path / "c.dxf")})
+    assert opened(drawing["map:Contours"]).featureCount() > 0
+
+
+@pytest.mark.parametrize("kind", ["vrt", "virtual", "upper case"])
+def test_what_an_input_is_made_from_is_an_input(tmp_path, kind):
+    path = saved(survey(40), tmp_path / "s.shp")
+    if kind == "vrt":
+        layer = f'<OGRVRTLayer name="s"><SrcDataSource>{path}</SrcDataSource></OGRVRTLayer>'
+        (source := tmp_path / "all.vrt").write_text(f"<OGRVRTDataSource>{layer}</OGRVRTDataSource>")
+    elif kind == "virtual":
+        source = QgsVectorLayer(f"?layer=ogr:{path}:s", "query", "virtual")
+    else:
+        for file in [*tmp_path.iterdir()]:
+            file.rename(file.with_suffix(file.suffix.upper()))
+        source = tmp_path / "s.SHP"
+    source = str(source) if isinstance(source, Path) else source
+    call = lambda log: predict(path, log=log, stations=source)  # noqa: E731
+    refused_at_once(tmp_path, "would overwrite the input INPUT", call)
+
+
+def test_a_stored_project_and_other_sheets_are_not_replaced(tmp_path):
+    path = quick_map(OUTPUT=tmp_path / "g.gpkg")["OUTPUT"]
+    sql(path, "CREATE TABLE qgis_projects (name TEXT)")
+    refused_at_once(tmp_path, "holds other", lambda log: quick_map(log=log, OUTPUT=path))
+    for sheet in ("first", "second"):
+        saved(survey(5), tmp_path / "book.xlsx", sheet)
+    refused_at_once(tmp_path, "holds other", lambda log: predict(tmp_path / "book.xlsx", log=log))
+
+
+def test_a_plain_table_has_no_claim_on_its_namesakes_crs(tmp_path):
+    (source := tmp_path / "m.csv").write_text(TABLE)
+    for crs in ("EPSG:4326", "EPSG:4148"):
+        made = run("importstations", INPUT=str(source), CRS=crs, OUTPUT=str(tmp_path / "m.shp"))
+        assert opened(made["OUTPUT"]).crs().authid() == crs
 
 
 def test_a_users_view_of_an_output_outlives_a_second_run(tmp_path):
@@ -244,10 +304,10 @@ def test_a_users_default_style_in_a_geopackage_stays_the_default(tmp_path, name)
     assert sql(path, "SELECT styleSLD FROM layer_styles WHERE useAsDefault") == [("<sld/>",)]
 
 
-def test_a_layer_with_unsaved_edits_is_not_replaced(tmp_path, project):
+def test_a_layer_in_edit_mode_is_not_replaced(tmp_path, project):
     layer = project.addMapLayer(opened(predict(tmp_path / "a.shp")))
-    assert layer.startEditing() and layer.deleteFeature(0)
-    refused_at_once(tmp_path, "not saved", lambda log: predict(tmp_path / "a.shp", log=log))
+    assert layer.startEditing()
+    refused_at_once(tmp_path, "being edited", lambda log: predict(tmp_path / "a.shp", log=log))
     layer.rollBack()
 
 

@@ -4,7 +4,7 @@ import pytest
 from output_support import QUICK, appended_to, predict, quick_map, when_working
 from postgres_server import running_server
 from qgis.core import QgsProcessingException, QgsVectorLayer, QgsVectorLayerExporter
-from qgis_support import Log, column, run_in_task, survey
+from qgis_support import Log, column, run, run_in_task, survey, values
 
 
 @pytest.fixture(scope="module")
@@ -119,3 +119,24 @@ def test_a_table_arrives_styled_and_a_loaded_one_is_refreshed(server, project):
     assert layer.featureCount() == 5
     run_in_task("predict", **parameters, POINTS=survey(9))
     assert layer.featureCount() == len(column(layer, "estimate")) == 9
+
+
+def test_fields_keep_their_types(server, tmp_path):
+    added = (
+        "t time DEFAULT '10:11:12.5'",
+        "a int[] DEFAULT '{1,2}'",
+        """j jsonb DEFAULT '{"k": 1}'""",
+    )
+    server.sql("ALTER TABLE stations " + ", ".join(f"ADD {column}" for column in added))
+    stations = layer_of(server.uri("stations"))
+    predict(f"postgres:{server.uri('out')}", stations)
+    assert server.sql("SELECT t, a[2], j FROM out LIMIT 1") == ['10:11:12.5|2|{"k": 1}']
+    assert values(predict(tmp_path / "a.gpkg", stations), "j")[0] == '{"k": 1}'
+
+
+def test_a_table_has_a_geometry_column_if_the_output_has_shapes(server):
+    predict(f"postgres:{server.uri('out').removesuffix(' (geom)')}")
+    assert server.sql("SELECT count(geom) FROM out") == ["3"]
+    sweep = {"METHODS": [1], "NEIGHBOURS_LIST": "6", "POWER_LIST": "2"}
+    run("compare", INPUT=survey(40), FIELD="g", **sweep, OUTPUT=f"postgres:{server.uri('scores')}")
+    assert counts(server)["scores"] > 0

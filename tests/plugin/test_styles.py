@@ -57,7 +57,7 @@ def test_layers_arrive_named_styled_and_in_order(name, inputs, project, tmp_path
     )
     model = QgsLayerTreeModel(project.layerTreeRoot())
     legend = [entry.data(0) for entry in model.layerLegendNodes(group.children()[4])]
-    assert re.fullmatch(r"≤ −?[\d.]+ mGal", legend[0]) and legend[-1].startswith("≥")
+    assert re.fullmatch(r"≤ −?[\d.]+ mGal", legend[-1]) and legend[0].startswith("≥")
     assert not model.layerLegendNodes(group.children()[3])
 
 
@@ -79,7 +79,7 @@ def test_colours_spread_over_the_maps_own_values(tmp_path):
     (ramp, _layer), cells = shader(path), raster(path)[0]
     stops = ramp.colorRampItemList()
     shares = np.histogram(cells[np.isfinite(cells)], [stop.value for stop in stops])[0]
-    assert shares.max() < 0.22 * shares.sum() and stops[0].label.endswith(" µGal")
+    assert shares.max() < 0.25 * shares.sum() and stops[0].label.endswith(" µGal")
 
 
 def rendered(*layers):

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from qgis.core import QgsProcessingException
-from qgis_support import Log, column, opened, points, run, saved, scattered, survey, values
+from qgis.core import QgsProcessingException, QgsRasterLayer
+from qgis_support import Log, column, opened, points, raster, run, saved, scattered, survey, values
 from report_pages import Page
 
 CASES = Path(__file__).parents[1] / "cases"
@@ -170,8 +170,12 @@ def test_hostile_layer_and_field_names_stay_text():
 
 def test_the_maps_report_shows_its_grid():
     results = run("anomalymap", INPUT=survey(), FIELD="g", METHOD=1, CELL_SIZE=500)
-    assert "The grid of 4" in report(results).text
+    rows, columns = raster(results["OUTPUT"])[0].shape
+    assert f"The grid of {columns} by {rows}" in report(results).text
     assert "The map is off by" in report(results).text
+    layer = QgsRasterLayer(results["OUTPUT"])
+    first, *_, last = layer.renderer().shader().rasterShaderFunction().colorRampItemList()
+    assert all(stop.label.removesuffix(" mGal") in report(results).text for stop in (first, last))
 
 
 def repeated_base(rows):
