@@ -34,8 +34,9 @@ class AnomalyMap(IsogalAlgorithm):
             "on how far all of it can be trusted.\n"
             "Only the stations and their anomaly field are needed. The cell size, the blanking "
             "distance and the contour interval follow from the data, and are logged.\n"
-            "A dashed contour is one that the errors cannot tell from its neighbour. A ringed "
-            "station disagrees grossly with those around it: check it."
+            "A dashed contour is one that the errors cannot tell from its neighbour. Stipple shows "
+            "where the true contour may run. Switch on the residuals to see the stations to "
+            "check, which are ringed."
         )
 
     def declare(self) -> list[Any]:

@@ -29,6 +29,16 @@ from .page import SMALL, Page
 _SPARE = 1.03
 _LABEL_SPACING = 26.0  # mm, at the least
 _WIDEST_PROJECTED = 120.0  # degrees
+# A grid may run on past 180°.
+_DEGREES = (
+    "with_variable('angle', (@grid_number + 540) % 360 - 180, round(abs(@angle), {}) || '°' || "
+    "if(@grid_axis = 'x', if(@angle < 0, 'W', 'E'), if(@angle < 0, 'S', 'N')))"
+)
+# A northing at a corner would run into the easting there.
+_LENGTHS = (
+    "if(@grid_axis = 'y' AND abs(@grid_number - y(@map_extent_center)) > 0.46 * @map_extent_height,"
+    " '', replace(format_number(@grid_number, {}, 'en'), ',', ''))"
+)
 _ARROW = (
     b'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 40 40" stroke="#000" stroke-width=".7">'
     b'<path d="M20 13l6 26-6-6z"/><path d="M20 13l-6 26 6-6z" fill="#fff"/>'
@@ -92,15 +102,10 @@ def add_coordinates(page: Page, frame: QgsLayoutItemMap, box: Box, layer: QgsRas
     grid.setAnnotationEnabled(True)
     grid.setAnnotationTextFormat(page.format(SMALL))
     grid.setAnnotationFrameDistance(1.0)
-    grid.setAnnotationPrecision(digits)
-    if layer.crs().isGeographic():
-        grid.setAnnotationFormat(kinds.AnnotationFormat.CustomFormat)
-        # A grid may run on past 180°.
-        grid.setAnnotationExpression(
-            "with_variable('angle', (@grid_number + 540) % 360 - 180, "
-            f"round(abs(@angle), {digits}) || '°' || "
-            "if(@grid_axis = 'x', if(@angle < 0, 'W', 'E'), if(@angle < 0, 'S', 'N')))"
-        )
+    grid.setAnnotationFormat(kinds.AnnotationFormat.CustomFormat)
+    grid.setAnnotationExpression(
+        (_DEGREES if layer.crs().isGeographic() else _LENGTHS).format(digits)
+    )
     sides, modes = kinds.BorderSide, kinds.DisplayMode
     for side in (sides.Left, sides.Right, sides.Top, sides.Bottom):
         is_upright = side in (sides.Left, sides.Right)

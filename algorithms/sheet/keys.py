@@ -45,7 +45,7 @@ def add_colour_bar(page: Page, box: Box, layer: QgsRasterLayer, is_error: bool =
     parts = [page.rectangle(_gradient([QColor(*shader.shade(at)[1:4]) for at in along]), bar)]
     places = np.linspace(bar.left, bar.right, len(knots)).tolist()
     ink = {"color": "black", "outline_style": "no"}
-    for at, label in thinned_ticks(list(zip(places, labels)), widest + 0.5):
+    for at, label in thinned_ticks(list(zip(places, labels)), widest + 1.5):
         tick = Box(at - 0.08, bar.bottom, 0.16, 1)
         parts.append(page.rectangle(QgsFillSymbol.createSimple(ink), tick))
         room = Box(at - widest, tick.bottom + 0.3, 2 * widest, 3.5)

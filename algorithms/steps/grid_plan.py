@@ -18,7 +18,7 @@ from ..reading.rasters import open_raster
 from ..reading.reprojection import crs_name
 from ..reading.survey import Survey, read_survey
 from ..translation import tr
-from ..writing.rasters import cell_type
+from ..writing.rasters import cell_type, check_format
 
 VALUE, ERROR = "OUTPUT", "OUTPUT_ERROR"
 
@@ -41,6 +41,8 @@ def plan_grid(job: Job, progress: Progress) -> tuple[Survey, GridPlan]:
     crs = target if target.isValid() else job.source("INPUT").crs
     cell_size, region = job.optional_number("CELL_SIZE"), read_extent(job, crs)
     _check_request(job, cell_size, region)
+    for name in filter(job.outputs.wanted, (VALUE, ERROR)):
+        check_format(job.outputs[name], crs)
 
     reading, placing = progress.split(4, 1)
     survey = read_survey(job, reading, crs)

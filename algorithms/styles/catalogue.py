@@ -60,7 +60,8 @@ def make_style(
         return Style()
     style_vectors(style, layer, unit)
     document = QDomDocument("qgis")
-    categories = QgsMapLayer.StyleCategory.Symbology | QgsMapLayer.StyleCategory.Labeling
+    kinds = QgsMapLayer.StyleCategory
+    categories = kinds.Symbology | kinds.Labeling | kinds.Rendering
     layer.exportNamedStyle(document, categories=categories)
     return Style(document)
 

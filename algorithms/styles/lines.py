@@ -19,7 +19,7 @@ from qgis.core import (
     QgsVectorLayer,
     QgsVectorLayerSimpleLabeling,
 )
-from qgis.PyQt.QtGui import QColor
+from qgis.PyQt.QtGui import QColor, QPainter
 
 from ...core.arrays import Floats
 from ...core.isolines.levels import INDEX_EVERY, Levels
@@ -29,7 +29,7 @@ from .rules import rule_renderer
 
 _INK = "#24211f"
 _INDEX_WIDTH, _PLAIN_WIDTH = 0.4, 0.15  # mm
-_DOT_SPACING, _DOT_SIZE = 1.1, 0.27  # mm
+_DOT_SPACING, _DOT_SIZE = 1.3, 0.28  # mm
 _LEVEL_FIELDS = ("level", "elev", "elevation", "contour", "value", "z")
 _CROWDED = 0.3  # of the zones' bounding box
 
@@ -76,6 +76,8 @@ def style_zones(layer: QgsVectorLayer, unit: str) -> None:
     for rule in renderer.rootRule().children()[1:]:
         rule.setActive(False)
     layer.setRenderer(renderer)
+    # Each zone replaces what lies under it in this layer, so overlaps are no darker.
+    layer.setFeatureBlendMode(QPainter.CompositionMode.CompositionMode_Source)
 
 
 def levels_of(layer: QgsVectorLayer) -> Floats:
@@ -91,7 +93,7 @@ def _level_field(layer: QgsVectorLayer) -> str:
 
 
 def _stipple() -> QgsFillSymbol:
-    """The colours show between the dots. All zones share one lattice, so overlaps are no darker."""
+    """The colours show between the dots, which keep their lattice from zone to zone."""
     dots = QgsPointPatternFillSymbolLayer()
     dots.setDistanceX(_DOT_SPACING)
     dots.setDistanceY(_DOT_SPACING)

@@ -91,7 +91,12 @@ def shade(layer: QgsRasterLayer, exaggeration: float) -> None:
     renderer = QgsHillshadeRenderer(None, 1, relief.AZIMUTH, relief.ALTITUDE)
     renderer.setZFactor(exaggeration)
     renderer.setOpacity(relief.STRENGTH)
-    layer.importNamedStyle(_document(renderer))
+    layer.setRenderer(renderer)
+    # Shading the cells and smoothing that would leave a seam between QGIS's tiles.
+    provider = layer.dataProvider()
+    provider.setZoomedInResamplingMethod(provider.ResamplingMethod.CubicSpline)
+    provider.setZoomedOutResamplingMethod(provider.ResamplingMethod.Bilinear)
+    layer.setResamplingStage(Qgis.RasterResamplingStage.Provider)
     layer.setBlendMode(QPainter.CompositionMode.CompositionMode_HardLight)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from contextlib import AbstractContextManager, ExitStack, suppress
 from pathlib import Path
@@ -19,7 +20,7 @@ from ...core.stations import Stations
 from ..formats import GEOTIFF, GXF
 from ..gdal_errors import close, gdal_checked
 from ..reading.rasters import QUANTITY, UNIT
-from ..reading.reprojection import crs_wkt
+from ..reading.reprojection import crs_name, crs_wkt
 from ..translation import tr
 from .gxf import write_gxf
 from .plan import Output
@@ -29,6 +30,20 @@ NODATA = -1e9
 _TILES = ("TILED=YES", f"BLOCKXSIZE={TILE_SIZE}", f"BLOCKYSIZE={TILE_SIZE}")
 # Float32 serves while its step is under these shares of the values' range and of their error.
 _OF_RANGE, _OF_ERROR = 1e-5, 0.1
+_NOT_IN_NETCDF = re.compile(
+    r'^ENGCRS|METHOD\["(Krovak|Hotine|Laborde)|Conformal \(1SP\).*Scale factor at natural origin",0\.9'
+)
+
+
+def check_format(output: Output, crs: QgsCoordinateReferenceSystem) -> None:
+    """GDAL's netCDF writer fails on these projections, and on some it ends the whole process."""
+    kind, wkt = output.destination.format, crs_wkt(crs)
+    if kind and kind.driver == "netCDF" and _NOT_IN_NETCDF.search(wkt):
+        raise IsogalError(
+            tr("{} cannot be a netCDF file in {}. Write a GeoTIFF, or choose another CRS.").format(
+                output.destination.label, crs_name(crs)
+            )
+        )
 
 
 def cell_type(stations: Stations, output: Output, progress: Progress) -> type:

@@ -161,7 +161,7 @@ class Image:
         if ramp.knots:
             places = np.linspace(40.0, 280.0, len(knots)).tolist()
             labels = ramp.knot_labels()
-            room = 0.9 * CHARACTER_WIDTH * max(map(len, labels))
+            room = 1.1 * CHARACTER_WIDTH * max(map(len, labels))
             marks = thinned_ticks(list(zip(places, labels)), room)
         else:
             marks = Scale(Axis(), ramp.low, ramp.high, 40.0, 280.0).ticks()

@@ -230,3 +230,11 @@ def test_points_without_a_crs_are_not_passed_off_as_degrees(tmp_path):
     stations, log = points(x, y, "", g=g), Log()
     predict(tmp_path / "a.geojson", stations, log, stations)
     assert "to be in WGS 84 degrees" in log.warnings[-1]
+
+
+@pytest.mark.parametrize("crs", ["EPSG:2056", "EPSG:5513", "EPSG:27572"])
+def test_a_projection_that_netcdf_cannot_take_is_refused_before_the_work(tmp_path, crs):
+    log = Log()
+    with pytest.raises(QgsProcessingException, match=f"netCDF file in {crs}"):
+        quick_map(log=log, TARGET_CRS=crs, OUTPUT=tmp_path / "a.nc")
+    assert not log.steps

@@ -100,7 +100,7 @@ def test_maps_in_degrees_have_longitude_and_latitude():
     layer = points(27 + (x - x.min()) / 1e5, -26 + (y - y.min()) / 1e5, "EPSG:4326", g=g)
     text = reported("anomalymap", layer, METHOD=1, CELL_SIZE=0.01)[0].text
     assert text.count("Longitude (°)") == text.count("Latitude (°)") == 3
-    assert "\n27.2\n" in text and "Easting" not in text
+    assert re.search(r"\n27(\.\d+)?\n", text) and "Easting" not in text
     assert "0.01 degree (about 1.00 km by 1.11 km on the ground)" in text
 
 

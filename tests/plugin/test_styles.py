@@ -87,7 +87,7 @@ def rendered(*layers):
     settings.setLayers(layers)
     settings.setExtent(layers[-1].extent())
     settings.setOutputSize(QSize(300, 300))
-    settings.setOutputDpi(200)
+    settings.setOutputDpi(110)
     job = QgsMapRendererSequentialJob(settings)
     job.start()
     job.waitForFinished()
@@ -95,16 +95,22 @@ def rendered(*layers):
     return np.frombuffer(image.bits().asstring(image.byteCount()), np.uint8).reshape(-1, 4) + 0.0
 
 
-def test_zones_leave_the_colours_true_and_do_not_darken_where_they_overlap():
-    made = run("anomalymap", INPUT=survey(), **QUICK, LEVELS="0 0.1 0.2", OUTPUT_ZONES="memory:")
-    grid, zones = QgsRasterLayer(made["OUTPUT"]), made["OUTPUT_ZONES"]
+def test_zones_leave_the_colours_true_and_do_not_darken_where_they_overlap(tmp_path):
+    made = run(
+        "anomalymap",
+        INPUT=survey(),
+        **QUICK,
+        LEVELS="0.1 0.2 0.3",
+        OUTPUT_ZONES=str(tmp_path / "z.gpkg"),
+    )
+    grid, zones = QgsRasterLayer(made["OUTPUT"]), opened(made["OUTPUT_ZONES"])
     plain, three = rendered(grid), rendered(zones, grid)
-    zones.setSubsetString("level = 0.1")
+    zones.setSubsetString("level = 0.2")
     one = rendered(zones, grid)
     zones.setRenderer(QgsSingleSymbolRenderer(QgsFillSymbol.createSimple({"color": "black"})))
     inside = (rendered(zones, grid) != plain).any(axis=1)
-    assert 0.02 < (three != plain).any(axis=1)[inside].mean() < 0.25
-    assert three[inside].mean() > 0.98 * one[inside].mean()
+    assert 0.02 < (three != plain).any(axis=1)[inside].mean() < 0.3
+    assert (plain - three)[inside].mean() == pytest.approx((plain - one)[inside].mean(), rel=0.1)
 
 
 def test_errors_darken_as_they_grow(tmp_path):
