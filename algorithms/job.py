@@ -15,6 +15,7 @@ from qgis.core import (
 from ..core.errors import IsogalError
 from ..core.progress import Progress
 from .arguments import check_number, switch
+from .crs_cache import forget_workers, living
 from .reading.sources import Inputs, RasterSource, VectorSource
 from .reading.values import is_null, number_list
 from .styles.delivery import deliver
@@ -70,6 +71,7 @@ class Job:
     def __exit__(self, *_: object) -> None:
         self.outputs.discard()
         self.inputs.layers.clear()  # A traceback would keep their files open.
+        forget_workers()
 
     def finish(self) -> dict[str, Any]:
         """Put every output in its place, or none."""
@@ -122,7 +124,7 @@ class Job:
 
     def crs(self, name: str) -> QgsCoordinateReferenceSystem:
         """An invalid one where none was given."""
-        crs, value = self.read("Crs", name), self._value(name)
+        crs, value = living(self.read("Crs", name)), self._value(name)
         if not crs.isValid() and isinstance(value, (str, int)) and value != "ProjectCrs":
             raise IsogalError(
                 tr("{} is “{}”, which is no CRS known to QGIS. Give one such as EPSG:4326.").format(

@@ -9,6 +9,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform
 
 from ...core.errors import IsogalError
 from ...core.stations import Points, Region
+from ..crs_cache import living
 from ..job import Job
 from ..translation import tr
 from .reprojection import crs_name, transformed_points
@@ -28,7 +29,7 @@ def read_extent(job: Job, crs: QgsCoordinateReferenceSystem) -> Region | None:
             ).format(job.label("EXTENT"))
         )
     region = Region(box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum())
-    own = job.read("ExtentCrs", "EXTENT") if _names_a_crs(job) else crs
+    own = living(job.read("ExtentCrs", "EXTENT")) if _names_a_crs(job) else crs
     if own.isGeographic() and _crosses_antimeridian(job):
         region = region._replace(west=region.east, east=region.west + 360)
     if own == crs or not (own.isValid() and crs.isValid()):

@@ -46,7 +46,7 @@ class Raster(AbstractContextManager["Raster"]):
     def __init__(
         self, source: str, name: str, crs: QgsCoordinateReferenceSystem, band: int = 1
     ) -> None:
-        """The CRS is handed in: on a worker thread, QGIS can fail to make one from its WKT."""
+        """The CRS is handed in, since one made on a worker thread dies with it."""
         self.name, self.crs = name, crs
         self.crs_wkt: str = crs.toWkt(crs.WktVariant.WKT_PREFERRED) if crs.isValid() else ""
         self.user_nodata: list[tuple[float, float]] = []

@@ -23,6 +23,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QUrl
 
 from ...core.errors import IsogalError
+from ..crs_cache import living, make_ours_here
 from ..places import Place
 from ..translation import tr
 from .values import is_null
@@ -35,7 +36,7 @@ class VectorSource:
         """`chosen` is QGIS's source for a part of the layer, or None for all of it."""
         self.name: str = layer.name()
         self.layer = layer  # for the main thread alone
-        self.place, self.crs = Place.of(layer), layer.crs()
+        self.place, self.crs = Place.of(layer), living(layer.crs())
         self.fields, self.geometry_type = layer.fields(), layer.wkbType()
         self.count: int = (layer if chosen is None else chosen).featureCount()
         self.filter: str = layer.subsetString()
@@ -74,7 +75,7 @@ class RasterSource:
     def __init__(self, layer: QgsRasterLayer) -> None:
         self.name: str = layer.name()
         self.layer = layer  # for the main thread alone
-        self.place, self.crs = Place.of(layer), layer.crs()
+        self.place, self.crs = Place.of(layer), living(layer.crs())
         provider, bands = layer.dataProvider(), range(1, layer.bandCount() + 1)
         self.user_nodata = {
             band: [(span.min(), span.max()) for span in provider.userNoDataValues(band)]
@@ -105,11 +106,14 @@ class Inputs:
         context: QgsProcessingContext,
     ) -> Inputs:
         inputs = cls()
+        make_ours_here()
         for definition in algorithm.parameterDefinitions():
             name, kind = definition.name(), definition.type()
             if is_null(values.get(name)):
                 continue
-            if kind == "file":
+            if kind == "crs":
+                living(algorithm.parameterAsCrs(values, name, context))
+            elif kind == "file":
                 path = algorithm.parameterAsFile(values, name, context)
                 inputs.places.append((name, Place("file", path, Path(path) if path else None)))
             elif kind in ("source", "vector", "raster"):

@@ -31,7 +31,8 @@ _TILES = ("TILED=YES", f"BLOCKXSIZE={TILE_SIZE}", f"BLOCKYSIZE={TILE_SIZE}")
 # Float32 serves while its step is under these shares of the values' range and of their error.
 _OF_RANGE, _OF_ERROR = 1e-5, 0.1
 _NOT_IN_NETCDF = re.compile(
-    r'^ENGCRS|METHOD\["(Krovak|Hotine|Laborde)|Conformal \(1SP\).*Scale factor at natural origin",0\.9'
+    r'^ENGCRS|METHOD\["(Krovak|Hotine|Laborde)'
+    r'|Conformal \(1SP\).*Scale factor at natural origin",0\.9'
 )
 
 

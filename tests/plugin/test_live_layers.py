@@ -1,8 +1,12 @@
 """The user goes on working with layers while a run reads them, and has its outputs loaded."""
 
+import time
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
-from output_support import QUICK, predict, quick_map, table, when_working
+from isogal.core import synthetic
+from output_support import QUICK, predict, quick_map, sql, table, when_working
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsProcessingException,
@@ -55,6 +59,30 @@ def test_rows_that_are_deleted_on_disk_stop_the_run(tmp_path):
 def test_a_feature_limit_holds(project):
     limited = QgsProcessingFeatureSourceDefinition(project.addMapLayer(survey(9)).id(), False, 4)
     assert len(column(predict("memory:", limited), "estimate")) == 4
+
+
+def kill_in_cache(name):
+    """Make a CRS on a thread, use it on this one, and let that thread end."""
+    QgsCoordinateReferenceSystem.invalidateCache()
+    with ThreadPoolExecutor(1) as pool:
+        crs = pool.submit(QgsCoordinateReferenceSystem, name).result()
+        assert crs.toWkt()
+    for _ in range(200):  # The thread's own clean-up comes just after it is joined.
+        if not crs.toWkt():
+            return crs
+        time.sleep(0.01)
+    return pytest.skip("this QGIS keeps a CRS alive after its thread")
+
+
+@pytest.mark.parametrize("name", ["samplesurvey", "importstations", "anomalymap"])
+def test_a_crs_that_died_with_a_thread_is_made_again(inputs, tmp_path, name):
+    code = {"samplesurvey": synthetic.CRS, "importstations": "EPSG:4326"}.get(name, "EPSG:32735")
+    kill_in_cache(code)
+    if name == "anomalymap":
+        output = quick_map(OUTPUT_ZONES=tmp_path / "a.gpkg")["OUTPUT_ZONES"]
+    else:
+        output = run(name, **inputs[name], OUTPUT=str(tmp_path / "a.gpkg"))["OUTPUT"]
+    assert sql(output, "SELECT srs_id FROM gpkg_geometry_columns") == [(int(code[5:]),)]
 
 
 def test_no_output_depends_on_making_a_crs_from_text(tmp_path, monkeypatch):
