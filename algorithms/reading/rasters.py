@@ -16,6 +16,7 @@ from ...core.arrays import Floats, Indices, Mask
 from ...core.errors import IsogalError
 from ...core.progress import SILENT, Progress
 from ...core.quantiles import NORMAL, Quantiles
+from ...core.report.look import Look
 from ..gdal_errors import gdal_checked
 from ..translation import tr
 from .sources import RasterSource
@@ -36,6 +37,7 @@ ANOMALY, STANDARD_ERROR = "anomaly", "standard error"
 
 _UNDECLARED_NODATA = 1e30  # ±3.4e38, Surfer's 1.7e38 and Geosoft's -1e32
 _SAMPLE_WINDOW = 1024
+_STRIP, _MOST_STRIPS = 256, 12
 _EXACT_IN_FLOAT32 = (gdal.GDT_Byte, gdal.GDT_Int16, gdal.GDT_UInt16, gdal.GDT_Float32)
 _WHOLE = slice(None)
 
@@ -113,6 +115,14 @@ class Raster(AbstractContextManager["Raster"]):
             valid &= (values < values.dtype.type(low)) | (values > values.dtype.type(high))
         values = np.where(valid, values, np.nan).reshape(bottom - top, right - left)
         return values if narrow else values * scale + offset
+
+    def look(self) -> Look:
+        """From strips all down it, so that a huge one is not read whole."""
+        tops = range(0, self.rows, _STRIP * (1 + self.rows // (_STRIP * _MOST_STRIPS)))
+        look = Look(min(self.rows, len(tops) * _STRIP) * self.columns, self.cell_size)
+        for top in tops:
+            look.add(self.read(slice(top, top + _STRIP)))
+        return look
 
     def same_grid(self, other: Raster) -> bool:
         """Whether every cell of the two is at the same place, to a thousandth of a cell."""

@@ -16,11 +16,12 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QPainter
 
 from ...core.errors import IsogalError
+from ...core.report.look import Look
 from ..job import Job
 from ..reading.rasters import ANOMALY, STANDARD_ERROR, open_raster
 from ..styles.catalogue import style_vectors
 from ..styles.points import style_dots
-from ..styles.rasters import Look, colour_style, is_relief, relief_of
+from ..styles.rasters import colour_style, is_relief, relief_of
 from ..translation import tr
 
 
@@ -74,13 +75,14 @@ class SheetLayers:
             if raster.quantity == ANOMALY and is_error:
                 fault = tr("“{}” is given as the errors, but holds the anomaly. Choose its errors.")
                 raise IsogalError(fault.format(raster.name))
-            look = Look.of(raster, is_error or raster.quantity == STANDARD_ERROR)
+            look = raster.look()
+            ramp = look.ramp(is_error or raster.quantity == STANDARD_ERROR)
             if not is_error:
                 self.unit, self.run = raster.unit, raster.run
         is_styled = isinstance(source.layer.renderer(), QgsSingleBandPseudoColorRenderer)
         layer = self._own(job, source.layer, is_styled)
         if not is_styled:
-            layer.importNamedStyle(colour_style(look.ramp, self.unit))
+            layer.importNamedStyle(colour_style(ramp, self.unit))
             layer.setBlendMode(QPainter.CompositionMode.CompositionMode_SourceOver)
         return layer, look
 

@@ -54,8 +54,8 @@ def write_grids(
     if both:
         paths.setdefault(ERROR, paths[VALUE].with_name(".error"))
     statistics = _write_geotiffs(job, plan, survey, surface, paths, gridding)
-    for output, share in zip(outputs.values(), copying):
-        deliver_as(output, survey.crs, share)
+    for (name, output), share in zip(outputs.items(), copying):
+        deliver_as(output, survey.crs, statistics[name], share)
     return WrittenGrids(paths, statistics, survey.crs)
 
 
@@ -103,8 +103,8 @@ def _write_geotiffs(
             writers[name] = held.enter_context(writer)
         total, count = 0.0, 0
         for tile in held.enter_context(closing(tiles)):
-            total += float(np.nansum(tile.std_error))
-            count += np.count_nonzero(np.isfinite(tile.std_error))
+            errors = tile.std_error[np.isfinite(tile.std_error)]
+            total, count = total + float(errors.sum()), count + len(errors)
             for name, writer in writers.items():
                 writer.write(
                     tile.rows, tile.columns, tile.value if name == VALUE else tile.std_error

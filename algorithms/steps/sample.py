@@ -55,6 +55,6 @@ def write_true_field(
     with RasterWriter(geotiff_path(output), job.label(name), spec, crs, metadata) as writer:
         values = field(spec.x[None, :], spec.y[:, None])
         writer.write(slice(0, spec.rows), slice(0, spec.columns), values)
-        writer.finish()
-    deliver_as(output, crs, progress)
+        statistics = writer.finish()
+    deliver_as(output, crs, statistics, progress)
     progress.update(1)

@@ -26,7 +26,6 @@ from ...core.validation.schemes import Blocks, Scheme
 from ..job import Job
 from ..reading.rasters import Raster
 from ..reading.survey import Survey, read_other_groups
-from ..styles.rasters import Look
 from ..translation import tr
 from ..writing.vectors import write_stations, write_table
 from .grid import WrittenGrids
@@ -159,7 +158,7 @@ def _overview_of_grids(survey: Survey, grids: WrittenGrids, progress: Progress) 
         origin = (
             f"The grid of {values.columns:,} by {values.rows:,} cells, resampled for this page."
         )
-        ramps = Look.of(values, False).ramp, Look.of(errors, True).ramp
+        ramps = grids.statistics[VALUE].look.ramp(False), grids.statistics[ERROR].look.ramp(True)
         return replace(Overview.sampled(_ground_region(survey, values), read, origin), ramps=ramps)
 
 

@@ -8,11 +8,10 @@ from typing import Any
 from qgis.core import QgsMapLayer, QgsProcessingContext, QgsProcessingUtils, QgsVectorLayer
 from qgis.PyQt.QtXml import QDomDocument
 
-from ..places import Place
-from ..reading.rasters import open_raster_file
+from ..writing.plan import Output
 from .lines import style_contours, style_edges, style_zones
 from .points import style_estimates, style_residuals, style_stations
-from .rasters import Look, colour_style
+from .rasters import colour_style
 
 _VECTOR_STYLES = {
     "edges": style_edges,
@@ -42,14 +41,13 @@ def inert(text: str) -> str:
     return text.replace("[%", "[\u2060%")
 
 
-def make_style(
-    style: str, source: str, place: Place, unit: str, context: QgsProcessingContext
-) -> Style:
+def make_style(output: Output, source: str, unit: str, context: QgsProcessingContext) -> Style:
     """An empty one if the output cannot be drawn. A memory layer takes it at once."""
+    style, place = output.destination.style, output.destination.place
     if style not in _VECTOR_STYLES:
-        with open_raster_file(source) as raster:
-            look = Look.of(raster, style == "error")
-        return Style(colour_style(look.ramp, inert(unit)), look.exaggeration)
+        is_error = style == "error"
+        colours = colour_style(output.look.ramp(is_error), inert(unit))
+        return Style(colours, 0.0 if is_error else output.look.exaggeration)
     if place.provider == "memory":
         layer = QgsProcessingUtils.mapLayerFromString(source, context, False)
     else:

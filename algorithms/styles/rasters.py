@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 from qgis.core import (
     Qgis,
@@ -21,34 +19,7 @@ from qgis.PyQt.QtGui import QColor, QPainter
 from qgis.PyQt.QtXml import QDomDocument
 
 from ...core.report import relief
-from ...core.report.colours import YELLOW_BROWN, Ramp
-from ..reading.rasters import Raster
-
-_STRIP, _MOST_STRIPS, _MOST_VALUES = 256, 12, 20_000
-
-
-@dataclass(frozen=True)
-class Look:
-    """What suits a grid's own values. `exaggeration` is for slopes in its CRS's units."""
-
-    ramp: Ramp
-    exaggeration: float
-
-    @classmethod
-    def of(cls, raster: Raster, is_error: bool, label: str = "") -> Look:
-        """From strips all down the grid, so that a huge one is not read whole."""
-        tops = np.arange(0, raster.rows, _STRIP)
-        values, slopes = [], []
-        for top in tops[:: 1 + len(tops) // _MOST_STRIPS].tolist():
-            strip = raster.read(slice(top, top + _STRIP))
-            step = 1 + _STRIP * raster.columns // _MOST_VALUES
-            values.append(strip[np.isfinite(strip)][::step].astype(np.float64))
-            slopes.append(np.empty(0) if is_error else relief.slopes(strip)[::step])
-        sample = np.concatenate(values)
-        ramp = (
-            Ramp.rounded(sample, YELLOW_BROWN, label) if is_error else Ramp.equalised(sample, label)
-        )
-        return cls(ramp, raster.cell_size * relief.exaggeration(np.concatenate(slopes)))
+from ...core.report.colours import Ramp
 
 
 def knot_colours(ramp: Ramp, count: int = 0) -> list[QColor]:

@@ -31,6 +31,7 @@ class Output:
     staged: Path | None = None
     claims: frozenset[Path] = frozenset()
     crs: Any = None
+    look: Any = None  # a grid's `Look`
     layer_id: str = ""
     rows: servers.Rows | None = None
 

@@ -16,6 +16,7 @@ from ...core.arrays import Floats
 from ...core.errors import IsogalError
 from ...core.gridding.spec import TILE_SIZE, GridSpec
 from ...core.progress import Progress
+from ...core.report.look import Look
 from ...core.stations import Stations
 from ..formats import GEOTIFF, GXF
 from ..gdal_errors import close, gdal_checked
@@ -66,7 +67,8 @@ def cell_type(stations: Stations, output: Output, progress: Progress) -> type:
 class Statistics:
     """Stored in the file, so that QGIS need not read every cell to draw it."""
 
-    def __init__(self) -> None:
+    def __init__(self, spec: GridSpec) -> None:
+        self.look = Look(spec.cells, spec.cell_size)
         self.count, self.mean, self.squares = 0, 0.0, 0.0
         self.least, self.most = np.inf, -np.inf
         self.digits = 6  # worth showing
@@ -102,7 +104,7 @@ class RasterWriter(AbstractContextManager["RasterWriter"]):
         self.path, self.label = path, label
         self._cells, self._type = spec.cells, cell_type
         kind = gdal.GDT_Float32 if cell_type == np.float32 else gdal.GDT_Float64
-        self._statistics = Statistics()
+        self._statistics = Statistics(spec)
         with _checked(label):
             self._dataset = gdal.GetDriverByName(GEOTIFF.driver).Create(
                 str(path), spec.columns, spec.rows, 1, kind, [*_TILES, *GEOTIFF.options]
@@ -126,6 +128,7 @@ class RasterWriter(AbstractContextManager["RasterWriter"]):
         cells: Floats = values.astype(self._type)
         blank = np.isnan(cells)
         self._statistics.add(cells[~blank])
+        self._statistics.look.add(cells)
         cells[blank] = NODATA
         with _checked(self.label):
             band = self._dataset.GetRasterBand(1)
@@ -162,9 +165,12 @@ def conversion_cost(output: Output) -> int:
     return int(output.destination.format != GEOTIFF)
 
 
-def deliver_as(output: Output, crs: QgsCoordinateReferenceSystem, progress: Progress) -> None:
+def deliver_as(
+    output: Output, crs: QgsCoordinateReferenceSystem, statistics: Statistics, progress: Progress
+) -> None:
     """Copy the finished GeoTIFF into the output's format, if that is another."""
-    output.crs, kind, path = crs, output.destination.format, output.staged
+    output.crs, output.look = crs, statistics.look
+    kind, path = output.destination.format, output.staged
     if kind is None or path is None or kind == GEOTIFF:
         return
 

@@ -11,9 +11,10 @@ STRENGTH = 0.4
 _TYPICAL_SLOPE = 0.35
 
 
-def slopes(values: Floats) -> Floats:
-    """The change from cell to cell, where it is known."""
-    across, down = np.diff(values, axis=1)[:-1], np.diff(values, axis=0)[:, :-1]
+def slopes(values: Floats, every: int = 1) -> Floats:
+    """The change from cell to cell, where it is known, on one row of `every`."""
+    rows = values[:-1:every]
+    across, down = np.diff(rows, axis=1), (values[1::every] - rows)[:, :-1]
     found = np.hypot(across, down)
     return np.asarray(found[np.isfinite(found)])
 
