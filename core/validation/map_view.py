@@ -7,14 +7,14 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy import ndimage
 
-from ..arrays import Floats, Indices
+from ..arrays import Floats
 from ..ground import GroundFrame
 from ..stations import Points, Region
 from .overview import Overview, cell_centres
 
 _THOUSAND = 1000.0
-_MOST_CELLS_ACROSS = 640
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +52,8 @@ class MapView:
             return Points(*self.place(np.array([west, east]), np.array([south, north]))).region
         # The plane's blank corners can reach far beyond the survey's longitudes and latitudes.
         filled = np.isfinite(self.overview.value)
-        cells = cell_centres(ground, *filled.shape).take(filled.ravel() | ~filled.any())
+        rim = filled & ~ndimage.binary_erosion(filled) if filled.any() else ~filled
+        cells = cell_centres(ground, *filled.shape).take(rim.ravel())
         half = (east - west) / filled.shape[1] / 2
         corners = np.r_[cells.xy - half, cells.xy + half]
         placed = Points(*self.place(*corners.T))
@@ -60,20 +61,25 @@ class MapView:
 
     def redrawn(self, values: Floats) -> Floats:
         """Values on the overview's cells, as a picture that fills `region`."""
-        return values if self.frame.plane is None else np.append(values, np.nan)[self._cells]
+        if self.frame.plane is None:
+            return values
+        # Smoothly, or the relief would show the steps; but a cell at the rim keeps its own value.
+        smooth, plain = (
+            ndimage.map_coordinates(values, self._cells, order=order, cval=np.nan)
+            for order in (1, 0)
+        )
+        return np.where(np.isnan(smooth), plain, smooth)
 
     @property
     def _per_unit(self) -> float:
         return 1.0 if self.frame.facts.is_geographic else _THOUSAND
 
     @cached_property
-    def _cells(self) -> Indices:
-        """The overview's cell under each pixel, or -1."""
+    def _cells(self) -> Floats:
+        """Where each pixel lies among the overview's rows and columns."""
         ground, (rows, columns) = self.overview.region, self.overview.value.shape
-        shape = [min(2 * count, _MOST_CELLS_ACROSS) for count in (rows, columns)]
-        pixels = cell_centres(self.region, *shape)
+        pixels = cell_centres(self.region, rows, columns)
         east, north = self.frame.to_ground(*(pixels.xy.T * self._per_unit))
         side = (ground.east - ground.west) / columns
-        row, column = np.floor([(ground.north - north) / side, (east - ground.west) / side])
-        inside = (row >= 0) & (row < rows) & (column >= 0) & (column < columns)
-        return np.where(inside, row * columns + column, -1).astype(np.intp).reshape(shape)
+        at = np.stack([ground.north - north, east - ground.west]) / side - 0.5
+        return np.where(np.isfinite(at), at, -1).reshape(2, rows, columns)

@@ -18,6 +18,7 @@ def held(surface, points, values, noise=0.0, confidence=95):
 
 
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.accuracy
 def test_the_automatic_intervals_hold_the_truth(kind):
     """One map's errors are correlated over kilometres, so two maps are judged together."""
     cases = map(KINDS[kind], range(2))
@@ -41,6 +42,7 @@ def test_every_method_holds_95_percent_of_a_real_surveys_withheld_stations(metho
     )
 
 
+@pytest.mark.accuracy
 def test_the_automatic_method_beats_gstat_on_a_real_survey(southern_africa):
     kept, withheld = southern_africa
     surface = fit(kept)

@@ -145,6 +145,7 @@ def test_a_place_counts_once_however_often_it_was_read():
     assert (often.rmse, often.effective_count) == pytest.approx((once.rmse, once.effective_count))
 
 
+@pytest.mark.accuracy
 def test_blackfoots_boat_lines_neither_mislead_nor_ring(shared_table):
     table = shared_table("blackfoot")
     result = validate(fit(Stations.from_arrays(table["x"], table["y"], table["bouguer"])))

@@ -62,5 +62,6 @@ def share_held(field, seed):
 
 @pytest.mark.parametrize("seed", [0, 1])
 @pytest.mark.parametrize("field", [buried_bodies, random_waves, deep_point_masses])
+@pytest.mark.accuracy
 def test_95_percent_zones_hold_92_to_98_percent_of_the_true_isolines(field, seed):
     assert 0.92 <= share_held(field, seed) <= 0.98

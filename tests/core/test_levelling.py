@@ -80,6 +80,7 @@ def test_a_survey_that_only_repeats_another_gets_its_offset_and_noise(relief, no
     assert found.noise[1] == pytest.approx(noise, rel=0.2, abs=1e-3)
 
 
+@pytest.mark.accuracy
 def test_two_thousand_lines_are_levelled():
     rng = np.random.default_rng(0)
     heading = np.exp(2j * np.pi * rng.random((2000, 1)))
@@ -92,6 +93,7 @@ def test_two_thousand_lines_are_levelled():
     assert np.mean(found.stations.variance > 0) < 0.1
 
 
+@pytest.mark.accuracy
 def test_blackfoots_datum_shift_is_recovered(shared_table):
     table = shared_table("blackfoot")
     table = table[table["survey"] <= 2]

@@ -26,6 +26,7 @@ def spoilt(stations, rows, by):
 
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("survey", ["synthetic", "clear_lake", "gambit", "southern_africa"])
+@pytest.mark.accuracy
 def test_ten_sigma_errors_are_found(survey, method, shared_table):
     """σ is the reading's own leave-one-out standard error in the clean survey, or its RMSE."""
     if survey == "synthetic":
