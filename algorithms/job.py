@@ -77,6 +77,14 @@ class Job:
         """Put every output in its place, or none."""
         written = commit(self.outputs, self.context, self.progress)
         deliver([*written.values()], self.title, self.unit, self.context, self.progress)
+        places = [output.destination.place for output in written.values()]
+        for sheet in {
+            name for name, shown in self.inputs.printed if any(map(shown.shares_file_data, places))
+        }:
+            doubt = tr(
+                "The key of the layout “{}” describes the earlier map. Make the sheet again."
+            )
+            self.progress.warn(doubt.format(sheet))
         self.feedback.setProgress(100)
         if self.verdict:
             self.progress.note(self.verdict)

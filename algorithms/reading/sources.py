@@ -91,12 +91,14 @@ class RasterSource:
 class Inputs:
     """By parameter, without those that are blank or cannot be loaded.
 
-    `places` also has what a layer is made from. `edited` has the project's layers in edit mode.
+    `places` also has what a layer is made from. `edited` has the project's layers in edit mode,
+    and `printed` the layers of its map sheets, by the sheet's name.
     """
 
     layers: dict[str, Any] = field(default_factory=dict)
     places: list[tuple[str, Place]] = field(default_factory=list)
     edited: list[tuple[str, Place]] = field(default_factory=list)
+    printed: list[tuple[str, Place]] = field(default_factory=list)
 
     @classmethod
     def of(
@@ -121,10 +123,17 @@ class Inputs:
                 if source := resolve(algorithm, name, values[name], context):
                     inputs.layers[name] = source
                     inputs.places.extend((name, place) for place in _places(source.layer))
-        for layer in context.project().mapLayers().values() if context.project() else ():
-            if isinstance(layer, QgsVectorLayer) and layer.isEditable():
-                inputs.edited.append((layer.name(), Place.of(layer)))
+        if context.project() is not None:
+            inputs._look_through(context.project())
         return inputs
+
+    def _look_through(self, project: Any) -> None:
+        for layer in project.mapLayers().values():
+            if isinstance(layer, QgsVectorLayer) and layer.isEditable():
+                self.edited.append((layer.name(), Place.of(layer)))
+        for layout in project.layoutManager().printLayouts():
+            if layout.itemById("Colour bar") and (frame := layout.referenceMap()):
+                self.printed.extend((layout.name(), Place.of(one)) for one in frame.layers())
 
 
 def _places(layer: Any) -> Iterator[Place]:

@@ -13,11 +13,12 @@ from .page import NORMAL, SMALL, Page
 from .words import Words, with_unit
 
 _HEADING = 5.0  # mm
-_TITLE, _SMALLEST_TITLE = 18.0, 10.0  # points
+_TITLE = 18.0  # points
+_LINE, _WRAPPING = 0.47, 1.08  # mm of height for a point; and the room lost at line breaks
 
 
 def compose(project: QgsProject, layers: SheetLayers, words: Words, paper: str) -> QgsPrintLayout:
-    view = View.of(layers.anomaly)
+    view = View.of(layers.anomaly, layers.on_map)
     boxes = arrange(paper, view.aspect)
     page = Page(project, boxes)
     page.layout.undoStack().blockCommands(True)
@@ -25,7 +26,7 @@ def compose(project: QgsProject, layers: SheetLayers, words: Words, paper: str) 
     frame = add_frame(page, boxes.frame, view, layers.on_map, "Map")
     page.layout.setReferenceMap(frame)
     add_coordinates(page, frame, boxes.frame, layers.anomaly)
-    add_scale(page, boxes.scale, frame)
+    add_scale(page, boxes.scale, frame, view)
     add_colour_bar(page, _headed(page, boxes.bar, words.quantity), layers.anomaly)
     vectors = layers.contours, layers.zones, layers.stations
     if symbols := [layer for layer in vectors if layer is not None]:
@@ -38,11 +39,14 @@ def compose(project: QgsProject, layers: SheetLayers, words: Words, paper: str) 
 
 
 def _add_title(page: Page, box: Box, title: str) -> None:
-    """A long one shrinks to fit one line, and a longer one to fit two."""
-    width = max(page.width_of(line, _TITLE, True) for line in title.splitlines())
-    points = min(_TITLE, 0.97 * _TITLE * box.width / max(width, 1))
-    if points < _SMALLEST_TITLE or "\n" in title:
-        points = min(_SMALLEST_TITLE + 2, 1.8 * points)
+    """A long one shrinks until its lines fit."""
+    widths = [page.width_of(line, _TITLE, True) / _TITLE * _WRAPPING for line in title.splitlines()]
+    points = _TITLE
+    while (
+        points > 1
+        and sum(1 + width * points // box.width for width in widths) * points * _LINE > box.height
+    ):
+        points -= 0.5
     page.label(title, box, points, bold=True).setId("Title")
 
 

@@ -28,7 +28,7 @@ from .page import SMALL, Page
 
 _SPARE = 1.03
 _LABEL_SPACING = 26.0  # mm, at the least
-_WIDEST_PROJECTED = 120.0  # degrees
+_WIDEST_PROJECTED, _POLAR = 120.0, 40.0  # degrees
 # A grid may run on past 180°.
 _DEGREES = (
     "with_variable('angle', (@grid_number + 540) % 360 - 180, round(abs(@angle), {}) || '°' || "
@@ -54,15 +54,21 @@ class View:
     extent: QgsRectangle
 
     @classmethod
-    def of(cls, grid: QgsRasterLayer) -> View:
-        """Degrees would stretch the map, so they are projected, where QGIS can draw that."""
+    def of(cls, grid: QgsRasterLayer, others: list[Any]) -> View:
+        """Degrees would stretch the map, so they are projected. Without a CRS, it takes theirs."""
         crs, extent = grid.crs(), grid.extent()
-        is_split = max(extent.xMaximum(), -extent.xMinimum()) > 180
-        if not crs.isGeographic() or is_split or extent.width() > _WIDEST_PROJECTED:
+        if not crs.isValid():
+            return cls(next((one.crs() for one in others if one.crs().isValid()), crs), extent)
+        longitude, latitude = extent.center().x(), extent.center().y()
+        is_wide = extent.width() > _WIDEST_PROJECTED
+        is_polar = is_wide and abs(latitude) - extent.height() / 2 > _POLAR
+        if not crs.isGeographic() or (is_wide and not is_polar):
             return cls(crs, extent)
-        middle = f"+lat_0={extent.center().y():.4f} +lon_0={extent.center().x():.4f}"
+        latitude = math.copysign(90, latitude) if is_polar else latitude
+        # With +over, QGIS finds the part of a grid that runs on past 180°.
+        projection = f"+proj=stere +lat_0={latitude:.4f} +lon_0={longitude:.4f} +units=m +over"
         local = QgsCoordinateReferenceSystem.fromProj(
-            crs.toProj().replace("+proj=longlat", f"+proj=stere {middle} +units=m")
+            crs.toProj().replace("+proj=longlat", projection)
         )
         transform = QgsCoordinateTransform(crs, local, grid.transformContext())
         return cls(local, transform.transformBoundingBox(extent))
@@ -116,10 +122,10 @@ def add_coordinates(page: Page, frame: QgsLayoutItemMap, box: Box, layer: QgsRas
     frame.updateBoundingRect()
 
 
-def add_scale(page: Page, box: Box, frame: QgsLayoutItemMap) -> None:
+def add_scale(page: Page, box: Box, frame: QgsLayoutItemMap, view: View) -> None:
     """In ground metres from west to east at the map's middle, whatever the project's ellipsoid."""
     middle, room = frame.extent().center(), box.width - box.height
-    metres = float(ground_steps(crs_wkt(frame.crs()), middle.x(), middle.y())[0])
+    metres = float(ground_steps(crs_wkt(view.crs), middle.x(), middle.y())[0])
     most = metres * frame.extent().width() * room * page.zoom / frame.rect().width()
     length = round_up(most / 2.5)
     per_unit, unit = (1000, "km") if length >= 2000 else (1, "m")
@@ -142,5 +148,5 @@ def add_scale(page: Page, box: Box, frame: QgsLayoutItemMap) -> None:
     side = box.height - 2
     page.place(arrow, Box(box.right - side, box.top, side, side), "North arrow")
     arrow.setLinkedMap(frame)
-    if frame.crs().toProj():
+    if view.crs.toProj():
         arrow.setNorthMode(arrow.NorthMode.TrueNorth)

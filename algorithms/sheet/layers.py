@@ -8,6 +8,7 @@ from typing import Any
 from qgis.core import (
     QgsCoordinateTransform,
     QgsCsException,
+    QgsFeatureRequest,
     QgsProject,
     QgsRasterLayer,
     QgsSingleBandPseudoColorRenderer,
@@ -20,8 +21,9 @@ from ...core.report.look import Look
 from ..job import Job
 from ..reading.rasters import ANOMALY, STANDARD_ERROR, open_raster
 from ..styles.catalogue import style_vectors
+from ..styles.marks import is_marked
 from ..styles.points import style_dots
-from ..styles.rasters import colour_style, is_relief, relief_of
+from ..styles.rasters import colour_style, copy_nodata, relief_of
 from ..translation import tr
 
 
@@ -50,9 +52,14 @@ class SheetLayers:
         layers.zones = layers._vectors(job, "ZONES", "zones")
         layers.contours = layers._vectors(job, "CONTOURS", "contours")
         if job.given("STATIONS"):
-            layers.stations = layers._copy(job.source("STATIONS").layer)
+            layers.stations = layers._stations(job)
             layers.stations.setName(tr("Gravity station"))
             style_dots(layers.stations, 1.0 if layers.error is None else 0.55)
+        if not layers.anomaly.crs().isValid():
+            doubt = tr(
+                "“{}” has no CRS. Its coordinates are taken as metres, or as the other layers'."
+            )
+            job.progress.warn(doubt.format(layers.anomaly.name()))
         for name in filter(job.given, ("ERROR", "ZONES", "CONTOURS", "STATIONS")):
             if not _overlaps(job, job.inputs.layers[name].layer, layers.anomaly):
                 doubt = tr("Nothing of {} lies on the map. Check the layer and its CRS.")
@@ -68,7 +75,9 @@ class SheetLayers:
 
     def _grid(self, job: Job, name: str) -> tuple[QgsRasterLayer, Look]:
         source, is_error = job.raster(name), name == "ERROR"
-        with open_raster(source) as raster:
+        renderer = source.layer.renderer()
+        is_styled = isinstance(renderer, QgsSingleBandPseudoColorRenderer) and renderer.shader()
+        with open_raster(source, renderer.band() if is_styled else 1) as raster:
             if is_error and raster.run and self.run not in ("", raster.run):
                 doubt = tr("“{}” holds the errors of another run than the anomaly's.")
                 job.progress.warn(doubt.format(raster.name))
@@ -76,11 +85,15 @@ class SheetLayers:
                 fault = tr("“{}” is given as the errors, but holds the anomaly. Choose its errors.")
                 raise IsogalError(fault.format(raster.name))
             look = raster.look()
+            if look.is_empty:
+                fault = tr("“{}” is nodata all over, so there is nothing to show. Choose another.")
+                raise IsogalError(fault.format(raster.name))
             ramp = look.ramp(is_error or raster.quantity == STANDARD_ERROR)
             if not is_error:
                 self.unit, self.run = raster.unit, raster.run
-        is_styled = isinstance(source.layer.renderer(), QgsSingleBandPseudoColorRenderer)
-        layer = self._own(job, source.layer, is_styled)
+        layer = self._own(job, source.layer, bool(is_styled))
+        if layer is not source.layer:
+            copy_nodata(source.layer, layer)
         if not is_styled:
             layer.importNamedStyle(colour_style(ramp, self.unit))
             layer.setBlendMode(QPainter.CompositionMode.CompositionMode_SourceOver)
@@ -88,9 +101,9 @@ class SheetLayers:
 
     def _relief(self, project: QgsProject | None, look: Look) -> QgsRasterLayer:
         for layer in project.mapLayers().values() if project else ():
-            if is_relief(layer) and layer.source() == self.anomaly.source():
+            if is_marked(layer, "relief") and layer.source() == self.anomaly.source():
                 return layer
-        self.made.append(relief_of(self.anomaly, look.exaggeration, tr("Shaded relief")))
+        self.made.append(relief_of(self.anomaly, look.exaggeration, self.anomaly.renderer().band()))
         return self.made[-1]
 
     def _vectors(self, job: Job, name: str, style: str) -> QgsVectorLayer | None:
@@ -101,6 +114,23 @@ class SheetLayers:
         layer = self._own(job, given, is_styled or given.labelsEnabled())
         if not (is_styled or given.labelsEnabled()):
             style_vectors(style, layer, self.unit)
+        return layer
+
+    def _stations(self, job: Job) -> QgsVectorLayer:
+        source, grid = job.source("STATIONS"), self.anomaly.extent()
+        is_past_180 = max(grid.xMaximum(), -grid.xMinimum()) > 180
+        if not (is_past_180 and source.crs.isGeographic() and self.anomaly.crs().isGeographic()):
+            return self._copy(source.layer)
+        # QGIS would not look for a station at −179° on a map that calls that 181°.
+        layer = source.layer.materialize(QgsFeatureRequest())
+        moved = {}
+        for station in layer.getFeatures():
+            shape = moved[station.id()] = station.geometry()
+            shape.translate(
+                360 * round((grid.center().x() - shape.boundingBox().center().x()) / 360), 0
+            )
+        layer.dataProvider().changeGeometryValues(moved)
+        self.made.append(layer)
         return layer
 
     def _own(self, job: Job, layer: Any, is_styled: bool) -> Any:

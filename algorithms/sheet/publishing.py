@@ -10,6 +10,7 @@ from qgis.core import Qgis, QgsLayoutExporter, QgsPrintLayout, QgsProject
 from ...core.errors import IsogalError
 from ...core.sheet.arrangement import PAPERS
 from ..job import Job
+from ..styles.marks import RANK
 from ..translation import tr
 from ..writing.fields import free_names
 from .composing import compose
@@ -38,8 +39,12 @@ def publish(job: Job) -> None:
     job.progress.update(0.2)
     _export(layout, path, job.integer("DPI"))
     job.progress.update(1)
+    job.progress.check()
     job.verdict = tr("Laid out “{}” on {}.").format(words.title, paper)
     if is_added:
+        if any(layer.providerType() == "memory" for layer in layers.made):
+            doubt = tr("The layout uses scratch layers, which a saved project does not keep.")
+            job.progress.warn(doubt)
         _add(project, layout, layers, words.title)
         job.verdict += " " + tr("Edit it as the project's layout “{}”.").format(layout.name())
 
@@ -78,4 +83,5 @@ def _add(project: QgsProject, layout: QgsPrintLayout, layers: SheetLayers, title
             group.addLayer(project.addMapLayer(layer, False))
         group.setItemVisibilityChecked(False)
         group.setExpanded(False)
+        group.setCustomProperty(RANK, 0)
     manager.addLayout(layout)

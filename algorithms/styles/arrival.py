@@ -20,12 +20,12 @@ from qgis.core import (
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QTimer
 
-from ..translation import tr
 from ..writing.destinations import Destination
 from .catalogue import CHECKS, STACK, Style
-from .rasters import is_relief, relief_of, shade
+from .loaded import NAMES
+from .marks import RANK, is_marked, mark
+from .rasters import relief_of, shade
 
-_RANK = "isogal/rank"
 # QGIS holds only a pointer to each, so Python must keep them alive.
 _ARRIVALS: list[_Arrival] = []
 
@@ -53,7 +53,7 @@ class Shipment:
             definition.name(),
             hints.Vector if destination.is_vector else hints.Raster,
         )
-        arrival = _Arrival(self, destination.style, style, request.destinationProject)
+        arrival = _Arrival(self, destination.style, style, details)
         details.setPostProcessor(arrival)
         _ARRIVALS[:] = [*(kept for kept in _ARRIVALS if not sip.isdeleted(kept)), arrival]
         context.addLayerToLoadOnCompletion(source, details)
@@ -61,20 +61,26 @@ class Shipment:
     def shelve(self, node: QgsLayerTreeLayer, kind: str) -> None:
         """Move a new layer to its place in the group; one from an earlier run stays where it is."""
         parent = node.parent()
-        if node.customProperty(_RANK) is not None:
+        if node.customProperty(RANK) is not None:
             self.group = self.group or parent
             return
         if self.group is None or sip.isdeleted(self.group):
-            # QGIS puts a new layer by the active one, which may be in an earlier run's group.
-            beside = parent if parent.customProperty(_RANK) is not None else node
+            # QGIS puts a new layer by the active one, which may be in a group of ours, or hidden.
+            beside = ancestor = node
+            while (ancestor := ancestor.parent()).parent() is not None:
+                if (
+                    ancestor.customProperty(RANK) is not None
+                    or not ancestor.itemVisibilityChecked()
+                ):
+                    beside = ancestor
             place = beside.parent().children().index(beside)
             self.group = beside.parent().insertGroup(place, self.title)
-            self.group.setCustomProperty(_RANK, 0)
+            self.group.setCustomProperty(RANK, 0)
         copy, rank = node.clone(), STACK.index(kind)
-        copy.setCustomProperty(_RANK, rank)
+        copy.setCustomProperty(RANK, rank)
         copy.setItemVisibilityChecked(not (self.has_map and kind in CHECKS))
         copy.setExpanded(copy.itemVisibilityChecked() and kind != "relief")
-        ranks = [int(one.customProperty(_RANK) or 0) for one in self.group.children()]
+        ranks = [int(one.customProperty(RANK) or 0) for one in self.group.children()]
         above = max((at + 1 for at, other in enumerate(ranks) if other > rank), default=0)
         # The copy goes in first: a layer that leaves the tree altogether leaves the project.
         self.group.insertChildNode(above, copy)
@@ -84,18 +90,28 @@ class Shipment:
 class _Arrival(QgsProcessingLayerPostProcessorInterface):
     """Runs on the main thread, once its layer is in the project."""
 
-    def __init__(self, shipment: Shipment, kind: str, style: Style, project: QgsProject) -> None:
+    def __init__(self, shipment: Shipment, kind: str, style: Style, details: Any) -> None:
         super().__init__()
-        self.shipment, self.kind, self.style, self.project = shipment, kind, style, project
+        self.shipment, self.kind, self.style = shipment, kind, style
+        self.project: QgsProject = details.project
+        self.name: str = details.name
 
     def postProcessLayer(self, layer: QgsMapLayer, context: Any, feedback: Any) -> None:
         # A second run onto a loaded file is handed any one of the layers that show it.
         twins = [one for one in self.project.mapLayers().values() if one.source() == layer.source()]
-        layer = next((one for one in (layer, *twins) if not is_relief(one)), layer)
+        if layer.id() in NAMES:
+            layer.setName(NAMES[layer.id()])
+            layer = next((one for one in twins if is_marked(one, self.kind)), None)
+            layer = layer or self._another(twins[0])
+        mark(layer, self.kind)
         self._dress(layer)
         layers = {self.kind: layer}
-        if self.style.exaggeration:
-            layers["relief"] = self._relief(layer, next(filter(is_relief, twins), None))
+        earlier = next((one for one in twins if is_marked(one, "relief")), None)
+        if earlier is not None:
+            shade(earlier, self.style.exaggeration)
+        elif self.style.exaggeration:
+            relief = relief_of(layer, self.style.exaggeration)
+            layers["relief"] = self.project.addMapLayer(relief, False)
         if self.project.layerTreeRoot().findLayer(layer) is None:  # Some versions list it later.
             QTimer.singleShot(0, partial(self._list, layers))
         else:
@@ -112,13 +128,10 @@ class _Arrival(QgsProcessingLayerPostProcessorInterface):
             layer.emitStyleChanged()
             layer.triggerRepaint()
 
-    def _relief(self, grid: QgsRasterLayer, earlier: QgsRasterLayer | None) -> QgsRasterLayer:
-        if earlier is None:
-            layer = relief_of(grid, self.style.exaggeration, tr("Shaded relief"))
-            return self.project.addMapLayer(layer, False)
-        if earlier.name() == tr("Shaded relief"):
-            shade(earlier, self.style.exaggeration)
-        return earlier
+    def _another(self, theirs: QgsMapLayer) -> QgsMapLayer:
+        """The user's own layer of the file keeps its look and its place."""
+        layer = type(theirs)(theirs.source(), self.name, theirs.providerType())
+        return self.project.addMapLayer(layer)
 
     def _list(self, layers: dict[str, QgsMapLayer]) -> None:
         root = self.project.layerTreeRoot()
@@ -135,7 +148,7 @@ class _Arrival(QgsProcessingLayerPostProcessorInterface):
 
 def _hide_band_name(node: QgsLayerTreeLayer, layer: QgsRasterLayer) -> None:
     """QGIS heads the colours with "Band 1 (Gray)", as an entry of its own."""
-    count = 0 if is_relief(layer) else len(layer.renderer().legendSymbologyItems())
+    count = 0 if is_marked(layer, "relief") else len(layer.renderer().legendSymbologyItems())
     QgsMapLayerLegendUtils.setLegendNodeOrder(node, list(range(count, 0, -1)))
     layer.legend().itemsChanged.emit()
 

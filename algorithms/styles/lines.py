@@ -61,12 +61,13 @@ def style_zones(layer: QgsVectorLayer, unit: str) -> None:
     """Where all the zones would cover the map, only the index contours' are switched on."""
     stated = layer.maximumValue(layer.fields().lookupField("confidence"))
     chance = f" ({stated:g}%)" if isinstance(stated, (int, float)) else ""
-    levels = Levels(levels_of(layer))
+    values = levels_of(layer)
+    levels = Levels(values, float(f"{np.diff(values).min():.6g}") if len(values) > 1 else None)
     area = sum(zone.geometry().area() for zone in layer.getFeatures())
     if area < _CROWDED * layer.extent().area() or not 0 < levels.is_index.sum() < len(levels) / 2:
         rules = [(tr("Holds the true contour") + chance, "", _stipple())]
     else:
-        step = INDEX_EVERY * float(np.diff(levels.values).min())
+        step = INDEX_EVERY * (levels.interval or 0)
         index = f'abs("level" / {step!r} - round("level" / {step!r})) < 0.01'
         rules = [
             (tr("Holds the true index contour") + chance, index, _stipple()),
@@ -102,8 +103,9 @@ def _stipple() -> QgsFillSymbol:
     dots.setSubSymbol(QgsMarkerSymbol.createSimple(dot))
     if hasattr(dots, "setCoordinateReference"):  # Before 3.24 it is always the viewport.
         dots.setCoordinateReference(core.Qgis.SymbolCoordinateReference.Viewport)
-    symbol = QgsFillSymbol()
-    symbol.changeSymbolLayer(0, dots)
+    # The clear fill wipes the dots of any zone under it.
+    symbol = QgsFillSymbol.createSimple({"color": "0,0,0,0", "outline_style": "no"})
+    symbol.appendSymbolLayer(dots)
     return symbol
 
 

@@ -9,6 +9,9 @@ from qgis.core import QgsDataProvider, QgsProject, QgsRasterLayer, QgsVectorLaye
 from ..main_thread import on_main_thread
 from ..places import Place
 
+NAMES: dict[str, str] = {}
+"""Of the refreshed layers, by id: QGIS renames one of them if the output is loaded again."""
+
 
 def refresh_layers(project: QgsProject | None, written: dict[Place, Any]) -> None:
     """`written` has the CRS of each place whose file does not give it, and else None."""
@@ -24,6 +27,7 @@ def _refresh(project: QgsProject, written: dict[Place, Any]) -> None:
     ]
     # All let go of the old file first, since layers of one file share its handle.
     for layer, _ in stale:
+        NAMES[layer.id()] = layer.name()
         layer.dataProvider().reloadData()
     for layer, crs in stale:
         if not layer.isEditable():  # Rows can be appended to one that is.

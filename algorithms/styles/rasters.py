@@ -20,6 +20,8 @@ from qgis.PyQt.QtXml import QDomDocument
 
 from ...core.report import relief
 from ...core.report.colours import Ramp
+from ..translation import tr
+from .marks import mark
 
 
 def knot_colours(ramp: Ramp, count: int = 0) -> list[QColor]:
@@ -48,18 +50,20 @@ def colour_style(ramp: Ramp, unit: str) -> QDomDocument:
     return _document(renderer)
 
 
-def relief_of(grid: QgsRasterLayer, exaggeration: float, name: str) -> QgsRasterLayer:
+def relief_of(grid: QgsRasterLayer, exaggeration: float, band: int = 1) -> QgsRasterLayer:
     """A second layer of the same data, to lie on the colours: QGIS has one renderer to a layer."""
     options = QgsRasterLayer.LayerOptions(False, grid.transformContext())
     options.skipCrsValidation = True
-    layer = QgsRasterLayer(grid.source(), name, grid.providerType(), options)
+    layer = QgsRasterLayer(grid.source(), tr("Shaded relief"), grid.providerType(), options)
     layer.setCrs(grid.crs())
-    shade(layer, exaggeration)
+    copy_nodata(grid, layer)
+    shade(layer, exaggeration, band)
+    mark(layer, "relief")
     return layer
 
 
-def shade(layer: QgsRasterLayer, exaggeration: float) -> None:
-    renderer = QgsHillshadeRenderer(None, 1, relief.AZIMUTH, relief.ALTITUDE)
+def shade(layer: QgsRasterLayer, exaggeration: float, band: int = 1) -> None:
+    renderer = QgsHillshadeRenderer(None, band, relief.AZIMUTH, relief.ALTITUDE)
     renderer.setZFactor(exaggeration)
     renderer.setOpacity(relief.STRENGTH)
     layer.setRenderer(renderer)
@@ -68,11 +72,15 @@ def shade(layer: QgsRasterLayer, exaggeration: float) -> None:
     provider.setZoomedInResamplingMethod(provider.ResamplingMethod.CubicSpline)
     provider.setZoomedOutResamplingMethod(provider.ResamplingMethod.Bilinear)
     layer.setResamplingStage(Qgis.RasterResamplingStage.Provider)
-    layer.setBlendMode(QPainter.CompositionMode.CompositionMode_HardLight)
+    layer.setBlendMode(QPainter.CompositionMode.CompositionMode_Overlay)
 
 
-def is_relief(layer: object) -> bool:
-    return isinstance(layer, QgsRasterLayer) and isinstance(layer.renderer(), QgsHillshadeRenderer)
+def copy_nodata(source: QgsRasterLayer, copy: QgsRasterLayer) -> None:
+    """What the user set in the layer's properties, which cloning loses."""
+    old, new = source.dataProvider(), copy.dataProvider()
+    for band in range(1, source.bandCount() + 1):
+        new.setUserNoDataValue(band, old.userNoDataValues(band))
+        new.setUseSourceNoDataValue(band, old.useSourceNoDataValue(band))
 
 
 def _document(renderer: QgsRasterRenderer) -> QDomDocument:

@@ -31,17 +31,17 @@ def checked(destination: Destination, path: Path) -> Destination:
     """With its table settled, once it is known that nothing else in the file would be lost."""
     table = destination.place.table
     names, rasters = _contents(path) if is_database(path) else ([], [])
-    layers = [*vector_tables(path).values()] if names else []
     if not destination.is_table_of_file:
         others = [name for name in names if name != path.stem and not _BOOKKEEPING.match(name)]
         is_workbook = path.suffix.lower() in (".xlsx", ".ods") and path.is_file()
-        if layers or others or (is_workbook and len(vector_tables(path)) > 1):
+        if others or (is_workbook and len(vector_tables(path)) > 1):
             raise IsogalError(
                 tr(
                     "{} would replace {}, which holds other layers. Give it a file of its own."
                 ).format(destination.label, path)
             )
         return destination
+    layers = [*vector_tables(path).values()] if names else []
     wanted = table or path.stem
     reserved = [name for name in names if name not in layers]
     is_allowed = re.match(r"\w", wanted) and not _BOOKKEEPING.match(wanted)

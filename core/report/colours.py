@@ -43,11 +43,11 @@ class Ramp:
     knots: tuple[float, ...] = ()
 
     @classmethod
-    def spanning(cls, values: Floats, stops: str, label: str) -> Ramp:
+    def spanning(cls, values: Floats, stops: str, label: str, precision: float = 1e-6) -> Ramp:
         """Over the middle 98% of the values, so that a few extremes do not wash out the rest."""
         finite = values[np.isfinite(values)]
         low, high = np.percentile(finite, [1, 99]) if len(finite) else (0.0, 1.0)
-        if high - low <= 1e-6 * abs(high):
+        if high - low <= precision * abs(high):
             margin = 0.1 * abs(high) or 1.0
             low, high = (low - margin if low else 0.0), high + margin
         return cls(stops, float(low), float(high), label)
@@ -55,7 +55,8 @@ class Ramp:
     @classmethod
     def equalised(cls, values: Floats, label: str) -> Ramp:
         """For anomalies: each colour covers a like area, between round values."""
-        span, finite = cls.spanning(values, BLUE_PINK, label), values[np.isfinite(values)]
+        span = cls.spanning(values, BLUE_PINK, label, 1e-10)  # Absolute gravity has many digits.
+        finite = values[np.isfinite(values)]
         knots = np.linspace(span.low, span.high, _CLASSES + 1)
         if len(finite):
             knots += _EQUALISED * (np.percentile(finite, np.linspace(1, 99, len(knots))) - knots)
@@ -111,7 +112,7 @@ def thinned_ticks(ticks: list[tuple[float, str]], room: float) -> list[tuple[flo
     for tick in ticks[1:-1]:
         if min(tick[0] - kept[-1][0], ticks[-1][0] - tick[0]) >= room:
             kept.append(tick)
-    return [*kept, ticks[-1]]
+    return [*kept, *ticks[1:][-1:]]
 
 
 def _tidy(values: Floats) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Floats
 
 AZIMUTH, ALTITUDE = 315.0, 30.0  # From this height, level ground is mid-grey.
-STRENGTH = 0.4
+STRENGTH = 0.55
 _TYPICAL_SLOPE = 0.35
 
 
@@ -26,13 +26,13 @@ def exaggeration(found: Floats) -> float:
 
 
 def shaded(colours: Floats, values: Floats) -> Floats:
-    """Colours from 0 to 1, by row and column, under a hard light from the north-west."""
+    """Colours from 0 to 1, by row and column, overlaid with a light from the north-west."""
     if min(values.shape) < 2:
         return colours
     down, east = np.nan_to_num(np.gradient(values * exaggeration(slopes(values))))
     azimuth, altitude = np.radians([AZIMUTH, ALTITUDE])
     facing = np.cos(azimuth) * down - np.sin(azimuth) * east
     light = (np.sin(altitude) + np.cos(altitude) * facing) / np.sqrt(1 + down**2 + east**2)
-    light = 2 * light.clip(0, 1)[..., None]
-    lit = np.where(light < 1, colours * light, 1 - (1 - colours) * (2 - light))
+    light = light.clip(0, 1)[..., None]
+    lit = np.where(colours < 0.5, 2 * colours * light, 1 - 2 * (1 - colours) * (1 - light))
     return np.asarray(colours + STRENGTH * (lit - colours))

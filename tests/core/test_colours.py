@@ -26,6 +26,11 @@ def test_knots_rise_whatever_the_values(values):
         assert len(set(ramp.knot_labels())) == len(ramp.knots)
 
 
+def test_microgals_of_absolute_gravity_get_the_whole_ramp():
+    values = 979_812.3 + SKEWED / 1e3
+    assert np.ptp(Ramp.equalised(values, "").shares(values)) == 1
+
+
 def test_the_anomaly_colours_keep_their_order_in_grey():
     linear = (Ramp(BLUE_PINK, 0, 1, "").palette(21) / 255) ** 2.2
     assert np.all(np.diff(linear @ [0.2126, 0.7152, 0.0722]) > 0)  # Rec. 709 luminance

@@ -12,11 +12,12 @@ from pyproj import Geod
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
+    QgsHillshadeRenderer,
     QgsLayoutItemMap,
     QgsProcessingException,
     QgsRasterLayer,
 )
-from qgis.PyQt.QtGui import QImage
+from qgis.PyQt.QtGui import QColor, QImage
 from qgis_support import Log, points, raster, run, saved, scattered, survey
 
 X, Y, G = scattered()
@@ -138,4 +139,48 @@ def test_slips_are_named(made, project, tmp_path):
     assert not contents(tmp_path) and not project.mapLayers()
     log = Log()
     run("mapsheet", log, **{**made, "STATIONS": points(X, Y - 1e6)})
-    assert ["(STATIONS) lies on the map" in text for text in log.warnings] == [True]
+    assert "(STATIONS) lies on the map" in log.warnings[0] and "scratch layers" in log.warnings[1]
+
+
+def test_a_users_classes_make_the_colour_bar(made, project, tmp_path):
+    layer = project.addMapLayer(QgsRasterLayer(made["INPUT"], "mine"))
+    ramp = layer.renderer().shader().rasterShaderFunction()
+    ramp.setColorRampType("DISCRETE")
+    classes = {-5: "#0000ff", 7.5: "#00ffff", np.inf: "#ff0000"}
+    ramp.setColorRampItemList([ramp.ColorRampItem(at, QColor(one)) for at, one in classes.items()])
+    bar = layout_of(project, tmp_path, INPUT=layer).itemById("Colour bar")
+    assert [item.text() for item in bar.items() if hasattr(item, "text")] == ["−5", "7.5"]
+    box, picture = bar.items()[0].sceneBoundingRect(), QImage(str(tmp_path / "s.png"))
+    along = box.left() + box.width() * np.array([1, 3, 5]) / 6
+    pixels = [(int(x * 50 / 25.4), int(box.center().y() * 50 / 25.4)) for x in along]
+    assert [picture.pixelColor(*at).name() for at in pixels] == list(classes.values())
+
+
+def test_a_users_hillshade_is_not_taken_for_the_relief(made, project, tmp_path):
+    theirs = project.addMapLayer(QgsRasterLayer(made["INPUT"], "hills"))
+    theirs.setRenderer(QgsHillshadeRenderer(None, 1, 315, 45))
+    assert theirs not in layout_of(project, tmp_path, INPUT=made["INPUT"]).itemById("Map").layers()
+
+
+def test_a_grid_without_a_crs_does_not_take_the_projects(project, tmp_path):
+    project.setCrs(QgsCoordinateReferenceSystem("EPSG:4326"))
+    grid = quick_map(INPUT=points(X, Y, "", g=G))["OUTPUT"]
+    bar = layout_of(project, tmp_path, INPUT=grid).itemById("Scale bar")
+    assert (bar.mapUnitsPerScaleBarUnit(), bar.unitLabel()) == (1000, "km")
+
+
+def test_both_sides_of_the_antimeridian_are_drawn(project, tmp_path):
+    stations = points((359 + (X - 5e5) / 1e4) % 360 - 180, (Y - 7e6) / 1e4, "EPSG:4326", g=G)
+    grid = quick_map(INPUT=stations, CELL_SIZE=0.1)["OUTPUT"]
+    frame = layout_of(project, tmp_path, INPUT=grid).itemById("Map")
+    box, picture = frame.mapRectToScene(frame.rect()), QImage(str(tmp_path / "s.png"))
+    for share in (0.3, 0.7):
+        at = np.array([box.left() + share * box.width(), box.center().y()]) * 50 / 25.4
+        assert picture.pixelColor(*map(int, at)).saturation() > 20
+    assert not frame.crs().isGeographic()
+
+
+def test_replacing_a_sheets_grid_is_pointed_out(project, tmp_path):
+    layout_of(project, tmp_path, INPUT=quick_map(OUTPUT=tmp_path / "a.tif")["OUTPUT"])
+    quick_map(60, log := Log(), OUTPUT=tmp_path / "a.tif")
+    assert "Make the sheet again" in log.warnings[-1]

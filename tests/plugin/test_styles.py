@@ -65,12 +65,21 @@ def test_a_second_run_onto_loaded_files_adds_no_layer(project, tmp_path):
     import processing
 
     outputs = {"OUTPUT": str(tmp_path / "a.tif"), "OUTPUT_CONTOURS": str(tmp_path / "c.gpkg")}
-    for shift in (0, 100):
-        stations = points(X, Y, g=G + shift)
+    factors = []
+    for scale in (1, 10):
+        stations = points(X, Y, g=scale * G)
         processing.runAndLoadResults("isogal:anomalymap", {"INPUT": stations, **QUICK, **outputs})
-    (group,) = project.layerTreeRoot().children()
-    _, relief, anomaly = (node.layer().renderer() for node in group.children())
-    assert relief.type() == "hillshade" and anomaly.classificationMin() > 80
+        (group,) = project.layerTreeRoot().findGroups()
+        assert [node.name() for node in group.children()][1:] == ["Shaded relief", "Anomaly"]
+        _, relief, anomaly = (node.layer() for node in group.children())
+        factors.append(relief.renderer().zFactor())
+        if scale == 1:
+            mine = project.addMapLayer(anomaly.clone())
+            mine.setName("A copy")
+    assert factors[1] == pytest.approx(factors[0] / 10, rel=1e-3)
+    new, old = (one.renderer().shader().rasterShaderFunction() for one in (anomaly, mine))
+    assert new.colorRampItemList()[0].value < -80 < old.colorRampItemList()[0].value
+    assert mine.name() == "A copy" and len(project.mapLayers()) == 4
 
 
 def test_colours_spread_over_the_maps_own_values(tmp_path):
