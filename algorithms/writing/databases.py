@@ -32,7 +32,8 @@ def checked(destination: Destination, path: Path) -> Destination:
     table = destination.place.table
     names, rasters = _contents(path) if is_database(path) else ([], [])
     if not destination.is_table_of_file:
-        others = [name for name in names if name != path.stem and not _BOOKKEEPING.match(name)]
+        own = {path.stem} & {*rasters}
+        others = [name for name in names if name not in own and not _BOOKKEEPING.match(name)]
         is_workbook = path.suffix.lower() in (".xlsx", ".ods") and path.is_file()
         if others or (is_workbook and len(vector_tables(path)) > 1):
             raise IsogalError(

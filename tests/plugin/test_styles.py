@@ -3,6 +3,7 @@ import re
 import numpy as np
 import pytest
 from algorithm_cases import output_files
+from isogal.algorithms.styles.rasters import relief_of
 from osgeo import gdal
 from qgis.core import (
     QgsExpression,
@@ -102,6 +103,13 @@ def rendered(*layers):
     job.waitForFinished()
     image = job.renderedImage()
     return np.frombuffer(image.bits().asstring(image.byteCount()), np.uint8).reshape(-1, 4) + 0.0
+
+
+def test_the_relief_leaves_level_ground_its_colour():
+    hill = points(X, Y, g=np.maximum(5 - np.hypot(X - 505_000, Y - 7_005_000) / 800, 0))
+    grid = QgsRasterLayer(run("grid", INPUT=hill, **QUICK, MAX_DISTANCE=0)["OUTPUT"])
+    change = np.abs(rendered(relief_of(grid, 500), grid) - rendered(grid)).max(axis=1)
+    assert np.median(change) <= 1 and change.max() > 20
 
 
 def test_zones_leave_the_colours_true_and_do_not_darken_where_they_overlap(tmp_path):
