@@ -63,7 +63,8 @@ def relief_of(grid: QgsRasterLayer, exaggeration: float, band: int = 1) -> QgsRa
 
 
 def shade(layer: QgsRasterLayer, exaggeration: float, band: int = 1) -> None:
-    renderer = QgsHillshadeRenderer(None, band, relief.AZIMUTH, relief.ALTITUDE)
+    # What QGIS calls the altitude, it uses as the angle from the zenith.
+    renderer = QgsHillshadeRenderer(None, band, relief.AZIMUTH, 90 - relief.ALTITUDE)
     renderer.setZFactor(exaggeration)
     renderer.setOpacity(relief.STRENGTH)
     layer.setRenderer(renderer)

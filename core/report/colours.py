@@ -17,10 +17,10 @@ SERIES = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, BLACK, GREY)
 
 VIRIDIS = "#440154 #472d7b #3b528b #2c728e #21918c #28ae80 #5ec962 #addc30 #fde725"
 BLUE_RED = "#053061 #2166ac #4393c3 #92c5de #e8e6e3 #f4a582 #d6604d #b2182b #67001f"
-# Lightness rises evenly (0.47 to 0.92 in Oklab), so the order survives grey print and colour
+# Lightness rises evenly (0.55 to 0.92 in Oklab), so the order survives grey print and colour
 # blindness, while the hue runs from blue to pink as on most gravity maps.
 BLUE_PINK = (
-    "#5949a3 #3b62ba #0d7cb6 #0093a3 #2da58b #65b269 #adb33c #e8ae3f #ffb175 #ffbeb3 #ffd7e0"
+    "#755ebe #5377d2 #2d90cb #16a5b4 #41b49a #74be77 #b7bd4d #ecb74e #ffb981 #ffc4b9 #ffd7e3"
 )
 YELLOW_BROWN = "#fff7bc #fee391 #fec44f #fe9929 #ec7014 #cc4c02 #993404 #662506"
 

@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Floats
 
 AZIMUTH, ALTITUDE = 315.0, 30.0  # From this height, level ground is mid-grey.
-STRENGTH = 0.55
+STRENGTH = 0.45
 _TYPICAL_SLOPE = 0.35
 
 
