@@ -137,7 +137,9 @@ class _Arrival(QgsProcessingLayerPostProcessorInterface):
         root = self.project.layerTreeRoot()
         for kind, layer in layers.items():
             node = root.findLayer(layer) or (self.shipment.group or root).insertLayer(0, layer)
-            if isinstance(layer, QgsRasterLayer) and self.style.document is not None:
+            if kind == "relief" or (
+                isinstance(layer, QgsRasterLayer) and self.style.document is not None
+            ):
                 _hide_band_name(node, layer)
             if len(self.shipment.kinds) > 1 or len(layers) > 1:
                 self.shipment.shelve(node, kind)

@@ -61,7 +61,7 @@ def _stored_style(
             style = make_style(output, source, unit, context)
         if style.document is not None and _has_own_style(destination, style.document):
             progress.note(tr("{} keeps the style that you saved.").format(destination.label))
-            return Style()
+            return replace(style, document=None)
     except (IsogalError, OSError) as error:
         doubt = tr("{} was written, but its style was not saved: {}")
         progress.warn(doubt.format(destination.label, error))

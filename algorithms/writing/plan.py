@@ -141,12 +141,7 @@ def _files(place: Place) -> set[Path]:
         return set()
     found = files_of(place.path.resolve())
     if place.provider == "gdal" or place.path.suffix.lower() == ".vrt":  # It may list others.
+        source = place.uri if place.provider == "gdal" else str(place.path)
         with suppress(RuntimeError, AttributeError):
-            listed = (
-                gdal.OpenEx(
-                    place.uri if place.provider == "gdal" else str(place.path)
-                ).GetFileList()
-                or ()
-            )
-            found.update(Path(name).resolve() for name in listed)
+            found.update(Path(name).resolve() for name in gdal.OpenEx(source).GetFileList() or ())
     return found
