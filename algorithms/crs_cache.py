@@ -12,9 +12,14 @@ from qgis.PyQt.QtCore import QThread
 _NAMED_IN_CODE = ("EPSG:4326", "EPSG:32630")  # the importer's default, and the sample survey's
 
 
+def crs_wkt(crs: QgsCoordinateReferenceSystem) -> str:
+    """Empty where there is no CRS, or it has lost its definition."""
+    return crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED) if crs.isValid() else ""
+
+
 def living(crs: QgsCoordinateReferenceSystem) -> QgsCoordinateReferenceSystem:
     """The same CRS, made again if it has lost its definition."""
-    if not crs.isValid() or crs.toWkt(crs.WktVariant.WKT_PREFERRED):
+    if not crs.isValid() or crs_wkt(crs):
         return crs
     definition = crs.authid() or f"PROJ:{crs.toProj()}"
     QgsCoordinateReferenceSystem.invalidateCache()

@@ -13,10 +13,11 @@ from ...core.arrays import Indices
 from ...core.errors import IsogalError
 from ...core.profile.lines import Line, measure, shapes_of
 from ...core.progress import Progress
+from ..crs_cache import crs_wkt
 from ..job import Job
 from ..translation import tr
 from .labels import NO_NAME, as_labels
-from .reprojection import crs_name, crs_wkt
+from .reprojection import crs_name
 from .sources import VectorSource
 from .values import name_features
 

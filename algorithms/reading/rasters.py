@@ -17,6 +17,7 @@ from ...core.errors import IsogalError
 from ...core.progress import SILENT, Progress
 from ...core.quantiles import NORMAL, Quantiles
 from ...core.report.look import Look
+from ..crs_cache import crs_wkt
 from ..gdal_errors import gdal_checked
 from ..translation import tr
 from .sources import RasterSource
@@ -50,7 +51,7 @@ class Raster(AbstractContextManager["Raster"]):
     ) -> None:
         """The CRS is handed in, since one made on a worker thread dies with it."""
         self.name, self.crs = name, crs
-        self.crs_wkt: str = crs.toWkt(crs.WktVariant.WKT_PREFERRED) if crs.isValid() else ""
+        self.crs_wkt = crs_wkt(crs)
         self.user_nodata: list[tuple[float, float]] = []
         self.uses_own_nodata = True
         self._lock = threading.Lock()

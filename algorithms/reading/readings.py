@@ -13,11 +13,11 @@ from ...core.naming import Names
 from ...core.progress import Progress
 from ...core.screening import dummy_values
 from ...core.units import UNITS
+from ..crs_cache import crs_wkt
 from ..job import Job
 from ..parameters.readings import METRES_PER_HEIGHT_UNIT, height_unit_names
 from ..translation import tr
 from .points import PointTable, read_points
-from .reprojection import crs_wkt
 from .screening import Sieve
 from .station_errors import checked_errors
 from .values import name_features

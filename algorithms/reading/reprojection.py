@@ -25,11 +25,6 @@ _BATCH = 20_000
 _LINE_HEADER = struct.Struct("<BII")  # WKB: byte order, type, number of points
 
 
-def crs_wkt(crs: QgsCoordinateReferenceSystem) -> str:
-    """Empty where there is no CRS."""
-    return crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED) if crs.isValid() else ""
-
-
 def crs_name(crs: QgsCoordinateReferenceSystem) -> str:
     return (
         crs.authid() or crs.description() or (tr("a custom CRS") if crs.isValid() else tr("no CRS"))

@@ -14,12 +14,13 @@ from ...core.levelling.surveys import Levelling, level_surveys
 from ...core.naming import Names
 from ...core.progress import Progress
 from ...core.stations import Stations
+from ..crs_cache import crs_wkt
 from ..job import Job
 from ..parameters.error_names import likely_error_field
 from ..translation import tr
 from .labels import NO_NAME, could_name_groups, numbered
 from .points import PointTable, read_points
-from .reprojection import crs_name, crs_wkt, reprojected
+from .reprojection import crs_name, reprojected
 from .screening import Sieve
 from .station_errors import StationFields, station_variances
 

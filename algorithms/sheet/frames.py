@@ -23,7 +23,7 @@ from qgis.core import (
 from ...core.ground import ground_steps
 from ...core.rounding import round_up
 from ...core.sheet.arrangement import Box
-from ..reading.reprojection import crs_wkt
+from ..crs_cache import crs_wkt
 from .page import SMALL, Page
 
 _SPARE = 1.03

@@ -21,7 +21,7 @@ from qgis.PyQt.QtCore import QPointF
 from qgis.PyQt.QtGui import QColor
 
 from ...core.arrays import Floats
-from ...core.report.colours import BLUE_PINK, YELLOW_BROWN, Ramp, thinned_ticks
+from ...core.report.colours import BLUE_PINK, YELLOW_BROWN, Ramp, thinned_ticks, tick_label
 from ...core.sheet.arrangement import Box
 from .page import NORMAL, SMALL, Page
 
@@ -67,7 +67,7 @@ def _classes(shader: Any) -> tuple[list[QColor], list[float], list[str]]:
     values = np.array([item.value for item in items])
     offset = 1.0 if shader.colorRampTypeAsQString() == "DISCRETE" else 0.5
     known = np.flatnonzero(np.isfinite(values))
-    labels = [f"{value:,.12g}".replace("-", "−") for value in _short(values[known])]
+    labels = [*map(tick_label, _short(values[known]))]
     shares = ((known + offset) / len(items)).tolist()
     return [item.color for item in items], shares or [0.5], labels or [""]
 

@@ -110,9 +110,10 @@ class SheetLayers:
         if not job.given(name):
             return None
         given = job.source(name).layer
-        is_styled = given.renderer() is not None and given.renderer().type() != "singleSymbol"
-        layer = self._own(job, given, is_styled or given.labelsEnabled())
-        if not (is_styled or given.labelsEnabled()):
+        has_classes = given.renderer() is not None and given.renderer().type() != "singleSymbol"
+        is_styled = has_classes or given.labelsEnabled()
+        layer = self._own(job, given, is_styled)
+        if not is_styled:
             style_vectors(style, layer, self.unit)
         return layer
 

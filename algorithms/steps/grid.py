@@ -95,9 +95,9 @@ def _write_geotiffs(
     with ExitStack() as held:
         if plan.dem is not None:
             held.enter_context(plan.dem.raster)
-        writers = {}
+        writers, run = {}, fingerprint(job, survey)
         for name, path in paths.items():
-            metadata = {**_metadata(name, survey, surface), rasters.RUN: fingerprint(job, survey)}
+            metadata = {**_metadata(name, survey, surface), rasters.RUN: run}
             cells = plan.cell_type if name == VALUE else np.float32
             writer = RasterWriter(path, job.label(name), plan.spec, survey.crs, metadata, cells)
             writers[name] = held.enter_context(writer)

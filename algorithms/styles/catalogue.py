@@ -41,7 +41,7 @@ def inert(text: str) -> str:
     return text.replace("[%", "[\u2060%")
 
 
-def make_style(output: Output, source: str, unit: str, context: QgsProcessingContext) -> Style:
+def make_style(output: Output, unit: str, context: QgsProcessingContext) -> Style:
     """An empty one if the output cannot be drawn. A memory layer takes it at once."""
     style, place = output.destination.style, output.destination.place
     if style not in _VECTOR_STYLES:
@@ -49,11 +49,11 @@ def make_style(output: Output, source: str, unit: str, context: QgsProcessingCon
         colours = colour_style(output.look.ramp(is_error), inert(unit))
         return Style(colours, 0.0 if is_error else output.look.exaggeration)
     if place.provider == "memory":
-        layer = QgsProcessingUtils.mapLayerFromString(source, context, False)
+        layer = QgsProcessingUtils.mapLayerFromString(output.layer_id, context, False)
     else:
         options = QgsVectorLayer.LayerOptions(context.transformContext(), False)
         options.skipCrsValidation = True
-        layer = QgsVectorLayer(source if place.path else place.uri, "", place.provider, options)
+        layer = QgsVectorLayer(place.source, "", place.provider, options)
     if layer is None or not layer.isValid() or not layer.isSpatial():
         return Style()
     style_vectors(style, layer, unit)

@@ -34,7 +34,7 @@ def deliver(
         if destination.is_table_of_file and "|layername=" in source:
             kept = tr("Wrote the table {} of {}; all else in that file was kept.")
             progress.note(kept.format(place.table, place.path))
-        style = _stored_style(output, source, unit, context, progress)
+        style = _stored_style(output, unit, context, progress)
         kind = destination.format
         if kind and not kind.keeps_any_crs and kind.driver not in ALWAYS_IN_DEGREES:
             style = replace(style, crs=output.crs)
@@ -50,7 +50,6 @@ def _is_loaded(output: Output) -> bool:
 
 def _stored_style(
     output: Output,
-    source: str,
     unit: str,
     context: QgsProcessingContext,
     progress: Progress,
@@ -58,7 +57,7 @@ def _stored_style(
     destination, style = output.destination, Style()
     try:
         if destination.style and not destination.appends:
-            style = make_style(output, source, unit, context)
+            style = make_style(output, unit, context)
         if style.document is not None and _has_own_style(destination, style.document):
             progress.note(tr("{} keeps the style that you saved.").format(destination.label))
             return replace(style, document=None)

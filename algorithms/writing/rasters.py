@@ -18,10 +18,11 @@ from ...core.gridding.spec import TILE_SIZE, GridSpec
 from ...core.progress import Progress
 from ...core.report.look import Look
 from ...core.stations import Stations
+from ..crs_cache import crs_wkt
 from ..formats import GEOTIFF, GXF
 from ..gdal_errors import close, gdal_checked
 from ..reading.rasters import QUANTITY, UNIT
-from ..reading.reprojection import crs_name, crs_wkt
+from ..reading.reprojection import crs_name
 from ..translation import tr
 from .gxf import write_gxf
 from .plan import Output

@@ -10,6 +10,7 @@ from osgeo import gdal, osr
 
 from ...core.errors import IsogalError
 from ...core.progress import Progress
+from ..crs_cache import crs_wkt
 from ..formats import ALWAYS_IN_DEGREES
 from ..gdal_errors import gdal_checked
 from ..parameters.common import TABLE
@@ -35,7 +36,7 @@ def check_crs(output: Output, progress: Progress) -> None:
         return
     agrees = False
     with suppress(IsogalError), gdal_checked("", ""):
-        wanted = osr.SpatialReference(output.crs.toWkt(output.crs.WktVariant.WKT_PREFERRED))
+        wanted = osr.SpatialReference(crs_wkt(output.crs))
         mode = gdal.OF_VECTOR if output.destination.is_vector else gdal.OF_RASTER
         dataset = gdal.OpenEx(str(output.staged), mode | gdal.OF_VERBOSE_ERROR)
         agrees = _agrees(wanted, *_stored(dataset))

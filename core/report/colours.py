@@ -84,7 +84,7 @@ class Ramp:
 
     def knot_labels(self) -> list[str]:
         """An end is marked if values can lie beyond it, which errors cannot below 0."""
-        labels = [f"{knot:,.12g}".replace("-", "−") for knot in self.knots]
+        labels = [*map(tick_label, self.knots)]
         is_floor = self.stops == YELLOW_BROWN and self.low == 0
         return [labels[0] if is_floor else f"≤ {labels[0]}", *labels[1:-1], f"≥ {labels[-1]}"]
 
@@ -104,6 +104,10 @@ class Ramp:
         scaled = self.shares(values) * RAMP_STEPS
         step = np.where(np.isnan(scaled), RAMP_STEPS, np.clip(scaled, 0, RAMP_STEPS - 1))
         return step.astype(np.uint8)
+
+
+def tick_label(value: float) -> str:
+    return f"{value:,.12g}".replace("-", "−")
 
 
 def thinned_ticks(ticks: list[tuple[float, str]], room: float) -> list[tuple[float, str]]:
