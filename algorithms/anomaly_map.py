@@ -73,7 +73,10 @@ class AnomalyMap(IsogalAlgorithm):
         fitting, gridding = working.split(*phase_costs(method, len(survey.stations), plan.spec))
         survey, surface = fit_surface(job, survey, method, fitting)
         grids = write_grids(job, plan, survey, surface, gridding, both=True)
-        said = summarise(grids, survey, surface), contour_grids(job, request, grids, contouring)
+        said = (
+            summarise(grids, survey.unit, surface),
+            contour_grids(job, request, grids, contouring),
+        )
         job.verdict = "\n".join(filter(None, said))
         if validated:
             job.progress.note(job.verdict)

@@ -27,6 +27,7 @@ class Group(Enum):
     PREPARE = "prepare"
     MAP = "map"
     CHECK = "check"
+    INTERPRET = "interpret"
 
     @property
     def label(self) -> str:
@@ -34,6 +35,7 @@ class Group(Enum):
             Group.PREPARE: tr("1. Prepare stations"),
             Group.MAP: tr("2. Make maps"),
             Group.CHECK: tr("3. Check accuracy"),
+            Group.INTERPRET: tr("4. Interpret"),
         }[self]
 
 

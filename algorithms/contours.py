@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import QgsProcessingParameterBand, QgsProcessingParameterRasterLayer
+from qgis.core import QgsProcessingParameterRasterLayer
 
 from .base import Group, IsogalAlgorithm
-from .parameters.common import Parameter, described, number
+from .parameters.common import described, number
+from .parameters.grid import band_parameters
 from .parameters.levels import isoline_outputs, level_parameters
 from .parameters.offers import offer_error_raster
 from .translation import tr
@@ -62,8 +63,7 @@ class Contours(IsogalAlgorithm):
                 minimum=0,
             ),
             *level_parameters(),
-            _band("BAND", tr("Band of the anomaly"), "INPUT"),
-            _band("ERROR_BAND", tr("Band of the standard error"), "ERROR"),
+            *band_parameters(),
             *isoline_outputs(),
         ]
 
@@ -74,8 +74,3 @@ class Contours(IsogalAlgorithm):
         from .steps.isolines import IsolineRequest, contour_inputs
 
         job.verdict = contour_inputs(job, IsolineRequest.of(job), job.progress)
-
-
-def _band(name: str, label: str, raster: str) -> Parameter:
-    parameter = QgsProcessingParameterBand(name, label, 1, raster, optional=True)
-    return described(parameter, tr("For a raster of several bands; the first by default."), True)

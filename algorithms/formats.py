@@ -17,22 +17,25 @@ class Format:
     companions: tuple[str, ...] = ()
     keeps_any_crs: bool = True
     keeps_doubles: bool = True
+    keeps_bands: bool = False
 
 
 # Higher levels of DEFLATE take twice as long over these smooth floats, to save about 1%.
 _PACKED = ("COMPRESS=DEFLATE", "BIGTIFF=IF_SAFER")
-GEOTIFF = Format("GTiff", (*_PACKED, "PREDICTOR=3", "ZLEVEL=1"))
-COG = Format("COG", (*_PACKED, "PREDICTOR=YES", "LEVEL=1", "RESAMPLING=AVERAGE"))
+GEOTIFF = Format("GTiff", (*_PACKED, "PREDICTOR=3", "ZLEVEL=1"), keeps_bands=True)
+COG = Format("COG", (*_PACKED, "PREDICTOR=YES", "LEVEL=1", "RESAMPLING=AVERAGE"), keeps_bands=True)
 GXF = Format("GXF", keeps_any_crs=False, keeps_doubles=False)
 _RASTERS = {
     ".tif": GEOTIFF,
     ".tiff": GEOTIFF,
     ".asc": Format("AAIGrid", companions=(".asc.aux.xml", ".prj"), keeps_doubles=False),
-    ".bil": Format("EHdr", companions=(".bil.aux.xml", ".hdr", ".prj"), keeps_doubles=False),
+    ".bil": Format(
+        "EHdr", companions=(".bil.aux.xml", ".hdr", ".prj"), keeps_doubles=False, keeps_bands=True
+    ),
     ".gpkg": Format("GPKG", keeps_doubles=False),
     ".grd": Format("GS7BG"),
     ".gxf": GXF,
-    ".img": Format("HFA", keeps_any_crs=False),
+    ".img": Format("HFA", keeps_any_crs=False, keeps_bands=True),
     ".nc": Format("netCDF"),
     ".sdat": Format("SAGA", companions=(".sgrd", ".prj")),
 }

@@ -49,4 +49,4 @@ class Grid(IsogalAlgorithm):
         fitting, gridding = working.split(*phase_costs(method, len(survey.stations), plan.spec))
         survey, surface = fit_surface(job, survey, method, fitting)
         grids = write_grids(job, plan, survey, surface, gridding)
-        job.verdict = summarise(grids, survey, surface)
+        job.verdict = summarise(grids, survey.unit, surface)

@@ -6,8 +6,9 @@ import json
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import ndtr, ndtri
 
+from .arrays import Floats
 from .errors import IsogalError
 
 ONE_SIGMA_CONFIDENCE = 68.27
@@ -44,6 +45,16 @@ class Quantiles:
         if normal > knots[-1]:
             return float(normal * self.multipliers[-1] / knots[-1])
         return float(np.interp(normal, [0.0, *knots], [0.0, *self.multipliers]))
+
+    def probability(self, below: Floats) -> Floats:
+        """That the truth is under the estimate plus so many standard errors: k's inverse."""
+        size = np.abs(below)
+        if self.confidences:
+            knots = np.r_[0, ndtri(0.5 + np.array(self.confidences) / 200)]
+            multipliers = np.maximum.accumulate([0.0, *self.multipliers])
+            beyond = size * knots[-1] / max(multipliers[-1], 1e-30)
+            size = np.where(size > multipliers[-1], beyond, np.interp(size, multipliers, knots))
+        return np.asarray(ndtr(np.sign(below) * size))
 
     def to_text(self) -> str:
         """JSON for raster metadata: {"95": 2.04, ...}."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from qgis.core import (
+    QgsProcessingParameterBand,
     QgsProcessingParameterCrs,
     QgsProcessingParameterExtent,
     QgsProcessingParameterRasterLayer,
@@ -13,14 +14,14 @@ from ..translation import tr
 from .common import POLYGONS, Parameter, described, number, raster_output, source
 
 
-def grid_parameters() -> list[Parameter]:
+def grid_parameters(most_cells: int = MAX_CELLS) -> list[Parameter]:
     cell_size = number(
         "CELL_SIZE",
         tr("Cell size (units of the grid's CRS)"),
         tr(
             "The side of a square cell: in metres, feet or degrees, as the grid's CRS has it. "
             "Blank derives a round size from the stations' spacing. A grid may have {:,} cells."
-        ).format(MAX_CELLS),
+        ).format(most_cells),
         minimum=0,
     )
     # The dialog's six decimals would round an arc second.
@@ -96,4 +97,19 @@ def grid_outputs() -> list[Parameter]:
             ),
             "error",
         ),
+    ]
+
+
+def band_parameters() -> list[Parameter]:
+    """For a grid given as INPUT, and its errors as ERROR."""
+    return [
+        described(
+            QgsProcessingParameterBand(name, label, 1, raster, optional=True),
+            tr("For a raster of several bands; the first by default."),
+            advanced=True,
+        )
+        for name, label, raster in (
+            ("BAND", tr("Band of the anomaly"), "INPUT"),
+            ("ERROR_BAND", tr("Band of the standard error"), "ERROR"),
+        )
     ]

@@ -32,6 +32,16 @@ def method_parameters() -> list[Parameter]:
             ),
             method_names(),
         ),
+        *fitting_parameters(),
+        *_neighbour_parameters(),
+        *_kernel_parameters(),
+        *_covariance_parameters(),
+    ]
+
+
+def fitting_parameters() -> list[Parameter]:
+    """Those that every method shares."""
+    return [
         calibrate_parameter(),
         flag(
             "DROP_BLUNDERS",
@@ -44,9 +54,6 @@ def method_parameters() -> list[Parameter]:
             False,
             advanced=True,
         ),
-        *_neighbour_parameters(),
-        *_kernel_parameters(),
-        *_covariance_parameters(),
     ]
 
 

@@ -34,12 +34,14 @@ class Dem:
         x, y = transformed_centres(tile, self._transform)[:, wanted]
         return self.raster.sample(x, y, self.progress)
 
+    def at(self, x: Floats, y: Floats) -> Floats:
+        """At any points in the grid's CRS."""
+        return self.raster.sample(*self._transform(x, y), self.progress)
+
     def compare(self, x: Floats, y: Floats, height: Floats) -> None:
         """Warn of a DEM in feet, or of a field that is no height: either would bend the map."""
         some = np.argsort(x + 1j * y)[:: 1 + len(x) // _COMPARED_STATIONS]
-        difference = (
-            self.raster.sample(*self._transform(x[some], y[some]), self.progress) - height[some]
-        )
+        difference = self.at(x[some], y[some]) - height[some]
         difference = difference[np.isfinite(difference)]
         if len(difference) == 0:
             return

@@ -6,13 +6,15 @@ import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform
 
 from ...core.arrays import Floats
+from ...core.derived.transforms import Transform
 from ...core.errors import IsogalError
 from ...core.isolines.field import Field
 from ...core.parallel import chunks
 from ...core.units import UNITS
 from ..job import Job
 from ..translation import tr
-from .rasters import ANOMALY, Raster
+from .quantities import holds_values
+from .rasters import Raster
 from .reprojection import crs_name, transformed_points
 
 _CELLS_AT_ONCE = 200_000
@@ -81,14 +83,14 @@ def _warn_of_another_run(job: Job, values: Raster, errors: Raster) -> None:
 
 
 def _check_pair(values: Raster, errors: Raster) -> None:
-    if errors.quantity == ANOMALY:
+    if holds_values(errors):
         raise IsogalError(
             tr(
-                "“{}” is given as the errors, but holds the anomaly. Give it as the anomaly "
+                "“{}” is given as the errors, but holds the {}. Give it as the anomaly "
                 "raster, and its standard error as the error raster."
-            ).format(errors.name)
+            ).format(errors.name, errors.quantity)
         )
-    symbols = {unit.symbol for unit in UNITS}
+    symbols = {kind.unit(unit.symbol) for unit in UNITS for kind in Transform}
     if values.unit != errors.unit and {values.unit, errors.unit} <= symbols:
         raise IsogalError(
             tr("“{}” is in {} but its errors, “{}”, are in {}. Give both in one unit.").format(

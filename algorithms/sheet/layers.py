@@ -19,7 +19,8 @@ from qgis.PyQt.QtGui import QPainter
 from ...core.errors import IsogalError
 from ...core.report.look import Look
 from ..job import Job
-from ..reading.rasters import ANOMALY, STANDARD_ERROR, open_raster
+from ..reading.quantities import holds_values, suit
+from ..reading.rasters import STANDARD_ERROR, open_raster
 from ..styles.catalogue import style_vectors
 from ..styles.marks import is_marked
 from ..styles.points import style_dots
@@ -81,10 +82,11 @@ class SheetLayers:
             if is_error and raster.run and self.run not in ("", raster.run):
                 doubt = tr("“{}” holds the errors of another run than the anomaly's.")
                 job.progress.warn(doubt.format(raster.name))
-            if raster.quantity == ANOMALY and is_error:
-                fault = tr("“{}” is given as the errors, but holds the anomaly. Choose its errors.")
-                raise IsogalError(fault.format(raster.name))
+            if is_error and holds_values(raster):
+                fault = tr("“{}” is given as the errors, but holds the {}. Choose its errors.")
+                raise IsogalError(fault.format(raster.name, raster.quantity))
             look = raster.look()
+            suit(look, raster.items)
             if look.is_empty:
                 fault = tr("“{}” is nodata all over, so there is nothing to show. Choose another.")
                 raise IsogalError(fault.format(raster.name))

@@ -10,7 +10,7 @@ from qgis.core import QgsUnitTypes, QgsVectorLayer
 
 from ...core.isolines.levels import level_label
 from ..job import Job
-from ..reading import rasters
+from ..reading import quantities, rasters
 from ..reading.rasters import Raster, open_raster
 from ..styles.lines import levels_of
 from ..translation import tr
@@ -30,7 +30,9 @@ class Words:
             field = grid.items.get(rasters.FIELD)
             title = tr("Gravity anomaly: {}").format(field) if field else grid.name
             quantity = grid.quantity.capitalize() or tr("Value")
-            sentences = [_method(grid), _accuracy(grid), "\n" + _reference(grid)]
+            if field and grid.quantity != rasters.ANOMALY and quantities.holds_values(grid):
+                title = f"{quantity}: {field}"
+            sentences = [_setting(grid), _method(grid), _accuracy(grid), "\n" + _reference(grid)]
         return cls(
             job.text("TITLE").strip() or title,
             with_unit(quantity, layers.unit),
@@ -41,6 +43,15 @@ class Words:
 
 def with_unit(label: str, unit: str) -> str:
     return f"{label} ({unit})" if unit else label
+
+
+def _setting(grid: Raster) -> str:
+    """What a derived map cannot be read without."""
+    if height := grid.items.get(quantities.HEIGHT):
+        return tr("From the field continued upwards by {} m.").format(height)
+    if event := grid.items.get(quantities.EVENT):
+        return tr("The probability that the true {}.").format(event)
+    return ""
 
 
 def _method(grid: Raster) -> str:

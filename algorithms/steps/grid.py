@@ -2,26 +2,36 @@
 
 from __future__ import annotations
 
+from collections.abc import Generator, Mapping
 from contextlib import ExitStack, closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
 
-from ...core.gridding import grid_tiles
+from ...core.gridding import Layers, Tile, grid_tiles
 from ...core.progress import Progress
 from ...core.surface import Surface
 from ..job import Job
-from ..reading import rasters
+from ..reading import quantities, rasters
 from ..reading.survey import Survey
 from ..translation import tr
 from ..writing.rasters import RasterWriter, Statistics, conversion_cost, deliver_as, geotiff_path
-from .grid_plan import ERROR, VALUE, GridPlan
+from .grid_plan import ERROR, SIGNIFICANCE, VALUE, GridPlan
 from .provenance import fingerprint
 
-_QUANTITIES = {VALUE: rasters.ANOMALY, ERROR: rasters.STANDARD_ERROR}
-_FORMAT_VERSION = "1"
+FORMAT_VERSION = "1"
+
+
+@dataclass(frozen=True)
+class Product:
+    """What fills the cells. A third layer is the significance; `items` join the metadata."""
+
+    quantity: str
+    unit: str
+    layers: Layers | None = None
+    items: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -43,26 +53,33 @@ def write_grids(
     surface: Surface,
     progress: Progress,
     both: bool = False,
+    product: Product | None = None,
 ) -> WrittenGrids:
     """Write the wanted rasters. Their GeoTIFFs can be read until the run ends, in any format.
 
     With `both`, the error has a GeoTIFF too even if it is not an output.
     """
-    outputs = {name: job.outputs[name] for name in _QUANTITIES if name in job.outputs}
+    outputs = {
+        name: job.outputs[name] for name in (VALUE, ERROR, SIGNIFICANCE) if name in job.outputs
+    }
     gridding, *copying = progress.split(4, *map(conversion_cost, outputs.values()))
     paths = {name: geotiff_path(output) for name, output in outputs.items()}
     if both:
         paths.setdefault(ERROR, paths[VALUE].with_name(".error"))
-    statistics = _write_geotiffs(job, plan, survey, surface, paths, gridding)
+    product = product or Product(rasters.ANOMALY, survey.unit)
+    with plan.holding_dem():
+        tiles = tiles_of(plan, survey, surface, product.layers, gridding)
+        metadata = metadata_of(job, survey, surface, product)
+        statistics = _write_geotiffs(job, plan, survey.crs, tiles, paths, metadata)
     for (name, output), share in zip(outputs.items(), copying):
         deliver_as(output, survey.crs, statistics[name], share)
     return WrittenGrids(paths, statistics, survey.crs)
 
 
-def summarise(grids: WrittenGrids, survey: Survey, surface: Surface) -> str:
+def summarise(grids: WrittenGrids, unit: str, surface: Surface) -> str:
     values, errors = grids.statistics[VALUE], grids.statistics.get(ERROR)
     ends = (f"{end:.{values.digits}g}" for end in (values.least, values.most))
-    text = tr("The grid runs from {} to {} {}.").format(*ends, survey.unit)
+    text = tr("The grid runs from {} to {} {}.").format(*ends, unit)
     if errors is None:
         return text
     size = tr("Its standard error averages {:.3g} {} and reaches {:.3g}.")
@@ -71,18 +88,13 @@ def summarise(grids: WrittenGrids, survey: Survey, surface: Surface) -> str:
         if surface.calibration.is_calibrated
         else tr("That error is the method's own formula, uncalibrated, and may be far too small.")
     )
-    return f"{text} {size.format(errors.mean, survey.unit, errors.most)} {trust}"
+    return f"{text} {size.format(errors.mean, unit, errors.most)} {trust}"
 
 
-def _write_geotiffs(
-    job: Job,
-    plan: GridPlan,
-    survey: Survey,
-    surface: Surface,
-    paths: dict[str, Path],
-    progress: Progress,
-) -> dict[str, Statistics]:
-    tiles = grid_tiles(
+def tiles_of(
+    plan: GridPlan, survey: Survey, surface: Surface, layers: Layers | None, progress: Progress
+) -> Generator[Tile, None, None]:
+    return grid_tiles(
         surface,
         plan.spec,
         frame=survey.frame,
@@ -91,37 +103,59 @@ def _write_geotiffs(
         heights=plan.dem,
         progress=progress,
         fill_gaps=plan.fill_gaps,
+        layers=layers,
     )
-    with ExitStack() as held:
-        if plan.dem is not None:
-            held.enter_context(plan.dem.raster)
-        writers, run = {}, fingerprint(job, survey)
-        for name, path in paths.items():
-            metadata = {**_metadata(name, survey, surface), rasters.RUN: run}
-            cells = plan.cell_type if name == VALUE else np.float32
-            writer = RasterWriter(path, job.label(name), plan.spec, survey.crs, metadata, cells)
-            writers[name] = held.enter_context(writer)
-        total, count = 0.0, 0
-        for tile in held.enter_context(closing(tiles)):
-            errors = tile.std_error[np.isfinite(tile.std_error)]
-            total, count = total + float(errors.sum()), count + len(errors)
-            for name, writer in writers.items():
-                writer.write(
-                    tile.rows, tile.columns, tile.value if name == VALUE else tile.std_error
-                )
-        accuracy = {rasters.MEAN_ERROR: f"{total / count:.3g}"}
-        return {name: writer.finish(accuracy) for name, writer in writers.items()}
 
 
-def _metadata(name: str, survey: Survey, surface: Surface) -> dict[str, str]:
+def metadata_of(job: Job, survey: Survey, surface: Surface, product: Product) -> dict[str, str]:
     return {
-        rasters.FORMAT_VERSION: _FORMAT_VERSION,
-        rasters.QUANTITY: _QUANTITIES[name],
-        rasters.UNIT: survey.unit,
+        rasters.FORMAT_VERSION: FORMAT_VERSION,
+        rasters.QUANTITY: product.quantity,
+        rasters.UNIT: product.unit,
         rasters.METHOD: surface.method.name,
         rasters.FIELD: survey.field_name,
         rasters.STATIONS: str(len(surface.readings)),
         rasters.CALIBRATED: "yes" if surface.calibration.is_calibrated else "no",
         rasters.QUANTILES: surface.quantiles.to_text(),
         rasters.ZONE_QUANTILES: surface.quantiles.for_zones.to_text(),
+        rasters.RUN: fingerprint(job, survey),
+        **product.items,
     }
+
+
+def _write_geotiffs(
+    job: Job,
+    plan: GridPlan,
+    crs: QgsCoordinateReferenceSystem,
+    tiles: Generator[Tile, None, None],
+    paths: dict[str, Path],
+    metadata: dict[str, str],
+) -> dict[str, Statistics]:
+    own = {
+        VALUE: {},
+        ERROR: {rasters.QUANTITY: rasters.STANDARD_ERROR},
+        SIGNIFICANCE: {
+            rasters.QUANTITY: quantities.SIGNIFICANCE,
+            rasters.UNIT: "",
+            rasters.RUN: "",
+        },
+    }
+    errors = Statistics(plan.spec)
+    with ExitStack() as held:
+        writers = {}
+        for name, path in paths.items():
+            cells = plan.cell_type if name == VALUE else np.float32
+            items = {**metadata, **own[name]}
+            writer = RasterWriter(path, job.label(name), plan.spec, crs, items, cells)
+            writers[name] = held.enter_context(writer)
+        for tile in held.enter_context(closing(tiles)):
+            errors.add(tile.std_error[np.isfinite(tile.std_error)])
+            errors.look.add(tile.std_error)
+            layers = dict(zip(own, (tile.value, tile.std_error, *tile.more)))
+            for name, writer in writers.items():
+                writer.write(tile.rows, tile.columns, layers[name])
+        accuracy = {
+            rasters.MEAN_ERROR: f"{errors.mean:.3g}",
+            quantities.MEDIAN_ERROR: f"{errors.look.median:.3g}",
+        }
+        return {name: writer.finish(accuracy) for name, writer in writers.items()}

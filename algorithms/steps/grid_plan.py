@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform
@@ -20,7 +21,7 @@ from ..reading.survey import Survey, read_survey
 from ..translation import tr
 from ..writing.rasters import cell_type, check_format
 
-VALUE, ERROR = "OUTPUT", "OUTPUT_ERROR"
+VALUE, ERROR, SIGNIFICANCE = "OUTPUT", "OUTPUT_ERROR", "OUTPUT_SIGNIFICANCE"
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,10 @@ class GridPlan:
     cell_type: type
     fill_gaps: bool
 
+    def holding_dem(self) -> AbstractContextManager[object]:
+        """Closes the DEM's file, if there is one, at its end."""
+        return self.dem.raster if self.dem else nullcontext()
+
 
 def plan_grid(job: Job, progress: Progress) -> tuple[Survey, GridPlan]:
     """Read the grid parameters, and the stations in the grid's CRS."""
@@ -41,7 +46,7 @@ def plan_grid(job: Job, progress: Progress) -> tuple[Survey, GridPlan]:
     crs = target if target.isValid() else job.source("INPUT").crs
     cell_size, region = job.optional_number("CELL_SIZE"), read_extent(job, crs)
     _check_request(job, cell_size, region)
-    for name in filter(job.outputs.wanted, (VALUE, ERROR)):
+    for name in filter(job.outputs.wanted, (VALUE, ERROR, SIGNIFICANCE)):
         check_format(job.outputs[name], crs)
 
     reading, placing = progress.split(4, 1)

@@ -20,7 +20,7 @@ from qgis.core import (
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QTimer
 
-from ..writing.destinations import Destination
+from ..writing.plan import Output
 from .catalogue import CHECKS, STACK, Style
 from .loaded import NAMES
 from .marks import RANK, is_marked, mark
@@ -43,12 +43,14 @@ class Shipment:
         return "anomaly" in self.kinds or "contours" in self.kinds
 
     def load(
-        self, destination: Destination, source: str, style: Style, context: QgsProcessingContext
+        self, output: Output, source: str, style: Style, context: QgsProcessingContext
     ) -> None:
+        destination = output.destination
         definition, request = destination.definition, destination.request
+        is_named = request.destinationName not in ("", definition.description())
         hints = QgsProcessingUtils.LayerHint
         details = QgsProcessingContext.LayerDetails(
-            request.destinationName or definition.description(),
+            request.destinationName if is_named else output.name or definition.description(),
             request.destinationProject,
             definition.name(),
             hints.Vector if destination.is_vector else hints.Raster,

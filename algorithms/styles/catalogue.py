@@ -11,7 +11,7 @@ from qgis.PyQt.QtXml import QDomDocument
 from ..writing.plan import Output
 from .lines import style_contours, style_edges, style_zones
 from .points import style_estimates, style_residuals, style_stations
-from .rasters import colour_style
+from .rasters import colour_style, veil_style
 
 _VECTOR_STYLES = {
     "edges": style_edges,
@@ -21,7 +21,7 @@ _VECTOR_STYLES = {
     "estimates": style_estimates,
     "residuals": style_residuals,
 }
-STACK = ("", "error", "anomaly", "relief", *_VECTOR_STYLES)
+STACK = ("", "error", "anomaly", "relief", "veil", *_VECTOR_STYLES)
 """From the bottom of the layer panel to its top."""
 CHECKS = ("", "error", "edges", "residuals")
 """Beside a map, these arrive switched off."""
@@ -44,6 +44,8 @@ def inert(text: str) -> str:
 def make_style(output: Output, unit: str, context: QgsProcessingContext) -> Style:
     """An empty one if the output cannot be drawn. A memory layer takes it at once."""
     style, place = output.destination.style, output.destination.place
+    if style == "veil":
+        return Style(veil_style())
     if style not in _VECTOR_STYLES:
         is_error = style == "error"
         colours = colour_style(output.look.ramp(is_error), inert(unit))

@@ -40,7 +40,7 @@ def deliver(
             style = replace(style, crs=output.crs)
         written[place] = style.crs
         if _is_loaded(output):
-            shipment.load(destination, source, style, context)
+            shipment.load(output, source, style, context)
     refresh_layers(context.project(), written)
 
 

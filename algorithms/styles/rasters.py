@@ -23,6 +23,8 @@ from ...core.report.colours import Ramp
 from ..translation import tr
 from .marks import mark
 
+_VEIL = 176, 174, 170
+
 
 def knot_colours(ramp: Ramp, count: int = 0) -> list[QColor]:
     return [QColor(*colour) for colour in ramp.palette(count or len(ramp.knots)).tolist()]
@@ -48,6 +50,25 @@ def colour_style(ramp: Ramp, unit: str) -> QDomDocument:
     renderer.setClassificationMin(ramp.low)
     renderer.setClassificationMax(ramp.high)
     return _document(renderer)
+
+
+def veil_style() -> QDomDocument:
+    """For a value's size in standard errors: it hides the colours beneath, where that is small."""
+    classes = (
+        (1.0, 235, tr("Within one error of zero")),
+        (2.0, 130, tr("Within two errors")),
+        (float("inf"), 0, tr("Clear of its error")),
+    )
+    function = QgsColorRampShader(0, 2, None, QgsColorRampShader.Type.Discrete)
+    function.setColorRampItemList(
+        [
+            QgsColorRampShader.ColorRampItem(most, QColor(*_VEIL, opacity), label)
+            for most, opacity, label in classes
+        ]
+    )
+    shader = QgsRasterShader(0, 2)
+    shader.setRasterShaderFunction(function)
+    return _document(QgsSingleBandPseudoColorRenderer(None, 1, shader))
 
 
 def relief_of(grid: QgsRasterLayer, exaggeration: float, band: int = 1) -> QgsRasterLayer:

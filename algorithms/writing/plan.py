@@ -34,6 +34,7 @@ class Output:
     look: Any = None  # a grid's `Look`
     layer_id: str = ""
     rows: servers.Rows | None = None
+    name: str = ""  # for its layer, if that says more than the parameter's label
 
     @property
     def is_written(self) -> bool:

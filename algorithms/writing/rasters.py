@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Mapping
 from contextlib import AbstractContextManager, ExitStack, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from osgeo import gdal
@@ -14,13 +15,14 @@ from qgis.core import QgsCoordinateReferenceSystem
 
 from ...core.arrays import Floats
 from ...core.errors import IsogalError
-from ...core.gridding.spec import TILE_SIZE, GridSpec
+from ...core.gridding.spec import TILE_SIZE
 from ...core.progress import Progress
 from ...core.report.look import Look
 from ...core.stations import Stations
 from ..crs_cache import crs_wkt
-from ..formats import GEOTIFF, GXF
+from ..formats import COG, GEOTIFF, GXF
 from ..gdal_errors import close, gdal_checked
+from ..reading.quantities import suit
 from ..reading.rasters import QUANTITY, UNIT
 from ..reading.reprojection import crs_name
 from ..translation import tr
@@ -38,6 +40,19 @@ _NOT_IN_NETCDF = re.compile(
 )
 
 
+class Cells(Protocol):
+    """A `GridSpec`, or a `Raster` whose cells an output shares."""
+
+    @property
+    def rows(self) -> int: ...
+    @property
+    def columns(self) -> int: ...
+    @property
+    def cell_size(self) -> float: ...
+    @property
+    def geotransform(self) -> tuple[float, ...]: ...
+
+
 def check_format(output: Output, crs: QgsCoordinateReferenceSystem) -> None:
     """GDAL's netCDF writer fails on these projections, and on some it ends the whole process."""
     kind, wkt = output.destination.format, crs_wkt(crs)
@@ -46,6 +61,28 @@ def check_format(output: Output, crs: QgsCoordinateReferenceSystem) -> None:
             tr("{} cannot be a netCDF file in {}. Write a GeoTIFF, or choose another CRS.").format(
                 output.destination.label, crs_name(crs)
             )
+        )
+
+
+def check_bands(output: Output, count: int) -> None:
+    kind = output.destination.format
+    if count > 1 and kind and not kind.keeps_bands:
+        raise IsogalError(
+            tr("{} has {:,} bands, and that format holds one. Write a GeoTIFF.").format(
+                output.destination.label, count
+            )
+        )
+
+
+def check_cell_shape(output: Output, cells: Cells) -> None:
+    _, width, turn, _, other_turn, height = cells.geotransform
+    is_plain = not (turn or other_turn) and width > 0 and math.isclose(width, -height)
+    if not is_plain and output.destination.format not in (GEOTIFF, COG):
+        raise IsogalError(
+            tr(
+                "The cells of {} are not square and north up, which that format may not keep. "
+                "Write a GeoTIFF."
+            ).format(output.destination.label)
         )
 
 
@@ -68,8 +105,8 @@ def cell_type(stations: Stations, output: Output, progress: Progress) -> type:
 class Statistics:
     """Stored in the file, so that QGIS need not read every cell to draw it."""
 
-    def __init__(self, spec: GridSpec) -> None:
-        self.look = Look(spec.cells, spec.cell_size)
+    def __init__(self, spec: Cells) -> None:
+        self.look = Look(spec.rows * spec.columns, spec.cell_size)
         self.count, self.mean, self.squares = 0, 0.0, 0.0
         self.least, self.most = np.inf, -np.inf
         self.digits = 6  # worth showing
@@ -97,26 +134,30 @@ class RasterWriter(AbstractContextManager["RasterWriter"]):
         self,
         path: Path,
         label: str,
-        spec: GridSpec,
+        spec: Cells,
         crs: QgsCoordinateReferenceSystem,
         metadata: Mapping[str, str],
         cell_type: type = np.float32,
+        bands: int = 1,
     ) -> None:
         self.path, self.label = path, label
-        self._cells, self._type = spec.cells, cell_type
+        self._cells, self._type = spec.rows * spec.columns, cell_type
         kind = gdal.GDT_Float32 if cell_type == np.float32 else gdal.GDT_Float64
-        self._statistics = Statistics(spec)
+        self._statistics = [Statistics(spec) for _ in range(bands)]
+        options = [*_TILES, *GEOTIFF.options, "INTERLEAVE=BAND"]
         with _checked(label):
             self._dataset = gdal.GetDriverByName(GEOTIFF.driver).Create(
-                str(path), spec.columns, spec.rows, 1, kind, [*_TILES, *GEOTIFF.options]
+                str(path), spec.columns, spec.rows, bands, kind, options
             )
             self._dataset.SetGeoTransform(spec.geotransform)
             self._dataset.SetProjection(crs_wkt(crs))
             self._dataset.SetMetadata(dict(metadata))
-            band = self._dataset.GetRasterBand(1)
-            band.SetNoDataValue(NODATA)
-            band.SetUnitType(metadata[UNIT])
-            band.SetDescription(f"{metadata[QUANTITY]} ({metadata[UNIT]})")
+            for number in range(1, bands + 1):
+                band, unit = self._dataset.GetRasterBand(number), metadata[UNIT]
+                band.SetNoDataValue(NODATA)
+                band.SetUnitType(unit)
+                words = metadata[QUANTITY], str(number) * (bands > 1), unit and f"({unit})"
+                band.SetDescription(" ".join(filter(None, words)))
 
     def __exit__(self, *_: object) -> None:
         if self._dataset is not None:
@@ -124,32 +165,40 @@ class RasterWriter(AbstractContextManager["RasterWriter"]):
             with suppress(IsogalError), _checked(self.label):
                 self._close()
 
-    def write(self, rows: slice, columns: slice, values: Floats) -> None:
-        """NaN becomes nodata."""
+    def write(self, rows: slice, columns: slice, values: Floats, index: int = 0) -> None:
+        """NaN becomes nodata. `index` counts the bands from 0."""
         cells: Floats = values.astype(self._type)
         blank = np.isnan(cells)
-        self._statistics.add(cells[~blank])
-        self._statistics.look.add(cells)
+        self._statistics[index].add(cells[~blank])
+        if index == 0:
+            self._statistics[0].look.add(cells)
         cells[blank] = NODATA
         with _checked(self.label):
-            band = self._dataset.GetRasterBand(1)
+            band = self._dataset.GetRasterBand(index + 1)
             band.WriteRaster(columns.start, rows.start, *cells.shape[::-1], cells.tobytes())
             band.FlushCache()  # Or GDAL would keep every block, up to 5% of the machine's memory.
+
+    @property
+    def statistics(self) -> Statistics:
+        """Of the first band, so far."""
+        return self._statistics[0]
 
     def finish(self, metadata: Mapping[str, str] | None = None) -> Statistics:
         """`metadata` is what could not be known at the start."""
         with _checked(self.label):
             for key, text in (metadata or {}).items():
                 self._dataset.SetMetadataItem(key, text)
-            band = self._dataset.GetRasterBand(1)
-            band.SetStatistics(*self._statistics.summary())
-            filled = f"{100 * self._statistics.count / self._cells:.4g}"
-            band.SetMetadataItem("STATISTICS_VALID_PERCENT", filled)
+            for number, statistics in enumerate(self._statistics, 1):
+                band = self._dataset.GetRasterBand(number)
+                band.SetStatistics(*statistics.summary())
+                filled = f"{100 * statistics.count / self._cells:.4g}"
+                band.SetMetadataItem("STATISTICS_VALID_PERCENT", filled)
+            suit(self.statistics.look, self._dataset.GetMetadata())
             self._dataset.FlushCache()
             self._close()
             # The directory is written last, so a file that opens again is whole.
             gdal.OpenEx(str(self.path), gdal.OF_RASTER | gdal.OF_VERBOSE_ERROR).GetGeoTransform()
-        return self._statistics
+        return self.statistics
 
     def _close(self) -> None:
         dataset, self._dataset = self._dataset, None

@@ -3,6 +3,16 @@
 from .arrays import Grid, grid
 from .layout import Layout, lay_out
 from .spec import GridSpec
-from .tiles import Tile, grid_tiles, phase_costs
+from .tiles import Layers, Tile, grid_tiles, phase_costs
 
-__all__ = ["Grid", "GridSpec", "Layout", "Tile", "grid", "grid_tiles", "lay_out", "phase_costs"]
+__all__ = [
+    "Grid",
+    "GridSpec",
+    "Layers",
+    "Layout",
+    "Tile",
+    "grid",
+    "grid_tiles",
+    "lay_out",
+    "phase_costs",
+]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,7 +19,7 @@ from ..surface import Surface, fit
 from .cells import Heights
 from .layout import lay_out
 from .spec import GridSpec
-from .tiles import grid_tiles, phase_costs
+from .tiles import Layers, grid_tiles, phase_costs
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +31,29 @@ class Grid:
     spec: GridSpec
     surface: Surface
     levelling: Levelling | None = None
+    frame: GroundFrame = field(default_factory=GroundFrame.metres)
+    max_distance: float = 0.0
+    fill_gaps: bool = False
+    dem: Callable[[Floats, Floats], Floats] | None = None
+
+    def filled(
+        self, layers: Layers | None, progress: Progress, executor: Executor | None = None
+    ) -> Floats:
+        """These layers, or else the map's two, on its cells and one above another."""
+        cells = np.empty((2 + (layers.more if layers else 0), *self.spec.shape))
+        for tile in grid_tiles(
+            self.surface,
+            self.spec,
+            frame=self.frame,
+            max_distance=self.max_distance,
+            heights=None if self.dem is None else _heights_from(self.dem),
+            executor=executor,
+            progress=progress,
+            fill_gaps=self.fill_gaps,
+            layers=layers,
+        ):
+            cells[:, tile.rows, tile.columns] = tile.value, tile.std_error, *tile.more
+        return cells
 
 
 def grid(
@@ -83,20 +106,10 @@ def grid(
         levelling = level_surveys(stations, survey, reference, adjusting)
         stations = levelling.stations
     surface = fit(stations, method, calibrate, fitting)
-    values, errors = np.empty((2, *layout.spec.shape))
-    for tile in grid_tiles(
-        surface,
-        layout.spec,
-        frame=frame,
-        max_distance=layout.max_distance,
-        heights=None if dem is None or height is None else _heights_from(dem),
-        executor=executor,
-        progress=gridding,
-        fill_gaps=layout.fill_gaps,
-    ):
-        values[tile.rows, tile.columns] = tile.value
-        errors[tile.rows, tile.columns] = tile.std_error
-    return Grid(values, errors, layout.spec, surface, levelling)
+    cells = frame, layout.max_distance, layout.fill_gaps, None if height is None else dem
+    blank = Grid(np.empty(0), np.empty(0), layout.spec, surface, levelling, *cells)
+    values, errors = blank.filled(None, gridding, executor)
+    return replace(blank, value=values, std_error=errors)
 
 
 def _heights_from(dem: Callable[[Floats, Floats], Floats]) -> Heights:

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections import Counter, deque
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import Executor
 from contextlib import closing
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -24,6 +25,7 @@ from .cells import MASKED, NO_ESTIMATE, NO_HEIGHT, OFF_THE_MAP, TOO_FAR, CellFin
 from .spec import TILE_SIZE, GridSpec
 
 _TASKS_IN_FLIGHT_ELSEWHERE = 64
+_LAYERED_PER_TASK = 16_384
 _CURES = {
     OFF_THE_MAP: "Check the extent and its CRS.",
     TOO_FAR: "Check the extent and its CRS, or use a larger maximum distance or smaller cells.",
@@ -32,17 +34,26 @@ _CURES = {
     NO_ESTIMATE: "Use another method, or a wider kernel.",
 }
 
-_Task = tuple[Predictor, Points]
+_Task = tuple[Callable[[Points], Floats], Points]
+
+
+@dataclass(frozen=True)
+class Layers:
+    """What to put in the cells in place of the map: `at` gives a value, its error and `more`."""
+
+    at: Callable[[Points], Floats]
+    more: int = 0
 
 
 @dataclass(frozen=True, eq=False)
 class Tile:
-    """The cells at these rows and columns of the grid; blank ones are NaN in both arrays."""
+    """The cells at these rows and columns of the grid; blank ones are NaN in every array."""
 
     rows: slice
     columns: slice
     value: Floats
     std_error: Floats
+    more: Floats = field(default_factory=lambda: np.empty((0, 0, 0)))
 
 
 @dataclass(eq=False)
@@ -54,16 +65,16 @@ class _Pending:
     indices: list[Indices]
     results: list[Floats] = field(default_factory=list)
 
-    def assemble(self) -> Tile:
+    def assemble(self, more: int) -> Tile:
         rows, columns = self.window
-        cells = np.full((2, rows.stop - rows.start, columns.stop - columns.start), np.nan)
+        cells = np.full((2 + more, rows.stop - rows.start, columns.stop - columns.start), np.nan)
         for index, result in zip(self.indices, self.results):
             missing = ~np.isfinite(result).all(axis=0)
             self.blank[NO_ESTIMATE] += int(np.count_nonzero(missing))
-            for layer, estimates in zip(cells.reshape(2, -1), result):
+            for layer, estimates in zip(cells.reshape(len(cells), -1), result):
                 layer[index] = estimates
                 layer[index[missing]] = np.nan
-        return Tile(rows, columns, cells[0], cells[1])
+        return Tile(rows, columns, cells[0], cells[1], cells[2:])
 
 
 def grid_tiles(
@@ -78,6 +89,7 @@ def grid_tiles(
     progress: Progress = SILENT,
     tile_size: int = TILE_SIZE,
     fill_gaps: bool = False,
+    layers: Layers | None = None,
 ) -> Generator[Tile, None, None]:
     """Yield every tile in reading order, then log the filled share or refuse an empty grid.
 
@@ -94,15 +106,21 @@ def grid_tiles(
     progress.check()
     tree = cKDTree(stations.points.xy, balanced_tree=False, compact_nodes=False)
     frame = frame or GroundFrame.metres()
-    per_task = surface.model.points_per_task
+    per_task = _LAYERED_PER_TASK if layers else surface.model.points_per_task
     gaps = gap_centres(tree, max_distance) if fill_gaps and max_distance else None
     finder = CellFinder(tree, frame, max_distance, inside, heights, per_task, gaps)
     windows = spec.tiles(tile_size)
     done = np.cumsum(finder.costs([spec.window(*window) for window in windows]))
     blank: Counter[str] = Counter()
-    with closing(_solve(surface, spec, windows, finder, executor, progress)) as solved:
+
+    def estimator(points: Points) -> Callable[[Points], Floats]:
+        if layers:
+            return layers.at
+        return partial(_predict, surface.predictor if executor is None else surface.near(points))
+
+    with closing(_solve(estimator, spec, windows, finder, executor, progress)) as solved:
         for pending, share in zip(solved, done):
-            yield pending.assemble()
+            yield pending.assemble(layers.more if layers else 0)
             blank += pending.blank
             progress.update(min(float(share), 1.0))
     _report(blank, spec.cells, progress)
@@ -115,13 +133,16 @@ def phase_costs(method: Method | None, stations: int, spec: GridSpec) -> tuple[f
 
 
 def _estimate(task: _Task) -> Floats:
-    predictor, points = task
+    return task[0](task[1])
+
+
+def _predict(predictor: Predictor, points: Points) -> Floats:
     prediction = predictor.predict(points)
     return np.stack([prediction.value, prediction.std_error])
 
 
 def _solve(
-    surface: Surface,
+    estimator: Callable[[Points], Callable[[Points], Floats]],
     spec: GridSpec,
     windows: list[tuple[slice, slice]],
     finder: CellFinder,
@@ -136,8 +157,7 @@ def _solve(
         tasks = []
         for batch in batches:
             progress.check()
-            predictor = surface.predictor if executor is None else surface.near(batch.points)
-            tasks.append((predictor, batch.points))
+            tasks.append((estimator(batch.points), batch.points))
         return _Pending(window, blank, [batch.index for batch in batches]), tasks
 
     def all_tasks() -> Iterator[_Task]:

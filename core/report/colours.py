@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Floats
-from ..rounding import round_up
+from ..rounding import round_up, to_digits
 
 # Okabe and Ito's set.
 BLUE, VERMILION, GREEN, ORANGE = "#0072b2", "#d55e00", "#009e73", "#e69f00"
@@ -22,6 +22,10 @@ BLUE_RED = "#053061 #2166ac #4393c3 #92c5de #e8e6e3 #f4a582 #d6604d #b2182b #670
 BLUE_PINK = (
     "#755ebe #5377d2 #2d90cb #16a5b4 #41b49a #74be77 #b7bd4d #ecb74e #ffb981 #ffc4b9 #ffd7e3"
 )
+# Grey twice, for the values on either side of zero that are within their typical error.
+BLUE_GREY_RED = "#1c4f93 #3480bd #74b2d6 #b9d7e8 #e8e6e3 #e8e6e3 #f7c6ab #ee9070 #d1513f #9e1526"
+GREY_RED = "#e8e6e3 #e8e6e3 #f7c6ab #ee9070 #d1513f #9e1526"
+WHITE_PURPLE = "#f3f0f5 #d5c4df #ab86bd #7d5a9e #3f3a7a"
 YELLOW_BROWN = "#fff7bc #fee391 #fec44f #fe9929 #ec7014 #cc4c02 #993404 #662506"
 
 RAMP_STEPS = 120
@@ -73,6 +77,18 @@ class Ramp:
         first, last = np.floor(span.low / step + 1e-9), np.ceil(span.high / step - 1e-9)
         return span._through(_tidy(np.arange(first, last + 1) * step))
 
+    @classmethod
+    def beyond_error(cls, values: Floats, error: float, is_signed: bool) -> Ramp:
+        """Grey from zero to the typical `error`, then four even steps; alike on both sides."""
+        sizes = np.abs(values[np.isfinite(values)])
+        most = (float(np.percentile(sizes, 98)) if len(sizes) else 0.0) or 1.0
+        grey = to_digits(max(error, most / 1000), 2)
+        step = to_digits(max(most - grey, grey) / 4, 1)
+        knots = _tidy(np.r_[grey, step * (np.floor(grey / step + 0.3) + np.arange(1, 5))])
+        if is_signed:
+            return cls(BLUE_GREY_RED, 0, 0, "")._through(np.r_[-knots[::-1], knots])
+        return cls(GREY_RED, 0, 0, "")._through(np.r_[0, knots])
+
     def _through(self, knots: Floats) -> Ramp:
         ends = knots[[0, -1]].tolist()
         return Ramp(self.stops, ends[0], ends[1], self.label, tuple(knots.tolist()))
@@ -83,9 +99,11 @@ class Ramp:
         return np.asarray(np.interp(values, knots, np.linspace(0, 1, len(knots))))
 
     def knot_labels(self) -> list[str]:
-        """An end is marked if values can lie beyond it, which errors cannot below 0."""
+        """An end is marked if values can lie beyond it: not errors below 0, nor probabilities."""
         labels = [*map(tick_label, self.knots)]
-        is_floor = self.stops == YELLOW_BROWN and self.low == 0
+        if self.stops == WHITE_PURPLE:
+            return labels
+        is_floor = self.stops in (YELLOW_BROWN, GREY_RED) and self.low == 0
         return [labels[0] if is_floor else f"≤ {labels[0]}", *labels[1:-1], f"≥ {labels[-1]}"]
 
     def about_zero(self) -> Ramp:

@@ -2,17 +2,30 @@
 
 from __future__ import annotations
 
+from enum import Enum, auto
+
 import numpy as np
 
 from ..arrays import Floats
 from . import relief
-from .colours import YELLOW_BROWN, Ramp
+from .colours import WHITE_PURPLE, YELLOW_BROWN, Ramp
 
 _SAMPLED = 50_000
 _LEAST_SHADED = 1e-4  # QGIS shades in Float32, whose steps would show as terraces.
 
 
+class Scale(Enum):
+    ANOMALY = auto()
+    ABOUT_ZERO = auto()
+    FROM_ZERO = auto()
+    PROBABILITY = auto()
+
+
 class Look:
+    """Its owner may set the `scale`, and for those at zero the grid's `typical_error`."""
+
+    scale, typical_error = Scale.ANOMALY, 0.0
+
     def __init__(self, cells: int, cell_size: float) -> None:
         self._every, self._cell_size = 1 + cells // _SAMPLED, cell_size
         self._values: list[Floats] = [np.empty(0)]
@@ -28,13 +41,25 @@ class Look:
     def is_empty(self) -> bool:
         return not any(map(len, self._values))
 
+    @property
+    def median(self) -> float:
+        return float(np.median(np.concatenate(self._values)))
+
     def ramp(self, is_error: bool) -> Ramp:
         values = np.concatenate(self._values)
-        return Ramp.rounded(values, YELLOW_BROWN, "") if is_error else Ramp.equalised(values, "")
+        if is_error:
+            return Ramp.rounded(values, YELLOW_BROWN, "")
+        if self.scale is Scale.PROBABILITY:
+            return Ramp(WHITE_PURPLE, 0, 1, "", (0, 0.05, 0.25, 0.5, 0.75, 0.95, 1))
+        if self.scale is Scale.ANOMALY:
+            return Ramp.equalised(values, "")
+        return Ramp.beyond_error(values, self.typical_error, self.scale is Scale.ABOUT_ZERO)
 
     @property
     def exaggeration(self) -> float:
-        """For slopes in the units of the cell size; 0 for a grid that cannot be shaded."""
+        """For slopes in the units of the cell size; 0 for a grid that is not to be shaded."""
+        if self.scale is not Scale.ANOMALY:  # Relief would make features of what is left grey.
+            return 0.0
         values = np.concatenate(self._values)
         if not len(values) or np.ptp(values) < _LEAST_SHADED * np.abs(values).max():
             return 0.0

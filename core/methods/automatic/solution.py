@@ -43,21 +43,31 @@ class Solution:
 
     def predict(self, row: int, positions: Floats) -> tuple[Floats, Floats]:
         """Values and variances of the true field, whose scatter includes the nugget."""
-        # The last column gives the value, and the others the share of the variance explained.
-        white = np.vstack([self.white[row], self.white_value[row] @ self.white[row]]).T
-        first = self.first_gamma[row].copy()
+        return self.predict_with(row, positions, np.empty((0, self.white.shape[1])))[:2]
+
+    def predict_with(
+        self, row: int, positions: Floats, others: Floats
+    ) -> tuple[Floats, Floats, Floats]:
+        """Also a column for each row of `others`: whitened readings, given the same weights.
+
+        Those estimates are less the first station's reading.
+        """
+        # The last columns give the values, and the others the share of the variance explained.
+        readings = np.vstack([self.white_value[row], others])
+        white = np.vstack([self.white[row], -readings @ self.white[row]]).T
+        first, freedom = self.first_gamma[row].copy(), self.white.shape[1]
         first[0] = -self.noise[row, 0]
-        value, variance = np.empty((2, len(positions)))
+        offset, variance = np.empty((len(positions), len(readings))), np.empty(len(positions))
         for part, gamma in self.table.gamma_in_parts(positions, row, first):
             products = gamma @ white
-            explained = products[:, :-1]
-            value[part] = -products[:, -1]
+            explained, offset[part] = products[:, :freedom], products[:, freedom:]
             variance[part] = 2 * (gamma[:, 0] + first[0])
             variance[part] -= np.einsum("ij,ij->i", explained, explained)
         variance = np.maximum(variance + self.noise[row, 0], 0) + self.variogram.nugget[row]
         variance *= self.patches.scale[row]
         values = self.own.value[row]
-        return _restrained(value + values[0], variance, values.min(), values.max()), variance
+        value = _restrained(offset[:, 0] + values[0], variance, values.min(), values.max())
+        return value, variance, offset[:, 1:]
 
     def residuals(self) -> tuple[Floats, Floats]:
         """Each member's miss from the others, and the reciprocal of its variance."""

@@ -1,0 +1,72 @@
+"""Equally likely maps that honour the stations."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from ..core.derived.sizes import MAX_REALISATIONS
+from .base import Group, IsogalAlgorithm
+from .parameters.common import number, raster_output
+from .parameters.grid import grid_parameters
+from .parameters.method import fitting_parameters
+from .parameters.stations import station_parameters
+from .translation import tr
+
+if TYPE_CHECKING:
+    from .job import Job
+
+
+class Simulate(IsogalAlgorithm):
+    NAME = "simulate"
+    GROUP = Group.INTERPRET
+
+    def displayName(self) -> str:
+        return tr("Equally likely maps")
+
+    def keywords(self) -> str:
+        return tr("simulate,conditional simulation,realisation,ensemble,monte carlo,inversion")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Makes maps that all fit the stations, and differ where the stations leave room. Use "
+            "it to carry the map's errors through a model, a filter or an inversion of your own: "
+            "run that on each band, and the spread of its results is their error.\n"
+            "Over many bands, the mean is the map of “Grid with standard error” and the standard "
+            "deviation is its error. Each is rougher than that map, as the true field is."
+        )
+
+    def declare(self) -> list[Any]:
+        return [
+            *station_parameters(),
+            number(
+                "COUNT",
+                tr("Number of maps"),
+                tr("A spread is known to 16% from 20 maps, and to 7% from 100."),
+                20,
+                minimum=1,
+                maximum=MAX_REALISATIONS,
+                integer=True,
+            ),
+            number(
+                "SEED",
+                tr("Random seed"),
+                tr("The same seed gives the same maps in any extent. More maps only add bands."),
+                0,
+                minimum=0,
+                integer=True,
+            ),
+            *fitting_parameters(),
+            *grid_parameters(),
+            raster_output(
+                "OUTPUT",
+                tr("Equally likely maps"),
+                tr("A band for each map, in the anomaly's unit: a GeoTIFF, .img or .bil file."),
+                "anomaly",
+                optional=False,
+            ),
+        ]
+
+    def execute(self, job: Job) -> None:
+        from .steps.simulate import write_realisations
+
+        job.verdict = write_realisations(job)

@@ -1,0 +1,106 @@
+"""Write the probability that a raster's true value is beyond a level."""
+
+from __future__ import annotations
+
+from itertools import product
+
+import numpy as np
+
+from ...core.derived.probability import exceedance
+from ...core.errors import IsogalError
+from ...core.gridding.spec import TILE_SIZE
+from ...core.parallel import chunks
+from ..job import Job
+from ..reading import quantities, rasters
+from ..reading.error_field import error_field
+from ..reading.rasters import Raster, open_raster
+from ..translation import tr
+from ..writing.rasters import (
+    RasterWriter,
+    check_cell_shape,
+    check_format,
+    conversion_cost,
+    deliver_as,
+    geotiff_path,
+)
+from .grid import FORMAT_VERSION
+
+_LIKELY = 0.95
+_INHERITED = rasters.METHOD, rasters.FIELD, rasters.STATIONS, rasters.CALIBRATED
+
+
+def write_probability(job: Job) -> str:
+    """Returns the verdict."""
+    if not job.given("LEVEL"):
+        raise IsogalError(tr("Give {}, in the raster's unit.").format(job.label("LEVEL")))
+    level, below, output = job.number("LEVEL"), job.flag("BELOW"), job.outputs["OUTPUT"]
+    working, copying = job.progress.split(2, conversion_cost(output))
+    with (
+        open_raster(job.raster("INPUT"), job.integer("BAND") or 1) as values,
+        open_raster(job.raster("ERROR"), job.integer("ERROR_BAND") or 1) as errors,
+    ):
+        check_format(output, values.crs)
+        check_cell_shape(output, values)
+        field, event = error_field(job, values, errors, None), _event(values, level, below)
+        _describe(job, values, errors)
+        windows = [*product(chunks(values.rows, TILE_SIZE), chunks(values.columns, 16 * TILE_SIZE))]
+        file = geotiff_path(output), job.label("OUTPUT"), values, values.crs
+        counts = np.zeros(4, int)
+        with RasterWriter(*file, _metadata(values, event)) as writer:
+            for number, window in enumerate(windows):
+                working.update(number / len(windows))
+                value, error = field.read(*window)
+                chance = exceedance(value, error, level, errors.quantiles, below)
+                writer.write(*window, chance)
+                kinds = ~np.isnan(value), chance >= 0, chance >= _LIKELY, chance <= 1 - _LIKELY
+                counts += [np.count_nonzero(kind) for kind in kinds]
+            _check_cover(job, values, errors, *counts[:2])
+            statistics = writer.finish()
+    deliver_as(output, values.crs, statistics, copying)
+    job.title = output.name = tr("Probability that the {}").format(event)
+    return tr(
+        "With {:.0%} confidence, the true {} on {:.1%} of the cells, and is not on {:.1%}. The "
+        "rest are in doubt."
+    ).format(_LIKELY, event, *counts[2:] / counts[1])
+
+
+def _event(values: Raster, level: float, below: bool) -> str:
+    words = tr("{} is below {:.10g} {}") if below else tr("{} is above {:.10g} {}")
+    return words.format(values.quantity or tr("value"), level, values.unit).strip()
+
+
+def _metadata(values: Raster, event: str) -> dict[str, str]:
+    return {
+        rasters.FORMAT_VERSION: FORMAT_VERSION,
+        rasters.QUANTITY: quantities.PROBABILITY,
+        rasters.UNIT: "",
+        quantities.EVENT: event,
+        **{key: values.items[key] for key in _INHERITED if key in values.items},
+    }
+
+
+def _describe(job: Job, values: Raster, errors: Raster) -> None:
+    if values.quantity == rasters.STANDARD_ERROR:
+        doubt = tr("“{}” holds standard errors. Check that it is the raster that you meant.")
+        job.progress.warn(doubt.format(values.name))
+    job.progress.note(
+        tr("Probabilities follow the quantiles stored with “{}”.").format(errors.name)
+        if errors.quantiles.confidences
+        else tr("“{}” stores no quantiles, so its errors are taken as normal.").format(errors.name)
+    )
+
+
+def _check_cover(job: Job, values: Raster, errors: Raster, known: int, filled: int) -> None:
+    if not filled:
+        raise IsogalError(
+            tr(
+                "No cell has both a value in “{}” and an error in “{}”. Check that they cover the "
+                "same ground, and their CRSs."
+            ).format(values.name, errors.name)
+        )
+    if filled < known:
+        job.progress.warn(
+            tr("{:,} cells have a value but no error in “{}”, so they are nodata.").format(
+                known - filled, errors.name
+            )
+        )

@@ -1,0 +1,51 @@
+"""Fit the stations, derive a transform and write its rasters."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...core.derived.derived_map import DerivedMap
+from ...core.derived.plan import TransformPlan
+from ...core.derived.sizes import check_height
+from ...core.derived.transforms import Transform
+from ...core.derived.whole_field import GroundHeights
+from ...core.methods.automatic import Automatic
+from ..fitting import fit_surface
+from ..job import Job
+from ..reading import quantities
+from ..reading.survey import Survey
+from ..translation import tr
+from .grid import Product, summarise, write_grids
+from .grid_plan import VALUE, GridPlan, plan_grid
+
+
+def write_transform(job: Job) -> str:
+    """Returns the verdict."""
+    kind, height = Transform(job.choice("TRANSFORM")), job.optional_number("HEIGHT")
+    check_height(height)
+    planning, fitting, deriving, writing = job.progress.split(1, 5, 16, 3)
+    survey, cells = plan_grid(job, planning)
+    points, unseen = survey.stations.points, planning.cancel_only()
+    plan = TransformPlan.of(
+        kind, height, points, cells.spec, survey.frame, cells.max_distance, unseen
+    )
+    if kind is not Transform.REGIONAL:
+        cells = replace(cells, cell_type=np.float32)
+    with cells.holding_dem():
+        survey, surface = fit_surface(job, survey, Automatic(), fitting)
+        derived = DerivedMap.of(plan, surface, survey.frame, _heights(cells, survey), deriving)
+        items = {quantities.HEIGHT: f"{derived.height:.10g}"}
+        product = Product(kind.label, kind.unit(survey.unit), derived.layers, items)
+        grids = write_grids(job, cells, survey, surface, writing, product=product)
+    name = job.algorithm.parameterDefinition("TRANSFORM").options()[kind]
+    job.unit = product.unit
+    job.title = tr("{} of {} at {:,.10g} m").format(name, survey.field_name, derived.height)
+    job.outputs[VALUE].name = name
+    return f"{job.title}. {summarise(grids, product.unit, surface)}"
+
+
+def _heights(cells: GridPlan, survey: Survey) -> GroundHeights:
+    dem = cells.dem
+    return None if dem is None else lambda *ground: dem.at(*survey.frame.from_ground(*ground))

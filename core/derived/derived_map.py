@@ -1,0 +1,84 @@
+"""A transform of a fitted surface, with its standard error, at any point of its region."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats
+from ..gridding import Layers
+from ..ground import GroundFrame
+from ..progress import SILENT, Progress
+from ..stations import Points
+from ..surface import Surface
+from .filtering import Filtered, Part
+from .height import settle_height
+from .plan import TransformPlan
+from .transforms import Transform, with_map_error
+from .whole_field import GroundHeights, WholeField
+
+REALISATIONS = 64
+_PER_KILOMETRE = 1000.0
+_MOST_SIGNIFICANT = 1e6
+
+
+@dataclass(frozen=True, eq=False)
+class DerivedMap:
+    transform: Transform
+    height: float
+    field: WholeField
+    filtered: Filtered
+    frame: GroundFrame
+
+    @classmethod
+    def of(
+        cls,
+        plan: TransformPlan,
+        surface: Surface,
+        frame: GroundFrame,
+        heights: GroundHeights = None,
+        progress: Progress = SILENT,
+    ) -> DerivedMap:
+        is_tried = plan.height is None and plan.transform.is_derivative
+        fitting, trying, sampling, filtering = progress.split(2, 3 * is_tried, 10, 3)
+        field = WholeField.of(surface, plan.spacing, heights, fitting)
+        height = settle_height(plan, field, trying)
+        samples = field.sample(plan.pyramid(height), REALISATIONS, sampling)
+        filtered = Filtered.of(samples, plan.transform.parts, height, filtering)
+        return cls(plan.transform, height, field, filtered, frame)
+
+    @property
+    def layers(self) -> Layers:
+        return Layers(self.at, more=1)
+
+    def at(self, points: Points) -> Floats:
+        """Three rows: the transform, its standard error, and its size in such errors."""
+        parts, covariance = self.filtered.at(points.xy)
+        # A plane is the same at any height, and has no downward slope.
+        level, (east, north) = self.field.plane(points), self.field.slope
+        plane = {Part.EAST: east, Part.NORTH: north, Part.DOWN: 0.0}
+        for row, part in zip(parts, self.transform.parts):
+            row += plane.get(part, level)
+        if self.transform.is_derivative:
+            scale = _PER_KILOMETRE * self.frame.scale(points.easting, points.northing)
+            parts, covariance = parts * scale, covariance * scale[:, None, None] ** 2
+        if self.transform is Transform.RESIDUAL:
+            value, error = self._residual(points, parts, covariance)
+        else:
+            value, error = self.transform.of(parts), self.transform.error(parts, covariance)
+        signal, doubt = value, error
+        if (
+            self.transform is Transform.TILT
+        ):  # Noise alone has steep tilts: it is the sign that counts.
+            signal, doubt = parts[2], np.sqrt(covariance[:, 2, 2])
+        size = np.minimum(np.abs(signal) / np.maximum(doubt, 1e-200), _MOST_SIGNIFICANT)
+        return np.stack([value, error, size])
+
+    def _residual(self, points: Points, parts: Floats, covariance: Floats) -> Floats:
+        """From the map's own cells, so that the residual and the regional add up to the map."""
+        prediction = self.field.surface.predictor.predict(points)
+        error = self.transform.error(parts, with_map_error(covariance, prediction.std_error))
+        # Where the far field has taken over, the map's departure from it is an error too.
+        departure = (prediction.value - parts[0]) * np.sqrt(1 - self.field.map_share(points.xy))
+        return np.stack([prediction.value - parts[1], np.hypot(error, departure)])

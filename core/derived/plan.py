@@ -1,0 +1,96 @@
+"""Settle a transform's ground and working lattice before the stations are fitted."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import IsogalError
+from ..gridding import GridSpec
+from ..ground import GroundFrame
+from ..progress import SILENT, Progress
+from ..rounding import round_up
+from ..spacing import station_spacing, stray_stations
+from ..stations import Points, Region
+from .pyramid import Pyramid
+from .sizes import MAX_NODES, check_height, check_transformed_cells
+from .transforms import Transform
+
+_STEPS_PER_SPACING = 5
+_FEWEST_STEPS_ACROSS = 128
+_MOST_STEPS_PER_HEIGHT = 16
+_REACH = 8  # times the survey, the grid or the height: the field beyond counts as its mean
+_FILLED_GAPS = 2.0  # times the maximum distance: no cell is farther from a station
+_PROBES = 129
+
+
+@dataclass(frozen=True)
+class TransformPlan:
+    """In ground metres. `region` holds the cells, and `spacing` is the stations' typical one."""
+
+    transform: Transform
+    height: float | None
+    region: Region
+    survey: Region
+    spacing: float
+
+    @classmethod
+    def of(
+        cls,
+        transform: Transform,
+        height: float | None,
+        stations: Points,
+        spec: GridSpec,
+        frame: GroundFrame,
+        max_distance: float,
+        progress: Progress = SILENT,
+    ) -> TransformPlan:
+        check_height(height)
+        check_transformed_cells(spec.columns, spec.rows, spec.cell_size)
+        body = stations.take(~stray_stations(stations))
+        region = _on_the_ground(spec, frame, stations.region, _FILLED_GAPS * max_distance)
+        spacing = station_spacing(body, progress).typical
+        plan = cls(transform, height, region, body.region, spacing)
+        if height is not None and height < plan.least_height:
+            raise IsogalError(
+                f"A height of {height:g} m is too low for so wide a grid: it may cover "
+                f"{MAX_NODES:,} squares of that side. Give a height of "
+                f"{round_up(plan.least_height):g} m or more, or a smaller extent."
+            )
+        return plan
+
+    @property
+    def least_height(self) -> float:
+        """The finest step that memory allows; the lattice resolves no height below its step."""
+        west, south, east, north = self.region
+        sides = np.maximum([east - west, north - south], self.region.span / 20)
+        return math.sqrt(sides.prod() / MAX_NODES)
+
+    @property
+    def usual_step(self) -> float:
+        """It depends on the stations alone, so that any extent has the same nodes."""
+        return min(self.spacing / _STEPS_PER_SPACING, self.survey.span / _FEWEST_STEPS_ACROSS)
+
+    def pyramid(self, height: float) -> Pyramid:
+        step = min(max(self.usual_step, height / _MOST_STEPS_PER_HEIGHT), height)
+        return self.pyramid_over(self.region, max(step, self.least_height), height)
+
+    def pyramid_over(self, region: Region, step: float, height: float) -> Pyramid:
+        apart = max(abs(mine - theirs) for mine, theirs in zip(region, self.survey))
+        return Pyramid.over(region, step, _REACH * max(self.survey.span, height, apart))
+
+
+def _on_the_ground(spec: GridSpec, frame: GroundFrame, stations: Region, reach: float) -> Region:
+    """The box about the cells, less what is out of the stations' reach if they have one."""
+    west, south, east, north = spec.region
+    x, y = np.meshgrid(np.linspace(west, east, _PROBES), np.linspace(south, north, _PROBES))
+    ground = np.stack(frame.to_ground(x.ravel(), y.ravel()), axis=1)
+    ground = ground[np.isfinite(ground).all(axis=1)]
+    if not len(ground):
+        return stations
+    corners = np.array([ground.min(axis=0), ground.max(axis=0)])
+    if reach:
+        corners = np.clip(corners, np.subtract(stations[:2], reach), np.add(stations[2:], reach))
+    return Region(*corners.ravel().tolist())

@@ -1,0 +1,36 @@
+"""Equally likely maps: the map, plus a draw of its miss."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import IsogalError
+from ..gridding import Layers
+from ..parallel import chunks
+from ..stations import Points
+from ..surface import Surface
+from .misses import draw_misses, waves_for
+from .waves import Draws
+
+_AT_ONCE = 50  # A tile holds this many, and each batch solves the patches again.
+
+
+def batches(surface: Surface, count: int, seed: int) -> list[tuple[slice, Layers]]:
+    """Some of the maps at a time, as the layers after the map and its error."""
+    if not 0 <= seed < 2**63:
+        raise IsogalError(f"The seed is {seed}. Give a whole number from 0 up.")
+    waves = waves_for(surface)
+
+    def layers(numbers: slice) -> Layers:
+        draws = Draws.of(waves, seed, range(count)[numbers])
+
+        def at(points: Points) -> Floats:
+            misses = draw_misses(surface, draws, points)
+            value, std_error = misses.prediction.value, misses.prediction.std_error
+            miss = misses.correlated + misses.scatter[:, None] * draws.scatter(points.xy)
+            return np.vstack([value, std_error, value + miss.T])
+
+        return Layers(at, len(draws))
+
+    return [(numbers, layers(numbers)) for numbers in chunks(count, _AT_ONCE)]

@@ -1,0 +1,73 @@
+"""The five transforms, and their errors from the covariance of their linear parts."""
+
+from __future__ import annotations
+
+from enum import IntEnum
+from itertools import product
+
+import numpy as np
+
+from ..arrays import Floats
+from .filtering import Part
+
+# Gauss and Hermite's three points, along each axis of the errors.
+_NODES = np.array([-(3**0.5), 0, 3**0.5])
+_WEIGHTS = np.array([1, 4, 1]) / 6
+
+
+class Transform(IntEnum):
+    RESIDUAL = 0
+    REGIONAL = 1
+    DOWNWARD_DERIVATIVE = 2
+    HORIZONTAL_GRADIENT = 3
+    TILT = 4
+
+    @property
+    def label(self) -> str:
+        return self.name.lower().replace("_", " ")
+
+    @property
+    def is_derivative(self) -> bool:
+        return self >= Transform.DOWNWARD_DERIVATIVE
+
+    @property
+    def parts(self) -> tuple[Part, ...]:
+        return (
+            (Part.ANOMALY, Part.REGIONAL),
+            (Part.REGIONAL,),
+            (Part.DOWN,),
+            (Part.EAST, Part.NORTH),
+            (Part.EAST, Part.NORTH, Part.DOWN),
+        )[self]
+
+    def unit(self, of_anomaly: str) -> str:
+        if self is Transform.TILT:
+            return "degrees"
+        return f"{of_anomaly}/km" if self.is_derivative else of_anomaly
+
+    def of(self, parts: Floats) -> Floats:
+        if self is Transform.RESIDUAL:
+            return parts[0] - parts[1]
+        if len(parts) == 1:
+            return parts[0]
+        gradient = np.sqrt(parts[0] ** 2 + parts[1] ** 2)
+        return np.degrees(np.arctan2(parts[2], gradient)) if self is Transform.TILT else gradient
+
+    def error(self, parts: Floats, covariance: Floats) -> Floats:
+        """The RMS change that the parts' errors make, which need not be small beside the parts."""
+        # Slightly widened, since the errors of two parts can be all but the same.
+        size = len(parts)
+        root = np.linalg.cholesky(covariance * (1 + 1e-5 * np.eye(size)) + 1e-300 * np.eye(size))
+        value, variance = self.of(parts), np.zeros(len(covariance))
+        for at in map(list, product(range(len(_NODES)), repeat=size)):
+            variance += _WEIGHTS[at].prod() * (self.of(parts + (root @ _NODES[at]).T) - value) ** 2
+        return np.sqrt(variance)
+
+
+def with_map_error(covariance: Floats, std_error: Floats) -> Floats:
+    """The anomaly's and the regional's, given the map's own error, which is known more finely."""
+    (anomaly, both), (_, regional) = covariance.transpose(1, 2, 0)
+    follows = both / np.maximum(anomaly, 1e-300)
+    apart, variance = np.maximum(regional - follows * both, 0), std_error**2
+    rows = [[variance, follows * variance], [follows * variance, apart + follows**2 * variance]]
+    return np.array(rows).transpose(2, 0, 1)
