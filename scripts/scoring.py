@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import compilations as known
+import derived_scoring as derived
 import numpy as np
 from hard_surveys import KINDS, SIDE
 from isogal import core
@@ -184,13 +185,16 @@ def _percent(share: float) -> str:
     return f"{100 * share:.1f}"
 
 
-REAL = {"peers": against_peers, "methods": classic_methods}
+REAL = {"peers": against_peers, "methods": classic_methods, "thinned": derived.thinned}
 TABLES = {
     **REAL,
     "truth": against_truth,
     "dense": beside_dense_readings,
     "merged": merged_surveys,
     "zones": zones,
+    "transforms": derived.transforms,
+    "probabilities": derived.probabilities,
+    "contacts": derived.contacts,
 }
 
 
@@ -198,6 +202,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/accuracy", description=__doc__)
     parser.add_argument("tables", nargs="*", metavar="TABLE", help=f"{', '.join(TABLES)}; or all")
     parser.add_argument("--data", type=Path, default=_DATA, help="the surveys and peers.csv")
+    parser.add_argument("--peer-python", help="a Python that has Harmonica, for the transforms")
     arguments = parser.parse_args()
     names = [name for name in arguments.tables if name != "all"] or list(TABLES)
     if not set(names) <= set(TABLES):
@@ -205,7 +210,8 @@ def main() -> None:
     if set(names) & set(REAL) and not (arguments.data / "peers.csv").exists():
         parser.error(f"{arguments.data} has no peers.csv: give --data, or ask for other tables")
     for name in names:
-        for number, row in enumerate(TABLES[name](arguments.data)):
+        given = arguments.peer_python if name == "transforms" else arguments.data
+        for number, row in enumerate(TABLES[name](given)):
             print(
                 f"| {' | '.join(row)} |" + ("\n|" + "---|" * len(row)) * (number == 0), flush=True
             )

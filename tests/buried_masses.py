@@ -36,7 +36,12 @@ class Masses(NamedTuple):
 
 def combined(anomaly, regional, east, north, down):
     gradient = np.hypot(east, north)
-    return [anomaly - regional, regional, down, gradient, np.degrees(np.arctan2(down, gradient))]
+    tilt = np.degrees(np.arctan2(down, gradient))
+    return np.array([anomaly - regional, regional, down, gradient, tilt])
+
+
+def rms(values):
+    return np.sqrt(np.mean(np.square(values)))
 
 
 def masses(rng, kind):

@@ -1,0 +1,133 @@
+"""Score the derived maps against buried masses and peers, and on thinned real surveys."""
+
+from __future__ import annotations
+
+import shutil
+from collections.abc import Iterator
+from functools import cache
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from buried_masses import FIELDS, LAYOUTS, REGION, SIDE, combined, rms, survey
+from derived_peers import by_gmt, by_harmonica
+from isogal import core
+from isogal.core.derived.arrays import transform
+from isogal.core.derived.probability import exceedance
+from isogal.core.derived.transforms import Transform
+
+_SEEDS = 20, 21
+_CELL, _HEIGHTS = 500.0, (600.0, 1500.0, 4000.0)
+_THINNED = "clear_lake", "gambit", "parana", "southern_africa", "colombia", "blackfoot"
+
+
+@cache
+def _maps() -> list[Any]:
+    maps = []
+    for layout, kind, seed in product(LAYOUTS, FIELDS, _SEEDS):
+        stations, field = survey(layout, kind, seed)
+        arrays = stations.easting, stations.northing, stations.value, stations.variance
+        made = core.grid(*arrays, cell_size=_CELL, region=REGION, max_distance=0)
+        maps.append((kind, stations, field, made))
+    return maps
+
+
+@cache
+def _derived(number: int, height: float) -> tuple[list[Any], Any]:
+    _, _, field, made = _maps()[number]
+    truth = field.transforms(made.spec.x, made.spec.y[:, None], height)
+    return [transform(made, kind, height) for kind in Transform], truth
+
+
+def _judged(derived: list[Any], kind: Transform) -> Any:
+    gradient = derived[Transform.HORIZONTAL_GRADIENT]
+    return gradient.value > (gradient.std_error if kind is Transform.TILT else -np.inf)
+
+
+def _peers(number: int, python: str | None) -> Iterator[Any]:
+    """For each peer, its parts at each height on our cells; None if it is not installed."""
+    kind, stations, _, made = _maps()[number]
+    table = np.column_stack([stations.points.xy, stations.value])
+    has_gmt = shutil.which("gmt")
+    yield by_gmt(table, SIDE, _CELL / 2, _HEIGHTS)[..., -2::-2, 1::2] if has_gmt else None
+    x, y = np.meshgrid(made.spec.x, made.spec.y)
+    given = {"stations": table, "x": x, "y": y, "heights": _HEIGHTS, "has_trend": kind == "trend"}
+    yield by_harmonica(python, **given) if python else None
+
+
+def transforms(python: str | None) -> Iterator[list[str]]:
+    yield ["Height", "Transform", "Within 2σ", "Miss over σ", "Maps in 0.7–1.3", "GMT", "Harmonica"]
+    peers = [list(_peers(number, python)) for number in range(len(_maps()))]
+    for (level, height), kind in product(enumerate(_HEIGHTS), Transform):
+        rows = []
+        for number, rivals in enumerate(peers):
+            derived, truth = _derived(number, height)
+            at = _judged(derived, kind)
+            miss, error = (derived[kind].value - truth[kind])[at], derived[kind].std_error[at]
+            theirs = [
+                np.nan if parts is None else rms((combined(*parts[level]) - truth)[kind][at])
+                for parts in rivals
+            ]
+            rows.append([np.mean(abs(miss) <= 2 * error), *rms(miss) / np.r_[rms(error), theirs]])
+        held, ratio, *against = np.transpose(rows)
+        typical = f"{np.mean(abs(ratio - 1) <= 0.3) * len(ratio):.0f} of {len(ratio)}"
+        figures = f"{100 * held.mean():.1f}", f"{rms(ratio):.2f}", typical
+        means = (f"{np.exp(np.log(one).mean()):.2f}".replace("nan", "not run") for one in against)
+        yield [f"{height:,.0f} m", kind.label, *figures, *means]
+
+
+def probabilities(_: Path) -> Iterator[list[str]]:
+    yield ["Stated less actual", "0–0.2", "0.2–0.4", "0.4–0.6", "0.6–0.8", "0.8–1"]
+    pairs: dict[str, list[Any]] = {}
+    for number, (_, _, field, made) in enumerate(_maps()):
+        anomaly = field.at(made.spec.x, made.spec.y[:, None])[0]
+        derived, truth = _derived(number, _HEIGHTS[1])
+        names = "anomaly", *(kind.label for kind in Transform)
+        for name, one, true in zip(names, [made, *derived], [anomaly, *truth]):
+            for level in np.percentile(one.value, range(10, 100, 10)):
+                stated = exceedance(one.value, one.std_error, level, made.surface.quantiles)
+                pairs.setdefault(name, []).append([stated.ravel(), (true > level).ravel()])
+    for name, found in pairs.items():
+        stated, actual = np.hstack(found)
+        fifth = np.minimum(5 * stated, 4).astype(int)
+        yield [name, *(f"{np.mean((stated - actual)[fifth == k]):+.3f}" for k in range(5))]
+
+
+def contacts(_: Path) -> Iterator[list[str]]:
+    yield ["Height", "True zero tilt inside its 95% zone", "Least of the maps"]
+    for height in _HEIGHTS:
+        held = []
+        for number in range(len(_maps())):
+            derived, truth = _derived(number, height)
+            tilt, true = derived[Transform.TILT], truth[Transform.TILT]
+            reach = tilt.quantiles.for_zones.multiplier(95) * tilt.std_error
+            inside = []
+            for value, half, zero in ((tilt.value, reach, true), (tilt.value.T, reach.T, true.T)):
+                row, column = np.nonzero(zero[:-1] * zero[1:] < 0)
+                share = zero[row, column] / (zero[row, column] - zero[row + 1, column])
+                value, half = (
+                    (1 - share) * one[row, column] + share * one[row + 1, column]
+                    for one in (value, half)
+                )
+                inside += list(abs(value) <= half)
+            held.append(100 * np.mean(inside))
+        yield [f"{height:,.0f} m", f"{np.mean(held):.1f}", f"{min(held):.1f}"]
+
+
+def thinned(folder: Path) -> Iterator[list[str]]:
+    yield ["Survey", "Height", *(kind.label for kind in Transform)]
+    for name in _THINNED:
+        table = np.genfromtxt(folder / f"{name}.csv", delimiter=",", names=True)
+        arrays = np.array([table["x"], table["y"], table["bouguer"]])
+        few = core.grid(*arrays[:, table["fold_random"] == 0])
+        cells = {"cell_size": few.spec.cell_size, "region": few.spec.region}
+        every = core.grid(*arrays, **cells)
+        height, figures = transform(few, Transform.TILT).height, []
+        derived = [transform(few, kind, height) for kind in Transform]
+        for kind, one in zip(Transform, derived):
+            miss = one.value - transform(every, kind, height).value
+            at = np.isfinite(miss) & _judged(derived, kind)
+            held = np.mean(abs(miss[at]) <= 2 * one.std_error[at])
+            figures.append(f"{100 * held:.0f}% ({rms(miss[at]) / rms(one.std_error[at]):.2f})")
+        yield [name, f"{height:,.0f} m", *figures]
