@@ -13,7 +13,7 @@ import numpy as np
 from buried_masses import FIELDS, LAYOUTS, REGION, SIDE, combined, rms, survey
 from derived_peers import by_gmt, by_harmonica
 from isogal import core
-from isogal.core.derived.arrays import transform
+from isogal.core.derived.arrays import transforms as several
 from isogal.core.derived.probability import exceedance
 from isogal.core.derived.transforms import Transform
 
@@ -37,7 +37,7 @@ def _maps() -> list[Any]:
 def _derived(number: int, height: float) -> tuple[list[Any], Any]:
     _, _, field, made = _maps()[number]
     truth = field.transforms(made.spec.x, made.spec.y[:, None], height)
-    return [transform(made, kind, height) for kind in Transform], truth
+    return several(made, list(Transform), height), truth
 
 
 def _judged(derived: list[Any], kind: Transform) -> Any:
@@ -123,10 +123,10 @@ def thinned(folder: Path) -> Iterator[list[str]]:
         few = core.grid(*arrays[:, table["fold_random"] == 0])
         cells = {"cell_size": few.spec.cell_size, "region": few.spec.region}
         every = core.grid(*arrays, **cells)
-        height, figures = transform(few, Transform.TILT).height, []
-        derived = [transform(few, kind, height) for kind in Transform]
-        for kind, one in zip(Transform, derived):
-            miss = one.value - transform(every, kind, height).value
+        derived = several(few, list(Transform)[::-1])[::-1]  # at the derivatives' own height
+        height, figures = derived[0].height, []
+        for kind, one, whole in zip(Transform, derived, several(every, list(Transform), height)):
+            miss = one.value - whole.value
             at = np.isfinite(miss) & _judged(derived, kind)
             held = np.mean(abs(miss[at]) <= 2 * one.std_error[at])
             figures.append(f"{100 * held:.0f}% ({rms(miss[at]) / rms(one.std_error[at]):.2f})")

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...core.derived.derived_map import DerivedMap
+from ...core.derived.derived_map import derive
 from ...core.derived.plan import TransformPlan
 from ...core.derived.sizes import check_height
 from ...core.derived.transforms import Transform
@@ -29,13 +29,13 @@ def write_transform(job: Job) -> str:
     survey, cells = plan_grid(job, planning)
     points, unseen = survey.stations.points, planning.cancel_only()
     plan = TransformPlan.of(
-        kind, height, points, cells.spec, survey.frame, cells.max_distance, unseen
+        [kind], height, points, cells.spec, survey.frame, cells.max_distance, unseen
     )
     if kind is not Transform.REGIONAL:
         cells = replace(cells, cell_type=np.float32)
     with cells.holding_dem():
         survey, surface = fit_surface(job, survey, Automatic(), fitting)
-        derived = DerivedMap.of(plan, surface, survey.frame, _heights(cells, survey), deriving)
+        (derived,) = derive(plan, surface, survey.frame, _heights(cells, survey), deriving)
         items = {quantities.HEIGHT: f"{derived.height:.10g}"}
         product = Product(kind.label, kind.unit(survey.unit), derived.layers, items)
         grids = write_grids(job, cells, survey, surface, writing, product=product)

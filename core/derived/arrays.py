@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +12,7 @@ from ..errors import IsogalError
 from ..gridding import Grid, GridSpec
 from ..progress import SILENT, Progress
 from ..quantiles import Quantiles
-from .derived_map import DerivedMap
+from .derived_map import derive
 from .plan import TransformPlan
 from .simulation import batches
 from .sizes import check_realisations
@@ -42,19 +43,31 @@ def transform(
 
     Derivatives are for a kilometre, and tilt is in degrees.
     """
-    if kind not in list(Transform):
+    return transforms(grid, [kind], height, progress)[0]
+
+
+def transforms(
+    grid: Grid,
+    kinds: Sequence[Transform | int],
+    height: float | None = None,
+    progress: Progress = SILENT,
+) -> list[Transformed]:
+    """Several at one height, for little more than the cost of one. The first derives the height."""
+    if not len(kinds) or any(kind not in list(Transform) for kind in kinds):
         names = ", ".join(f"{one.value} ({one.label})" for one in Transform)
-        raise IsogalError(f"There is no transform {kind!r}. Give one of {names}.")
-    surface, frame, dem = grid.surface, grid.frame, grid.dem
-    cells = grid.spec, frame, grid.max_distance
-    plan = TransformPlan.of(Transform(kind), height, surface.readings.points, *cells)
-    heights = None if dem is None else lambda east, north: dem(*frame.from_ground(east, north))
-    deriving, filling = progress.split(5, 1)
-    derived = DerivedMap.of(plan, surface, frame, heights, deriving)
-    value, error, size = grid.filled(derived.layers, filling)
-    return Transformed(
-        value, error, size, grid.spec, plan.transform, derived.height, surface.quantiles
+        raise IsogalError(f"There is no such transform as {kinds!r}. Give one of {names}.")
+    wanted, surface, frame, dem = [*map(Transform, kinds)], grid.surface, grid.frame, grid.dem
+    plan = TransformPlan.of(
+        wanted, height, surface.readings.points, grid.spec, frame, grid.max_distance
     )
+    heights = None if dem is None else lambda east, north: dem(*frame.from_ground(east, north))
+    deriving, *fillings = progress.split(5, *[1] * len(wanted))
+    results = []
+    for one, filling in zip(derive(plan, surface, frame, heights, deriving), fillings):
+        value, error, size = grid.filled(one.layers, filling.quiet())
+        facts = grid.spec, one.transform, one.height, surface.quantiles
+        results.append(Transformed(value, error, size, *facts))
+    return results
 
 
 def simulate(grid: Grid, count: int, seed: int = 0, progress: Progress = SILENT) -> Floats:

@@ -31,23 +31,6 @@ class DerivedMap:
     filtered: Filtered
     frame: GroundFrame
 
-    @classmethod
-    def of(
-        cls,
-        plan: TransformPlan,
-        surface: Surface,
-        frame: GroundFrame,
-        heights: GroundHeights = None,
-        progress: Progress = SILENT,
-    ) -> DerivedMap:
-        is_tried = plan.height is None and plan.transform.is_derivative
-        fitting, trying, sampling, filtering = progress.split(2, 3 * is_tried, 10, 3)
-        field = WholeField.of(surface, plan.spacing, heights, fitting)
-        height = settle_height(plan, field, trying)
-        samples = field.sample(plan.pyramid(height), REALISATIONS, sampling)
-        filtered = Filtered.of(samples, plan.transform.parts, height, filtering)
-        return cls(plan.transform, height, field, filtered, frame)
-
     @property
     def layers(self) -> Layers:
         return Layers(self.at, more=1)
@@ -82,3 +65,23 @@ class DerivedMap:
         # Where the far field has taken over, the map's departure from it is an error too.
         departure = (prediction.value - parts[0]) * np.sqrt(1 - self.field.map_share(points.xy))
         return np.stack([prediction.value - parts[1], np.hypot(error, departure)])
+
+
+def derive(
+    plan: TransformPlan,
+    surface: Surface,
+    frame: GroundFrame,
+    heights: GroundHeights = None,
+    progress: Progress = SILENT,
+) -> list[DerivedMap]:
+    """One for each of the plan's transforms."""
+    is_tried = plan.height is None and plan.transforms[0].is_derivative
+    costs = 2, 3 * is_tried, 10, *(len(kind.parts) for kind in plan.transforms)
+    fitting, trying, sampling, *filtering = progress.split(*costs)
+    field = WholeField.of(surface, plan.spacing, heights, fitting)
+    height = settle_height(plan, field, trying)
+    samples = field.sample(plan.pyramid(height), REALISATIONS, sampling)
+    return [
+        DerivedMap(kind, height, field, Filtered.of(samples, kind.parts, height, step), frame)
+        for kind, step in zip(plan.transforms, filtering)
+    ]

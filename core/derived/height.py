@@ -26,7 +26,7 @@ def settle_height(plan: TransformPlan, field: WholeField, progress: Progress) ->
     """It depends on the stations alone, unless the grid is too wide for it."""
     if plan.height is not None:
         return plan.height
-    derive = _least_supported if plan.transform.is_derivative else _separating
+    derive = _least_supported if plan.transforms[0].is_derivative else _separating
     height, reason = derive(plan, field, progress)
     if height < plan.least_height:
         reason = f"the least for so wide a grid; a smaller extent would get {height:,.10g} m"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,7 +20,7 @@ from .sizes import MAX_NODES, check_height, check_transformed_cells
 from .transforms import Transform
 
 _STEPS_PER_SPACING = 5
-_FEWEST_STEPS_ACROSS = 128
+_FEWEST_STEPS_ACROSS = 80
 _MOST_STEPS_PER_HEIGHT = 16
 _REACH = 8  # times the survey, the grid or the height: the field beyond counts as its mean
 _FILLED_GAPS = 2.0  # times the maximum distance: no cell is farther from a station
@@ -30,7 +31,7 @@ _PROBES = 129
 class TransformPlan:
     """In ground metres. `region` holds the cells, and `spacing` is the stations' typical one."""
 
-    transform: Transform
+    transforms: Sequence[Transform]
     height: float | None
     region: Region
     survey: Region
@@ -39,7 +40,7 @@ class TransformPlan:
     @classmethod
     def of(
         cls,
-        transform: Transform,
+        transforms: Sequence[Transform],
         height: float | None,
         stations: Points,
         spec: GridSpec,
@@ -52,7 +53,7 @@ class TransformPlan:
         body = stations.take(~stray_stations(stations))
         region = _on_the_ground(spec, frame, stations.region, _FILLED_GAPS * max_distance)
         spacing = station_spacing(body, progress).typical
-        plan = cls(transform, height, region, body.region, spacing)
+        plan = cls(transforms, height, region, body.region, spacing)
         if height is not None and height < plan.least_height:
             raise IsogalError(
                 f"A height of {height:g} m is too low for so wide a grid: it may cover "
