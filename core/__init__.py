@@ -47,6 +47,10 @@ _HOMES = {
     "TableOptions": "tables",
     "reduce_gravity": "anomalies",
     "Readings": "anomalies",
+    "terrain_corrections": "terrain",
+    "TerrainSettings": "terrain",
+    "Dem": "terrain",
+    "Footing": "terrain",
 }
 __all__ = sorted(_HOMES)
 

@@ -15,10 +15,9 @@ from numpy.typing import ArrayLike
 from .arrays import Floats
 from .errors import IsogalError
 from .standard_2005 import cap_excess, free_air_excess
-from .units import MGAL, STANDARD_DENSITY, UNITS, Unit
+from .units import MGAL, SEA_WATER_DENSITY, STANDARD_DENSITY, UNITS, Unit
 from .variance import FREE_AIR_GRADIENT, SLAB_GRADIENT, height_gradient
 
-SEA_WATER_DENSITY = 1.03  # g/cm³
 LARGEST_ANOMALY = 1500.0  # mGal; no free-air anomaly on Earth is near it
 
 

@@ -181,3 +181,23 @@ def unit_steps(crs: str, x: Floats, y: Floats) -> tuple[Floats, Floats]:
     around = np.stack([x + half, x - half, x, x]), np.stack([y, y, y + half, y - half])
     east, west, north, south = geocentric(facts, *to_lonlat(crs, *around)) / (2 * half)
     return east - west, north - south
+
+
+def moved(crs: str, x: Floats, y: Floats, east: Floats, north: Floats) -> tuple[Floats, Floats]:
+    """The coordinates after a straight walk of ground metres; good to 1e-4 of it at 200 km."""
+    facts = crs_facts(crs)
+    if facts.is_local:
+        return x + east / facts.unit, y + north / facts.unit
+    longitude, latitude = to_lonlat(crs, x, y)
+    sin, cos = np.sin(np.radians(latitude)), np.cos(np.radians(latitude))
+    flatness = (facts.semi_minor / facts.semi_major) ** 2
+    squeeze = cos**2 + flatness * sin**2
+    # The vertical turns by the distance over the radius of curvature, which differs by direction.
+    eastward = east * np.sqrt(squeeze) / facts.semi_major
+    northward = north * squeeze**1.5 / (facts.semi_major * flatness)
+    angle = np.hypot(eastward, northward)
+    up, along = np.cos(angle), np.sinc(angle / np.pi)
+    outward, polar = up * cos - along * northward * sin, up * sin + along * northward * cos
+    longitude = longitude + np.degrees(np.arctan2(along * eastward, outward))
+    latitude = np.degrees(np.arctan2(polar, np.hypot(along * eastward, outward)))
+    return from_lonlat(crs, longitude, latitude)

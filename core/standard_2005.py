@@ -11,10 +11,10 @@ import math
 import numpy as np
 
 from .arrays import Floats
+from .units import CAP_RADIUS
 from .variance import FREE_AIR_GRADIENT, SLAB_GRADIENT
 
 EARTH_RADIUS = 6_371_000.0
-CAP_RADIUS = 166_735.0  # along the surface
 
 
 def free_air_excess(latitude: Floats, height: Floats) -> Floats:

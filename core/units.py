@@ -5,6 +5,8 @@ from __future__ import annotations
 from typing import NamedTuple
 
 STANDARD_DENSITY = 2.67  # g/cm³
+SEA_WATER_DENSITY = 1.03
+CAP_RADIUS = 166_735.0  # metres along the surface, for the Bouguer cap and for terrain
 
 
 class Unit(NamedTuple):

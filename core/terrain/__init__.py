@@ -1,0 +1,7 @@
+"""Terrain corrections and their standard errors, from one DEM or two."""
+
+from .corrections import TerrainCorrections, terrain_corrections
+from .dem import Dem
+from .settings import Footing, TerrainSettings
+
+__all__ = ["Dem", "Footing", "TerrainCorrections", "TerrainSettings", "terrain_corrections"]

@@ -1,0 +1,100 @@
+"""A DEM's place on the Earth, and its heights a window at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .. import geodesy
+from ..arrays import Floats
+from ..errors import IsogalError
+
+OUTSIDE = np.inf  # In a window, where a void is NaN.
+_DEEPEST, _HIGHEST = -12_000.0, 30_000.0  # Feet pass, so that they can be recognised as feet.
+_NODATA_CODE = 9999.0
+_WHOLE_TURN = 0.99
+
+
+@dataclass(frozen=True, eq=False)
+class Dem:
+    """Heights in metres at the cells' centres, with NaN or a mask for nodata.
+
+    `heights` is an array, or anything with a `shape` that gives one for two slices.
+    `geotransform` is GDAL's: x and y of the first corner, and their steps for a column and a row,
+    as (x, x per column, x per row, y, y per column, y per row). No `crs` means plain metres.
+    """
+
+    heights: Any
+    geotransform: Sequence[float]
+    crs: str = ""
+
+    def __post_init__(self) -> None:
+        if len(self.heights.shape) != 2 or 0 in self.heights.shape:
+            raise IsogalError("A DEM needs rows and columns of heights. Give a 2-D array.")
+        if len(self.geotransform) != 6 or not abs(np.linalg.det(self.steps)) > 0:
+            raise IsogalError("The DEM's cells have no size. Give GDAL's six-number geotransform.")
+
+    @property
+    def size(self) -> tuple[int, int]:
+        """Columns, then rows: the order of all pairs in this package."""
+        return self.heights.shape[1], self.heights.shape[0]
+
+    @property
+    def steps(self) -> Floats:
+        return np.array(self.geotransform, float).reshape(2, 3)[:, 1:]
+
+    @cached_property
+    def middle(self) -> Floats:
+        return np.array(self.geotransform[::3], float) + self.steps @ self.size / 2
+
+    @cached_property
+    def turn(self) -> float:
+        """What x gains around the Earth, in degrees or on a cylinder such as Mercator's; or 0."""
+        facts = geodesy.crs_facts(self.crs)
+        if facts.is_local or facts.is_geographic:
+            return 360 / facts.unit if facts.is_geographic else 0.0
+        longitude, latitude = np.array([[10.3], [10.4], [70.3], [70.4]]), np.array([5.0, 50.0])
+        x, _ = geodesy.from_lonlat(self.crs, *np.broadcast_arrays(longitude, latitude))
+        turns = 3600 * np.abs(x[1::2] - x[::2])
+        return float(turns.mean()) if np.ptp(turns) < 1e-7 * turns.mean() else 0.0
+
+    @cached_property
+    def period(self) -> int:
+        """The columns after which a DEM that circles the Earth repeats; 0 for any other."""
+        (across, _), (tilt, _) = self.steps
+        circles = self.turn and not tilt and self.size[0] * abs(across) > _WHOLE_TURN * self.turn
+        return round(self.turn / abs(across)) if circles else 0
+
+    def cells(self, east: Floats, north: Floats) -> Floats:
+        """The columns and rows in a step along x and y, by the shorter way around the Earth."""
+        if self.turn:
+            east = east - self.turn * np.round(east / self.turn)
+        return np.stack([x * east + y * north for x, y in np.linalg.inv(self.steps)])
+
+    def position(self, x: Floats, y: Floats) -> Floats:
+        """Columns and rows from the first corner."""
+        return self.cells(x - self.middle[0], y - self.middle[1]) + np.c_[list(self.size)] / 2
+
+    def window(self, left: int, top: int, right: int, bottom: int) -> Floats:
+        """Any rectangle of cells, which may pass the edges or the antimeridian."""
+        window = np.full((bottom - top, right - left), OUTSIDE, np.float32)
+        (columns, rows), period = self.size, self.period
+        first, last = max(top, 0), min(bottom, rows)
+        for shift in range(left // period * period, right, period) if period else [0]:
+            start, stop = max(left - shift, 0), min(right - shift, columns)
+            if start < stop and first < last:
+                window[first - top : last - top, start + shift - left : stop + shift - left] = (
+                    _without_codes(self.heights[first:last, start:stop])
+                )
+        return window
+
+
+def _without_codes(heights: Any) -> Floats:
+    """Nodata is often not declared, and -32768 would be a pit 30 km deep."""
+    values = np.ma.getdata(heights)
+    real = (values > _DEEPEST) & (values < _HIGHEST) & (np.abs(values) != _NODATA_CODE)
+    return np.where(real & ~np.ma.getmask(heights), values, np.float32(np.nan))
