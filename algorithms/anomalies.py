@@ -28,8 +28,8 @@ class Anomalies(IsogalAlgorithm):
             "American standard of 2005 adds the second-order height term, the atmosphere and the "
             "Earth's curvature. Given terrain corrections, the Bouguer anomaly is complete.</p>"
             "<p>It adds the fields free_air and bouguer, and their variances fa_var and boug_var "
-            "from the errors of gravity and height. Give the matching one as the variance field "
-            "when you map an anomaly.</p>"
+            "from the errors of gravity, height and terrain. Give the matching one as the variance "
+            "field when you map an anomaly.</p>"
         )
 
     def keywords(self) -> str:

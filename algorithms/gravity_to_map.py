@@ -29,15 +29,19 @@ class GravityToMap(QgsProcessingModelAlgorithm):
     def checkParameterValues(
         self, parameters: dict[str, Any], context: QgsProcessingContext
     ) -> tuple[bool, str]:
-        """The second step sees only the first one's layer, so would not spare the input."""
+        """The last step sees only the layer of the one before, so would not spare the input."""
         from .reading.sources import Inputs
         from .writing.plan import Plan
 
         values = {name: plain(value) for name, value in parameters.items()}
         try:
-            Plan(self, values, context, Inputs.of(self, values, context)).discard()
+            inputs = Inputs.of(self, values, context)
+            Plan(self, values, context, inputs).discard()
         except IsogalError as error:
             return False, str(error)
+        fields = [name for name in ("TERRAIN_FIELD", "TERRAIN_ERROR_FIELD") if values.get(name)]
+        if fields and "DEM" in inputs.layers:
+            return False, tr("Both DEM and {} are given. Clear one of them.").format(fields[0])
         return super().checkParameterValues(parameters, context)
 
     def name(self) -> str:
@@ -53,15 +57,15 @@ class GravityToMap(QgsProcessingModelAlgorithm):
         return Group.MAP.value
 
     def tags(self) -> list[str]:
-        return tr("gravity,geophysics,model,bouguer,reduction,map,workflow").split(",")
+        return tr("gravity,geophysics,model,bouguer,terrain,reduction,map,workflow").split(",")
 
     def shortHelpString(self) -> str:
         return tr(
             "Use this when your stations have observed gravity and heights, and you want the "
-            "Bouguer map at once. It chains “Free-air and Bouguer anomalies” and “Anomaly map with "
-            "errors”, and hands each station's variance from one to the other. The blanking "
-            "distance, a mask, the grid's CRS and the standard of reduction are among the advanced "
-            "parameters.\n"
+            "Bouguer map at once. It chains “Terrain corrections”, if you give a DEM, “Free-air "
+            "and Bouguer anomalies” and “Anomaly map with errors”, and hands each station's errors "
+            "from one to the next. A regional DEM, the units, the blanking distance, a mask, the "
+            "grid's CRS and the standard of reduction are among the advanced parameters.\n"
             "To adapt it, open a copy of models/gravity_to_map.model3, in the plugin's folder, "
             "in the model designer."
         )

@@ -21,11 +21,13 @@ from .predict import Predict
 from .profile import Profile
 from .sample_survey import SampleSurvey
 from .station_contours import StationContours
+from .terrain import Terrain
 from .validate import Validate
 
 ALGORITHMS = (
     SampleSurvey,
     ImportStations,
+    Terrain,
     Anomalies,
     AnomalyMap,
     Grid,

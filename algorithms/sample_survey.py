@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..core.limits import MAX_SAMPLE_STATIONS, MIN_SAMPLE_STATIONS
 from .base import Group, IsogalAlgorithm
-from .parameters.common import POINTS, number, raster_output, vector_output
+from .parameters.common import POINTS, flag, number, raster_output, vector_output
 from .translation import tr
 
 if TYPE_CHECKING:
@@ -28,7 +28,8 @@ class SampleSurvey(IsogalAlgorithm):
             "sea so that nobody takes it for a real place.</p>"
             "<p>Map the field <i>anomaly</i> with the error field <i>error</i>, then compare the "
             "map with the true anomaly to see whether its stated errors hold. The fields "
-            "<i>gravity</i> and <i>height</i> reduce to the same Bouguer anomaly.</p>"
+            "<i>gravity</i> and <i>height</i> reduce to the same Bouguer anomaly: with mountains, "
+            "only after a terrain correction from the DEM.</p>"
         )
 
     def keywords(self) -> str:
@@ -44,6 +45,17 @@ class SampleSurvey(IsogalAlgorithm):
                 minimum=MIN_SAMPLE_STATIONS,
                 maximum=MAX_SAMPLE_STATIONS,
                 integer=True,
+            ),
+            flag(
+                "TERRAIN",
+                tr("Mountains, with their true attraction"),
+                tr(
+                    "Steep peaks join the hills, and the field gravity then needs a terrain "
+                    "correction, whose true value is the field true_terr. The DEM reaches 167 km "
+                    "beyond the stations."
+                ),
+                False,
+                optional=True,
             ),
             number(
                 "SEED",
@@ -76,15 +88,19 @@ class SampleSurvey(IsogalAlgorithm):
 
     def execute(self, job: Job) -> None:
         from ..core.synthetic import synthetic_survey
-        from ..core.units import MGAL
+        from ..core.units import CAP_RADIUS, MGAL
         from .steps.sample import write_sample_stations, write_true_field
 
-        making, stations, anomaly, heights = job.progress.split(1, 4, 1, 1)
+        terrain = job.flag("TERRAIN")
+        making, stations, anomaly, heights = job.progress.split(
+            1 + 20 * terrain, 4, 1, 1 + 20 * terrain
+        )
         job.unit = MGAL.symbol
-        survey = synthetic_survey(job.integer("COUNT"), job.integer("SEED"), making)
+        survey = synthetic_survey(job.integer("COUNT"), job.integer("SEED"), making, terrain)
         write_sample_stations(job, "OUTPUT", survey, stations)
         write_true_field(job, "OUTPUT_TRUTH", survey.truth.bouguer, ("anomaly", job.unit), anomaly)
-        write_true_field(job, "OUTPUT_DEM", survey.truth.height, ("height", "m"), heights)
+        margin = CAP_RADIUS * terrain
+        write_true_field(job, "OUTPUT_DEM", survey.truth.height, ("height", "m"), heights, margin)
         job.verdict = tr(
             "Made {:,} synthetic stations; nothing in them was measured. Next, map the field "
             "“anomaly” with the error field “error”."
@@ -92,7 +108,7 @@ class SampleSurvey(IsogalAlgorithm):
 
 
 def _dem_output() -> Any:
-    help = tr("The exact heights in metres, to try free-air anomalies with height as a covariate.")
+    help = tr("The exact heights in metres, to try terrain corrections, or height as a covariate.")
     output: Any = raster_output("OUTPUT_DEM", tr("Synthetic DEM"), help, "")
     output.setCreateByDefault(False)
     return output

@@ -28,7 +28,7 @@ class Standard(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class Readings:
-    """Observed gravity, its error and the terrain correction in `unit`; heights in metres.
+    """Observed gravity, the terrain correction and their errors in `unit`; heights in metres.
 
     `water_depth` is for readings on the sea's surface, whose height is 0.
     """
@@ -41,6 +41,7 @@ class Readings:
     terrain: Floats | float = 0.0
     water_depth: Floats | float = 0.0
     unit: Unit = MGAL
+    terrain_error: Floats | float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +80,7 @@ def reduce_gravity(
         free_air * per_mgal,
         bouguer,
         np.where(np.isnan(free_air), np.nan, free_air_variance),
-        np.where(np.isnan(bouguer), np.nan, bouguer_variance),
+        np.where(np.isnan(bouguer), np.nan, bouguer_variance + np.square(readings.terrain_error)),
     )
 
 

@@ -15,10 +15,11 @@ from .anomalies import normal_gravity
 from .arrays import Floats
 from .errors import IsogalError
 from .limits import MAX_SAMPLE_STATIONS, MIN_SAMPLE_STATIONS
-from .parallel import chunks
+from .parallel import chunks, map_chunks
 from .progress import SILENT, Progress
+from .standard_2005 import EARTH_RADIUS
 from .stations import Region, Stations
-from .units import STANDARD_DENSITY
+from .units import CAP_RADIUS, STANDARD_DENSITY
 from .variance import height_gradient, station_variance
 
 # Open ocean, so that nobody takes the survey for a real place.
@@ -29,7 +30,8 @@ _SIZE: Floats = np.array([REGION.east - REGION.west, REGION.north - REGION.south
 _CORNER: Floats = np.array([REGION.west, REGION.south])
 _LAKE, _LAKE_RADIUS = _CORNER + _SIZE * (0.2, 0.72), 6000.0
 _PROSPECT, _PROSPECT_SIDE = _CORNER + _SIZE * (0.74, 0.3), 7000.0
-_CHUNK = 8192
+_CHUNK = 1024
+_RINGS, _AZIMUTHS = 48, 32
 _GRAVITATIONAL_CONSTANT = 6.6743e-11
 
 # Kind of station: share of the survey, gravity error (mGal), height error (m).
@@ -59,10 +61,31 @@ class TrueField:
         slab = height_gradient(0.0) - height_gradient(STANDARD_DENSITY)
         return self.bouguer(easting, northing) + slab * self.height(easting, northing)
 
+    def terrain_correction(
+        self, easting: Floats, northing: Floats, progress: Progress = SILENT
+    ) -> Floats:
+        """In mGal, summed over the exact heights: no DEM, and none of `terrain/`, has a part."""
+        edges = np.geomspace(1.0, CAP_RADIUS, _RINGS + 1)[:, None]
+        distance, step = np.sqrt(edges[1:] * edges[:-1]), np.log(edges[1] / edges[0])
+        turns = (np.arange(_AZIMUTHS) + 0.382 * np.arange(_RINGS)[:, None]) / _AZIMUTHS
+        offset, drop = distance * np.exp(2j * np.pi * turns), distance**2 / (2 * EARTH_RADIUS)
+
+        def summed(part: slice) -> Floats:
+            east, north = easting[part, None, None], northing[part, None, None]
+            rise = self.height(east + offset.real, north + offset.imag) - self.height(east, north)
+            column = 1 / np.hypot(distance, drop) - 1 / np.hypot(distance, rise - drop)
+            return (column * distance**2 * step).mean(axis=2).sum(axis=1)
+
+        slab = 2e8 * np.pi * _GRAVITATIONAL_CONSTANT * STANDARD_DENSITY
+        return slab * np.concatenate(map_chunks(summed, len(easting), 32, progress))
+
 
 @dataclass(frozen=True, eq=False)
 class SyntheticSurvey:
-    """Readings of `truth` in `CRS`; `stations` has the Bouguer anomalies and their variances."""
+    """Readings of `truth` in `CRS`; `stations` has the Bouguer anomalies and their variances.
+
+    `terrain` is the true terrain correction, which `gravity` needs to give those anomalies.
+    """
 
     stations: Stations
     kind: NDArray[np.str_]
@@ -71,24 +94,29 @@ class SyntheticSurvey:
     height_error: Floats
     gravity_error: Floats
     truth: TrueField
+    terrain: Floats | float = 0.0
 
     def gravity(self, latitude: Floats) -> Floats:
         """The observed gravity that reduces to these anomalies, given the stations' latitudes."""
-        reduction = height_gradient(STANDARD_DENSITY) * self.height
+        reduction = height_gradient(STANDARD_DENSITY) * self.height + self.terrain
         return self.stations.value + normal_gravity(latitude) - reduction
 
 
 def synthetic_survey(
-    count: int = 1500, seed: int = 0, progress: Progress = SILENT
+    count: int = 1500, seed: int = 0, progress: Progress = SILENT, terrain: bool = False
 ) -> SyntheticSurvey:
-    """`count` stations. The same seed gives the same geology at any count."""
+    """`count` stations. The same seed gives the same geology at any count.
+
+    With `terrain`, steep peaks join the hills, and the gravity has the true pull of both.
+    """
     if not MIN_SAMPLE_STATIONS <= count <= MAX_SAMPLE_STATIONS:
         raise IsogalError(
             f"A sample survey has {MIN_SAMPLE_STATIONS} to {MAX_SAMPLE_STATIONS:,} stations, "
             f"not {count:,}."
         )
     rng = np.random.default_rng(seed)
-    truth = TrueField(_geology(rng), _hills(rng))
+    masses, hills = _geology(rng), _hills(rng)
+    truth = TrueField(masses, np.vstack([hills, _peaks(seed)]) if terrain else hills)
     shares, gravity_errors, height_errors = np.array(list(_KINDS.values())).T
     counts = np.diff(np.round(np.cumsum(shares) * count).astype(int), prepend=0)
     layouts = (_roads, _detail, _regional)
@@ -98,7 +126,7 @@ def synthetic_survey(
     height_error = np.repeat(height_errors, counts)
     height_slip = rng.normal(0.0, height_error)
     gradient = height_gradient(STANDARD_DENSITY)
-    pulling, levelling = progress.split(3, 1)
+    pulling, levelling, correcting = progress.split(3, 1, 1000 * terrain)
     true_value = truth.bouguer(east, north, pulling)
     value = true_value + rng.normal(0.0, gravity_error) + gradient * height_slip
     variance = station_variance(np.square(gravity_error), height_error, STANDARD_DENSITY)
@@ -110,6 +138,7 @@ def synthetic_survey(
         height_error,
         gravity_error,
         truth,
+        truth.terrain_correction(east, north, correcting) if terrain else 0.0,
     )
 
 
@@ -162,6 +191,14 @@ def _hills(rng: np.random.Generator) -> Floats:
     width = rng.uniform(1500, 7000, 40)
     summits = _CORNER + _SIZE * rng.random((40, 2))
     return np.column_stack([summits, width, width * rng.uniform(0.02, 0.09, 40)])
+
+
+def _peaks(seed: int) -> Floats:
+    """From a stream of their own, so that the stations and their errors stay the same."""
+    rng = np.random.default_rng([seed, 1])
+    width = rng.uniform(1200, 3000, 20)
+    summits = _CORNER + _SIZE * rng.uniform(0.05, 0.95, (20, 2))
+    return np.column_stack([summits, width, width * rng.uniform(0.3, 0.55, 20)])
 
 
 def _roads(rng: np.random.Generator, count: int) -> Floats:

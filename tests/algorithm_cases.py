@@ -7,7 +7,7 @@ from qgis.core import QgsApplication, QgsVectorLayer
 from qgis_support import features, opened, raster, run, saved
 
 ALGORITHMS = (
-    *("samplesurvey", "importstations", "anomalies", "anomalymap", "grid", "predict"),
+    *("samplesurvey", "importstations", "terrain", "anomalies", "anomalymap", "grid", "predict"),
     *("profile", "contours", "stationcontours", "validate", "compare", "gravitytomap", "mapsheet"),
 )
 _SUFFIXES = {"sink": "gpkg", "rasterDestination": "tif"}
@@ -19,7 +19,8 @@ def algorithm(name):
 
 def least_inputs(folder):
     """By algorithm. The stations are in longitude and latitude, which is what needs pyproj."""
-    sample = run("samplesurvey", COUNT=120, OUTPUT="memory:")["OUTPUT"]
+    dem = str(folder / "dem.tif")
+    sample = run("samplesurvey", COUNT=120, OUTPUT="memory:", OUTPUT_DEM=dem)["OUTPUT"]
     degrees = run("native:reprojectlayer", INPUT=sample, TARGET_CRS="EPSG:4326", OUTPUT="memory:")
     layer = saved(degrees["OUTPUT"], folder / "stations.gpkg")
     table = folder / "table.txt"
@@ -34,6 +35,7 @@ def least_inputs(folder):
     return {
         "samplesurvey": {"COUNT": 120},
         "importstations": {"INPUT": str(table), "CRS": "EPSG:4326"},
+        "terrain": {"INPUT": layer, "HEIGHT_FIELD": "height", "DEM": dem},
         "anomalies": gravity,
         "anomalymap": stations,
         "grid": fitted,

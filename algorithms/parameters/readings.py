@@ -22,13 +22,7 @@ def reading_parameters() -> list[Parameter]:
             usual="gravity",
             optional=False,
         ),
-        field(
-            "HEIGHT_FIELD",
-            tr("Height field"),
-            tr("Height above sea level, in metres unless another unit is chosen."),
-            usual="height",
-            optional=False,
-        ),
+        height_parameter(),
         field(
             "GRAVITY_ERROR_FIELD",
             tr("Gravity error field (1σ)"),
@@ -57,6 +51,11 @@ def reading_parameters() -> list[Parameter]:
                 "Bouguer anomaly, which is then complete."
             ),
         ),
+        field(
+            "TERRAIN_ERROR_FIELD",
+            tr("Terrain correction error field (1σ)"),
+            tr("In the unit of gravity, such as terr_err. Its square joins the Bouguer variance."),
+        ),
         choice(
             "STANDARD",
             tr("Standard of reduction"),
@@ -71,6 +70,30 @@ def reading_parameters() -> list[Parameter]:
         ),
         *_advanced_parameters(),
     ]
+
+
+def height_parameter() -> Parameter:
+    return field(
+        "HEIGHT_FIELD",
+        tr("Height field"),
+        tr("Height above sea level, in metres unless another unit is chosen."),
+        usual="height",
+        optional=False,
+    )
+
+
+def depth_parameter() -> Parameter:
+    return flag(
+        "NEGATIVE_IS_DEPTH",
+        tr("Negative heights are water depths"),
+        tr(
+            "For readings on the sea's surface that list the depth as a negative height. They "
+            "get no free-air correction, and the slab replaces water of 1.03 g/cm³ with "
+            "rock. Left off, a negative height is land below sea level."
+        ),
+        False,
+        advanced=True,
+    )
 
 
 def height_unit_names() -> list[str]:
@@ -116,15 +139,5 @@ def _advanced_parameters() -> list[Parameter]:
             height_unit_names(),
             advanced=True,
         ),
-        flag(
-            "NEGATIVE_IS_DEPTH",
-            tr("Negative heights are water depths"),
-            tr(
-                "For readings on the sea's surface that list the depth as a negative height. They "
-                "get no free-air correction, and the slab replaces water of 1.03 g/cm³ with "
-                "rock. Left off, a negative height is land below sea level."
-            ),
-            False,
-            advanced=True,
-        ),
+        depth_parameter(),
     ]

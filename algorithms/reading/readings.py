@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...core import geodesy, ground_checks
@@ -22,7 +24,7 @@ from .screening import Sieve
 from .station_errors import checked_errors
 from .values import name_features
 
-_FIELDS = ("GRAVITY", "HEIGHT", "GRAVITY_ERROR", "HEIGHT_ERROR", "TERRAIN")
+_FIELDS = ("GRAVITY", "HEIGHT", "GRAVITY_ERROR", "HEIGHT_ERROR", "TERRAIN", "TERRAIN_ERROR")
 _LOWEST_LAND = -450.0  # metres: the shore of the Dead Sea
 # In mGal, free-air and Bouguer: just over what the terms reach on ordinary land.
 _NOTABLE_TERMS = [[1.0], [2.0]]
@@ -31,9 +33,9 @@ _NOTABLE_TERMS = [[1.0], [2.0]]
 def read_readings(job: Job, progress: Progress) -> tuple[Readings, PointTable]:
     """The readings that can be reduced, and their rows of the layer."""
     fields = [job.text(f"{name}_FIELD") for name in _FIELDS]
-    gravity, height, gravity_error, height_error, terrain = fields
+    gravity, height, gravity_error, height_error, terrain, terrain_error = fields
     points = read_points(job, "INPUT", fields, progress, name_field=job.text("NAME_FIELD"))
-    table = _usable(points, gravity, height, progress)
+    table = usable(points, [gravity, height], height, progress)
     metres = METRES_PER_HEIGHT_UNIT[job.choice("HEIGHT_UNIT")]
     heights = metres * table.numbers[height]
     depths = _water_depths(job, heights, table.names)
@@ -48,6 +50,12 @@ def read_readings(job: Job, progress: Progress) -> tuple[Readings, PointTable]:
         depths,
         UNITS[job.choice("UNIT")],
     )
+    if terrain_error:
+        errors = _terrain_errors(table, terrain_error, readings.terrain, progress)
+        readings = replace(readings, terrain_error=errors)
+        if not terrain:
+            doubt = tr("“{}” joins the variance, but no TERRAIN_FIELD gives the corrections.")
+            progress.warn(doubt.format(terrain_error))
     _warn_of_height_unit(job, readings, longitude)
     return readings, table
 
@@ -116,15 +124,24 @@ def _warn_of_height_unit(job: Job, readings: Readings, longitude: Floats) -> Non
     )
 
 
-def _usable(points: PointTable, gravity: str, height: str, progress: Progress) -> PointTable:
+def usable(points: PointTable, fields: list[str], height: str, progress: Progress) -> PointTable:
+    """The single points that have a number in each of `fields`, of which `height` is one."""
     table, several = points.one_row_a_feature()
     sieve = Sieve(table, progress)
     sieve.skip(several, tr("several points in one feature; split them into single parts"))
     sieve.need_position()
-    for field in (gravity, height):
+    for field in fields:
         sieve.need_number(field)
         sieve.skip_dummies(field, is_height=field == height)
     return sieve.table
+
+
+def check_coordinates(table: PointTable, progress: Progress) -> None:
+    facts = geodesy.crs_facts(crs_wkt(table.crs))
+    if facts.is_geographic:
+        ground_checks.check_degrees(facts, table.x, table.y, table.names)
+    else:
+        ground_checks.check_not_degrees(facts, table.x, table.y, progress)
 
 
 def _lonlat(table: PointTable, progress: Progress) -> tuple[Floats, Floats]:
@@ -137,10 +154,7 @@ def _lonlat(table: PointTable, progress: Progress) -> tuple[Floats, Floats]:
                 "Earth. Assign its CRS."
             ).format(table.layer_name)
         )
-    if facts.is_geographic:
-        ground_checks.check_degrees(facts, table.x, table.y, table.names)
-    else:
-        ground_checks.check_not_degrees(facts, table.x, table.y, progress)
+    check_coordinates(table, progress)
     longitude, latitude = geodesy.to_lonlat(wkt, table.x, table.y)
     ground_checks.check_in_domain(facts, np.isfinite(latitude), table.x, table.y, table.names)
     return longitude, latitude
@@ -185,3 +199,12 @@ def _terrain(table: PointTable, field: str, progress: Progress) -> Floats:
             ).format(missing.sum(), field, name_features(table.names[missing].tolist()))
         )
     return column
+
+
+def _terrain_errors(
+    table: PointTable, field: str, terrain: Floats | float, progress: Progress
+) -> Floats:
+    """A station with no correction has no Bouguer anomaly, and so needs no error."""
+    corrected = np.broadcast_to(np.isfinite(terrain), len(table))
+    checked_errors(table.take(corrected), field, tr("no terrain error"), progress)
+    return np.nan_to_num(table.numbers[field])

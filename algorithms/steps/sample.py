@@ -11,7 +11,9 @@ from ...core import synthetic
 from ...core.arrays import Floats
 from ...core.geodesy import to_lonlat
 from ...core.gridding import GridSpec
+from ...core.parallel import map_chunks
 from ...core.progress import Progress
+from ...core.stations import Region
 from ..job import Job
 from ..reading import rasters
 from ..writing.rasters import RasterWriter, deliver_as, geotiff_path
@@ -36,6 +38,8 @@ def write_sample_stations(
         "error": np.sqrt(stations.variance),
         "true_value": survey.true_value,
     }
+    if np.ndim(survey.terrain):
+        columns["true_terr"] = survey.terrain
     write_points(job, name, crs, stations.easting, stations.northing, columns, progress)
 
 
@@ -45,16 +49,24 @@ def write_true_field(
     field: Callable[[Floats, Floats], Floats],
     quantity_and_unit: tuple[str, str],
     progress: Progress,
+    margin: float = 0.0,
 ) -> None:
+    """`margin` is the metres that it reaches beyond the survey."""
     if name not in job.outputs:
         return
     quantity, unit = quantity_and_unit
     metadata = {rasters.QUANTITY: f"synthetic true {quantity}", rasters.UNIT: unit}
-    spec = GridSpec.covering(synthetic.REGION, _CELL_SIZE)
+    inner = synthetic.REGION
+    region = Region(
+        inner.west - margin, inner.south - margin, inner.east + margin, inner.north + margin
+    )
+    spec = GridSpec.covering(region, _CELL_SIZE)
+    computing, delivering = progress.split(4, 1)
     output, crs = job.outputs[name], QgsCoordinateReferenceSystem(synthetic.CRS)
     with RasterWriter(geotiff_path(output), job.label(name), spec, crs, metadata) as writer:
-        values = field(spec.x[None, :], spec.y[:, None])
+        x, y = spec.x[None, :], spec.y[:, None]
+        values = np.vstack(map_chunks(lambda rows: field(x, y[rows]), spec.rows, 64, computing))
         writer.write(slice(0, spec.rows), slice(0, spec.columns), values)
         statistics = writer.finish()
-    deliver_as(output, crs, statistics, progress)
+    deliver_as(output, crs, statistics, delivering)
     progress.update(1)

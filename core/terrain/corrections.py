@@ -22,6 +22,7 @@ from .settings import TerrainSettings
 from .uncertainty import Exposure, derived_dem_error
 
 _SUMMARY = 7
+_SUMS_ERROR = 0.003  # of the correction: what the rings miss of a fine quadrature
 _BATCHES_IN_FLIGHT = 12  # Each may hold a strip, so more cores must not mean more of them.
 
 
@@ -121,7 +122,8 @@ def _result(
     if dem_error is None:
         dem_error = derived_dem_error(misfit[grounded == 1])
     variance = sum(Exposure(*exposed).variance(dem_error) for exposed in exposures)
-    error, missing = settings.density * np.array([np.sqrt(variance + missing**2), missing])
+    missing = settings.density * missing
+    error = np.sqrt(settings.density**2 * variance + missing**2 + (_SUMS_ERROR * correction) ** 2)
     return TerrainCorrections(
         correction, error, misfit, reach, water, missing, void, grounded == 0, dem_error
     )

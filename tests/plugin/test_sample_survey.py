@@ -45,3 +45,20 @@ def test_with_no_parameters_everything_is_labelled_synthetic():
     assert values(made["OUTPUT"], "station")[-1] == "synthetic-1500"
     assert "synthetic" in QgsRasterLayer(made["OUTPUT_TRUTH"]).htmlMetadata()
     assert "synthetic stations" in log.text
+
+
+def test_in_the_mountains_its_gravity_needs_the_dems_terrain_correction(tmp_path):
+    dem = str(tmp_path / "dem.tif")
+    layer = run("samplesurvey", COUNT=100, TERRAIN=True, OUTPUT="memory:", OUTPUT_DEM=dem)["OUTPUT"]
+    step = {"HEIGHT_FIELD": "height", "OUTPUT": "memory:"}
+    layer = run("terrain", INPUT=layer, DEM=dem, **step)["OUTPUT"]
+    assert column(layer, "dem_reach").min() == 166_735
+    simple, complete = (
+        column(run("anomalies", INPUT=layer, **step, **fields)["OUTPUT"], "bouguer")
+        - column(layer, "anomaly")
+        for fields in (
+            {"GRAVITY_FIELD": "gravity"},
+            {"GRAVITY_FIELD": "gravity", "TERRAIN_FIELD": "terrain"},
+        )
+    )
+    assert simple.std() > 2 and complete.std() < 0.05 and abs(complete.mean()) < 0.02

@@ -1,0 +1,78 @@
+"""Read the stations and DEMs, correct for the terrain, and write the stations out again."""
+
+from __future__ import annotations
+
+from contextlib import ExitStack
+
+import numpy as np
+
+from ...core.arrays import Floats
+from ...core.errors import IsogalError
+from ...core.height_unit import METRES
+from ...core.progress import Progress
+from ...core.terrain import Footing, TerrainCorrections, TerrainSettings, terrain_corrections
+from ...core.units import UNITS
+from ..job import Job
+from ..parameters.readings import METRES_PER_HEIGHT_UNIT
+from ..reading.points import PointTable, read_points
+from ..reading.rasters import open_raster
+from ..reading.readings import check_coordinates, usable
+from ..reading.terrain_dem import placed_dem
+from ..translation import tr
+from ..writing.vectors import write_extended
+from .terrain_log import TerrainLog
+
+
+def correct_for_terrain(job: Job) -> int:
+    """Returns the number of stations that have a correction."""
+    reading, summing, writing = job.progress.split(1, 30, 2)
+    settings, unit, field = _settings(job), UNITS[job.choice("UNIT")], job.text("HEIGHT_FIELD")
+    points = read_points(job, "INPUT", [field], reading, name_field=job.text("NAME_FIELD"))
+    table = usable(points, [field], field, reading)
+    check_coordinates(table, reading)
+    height = METRES_PER_HEIGHT_UNIT[job.choice("HEIGHT_UNIT")] * table.numbers[field]
+    found = _corrections(job, table, height, settings, summing)
+    corrected = int(np.isfinite(found.correction).sum())
+    if not corrected:
+        raise IsogalError(
+            tr(
+                "No station of “{}” has a height of the DEM under it. Check that the DEM covers "
+                "them, and the CRS of each. If it is blank over the sea, turn on NODATA_IS_SEA."
+            ).format(table.layer_name)
+        )
+    log = TerrainLog(found, height, table.names, settings, unit, job.progress)
+    log.write()
+    columns = {
+        "terrain": found.correction * unit.per_mgal,
+        "terr_err": found.std_error * unit.per_mgal,
+        "dem_diff": found.dem_diff,
+        "dem_reach": found.reach,
+    }
+    write_extended(job, "OUTPUT", "INPUT", table.feature_ids, columns, writing)
+    job.verdict = log.verdict()
+    return corrected
+
+
+def _settings(job: Job) -> TerrainSettings:
+    return TerrainSettings(
+        job.number("RADIUS"),
+        job.number("DENSITY"),
+        job.optional_number("DEM_ERROR"),
+        job.number("WATER_DENSITY"),
+        job.flag("NODATA_IS_SEA"),
+        job.flag("NEGATIVE_IS_DEPTH"),
+        Footing(job.choice("FOOTING")),
+    )
+
+
+def _corrections(
+    job: Job, table: PointTable, height: Floats, settings: TerrainSettings, progress: Progress
+) -> TerrainCorrections:
+    with ExitStack() as stack:
+        raster = stack.enter_context(open_raster(job.raster("DEM")))
+        dem, (x, y) = placed_dem(job, raster, job.choice("DEM_UNIT"), table)
+        regional = regional_xy = None
+        if job.given("REGIONAL_DEM"):
+            raster = stack.enter_context(open_raster(job.raster("REGIONAL_DEM")))
+            regional, regional_xy = placed_dem(job, raster, METRES, table)
+        return terrain_corrections(x, y, height, dem, settings, regional, regional_xy, progress)
