@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -55,7 +56,7 @@ class TerrainLog:
     def _done(self) -> Mask:
         return np.isfinite(self.found.correction)
 
-    def _gravity(self, mgal: float) -> str:
+    def _gravity(self, mgal: float | np.floating[Any]) -> str:
         decimals = 3 - round(np.log10(self.unit.per_mgal))
         return f"{mgal * self.unit.per_mgal:,.{decimals}f} {self.unit.symbol}"
 

@@ -53,10 +53,12 @@ def ring_means(
     means = RingMeans(*np.zeros((8, len(stance.height), len(rings))))
     lift = stance.lift(rings.distance)
     for band in _bands(patches, len(stance.height)):
-        ground = patches[0].on_rings(band)
+        are_points = not any(patch.levels[band.start] for patch in patches)
+        as_needed = np.asarray if are_points else moments.in_full
+        ground = as_needed(patches[0].on_rings(band))
         means.first[:, band] = ground[moments.KNOWN].mean(axis=2)
         if len(patches) > 1 and means.first[:, band].min() < 1:
-            ground = moments.filled(ground, patches[1].on_rings(band))
+            ground = moments.filled(ground, as_needed(patches[1].on_rings(band)))
         void = np.maximum(ground[moments.INSIDE] - ground[moments.KNOWN], 0)
         means.void[:, band] = void.mean(axis=2)
         if settings.nodata_is_sea:
@@ -68,8 +70,8 @@ def ring_means(
 
 def _bands(patches: list[Patch], stations: int) -> list[slice]:
     """Runs of rings within which no DEM changes its level."""
-    levels = sum(patch.levels for patch in patches)
-    edges = np.flatnonzero(np.diff(levels, prepend=-1, append=-1)).tolist()
+    levels = [patch.levels for patch in patches]
+    edges = np.flatnonzero(np.diff(levels, prepend=-1, append=-1).any(axis=0)).tolist()
     most = max(_SAMPLES_AT_ONCE // (stations * AZIMUTHS), 1)
     return [
         slice(start + part.start, start + part.stop)
@@ -87,37 +89,52 @@ def _integrate(
     rings: Rings,
     settings: TerrainSettings,
 ) -> None:
-    """K is nearly a square wherever a patch is small for its distance, so variance adds to u²."""
     known, distance = ground[moments.KNOWN], rings.distance[band, None]
     floor, own = stance.floor[:, None, None], stance.height[:, None, None]
     horizon = own + rings.drop[band, None]
-    per_known = 1 / np.maximum(known, _TINY)
-    height, variance = _mean_and_variance(ground, moments.HEIGHT, per_known)
-    height += lift
+    is_whole = known.min() == 1
+    if not is_whole:
+        ground = ground / np.maximum(known, _TINY)
 
     def mean(values: Floats) -> Floats:
-        return (known * values).mean(axis=2)
+        return (values if is_whole else known * values).mean(axis=2)
 
-    rise_squared = (height - horizon) ** 2 + variance
-    column = kernel(distance, rise_squared)
+    height = ground[moments.HEIGHT] + lift
+    column, variance = _column(distance, height - horizon, ground)
     means.pull[:, band] = settings.density * mean(column - kernel(distance, (floor - horizon) ** 2))
     means.known[:, band], means.least_known[:, band] = known.mean(axis=2), known.min(axis=2)
     means.relief[:, band] = mean((height - floor) ** 2 + variance)
     cosine_squared = (1 - column) ** 2
     means.steepness[:, band] = mean((1 - cosine_squared) * cosine_squared**2) / distance[:, 0] ** 2
 
-    # A station below sea level is on dry land, so no water stands higher than it does.
-    surface = np.minimum(own, 0)
-    is_dry = not ground[moments.BED].any() and height.min() >= 0 and floor.min() >= 0
-    if settings.water_density and not is_dry:
-        bed, variance = _mean_and_variance(ground, moments.BED, per_known)
-        bed = np.minimum(np.minimum(bed + lift * (bed < 0), height), surface)
-        water = kernel(distance, (bed - horizon) ** 2 + variance * (bed < surface))
-        assumed = kernel(distance, (np.minimum(floor, surface) - horizon) ** 2)
-        means.water[:, band] = settings.water_density * mean(assumed - water)
+    bed, variance = height, 0.0
+    if len(ground) == moments.COUNT:
+        bed = ground[moments.BED]
+        variance = np.maximum(ground[moments.BED_SQUARE] - bed**2, 0)
+        bed = np.minimum(bed + lift * (bed < 0), height)
+    if settings.water_density and min(bed.min(), floor.min()) < 0:
+        # A station below sea level is on dry land, so no water stands higher than it does.
+        surface = np.minimum(own, 0)
+        rise_squared = (np.minimum(bed, surface) - horizon) ** 2 + variance * (bed < surface)
+        assumed = kernel(distance, np.square(np.minimum(floor, surface) - horizon))
+        water = mean(assumed - kernel(distance, rise_squared))
+        means.water[:, band] = settings.water_density * water
         means.pull[:, band] += means.water[:, band]
 
 
-def _mean_and_variance(ground: Floats, moment: int, per_known: Floats) -> tuple[Floats, Floats]:
-    mean = ground[moment] * per_known
-    return mean, np.maximum(ground[moment + 1] * per_known - mean**2, 0)
+def _column(distance: Floats, rise: Floats, ground: Floats) -> tuple[Floats, Floats | float]:
+    """K's mean over a patch whose mean is `rise` above the horizon, and the patch's variance.
+
+    K is u²/s(s + r), with s² = r² + u². In s, u² is weighted by itself, as the mean of u⁴ over
+    that of u²: that is exact for any share of level ground beside a cliff of any height.
+    """
+    square = rise * rise
+    if len(ground) == moments.OF_A_POINT:
+        return kernel(distance, square), 0.0
+    mean, second, third, fourth = ground[moments.HEIGHT : moments.BED]
+    variance = np.maximum(second - mean * mean, 0)
+    shift = rise - mean
+    fourth = fourth + shift * (4 * third + shift * (6 * second + shift * (4 * mean + shift)))
+    square += variance
+    slant = np.sqrt(distance**2 + np.maximum(fourth / (square + _TINY), square))
+    return square / (slant * (slant + distance)), variance

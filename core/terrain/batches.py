@@ -30,7 +30,7 @@ class Source:
         grades = cell_grades(maps)
         boxes, top = [np.zeros((4, 0), int)], 0
         for grade in np.unique(grades[maps.near]):
-            level = int(ring_levels(maps, grade)[-1])
+            level = int(ring_levels(maps, grade).max())
             stations = np.flatnonzero(maps.near & (grades == grade))
             boxes.append(maps.boxes(stations, maps.rings.radius, level) << level)
             top = max(top, level)
@@ -42,7 +42,7 @@ class Source:
         return (position.clip(-1, np.c_[list(self.maps.dem.size)]) // BLOCK).astype(int)
 
     def strip(self, stations: Indices) -> Window:
-        box = fine_box(self.maps, stations, self._levels(stations))
+        box = fine_box(self.maps, self.pyramid, stations, self._levels(stations)).tolist()
         return Window(self.maps.dem.window(*box), *box[:2])
 
     def patch(self, strip: Window, stations: Indices) -> Patch:

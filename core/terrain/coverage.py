@@ -9,9 +9,10 @@ from .attraction import TWO_PI_G, RingMeans, kernel
 from .footing import Stance
 from .rings import Rings
 
-_RINGS_BORROWED = 3.0  # A ring's weight as evidence falls with this power of the distances' ratio.
+_RINGS_BORROWED = 1.5  # A ring's weight as evidence falls with this power of the distances' ratio.
 _RELIEF_GROWTH = 1.3  # Squared relief grows with this power of distance,
 _MOST_RELIEF = 2500.0  # up to this root mean square, in metres.
+_MARGIN = 1.3  # Missing ground is now and then far rougher than that.
 
 
 def reach(means: RingMeans, rings: Rings) -> Floats:
@@ -40,4 +41,4 @@ def missing_pull(stance: Stance, means: RingMeans, rings: Rings) -> Floats:
     below = (stance.height - stance.floor)[:, None] + rings.drop
     lower = below + np.minimum(relief, _MOST_RELIEF)
     pull = kernel(distance, lower**2) - kernel(distance, below**2)
-    return TWO_PI_G * ((1 - means.known) * pull * rings.width).sum(axis=1)
+    return _MARGIN * TWO_PI_G * ((1 - means.known) * pull * rings.width).sum(axis=1)

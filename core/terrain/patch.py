@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats, Indices
+from ..arrays import Floats, Indices, Mask
 from . import moments
 from .dem import OUTSIDE
 from .local_map import LocalMaps
-from .pyramid import FIRST_KEPT, Pyramid
-from .rings import AZIMUTHS
+from .pyramid import Pyramid
 
 _GRADES_AN_OCTAVE = 4
-_FINE = FIRST_KEPT - 1
+_NEAREST_CELLS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +24,11 @@ class Window:
     cells: Floats
     left: int
     top: int
+
+    @cached_property
+    def is_even(self) -> Mask:
+        """Which moments are the same in every cell, as the sea bed is inland."""
+        return self.cells.min(axis=(1, 2)) == self.cells.max(axis=(1, 2))
 
     def cut(self, left: int, top: int, right: int, bottom: int) -> Window:
         rows = slice(top - self.top, bottom - self.top)
@@ -51,11 +56,15 @@ def ring_levels(maps: LocalMaps, grade: int) -> Indices:
     return maps.rings.levels(2 ** (grade / _GRADES_AN_OCTAVE))
 
 
-def fine_box(maps: LocalMaps, stations: Indices, levels: Indices) -> list[int]:
-    """The DEM's cells from which the levels that the pyramid does not keep are made."""
-    distance = maps.rings.distance[levels <= _FINE].max(initial=0)
-    box = np.array(_enclosing(maps.boxes(stations, distance, _FINE)))
-    return ((box + np.array([-1, -1, 1, 1])) << _FINE).tolist()
+def fine_box(maps: LocalMaps, pyramid: Pyramid, stations: Indices, levels: Indices) -> Indices:
+    """The DEM's cells for the levels that the pyramid does not keep, and for `nearest_cells`.
+
+    They are whole cells of the coarsest such level, and a border of one.
+    """
+    coarsest = pyramid.first - 1
+    distance = maps.rings.distance[levels <= coarsest].max(initial=0)
+    box = np.array(_enclosing(maps.boxes(stations, distance, coarsest))) << coarsest
+    return box + (_NEAREST_CELLS + 1) * np.array([-1, -1, 1, 1])
 
 
 class Patch:
@@ -66,32 +75,30 @@ class Patch:
     ) -> None:
         self.levels, self.cell = levels, maps.cell[stations]
         self._position, self._offsets = maps.position[:, stations], maps.offsets(stations)
-        fine = strip.cut(*fine_box(maps, stations, levels))
-        self._heights, self._windows = fine, {}
+        fine = strip.cut(*fine_box(maps, pyramid, stations, levels).tolist())
+        self._heights, self._flat, self._windows = fine, fine.cells.ravel(), {}
         cells = fine.cells
-        for level in range(1, levels[-1] + 1):
-            if level <= _FINE:
+        for level in range(1, levels.max() + 1):
+            if level < pyramid.first:
                 cells = moments.of_fours(cells) if level == 1 else moments.halved(cells)
-                self._windows[level] = Window(cells, fine.left >> level, fine.top >> level)
+                left, top = (fine.left + 1) >> level, (fine.top + 1) >> level
+                self._windows[level] = Window(cells, left, top)
             elif (levels == level).any():
                 distance = maps.rings.distance[levels == level][-1]
                 box = _enclosing(maps.boxes(stations, distance, level))
                 self._windows[level] = Window(pyramid.window(level, *box), *box[:2])
-        self._flat = fine.cells.ravel()
 
     def on_rings(self, rings: slice) -> Floats:
-        """Moments by station, ring and azimuth. The rings are all of one level."""
+        """Moments by station, ring and azimuth. The rings are all of one level; 0 gives points."""
         level = self.levels[rings.start]
         place = self._position[:, :, None, None] + self._offsets[:, :, rings]
         if level == 0:
             return self._on_surface(*place)
         window = self._windows[level]
         index, across, down = window.locate(*place / 2**level)
-        if not window.cells[moments.INSIDE].any():
-            return np.zeros((moments.COUNT, len(self.cell), rings.stop - rings.start, AZIMUTHS))
-        found = np.zeros((moments.COUNT, *index.shape))
-        for sampled, cells in zip(found, window.cells):
-            if cells.min() == cells.max():
+        found = np.empty((moments.COUNT, *index.shape))
+        for sampled, cells, is_even in zip(found, window.cells, window.is_even):
+            if is_even:
                 sampled[:] = cells[0, 0]
             else:
                 sampled[:] = _bilinear(_corners(cells.ravel(), index, cells.shape[1]), across, down)
@@ -131,7 +138,7 @@ class Patch:
             weight = _bilinear(list(valid.astype(float)), across, down)
             known[rim], inside[rim] = np.isfinite(own), own != OUTSIDE
             height[rim] = total / np.where(known[rim], weight, np.inf)
-        return moments.of_points(height, known, inside)
+        return np.array([inside, known, height], float)
 
 
 def _enclosing(boxes: Indices) -> list[int]:

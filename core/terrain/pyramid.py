@@ -17,37 +17,47 @@ from ..progress import Progress
 from . import moments
 from .dem import Dem
 
-FIRST_KEPT = 4
-_TILE = 32
-BLOCK = _TILE << FIRST_KEPT  # the DEM's cells across a tile of the first kept level
+BLOCK = 512  # the DEM's cells across a tile of the first kept level
 STRIP = 16  # blocks read at once, since a file in rows unpacks whole rows for any window
 _STRIPS_IN_FLIGHT = 4
+_FIRST_LEVELS = (2, 3, 4)
+_MOST_KEPT_CELLS = 3e6
 
 Tiles = dict[tuple[int, int], Floats]
 
 
 @dataclass(frozen=True, eq=False)
 class Pyramid:
+    """The `first` kept level is the finest that memory allows. Its choice changes no result."""
+
+    first: int
     levels: dict[int, Tiles]
 
     @classmethod
     def over(cls, dem: Dem, boxes: Indices, top_level: int, progress: Progress) -> Pyramid:
         """`boxes` has rows of left, top, right and bottom, in the DEM's cells."""
-        if top_level < FIRST_KEPT:
-            return cls({})
         strips = _strips(dem, boxes)
-        levels: dict[int, Tiles] = {FIRST_KEPT: {}}
+        cells = BLOCK**2 * sum(len(columns) for _, columns in strips)
+        fitting = [level for level in _FIRST_LEVELS if cells / 4**level <= _MOST_KEPT_CELLS]
+        first = min(fitting, default=_FIRST_LEVELS[-1])
+        if top_level < first:
+            return cls(first, {})
+        levels: dict[int, Tiles] = {first: {}}
         for tiles in ordered_map(
-            lambda strip: _read(dem, *strip), strips, len(strips), progress, None, _STRIPS_IN_FLIGHT
+            lambda strip: _read(dem, first, *strip),
+            strips,
+            len(strips),
+            progress,
+            in_flight=_STRIPS_IN_FLIGHT,
         ):
-            levels[FIRST_KEPT].update(tiles)
-        for level in range(FIRST_KEPT, top_level):
+            levels[first].update(tiles)
+        for level in range(first, top_level):
             progress.check()
-            levels[level + 1] = _merged(levels[level])
-        return cls(levels)
+            levels[level + 1] = _merged(levels[level], BLOCK >> first)
+        return cls(first, levels)
 
     def window(self, level: int, left: int, top: int, right: int, bottom: int) -> Floats:
-        return _assembled(self.levels[level], left, top, right, bottom)
+        return _assembled(self.levels[level], BLOCK >> self.first, left, top, right, bottom)
 
 
 def _strips(dem: Dem, boxes: Indices) -> list[tuple[int, Indices]]:
@@ -71,42 +81,43 @@ def _strips(dem: Dem, boxes: Indices) -> list[tuple[int, Indices]]:
     return strips
 
 
-def _read(dem: Dem, row: int, columns: Indices) -> Tiles:
-    strip = dem.window(*(BLOCK * np.array([columns[0], row, columns[-1] + 1, row + 1])).tolist())
+def _read(dem: Dem, level: int, row: int, columns: Indices) -> Tiles:
+    left, top = BLOCK * int(columns[0]), BLOCK * int(row)
+    strip = dem.window(left - 1, top - 1, left + BLOCK * len(columns) + 1, top + BLOCK + 1)
     tiles = {}
-    for column, block in zip(columns.tolist(), np.hsplit(strip, len(columns))):
-        tile = moments.of_fours(block)
-        for _ in range(1, FIRST_KEPT):
+    for at, column in enumerate(columns.tolist()):
+        tile = moments.of_fours(strip[:, BLOCK * at : BLOCK * (at + 1) + 2])
+        for _ in range(1, level):
             tile = moments.halved(tile)
         tiles[column, row] = tile
     return tiles
 
 
-def _merged(tiles: Tiles) -> Tiles:
+def _merged(tiles: Tiles, side: int) -> Tiles:
     return {
         (column, row): moments.halved(
-            _assembled(tiles, *(2 * _TILE * at for at in (column, row, column + 1, row + 1)))
+            _assembled(tiles, side, *(2 * side * at for at in (column, row, column + 1, row + 1)))
         )
         for column, row in {(column // 2, row // 2) for column, row in tiles}
     }
 
 
-def _assembled(tiles: Tiles, left: int, top: int, right: int, bottom: int) -> Floats:
+def _assembled(tiles: Tiles, side: int, left: int, top: int, right: int, bottom: int) -> Floats:
     window = np.zeros((moments.COUNT, bottom - top, right - left))
     for (column, columns, from_columns), (row, rows, from_rows) in product(
-        _overlaps(left, right), _overlaps(top, bottom)
+        _overlaps(left, right, side), _overlaps(top, bottom, side)
     ):
         if (column, row) in tiles:
             window[:, rows, columns] = tiles[column, row][:, from_rows, from_columns]
     return window
 
 
-def _overlaps(start: int, stop: int) -> list[tuple[int, slice, slice]]:
+def _overlaps(start: int, stop: int, side: int) -> list[tuple[int, slice, slice]]:
     """Each tile along a span, with what they share: in the span's cells, and in the tile's."""
     found = []
-    for edge in range(start // _TILE * _TILE, stop, _TILE):
-        low, high = max(start, edge), min(stop, edge + _TILE)
+    for edge in range(start // side * side, stop, side):
+        low, high = max(start, edge), min(stop, edge + side)
         found.append(
-            (edge // _TILE, slice(low - start, high - start), slice(low - edge, high - edge))
+            (edge // side, slice(low - start, high - start), slice(low - edge, high - edge))
         )
     return found

@@ -14,6 +14,8 @@ AZIMUTHS = 64
 _SPACING = 2 * math.pi / AZIMUTHS  # between samples, as a share of their distance
 _INNERMOST = 0.03  # metres
 _COARSE_WITHIN = 10.0  # metres: so little rock is this near that rings may be wider for their size
+# Narrow rings read small cells, so that little ground from beyond the radius is mixed in.
+_AT_THE_RIM, _RIM_WIDTH = 0.3, 0.3
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
@@ -30,11 +32,12 @@ class Rings:
     @classmethod
     def out_to(cls, radius: float) -> Rings:
         """Sampled at their edges' geometric mean: exact for a cone, and for level far ground."""
-        edges = [min(_INNERMOST, radius / 2)]
-        while edges[-1] < radius:
+        edges = [radius]
+        while edges[-1] > _INNERMOST:
             step = _SPACING * math.sqrt(1 + _COARSE_WITHIN / edges[-1])
-            edges.append(edges[-1] * math.exp(min(step, 1)))
-        outer = np.array(edges) * radius / edges[-1]
+            narrowing = min(_AT_THE_RIM + math.log(radius / edges[-1]) / _RIM_WIDTH, 1)
+            edges.append(edges[-1] / math.exp(min(step * narrowing, 1)))
+        outer = np.array(edges[::-1], float)
         distance = np.r_[outer[0] / 2, np.sqrt(outer[:-1] * outer[1:])]
         # Each ring is turned, or a straight cliff could run between the samples of them all.
         angle = _SPACING * (np.arange(AZIMUTHS) + _GOLDEN * np.arange(len(outer))[:, None])
@@ -51,4 +54,6 @@ class Rings:
 
     def levels(self, cell: float) -> Indices:
         """For each ring, how often a cell can be doubled and still fit between two samples."""
-        return np.log2(np.maximum(_SPACING * self.distance / cell, 1)).astype(int)
+        return np.log2(
+            np.maximum(np.minimum(_SPACING * self.distance, self.width) / cell, 1)
+        ).astype(int)

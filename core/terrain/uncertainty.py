@@ -62,7 +62,7 @@ class Exposure(NamedTuple):
             patch.cell,
             roughness,
             relief,
-            np.where(is_tied, stance.floor - under[moments.HEIGHT], 0) ** 2,
+            np.square(np.where(is_tied, stance.floor - under[moments.HEIGHT], 0)),
             nearness.sum(axis=1),
             slopes(cell),
             slopes(np.hypot(cell, _LONG_ERRORS))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import os
 import platform
+import shutil
 import sys
 import tempfile
 from pathlib import Path
@@ -28,12 +29,16 @@ def _arguments() -> argparse.Namespace:
     add("--repeats", type=int, default=3, help="runs of each short job; the fastest counts")
     add("--scale", type=float, default=1.0, help="shrink the national and scaling rows: 0.02")
     add("--install-peers", action="store_true", help="install gstat and GMT by apt first")
+    add("--peer-python", default=sys.executable, help="a Python that has Harmonica")
     arguments = parser.parse_args()
     unknown = set(arguments.rows) - {*ROWS, "all"}
     if unknown:
         parser.error(f"there is no row {', '.join(sorted(unknown))}")
     if arguments.survey and not arguments.survey.is_file():
         parser.error(f"there is no file {arguments.survey}")
+    if not (python := shutil.which(arguments.peer_python)):
+        parser.error(f"there is no program {arguments.peer_python}")
+    arguments.peer_python = str(Path(python).absolute())
     if arguments.repeats < 1 or not arguments.scale > 0:
         parser.error("--repeats and --scale must be above zero")
     return arguments
@@ -64,7 +69,7 @@ def main() -> int:
     survey = arguments.survey or (_SURVEY if _SURVEY.is_file() else None)
     missed = False
     with tempfile.TemporaryDirectory(prefix="isogal-bench-") as folder:
-        jobs = Jobs(Path(folder), survey, arguments.repeats, arguments.scale)
+        jobs = Jobs(Path(folder), survey, arguments.repeats, arguments.scale, arguments.peer_python)
         print(f"{_machine()}.\n{jobs.versions()}.")
         print(
             f"Reference survey: {survey.name if survey else 'a synthetic one of the same size'}.\n"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +24,7 @@ class Jobs:
     survey: Path | None
     repeats: int
     scale: float
+    peer_python: str
     _costs: dict[object, Cost] = field(default_factory=dict)
 
     def versions(self) -> str:
@@ -62,6 +63,27 @@ class Jobs:
         region = (-side / 2, -2.9e6 - side / 2, side / 2, -2.9e6 + side / 2)
         source = self._geopackage(self._synthetic(stations, region), "EPSG:3577")
         return self._grid(source, method, region, side / cells**0.5, 0, 1)
+
+    def terrain(self, stations: int) -> Cost:
+        run([sys.executable, HERE / "mountains.py", "write", stations], self.folder)
+        return self._isogal(
+            "terrain",
+            self.repeats,
+            INPUT=self._geopackage(self.folder / "mountains.csv", "EPSG:32735"),
+            HEIGHT_FIELD="height",
+            DEM=self._path("dem.tif"),
+            RADIUS=22_000,
+            OUTPUT=self._path("corrected.gpkg"),
+        )
+
+    def prisms(self) -> Cost:
+        """For one station."""
+        costs = []
+        for _ in range(self.repeats):
+            whole, output = run([self.peer_python, HERE / "mountains.py", "prisms", 3], self.folder)
+            seconds, cpu_seconds = map(float, output.split())
+            costs.append(replace(whole, seconds=seconds, cpu_seconds=cpu_seconds))
+        return min(costs, key=lambda cost: cost.seconds)
 
     def gdal_grid(self) -> Cost:
         west, south, east, north = _REGION

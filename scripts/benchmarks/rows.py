@@ -12,6 +12,7 @@ from measure import Cost
 
 _METHODS = {WEIGHTED_MEAN: "weighted mean", AUTOMATIC: "automatic"}
 _MEMORY_NOISE = 1.15
+_TERRAIN_STATIONS = 3000
 
 
 @dataclass(frozen=True)
@@ -78,6 +79,21 @@ def validate(jobs: Jobs) -> Iterator[Row]:
     yield Row("The report", None, f"{size:.2f} MB", "< 3 MB", size < 3)
 
 
+def terrain(jobs: Jobs) -> Iterator[Row]:
+    job = f"Terrain corrections of {_TERRAIN_STATIONS:,} stations, 30 m cells to 22 km"
+    peer, cost = "Harmonica's prisms, one such station", jobs.terrain(_TERRAIN_STATIONS)
+    each = cost.seconds / _TERRAIN_STATIONS
+    result = f"{1000 * each:.2f} ms a station"
+    if subprocess.run([jobs.peer_python, "-c", "import harmonica"], capture_output=True).returncode:
+        yield Row(peer, None, "not installed: name a Python that has it with --peer-python")
+        yield Row(job, cost, result)
+        return
+    prisms = jobs.prisms()
+    ratio = prisms.seconds / each
+    yield Row(peer, prisms)
+    yield Row(job, cost, f"{result}, {ratio:.0f} times faster", "≥ 300", ratio >= 300)
+
+
 def scaling(jobs: Jobs) -> Iterator[Row]:
     stations, cells, side = (
         max(round(20_000 * jobs.scale), 50),
@@ -121,6 +137,17 @@ def start(jobs: Jobs) -> Iterator[Row]:
 
 ROWS = {
     row.__name__: row
-    for row in (gdal_grid, mean, automatic, peers, contours, validate, scaling, national, start)
+    for row in (
+        gdal_grid,
+        mean,
+        automatic,
+        peers,
+        contours,
+        validate,
+        terrain,
+        scaling,
+        national,
+        start,
+    )
 }
 DEFAULT_ROWS = [name for name in ROWS if name != "national"]

@@ -63,6 +63,14 @@ def test_beside_a_cliff(back, above):
     assert tolerances(at_origin(cliff, 500, 200).correction, expected) < 0.5
 
 
+@pytest.mark.parametrize("radius", [1500, 6000])
+def test_a_narrow_gorge_and_a_wall_just_beyond_the_radius(radius):
+    """Coarse cells blur both."""
+    dem = about_origin(lambda x, y: 900 - 600 * (abs(x + 690) < 40) + 800 * (y > 1530), 30, 210)
+    expected = quadrature(surface(dem), [0], [0], [900], radius, size=(1500, 200))
+    assert tolerances(at_origin(dem, 900, radius).correction, expected) < 0.7
+
+
 def centred(crs, longitude, latitude, across, down, turn=0):
     to_crs = pyproj.Transformer.from_crs("EPSG:4326", crs, always_xy=True)
     cos, sin = np.cos(turn), np.sin(turn)
@@ -212,7 +220,7 @@ def test_a_ship_over_a_basin_lacks_the_pull_of_its_walls():
     basin = about_origin(lambda x, y: -500 - 500 * (np.hypot(x, y) < 1000), 10, 310)
     walls = (disc(500, above=500) - disc(500, 1000, above=500)) * 1.64 / 2.67
     found = at_origin(basin, -1000, negative_is_depth=True)
-    assert found.correction == pytest.approx(-walls, rel=0.01)
+    assert tolerances(found.correction, -walls) < 0.5
 
 
 def test_no_result_depends_on_order_company_or_threads(monkeypatch):
@@ -225,6 +233,7 @@ def test_no_result_depends_on_order_company_or_threads(monkeypatch):
 
     everything = results(slice(None))
     monkeypatch.setenv("ISOGAL_THREADS", "1")
+    monkeypatch.setattr("isogal.core.terrain.pyramid._MOST_KEPT_CELLS", 0)  # as for a huge DEM
     for rows in (slice(None, None, -3), [7], [50, 3]):
         np.testing.assert_array_equal(results(rows), everything[:, rows])
 

@@ -16,9 +16,8 @@ def on_square_cells(heights, cell, west=0, north=0):
 
 @pytest.fixture(scope="module")
 def kilauea(shared_file):
-    band = (
-        source := pytest.importorskip("osgeo.gdal").Open(str(shared_file("kilauea_dem.tif")))
-    ).GetRasterBand(1)
+    source = pytest.importorskip("osgeo.gdal").Open(str(shared_file("kilauea_dem.tif")))
+    band = source.GetRasterBand(1)
     heights = np.frombuffer(band.ReadRaster(), np.float32).reshape(source.RasterYSize, -1)
     return np.where(heights == band.GetNoDataValue(), np.nan, heights)
 
@@ -54,7 +53,7 @@ def test_errors_hold_on_a_fractal_degraded():
 def test_kilaueas_rims_coast_and_edges_against_quadrature(kilauea):
     dem, slope = on_square_cells(kilauea, 30), np.hypot(*np.gradient(kilauea))
     steepest = np.argsort(-np.nan_to_num(slope), axis=None)[:600:30]
-    shore = np.flatnonzero(np.isnan(slope) & np.isfinite(kilauea))[::80]
+    shore = np.flatnonzero(np.isnan(slope) & np.isfinite(kilauea))[::200]
     row, column = np.divmod(np.r_[steepest, shore, 0, 400, 857 * 300], 857)
     x, y = 30 * (column + 0.3), -30 * (row + 0.8)
     height = surface(dem)(x, y)

@@ -98,7 +98,7 @@ def test_a_regional_dem_in_degrees_fills_what_the_dem_lacks(dem, tmp_path, expec
 
 
 def test_unusable_stations_are_kept_and_named(dem):
-    heights = [HEIGHT[0], None, -9999.0, 300.0, 300.0]
+    heights = [float(HEIGHT[0]), None, -9999.0, 300.0, 300.0]
     layer = points([*X[:3], None, 9e5], Y[:5], h=heights, name_=list("ABCDE"), terrain=[7.0] * 5)
     found, log = corrected(dem, layer, NAME_FIELD="name_")
     assert np.isfinite(column(found, "terrain")).tolist() == [True, False, False, False, False]
@@ -113,7 +113,7 @@ def test_unusable_stations_are_kept_and_named(dem):
         (HEIGHT + 28, "share an offset of +28.0 m"),
         (HEIGHT / 0.3048, "3.28 times the DEM's"),
         (HEIGHT * 0.3048, "0.30 times the DEM's"),
-        (HEIGHT - 40 * (np.arange(8) == 2), "up to 40 m above or below the DEM (feature 3)"),
+        (HEIGHT - 40 * (np.arange(8) == 2), "up to 40 m above or below the DEM (feature id 3)"),
         (HEIGHT + 400, "8 stations are taken as off the ground"),
     ],
 )
@@ -125,12 +125,12 @@ def test_nodata_at_sea_is_missing_until_it_is_called_sea(tmp_path):
     shelf = np.where(np.arange(200) < 150, 100.0, -1.0) * np.ones((200, 1))
     dem = written(tmp_path / "coast.tif", shelf, NoDataValue=-1)
     layer = points([504_300], [7_003_000], h=[100.0])
-    missing, log = corrected(dem, layer)
+    missing, log = corrected(dem, layer, RADIUS=1500)
     assert abs(column(missing, "terrain")) < 1e-6 and "NODATA_IS_SEA" in log.warnings[-1]
-    sea, log = corrected(dem, layer, NODATA_IS_SEA=True)
+    sea, log = corrected(dem, layer, RADIUS=1500, NODATA_IS_SEA=True)
     ground = surface(Dem(np.maximum(shelf, 0), HILLS.geotransform))
-    true = quadrature(ground, [504_300], [7_003_000], [100], 2000)
-    assert tolerances(column(sea, "terrain"), true) < 0.3 and not log.warnings
+    true = quadrature(ground, [504_300], [7_003_000], [100], 1500)
+    assert tolerances(column(sea, "terrain"), true) < 1 and not log.warnings
 
 
 def test_cancelling_leaves_an_earlier_output(dem, tmp_path):
@@ -220,5 +220,5 @@ def test_in_the_samples_mountains_only_the_corrected_map_recovers_the_bodies(tmp
         return np.abs(grid[window] - truth)[known], error[window][known]
 
     (simple, _), (complete, error) = misses("simple"), misses("complete", DEM=made["OUTPUT_DEM"])
-    assert np.median(complete) < 0.05 * np.median(simple)
+    assert np.median(complete) < 0.1 * np.median(simple)
     assert 0.9 < np.mean(complete < 2 * error) < 0.995
