@@ -107,7 +107,9 @@ class Raster(AbstractContextManager["Raster"]):
             kind = gdal.GDT_Float32 if narrow else gdal.GDT_Float64
             data = band.ReadRaster(*window, buf_type=kind)
             mask = band.GetMaskBand().ReadRaster(*window)
-            band.FlushCache()  # Or GDAL would keep every block, up to 5% of the machine's memory.
+            # Or GDAL would keep every block, up to 5% of the machine's memory.
+            band.FlushCache()
+            band.GetMaskBand().FlushCache()
         values: Floats = np.frombuffer(data, np.float32 if narrow else np.float64)
         valid = np.abs(values) < _UNDECLARED_NODATA
         if self.uses_own_nodata:

@@ -81,7 +81,10 @@ def validate(jobs: Jobs) -> Iterator[Row]:
 
 def terrain(jobs: Jobs) -> Iterator[Row]:
     job = f"Terrain corrections of {_TERRAIN_STATIONS:,} stations, 30 m cells to 22 km"
-    peer, cost = "Harmonica's prisms, one such station", jobs.terrain(_TERRAIN_STATIONS)
+    peer, cost = (
+        "Harmonica's prisms, one station, 30 m cells to 22 km",
+        jobs.terrain(_TERRAIN_STATIONS),
+    )
     each = cost.seconds / _TERRAIN_STATIONS
     result = f"{1000 * each:.2f} ms a station"
     if subprocess.run([jobs.peer_python, "-c", "import harmonica"], capture_output=True).returncode:

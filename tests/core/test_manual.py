@@ -51,5 +51,10 @@ def test_the_compilation_is_levelled():
     assert levelling.offset == pytest.approx([2, 0], abs=0.15)
 
 
+def test_the_cones_correction_is_its_closed_form():
+    expected = 0.11197 * 3000 * (1 - 1 / np.hypot(1, 0.5))
+    assert run_examples("terrain.md")["found"].correction == pytest.approx(expected, rel=0.01)
+
+
 def test_the_validation_tests_every_station():
     assert run_examples("validation.md")["result"].stated.scores.count == 300
