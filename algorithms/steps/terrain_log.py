@@ -122,8 +122,8 @@ class TerrainLog:
                 tr(
                     "The DEM does not surround {:,} stations out to the radius of {:,.0f} m ({}): "
                     "it reaches {:,.0f} m at the median one, and {:,.0f} m at the least. The "
-                    "missing ground is left out, and counts in terr_err as up to {}. Give a "
-                    "REGIONAL_DEM, or a smaller RADIUS."
+                    "missing ground is left out, and counts in terr_err as up to {}, which "
+                    "smooths a map. Give a REGIONAL_DEM, or a smaller RADIUS."
                 ).format(
                     short.sum(),
                     self.settings.radius,
