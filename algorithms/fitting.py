@@ -55,6 +55,15 @@ def fit_surface(
     job: Job, survey: Survey, method: Method, progress: Progress
 ) -> tuple[Survey, Surface]:
     """The survey comes back too, without its blunders if DROP_BLUNDERS is on."""
+    survey, surface = _fit_without_blunders(job, survey, method, progress)
+    if survey.common is not None:
+        surface = surface.with_common_error(survey.common, progress.cancel_only())
+    return survey, surface
+
+
+def _fit_without_blunders(
+    job: Job, survey: Survey, method: Method, progress: Progress
+) -> tuple[Survey, Surface]:
     calibrate = job.flag("CALIBRATE")
     if not job.flag("DROP_BLUNDERS"):
         return survey, fit(survey.stations, method, calibrate, progress)

@@ -13,6 +13,7 @@ from .anomaly_map import AnomalyMap
 from .base import ICONS
 from .compare import Compare
 from .contours import Contours
+from .exceedance import Exceedance
 from .gravity_to_map import GravityToMap
 from .grid import Grid
 from .import_stations import ImportStations
@@ -20,8 +21,10 @@ from .map_sheet import MapSheet
 from .predict import Predict
 from .profile import Profile
 from .sample_survey import SampleSurvey
+from .simulate import Simulate
 from .station_contours import StationContours
 from .terrain import Terrain
+from .transform import TransformMap
 from .validate import Validate
 
 ALGORITHMS = (
@@ -38,6 +41,9 @@ ALGORITHMS = (
     MapSheet,
     Validate,
     Compare,
+    TransformMap,
+    Simulate,
+    Exceedance,
 )
 
 

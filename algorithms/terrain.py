@@ -31,7 +31,8 @@ class Terrain(IsogalAlgorithm):
             "<p>It adds the fields <i>terrain</i> and <i>terr_err</i>, the correction and its "
             "standard error: give both to “Free-air and Bouguer anomalies”, with the same density. "
             "<i>dem_diff</i> is the station's height less the DEM's, and <i>dem_reach</i> the "
-            "distance to which the DEMs surround it, both in metres.</p>"
+            "distance to which the DEMs surround it, both in metres. <i>terr_far</i> is the part "
+            "of the error that is for missing ground: give it to the map as the common error.</p>"
         )
 
     def keywords(self) -> str:
@@ -44,7 +45,7 @@ class Terrain(IsogalAlgorithm):
                 "OUTPUT",
                 tr("Stations with terrain corrections"),
                 tr(
-                    "Every input feature with the four new fields, empty where it has no height "
+                    "Every input feature with the five new fields, empty where it has no height "
                     "or no DEM has one under it."
                 ),
                 POINTS,

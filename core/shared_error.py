@@ -48,3 +48,7 @@ class SharedError:
         """A smooth maximum and not a sum, since withheld stations have shown part of it."""
         variance = np.hypot(prediction.std_error**2, self.at(points))
         return replace(prediction, std_error=np.sqrt(variance))
+
+    def adding(self, points: Points, prediction: Prediction) -> Prediction:
+        """For an error that no withheld station can show."""
+        return replace(prediction, std_error=np.sqrt(prediction.std_error**2 + self.at(points)))

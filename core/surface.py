@@ -37,11 +37,13 @@ class Predictor:
     estimator: Estimator
     calibration: Calibration
     shared: SharedError | None = None
+    common: SharedError | None = None
 
     def predict(self, points: Points) -> Prediction:
         """On the calling thread, at points whose coordinates and heights are finite."""
         prediction = self.calibration.apply(points, self.estimator.predict(points))
-        return self.shared.raising(points, prediction) if self.shared else prediction
+        prediction = self.shared.raising(points, prediction) if self.shared else prediction
+        return self.common.adding(points, prediction) if self.common else prediction
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +61,7 @@ class Surface:
     evidence: Evidence | None = None
     shared: SharedError | None = None
     nodes: Nodes | None = None
+    common: SharedError | None = None
 
     @cached_property
     def tracks(self) -> Tracks:
@@ -83,7 +86,13 @@ class Surface:
 
     @property
     def predictor(self) -> Predictor:
-        return Predictor(self.model, self.calibration, self.shared)
+        return Predictor(self.model, self.calibration, self.shared, self.common)
+
+    def with_common_error(self, variance: Floats, progress: Progress = SILENT) -> Surface:
+        """With an error that varies too slowly to average out or to validate, given by reading."""
+        xy, place = np.unique(self.readings.points.xy, axis=0, return_inverse=True)
+        mean = np.bincount(place.ravel(), variance) / np.bincount(place.ravel())
+        return replace(self, common=SharedError.of(Points(xy[:, 0], xy[:, 1]), mean, progress))
 
     def left_out(self, progress: Progress = SILENT) -> Estimates:
         """The method's own leave-one-out estimate of each of the model's stations."""
@@ -93,8 +102,8 @@ class Surface:
 
     def near(self, points: Points) -> Predictor:
         """A picklable predictor for these points that carries only the stations they need."""
-        shared = self.shared and self.shared.near(points)
-        return Predictor(self.model.near(points), self.calibration.near(points), shared)
+        shared, common = (one and one.near(points) for one in (self.shared, self.common))
+        return Predictor(self.model.near(points), self.calibration.near(points), shared, common)
 
     def predict(self, points: Points, progress: Progress = SILENT) -> Prediction:
         """Estimate on all cores. Points that lack a position or a needed height get NaN."""

@@ -9,6 +9,7 @@ from qgis_support import features, opened, raster, run, saved
 ALGORITHMS = (
     *("samplesurvey", "importstations", "terrain", "anomalies", "anomalymap", "grid", "predict"),
     *("profile", "contours", "stationcontours", "validate", "compare", "gravitytomap", "mapsheet"),
+    *("transform", "simulate", "exceedance"),
 )
 _SUFFIXES = {"sink": "gpkg", "rasterDestination": "tif"}
 
@@ -46,6 +47,9 @@ def least_inputs(folder):
         "validate": fitted,
         "compare": {**stations, "NEIGHBOURS_LIST": "6", "POWER_LIST": "2"},
         "mapsheet": {"INPUT": grids["OUTPUT"], "ERROR": grids["OUTPUT_ERROR"], "DPI": 50},
+        "transform": {**stations, "HEIGHT": 15_000, "CELL_SIZE": 0.02},
+        "simulate": {**stations, "COUNT": 2, "CELL_SIZE": 0.02},
+        "exceedance": {"INPUT": grids["OUTPUT"], "ERROR": grids["OUTPUT_ERROR"], "LEVEL": 0},
         "gravitytomap": {**gravity, "METHOD": 1},
     }
 

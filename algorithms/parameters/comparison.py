@@ -10,7 +10,7 @@ from ..translation import tr
 from .common import TABLE, Parameter, choice, described, report_output, text, vector_output
 from .method import method_names, method_parameters
 
-_NOT_SHARED = ("METHOD", "NEIGHBOURS", "POWER", "DROP_BLUNDERS")
+_NOT_SHARED = ("METHOD", "NEIGHBOURS", "POWER", "DROP_BLUNDERS", "COMMON_ERROR_FIELD")
 
 
 def comparison_parameters() -> list[Parameter]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..translation import tr
-from .common import Parameter, choice, flag, number, text
+from .common import Parameter, choice, field, flag, number, text
 
 
 def method_names() -> list[str]:
@@ -52,6 +52,16 @@ def fitting_parameters() -> list[Parameter]:
                 "like a blunder."
             ),
             False,
+            advanced=True,
+        ),
+        field(
+            "COMMON_ERROR_FIELD",
+            tr("Common error field (1σ)"),
+            tr(
+                "The part of each station's error that its neighbours have too, such as terr_far. "
+                "It cannot average out, so it is taken out of the station's variance and added "
+                "whole to the map's."
+            ),
             advanced=True,
         ),
     ]

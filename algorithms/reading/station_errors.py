@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -33,6 +34,7 @@ class StationFields:
     unit: Unit
     survey: str = ""
     name: str = ""
+    common: str = ""
 
     @classmethod
     def of(cls, job: Job) -> StationFields:
@@ -52,7 +54,8 @@ class StationFields:
             raise IsogalError(
                 tr("Choose {}, or switch on {}.").format(job.label("FIELD"), job.label("USE_Z"))
             )
-        if value in (error, variance):
+        common = job.text("COMMON_ERROR_FIELD")
+        if value in (error, variance, common):
             raise IsogalError(
                 tr(
                     "“{}” is given both as the anomaly and as its error. Choose another field for "
@@ -71,22 +74,42 @@ class StationFields:
             )
         name = job.text("NAME_FIELD")
         return cls(
-            value, error, variance, height_error, height, default, density, unit, survey, name
+            value,
+            error,
+            variance,
+            height_error,
+            height,
+            default,
+            density,
+            unit,
+            survey,
+            name,
+            common,
         )
 
     @property
     def names(self) -> list[str]:
-        return [self.value, self.error, self.variance, self.height_error, self.height]
+        return [self.value, self.error, self.variance, self.height_error, self.height, self.common]
 
     def within(self, available: list[str]) -> StationFields:
         """For another layer: without the optional fields that it lacks, and on one datum."""
-        error, variance, height_error, name = (
-            field if field in available else ""
-            for field in (self.error, self.variance, self.height_error, self.name)
+        optional = "error", "variance", "height_error", "name", "common"
+        lacking: dict[str, Any] = {
+            key: "" for key in optional if getattr(self, key) not in available
+        }
+        return replace(self, survey="", **lacking)
+
+
+def common_variances(table: PointTable, fields: StationFields, progress: Progress) -> Floats:
+    error = np.nan_to_num(checked_errors(table, fields.common, tr("no common error"), progress))
+    if error.any():
+        progress.note(
+            tr(
+                "The error that neighbours have in common, typically {:.3g} {}, does not weigh "
+                "the stations. It is added to the map's error, and validation cannot see it."
+            ).format(np.median(error), fields.unit.symbol)
         )
-        return replace(
-            self, error=error, variance=variance, height_error=height_error, survey="", name=name
-        )
+    return error**2
 
 
 def station_variances(table: PointTable, fields: StationFields, progress: Progress) -> Floats:

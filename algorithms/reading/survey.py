@@ -22,7 +22,7 @@ from .labels import NO_NAME, could_name_groups, numbered
 from .points import PointTable, read_points
 from .reprojection import crs_name, reprojected
 from .screening import Sieve
-from .station_errors import StationFields, station_variances
+from .station_errors import StationFields, common_variances, station_variances
 
 _SCREENED = 200  # features whose values tell what a field holds
 
@@ -32,7 +32,8 @@ class Survey:
     """The usable readings in the layer's order: `stations` in ground metres, x and y in `crs`.
 
     `skipped` has a sentence for each reason that readings were left out. With a survey field,
-    `stations` are on the reference's datum and `levelling` says how.
+    `stations` are on the reference's datum and `levelling` says how. `common` is the variance
+    that was taken out of each station's, since its neighbours share it.
     """
 
     stations: Stations
@@ -47,6 +48,7 @@ class Survey:
     skipped: tuple[str, ...]
     names: Names
     levelling: Levelling | None = None
+    common: Floats | None = None
 
     @property
     def unit(self) -> str:
@@ -65,6 +67,7 @@ class Survey:
             x=self.x[~rows],
             y=self.y[~rows],
             skipped=(*self.skipped, sentence),
+            common=None if self.common is None else self.common[~rows],
         )
 
 
@@ -190,10 +193,12 @@ def _survey(
 ) -> Survey:
     table = sieve.table
     values = table.numbers[fields.value]
+    variance = station_variances(table, fields, progress)
+    common = common_variances(table, fields, progress) if fields.common else None
     stations = Stations.from_arrays(
         *frame.to_ground(table.x, table.y, progress.cancel_only()),
         values,
-        station_variances(table, fields, progress),
+        variance if common is None else np.maximum(variance - common, 0),
         table.numbers.get(fields.height),
     )
     progress.note(
@@ -219,4 +224,5 @@ def _survey(
         table.layer_name,
         tuple(sieve.skipped),
         table.names,
+        common=common,
     )

@@ -47,6 +47,7 @@ def correct_for_terrain(job: Job) -> int:
         "terr_err": found.std_error * unit.per_mgal,
         "dem_diff": found.dem_diff,
         "dem_reach": found.reach,
+        "terr_far": found.missing_error * unit.per_mgal,
     }
     write_extended(job, "OUTPUT", "INPUT", table.feature_ids, columns, writing)
     job.verdict = log.verdict()

@@ -122,8 +122,9 @@ class TerrainLog:
                 tr(
                     "The DEM does not surround {:,} stations out to the radius of {:,.0f} m ({}): "
                     "it reaches {:,.0f} m at the median one, and {:,.0f} m at the least. The "
-                    "missing ground is left out, and counts in terr_err as up to {}, which "
-                    "smooths a map. Give a REGIONAL_DEM, or a smaller RADIUS."
+                    "missing ground is left out, and counts in terr_err as up to {}. Give a "
+                    "REGIONAL_DEM, or a smaller RADIUS; or else map with terr_far as the "
+                    "COMMON_ERROR_FIELD, as the model does."
                 ).format(
                     short.sum(),
                     self.settings.radius,

@@ -27,6 +27,7 @@ from .waves import Draws, Waves
 _LONGEST = 0.02  # radians over the survey
 _FINEST = 6.0  # radians over the shallowest depth: the spectrum is then down to 2%
 _SHARED_REACH = 3.0  # spacings, over which an error that stations share changes
+_COMMON_REACH = 0.5  # of the survey's length
 _POINTS_AT_ONCE = 512
 
 
@@ -55,7 +56,10 @@ class Misses:
 
 
 def draw_misses(surface: Surface, draws: Draws, points: Points, count: int | None = None) -> Misses:
-    """With a `count`, the true field has only that many waves, while the stations read all."""
+    """All but the common error.
+
+    With a `count`, the true field has only that many waves, while the stations read all.
+    """
     estimator = estimator_of(surface)
     positions = estimator.units.positions(points)
     miss, (value, variance, deviation, nugget) = _own_misses(estimator, draws, positions, count)
@@ -66,7 +70,7 @@ def draw_misses(surface: Surface, draws: Draws, points: Points, count: int | Non
     if surface.shared is not None:
         own, prediction = prediction.std_error, surface.shared.raising(points, prediction)
         shared = np.sqrt(np.maximum(prediction.std_error**2 - own**2, 0))
-        _add_shared(miss, draws, positions[:, :2], shared)
+        _add_smooth(miss, draws, positions[:, :2], shared, _SHARED_REACH, which=1)
     return Misses(prediction, miss, ratio * np.sqrt(nugget))
 
 
@@ -122,10 +126,18 @@ def _slopes(patches: Patches, draws: Draws) -> Floats:
     return np.asarray(variogram.stretching @ (deviation[:, :, None] * draws.slopes[:axes]))
 
 
-def _add_shared(miss: Floats, draws: Draws, xy: Floats, deviation: Floats) -> None:
-    waves, reached = draws.waves, np.flatnonzero(deviation)
-    variance = waves.area * np.exp(-waves.length * _SHARED_REACH)
-    amplitude = np.sqrt(variance / variance.sum())[waves.length * _SHARED_REACH < 10]
+def add_common(miss: Floats, surface: Surface, draws: Draws, points: Points) -> None:
+    """The error that neighbours have in common, as a field that changes slowly over the survey."""
+    if surface.common is not None:
+        units = estimator_of(surface).units
+        xy, deviation = units.positions(points)[:, :2], np.sqrt(surface.common.at(points))
+        _add_smooth(miss, draws, xy, deviation, _COMMON_REACH * units.root, which=2)
+
+
+def _add_smooth(
+    miss: Floats, draws: Draws, xy: Floats, deviation: Floats, reach: float, which: int
+) -> None:
+    reached = np.flatnonzero(deviation)
     for part in chunks(len(reached), _POINTS_AT_ONCE):
         at = reached[part]
-        miss[at] += deviation[at, None] * draws.field(xy[at], amplitude, which=1)
+        miss[at] += deviation[at, None] * draws.smooth(xy[at], reach, which)

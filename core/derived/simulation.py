@@ -10,7 +10,7 @@ from ..gridding import Layers
 from ..parallel import chunks
 from ..stations import Points
 from ..surface import Surface
-from .misses import draw_misses, waves_for
+from .misses import add_common, draw_misses, waves_for
 from .waves import Draws
 
 _AT_ONCE = 50  # A tile holds this many, and each batch solves the patches again.
@@ -27,9 +27,14 @@ def batches(surface: Surface, count: int, seed: int) -> list[tuple[slice, Layers
 
         def at(points: Points) -> Floats:
             misses = draw_misses(surface, draws, points)
-            value, std_error = misses.prediction.value, misses.prediction.std_error
+            known = (
+                surface.common.adding(points, misses.prediction)
+                if surface.common
+                else misses.prediction
+            )
             miss = misses.correlated + misses.scatter[:, None] * draws.scatter(points.xy)
-            return np.vstack([value, std_error, value + miss.T])
+            add_common(miss, surface, draws, points)
+            return np.vstack([known.value, known.std_error, known.value + miss.T])
 
         return Layers(at, len(draws))
 

@@ -71,7 +71,7 @@ class Waves:
 class Draws:
     """The random numbers of some realisations, each set by the seed and its own number alone.
 
-    The last axis runs over the realisations. `coefficients` serve two independent fields.
+    The last axis runs over the realisations. `coefficients` serve three independent fields.
     """
 
     waves: Waves
@@ -82,8 +82,8 @@ class Draws:
     @classmethod
     def of(cls, waves: Waves, seed: int, numbers: range, kind: type = np.float64) -> Draws:
         keys = _key(_key(np.array([seed])) + np.array(numbers))
-        normal = _normal(np.arange(4 * len(waves) + 3), keys)
-        coefficients = normal[3:].reshape(len(waves), 2, 2, -1).transpose(1, 2, 0, 3)
+        normal = _normal(np.arange(6 * len(waves) + 3), keys)
+        coefficients = normal[3:].reshape(len(waves), 3, 2, -1).transpose(1, 2, 0, 3)
         return cls(waves, coefficients.astype(kind, order="C"), normal[:3], keys)
 
     def __len__(self) -> int:
@@ -94,6 +94,12 @@ class Draws:
         coefficients = self.coefficients[which, :, :count].reshape(2 * count, -1)
         flat = self.waves.at(xy, amplitude).reshape(-1, 2 * count) @ coefficients
         return np.asarray(flat, np.float64).reshape(*xy.shape[:-1], -1)
+
+    def smooth(self, xy: Floats, reach: float, which: int) -> Floats:
+        """A field of variance 1, whose correlation falls to a third over `reach`."""
+        depth = self.waves.length * reach
+        variance = (self.waves.area * np.exp(-depth))[depth < 10]
+        return self.field(xy, np.sqrt(variance / variance.sum()), which)
 
     def noise(self, names: Indices) -> Floats:
         """Independent and standard normal for each whole number in `names`."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Optional
 
 import numpy as np
@@ -17,7 +17,7 @@ from ..progress import Progress
 from ..stations import Points
 from ..surface import Surface
 from .far_field import FarDraws, FarField, choose_anchors
-from .misses import draw_misses, estimator_of, waves_for
+from .misses import add_common, draw_misses, estimator_of, waves_for
 from .pyramid import Lattice, Pyramid
 from .waves import Draws
 
@@ -62,7 +62,9 @@ class WholeField:
         estimator, stations = estimator_of(surface), surface.model.stations
         chosen, side = choose_anchors(estimator.survey.xy)
         # The map's values and not the readings, which have noise and blunders.
-        known = surface.predict(stations.points.take(chosen), progress.cancel_only())
+        known = replace(surface, common=None).predict(
+            stations.points.take(chosen), progress.cancel_only()
+        )
         with single_threaded_blas():
             xy = estimator.survey.xy[chosen]
             far = FarField.fit(xy, known.value, known.std_error**2, side, progress)
@@ -124,6 +126,7 @@ class WholeField:
             rest = misses.prediction.value - self.plane(points)
             columns[near] += share[near, None] * np.column_stack([rest, misses.correlated])
             white[near] = share[near] * misses.scatter
+        add_common(columns[:, 1:], self.surface, far.draws, Points(xy[:, 0], xy[:, 1]))
         return columns, white
 
     def _positions(self, xy: Floats) -> Floats:

@@ -49,6 +49,15 @@ class Jobs:
             "contours", self.repeats, INPUT=value, ERROR=error, INTERVAL=_INTERVAL, **outputs
         )
 
+    def derived(self, algorithm: str, **parameters: Any) -> Cost:
+        """On the reference job's stations and cells."""
+        west, south, east, north = _REGION
+        cells = {"CELL_SIZE": _CELL, "EXTENT": f"{west},{east},{south},{north}"}
+        outputs = ["OUTPUT", *["OUTPUT_ERROR", "OUTPUT_SIGNIFICANCE"] * (algorithm == "transform")]
+        files = {name: self._path(f"derived-{name}.tif") for name in outputs}
+        stations = {"INPUT": self._stations(), "FIELD": "bouguer", "MAX_DISTANCE": _BLANKING}
+        return self._isogal(algorithm, 1, **stations, **cells, **files, **parameters)
+
     def validate(self, method: int) -> Cost:
         stations = {"INPUT": self._stations(), "FIELD": "bouguer", "METHOD": method}
         return self._isogal(

@@ -97,6 +97,17 @@ def terrain(jobs: Jobs) -> Iterator[Row]:
     yield Row(job, cost, f"{result}, {ratio:.0f} times faster", "≥ 300", ratio >= 300)
 
 
+def derived(jobs: Jobs) -> Iterator[Row]:
+    grid, most = jobs.grid(AUTOMATIC), 0.0
+    for number, name in ((0, "Residual"), (4, "Tilt")):
+        cost = jobs.derived("transform", TRANSFORM=number)
+        most = max(most, cost.megabytes)
+        yield _ratio(f"{name} with errors, at its derived height", cost, "the grid", grid, 4)
+    yield Row("Their memory", None, f"{most / 1000:.2f} GB", "< 2 GB", most < 2000)
+    cost = jobs.derived("simulate", COUNT=20)
+    yield Row("20 equally likely maps", cost, f"{cost.seconds / grid.seconds:.2f} × the grid")
+
+
 def scaling(jobs: Jobs) -> Iterator[Row]:
     stations, cells, side = (
         max(round(20_000 * jobs.scale), 50),
@@ -147,6 +158,7 @@ ROWS = {
         peers,
         contours,
         validate,
+        derived,
         terrain,
         scaling,
         national,

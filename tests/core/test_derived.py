@@ -148,6 +148,14 @@ def test_realisations_are_as_rough_as_the_truth_and_have_no_seams(case):
     assert 0.7 < drawn / real < 1.4
 
 
+def test_a_common_error_moves_whole_realisations(case):
+    made = case[2]
+    made = replace(made, surface=made.surface.with_common_error(np.full(250, 400.0)))
+    drawn = simulate(made, 50) - made.value
+    assert rms(drawn) == pytest.approx(20, rel=0.2)
+    assert rms(np.diff(drawn)) < 0.1 * 20
+
+
 def test_realisations_honour_the_stations(case):
     stations, _, made = case
     value, error, *drawn = batches(made.surface, 20, 0)[0][1].at(stations.points)

@@ -58,3 +58,10 @@ def test_the_cones_correction_is_its_closed_form():
 
 def test_the_validation_tests_every_station():
     assert run_examples("validation.md")["result"].stated.scores.count == 300
+
+
+def test_the_equally_likely_maps_bracket_the_true_area():
+    names = run_examples("derived-maps.md")
+    made, areas = names["made"], names["areas"]
+    true = names["synthetic_survey"](400).truth.bouguer(made.spec.x, made.spec.y[:, None])
+    assert abs((true > 15)[np.isfinite(made.value)].sum() - areas.mean()) < 3 * areas.std()

@@ -294,3 +294,18 @@ def test_a_dem_in_feet_is_noticed(tmp_path):
     log, dem = Log(), dem_file(tmp_path / "feet.tif", 0.002, gdal.GDT_Float32, -9999, metres=0.3048)
     grid(points(X, Y, g=VALUE, h=hills(LON, LAT)), log, HEIGHT_FIELD="h", DEM=dem, CELL_SIZE=500)
     assert any("heights in metres" in warning for warning in log.warnings)
+
+
+def test_a_common_error_does_not_smooth_the_map_and_joins_its_error_whole():
+    x, y, value = scattered(80)
+    layer = points(x, y, g=value, own=[0.1] * 80, all=[np.hypot(0.1, 5)] * 80, far=[5.0] * 80)
+    given = {"INPUT": layer, "FIELD": "g", "CELL_SIZE": 1000}
+    plain, common = (
+        [raster(made[name])[0] for name in ("OUTPUT", "OUTPUT_ERROR")]
+        for made in (
+            run("grid", **given, ERROR_FIELD="own"),
+            run("grid", **given, ERROR_FIELD="all", COMMON_ERROR_FIELD="far"),
+        )
+    )
+    assert common[0] == pytest.approx(plain[0], abs=1e-3, nan_ok=True)
+    assert common[1] == pytest.approx(np.hypot(plain[1], 5), abs=1e-3, nan_ok=True)

@@ -193,7 +193,14 @@ def test_the_model_hands_units_density_and_errors_from_step_to_step(inputs, tmp_
         "TERRAIN_ERROR_FIELD": "terr_err",
     }
     stations = run("anomalies", INPUT=stations, **shared, **fields, OUTPUT="memory:")["OUTPUT"]
-    grids = run("grid", INPUT=stations, FIELD="bouguer", VARIANCE_FIELD="boug_var", METHOD=1)
+    grids = run(
+        "grid",
+        INPUT=stations,
+        FIELD="bouguer",
+        VARIANCE_FIELD="boug_var",
+        METHOD=1,
+        COMMON_ERROR_FIELD="terr_far",
+    )
     x, y = np.array([tuple(one.geometry().asPoint()) for one in stations.getFeatures()]).T
     gravity, height = 1000 * column(layer, "gravity"), column(layer, "height") / 0.3048
     other = {"INPUT": points(x, y, "EPSG:4326", gravity=gravity, height=height), "METHOD": 1}
