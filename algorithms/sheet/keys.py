@@ -42,12 +42,21 @@ def add_colour_bar(page: Page, box: Box, layer: QgsRasterLayer, is_error: bool =
     parts = [page.rectangle(_gradient(colours, is_smooth), bar)]
     places = [bar.left + share * bar.width for share in shares]
     ink = {"color": "black", "outline_style": "no"}
-    for at, label in thinned_ticks(list(zip(places, labels)), widest + 1.5):
+    values = np.array([item.value for item in shader.colorRampItemList()])
+    thin = _about_zero if is_smooth and np.array_equal(values, -values[::-1]) else thinned_ticks
+    for at, label in thin(list(zip(places, labels)), widest + 1.5):
         tick = Box(at - 0.08, bar.bottom, 0.16, 1)
         parts.append(page.rectangle(QgsFillSymbol.createSimple(ink), tick))
         room = Box(at - widest, tick.bottom + 0.3, 2 * widest, 3.5)
         parts.append(page.label(label, room, SMALL, is_centred=True))
     page.layout.groupItems(parts).setId("Error colour bar" if is_error else "Colour bar")
+
+
+def _about_zero(ticks: list[tuple[float, str]], room: float) -> list[tuple[float, str]]:
+    """The same numbers on both sides, and zero between them."""
+    middle = (ticks[0][0] + ticks[-1][0]) / 2, "0"
+    left = thinned_ticks([*ticks[: len(ticks) // 2], middle], room)[:-1]
+    return [*left, middle, *(ticks[-1 - ticks.index(tick)] for tick in reversed(left))]
 
 
 def _smooth(shader: Any, is_error: bool) -> tuple[list[QColor], list[float], list[str]]:

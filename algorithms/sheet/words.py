@@ -72,6 +72,8 @@ def _accuracy(grid: Raster) -> str:
         if grid.items[rasters.CALIBRATED] == "yes"
         else tr("not calibrated, and perhaps far too small")
     )
+    if quantities.HEIGHT in grid.items:
+        trust = tr("derived from the anomaly's, which is {}").format(trust)
     mean = grid.items.get(rasters.MEAN_ERROR)
     if mean is None:
         return tr("The standard error is {}.").format(trust)

@@ -76,15 +76,18 @@ def write_grids(
     return WrittenGrids(paths, statistics, survey.crs)
 
 
-def summarise(grids: WrittenGrids, unit: str, surface: Surface) -> str:
+def summarise(grids: WrittenGrids, unit: str, surface: Surface, is_derived: bool = False) -> str:
     values, errors = grids.statistics[VALUE], grids.statistics.get(ERROR)
     ends = (f"{end:.{values.digits}g}" for end in (values.least, values.most))
     text = tr("The grid runs from {} to {} {}.").format(*ends, unit)
     if errors is None:
         return text
     size = tr("Its standard error averages {:.3g} {} and reaches {:.3g}.")
+    calibrated = tr("That error is calibrated on withheld stations.")
+    if is_derived:
+        calibrated = tr("It follows from the anomaly's, which is calibrated on withheld stations.")
     trust = (
-        tr("That error is calibrated on withheld stations.")
+        calibrated
         if surface.calibration.is_calibrated
         else tr("That error is the method's own formula, uncalibrated, and may be far too small.")
     )

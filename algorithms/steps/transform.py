@@ -43,7 +43,7 @@ def write_transform(job: Job) -> str:
     job.unit = product.unit
     job.title = tr("{} of {} at {:,.10g} m").format(name, survey.field_name, derived.height)
     job.outputs[VALUE].name = name
-    return f"{job.title}. {summarise(grids, product.unit, surface)}"
+    return f"{job.title}. {summarise(grids, product.unit, surface, is_derived=True)}"
 
 
 def _heights(cells: GridPlan, survey: Survey) -> GroundHeights:

@@ -83,8 +83,9 @@ class Ramp:
         sizes = np.abs(values[np.isfinite(values)])
         most = (float(np.percentile(sizes, 98)) if len(sizes) else 0.0) or 1.0
         grey = to_digits(max(error, most / 1000), 2)
-        step = to_digits(max(most - grey, grey) / 4, 1)
-        knots = _tidy(np.r_[grey, step * (np.floor(grey / step + 0.3) + np.arange(1, 5))])
+        gap = max(most - grey, grey) / 4
+        step = round_up(gap / 4)
+        knots = _tidy(np.r_[grey, step * np.round((grey + gap * np.arange(1, 5)) / step)])
         if is_signed:
             return cls(BLUE_GREY_RED, 0, 0, "")._through(np.r_[-knots[::-1], knots])
         return cls(GREY_RED, 0, 0, "")._through(np.r_[0, knots])
