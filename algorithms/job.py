@@ -122,7 +122,9 @@ class Job:
         return self.number(name) if self.given(name) else None
 
     def integer(self, name: str) -> int:
-        return int(self._numeric("Int", name))
+        """QGIS would read one beyond 32 bits, such as a seed from a clock, as 0."""
+        wide = self.number(name) if self.given(name) else 0
+        return round(wide) if abs(wide) >= 2**31 else int(self._numeric("Int", name))
 
     def flag(self, name: str) -> bool:
         value = self._value(name)

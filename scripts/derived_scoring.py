@@ -85,8 +85,11 @@ def probabilities(_: Path) -> Iterator[list[str]]:
         derived, truth = _derived(number, _HEIGHTS[1])
         names = "anomaly", *(kind.label for kind in Transform)
         for name, one, true in zip(names, [made, *derived], [anomaly, *truth]):
+            bounds = (-np.inf, np.inf) if one is made else one.transform.bounds
             for level in np.percentile(one.value, range(10, 100, 10)):
-                stated = exceedance(one.value, one.std_error, level, made.surface.quantiles)
+                stated = exceedance(
+                    one.value, one.std_error, level, made.surface.quantiles, False, bounds
+                )
                 pairs.setdefault(name, []).append([stated.ravel(), (true > level).ravel()])
     for name, found in pairs.items():
         stated, actual = np.hstack(found)

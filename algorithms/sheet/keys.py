@@ -21,7 +21,14 @@ from qgis.PyQt.QtCore import QPointF
 from qgis.PyQt.QtGui import QColor
 
 from ...core.arrays import Floats
-from ...core.report.colours import BLUE_PINK, YELLOW_BROWN, Ramp, thinned_ticks, tick_label
+from ...core.report.colours import (
+    BLUE_PINK,
+    PROBABILITIES,
+    YELLOW_BROWN,
+    Ramp,
+    thinned_ticks,
+    tick_label,
+)
 from ...core.sheet.arrangement import Box
 from .page import NORMAL, SMALL, Page
 
@@ -61,13 +68,19 @@ def _about_zero(ticks: list[tuple[float, str]], room: float) -> list[tuple[float
 
 def _smooth(shader: Any, is_error: bool) -> tuple[list[QColor], list[float], list[str]]:
     """Colours all along the bar; and where its numbers stand, and what they read."""
-    values = np.array([item.value for item in shader.colorRampItemList()])
+    items = shader.colorRampItemList()
+    values = np.array([item.value for item in items])
+    is_ours = items[-1].label.startswith("≥") or tuple(values) == PROBABILITIES
     chosen = np.linspace(0, len(values) - 1, min(max(len(values), 2), _MOST_STOPS))
     knots = values[chosen.round().astype(int)]
     ramp = Ramp(YELLOW_BROWN if is_error else BLUE_PINK, knots[0], knots[-1], "", _short(knots))
     shares = np.linspace(0, 1, len(knots))
     along = np.interp(np.linspace(0, 1, 10 * len(knots) - 9), shares, knots)
-    return [QColor(*shader.shade(at)[1:4]) for at in along], shares.tolist(), ramp.knot_labels()
+    labels = ramp.knot_labels()
+    for end, item in ((0, items[0]), (-1, items[-1])):
+        if is_ours and not item.label.startswith(("≤", "≥")):  # Nothing lies beyond it.
+            labels[end] = labels[end].lstrip("≤≥ ")
+    return [QColor(*shader.shade(at)[1:4]) for at in along], shares.tolist(), labels
 
 
 def _classes(shader: Any) -> tuple[list[QColor], list[float], list[str]]:

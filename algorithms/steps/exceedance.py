@@ -7,6 +7,7 @@ from itertools import product
 import numpy as np
 
 from ...core.derived.probability import exceedance
+from ...core.derived.transforms import Transform
 from ...core.errors import IsogalError
 from ...core.gridding.spec import TILE_SIZE
 from ...core.parallel import chunks
@@ -26,6 +27,7 @@ from ..writing.rasters import (
 from .grid import FORMAT_VERSION
 
 _LIKELY = 0.95
+_BOUNDS = {kind.label: kind.bounds for kind in Transform}
 _INHERITED = rasters.METHOD, rasters.FIELD, rasters.STATIONS, rasters.CALIBRATED
 
 
@@ -34,15 +36,23 @@ def write_probability(job: Job) -> str:
     if not job.given("LEVEL"):
         raise IsogalError(tr("Give {}, in the raster's unit.").format(job.label("LEVEL")))
     level, below, output = job.number("LEVEL"), job.flag("BELOW"), job.outputs["OUTPUT"]
+    given = [
+        (job.raster(name), job.integer(band) or 1)
+        for name, band in (("INPUT", "BAND"), ("ERROR", "ERROR_BAND"))
+    ]
+    if len({(source.place.uri, band) for source, band in given}) == 1:
+        raise IsogalError(
+            tr("“{}” is given both as the values and as their errors. Choose its errors.").format(
+                given[0][0].name
+            )
+        )
     working, copying = job.progress.split(2, conversion_cost(output))
-    with (
-        open_raster(job.raster("INPUT"), job.integer("BAND") or 1) as values,
-        open_raster(job.raster("ERROR"), job.integer("ERROR_BAND") or 1) as errors,
-    ):
+    with open_raster(*given[0]) as values, open_raster(*given[1]) as errors:
         check_format(output, values.crs)
         check_cell_shape(output, values)
         field, event = error_field(job, values, errors, None), _event(values, level, below)
         _describe(job, values, errors)
+        bounds = _BOUNDS.get(values.quantity, (-np.inf, np.inf))
         windows = [*product(chunks(values.rows, TILE_SIZE), chunks(values.columns, 16 * TILE_SIZE))]
         file = geotiff_path(output), job.label("OUTPUT"), values, values.crs
         counts = np.zeros(4, int)
@@ -50,7 +60,7 @@ def write_probability(job: Job) -> str:
             for number, window in enumerate(windows):
                 working.update(number / len(windows))
                 value, error = field.read(*window)
-                chance = exceedance(value, error, level, errors.quantiles, below)
+                chance = exceedance(value, error, level, errors.quantiles, below, bounds)
                 writer.write(*window, chance)
                 kinds = ~np.isnan(value), chance >= 0, chance >= _LIKELY, chance <= 1 - _LIKELY
                 counts += [np.count_nonzero(kind) for kind in kinds]
@@ -66,7 +76,10 @@ def write_probability(job: Job) -> str:
 
 def _event(values: Raster, level: float, below: bool) -> str:
     words = tr("{} is below {:.10g} {}") if below else tr("{} is above {:.10g} {}")
-    return words.format(values.quantity or tr("value"), level, values.unit).strip()
+    name = values.quantity or tr("value")
+    if height := values.items.get(quantities.HEIGHT):
+        name = tr("{} at {} m").format(name, height)
+    return words.format(name, level, values.unit).strip()
 
 
 def _metadata(values: Raster, event: str) -> dict[str, str]:

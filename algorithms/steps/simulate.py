@@ -47,6 +47,6 @@ def write_realisations(job: Job) -> str:
         if surface.calibration.is_calibrated
         else tr("the method's own error, uncalibrated, and may be far too small")
     )
-    return tr("Made {:,} equally likely maps with the seed {}. Their spread is {}.").format(
+    return tr("Equally likely maps made: {:,}, with the seed {}. Their spread is {}.").format(
         count, seed, spread
     )

@@ -18,7 +18,7 @@ from ..reading import quantities
 from ..reading.survey import Survey
 from ..translation import tr
 from .grid import Product, summarise, write_grids
-from .grid_plan import VALUE, GridPlan, plan_grid
+from .grid_plan import SIGNIFICANCE, VALUE, GridPlan, plan_grid
 
 
 def write_transform(job: Job) -> str:
@@ -43,6 +43,8 @@ def write_transform(job: Job) -> str:
     job.unit = product.unit
     job.title = tr("{} of {} at {:,.10g} m").format(name, survey.field_name, derived.height)
     job.outputs[VALUE].name = name
+    if kind is Transform.REGIONAL and SIGNIFICANCE in job.outputs:
+        job.outputs[SIGNIFICANCE].is_shown = False  # Its zero is only a datum.
     return f"{job.title}. {summarise(grids, product.unit, surface, is_derived=True)}"
 
 

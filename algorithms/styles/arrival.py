@@ -28,6 +28,7 @@ from .rasters import relief_of, shade
 
 # QGIS holds only a pointer to each, so Python must keep them alive.
 _ARRIVALS: list[_Arrival] = []
+_OUR_NAME = "isogal/name"
 
 
 @dataclass
@@ -55,7 +56,7 @@ class Shipment:
             definition.name(),
             hints.Vector if destination.is_vector else hints.Raster,
         )
-        arrival = _Arrival(self, destination.style, style, details)
+        arrival = _Arrival(self, output, style, details)
         details.setPostProcessor(arrival)
         _ARRIVALS[:] = [*(kept for kept in _ARRIVALS if not sip.isdeleted(kept)), arrival]
         context.addLayerToLoadOnCompletion(source, details)
@@ -65,6 +66,7 @@ class Shipment:
         parent = node.parent()
         if node.customProperty(RANK) is not None:
             self.group = self.group or parent
+            _rename(parent, self.title)
             return
         if self.group is None or sip.isdeleted(self.group):
             # QGIS puts a new layer by the active one, which may be in a group of ours, or hidden.
@@ -78,6 +80,7 @@ class Shipment:
             place = beside.parent().children().index(beside)
             self.group = beside.parent().insertGroup(place, self.title)
             self.group.setCustomProperty(RANK, 0)
+            _rename(self.group, self.title)
         copy, rank = node.clone(), STACK.index(kind)
         copy.setCustomProperty(RANK, rank)
         copy.setItemVisibilityChecked(not (self.has_map and kind in CHECKS))
@@ -92,9 +95,10 @@ class Shipment:
 class _Arrival(QgsProcessingLayerPostProcessorInterface):
     """Runs on the main thread, once its layer is in the project."""
 
-    def __init__(self, shipment: Shipment, kind: str, style: Style, details: Any) -> None:
+    def __init__(self, shipment: Shipment, output: Output, style: Style, details: Any) -> None:
         super().__init__()
-        self.shipment, self.kind, self.style = shipment, kind, style
+        self.shipment, self.kind, self.style = shipment, output.destination.style, style
+        self.is_shown, self.is_described = output.is_shown, bool(output.name)
         self.project: QgsProject = details.project
         self.name: str = details.name
 
@@ -105,6 +109,8 @@ class _Arrival(QgsProcessingLayerPostProcessorInterface):
             layer.setName(NAMES[layer.id()])
             layer = next((one for one in twins if is_marked(one, self.kind)), None)
             layer = layer or self._another(twins[0])
+        if self.is_described:
+            _rename(layer, self.name)
         mark(layer, self.kind)
         self._dress(layer)
         layers = {self.kind: layer}
@@ -145,9 +151,18 @@ class _Arrival(QgsProcessingLayerPostProcessorInterface):
                 _hide_band_name(node, layer)
             if len(self.shipment.kinds) > 1 or len(layers) > 1:
                 self.shipment.shelve(node, kind)
+            if not self.is_shown:
+                root.findLayer(layer).setItemVisibilityChecked(False)
 
     def _next_input(self) -> str:
         return "stations" if "stations" in self.shipment.kinds else "anomaly"
+
+
+def _rename(item: Any, name: str) -> None:
+    """A name that says what a file holds must follow the file. One that the user gave stays."""
+    if item.name() in (name, item.customProperty(_OUR_NAME)):
+        item.setName(name)
+        item.setCustomProperty(_OUR_NAME, name)
 
 
 def _hide_band_name(node: QgsLayerTreeLayer, layer: QgsRasterLayer) -> None:

@@ -35,6 +35,7 @@ class Output:
     layer_id: str = ""
     rows: servers.Rows | None = None
     name: str = ""  # for its layer, if that says more than the parameter's label
+    is_shown: bool = True
 
     @property
     def is_written(self) -> bool:

@@ -29,8 +29,12 @@ def settle_height(plan: TransformPlan, field: WholeField, progress: Progress) ->
     derive = _least_supported if plan.transforms[0].is_derivative else _separating
     height, reason = derive(plan, field, progress)
     if height < plan.least_height:
-        reason = f"the least for so wide a grid; a smaller extent would get {height:,.10g} m"
-        height = round_up(plan.least_height)
+        wanted, height = height, round_up(plan.least_height)
+        progress.warn(
+            f"Height {height:,.10g} m, the least for so wide a grid. The stations suit "
+            f"{wanted:,.10g} m: for that, give a smaller extent."
+        )
+        return height
     progress.note(f"Height {height:,.10g} m, {reason}.")
     return height
 

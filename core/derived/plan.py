@@ -16,7 +16,7 @@ from ..rounding import round_up
 from ..spacing import station_spacing, stray_stations
 from ..stations import Points, Region
 from .pyramid import Pyramid
-from .sizes import MAX_NODES, check_height, check_transformed_cells
+from .sizes import MAX_HEIGHT, MAX_NODES, check_height, check_transformed_cells
 from .transforms import Transform
 
 _STEPS_PER_SPACING = 5
@@ -54,6 +54,11 @@ class TransformPlan:
         region = _on_the_ground(spec, frame, stations.region, _FILLED_GAPS * max_distance)
         spacing = station_spacing(body, progress).typical
         plan = cls(transforms, height, region, body.region, spacing)
+        if plan.least_height > min(MAX_HEIGHT / 2, body.region.span):
+            raise IsogalError(
+                f"The grid is {region.span / 1000:,.0f} km wide, and the survey only "
+                f"{body.region.span / 1000:,.3g} km. Give a smaller extent, or a maximum distance."
+            )
         if height is not None and height < plan.least_height:
             raise IsogalError(
                 f"A height of {height:g} m is too low for so wide a grid: it may cover "

@@ -18,8 +18,8 @@ _AT_ONCE = 50  # A tile holds this many, and each batch solves the patches again
 
 def batches(surface: Surface, count: int, seed: int) -> list[tuple[slice, Layers]]:
     """Some of the maps at a time, as the layers after the map and its error."""
-    if not 0 <= seed < 2**63:
-        raise IsogalError(f"The seed is {seed}. Give a whole number from 0 up.")
+    if not (isinstance(seed, (int, np.integer)) and 0 <= seed < 2**63):
+        raise IsogalError(f"The seed is {seed}. Give a whole number from 0 to 9e18.")
     waves = waves_for(surface)
 
     def layers(numbers: slice) -> Layers:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from numbers import Integral
 
 from ..errors import IsogalError
 from ..rounding import round_up
@@ -35,9 +36,9 @@ def check_height(height: float | None) -> None:
 
 def check_realisations(count: int, cells: int) -> None:
     most = min(MAX_REALISATIONS, MAX_SIMULATED_CELLS // cells)
-    if not 1 <= count <= most:
+    if not (isinstance(count, Integral) and 1 <= count <= most):
         raise IsogalError(
             f"{count:,} maps of {cells:,} cells cannot be made; the limit is {MAX_REALISATIONS:,} "
-            f"maps, and {MAX_SIMULATED_CELLS:,} cells in all. Ask for 1 to {most:,} maps, or use "
-            "fewer cells."
+            f"maps, and {MAX_SIMULATED_CELLS:,} cells in all. Ask for 1 to {most:,} whole maps, or "
+            "use fewer cells."
         )

@@ -40,6 +40,12 @@ class Transform(IntEnum):
             (Part.EAST, Part.NORTH, Part.DOWN),
         )[self]
 
+    @property
+    def bounds(self) -> tuple[float, float]:
+        if self is Transform.TILT:
+            return -90.0, 90.0
+        return 0.0 if self is Transform.HORIZONTAL_GRADIENT else -np.inf, np.inf
+
     def unit(self, of_anomaly: str) -> str:
         if self is Transform.TILT:
             return "degrees"

@@ -36,6 +36,10 @@ class Grid:
     fill_gaps: bool = False
     dem: Callable[[Floats, Floats], Floats] | None = None
 
+    def __getstate__(self) -> dict[str, object]:
+        """Without `dem`, which is often a lambda, and those cannot be pickled."""
+        return {**vars(self), "dem": None}
+
     def filled(
         self, layers: Layers | None, progress: Progress, executor: Executor | None = None
     ) -> Floats:

@@ -28,6 +28,7 @@ GREY_RED = "#e8e6e3 #e8e6e3 #f7c6ab #ee9070 #d1513f #9e1526"
 WHITE_PURPLE = "#f3f0f5 #d5c4df #ab86bd #7d5a9e #3f3a7a"
 YELLOW_BROWN = "#fff7bc #fee391 #fec44f #fe9929 #ec7014 #cc4c02 #993404 #662506"
 
+PROBABILITIES = 0, 0.05, 0.25, 0.5, 0.75, 0.95, 1
 RAMP_STEPS = 120
 _CLASSES = 10
 _EQUALISED = 0.75  # The rest is linear, so that a plain with little relief does not take every hue.

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..arrays import Floats
 from . import relief
-from .colours import WHITE_PURPLE, YELLOW_BROWN, Ramp
+from .colours import PROBABILITIES, WHITE_PURPLE, YELLOW_BROWN, Ramp
 
 _SAMPLED = 50_000
 _LEAST_SHADED = 1e-4  # QGIS shades in Float32, whose steps would show as terraces.
@@ -50,7 +50,7 @@ class Look:
         if is_error:
             return Ramp.rounded(values, YELLOW_BROWN, "")
         if self.scale is Scale.PROBABILITY:
-            return Ramp(WHITE_PURPLE, 0, 1, "", (0, 0.05, 0.25, 0.5, 0.75, 0.95, 1))
+            return Ramp(WHITE_PURPLE, 0, 1, "", PROBABILITIES)
         if self.scale is Scale.ANOMALY:
             return Ramp.equalised(values, "")
         return Ramp.beyond_error(values, self.typical_error, self.scale is Scale.ABOUT_ZERO)

@@ -10,6 +10,7 @@ from isogal.core import IsogalError, Quantiles, Transform, exceedance, simulate,
 from isogal.core.derived.simulation import batches
 from pyproj import Proj
 from scipy.stats import t as student
+from scipy.stats import truncnorm
 
 HEIGHT = 1500.0
 
@@ -185,6 +186,14 @@ def test_probabilities_follow_heavy_tailed_quantiles():
     stored = Quantiles(tuple(confidences), tuple(student(4).ppf(0.5 + confidences / 200)))
     value = np.linspace(-8, 8, 161)
     assert exceedance(value, 1, 0, stored) == pytest.approx(student(4).cdf(value), abs=0.002)
+
+
+def test_probabilities_stop_at_what_is_possible():
+    tilt = {"value": [80, 0], "std_error": 50, "bounds": Transform.TILT.bounds}
+    assert exceedance(level=90, **tilt) == pytest.approx([0, 0])
+    assert exceedance(level=-95, **tilt) == pytest.approx([1, 1])
+    expected = truncnorm([-170 / 50, -90 / 50], [10 / 50, 90 / 50], [80, 0], 50).cdf(45)
+    assert exceedance(level=45, below=True, **tilt) == pytest.approx(expected)
 
 
 def test_negative_errors_are_refused():

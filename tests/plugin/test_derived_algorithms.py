@@ -170,3 +170,31 @@ def test_exceedance_uses_the_quantiles_stored_with_the_errors(tmp_path):
     }
     gdal.Open(grids["ERROR"], gdal.GA_Update).SetMetadataItem("ISOGAL_QUANTILES", '{"80": 3}')
     assert raster(run("exceedance", **grids, LEVEL=0)["OUTPUT"])[0][0, 0] == pytest.approx(0.9)
+
+
+def test_a_layer_s_name_follows_a_second_run_unless_the_user_chose_it(project, tmp_path):
+    import processing
+
+    grids = {
+        "INPUT": written(tmp_path / "v.tif", [[3]]),
+        "ERROR": written(tmp_path / "e.tif", [[1]]),
+    }
+
+    def loaded(level):
+        given = {**grids, "LEVEL": level, "OUTPUT": str(tmp_path / "p.tif")}
+        processing.runAndLoadResults("isogal:exceedance", given)
+        (layer,) = project.mapLayers().values()
+        return layer
+
+    assert loaded(0.5).name() == "Probability that the value is above 0.5"
+    assert loaded(2).name() == "Probability that the value is above 2"
+    loaded(2).setName("Target")
+    assert loaded(4).name() == "Target"
+
+
+def test_seeds_beyond_32_bits_are_seeds_of_their_own():
+    given = {"INPUT": survey(30), "FIELD": "g", "CELL_SIZE": 4000, "COUNT": 1, "CALIBRATE": False}
+    first, second = (
+        raster(run("simulate", **given, SEED=seed)["OUTPUT"])[0] for seed in (0, 2**40)
+    )
+    assert not np.isclose(first, second).any()
