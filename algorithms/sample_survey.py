@@ -101,6 +101,13 @@ class SampleSurvey(IsogalAlgorithm):
         write_true_field(job, "OUTPUT_TRUTH", survey.truth.bouguer, ("anomaly", job.unit), anomaly)
         margin = CAP_RADIUS * terrain
         write_true_field(job, "OUTPUT_DEM", survey.truth.height, ("height", "m"), heights, margin)
+        if terrain and "OUTPUT_DEM" not in job.outputs:
+            job.progress.warn(
+                tr(
+                    "The mountains' DEM was not asked for, and terrain corrections need it. Run "
+                    "this again with a file for “{}”."
+                ).format(job.label("OUTPUT_DEM"))
+            )
         job.verdict = tr(
             "Made {:,} synthetic stations; nothing in them was measured. Next, map the field "
             "“anomaly” with the error field “error”."

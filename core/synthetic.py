@@ -31,7 +31,9 @@ _CORNER: Floats = np.array([REGION.west, REGION.south])
 _LAKE, _LAKE_RADIUS = _CORNER + _SIZE * (0.2, 0.72), 6000.0
 _PROSPECT, _PROSPECT_SIDE = _CORNER + _SIZE * (0.74, 0.3), 7000.0
 _CHUNK = 1024
-_RINGS, _AZIMUTHS = 48, 32
+_MIDDLE = complex(*(_CORNER + _SIZE / 2))
+_RINGS, _AZIMUTHS = 56, 32
+_LATTICE_STEP, _LATTICE_RADIUS = 1000.0, 70_000.0
 _GRAVITATIONAL_CONSTANT = 6.6743e-11
 
 # Kind of station: share of the survey, gravity error (mGal), height error (m).
@@ -64,20 +66,28 @@ class TrueField:
     def terrain_correction(
         self, easting: Floats, northing: Floats, progress: Progress = SILENT
     ) -> Floats:
-        """In mGal, summed over the exact heights: no DEM, and none of `terrain/`, has a part."""
-        edges = np.geomspace(1.0, CAP_RADIUS, _RINGS + 1)[:, None]
-        distance, step = np.sqrt(edges[1:] * edges[:-1]), np.log(edges[1] / edges[0])
-        turns = (np.arange(_AZIMUTHS) + 0.382 * np.arange(_RINGS)[:, None]) / _AZIMUTHS
-        offset, drop = distance * np.exp(2j * np.pi * turns), distance**2 / (2 * EARTH_RADIUS)
+        """In mGal, summed over the exact heights: no DEM, and none of `terrain/`, has a part.
+
+        Distant peaks would slip between the samples of rings, so a lattice takes those over.
+        """
+        ring, ring_area = _ring_samples()
+        axis = np.arange(-_LATTICE_RADIUS, _LATTICE_RADIUS + 1, _LATTICE_STEP)
+        lattice = (axis + 1j * axis[:, None]).ravel()
+        lattice = _MIDDLE + lattice[np.abs(lattice) <= _LATTICE_RADIUS]
+        lattice_height = self.height(lattice.real, lattice.imag)
+        lattice_area = _LATTICE_STEP**2 * _among_the_peaks(lattice)
 
         def summed(part: slice) -> Floats:
-            east, north = easting[part, None, None], northing[part, None, None]
-            rise = self.height(east + offset.real, north + offset.imag) - self.height(east, north)
-            column = 1 / np.hypot(distance, drop) - 1 / np.hypot(distance, rise - drop)
-            return (column * distance**2 * step).mean(axis=2).sum(axis=1)
+            station = easting[part, None] + 1j * northing[part, None]
+            own, around = self.height(station.real, station.imag), station + ring
+            area = ring_area * (1 - _among_the_peaks(around) * _distant(np.abs(ring)))
+            rings = area * _column(np.abs(ring), self.height(around.real, around.imag) - own)
+            distance = np.maximum(np.abs(lattice - station), 1.0)
+            cells = lattice_area * _distant(distance) * _column(distance, lattice_height - own)
+            return rings.sum(axis=1) + cells.sum(axis=1)
 
-        slab = 2e8 * np.pi * _GRAVITATIONAL_CONSTANT * STANDARD_DENSITY
-        return slab * np.concatenate(map_chunks(summed, len(easting), 32, progress))
+        pull = 1e8 * _GRAVITATIONAL_CONSTANT * STANDARD_DENSITY
+        return pull * np.concatenate(map_chunks(summed, len(easting), 8, progress))
 
 
 @dataclass(frozen=True, eq=False)
@@ -199,6 +209,33 @@ def _peaks(seed: int) -> Floats:
     width = rng.uniform(1200, 3000, 20)
     summits = _CORNER + _SIZE * rng.uniform(0.05, 0.95, (20, 2))
     return np.column_stack([summits, width, width * rng.uniform(0.3, 0.55, 20)])
+
+
+def _ring_samples() -> tuple[NDArray[np.complex128], Floats]:
+    """Offsets as east + i·north, and their areas: Gauss's rule, stretched beyond 500 m."""
+    nodes, weights = np.polynomial.legendre.leggauss(_RINGS)
+    half = np.arcsinh(CAP_RADIUS / 500) / 2
+    distance = 500 * np.sinh(half * (nodes + 1))
+    area = 2 * np.pi * distance * np.hypot(distance, 500) * half * weights / _AZIMUTHS
+    turns = (np.arange(_AZIMUTHS) + 0.382 * np.arange(_RINGS)[:, None]) / _AZIMUTHS
+    return (distance[:, None] * np.exp(2j * np.pi * turns)).ravel(), np.repeat(area, _AZIMUTHS)
+
+
+def _among_the_peaks(place: NDArray[np.complex128]) -> Floats:
+    """From 1 over the survey to 0 at the lattice's rim."""
+    return np.exp(-((np.abs(place - _MIDDLE) / (0.75 * _LATTICE_RADIUS)) ** 8))
+
+
+def _distant(distance: Floats) -> Floats:
+    """From 0 at the station to 1 where the lattice is fine enough."""
+    return 1 - np.exp(-np.square(np.square(distance / (4 * _LATTICE_STEP))))
+
+
+def _column(distance: Floats, rise: Floats) -> Floats:
+    """The correction for a square metre of ground, over Gρ."""
+    square = distance**2
+    drop = square / (2 * EARTH_RADIUS)
+    return 1 / np.sqrt(square + drop**2) - 1 / np.sqrt(square + (rise - drop) ** 2)
 
 
 def _roads(rng: np.random.Generator, count: int) -> Floats:

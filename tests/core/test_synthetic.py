@@ -3,6 +3,7 @@ import pytest
 from isogal.core import IsogalError
 from isogal.core.synthetic import REGION, TrueField, synthetic_survey
 from scipy import stats
+from terrain_cases import quadrature
 
 
 @pytest.mark.parametrize("count", [10, 37, 1500])
@@ -37,3 +38,10 @@ def test_a_mass_pulls_half_as_hard_at_0766_of_its_depth():
 def test_too_few_stations_are_refused():
     with pytest.raises(IsogalError, match="10 to 2,000,000"):
         synthetic_survey(3)
+
+
+def test_the_true_terrain_correction_is_finer_than_any_stated_error():
+    survey = synthetic_survey(10, terrain=True)
+    x, y, ground = survey.stations.easting, survey.stations.northing, survey.truth.height
+    expected = quadrature(ground, x, y, ground(x, y), 166_735, size=(500, 120))
+    assert survey.terrain == pytest.approx(expected, rel=0.001)

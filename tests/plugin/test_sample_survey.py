@@ -62,3 +62,9 @@ def test_in_the_mountains_its_gravity_needs_the_dems_terrain_correction(tmp_path
         )
     )
     assert simple.std() > 2 and complete.std() < 0.05 and abs(complete.mean()) < 0.02
+
+
+def test_mountains_without_their_dem_are_warned_of():
+    log = Log()
+    run("samplesurvey", log, COUNT=50, TERRAIN=True, OUTPUT="memory:")
+    assert len(log.warnings) == 1 and "Synthetic DEM" in log.warnings[0]
