@@ -14,6 +14,7 @@ from .base import ICONS, Group
 from .translation import tr
 
 MODEL_FILE = Path(__file__).parents[1] / "models" / "gravity_to_map.model3"
+_MADE_FROM_THE_DEM = ("TERRAIN_FIELD", "TERRAIN_ERROR_FIELD", "COMMON_ERROR_FIELD")
 
 
 class GravityToMap(QgsProcessingModelAlgorithm):
@@ -39,9 +40,11 @@ class GravityToMap(QgsProcessingModelAlgorithm):
             Plan(self, values, context, inputs).discard()
         except IsogalError as error:
             return False, str(error)
-        fields = [name for name in ("TERRAIN_FIELD", "TERRAIN_ERROR_FIELD") if values.get(name)]
+        fields = [name for name in _MADE_FROM_THE_DEM if values.get(name)]
         if fields and "DEM" in inputs.layers:
             return False, tr("Both DEM and {} are given. Clear one of them.").format(fields[0])
+        if "REGIONAL_DEM" in inputs.layers and "DEM" not in inputs.layers:
+            return False, tr("REGIONAL_DEM is given without a DEM. Give your only one as DEM.")
         return super().checkParameterValues(parameters, context)
 
     def name(self) -> str:

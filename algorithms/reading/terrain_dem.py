@@ -15,8 +15,8 @@ from .points import PointTable
 from .rasters import Raster
 from .reprojection import reprojected
 
-# As stored, since a band's scale and offset would disguise them as heights.
-_UNDECLARED_CODES = (-32768.0, -9999.0, 65535.0)
+# As stored, since feet, or a band's scale and offset, would disguise them as heights.
+_UNDECLARED_CODES = (-32768.0, -32767.0, -9999.0, 32767.0, 65535.0)
 
 
 @dataclass(frozen=True, eq=False)

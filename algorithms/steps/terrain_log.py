@@ -17,6 +17,7 @@ from ..reading.values import name_features
 from ..translation import tr
 
 _NOTABLE_WATER = 0.005  # mGal
+_HIGHEST_DECK = 30.0  # metres
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +59,8 @@ class TerrainLog:
 
     def _gravity(self, mgal: float | np.floating[Any]) -> str:
         decimals = 3 - round(np.log10(self.unit.per_mgal))
-        return f"{mgal * self.unit.per_mgal:,.{decimals}f} {self.unit.symbol}"
+        value = round(float(mgal) * self.unit.per_mgal, decimals) + 0.0  # never -0.000
+        return f"{value:,.{decimals}f} {self.unit.symbol}"
 
     def _named(self, stations: Mask) -> str:
         return name_features(self.names[stations].tolist())
@@ -74,8 +76,11 @@ class TerrainLog:
             )
 
     def _of_misfits(self) -> None:
-        done, misfit = self._done, self.found.dem_diff
-        if self.settings.footing is Footing.OFF_THE_GROUND:
+        misfit = self.found.dem_diff
+        # A ship's dem_diff is the water's depth, which is no fault and would hide those on land.
+        at_sea_level = (self.height >= 0) & (self.height <= _HIGHEST_DECK)
+        done = self._done & ~(self.found.off_ground & at_sea_level & (misfit > self.height))
+        if self.settings.footing is Footing.OFF_THE_GROUND or not done.any():
             return
         ratio = height_ratio(self.height[done], misfit[done])
         if ratio != 1:
@@ -123,8 +128,8 @@ class TerrainLog:
                     "The DEM does not surround {:,} stations out to the radius of {:,.0f} m ({}): "
                     "it reaches {:,.0f} m at the median one, and {:,.0f} m at the least. The "
                     "missing ground is left out, and counts in terr_err as up to {}. Give a "
-                    "REGIONAL_DEM, or a smaller RADIUS; or else map with terr_far as the "
-                    "COMMON_ERROR_FIELD, as the model does."
+                    "REGIONAL_DEM, or a smaller RADIUS. Otherwise the map needs terr_far as its "
+                    "COMMON_ERROR_FIELD, which the model sees to when it is given the DEM."
                 ).format(
                     short.sum(),
                     self.settings.radius,

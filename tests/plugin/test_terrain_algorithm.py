@@ -121,6 +121,30 @@ def test_heights_that_do_not_fit_the_dem_are_warned_of(dem, heights, words):
     assert words in "\n".join(corrected(dem, points(X, Y, h=heights))[1].warnings)
 
 
+def test_a_ships_depth_of_water_is_no_misfit_and_hides_none_on_land(tmp_path):
+    coast = np.where(np.arange(200) < 100, 100.0, -300.0) * np.ones((200, 1))
+    dem, x = written(tmp_path / "coast.tif", coast), np.repeat([502_000, 504_000], [5, 8])
+
+    def warnings(on_land, chosen=slice(None)):
+        heights = np.where(x < 503_000, on_land, 2.0)[chosen]
+        layer = points(x[chosen], [7_003_000] * len(heights), h=heights)
+        return corrected(dem, layer, RADIUS=1500, DEM_ERROR=1)[1].warnings
+
+    for quiet in (warnings(100), warnings(100, slice(5, None))):
+        assert len(quiet) == 1 and "8 stations are taken as off the ground" in quiet[0]
+    assert "offset of +28.0 m" in warnings(128)[0] and "3.28 times" in warnings(328)[0]
+
+
+@pytest.mark.parametrize("code", [-32767, 32767])
+def test_level_ground_in_feet_with_a_code_for_nodata_needs_no_correction(code, tmp_path):
+    heights = np.full((200, 200), 1000.0)
+    heights[90:110, 120:130] = code
+    dem = written(tmp_path / "feet.tif", heights, kind=gdal.GDT_Int16)
+    found, log = corrected(dem, points([503_000], [7_003_000], h=[304.8]), DEM_UNIT=1)
+    assert abs(column(found, "terrain")) < 1e-4 and "voids" in log.text
+    assert "run from 0.000 mGal to 0.000 mGal" in log.text
+
+
 def test_nodata_at_sea_is_missing_until_it_is_called_sea(tmp_path):
     shelf = np.where(np.arange(200) < 150, 100.0, -1.0) * np.ones((200, 1))
     dem = written(tmp_path / "coast.tif", shelf, NoDataValue=-1)
@@ -180,6 +204,29 @@ def test_without_a_dem_the_model_gives_what_its_stored_copies_give(inputs, proje
     np.testing.assert_array_equal([grid for grid, _ in old], [grid for grid, _ in new])
     with pytest.raises(QgsProcessingException, match="Both DEM and TERRAIN_FIELD"):
         mapped("isogal:gravitytomap", tmp_path, "both", **given, DEM=inputs["terrain"]["DEM"])
+
+
+def test_the_model_refuses_a_regional_dem_alone(inputs, tmp_path):
+    given = {"INPUT": inputs["gravitytomap"]["INPUT"], "REGIONAL_DEM": inputs["terrain"]["DEM"]}
+    with pytest.raises(QgsProcessingException, match="Give your only one as DEM"):
+        mapped("isogal:gravitytomap", tmp_path, "alone", **given)
+
+
+def test_the_model_maps_stored_corrections_as_it_does_their_dem(inputs, tmp_path):
+    layer, terrain = inputs["gravitytomap"]["INPUT"], {"DEM": inputs["terrain"]["DEM"]}
+    stored = run("terrain", INPUT=layer, HEIGHT_FIELD="height", **terrain, OUTPUT="memory:")
+    fields = {"TERRAIN_FIELD": "terrain", "TERRAIN_ERROR_FIELD": "terr_err"}
+    fields["INPUT"] = stored["OUTPUT"]
+    from_dem, from_fields, as_noise = (
+        [grid for grid, _ in mapped("isogal:gravitytomap", tmp_path, name, METHOD=1, **given)]
+        for name, given in {
+            "dem": {"INPUT": layer, **terrain},
+            "fields": {**fields, "COMMON_ERROR_FIELD": "terr_far"},
+            "noise": fields,
+        }.items()
+    )
+    np.testing.assert_array_equal(from_dem, from_fields)
+    assert np.nanmax(np.abs(from_dem[1] - as_noise[1])) > 0.01
 
 
 def test_the_model_hands_units_density_and_errors_from_step_to_step(inputs, tmp_path):
