@@ -91,6 +91,8 @@ def summarise(grids: WrittenGrids, unit: str, surface: Surface, is_derived: bool
         if surface.calibration.is_calibrated
         else tr("That error is the method's own formula, uncalibrated, and may be far too small.")
     )
+    if surface.common is not None:
+        trust += " " + tr("The part that comes of the stations' common error is only as stated.")
     return f"{text} {size.format(errors.mean, unit, errors.most)} {trust}"
 
 

@@ -75,7 +75,7 @@ def _accuracy(findings: Findings) -> str:
             f"Most of the RMS comes from one place ({named([findings.lone_name])}); "
             f"at the others it is {number(lone.rmse_elsewhere)} {unit}."
         )
-    said += _bias(findings) + _far_ground(findings)
+    said += _bias(findings) + _far_ground(findings) + _common_error(findings)
     if validation.on_stations:
         said.append(f"{validation.on_stations:,} of them lie on stations, which flatters the map.")
     if validation.unestimated:
@@ -106,6 +106,18 @@ def _far_ground(findings: Findings) -> list[str]:
         return []
     start = distance(_start(far, grading.by_distance))
     return [f"Beyond {start} from a station the RMS is {number(far.rmse)} {unit}."]
+
+
+def _common_error(findings: Findings) -> list[str]:
+    surface = findings.validation.surface
+    if surface.common is None:
+        return []
+    variance = surface.common.at(surface.places.stations.points)
+    size = number(math.sqrt(np.average(variance, weights=surface.weights)))
+    return [
+        f"Besides, the stations have a stated error of {size} {findings.provenance.unit} RMS in "
+        "common, which withholding them cannot show. The map's errors and zones include it."
+    ]
 
 
 def _errors(findings: Findings) -> str:
