@@ -298,7 +298,7 @@ def test_a_dem_in_feet_is_noticed(tmp_path):
 
 def test_a_common_error_does_not_smooth_the_map_and_joins_its_error_whole():
     x, y, value = scattered(80)
-    layer = points(x, y, g=value, own=[0.1] * 80, all=[np.hypot(0.1, 5)] * 80, far=[5.0] * 80)
+    layer = points(x, y, g=value, own=[0.1] * 80, all=[25.01**0.5] * 80, far=[5.0] * 80)
     given = {"INPUT": layer, "FIELD": "g", "CELL_SIZE": 1000}
     plain, common = (
         [raster(made[name])[0] for name in ("OUTPUT", "OUTPUT_ERROR")]
