@@ -52,16 +52,13 @@ class Filtered:
     ) -> Filtered:
         pyramid, count = samples.pyramid, len(samples.fields[0]) - 1
         apply = pyramid.filter_for(response(parts, height))
-        first, second = np.tril_indices(len(parts))
-
-        def products(number: int) -> Floats:
-            miss = apply(samples.realisation(number))
-            return miss[first] * miss[second]
-
-        numbers = range(1, count + 1)
-        moments = np.zeros((len(first), *pyramid.cores[0].shape))
-        for one in ordered_map(products, numbers, count, progress, in_flight=_IN_FLIGHT):
-            moments += one / count
+        pairs = list(zip(*np.tril_indices(len(parts))))
+        moments = np.zeros((len(pairs), *pyramid.cores[0].shape))
+        drawn = map(samples.realisation, range(1, count + 1))
+        for miss in ordered_map(apply, drawn, count, progress, in_flight=_IN_FLIGHT):
+            for moment, (first, second) in zip(moments, pairs):
+                moment += np.multiply(miss[first], miss[second], dtype=np.float64)
+        moments /= count
         if parts[0] == Part.ANOMALY:
             moments[0] += samples.scatter[pyramid.levels[0].window(pyramid.cores[0])]
         splines = [ndimage.spline_filter(one) for one in apply(samples.realisation(0))]

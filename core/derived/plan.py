@@ -22,6 +22,7 @@ from .transforms import Transform
 _STEPS_PER_SPACING = 5
 _FEWEST_STEPS_ACROSS = 80
 _MOST_STEPS_PER_HEIGHT = 16
+_LONGEST_STEP = 1.5  # heights: a longer one would lose over 2% of a rough field's derivative
 _REACH = 8  # times the survey, the grid or the height: the field beyond counts as its mean
 _FILLED_GAPS = 2.0  # times the maximum distance: no cell is farther from a station
 _PROBES = 129
@@ -61,15 +62,19 @@ class TransformPlan:
             )
         if height is not None and height < plan.least_height:
             raise IsogalError(
-                f"A height of {height:g} m is too low for so wide a grid: it may cover "
-                f"{MAX_NODES:,} squares of that side. Give a height of "
+                f"A height of {height:g} m is too low for so wide a grid: its working lattice "
+                f"would have over {MAX_NODES:,} nodes. Give a height of "
                 f"{round_up(plan.least_height):g} m or more, or a smaller extent."
             )
         return plan
 
     @property
     def least_height(self) -> float:
-        """The finest step that memory allows; the lattice resolves no height below its step."""
+        return self.finest_step / _LONGEST_STEP
+
+    @property
+    def finest_step(self) -> float:
+        """That memory allows."""
         west, south, east, north = self.region
         sides = np.maximum([east - west, north - south], self.region.span / 20)
         return math.sqrt(sides.prod() / MAX_NODES)
@@ -80,8 +85,8 @@ class TransformPlan:
         return min(self.spacing / _STEPS_PER_SPACING, self.survey.span / _FEWEST_STEPS_ACROSS)
 
     def pyramid(self, height: float) -> Pyramid:
-        step = min(max(self.usual_step, height / _MOST_STEPS_PER_HEIGHT), height)
-        return self.pyramid_over(self.region, max(step, self.least_height), height)
+        step = min(max(self.usual_step, height / _MOST_STEPS_PER_HEIGHT), _LONGEST_STEP * height)
+        return self.pyramid_over(self.region, max(step, self.finest_step), height)
 
     def pyramid_over(self, region: Region, step: float, height: float) -> Pyramid:
         apart = max(abs(mine - theirs) for mine, theirs in zip(region, self.survey))

@@ -113,7 +113,7 @@ def test_a_plane_has_no_residual():
     ("change", "height", "words"),
     [
         ({}, 0, "no derivative on the ground"),
-        ({}, 5, "Give a height of 50 m or more"),
+        ({}, 5, "Give a height of 20 m or more"),
         ({"columns": 5000, "rows": 5000, "cell_size": 8.0}, None, "limit for a transform"),
     ],
 )
