@@ -149,7 +149,8 @@ class _Arrival(QgsProcessingLayerPostProcessorInterface):
                 isinstance(layer, QgsRasterLayer) and self.style.document is not None
             ):
                 _hide_band_name(node, layer)
-            if len(self.shipment.kinds) > 1 or len(layers) > 1:
+            # Left where QGIS puts it, a probability would lie under its own input's veil.
+            if len(self.shipment.kinds) > 1 or len(layers) > 1 or self.is_described:
                 self.shipment.shelve(node, kind)
             if not self.is_shown:
                 root.findLayer(layer).setItemVisibilityChecked(False)

@@ -99,7 +99,8 @@ def test_a_task_carries_only_the_stations_it_needs(surface):
     with Recorder() as executor:
         sent = assembled(surface, executor=executor, tile_size=20)
     np.testing.assert_array_equal(sent, assembled(surface))
-    assert max(len(predictor.estimator.stations) for predictor, _ in executor.tasks) < len(X) / 4
+    predictors = [predict.args[0] for predict, _ in executor.tasks]
+    assert max(len(one.estimator.stations) for one in predictors) < len(X) / 4
 
 
 def test_tasks_over_many_stations_are_split(monkeypatch, surface):

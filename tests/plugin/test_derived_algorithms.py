@@ -188,6 +188,7 @@ def test_a_layer_s_name_follows_a_second_run_unless_the_user_chose_it(project, t
 
     assert loaded(0.5).name() == "Probability that the value is above 0.5"
     assert loaded(2).name() == "Probability that the value is above 2"
+    assert project.layerTreeRoot().findGroups()[0].name().endswith("above 2")
     loaded(2).setName("Target")
     assert loaded(4).name() == "Target"
 
