@@ -19,7 +19,7 @@ from .pyramid import Pyramid
 from .sizes import MAX_HEIGHT, MAX_NODES, check_height, check_transformed_cells
 from .transforms import Transform
 
-_STEPS_PER_SPACING = 5
+_STEPS_PER_SPACING = 4  # Twice as many moved no cell of southern Africa by 5% of its error.
 _FEWEST_STEPS_ACROSS = 80
 _MOST_STEPS_PER_HEIGHT = 16
 _LONGEST_STEP = 1.5  # heights: a longer one would lose over 2% of a rough field's derivative
