@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from ..core.derived.sizes import MAX_REALISATIONS
+from ..core.limits import MAX_REALISATIONS
 from .base import Group, IsogalAlgorithm
 from .parameters.common import number, raster_output
 from .parameters.grid import grid_parameters

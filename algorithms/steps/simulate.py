@@ -5,8 +5,8 @@ from __future__ import annotations
 from contextlib import closing
 
 from ...core.derived.simulation import batches
-from ...core.derived.sizes import check_realisations
 from ...core.gridding import phase_costs
+from ...core.limits import check_realisations
 from ...core.methods.automatic import Automatic
 from ..fitting import fit_surface
 from ..job import Job

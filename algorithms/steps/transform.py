@@ -8,9 +8,9 @@ import numpy as np
 
 from ...core.derived.derived_map import derive
 from ...core.derived.plan import TransformPlan
-from ...core.derived.sizes import check_height
 from ...core.derived.transforms import Transform
 from ...core.derived.whole_field import GroundHeights
+from ...core.limits import check_height
 from ...core.methods.automatic import Automatic
 from ..fitting import fit_surface
 from ..job import Job

@@ -1,4 +1,1 @@
-"""Maps derived from the anomaly, each with its error: transforms, realisations and probabilities.
-
-Nothing is imported here, since dialogs read `sizes.py` as QGIS starts.
-"""
+"""Maps derived from the anomaly, with their errors: transforms, realisations and probabilities."""

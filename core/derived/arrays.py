@@ -10,12 +10,12 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import IsogalError
 from ..gridding import Grid, GridSpec
+from ..limits import check_realisations
 from ..progress import SILENT, Progress
 from ..quantiles import Quantiles
 from .derived_map import derive
 from .plan import TransformPlan
 from .simulation import batches
-from .sizes import check_realisations
 from .transforms import Transform
 
 

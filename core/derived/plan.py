@@ -11,12 +11,12 @@ import numpy as np
 from ..errors import IsogalError
 from ..gridding import GridSpec
 from ..ground import GroundFrame
+from ..limits import MAX_HEIGHT, MAX_NODES, check_height, check_transformed_cells
 from ..progress import SILENT, Progress
 from ..rounding import round_up
 from ..spacing import station_spacing, stray_stations
 from ..stations import Points, Region
 from .pyramid import Pyramid
-from .sizes import MAX_HEIGHT, MAX_NODES, check_height, check_transformed_cells
 from .transforms import Transform
 
 _STEPS_PER_SPACING = 4  # Twice as many moved no cell of southern Africa by 5% of its error.
