@@ -15,6 +15,7 @@ from .arrays import Floats, Indices, Mask
 from .density import ground_weights
 from .errors import IsogalError
 from .progress import SILENT, Progress
+from .rounding import to_digits
 from .stations import Points
 
 _MOST_TRIANGULATED = 40_000
@@ -36,7 +37,7 @@ class Spacing:
     @property
     def blanking_distance(self) -> float:
         """Bridges the usual gaps, whether between stations or tracks; to two digits."""
-        return float(f"{self.sparse:.2g}")
+        return to_digits(self.sparse, 2)
 
 
 def station_spacing(points: Points, progress: Progress = SILENT) -> Spacing:

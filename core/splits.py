@@ -7,6 +7,7 @@ import numpy as np
 from .arrays import Floats, Indices
 from .errors import IsogalError
 from .progress import SILENT, Progress
+from .rounding import to_digits
 from .stations import Points
 
 BLOCK_FOLDS = 5
@@ -61,7 +62,7 @@ def block_side(places: Points, progress: Progress = SILENT, count: float | None 
         side = float(np.sqrt(small * large))
         is_fine = len(np.unique(block_numbers(places, side))) >= wanted
         small, large = (side, large) if is_fine else (small, side)
-    return float(f"{small:.3g}")
+    return to_digits(small, 3)
 
 
 def block_numbers(places: Points, side: float) -> Indices:

@@ -90,9 +90,8 @@ class Surface:
 
     def with_common_error(self, variance: Floats, progress: Progress = SILENT) -> Surface:
         """With an error that varies too slowly to average out or to validate, given by reading."""
-        xy, place = np.unique(self.readings.points.xy, axis=0, return_inverse=True)
-        mean = np.bincount(place.ravel(), variance) / np.bincount(place.ravel())
-        return replace(self, common=SharedError.of(Points(xy[:, 0], xy[:, 1]), mean, progress))
+        mean = np.bincount(self.places.of_reading, variance) / self.places.count
+        return replace(self, common=SharedError.of(self.places.stations.points, mean, progress))
 
     def left_out(self, progress: Progress = SILENT) -> Estimates:
         """The method's own leave-one-out estimate of each of the model's stations."""

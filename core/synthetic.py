@@ -19,7 +19,7 @@ from .parallel import chunks, map_chunks
 from .progress import SILENT, Progress
 from .standard_2005 import EARTH_RADIUS
 from .stations import Region, Stations
-from .units import CAP_RADIUS, STANDARD_DENSITY
+from .units import CAP_RADIUS, GRAVITATIONAL_CONSTANT, STANDARD_DENSITY
 from .variance import height_gradient, station_variance
 
 # Open ocean, so that nobody takes the survey for a real place.
@@ -34,7 +34,6 @@ _CHUNK = 1024
 _MIDDLE = complex(*(_CORNER + _SIZE / 2))
 _RINGS, _AZIMUTHS = 56, 32
 _LATTICE_STEP, _LATTICE_RADIUS = 1000.0, 70_000.0
-_GRAVITATIONAL_CONSTANT = 6.6743e-11
 
 # Kind of station: share of the survey, gravity error (mGal), height error (m).
 _KINDS = {"road": (0.55, 0.1, 0.5), "detail": (0.1, 0.03, 0.1), "regional": (0.35, 0.3, 3.0)}
@@ -86,7 +85,7 @@ class TrueField:
             cells = lattice_area * _distant(distance) * _column(distance, lattice_height - own)
             return rings.sum(axis=1) + cells.sum(axis=1)
 
-        pull = 1e8 * _GRAVITATIONAL_CONSTANT * STANDARD_DENSITY
+        pull = 1e8 * GRAVITATIONAL_CONSTANT * STANDARD_DENSITY
         return pull * np.concatenate(map_chunks(summed, len(easting), 8, progress))
 
 
@@ -170,7 +169,7 @@ def _sum_of_bells(
 def _spheres(centres: Floats, depth: ArrayLike, radius: ArrayLike, contrast: ArrayLike) -> Floats:
     """Rows of point masses for spheres of a density contrast in g/cm³."""
     kilograms = 4 / 3 * np.pi * np.power(radius, 3.0) * np.multiply(contrast, 1000.0)
-    peak = 1e5 * _GRAVITATIONAL_CONSTANT * kilograms / np.square(depth)
+    peak = 1e5 * GRAVITATIONAL_CONSTANT * kilograms / np.square(depth)
     return np.column_stack(np.broadcast_arrays(*centres.T, depth, peak))
 
 

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from ...core.units import STANDARD_DENSITY, UNITS
+from ...core.units import FOOT, STANDARD_DENSITY, UNITS
 from ..translation import tr
 from .common import Parameter, choice, field, flag, number, source
 from .stations import name_parameter
 
-METRES_PER_HEIGHT_UNIT = (1.0, 0.3048)
+METRES_PER_HEIGHT_UNIT = (1.0, FOOT)
 
 
 def reading_parameters() -> list[Parameter]:

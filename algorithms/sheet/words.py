@@ -9,6 +9,7 @@ import numpy as np
 from qgis.core import QgsUnitTypes, QgsVectorLayer
 
 from ...core.isolines.levels import level_label
+from ...core.rounding import to_digits
 from ..job import Job
 from ..reading import quantities, rasters
 from ..reading.rasters import Raster, open_raster
@@ -95,4 +96,4 @@ def _interval(contours: QgsVectorLayer | None, unit: str) -> str:
     steps = np.diff(levels)
     if not np.allclose(steps, steps[0], rtol=1e-4, atol=0):
         return tr("Contours at uneven levels")
-    return tr("Contour interval {} {}").format(level_label(float(f"{steps[0]:.6g}")), unit).strip()
+    return tr("Contour interval {} {}").format(level_label(to_digits(steps[0], 6)), unit).strip()

@@ -9,16 +9,14 @@ import numpy as np
 from ...core.derived.derived_map import derive
 from ...core.derived.plan import TransformPlan
 from ...core.derived.transforms import Transform
-from ...core.derived.whole_field import GroundHeights
 from ...core.limits import check_height
 from ...core.methods.automatic import Automatic
 from ..fitting import fit_surface
 from ..job import Job
 from ..reading import quantities
-from ..reading.survey import Survey
 from ..translation import tr
 from .grid import Product, summarise, write_grids
-from .grid_plan import SIGNIFICANCE, VALUE, GridPlan, plan_grid
+from .grid_plan import SIGNIFICANCE, VALUE, plan_grid
 
 
 def write_transform(job: Job) -> str:
@@ -35,7 +33,9 @@ def write_transform(job: Job) -> str:
         cells = replace(cells, cell_type=np.float32)
     with cells.holding_dem():
         survey, surface = fit_surface(job, survey, Automatic(), fitting)
-        (derived,) = derive(plan, surface, survey.frame, _heights(cells, survey), deriving)
+        (derived,) = derive(
+            plan, surface, survey.frame, cells.dem.at if cells.dem else None, deriving
+        )
         items = {quantities.HEIGHT: f"{derived.height:.10g}"}
         product = Product(kind.label, kind.unit(survey.unit), derived.layers, items)
         grids = write_grids(job, cells, survey, surface, writing, product=product)
@@ -46,8 +46,3 @@ def write_transform(job: Job) -> str:
     if kind is Transform.REGIONAL and SIGNIFICANCE in job.outputs:
         job.outputs[SIGNIFICANCE].is_shown = False  # Its zero is only a datum.
     return f"{job.title}. {summarise(grids, product.unit, surface, is_derived=True)}"
-
-
-def _heights(cells: GridPlan, survey: Survey) -> GroundHeights:
-    dem = cells.dem
-    return None if dem is None else lambda *ground: dem.at(*survey.frame.from_ground(*ground))

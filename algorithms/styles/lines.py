@@ -24,6 +24,7 @@ from qgis.PyQt.QtGui import QColor, QPainter
 from ...core.arrays import Floats
 from ...core.isolines.levels import INDEX_EVERY, Levels
 from ...core.report.colours import BLUE, VERMILION
+from ...core.rounding import to_digits
 from ..translation import tr
 from .rules import rule_renderer
 
@@ -62,7 +63,7 @@ def style_zones(layer: QgsVectorLayer, unit: str) -> None:
     stated = layer.maximumValue(layer.fields().lookupField("confidence"))
     chance = f" ({stated:g}%)" if isinstance(stated, (int, float)) else ""
     values = levels_of(layer)
-    levels = Levels(values, float(f"{np.diff(values).min():.6g}") if len(values) > 1 else None)
+    levels = Levels(values, to_digits(np.diff(values).min(), 6) if len(values) > 1 else None)
     area = sum(zone.geometry().area() for zone in layer.getFeatures())
     if area < _CROWDED * layer.extent().area() or not 0 < levels.is_index.sum() < len(levels) / 2:
         rules = [(tr("Holds the true contour") + chance, "", _stipple())]

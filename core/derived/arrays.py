@@ -60,10 +60,9 @@ def transforms(
     plan = TransformPlan.of(
         wanted, height, surface.readings.points, grid.spec, frame, grid.max_distance
     )
-    heights = None if dem is None else lambda east, north: dem(*frame.from_ground(east, north))
     deriving, *fillings = progress.split(5, *[1] * len(wanted))
     results = []
-    for one, filling in zip(derive(plan, surface, frame, heights, deriving), fillings):
+    for one, filling in zip(derive(plan, surface, frame, dem, deriving), fillings):
         value, error, size = grid.filled(one.layers, filling.quiet())
         facts = grid.spec, one.transform, one.height, surface.quantiles
         results.append(Transformed(value, error, size, *facts))

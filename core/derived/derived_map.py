@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,7 +17,7 @@ from .filtering import Filtered, Part
 from .height import settle_height
 from .plan import TransformPlan
 from .transforms import Transform, with_map_error
-from .whole_field import GroundHeights, WholeField
+from .whole_field import WholeField
 
 REALISATIONS = 64
 _PER_KILOMETRE = 1000.0
@@ -71,10 +72,11 @@ def derive(
     plan: TransformPlan,
     surface: Surface,
     frame: GroundFrame,
-    heights: GroundHeights = None,
+    dem: Callable[[Floats, Floats], Floats] | None = None,
     progress: Progress = SILENT,
 ) -> list[DerivedMap]:
-    """One for each of the plan's transforms."""
+    """One for each of the plan's transforms. `dem` gives heights at x and y of the frame's CRS."""
+    heights = None if dem is None else lambda east, north: dem(*frame.from_ground(east, north))
     is_tried = plan.height is None and plan.transforms[0].is_derivative
     costs = 2, 3 * is_tried, 10, *(len(kind.parts) for kind in plan.transforms)
     fitting, trying, sampling, *filtering = progress.split(*costs)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import Optional
 
 import numpy as np
@@ -12,13 +13,13 @@ from scipy.spatial import cKDTree
 from ..arrays import Floats, Indices, Mask
 from ..blas import single_threaded_blas
 from ..orientation import turned
-from ..parallel import ordered_map
+from ..parallel import chunks, ordered_map
 from ..progress import Progress
 from ..stations import Points
 from ..surface import Surface
 from .far_field import FarDraws, FarField, choose_anchors
 from .misses import add_common, draw_misses, estimator_of, waves_for
-from .pyramid import Lattice, Pyramid
+from .pyramid import Pyramid
 from .waves import Draws
 
 # The height at ground eastings and northings; NaN where it is not known.
@@ -108,8 +109,8 @@ class WholeField:
 
         tasks = [
             (level, index)
-            for level, lattice in enumerate(pyramid.levels)
-            for index in _blocks(lattice, pyramid.to_sample(level))
+            for level in range(len(pyramid.levels))
+            for index in _blocks(pyramid.to_sample(level))
         ]
         for _ in ordered_map(fill, tasks, len(tasks), progress):
             pass
@@ -144,10 +145,8 @@ class WholeField:
         return Points(east, north, height)
 
 
-def _blocks(lattice: Lattice, wanted: Mask) -> Iterator[Indices]:
-    numbers = np.arange(wanted.size).reshape(lattice.shape)
-    for top in range(0, len(lattice.rows), _BLOCK):
-        for left in range(0, len(lattice.columns), _BLOCK):
-            block = slice(top, top + _BLOCK), slice(left, left + _BLOCK)
-            if wanted[block].any():
-                yield numbers[block][wanted[block]]
+def _blocks(wanted: Mask) -> Iterator[Indices]:
+    numbers = np.arange(wanted.size).reshape(wanted.shape)
+    for block in product(*(chunks(count, _BLOCK) for count in wanted.shape)):
+        if wanted[block].any():
+            yield numbers[block][wanted[block]]

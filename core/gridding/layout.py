@@ -12,7 +12,7 @@ from ..errors import IsogalError
 from ..ground import GroundFrame, ground_steps
 from ..ground_checks import Ids, name_points
 from ..progress import SILENT, Progress
-from ..rounding import round_up
+from ..rounding import round_up, to_digits
 from ..spacing import Spacing, station_spacing, stray_stations
 from ..stations import Points, Region
 from .spec import GridSpec
@@ -110,12 +110,12 @@ def _derived_cell_size(
     ground = (
         ""
         if frame.unit_name == "m" and abs(metres - 1) < 0.1
-        else f" (about {float(f'{cell_size * metres:.2g}'):,.10g} m)"
+        else f" (about {to_digits(cell_size * metres, 2):,.10g} m)"
     )
     progress.note(
         f"Cell size {cell_size:.10g} {frame.unit_name}{ground}, derived from the stations' "
         f"spacing: a station's farthest natural neighbour is typically "
-        f"{float(f'{spacing.typical:.2g}'):,.10g} m away."
+        f"{to_digits(spacing.typical, 2):,.10g} m away."
     )
     return cell_size
 

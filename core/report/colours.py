@@ -141,4 +141,4 @@ def thinned_ticks(ticks: list[tuple[float, str]], room: float) -> list[tuple[flo
 
 def _tidy(values: Floats) -> Floats:
     """Without the last binary digits that multiplying by a decimal step leaves."""
-    return np.array([float(f"{value:.14g}") for value in values]) + 0.0
+    return np.array([to_digits(value, 14) for value in values]) + 0.0

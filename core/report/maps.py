@@ -10,6 +10,7 @@ from scipy.spatial import cKDTree
 
 from ..arrays import Floats
 from ..methods.automatic import local_structure
+from ..rounding import to_digits
 from ..validation.findings import Findings
 from ..validation.overview import cell_centres
 from .axes import Axis
@@ -52,7 +53,7 @@ def anomaly_maps(findings: Findings) -> Content:
 
 def residual_map(findings: Findings) -> Content:
     validation, unit = findings.validation, findings.provenance.unit
-    residuals, step = validation.residuals, float(f"{validation.stated.scores.rmse:.2g}")
+    residuals, step = validation.residuals, to_digits(validation.stated.scores.rmse, 2)
     east, north = findings.view.place(*residuals.stations.points.xy.T)
     v, size, limit = residuals.value, dot_size(len(residuals)), number(step, 2)
     classes = [

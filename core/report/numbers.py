@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 
+from ..rounding import to_digits
+
 MISSING = "–"
 
 
@@ -15,7 +17,7 @@ def number(value: float | None, digits: int = 3) -> str:
         return "0"
     if not 1e-5 <= abs(value) < 1e10:
         return f"{value:.{digits - 1}e}".replace("-", "−")
-    magnitude = math.floor(math.log10(abs(float(f"{value:.{digits}g}"))))
+    magnitude = math.floor(math.log10(abs(to_digits(value, digits))))
     return f"{value:,.{max(0, digits - 1 - magnitude)}f}".replace("-", "−")
 
 

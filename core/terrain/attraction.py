@@ -13,13 +13,14 @@ import numpy as np
 
 from ..arrays import Floats
 from ..parallel import chunks
+from ..units import GRAVITATIONAL_CONSTANT
 from . import moments
 from .footing import Stance
 from .patch import Patch
 from .rings import AZIMUTHS, Rings
 from .settings import TerrainSettings
 
-TWO_PI_G = 2e8 * np.pi * 6.6743e-11  # mGal/m for each g/cm³
+TWO_PI_G = 2e8 * np.pi * GRAVITATIONAL_CONSTANT  # mGal/m for each g/cm³
 _SAMPLES_AT_ONCE = 40_000  # They stay in the processor's cache.
 _TINY = 1e-30
 

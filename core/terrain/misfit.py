@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Floats, Mask
-from ..robust import MEDIAN_SQUARED_NORMAL
+from ..robust import robust_rms
+from ..units import FOOT
 
-FOOT = 0.3048
 _LEAST_OFFSET, _LEAST_LARGE = 3.0, 20.0  # metres
 _STANDARD_ERRORS, _SPREADS = 3.0, 5.0
 _FEWEST_FOR_SPREAD = 5
@@ -39,4 +39,4 @@ def large_misfits(misfit: Floats) -> Mask:
 
 
 def _spread(values: Floats) -> float:
-    return float(np.sqrt(np.median((values - np.median(values)) ** 2) / MEDIAN_SQUARED_NORMAL))
+    return robust_rms(values - np.median(values))

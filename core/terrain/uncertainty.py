@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats
-from ..robust import MEDIAN_SQUARED_NORMAL
+from ..robust import robust_rms
 from . import moments
 from .attraction import TWO_PI_G, RingMeans
 from .footing import Stance
@@ -86,7 +86,7 @@ class Exposure(NamedTuple):
 
 def derived_dem_error(misfit: Floats) -> float:
     """The robust root mean square of the misfits, so a common offset counts."""
-    return float(np.sqrt(np.median(misfit**2) / MEDIAN_SQUARED_NORMAL)) if len(misfit) else 0.0
+    return robust_rms(misfit) if len(misfit) else 0.0
 
 
 def _roughness(cells: Floats, lag: int) -> Floats:
