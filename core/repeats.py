@@ -12,8 +12,8 @@ from scipy.spatial import cKDTree
 from .arrays import Floats, Indices
 from .parallel import map_chunks
 from .progress import SILENT, Progress
-from .report.numbers import counted
 from .stations import Stations
+from .wording import counted
 
 SAME_PLACE_METRES = 0.1
 _LINKS_PER_READING = 4

@@ -21,11 +21,11 @@ from .nodes import Nodes, fit_nodes
 from .progress import SILENT, Progress
 from .quantiles import Quantiles
 from .repeats import Places, merge_repeats
-from .report.numbers import fitted_value
 from .shared_error import SharedError
 from .stations import Points, Stations
 from .tracks import Tracks, find_tracks
 from .withholding import place_weights, withhold_each
+from .wording import fitted_value
 
 OUTER_FOLDS = 5
 

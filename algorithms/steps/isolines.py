@@ -13,7 +13,7 @@ from ...core.isolines.levels import LevelChoice, Levels, level_label
 from ...core.isolines.lines import Line
 from ...core.progress import Progress
 from ...core.quantiles import NORMAL
-from ...core.report.numbers import distance
+from ...core.wording import distance
 from ..job import Job
 from ..reading.error_field import error_field
 from ..reading.rasters import STANDARD_ERROR, Raster, open_raster

@@ -16,10 +16,10 @@ from ...core.profile.result import Curve, Profiles
 from ...core.profile.sampling import Samples, check_step, default_step, sample
 from ...core.profile.wording import metres
 from ...core.progress import Progress
-from ...core.report.numbers import distance
 from ...core.spacing import Spacing, station_spacing
 from ...core.stations import Points
 from ...core.surface import Surface
+from ...core.wording import distance
 from ..job import Job
 from ..reading.dem import Dem
 from ..reading.lines import LineLayer, read_lines

@@ -11,10 +11,10 @@ from ..report.colours import SERIES
 from ..report.inputs import inputs_section
 from ..report.marks import Line, Rule
 from ..report.markup import Content
-from ..report.numbers import counted, fitted_value, number, percent
 from ..report.page import appendix, byline, figures, note, page, paragraph, section, table, verdict
 from ..validation.source import Provenance
 from ..validation.trust import holds_too_few
+from ..wording import counted, fitted_value, number, percent
 from .paper_tables import weighted_mean_sections
 from .result import CRITERIA, Comparison, Trial
 from .settings import describe, describe_settings

@@ -11,9 +11,9 @@ from ..report.chart import chart
 from ..report.colours import SERIES
 from ..report.marks import Line, Rule
 from ..report.markup import Content
-from ..report.numbers import MISSING, number, percent
 from ..report.page import badge, figures, note, paragraph, section, table
 from ..validation.hypotheses import Outcome, fit_limit
+from ..wording import MISSING, number, percent
 from .result import CRITERIA, Comparison, Trial
 
 _PAPERS_CHOICE = WeightedMean()

@@ -15,11 +15,11 @@ from ..methods.automatic.contrasts import Contrasts, contrasts_of
 from ..methods.automatic.model import Automatic
 from ..progress import SILENT, Progress
 from ..repeats import Places, merge_repeats
-from ..report.numbers import counted, listed, number
 from ..robust import MEDIAN_SQUARED_NORMAL
 from ..spacing import station_spacing
 from ..stations import Stations
 from ..tracks import Condensed, condense, find_tracks
+from ..wording import counted, listed, number
 from .adjustment import SIGNIFICANT, Adjustment, adjust
 from .noise import unstated_noise
 from .ties import squares_covered, touching

@@ -9,9 +9,9 @@ import numpy as np
 from ..progress import SILENT, Progress
 from ..report.inputs import inputs_section
 from ..report.markup import Content, Markup, tag
-from ..report.numbers import MISSING, counted, distance, number
 from ..report.page import facts, note, page, paragraph, section, table, verdict
 from ..validation.source import Provenance
+from ..wording import MISSING, counted, distance, number
 from .corridor import Corridor
 from .course import Course
 from .location import Atlas

@@ -13,8 +13,8 @@ from ..report.axes import Axis, Scale
 from ..report.colours import BLACK, BLUE, GREY, VERMILION
 from ..report.marks import Dots, Line, Mark, Rule
 from ..report.markup import Content, Markup, tag
-from ..report.numbers import counted, length_unit
 from ..rounding import round_up
+from ..wording import counted, length_unit
 from .corridor import Nearby
 from .marks import Band, Readings, Uprights
 from .result import Curve, Profile, Profiles

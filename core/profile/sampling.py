@@ -10,9 +10,9 @@ import numpy as np
 from ..arrays import Floats, Indices
 from ..errors import IsogalError
 from ..progress import SILENT, Progress
-from ..report.numbers import distance as written
 from ..rounding import round_up
 from ..spacing import Spacing
+from ..wording import distance as written
 from .lines import Line, Part
 
 MAX_POINTS = 1_000_000

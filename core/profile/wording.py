@@ -9,7 +9,7 @@ import numpy as np
 
 from .. import geodesy
 from ..arrays import Mask
-from ..report.numbers import counted, distance, length_unit, number
+from ..wording import counted, distance, length_unit, number
 from .course import Bend, Course
 from .result import Curve, Profile, Profiles
 

@@ -10,7 +10,7 @@ from ..validation.findings import Findings
 from ..validation.residuals import Residuals
 from ..validation.schemes import Blocks, CheckPoints
 from ..validation.trust import Trust, is_offset, short_classes, trust_in
-from .numbers import number
+from ..wording import number
 
 CALIBRATE = "Run again with “Calibrate the errors” (CALIBRATE) switched on."
 

@@ -13,8 +13,8 @@ from ..validation.hypotheses import (
 )
 from ..validation.result import Grading
 from ..validation.trust import is_offset
+from ..wording import counted, number, percent
 from .markup import Content, tag
-from .numbers import counted, number, percent
 from .page import badge, note, table
 from .verdict import NOTABLE_BIAS
 

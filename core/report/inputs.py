@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from ..validation.source import Provenance, Source
+from ..wording import counted
 from .markup import Content, tag
-from .numbers import counted
 from .page import facts, section
 
 

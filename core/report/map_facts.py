@@ -6,8 +6,8 @@ import numpy as np
 
 from ..ground import ground_steps
 from ..validation.findings import Findings
+from ..wording import counted, distance
 from .markup import Content
-from .numbers import counted, distance
 from .page import facts, section
 
 

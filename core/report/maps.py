@@ -13,12 +13,12 @@ from ..methods.automatic import local_structure
 from ..rounding import to_digits
 from ..validation.findings import Findings
 from ..validation.overview import cell_centres
+from ..wording import number
 from .axes import Axis
 from .chart import chart
 from .colours import BLACK, BLUE, GREY, VERMILION, VIRIDIS, YELLOW_BROWN, Ramp
 from .marks import Dots, Image, Line, Mark
 from .markup import Content
-from .numbers import number
 from .residual_plots import dot_size, suspect_rings
 from .station_tables import MOST_SUSPECTS
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from ..validation.result import Validation
 from ..validation.trust import Trust, trust_in
+from ..wording import percent
 from .markup import Content, tag
-from .numbers import percent
 from .page import facts, paragraph
 
 

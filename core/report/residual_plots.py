@@ -10,12 +10,12 @@ from ..quantiles import ONE_SIGMA_CONFIDENCE
 from ..validation.residuals import Residuals
 from ..validation.result import Validation
 from ..validation.scores import coverage
+from ..wording import counted, length_unit
 from .axes import Axis
 from .chart import chart
 from .colours import BLACK, BLUE, GREY, SKY, VERMILION
 from .marks import Bars, Dots, Line, Mark
 from .markup import Content
-from .numbers import counted, length_unit
 
 _HISTOGRAM_REACH = 4.0
 _CONFIDENCES = (10, 20, 30, 40, 50, 60, ONE_SIGMA_CONFIDENCE, 80, 90, 95, 99)

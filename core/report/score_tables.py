@@ -7,8 +7,8 @@ from ..validation.result import Validation
 from ..validation.schemes import Blocks, CheckPoints, RandomSample
 from ..validation.scores import ScoreClass, Scores
 from ..withholding import stretched
+from ..wording import counted, distance, length_unit, number, percent
 from .markup import Content
-from .numbers import counted, distance, length_unit, number, percent
 from .page import figures, note, paragraph, table
 
 

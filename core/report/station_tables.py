@@ -7,8 +7,8 @@ import numpy as np
 from ..naming import text_of
 from ..validation.blunders import LEAST_PLACES
 from ..validation.findings import Findings, Suspect
+from ..wording import MISSING, counted, number
 from .markup import Content, tag
-from .numbers import MISSING, counted, number
 from .page import note, paragraph, section, table
 
 MOST_SUSPECTS = 25

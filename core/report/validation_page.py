@@ -8,6 +8,7 @@ from ..methods.collocation import covariance_curves
 from ..progress import SILENT, Progress
 from ..validation.findings import Findings
 from ..validation.trust import Trust, trust_in
+from ..wording import fitted_value
 from .axes import Axis
 from .chart import chart
 from .colours import BLACK, BLUE
@@ -17,7 +18,6 @@ from .map_facts import map_facts
 from .maps import anomaly_maps, residual_map, structure_maps
 from .marks import Dots, Line
 from .markup import Content
-from .numbers import fitted_value
 from .page import appendix, byline, facts, figures, page, section, verdict
 from .reading_tests import how_to_read
 from .residual_plots import residual_plots

@@ -14,8 +14,8 @@ from ..validation.findings import Findings
 from ..validation.schemes import CheckPoints
 from ..validation.scores import ScoreClass
 from ..validation.trust import LEAST_TO_JUDGE, Trust, is_offset, short_classes, trust_in
+from ..wording import counted, distance, number, percent
 from .advice import advice
-from .numbers import counted, distance, number, percent
 
 NOTABLE_BIAS = 0.1  # of the scatter
 _NAMED = 5

@@ -12,10 +12,10 @@ from ..report.colours import BLACK, GREY, SERIES
 from ..report.inputs import inputs_section
 from ..report.marks import Dots, Line
 from ..report.markup import Markup
-from ..report.numbers import counted, distance, number, percent
 from ..report.page import appendix, byline, figures, note, page, paragraph, section, table, verdict
 from ..rounding import round_up
 from ..validation.source import Provenance
+from ..wording import counted, distance, number, percent
 from .edges import Edges
 
 _EQUATION_3 = (
