@@ -7,34 +7,41 @@ from scipy.spatial import cKDTree
 
 from .arrays import Floats, Indices
 from .orientation import Axes
-from .parallel import map_chunks
+from .parallel import share_out
 from .progress import SILENT, Progress
 
 MOST_TO_A_SQUARE = 4  # chance seldom puts more there
 ROWS_PER_COLUMN = 2**31
 _NEIGHBOURS = 4
 _LONE_STATIONS = 10
+_POINTS_AT_ONCE = 16_384
 
 
 def local_spacing(tree: cKDTree, progress: Progress = SILENT) -> Floats:
     """Each station's distance to its fourth neighbour, over 1.5."""
-    rank = min(_NEIGHBOURS + 1, tree.n)
-
-    def search(part: slice) -> Floats:
-        return np.asarray(tree.query(tree.data[part], [rank])[0][:, 0])
-
-    return np.concatenate(map_chunks(search, tree.n, 100_000, progress.cancel_only())) / 1.5
+    return rank_distance(tree, tree.data, min(_NEIGHBOURS + 1, tree.n), progress) / 1.5
 
 
-def ground_weights(xy: Floats, progress: Progress = SILENT) -> Floats:
+def rank_distance(tree: cKDTree, xy: Floats, rank: int, progress: Progress = SILENT) -> Floats:
+    """From each point to its first, second or later nearest station, on all cores."""
+    distance = np.empty(len(xy))
+
+    def search(part: slice) -> None:
+        distance[part] = tree.query(xy[part], [rank])[0][:, 0]
+
+    share_out(search, len(xy), _POINTS_AT_ONCE, progress.cancel_only())
+    return distance
+
+
+def ground_weights(xy: Floats, progress: Progress = SILENT, local: Floats | None = None) -> Floats:
     """1 for a place, but less where more than a few share a square of the ground's spacing.
 
-    A square that holds very many weighs 1 in all.
+    A square that holds very many weighs 1 in all. `local` is the places' spacing, if known.
     """
     if len(xy) <= MOST_TO_A_SQUARE:
         return np.ones(len(xy))
-    side = ground_spacing(local_spacing(cKDTree(xy, balanced_tree=False), progress))
-    square = square_numbers(Axes.of(xy).aligned(xy), side)
+    local = local_spacing(cKDTree(xy, balanced_tree=False), progress) if local is None else local
+    square = square_numbers(Axes.of(xy).aligned(xy), ground_spacing(local))
     member, count = np.unique(square, return_inverse=True, return_counts=True)[1:]
     return np.asarray(np.clip((MOST_TO_A_SQUARE / count) ** 2, 1 / count, 1)[member])
 

@@ -3,17 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .arrays import Floats, Indices
-from .methods.base import Model
+from .estimates import Estimates
 from .parallel import ordered_map
 from .progress import Progress
 from .stations import Points
 
+if TYPE_CHECKING:
+    from .methods.base import Model
+
 # A model may do work for each station near a group's points, however few those are.
 _STATIONS_PER_GROUP = 4000
+
+
+def estimate_in_groups(model: Model, points: Points, progress: Progress) -> Estimates:
+    columns = map_groups(lambda at: [*vars(model.predict(at)).values()], points, model, progress)
+    return Estimates(*columns)
 
 
 def map_groups(

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import os
+import threading
 from collections import deque
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack
 from functools import cache
@@ -19,11 +20,15 @@ Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 _POLL_SECONDS = 0.1
+_LEAST_SHARE = 4  # a slice that is this many times shorter than it may be is not worth a thread
 _LARGEST_WORK_BYTES = 24 << 20
+_THREAD = threading.local()
 
 
 def thread_count() -> int:
     """The cores that this process may use, or ISOGAL_THREADS where that is set."""
+    if share := getattr(_THREAD, "share", 0):
+        return int(share)
     asked = os.environ.get("ISOGAL_THREADS", "")
     if asked.isdecimal() and int(asked) > 0:
         return int(asked)
@@ -45,6 +50,12 @@ def chunks(count: int, size: int) -> list[slice]:
     return [slice(start, min(start + size, count)) for start in range(0, count, size)]
 
 
+def even_chunks(count: int, most: int, multiple: int = 1) -> list[slice]:
+    """As few slices of at most `most` as can be, but a `multiple` of them, and equally long."""
+    parts = min(-(-count // (most * multiple)) * multiple, count)
+    return [slice(count * i // parts, count * (i + 1) // parts) for i in range(parts)]
+
+
 def ordered_map(
     function: Callable[[Task], Result],
     tasks: Iterable[Task],
@@ -57,6 +68,9 @@ def ordered_map(
 
     Cancelling waits for the running tasks, so each should take well under a second.
     """
+    if executor is None and thread_count() == 1:
+        yield from _in_turn(function, tasks, count, progress)
+        return
     _keep_freed_memory()
     limit = in_flight or 3 * thread_count()
     pending: deque[Future[Result]] = deque()
@@ -85,16 +99,56 @@ def ordered_map(
                 future.cancel()
 
 
+def _in_turn(
+    function: Callable[[Task], Result], tasks: Iterable[Task], count: int, progress: Progress
+) -> Generator[Result, None, None]:
+    """On the calling thread."""
+    _keep_freed_memory()
+    progress.check()
+    with single_threaded_blas():
+        for finished, task in enumerate(tasks, 1):
+            result = function(task)
+            progress.update(finished / count)
+            yield result
+
+
 def map_chunks(
     function: Callable[[slice], Result], count: int, size: int, progress: Progress = SILENT
 ) -> list[Result]:
     """`function` of each consecutive slice of `count` items, on all cores."""
-    parts = chunks(count, size)
+    return _map_slices(function, chunks(count, size), progress)
+
+
+def side_by_side(
+    function: Callable[[Task, Progress], Result], tasks: Sequence[Task], progress: Progress
+) -> list[Result]:
+    """For tasks that use threads themselves, but are too small to keep them all busy."""
+    share = -(-thread_count() // max(len(tasks), 1))
+
+    def run(task: Task) -> Result:
+        before, _THREAD.share = getattr(_THREAD, "share", 0), share
+        try:
+            return function(task, progress.cancel_only())
+        finally:
+            _THREAD.share = before
+
+    return list(ordered_map(run, tasks, len(tasks), progress))
+
+
+def share_out(
+    function: Callable[[slice], Result], count: int, most: int, progress: Progress = SILENT
+) -> list[Result]:
+    """`map_chunks` in equal shares for the threads, where the slices' ends change no result.
+
+    Each call into numpy hands the interpreter's lock to another thread, so slices should be long.
+    """
+    threads = max(min(thread_count(), count * _LEAST_SHARE // most), 1)
+    return _map_slices(function, even_chunks(count, most, threads), progress)
+
+
+def _map_slices(
+    function: Callable[[slice], Result], parts: list[slice], progress: Progress
+) -> list[Result]:
     if len(parts) == 1:  # A small job need not wait for a thread to start.
-        progress.check()
-        _keep_freed_memory()
-        with single_threaded_blas():
-            result = function(parts[0])
-        progress.update(1)
-        return [result]
+        return list(_in_turn(function, parts, 1, progress))
     return list(ordered_map(function, parts, len(parts), progress))

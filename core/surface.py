@@ -39,6 +39,9 @@ class Predictor:
     shared: SharedError | None = None
     common: SharedError | None = None
 
+    def for_cells(self) -> Predictor:
+        return replace(self, estimator=self.estimator.for_cells())
+
     def predict(self, points: Points) -> Prediction:
         """On the calling thread, at points whose coordinates and heights are finite."""
         prediction = self.calibration.apply(points, self.estimator.predict(points))
@@ -127,6 +130,7 @@ class Surface:
         return withhold_each(self, OUTER_FOLDS, progress)
 
 
+@single_threaded_blas()
 def fit(
     stations: Stations,
     method: Method | None = None,
@@ -167,11 +171,10 @@ def _calibrated(surface: Surface, progress: Progress) -> Surface:
             "needed. The errors are the method's own formula, and may be too small."
         )
         return surface
-    with single_threaded_blas():
-        evidence = gather_evidence(surface.model, progress)
-        calibration = evidence.calibration(progress=progress)
-        if isinstance(surface.method, Automatic):  # the others' own errors have creases anyway
-            calibration = calibration.smoothed(progress.cancel_only())
+    evidence = gather_evidence(surface.model, progress)
+    calibration = evidence.calibration(progress=progress)
+    if isinstance(surface.method, Automatic):  # the others' own errors have creases anyway
+        calibration = calibration.smoothed(progress.cancel_only())
     if not calibration.is_calibrated:
         progress.warn(
             "The errors could not be calibrated: the method either reproduced the withheld "

@@ -12,9 +12,10 @@ from scipy.spatial import cKDTree
 from .arrays import Floats, Indices, Mask
 from .calibration import UNCALIBRATED
 from .calibration.surroundings import Surroundings
+from .calibration.trials import each_refit
 from .density import MOST_TO_A_SQUARE, ground_weights
-from .estimates import Estimates, Withheld
-from .groups import map_groups
+from .estimates import Withheld
+from .groups import estimate_in_groups
 from .parallel import ordered_map
 from .progress import Progress
 from .splits import shuffled
@@ -52,10 +53,9 @@ def withhold_each(surface: Surface, folds: int, progress: Progress) -> list[With
     found = _singly(
         surface, [np.flatnonzero((fold == i) & ~in_stretches) for i in range(folds)], singly
     )
-    for i, step in enumerate(by_stretch.split(*[1] * folds)):
-        places = np.flatnonzero((fold == i) & in_stretches)
-        if len(places):
-            found.append(_together(surface, places, step))
+    stretches = [np.flatnonzero((fold == i) & in_stretches) for i in range(folds)]
+    stretches = [places for places in stretches if len(places)]
+    found += each_refit(partial(_together, surface), stretches, surface.model, by_stretch)
     if surface.shared is None:
         return found
     points = surface.places.stations.points
@@ -87,12 +87,10 @@ def _together(surface: Surface, places: Indices, progress: Progress) -> Withheld
         return _singly(surface, [places], progress)[0]
     rest = surface.model.without(np.flatnonzero(~kept), refitting)
     points = surface.places.stations.points.take(places)
-    columns = map_groups(lambda at: [*vars(rest.predict(at)).values()], points, rest, predicting)
+    estimates = estimate_in_groups(rest, points, predicting)
     calibration = surface.evidence.calibration(kept, progress) if surface.evidence else UNCALIBRATED
     around = Surroundings.of_points(
         cKDTree(rest.stations.points.xy, balanced_tree=False), points.xy
     )
     around = replace(around, index=np.flatnonzero(kept)[around.index])
-    return Withheld(
-        places, calibration.apply_around(around, Estimates(*columns)), calibration.quantiles
-    )
+    return Withheld(places, calibration.apply_around(around, estimates), calibration.quantiles)

@@ -21,7 +21,7 @@ from .law import Setting, VarianceLaw
 from .local import LocalExcess
 from .surroundings import NEIGHBOURS, Surroundings
 
-_POINTS_AT_ONCE = 8192  # keeps the work arrays in the processor's cache
+_POINTS_AT_ONCE = 32_768
 _STATIONS_PER_LEAF = 14
 
 

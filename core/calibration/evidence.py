@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property, partial
 
 import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import Floats, Indices, Mask
-from ..density import ground_weights
 from ..estimates import Estimates, Withheld
 from ..methods.base import Model
-from ..parallel import chunks, map_chunks
+from ..parallel import chunks, share_out
 from ..progress import SILENT, Progress
 from .calibration import UNCALIBRATED, Calibrated, Calibration
 from .law import Setting, VarianceLaw, fit_law
@@ -21,7 +21,7 @@ from .misses import Misses
 from .multipliers import empirical_quantiles
 from .rounds import withheld_rounds
 from .surroundings import Surroundings
-from .trials import Trial, run_trial
+from .trials import Trial, each_refit, run_trial
 
 FEWEST_PLACES = 26  # half of them must still surround a station with witnesses
 _FEWEST_TRIALS = 10
@@ -39,20 +39,16 @@ class Evidence:
     def calibration(self, allowed: Mask | None = None, progress: Progress = SILENT) -> Calibration:
         """From the residuals at the allowed places alone; by default, at all."""
         allowed = np.ones(self.tree.n, bool) if allowed is None else allowed
-        misses = Misses.joined([trial.misses for trial in self.trials])
+        misses, silent = self._joined
         usable = allowed[misses.place] & misses.is_estimated
         misses = misses.take(usable)
         if np.count_nonzero(misses.residual) < _FEWEST_TRIALS:
             return UNCALIBRATED
 
-        def settings(local_of: Callable[[Witnesses], LocalExcess]) -> Setting:
-            parts = (local_of(trial.witnesses).setting(trial.around) for trial in self.trials)
-            return Setting(*map(np.concatenate, zip(*parts))).take(usable)
-
         weight = np.concatenate([trial.weight for trial in self.trials])[usable]
         ground = self.ground[misses.place]
-        plain = fit_law(misses, settings(Witnesses.silent), weight, None, ground)
-        setting = settings(lambda witnesses: witnesses.excess(plain, allowed))
+        plain = fit_law(misses, silent.take(usable), weight, None, ground)
+        setting = self._settings(lambda witnesses: witnesses.excess(plain, allowed)).take(usable)
         law = fit_law(misses, setting, weight, plain, ground)
         progress.check()
         excess = self.witnesses.excess(plain, allowed)
@@ -66,6 +62,16 @@ class Evidence:
             size, misses.place, setting.gap, left_out, self.ground, telling, slope
         )
         return Calibrated(law.widened(misses.radius, weight), self.tree, excess, quantiles)
+
+    @cached_property
+    def _joined(self) -> tuple[Misses, Setting]:
+        """What is the same whichever places are allowed."""
+        misses = Misses.joined([trial.misses for trial in self.trials])
+        return misses, self._settings(Witnesses.silent)
+
+    def _settings(self, local_of: Callable[[Witnesses], LocalExcess]) -> Setting:
+        parts = (local_of(trial.witnesses).setting(trial.around) for trial in self.trials)
+        return Setting(*map(np.concatenate, zip(*parts)))
 
     def _left_out_sizes(self, law: VarianceLaw, excess: LocalExcess, progress: Progress) -> Floats:
         misses, around = self.witnesses.misses, self.witnesses.around
@@ -89,9 +95,9 @@ class Evidence:
 def gather_evidence(model: Model, progress: Progress) -> Evidence:
     stations = model.stations
     every = np.arange(len(stations))
-    ground = ground_weights(stations.points.xy, progress)
+    ground = model.ground_weights(progress)
     rounds = withheld_rounds(stations.points, progress, ground)
-    leaving, finding, *trying = progress.split(2, 0.2, *[4] * len(rounds))
+    leaving, finding, trying = progress.split(2, 0.2, 4 * len(rounds))
     left_out = model.leave_one_out(every, leaving)
     progress.check()
     tree = cKDTree(stations.points.xy, balanced_tree=False)
@@ -99,7 +105,7 @@ def gather_evidence(model: Model, progress: Progress) -> Evidence:
     def surround(part: slice) -> Surroundings:
         return Surroundings.of_stations(tree, every[part])
 
-    around = Surroundings.joined(map_chunks(surround, tree.n, _PLACES_AT_ONCE, finding))
+    around = Surroundings.joined(share_out(surround, tree.n, _PLACES_AT_ONCE, finding))
     witnesses = Witnesses(Misses.of(stations, every, left_out, around), around)
-    trials = [run_trial(model, withheld, step) for withheld, step in zip(rounds, trying)]
+    trials = each_refit(partial(run_trial, model), rounds, model, trying)
     return Evidence(tree, left_out, witnesses, trials, ground)

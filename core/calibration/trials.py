@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import Floats, Indices
-from ..estimates import Estimates
-from ..groups import map_groups
 from ..methods.base import Model
+from ..parallel import Result, side_by_side
 from ..progress import Progress
 from .local import Witnesses
 from .misses import Misses
 from .surroundings import Surroundings
 
+_FEWEST_SIDE_BY_SIDE = 4
+_MOST_PLACES_SIDE_BY_SIDE = 20_000
 _CROWD = 16
 _TOGETHER = 0.6  # of the radius
 
@@ -34,15 +36,25 @@ class Trial:
     slope: Floats
 
 
+def each_refit(
+    refit: Callable[[Indices, Progress], Result],
+    rounds: Sequence[Indices],
+    model: Model,
+    progress: Progress,
+) -> list[Result]:
+    """Each round holds a copy of the model, so a large survey's take turns."""
+    if len(rounds) >= _FEWEST_SIDE_BY_SIDE and len(model.stations) <= _MOST_PLACES_SIDE_BY_SIDE:
+        return side_by_side(refit, rounds, progress)
+    return list(map(refit, rounds, progress.split(*[1] * len(rounds))))
+
+
 def run_trial(model: Model, withheld: Indices, progress: Progress) -> Trial:
-    refitting, predicting, witnessing = progress.split(4, 2, 2)
+    refitting, estimating = progress.split(1, 1)
     stations = model.stations
     rest = model.without(withheld, refitting)
     points = stations.points.take(withheld)
-    columns = map_groups(lambda at: [*vars(rest.predict(at)).values()], points, rest, predicting)
     tree = cKDTree(rest.stations.points.xy, balanced_tree=False)
     around = Surroundings.of_points(tree, points.xy)
-    misses = Misses.of(stations, withheld, Estimates(*columns), around)
 
     # Only the stations next to the withheld ones, and their own neighbours, are needed.
     inner = np.unique(around.index)
@@ -51,14 +63,15 @@ def run_trial(model: Model, withheld: Indices, progress: Progress) -> Trial:
     needed = np.r_[inner, outer]
     about_needed = Surroundings.joined([about_inner, Surroundings.of_stations(tree, outer)])
     place = np.delete(np.arange(len(stations)), withheld)[needed]
-    witnessed = Misses.of(stations, place, rest.leave_one_out(needed, witnessing), about_needed)
+    estimates, left_out = rest.predict_and_leave_out(points, needed, estimating)
+    witnessed = Misses.of(stations, place, left_out, about_needed)
     row = np.zeros(tree.n, np.intp)
     row[needed] = np.arange(len(needed))
     witnesses = Witnesses(witnessed, replace(about_inner, index=row[about_inner.index]))
     rise = rest.stations.value[around.index] - stations.value[withheld, None]
     slope = np.sqrt(np.mean(rise**2, axis=1)) / around.radius
     return Trial(
-        misses,
+        Misses.of(stations, withheld, estimates, around),
         replace(around, index=row[around.index]),
         witnesses,
         _independence(points.xy, around.radius),

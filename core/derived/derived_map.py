@@ -61,7 +61,7 @@ class DerivedMap:
 
     def _residual(self, points: Points, parts: Floats, covariance: Floats) -> Floats:
         """From the map's own cells, so that the residual and the regional add up to the map."""
-        prediction = self.field.surface.predictor.predict(points)
+        prediction = self.field.surface.predictor.for_cells().predict(points)
         error = self.transform.error(parts, with_map_error(covariance, prediction.std_error))
         # Where the far field has taken over, the map's departure from it is an error too.
         departure = (prediction.value - parts[0]) * np.sqrt(1 - self.field.map_share(points.xy))

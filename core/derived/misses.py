@@ -9,17 +9,17 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csr_matrix
 
 from ..arrays import Floats
 from ..errors import IsogalError
 from ..estimates import Prediction
+from ..methods.automatic.blend import Blend
 from ..methods.automatic.estimator import PATCHES_AT_ONCE, PatchEstimator
 from ..methods.automatic.model import AutomaticModel
 from ..methods.automatic.patches import Patches
 from ..methods.automatic.solution import Solution
 from ..methods.automatic.variogram import SHALLOWEST
-from ..parallel import chunks
+from ..parallel import chunks, even_chunks
 from ..stations import Points
 from ..surface import Surface
 from .waves import Draws, Waves
@@ -78,43 +78,42 @@ def _own_misses(
     estimator: PatchEstimator, draws: Draws, positions: Floats, count: int | None
 ) -> tuple[Floats, Floats]:
     """The misses; then rows of the map's value and variance, their deviation, and the nugget."""
-    xy = positions[:, :2]
-    leaf, point, share = estimator.patches.leaves.pairs(xy)
-    share /= np.bincount(point, share)[point]
-    leaves, starts, row = np.unique(leaf, return_index=True, return_inverse=True)
-    patches, bounds = estimator.patches.take(leaves), np.append(starts, len(leaf)).tolist()
+    blend = Blend.of(estimator.patches, positions)
+    patches, xy = blend.patches, positions[:, :2]
     amplitude = draws.waves.amplitudes(patches.variogram) * np.sqrt(patches.scale)[:, None]
-
-    miss, by_pair = np.zeros((len(xy), len(draws))), np.empty((2, len(leaf)))
-    for batch in chunks(len(patches), PATCHES_AT_ONCE):
+    miss, slopes = np.zeros((len(xy), len(draws))), _slopes(patches, draws)
+    level = np.empty((len(patches), len(draws)))  # at the origin, less the first station's reading
+    for batch in even_chunks(len(patches), PATCHES_AT_ONCE):
         solution = Solution.of(estimator.survey, patches.take(batch))
-        slopes, readings = _readings(solution, draws, amplitude[batch])
+        readings = _readings(solution, draws, amplitude[batch], slopes[batch])
         white = (solution.white @ (readings - readings[:, :1])).swapaxes(1, 2)
-        for own, number in enumerate(range(batch.start, batch.stop)):
-            pairs = slice(bounds[number], bounds[number + 1])
-            at = positions[point[pairs]]
-            *by_pair[:, pairs], offset = solution.predict_with(own, at, white[own])
-            offset -= (at - solution.own.position[own, 0]) @ slopes[own] - readings[own, 0]
-            offset *= share[pairs, None]
-            miss[point[pairs]] -= offset
+        miss -= blend.by_pair(batch) @ blend.estimate(batch, solution, white)
+        level[batch] = -(solution.own.position[:, :1] @ slopes[batch])[:, 0] - readings[:, 0]
 
-    blend = csr_matrix((share, (point, row)), (len(xy), len(patches)))
-    kept = np.ascontiguousarray(amplitude[:, :count])
+    by_patch = blend.by_patch()
+    miss += by_patch @ level
+    for along, slope in zip(positions.T, slopes.swapaxes(0, 1)):
+        miss += along[:, None] * (by_patch @ slope)
+    kept = by_patch @ amplitude[:, :count]
     for part in chunks(len(xy), _POINTS_AT_ONCE):
-        miss[part] += draws.field(xy[part], blend[part] @ kept)
-    nugget = (patches.variogram.nugget * patches.scale)[row]
-    columns = *by_pair, np.sqrt(np.maximum(by_pair[1] - nugget, 0)), nugget
-    return miss, np.stack([np.bincount(point, share * column) for column in columns])
+        miss[part] += draws.field(xy[part], kept[part])
+    nugget = np.empty(len(blend.point))
+    nugget[blend.pairs()] = np.repeat(patches.variogram.nugget * patches.scale, blend.counts)
+    deviation = np.sqrt(np.maximum(blend.estimates[1] - nugget, 0))
+    return miss, np.stack(blend.means([*blend.estimates, deviation, nugget]))
 
 
-def _readings(solution: Solution, draws: Draws, amplitude: Floats) -> tuple[Floats, Floats]:
-    """Each patch's random slopes, and what its stations read of its field."""
+def _readings(solution: Solution, draws: Draws, amplitude: Floats, slopes: Floats) -> Floats:
+    """What each patch's stations read of its field. Patches share most of their stations."""
     patches, position = solution.patches, solution.own.position
-    slopes = _slopes(patches, draws)
-    deviation = np.sqrt(solution.noise * patches.scale[:, None])
-    readings = draws.field(position[..., :2], amplitude[:, None])
+    stations, first, rows = np.unique(patches.members, return_index=True, return_inverse=True)
+    xy, rows = solution.own.xy.reshape(-1, 2)[first], rows.reshape(patches.members.shape)
+    readings = draws.field(xy, amplitude[:, None], rows=rows)
     readings += (position - position[:, :1]) @ slopes
-    return slopes, readings + deviation[..., None] * draws.noise(patches.members.astype(np.int64))
+    deviation = np.sqrt(solution.noise * patches.scale[:, None])
+    return np.asarray(
+        readings + deviation[..., None] * draws.noise(stations.astype(np.int64))[rows]
+    )
 
 
 def _slopes(patches: Patches, draws: Draws) -> Floats:

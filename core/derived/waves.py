@@ -55,14 +55,15 @@ class Waves:
         spectrum = np.maximum(roots, 0) / (2 * np.pi * stretched**3)
         return np.sqrt(spectrum * self.area / np.linalg.det(stretching)[:, None])
 
-    def at(self, xy: Floats, amplitude: Floats) -> Floats:
-        """Cosines, then sines, of as many waves as there are amplitudes."""
+    def at(self, xy: Floats, amplitude: Floats, rows: Indices | None = None) -> Floats:
+        """Cosines, then sines, of as many waves as there are amplitudes; at `xy[rows]` if given."""
         turns = xy @ (self.number[: amplitude.shape[-1]].T / (2 * np.pi))
         turns -= np.rint(turns)  # so that single precision holds the phase, and is far faster
         phase = turns.astype(np.float32) * np.float32(2 * np.pi)
         both = np.empty((*phase.shape[:-1], 2, phase.shape[-1]), np.float32)
         np.cos(phase, out=both[..., 0, :])
         np.sin(phase, out=both[..., 1, :])
+        both = both if rows is None else both.take(rows, axis=0)
         both *= amplitude[..., None, :].astype(np.float32)
         return both
 
@@ -89,11 +90,14 @@ class Draws:
     def __len__(self) -> int:
         return len(self.keys)
 
-    def field(self, xy: Floats, amplitude: Floats, which: int = 0) -> Floats:
+    def field(
+        self, xy: Floats, amplitude: Floats, which: int = 0, rows: Indices | None = None
+    ) -> Floats:
         count = amplitude.shape[-1]
         coefficients = self.coefficients[which, :, :count].reshape(2 * count, -1)
-        flat = self.waves.at(xy, amplitude).reshape(-1, 2 * count) @ coefficients
-        return np.asarray(flat, np.float64).reshape(*xy.shape[:-1], -1)
+        both = self.waves.at(xy, amplitude, rows)
+        flat = both.reshape(-1, 2 * count) @ coefficients
+        return np.asarray(flat, np.float64).reshape(*both.shape[:-2], -1)
 
     def smooth(self, xy: Floats, reach: float, which: int) -> Floats:
         """A field of variance 1, whose correlation falls to a third over `reach`."""

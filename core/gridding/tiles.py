@@ -26,6 +26,7 @@ from .spec import TILE_SIZE, GridSpec
 
 _TASKS_IN_FLIGHT_ELSEWHERE = 64
 _LAYERED_PER_TASK = 16_384
+_FEWEST_TASKS, _SMALL_TASK = 24, 8192  # so that a small grid too is shared among the cores
 _CURES = {
     OFF_THE_MAP: "Check the extent and its CRS.",
     TOO_FAR: "Check the extent and its CRS, or use a larger maximum distance or smaller cells.",
@@ -107,6 +108,7 @@ def grid_tiles(
     tree = cKDTree(stations.points.xy, balanced_tree=False, compact_nodes=False)
     frame = frame or GroundFrame.metres()
     per_task = _LAYERED_PER_TASK if layers else surface.model.points_per_task
+    per_task = min(per_task, max(spec.cells // _FEWEST_TASKS, _SMALL_TASK))
     gaps = gap_centres(tree, max_distance) if fill_gaps and max_distance else None
     finder = CellFinder(tree, frame, max_distance, inside, heights, per_task, gaps)
     windows = spec.tiles(tile_size)
@@ -116,7 +118,8 @@ def grid_tiles(
     def estimator(points: Points) -> Callable[[Points], Floats]:
         if layers:
             return layers.at
-        return partial(_predict, surface.predictor if executor is None else surface.near(points))
+        predictor = surface.predictor if executor is None else surface.near(points)
+        return partial(_predict, predictor.for_cells())
 
     with closing(_solve(estimator, spec, windows, finder, executor, progress)) as solved:
         for pending, share in zip(solved, done):

@@ -5,8 +5,10 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from typing import ClassVar
 
-from ..arrays import Indices
+from ..arrays import Floats, Indices
+from ..density import ground_weights
 from ..estimates import Estimates
+from ..groups import estimate_in_groups
 from ..progress import SILENT, Progress
 from ..stations import Points, Stations
 
@@ -31,6 +33,10 @@ class Estimator(ABC):
         A point's result must not depend on the other points.
         """
 
+    def for_cells(self) -> Estimator:
+        """The same, but free to leave `nearest` as NaN, which a grid does not need."""
+        return self
+
 
 class Model(Estimator):
     """A method fitted to stations that hold no repeats. Several threads may use it at once."""
@@ -45,6 +51,16 @@ class Model(Estimator):
 
         The standard error is the estimate's: it leaves out the station's stated variance.
         """
+
+    def predict_and_leave_out(
+        self, points: Points, index: Indices, progress: Progress = SILENT
+    ) -> tuple[Estimates, Estimates]:
+        """`predict` and `leave_one_out`, on all cores, for a method to do together if it can."""
+        predicting, leaving = progress.split(1, 1)
+        return estimate_in_groups(self, points, predicting), self.leave_one_out(index, leaving)
+
+    def ground_weights(self, progress: Progress = SILENT) -> Floats:
+        return ground_weights(self.stations.points.xy, progress)
 
     @abstractmethod
     def without(self, index: Indices, progress: Progress = SILENT) -> Model:

@@ -32,6 +32,14 @@ def surface(stations):
     return fit(stations)
 
 
+def test_estimating_and_leaving_out_together_changes_neither(surface):
+    model, index = surface.model, np.array([5, 400, 17])
+    together = model.predict_and_leave_out(MAP, index)
+    apart = model.predict(MAP), model.leave_one_out(np.arange(600)).take(index)
+    for got, expected in zip(together, apart):
+        np.testing.assert_allclose(table(got), table(expected), rtol=1e-9)
+
+
 def test_it_is_the_default_and_is_calibrated(surface):
     assert surface.method == Automatic()
     assert surface.calibration.is_calibrated

@@ -77,6 +77,18 @@ def test_blank_cells_cost_no_solve(surface, monkeypatch):
     assert sum(solved) == np.isfinite(cells[0]).sum() < SPEC.cells / 3
 
 
+def test_the_automatic_map_is_the_same_on_any_threads_and_tiles_and_at_points(monkeypatch):
+    stations, maps = Stations.from_arrays(X[:300], Y[:300], VALUE[:300], 0.01), []
+    for threads, tile_size in (("1", 256), ("3", 37), ("24", 256)):
+        monkeypatch.setenv("ISOGAL_THREADS", threads)
+        fitted = fit(stations)
+        maps.append(assembled(fitted, tile_size=tile_size))
+    np.testing.assert_array_equal(maps[2], maps[0])
+    np.testing.assert_allclose(maps[1], maps[0], rtol=1e-9, atol=1e-9)
+    exact = fitted.predict(centres(SPEC))
+    np.testing.assert_allclose(maps[0].reshape(2, -1), [exact.value, exact.std_error], atol=1e-9)
+
+
 def test_tiling_and_thread_count_change_nothing(surface, monkeypatch):
     whole = assembled(surface, max_distance=2000)
     monkeypatch.setenv("ISOGAL_THREADS", "1")

@@ -4,7 +4,7 @@ import threading
 
 import pytest
 from isogal.core import Cancelled, Progress
-from isogal.core.parallel import map_chunks, ordered_map
+from isogal.core.parallel import map_chunks, ordered_map, share_out, side_by_side, thread_count
 from threadpoolctl import threadpool_info, threadpool_limits
 
 
@@ -43,6 +43,27 @@ def test_cancelling_leaves_the_remaining_tasks_undone():
 def test_a_tasks_error_reaches_the_caller():
     with pytest.raises(ZeroDivisionError):
         map_chunks(lambda part: 1 / (part.start - 4), 10, 2)
+
+
+@pytest.mark.parametrize("count", [0, 1, 31, 64, 129, 1000])
+def test_shares_cover_all_and_are_even_and_never_too_long(count):
+    parts = share_out(lambda part: range(count)[part], count, 128)
+    assert [number for part in parts for number in part] == list(range(count))
+    assert all(len(parts[0]) <= len(part) <= min(len(parts[0]) + 1, 128) for part in parts)
+    assert len(parts) % 2 == 0 or count < 64
+
+
+def test_one_thread_is_the_callers(monkeypatch):
+    monkeypatch.setenv("ISOGAL_THREADS", "1")
+    assert set(map_chunks(lambda _: threading.get_ident(), 9, 2)) == {threading.get_ident()}
+
+
+@pytest.mark.parametrize(("threads", "share"), [(1, 1), (2, 1), (16, 4)])
+def test_tasks_side_by_side_share_the_threads(monkeypatch, threads, share):
+    monkeypatch.setenv("ISOGAL_THREADS", str(threads))
+    assert side_by_side(lambda *_: thread_count(), range(5), Progress()) == [share] * 5
+    monkeypatch.setenv("ISOGAL_THREADS", "7")
+    assert thread_count() == 7
 
 
 def test_each_step_moves_the_bar_over_its_own_share():

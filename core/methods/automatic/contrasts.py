@@ -13,7 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from ...arrays import Floats, Mask
-from ...parallel import map_chunks
+from ...parallel import share_out
 from ...progress import Progress
 from ...splits import scrambled
 from .estimator import PATCHES_AT_ONCE
@@ -74,7 +74,7 @@ def contrasts_of(
         misfit = solution.white_value[patch, row] / root[patch]
         return rows, misfit, share[patch, row + 1], judged
 
-    rows, misfit, weight, judged = zip(*map_chunks(solve, len(patches), PATCHES_AT_ONCE, progress))
+    rows, misfit, weight, judged = zip(*share_out(solve, len(patches), PATCHES_AT_ONCE, progress))
     station, *sums = np.hstack(judged)
     share, residual, field = (np.bincount(station.astype(np.intp), one, count) for one in sums)
     share = np.where(share > 0, share, np.nan)

@@ -12,11 +12,12 @@ import numpy as np
 
 from ...arrays import Floats
 from .algebra import times_vector
+from .triangles import differences, folded, unfolded
 from .variogram import DEPTH, HEIGHT, RANGE, ROUGHNESS, SHEAR, STRETCH, TREND, PatchVariogram
 
-# The shared matrices: the three roots, two of their reciprocals, the slope of gamma in r^2 times
-# du^2 - dv^2 and times du dv (u and v are the stretched axes), r^2 and dh^2.
-_R, _DEEP, _FAR, _OVER_DEEP, _OVER_FAR, _ALONG, _ACROSS, _SQUARE, _RISE = range(9)
+# The shared matrices: the three roots, r^2, two of the roots' reciprocals, the slope of gamma in
+# r^2 times du^2 - dv^2 and times du dv (u and v are the stretched axes), and dh^2.
+_R, _DEEP, _FAR, _SQUARE, _OVER_DEEP, _OVER_FAR, _ALONG, _ACROSS, _RISE = range(9)
 _ROOTS, _RECIPROCALS = slice(_R, _FAR + 1), slice(_OVER_DEEP, _OVER_FAR + 1)
 
 
@@ -25,52 +26,62 @@ class Expansion:
     """Slot 0 of each result is for gamma itself, and slot 1 + p for its derivative by p."""
 
     gamma: Floats
-    shared: Floats  # (patches, matrices, stations, stations)
+    shared: Floats  # (matrices, patches, pairs of stations)
     mixing: Floats  # (patches, slots, matrices)
 
     def times(self, vectors: Floats) -> Floats:
-        count, matrices, size, _ = self.shared.shape
-        products = times_vector(self.shared.reshape(count, -1, size), vectors)
-        return np.asarray(self.mixing @ products.reshape(count, matrices, size))
+        products = [times_vector(unfolded(matrix), vectors) for matrix in self.shared]
+        return np.asarray(self.mixing @ np.stack(products, axis=1))
 
     def trace_with(self, symmetric: Floats) -> Floats:
-        flat = self.shared.reshape(*self.shared.shape[:2], -1)
-        return times_vector(self.mixing, times_vector(flat, symmetric.reshape(len(flat), -1)))
+        traces = times_vector(self.shared.swapaxes(0, 1), folded(symmetric))
+        return times_vector(self.mixing, traces)
+
+
+def gamma_between(variogram: PatchVariogram, positions: Floats) -> Floats:
+    """Between each patch's stations."""
+    squares = _steps(variogram, positions)
+    squares *= squares
+    return _gamma(variogram, squares, np.empty((_SQUARE + 1, *squares.shape[1:])))
 
 
 def expand(variogram: PatchVariogram, positions: Floats) -> Expansion:
-    count, size, axes = positions.shape
-    stretched = ((positions - positions[:, :1]) @ variogram.stretching).transpose(2, 0, 1).copy()
-    shared = np.empty((count, _RISE + axes - 2, size, size))
-    du, dv = (axis[:, :, None] - axis[:, None, :] for axis in stretched[:2])
-    np.multiply(du, dv, out=shared[:, _ACROSS])
-    du *= du
-    dv *= dv
-    np.subtract(du, dv, out=shared[:, _ALONG])
-    square = np.add(du, dv, out=shared[:, _SQUARE])
-    roots = np.add(square[:, None], variogram.lengths[:, :, None, None] ** 2, out=shared[:, _ROOTS])
-    np.sqrt(roots, out=roots)
-    np.reciprocal(roots[:, 1:], out=shared[:, _RECIPROCALS])
+    steps = _steps(variogram, positions)
+    shared = np.empty((_RISE + len(steps) - 2, *steps.shape[1:]))
+    np.multiply(steps[0], steps[1], out=shared[_ACROSS])
+    squares = np.multiply(steps, steps, out=steps)
+    np.subtract(squares[0], squares[1], out=shared[_ALONG])
+    shared[_RISE:] = squares[2:]
+    gamma = _gamma(variogram, squares, shared)
 
-    shares = variogram.shares
-    slope = np.divide(shares[:, :1, None], roots[:, _R], out=du)
-    slope += 2 * variogram.trend[:, None, None]
-    slope += _mixed(shares[:, 1:], shared[:, _RECIPROCALS])
-    shared[:, _ALONG : _ACROSS + 1] *= slope[:, None]
-    gamma = _mixed(shares, roots)
-    gamma -= variogram.offset[:, None, None]
-    gamma += np.multiply(square, variogram.trend[:, None, None], out=dv)
-    if axes == 3:
-        np.square(stretched[2][:, :, None] - stretched[2][:, None, :], out=shared[:, _RISE])
-        gamma += shared[:, _RISE]
-    np.einsum("pii->pi", gamma)[...] = 0
-    return Expansion(gamma, shared, _mixing(variogram, shared.shape[1]))
+    np.divide(1, shared[_DEEP : _FAR + 1], out=shared[_RECIPROCALS])
+    slope = np.divide(variogram.shares[:, :1], shared[_R], out=squares[0])
+    slope += 2 * variogram.trend[:, None]
+    slope += _mixed(variogram.shares[:, 1:], shared[_RECIPROCALS])
+    shared[_ALONG : _ACROSS + 1] *= slope
+    return Expansion(gamma, shared, _mixing(variogram, len(shared)))
+
+
+def _steps(variogram: PatchVariogram, positions: Floats) -> Floats:
+    """Along each stretched axis: (axes, patches, pairs)."""
+    stretched = (positions - positions[:, :1]) @ variogram.stretching
+    return differences(stretched.transpose(2, 0, 1).copy())
+
+
+def _gamma(variogram: PatchVariogram, squares: Floats, shared: Floats) -> Floats:
+    """From the squared steps. It leaves the roots and r^2 in `shared`."""
+    square, roots = np.add(squares[0], squares[1], out=shared[_SQUARE]), shared[_ROOTS]
+    np.sqrt(np.add(square, variogram.lengths.T[:, :, None] ** 2, out=roots), out=roots)
+    gamma = _mixed(np.column_stack([variogram.shares, variogram.trend]), shared[: _SQUARE + 1])
+    gamma -= variogram.offset[:, None]
+    if len(squares) == 3:
+        gamma += squares[2]
+    gamma[:, -1] = 0
+    return unfolded(gamma)
 
 
 def _mixed(shares: Floats, matrices: Floats) -> Floats:
-    count, _, size, _ = matrices.shape
-    flat = matrices.reshape(count, -1, size * size)
-    return np.asarray(shares[:, None] @ flat).reshape(count, size, size)
+    return np.asarray(shares[:, None] @ matrices.swapaxes(0, 1))[:, 0]
 
 
 def _mixing(variogram: PatchVariogram, matrices: int) -> Floats:

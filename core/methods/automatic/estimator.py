@@ -10,15 +10,16 @@ from scipy.spatial import cKDTree
 from ...arrays import Floats
 from ...errors import IsogalError
 from ...estimates import Estimates
-from ...parallel import chunks
+from ...parallel import even_chunks
 from ...stations import Points
 from ..base import MISSING_HEIGHTS, Estimator
 from ..block_search import nearest_stations
+from .blend import Blend
 from .patches import Patches
 from .solution import Solution
 from .survey import ScaledSurvey, Units
 
-PATCHES_AT_ONCE = 32
+PATCHES_AT_ONCE = 128
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,24 +31,23 @@ class PatchEstimator(Estimator):
     tree: cKDTree
     patches: Patches
     slope: float
+    is_for_cells: bool = False
+
+    def for_cells(self) -> PatchEstimator:
+        return replace(self, is_for_cells=True)
 
     def predict(self, points: Points) -> Estimates:
-        positions = self._positions(points)
-        xy = positions[:, :2]
-        leaf, point, share = self.patches.leaves.pairs(xy)
-        leaves, starts = np.unique(leaf, return_index=True)
-        bounds, paired = np.append(starts, len(leaf)).tolist(), positions.take(point, axis=0)
-        own = np.empty((2, len(leaf)))
-        for batch in chunks(len(leaves), PATCHES_AT_ONCE):
-            solution = Solution.of(self.survey, self.patches.take(leaves[batch]))
-            for row, number in enumerate(range(batch.start, batch.stop)):
-                part = slice(bounds[number], bounds[number + 1])
-                own[:, part] = solution.predict(row, paired[part])
-        weight, value, variance = (
-            np.bincount(point, one, len(xy)) for one in (share, *share * own)
-        )
-        nearest = nearest_stations(self.tree, xy, 2)[0][:, 0]
-        return self.in_ground_units(positions, value / weight, variance / weight, nearest)
+        positions = self.positions(points)
+        blend = Blend.of(self.patches, positions)
+        for batch in even_chunks(len(blend.patches), PATCHES_AT_ONCE):
+            blend.estimate(batch, Solution.of(self.survey, blend.patches.take(batch)))
+        return self.estimates(positions, *blend.means(blend.estimates))
+
+    def estimates(self, positions: Floats, value: Floats, variance: Floats) -> Estimates:
+        nearest = np.full(len(value), np.nan)
+        if not self.is_for_cells:
+            nearest = nearest_stations(self.tree, positions[:, :2], 2)[0][:, 0]
+        return self.in_ground_units(positions, value, variance, nearest)
 
     def in_ground_units(
         self, positions: Floats, value: Floats, variance: Floats, nearest: Floats
@@ -62,14 +62,14 @@ class PatchEstimator(Estimator):
         )
 
     def near(self, points: Points) -> PatchEstimator:
-        xy = self._positions(points)[:, :2]
+        xy = self.positions(points)[:, :2]
         patches = self.patches.take(np.unique(self.patches.leaves.pairs(xy)[0]))
         needed = np.union1d(patches.members, self.tree.query(xy)[1])
         survey = self.survey.take(needed)
         patches = replace(patches, members=np.searchsorted(needed, patches.members))
-        return PatchEstimator(self.units, survey, cKDTree(survey.xy), patches, self.slope)
+        return replace(self, survey=survey, tree=cKDTree(survey.xy), patches=patches)
 
-    def _positions(self, points: Points) -> Floats:
+    def positions(self, points: Points) -> Floats:
         if self.survey.has_height and points.height is None:
             raise IsogalError(MISSING_HEIGHTS)
         return self.units.positions(points)

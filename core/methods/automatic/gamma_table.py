@@ -1,4 +1,4 @@
-"""Evaluate patches' variograms from their stations to other points, in few passes over memory."""
+"""Gamma between the stations of patches and many other points, by matrix products."""
 
 from __future__ import annotations
 
@@ -7,70 +7,94 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Floats
-from ...parallel import chunks
+from ...arrays import Floats, Indices
 from .variogram import PatchVariogram
 
-_POINTS_AT_ONCE = 600  # keeps the work arrays in the processor's cache
 _ROUND_UP = 1 + 4e-15  # keeps a squared distance of zero from rounding below it
+_ONE = 3  # among the powers
 
 
 @dataclass(frozen=True, eq=False)
 class GammaTable:
-    """As |p - q|^2 = |p|^2 - 2 p.q + |q|^2, one matrix product gives every term's square."""
+    """As |p - q|^2 = |p|^2 - 2 p.q + |q|^2, one matrix product gives every term's square.
+
+    A point's powers are x, y, x^2 + y^2 and 1, then h and h^2 where there are heights.
+    """
 
     origin: Floats
     stretching: Floats
-    coefficients: Floats  # (patches, terms, 4, stations), of x, y, x^2 + y^2 and 1
+    coefficients: Floats  # (patches, terms, 4, stations): of the roots' squares, then the trend
     offset: Floats
     height: Floats | None
 
     @classmethod
     def of(cls, variogram: PatchVariogram, positions: Floats) -> GammaTable:
         origin = positions[:, :1]
-        stretched = (positions - origin) @ variogram.stretching
-        x, y, squared, one = np.moveaxis(_powers(stretched), 2, 0)
-        coefficients = np.repeat(np.stack([-2 * x, -2 * y, one, squared], axis=1)[:, None], 4, 1)
-        coefficients[:, :3, 3] += variogram.lengths[:, :, None] ** 2
-        coefficients *= np.column_stack([variogram.shares**2, variogram.trend])[:, :, None, None]
-        height = stretched[:, None, :, 2] if positions.shape[2] == 3 else None
+        powers = _powers(variogram.stretching, positions - origin)
+        square = powers[:, [0, 1, _ONE, 2]] * [[-2], [-2], [1], [1]]
+        shares = np.column_stack([variogram.shares**2, variogram.trend])
+        coefficients = square[:, None] * shares[:, :, None, None]
+        coefficients[:, :3, _ONE] += (shares[:, :3] * variogram.lengths**2)[:, :, None]
+        height = powers[:, 4:5] if positions.shape[2] == 3 else None
         return cls(origin, variogram.stretching, coefficients, variogram.offset, height)
 
     def gamma(self, positions: Floats) -> Floats:
         """From (patches, points, axes) to (patches, points, stations)."""
-        stretched = (positions - self.origin) @ self.stretching
-        squares = _powers(stretched) @ self.coefficients.swapaxes(0, 1)
-        gamma = _summed(squares, self.offset[:, None, None])
-        if self.height is not None:
-            gamma += (stretched[:, :, 2:] - self.height) ** 2
-        return gamma
+        count, *_, size = self.coefficients.shape
+        each = np.broadcast_to(np.eye(size), (count, size, size))
+        return (
+            self.sums(each, np.zeros((count, size))).at(np.arange(count), positions).swapaxes(1, 2)
+        )
 
     def gamma_in_parts(
         self, positions: Floats, patch: int, less: Floats
     ) -> Iterator[tuple[slice, Floats]]:
-        """One patch's gamma, less a number for each station, for a few points at a time."""
-        stretched = (positions - self.origin[patch]) @ self.stretching[patch]
-        powers, less = _powers(stretched), less + self.offset[patch]
-        for part in chunks(len(positions), _POINTS_AT_ONCE):
-            gamma = _summed(powers[part] @ self.coefficients[patch], less)
-            if self.height is not None:
-                gamma += (stretched[part, 2:] - self.height[patch]) ** 2
-            yield part, gamma
+        """One patch's gamma, less a number for each station."""
+        every = np.broadcast_to(positions, (len(self.origin), *positions.shape))
+        yield slice(0, len(positions)), self.gamma(every)[patch] - less
+
+    def sums(self, weights: Floats, less: Floats) -> GammaSums:
+        """For `weights` of (patches, sums, stations), on gamma less a number for each station."""
+        polynomial = self.coefficients[:, 3].copy()
+        polynomial[:, _ONE] -= less + self.offset[:, None]
+        if self.height is not None:
+            polynomial[:, _ONE] += self.height[:, 0] ** 2
+            polynomial = np.hstack([polynomial, -2 * self.height, np.ones_like(self.height)])
+        count, powers, size = polynomial.shape
+        # The powers pass through the first product, so that the second can use them too.
+        first = np.zeros((count, powers, powers + 3 * size))
+        first[:, :, :powers] = np.eye(powers)
+        first[:, :4, powers:] = self.coefficients[:, :3].swapaxes(1, 2).reshape(count, 4, -1)
+        second = np.concatenate([weights @ polynomial.swapaxes(1, 2), weights], axis=2)
+        return GammaSums(self, first.swapaxes(1, 2), second)
 
 
-def _summed(squares: Floats, less: Floats) -> Floats:
-    """In place, from the squares of the three roots and the trend's term."""
-    gamma, deep, far = np.sqrt(squares[:3], out=squares[:3])
-    deep -= far
-    gamma += deep
-    gamma += squares[3]
-    gamma -= less
-    return np.asarray(gamma)
+@dataclass(frozen=True, eq=False)
+class GammaSums:
+    """Weighted sums of gamma over each patch's stations."""
+
+    table: GammaTable
+    first: Floats
+    second: Floats
+
+    def at(self, rows: Indices, positions: Floats) -> Floats:
+        """For some patches, from (patches, points, axes) to (patches, sums, points)."""
+        powers = _powers(self.table.stretching[rows], positions - self.table.origin[rows])
+        terms = self.first[rows] @ powers
+        roots = terms[:, powers.shape[1] :]
+        rough, deep, far = np.split(np.sqrt(roots, out=roots), 3, axis=1)
+        deep -= far
+        rough += deep
+        return np.asarray(self.second[rows] @ terms[:, : self.second.shape[2]])
 
 
-def _powers(stretched: Floats) -> Floats:
-    x, y = stretched[..., 0], stretched[..., 1]
-    powers = np.ones((*x.shape, 4))
-    powers[..., :2] = stretched[..., :2]
-    powers[..., 2] = (x * x + y * y) * _ROUND_UP
+def _powers(stretching: Floats, steps: Floats) -> Floats:
+    """From (patches, points, axes) to (patches, powers, points)."""
+    stretched = stretching @ steps.swapaxes(1, 2)
+    count, axes, size = stretched.shape
+    powers = np.empty((count, 2 * axes, size))
+    powers[:, :2], powers[:, _ONE] = stretched[:, :2], 1
+    np.einsum("pai,pai->pi", stretched[:, :2], _ROUND_UP * stretched[:, :2], out=powers[:, 2])
+    if axes == 3:
+        powers[:, 4], powers[:, 5] = stretched[:, 2], stretched[:, 2] ** 2
     return powers

@@ -7,16 +7,16 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from ...arrays import Floats
-from ...parallel import map_chunks
+from ...parallel import share_out
 from ...progress import Progress
 from .algebra import times_vector, whitener
 from .derivatives import expand
 from .doubt import usual_level
+from .estimator import PATCHES_AT_ONCE
 from .patches import Patches
 from .survey import ScaledSurvey
 from .variogram import NUGGET
 
-_PATCHES_PER_TASK = 28
 _SCALE_INERTIA = 0.05  # degrees of freedom that hold a scale which the noise hides
 
 
@@ -39,10 +39,10 @@ def likelihood_of(
     survey: ScaledSurvey, patches: Patches, progress: Progress, judging: bool = True
 ) -> Likelihood:
     """Without `judging`, the usual variances are left at zero, which saves a tenth of the time."""
-    parts = map_chunks(
+    parts = share_out(
         lambda part: _likelihood(survey, patches.take(part), judging),
         len(patches),
-        _PATCHES_PER_TASK,
+        PATCHES_AT_ONCE,
         progress,
     )
     names = [field.name for field in fields(Likelihood)]

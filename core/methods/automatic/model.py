@@ -8,13 +8,14 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ...arrays import Floats, Indices, Mask
-from ...density import ground_weights
+from ...density import ground_weights, local_spacing, rank_distance
 from ...errors import IsogalError
 from ...estimates import Estimates
-from ...parallel import map_chunks
+from ...parallel import share_out
 from ...progress import SILENT, Progress
 from ...stations import Points, Stations
 from ..base import Estimator, Method, Model
+from .blend import Blend
 from .estimator import PATCHES_AT_ONCE, PatchEstimator
 from .patches import Patches
 from .quadtree import MOST_IN_REACH, split_until_sparse
@@ -40,16 +41,22 @@ class Automatic(Method):
     def fit(self, stations: Stations, progress: Progress = SILENT) -> AutomaticModel:
         _check_count(len(stations))
         splitting, selecting, tuning = progress.split(1, 3, 16)
-        units = Units.of(stations)
+        spacing = local_spacing(cKDTree(stations.points.xy, balanced_tree=False), progress)
+        units, ground = (
+            Units.of(stations, spacing),
+            ground_weights(stations.points.xy, progress, spacing),
+        )
         survey = ScaledSurvey.of(stations, units)
         progress.check()
         tree = cKDTree(survey.xy, balanced_tree=False)
-        is_small = ground_weights(survey.xy).sum() < SMALL_SURVEY
-        leaves = split_until_sparse(tree, units.root, splitting, _WIDE_FROM if is_small else np.inf)
+        wide_from = _WIDE_FROM if ground.sum() < SMALL_SURVEY else np.inf
+        leaves = split_until_sparse(tree, units.root, splitting, wide_from)
         members = select_members(tree, leaves, selecting)
-        survey, shared, patches = tune(survey, tree, leaves, members, tuning)
+        survey, shared, patches = tune(
+            survey, tree, leaves, members, tuning, spacing / units.spacing
+        )
         estimator = PatchEstimator(units, survey, tree, patches, shared.slope)
-        return AutomaticModel(stations, estimator, shared)
+        return AutomaticModel(stations, estimator, shared, ground)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,35 +66,49 @@ class AutomaticModel(Model):
     stations: Stations
     estimator: PatchEstimator
     shared: SurveyFit
+    ground: Floats | None = None
 
     def predict(self, points: Points) -> Estimates:
         return self.estimator.predict(points)
 
+    def for_cells(self) -> Estimator:
+        return self.estimator.for_cells()
+
     def near(self, points: Points) -> Estimator:
         return self.estimator.near(points)
 
+    def ground_weights(self, progress: Progress = SILENT) -> Floats:
+        return super().ground_weights(progress) if self.ground is None else self.ground
+
     def leave_one_out(self, index: Indices, progress: Progress = SILENT) -> Estimates:
-        survey, tree = self.estimator.survey, self.estimator.tree
+        return self.predict_and_leave_out(self.stations.points.take(index[:0]), index, progress)[1]
+
+    def predict_and_leave_out(
+        self, points: Points, index: Indices, progress: Progress = SILENT
+    ) -> tuple[Estimates, Estimates]:
+        """Each patch is solved once for both."""
+        estimator = self.estimator
+        survey, positions = estimator.survey, estimator.positions(points)
         wanted = np.zeros(len(self.stations), bool)
         wanted[index] = True
-        patches = self.estimator.patches
-        patches = patches.take(patches.stations_held(survey.xy, wanted, progress) > 0)
+        holding = estimator.patches.stations_held(survey.xy, wanted, progress) > 0
+        blend = Blend.of(estimator.patches, positions, also=holding)
+        by_member = np.empty((2, *blend.patches.members[:, :MOST_IN_REACH].shape))
 
-        def solve(part: slice) -> Floats:
-            by_member = Solution.of(survey, patches.take(part)).leave_one_out()
-            return np.stack([column[:, :MOST_IN_REACH] for column in by_member])
+        def solve(batch: slice) -> None:
+            solution = Solution.of(survey, blend.patches.take(batch))
+            by_member[:, batch] = [column[:, :MOST_IN_REACH] for column in solution.leave_one_out()]
+            if blend.counts[batch].any():
+                blend.estimate(batch, solution)
 
-        parts = map_chunks(solve, len(patches), PATCHES_AT_ONCE, progress)
-        if not parts:
-            return Estimates.joined([])
-        value, variance = patches.blend_members(survey.xy, np.hstack(parts), progress)[:, index]
-        positions = survey.position[index]
-
-        def nearest(part: slice) -> Floats:
-            return np.asarray(tree.query(positions[part, :2], [2])[0][:, 0])
-
-        distance = map_chunks(nearest, len(positions), 100_000, progress.cancel_only())
-        return self.estimator.in_ground_units(positions, value, variance, np.concatenate(distance))
+        share_out(solve, len(blend.patches), PATCHES_AT_ONCE, progress)
+        value, variance = blend.patches.blend_members(survey.xy, by_member, progress)[:, index]
+        own = survey.position[index]
+        nearest = rank_distance(estimator.tree, own[:, :2], 2, progress)
+        return (
+            estimator.estimates(positions, *blend.means(blend.estimates)),
+            estimator.in_ground_units(own, value, variance, nearest),
+        )
 
     def without(self, index: Indices, progress: Progress = SILENT) -> AutomaticModel:
         """Patches that held those stations are laid out anew, and tuned one step further."""
@@ -130,7 +151,7 @@ class AutomaticModel(Model):
         for step in progress.split(1, 1):
             fresh = tuned_further(survey, fresh, self.shared, step)
         estimator = replace(estimator, survey=survey, patches=patches.take(is_intact).joined(fresh))
-        return AutomaticModel(stations, estimator, self.shared)
+        return replace(self, stations=stations, estimator=estimator)
 
     def _intact_patches(self, kept: Mask) -> Patches:
         patches = self.estimator.patches

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,7 +10,7 @@ from scipy.spatial import cKDTree
 
 from ...arrays import Floats, Indices, Mask
 from ...parallel import chunks
-from ...progress import Progress
+from ...progress import SILENT, Progress
 from .quadtree import MOST_IN_REACH, Leaves
 from .variogram import PatchVariogram
 
@@ -76,22 +77,36 @@ class Patches:
 
     def total_weight(self, xy: Floats) -> Floats:
         """Of all patches, at each station."""
-        parts = (self._weights(xy, part) for part in chunks(len(self), _PATCHES_AT_ONCE))
-        totals = (
-            np.bincount(members.ravel(), weight.ravel(), len(xy)) for members, weight in parts
-        )
-        return np.asarray(sum(totals))
+        return self._totals(xy, np.empty((0, *self.members.shape)), SILENT)[0]
 
     def blend_members(self, xy: Floats, by_member: Floats, progress: Progress) -> Floats:
         """Weighted means over patches: (quantities, patches, members) to (quantities, stations)."""
-        total = np.zeros((len(by_member) + 1, len(xy)))
-        for part in chunks(len(self), _PATCHES_AT_ONCE):
-            progress.check()
-            members, weight = self._weights(xy, part)
-            for row, values in zip(total, (weight, *(weight * by_member[:, part, _IN_REACH]))):
-                row += np.bincount(members.ravel(), values.ravel(), len(xy))
+        total = self._totals(xy, by_member, progress)
         return np.asarray(total[1:] / np.maximum(total[0], 1e-300))
+
+    def _totals(self, xy: Floats, by_member: Floats, progress: Progress) -> Floats:
+        members, by_member = self.members[:, _IN_REACH], by_member[..., _IN_REACH]
+        return station_totals(
+            members, lambda part: self._weights(xy, part)[1], by_member, len(xy), progress
+        )
 
     def _weights(self, xy: Floats, part: slice) -> tuple[Indices, Floats]:
         members = self.members[part, _IN_REACH]
         return members, self.leaves.take(part).weight_at(xy[members])
+
+
+def station_totals(
+    members: Indices,
+    weights: Callable[[slice], Floats],
+    quantities: Sequence[Floats] | Floats,
+    count: int,
+    progress: Progress,
+) -> Floats:
+    """Over the patches that hold each station: the sum of the weights, then of each quantity."""
+    total = np.zeros((1 + len(quantities), count))
+    for part in chunks(len(members), _PATCHES_AT_ONCE):
+        progress.check()
+        weight, station = weights(part), members[part].ravel()
+        for row, values in zip(total, (weight, *(weight * one[part] for one in quantities))):
+            row += np.bincount(station, values.ravel(), count)
+    return total

@@ -105,18 +105,18 @@ def _in_squares(
         np.clip(np.floor((edge - south) / height), 0, np.floor(key.max())).astype(np.intp)
         for edge in (north - half, north + half)
     )
-    square, band = _runs(first, last + 1)
+    square, band = runs(first, last + 1)
     low, high = (
         band + np.clip((edge[square] - west) / width, 0, 0.75)
         for edge in (east - half, east + half)
     )
     key = key[order]
     starts, ends = np.searchsorted(key, low), np.searchsorted(key, high, "right")
-    run, position = _runs(starts, ends)
+    run, position = runs(starts, ends)
     return square.take(run), order.take(position)
 
 
-def _runs(starts: Indices, ends: Indices) -> tuple[Indices, Indices]:
+def runs(starts: Indices, ends: Indices) -> tuple[Indices, Indices]:
     """Every number of every range, after the range that it is in."""
     counts = ends - starts
     run = np.repeat(np.arange(len(counts)), counts)

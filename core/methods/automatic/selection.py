@@ -14,7 +14,7 @@ from scipy.spatial import cKDTree
 
 from ...arrays import Floats, Indices
 from ...density import local_spacing
-from ...parallel import chunks, map_chunks
+from ...parallel import chunks, share_out
 from ...progress import Progress
 from .quadtree import Leaves
 
@@ -25,6 +25,7 @@ _FINEST_SPACING = 0.1  # of the leaf's width
 _FINER_LEVELS = 4
 _COARSER_LEVELS = 2
 _OFFERED_PER_COPY = 24
+_LEAVES_AT_ONCE = 1024
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,13 +66,16 @@ def select_members(tree: cKDTree, leaves: Leaves, progress: Progress) -> Indices
         for level in np.unique(leaves.level[part]).tolist():
             select(part.start + np.flatnonzero(leaves.level[part] == level), level)
 
-    map_chunks(select_part, len(leaves), 256, progress)
+    share_out(select_part, len(leaves), _LEAVES_AT_ONCE, progress)
     return members
 
 
-def patch_spacing(tree: cKDTree, leaves: Leaves, members: Indices) -> Floats:
+def patch_spacing(
+    tree: cKDTree, leaves: Leaves, members: Indices, local: Floats | None = None
+) -> Floats:
     """The geometric mean spacing of each patch's stations, as finely as the patch samples them."""
-    spacing, least = np.log(local_spacing(tree) + 1e-300), np.log(_FINEST_SPACING * leaves.width)
+    local = local_spacing(tree) if local is None else local
+    spacing, least = np.log(local + 1e-300), np.log(_FINEST_SPACING * leaves.width)
     parts = chunks(len(leaves), 20_000)
     means = [np.maximum(spacing[members[part]], least[part, None]).mean(axis=1) for part in parts]
     return np.asarray(np.exp(np.concatenate(means)))

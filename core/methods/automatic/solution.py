@@ -6,10 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Floats
+from ...arrays import Floats, Indices
 from .algebra import times_vector, whitener
+from .derivatives import gamma_between
 from .gamma_table import GammaTable
 from .patches import Patches
+from .rectangles import rectangles
 from .survey import ScaledSurvey
 from .variogram import PatchVariogram
 
@@ -33,41 +35,55 @@ class Solution:
     def of(cls, survey: ScaledSurvey, patches: Patches) -> Solution:
         own = survey.take(patches.members)
         variogram = patches.variogram
-        table = GammaTable.of(variogram, own.position)
-        gamma = table.gamma(own.position)
-        np.einsum("pii->pi", gamma)[...] = 0
+        table, gamma = (
+            GammaTable.of(variogram, own.position),
+            gamma_between(variogram, own.position),
+        )
         noise = variogram.nugget[:, None] + (own.variance + own.doubt) / patches.scale[:, None]
         white = whitener(gamma, noise, variogram.rounding)
         white_value = times_vector(white, own.value - own.value[:, :1])
-        return cls(patches, own, variogram, table, gamma[:, 0], noise, white, white_value)
+        return cls(patches, own, variogram, table, gamma[:, 0].copy(), noise, white, white_value)
 
     def predict(self, row: int, positions: Floats) -> tuple[Floats, Floats]:
-        """Values and variances of the true field, whose scatter includes the nugget."""
+        """From one patch."""
         return self.predict_with(row, positions, np.empty((0, self.white.shape[1])))[:2]
 
     def predict_with(
         self, row: int, positions: Floats, others: Floats
     ) -> tuple[Floats, Floats, Floats]:
-        """Also a column for each row of `others`: whitened readings, given the same weights.
+        """`predict_each` for one patch."""
+        counts = len(positions) * (np.arange(len(self.white)) == row)
+        return self.predict_each(counts, positions, np.repeat(others[None], len(counts), axis=0))
 
-        Those estimates are less the first station's reading.
+    def predict_each(
+        self, counts: Indices, positions: Floats, others: Floats | None = None
+    ) -> tuple[Floats, Floats, Floats]:
+        """Values and variances of the true field, whose scatter includes the nugget.
+
+        Each patch in turn takes its count of the positions. `others` are its rows of whitened
+        readings, which get the same weights, and a column each: their estimate less their first
+        station's reading.
         """
-        # The last columns give the values, and the others the share of the variance explained.
-        readings = np.vstack([self.white_value[row], others])
-        white = np.vstack([self.white[row], -readings @ self.white[row]]).T
-        first, freedom = self.first_gamma[row].copy(), self.white.shape[1]
-        first[0] = -self.noise[row, 0]
-        offset, variance = np.empty((len(positions), len(readings))), np.empty(len(positions))
-        for part, gamma in self.table.gamma_in_parts(positions, row, first):
-            products = gamma @ white
-            explained, offset[part] = products[:, :freedom], products[:, freedom:]
-            variance[part] = 2 * (gamma[:, 0] + first[0])
-            variance[part] -= np.einsum("ij,ij->i", explained, explained)
-        variance = np.maximum(variance + self.noise[row, 0], 0) + self.variogram.nugget[row]
-        variance *= self.patches.scale[row]
-        values = self.own.value[row]
-        value = _restrained(offset[:, 0] + values[0], variance, values.min(), values.max())
-        return value, variance, offset[:, 1:]
+        count, freedom, size = self.white.shape
+        readings = self.white_value[:, None]
+        readings = readings if others is None else np.hstack([readings, others])
+        # The sums are the variance explained, gamma to the first station, and the values.
+        to_first = np.broadcast_to(np.eye(1, size), (count, 1, size))
+        first = np.column_stack([-self.noise[:, 0], self.first_gamma[:, 1:]])
+        sums = self.table.sums(np.hstack([self.white, to_first, -readings @ self.white]), first)
+        offset, variance = np.empty((len(positions), readings.shape[1])), np.empty(len(positions))
+        for rows, slots in rectangles(counts):
+            found = sums.at(rows, positions.take(slots, axis=0))
+            explained = np.einsum("pki,pki->pi", found[:, :freedom], found[:, :freedom])
+            variance[slots] = 2 * found[:, freedom] - explained
+            offset[slots] = found[:, freedom + 1 :].swapaxes(1, 2)
+        values = self.own.value
+        by_patch = self.noise[:, 0], self.variogram.nugget, self.patches.scale, values[:, 0]
+        noise, nugget, scale, level, lowest, highest = np.repeat(
+            [*by_patch, values.min(axis=1), values.max(axis=1)], counts, axis=1
+        )
+        variance = (np.maximum(variance - noise, 0) + nugget) * scale
+        return _restrained(offset[:, 0] + level, variance, lowest, highest), variance, offset[:, 1:]
 
     def residuals(self) -> tuple[Floats, Floats]:
         """Each member's miss from the others, and the reciprocal of its variance."""
@@ -93,17 +109,13 @@ class Solution:
         return _restrained(self.own.value - residual, variance, lowest, highest), variance
 
 
-def _restrained(
-    value: Floats, variance: Floats, lowest: Floats | float, highest: Floats | float
-) -> Floats:
+def _restrained(value: Floats, variance: Floats, lowest: Floats, highest: Floats) -> Floats:
     """Draw back an uncertain estimate that leaves the range of its patch's values.
 
     A smooth variogram carries a steep edge gradient far beyond the last station. A well-founded
     peak has a small variance and is left alone.
     """
     excess = value - np.minimum(np.maximum(value, lowest), highest)
-    if not excess.any():
-        return value
     allowed = OVERSHOOT * (highest - lowest)
     onset = np.abs(excess) / (np.abs(excess) + allowed / 4 + 1e-300)  # leaves no crease
-    return np.asarray(value - excess * onset * variance / (variance + allowed**2))
+    return np.asarray(value - excess * onset * variance / (variance + allowed**2 + 1e-300))

@@ -31,16 +31,16 @@ class Units:
     height_step: float | None
 
     @classmethod
-    def of(cls, stations: Stations) -> Units:
-        """All are taken over the ground, and not over the stations."""
+    def of(cls, stations: Stations, local: Floats | None = None) -> Units:
+        """All are taken over the ground, and not over the stations, whose spacing is `local`."""
         xy = stations.points.xy
         axes = Axes.of(xy)
-        tree = cKDTree(xy, balanced_tree=False)
-        local = local_spacing(tree)
+        local = local_spacing(cKDTree(xy, balanced_tree=False)) if local is None else local
         spacing, area = ground_spacing(local), ground_areas(local)
         height_mean, height_step = 0.0, None
         if stations.height is not None:
             sample = slice(None, None, len(xy) // _SAMPLE + 1)
+            tree = cKDTree(xy, balanced_tree=False)
             near = tree.query(xy[sample], min(_NEIGHBOURS + 1, len(xy)))[1]
             steps = stations.height[near[:, 1:]] - stations.height[sample, None]
             height_mean = float(np.average(stations.height, weights=area))

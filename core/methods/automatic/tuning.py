@@ -8,13 +8,12 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ...arrays import Floats, Indices
-from ...parallel import chunks
 from ...progress import Progress
 from ...splits import scrambled
 from .algebra import times_vector
 from .doubt import doubt_from
 from .likelihood import Likelihood, likelihood_of
-from .patches import Patches
+from .patches import Patches, station_totals
 from .quadtree import Leaves
 from .selection import patch_spacing
 from .survey import ScaledSurvey
@@ -37,10 +36,15 @@ _LEAST_SCALE = 1e-14
 
 
 def tune(
-    survey: ScaledSurvey, tree: cKDTree, leaves: Leaves, members: Indices, progress: Progress
+    survey: ScaledSurvey,
+    tree: cKDTree,
+    leaves: Leaves,
+    members: Indices,
+    progress: Progress,
+    spacing: Floats | None = None,
 ) -> tuple[ScaledSurvey, SurveyFit, Patches]:
     whole, scouting, finishing = progress.split(1, 2, 6)
-    unit = patch_spacing(tree, leaves, members)
+    unit = patch_spacing(tree, leaves, members, spacing)
     guess = SurveyFit.guess(unit, HEIGHT + survey.has_height)
     sample = _sample(survey, guess.start(leaves, members, unit), whole)
     survey, shared = _fit_survey(survey, tree, sample, guess, whole)
@@ -132,13 +136,13 @@ def _doubts(
     within_reach: bool = False,
 ) -> Floats:
     """Each member is judged by the patches that hold it, and most by those that surround it."""
-    total = np.zeros((3, len(survey.value)))
-    for part in chunks(len(members), 20_000):
-        progress.check()
-        weight = likelihood.surrounded[part] ** _CENTRALITY
-        rows = weight, weight * likelihood.residual[part], weight * likelihood.usual_variance[part]
-        for row, values in zip(total, rows):
-            row += np.bincount(members[part].ravel(), values.ravel(), len(row))
+    total = station_totals(
+        members,
+        lambda part: likelihood.surrounded[part] ** _CENTRALITY,
+        (likelihood.residual, likelihood.usual_variance),
+        len(survey.value),
+        progress,
+    )
     residual, usual = total[1:] / np.maximum(total[0], 1e-300)
     if within_reach:
         residual[total[0] < 0.5**_CENTRALITY] = 0
