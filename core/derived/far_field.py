@@ -107,12 +107,14 @@ class FarField:
         place = _TABLE * shallow / (shallow + cdist(xy, self.xy))
         whole = place.astype(np.intp)
         place -= whole
-        return np.asarray(table.take(whole) + place * np.diff(table, append=0).take(whole))
+        return np.asarray(table[0].take(whole) + place * table[1].take(whole))
 
     @cached_property
     def _table(self) -> Floats:
+        """The covariances, and their steps."""
         distance = self.depths[0] * (_TABLE / np.arange(1, _TABLE + 1) - 1)
-        return np.r_[0, self.layers @ np.array(_layers(distance**2, self.depths))]
+        table = np.r_[0, self.layers @ np.array(_layers(distance**2, self.depths))]
+        return np.stack([table, np.diff(table, append=0)])
 
 
 @dataclass(frozen=True, eq=False)

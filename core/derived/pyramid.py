@@ -107,7 +107,7 @@ class Pyramid:
         factors = [self._octave(level, response) for level in range(len(self.levels))]
         tapers = [np.outer(*map(_taper, lattice.shape)) for lattice in self.levels]
         averaged = [wide.averaged_from(fine) for fine, wide in zip(self.levels, self.levels[1:])]
-        downs = [_doubling(fine, coarse) for fine, coarse in zip(self.levels, averaged)]
+        downs = [[one.T for one in _doubling(*pair)] for pair in zip(self.levels, averaged)]
         ups = [_doubling(fine, coarse) for fine, coarse in zip(self.cores, self.cores[1:])]
 
         def apply(fields: list[Floats], level: int = 0) -> Floats:
@@ -121,7 +121,7 @@ class Pyramid:
             if level + 1 < len(fields):
                 rows, columns = downs[level]
                 inner = self.levels[level + 1].window(averaged[level])
-                fields[level + 1][inner] = (columns.T @ (rows.T @ field).T).T / 4
+                fields[level + 1][inner] = (columns @ (rows @ field).T).T / 4
                 rows, columns = ups[level]
                 for fine, coarse in zip(own, apply(fields, level + 1)):
                     fine += rows @ (columns @ coarse.T).T

@@ -17,9 +17,10 @@ from ..parallel import chunks, ordered_map
 from ..progress import Progress
 from ..stations import Points
 from ..surface import Surface
+from .coarse import interpolated
 from .far_field import FarDraws, FarField, choose_anchors
 from .misses import add_common, draw_misses, estimator_of, waves_for
-from .pyramid import Pyramid
+from .pyramid import Lattice, Pyramid
 from .waves import Draws
 
 # The height at ground eastings and northings; NaN where it is not known.
@@ -28,6 +29,7 @@ GroundHeights = Optional[Callable[[Floats, Floats], Floats]]
 _BLEND = 0.7, 2.2  # gaps from the nearest station
 _BLOCK = 96  # nodes along the side of a task
 _SEED = 0
+FAR_STEPS_PER_DEPTH = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +104,7 @@ class WholeField:
             lattice = pyramid.levels[level]
             # Waves too short for the lattice would pass for long ones.
             count = int(np.searchsorted(draws.waves.length, np.pi * spacing / lattice.step))
-            columns, white = self._at(lattice.xy(index), far, max(count, 1))
+            columns, white = self._at(lattice, index, far, max(count, 1))
             fields[level].reshape(1 + realisations, -1)[:, index] = columns.T
             if level == 0:
                 scatter.flat[index] = white**2
@@ -116,11 +118,15 @@ class WholeField:
             pass
         return Samples(pyramid, fields, scatter)
 
-    def _at(self, xy: Floats, far: FarDraws, count: int) -> tuple[Floats, Floats]:
+    def _at(
+        self, lattice: Lattice, index: Indices, far: FarDraws, count: int
+    ) -> tuple[Floats, Floats]:
+        xy = lattice.xy(index)
         share = self.map_share(xy)
         near, away = share > 0, share < 1
         columns, white = np.zeros((len(xy), 1 + len(far.draws))), np.zeros(len(xy))
-        columns[away] = (1 - share[away, None]) * far.at(self._positions(xy[away]), count)
+        if away.any():
+            columns[away] = (1 - share[away, None]) * self._far_at(lattice, index[away], far, count)
         if near.any():
             points = self._with_heights(xy[near])
             misses = draw_misses(self.surface, far.draws, points, count)
@@ -129,6 +135,12 @@ class WholeField:
             white[near] = share[near] * misses.scatter
         add_common(columns[:, 1:], self.surface, far.draws, Points(xy[:, 0], xy[:, 1]))
         return columns, white
+
+    def _far_at(self, lattice: Lattice, index: Indices, far: FarDraws, count: int) -> Floats:
+        """It is smooth over the depth of its shallowest layer, so a coarser lattice serves."""
+        depth = self.far.depths[0] * estimator_of(self.surface).units.spacing
+        stride = int(depth / (FAR_STEPS_PER_DEPTH * lattice.step))
+        return interpolated(lambda xy: far.at(self._positions(xy), count), lattice, index, stride)
 
     def _positions(self, xy: Floats) -> Floats:
         return estimator_of(self.surface).units.positions(Points(*xy.T))

@@ -7,6 +7,8 @@ import pytest
 from buried_masses import FIELDS, LAYOUTS, REGION, SIDE, rms, survey
 from isogal import core
 from isogal.core import IsogalError, Quantiles, Transform, exceedance, simulate, transform
+from isogal.core.derived import far_field, whole_field
+from isogal.core.derived.coarse import interpolated
 from isogal.core.derived.simulation import batches
 from pyproj import Proj
 from scipy.stats import t as student
@@ -199,3 +201,20 @@ def test_probabilities_stop_at_what_is_possible():
 def test_negative_errors_are_refused():
     with pytest.raises(IsogalError, match="negative, down to -9999"):
         exceedance([1, 2], [1, -9999], 0)
+
+
+def test_the_far_fields_coarse_lattice_costs_under_a_hundredth_of_the_error(case, monkeypatch):
+    made, strides = case[2], []
+
+    def recorded(function, lattice, index, stride):
+        strides.append(stride)
+        return interpolated(function, lattice, index, stride)
+
+    monkeypatch.setattr(far_field, "_MOST_ANCHORS", 30)  # as sparse as a large survey's
+    monkeypatch.setattr(whole_field, "interpolated", recorded)
+    coarse = transform(made, Transform.DOWNWARD_DERIVATIVE, HEIGHT)
+    assert max(strides) > 1
+    monkeypatch.setattr(whole_field, "FAR_STEPS_PER_DEPTH", np.inf)
+    exact = transform(made, Transform.DOWNWARD_DERIVATIVE, HEIGHT)
+    assert np.max(np.abs(coarse.value - exact.value) / exact.std_error) < 0.01
+    np.testing.assert_allclose(coarse.std_error, exact.std_error, rtol=0.01)
