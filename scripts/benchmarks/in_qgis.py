@@ -5,6 +5,7 @@ from __future__ import annotations
 import importlib.util
 import json
 import os
+import resource
 import sys
 import tempfile
 import time
@@ -19,10 +20,15 @@ _HEAVY = ("scipy", "shapely", "pyproj")
 _KEPT: list[Any] = []
 
 
-def _timed(work: Callable[[], object]) -> tuple[float, float]:
-    start, cpu_start = time.perf_counter(), time.process_time()
+def _timed(work: Callable[[], object]) -> list[float]:
+    before = _clocks()
     work()
-    return time.perf_counter() - start, time.process_time() - cpu_start
+    return [end - start for start, end in zip(before, _clocks())]
+
+
+def _clocks() -> tuple[float, float, int]:
+    waits = resource.getrusage(resource.RUSAGE_SELF).ru_nvcsw
+    return time.perf_counter(), time.process_time(), waits
 
 
 def _load_plugin() -> None:

@@ -37,9 +37,9 @@ class Jobs:
         )
         return cost, answer["loaded"]
 
-    def grid(self, method: int) -> Cost:
-        job = self._stations(), method, _REGION, _CELL, _BLANKING, self.repeats
-        return self._once(method, lambda: self._grid(*job))
+    def grid(self, method: int, threads: int | None = None) -> Cost:
+        job = self._stations(), method, _REGION, _CELL, _BLANKING, self.repeats, threads
+        return self._once((method, threads), lambda: self._grid(*job))
 
     def contours(self) -> Cost:
         self.grid(AUTOMATIC)
@@ -94,7 +94,7 @@ class Jobs:
             costs.append(replace(whole, seconds=seconds, cpu_seconds=cpu_seconds))
         return min(costs, key=lambda cost: cost.seconds)
 
-    def gdal_grid(self) -> Cost:
+    def gdal_grid(self, threads: int | None = None) -> Cost:
         west, south, east, north = _REGION
         command = [
             *("gdal_grid", "-q", "-zfield", "bouguer", "-ot", "Float32"),
@@ -103,7 +103,9 @@ class Jobs:
             *("-outsize", (east - west) // _CELL, (north - south) // _CELL),
             *(self._stations(), "gdal_grid.tif"),
         ]
-        return self._once("gdal_grid", lambda: fastest(command, self.folder, self.repeats))
+        return self._once(
+            ("gdal_grid", threads), lambda: fastest(command, self.folder, self.repeats, threads)
+        )
 
     def gdal_contour(self) -> Cost:
         self.grid(AUTOMATIC)
@@ -136,9 +138,11 @@ class Jobs:
     def _path(self, name: str) -> str:
         return str(self.folder / name)
 
-    def _isogal(self, algorithm: str, repeats: int, **parameters: Any) -> Cost:
+    def _isogal(
+        self, algorithm: str, repeats: int, threads: int | None = None, **parameters: Any
+    ) -> Cost:
         request = {"algorithm": algorithm, "parameters": parameters, "repeats": repeats}
-        return in_qgis(request, self.folder)[0]
+        return in_qgis(request, self.folder, threads)[0]
 
     def _grid(
         self,
@@ -148,12 +152,14 @@ class Jobs:
         cell: float,
         blanking: float,
         repeats: int,
+        threads: int | None = None,
     ) -> Cost:
         west, south, east, north = region
         value, error = self._rasters(source, method)
         return self._isogal(
             "grid",
             repeats,
+            threads,
             INPUT=source,
             FIELD="bouguer",
             METHOD=method,

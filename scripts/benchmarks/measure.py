@@ -11,7 +11,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -20,19 +20,27 @@ HERE = Path(__file__).resolve().parent
 
 @dataclass(frozen=True)
 class Cost:
-    """`first_seconds` is the first run in a new process, which loads the libraries too."""
+    """`first_seconds` is the first run in a new process, which loads the libraries too.
+
+    `waits` counts the times that a thread slept, mostly for the interpreter's lock.
+    """
 
     seconds: float
     cpu_seconds: float
     megabytes: float
     first_seconds: float = 0.0
+    waits: int = 0
 
 
-def run(command: list[Any], folder: Path) -> tuple[Cost, str]:
+def run(command: list[Any], folder: Path, threads: int | None = None) -> tuple[Cost, str]:
     """The cost of the whole process, and what it printed."""
+    names = ("ISOGAL_THREADS", "GDAL_NUM_THREADS") if threads else ()
+    settings = {**os.environ, **dict.fromkeys(names, str(threads))}
     with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
         start = time.perf_counter()
-        process = subprocess.Popen(map(str, command), cwd=folder, stdout=output, stderr=errors)
+        process = subprocess.Popen(
+            map(str, command), cwd=folder, env=settings, stdout=output, stderr=errors
+        )
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - start
         process.returncode = os.waitstatus_to_exitcode(status)
@@ -45,16 +53,18 @@ def run(command: list[Any], folder: Path) -> tuple[Cost, str]:
         ), output.read()
 
 
-def fastest(command: list[Any], folder: Path, repeats: int) -> Cost:
-    return min((run(command, folder)[0] for _ in range(repeats)), key=lambda cost: cost.seconds)
-
-
-def in_qgis(request: dict[str, Any], folder: Path) -> tuple[Cost, dict[str, Any]]:
-    """Timed inside QGIS, so without its start-up; the memory is the whole process's."""
-    whole, output = run([sys.executable, HERE / "in_qgis.py", json.dumps(request)], folder)
-    answer = json.loads(output.splitlines()[-1])
-    seconds, cpu_seconds = min(answer["runs"])
-    cost = replace(
-        whole, seconds=seconds, cpu_seconds=cpu_seconds, first_seconds=answer["runs"][0][0]
+def fastest(command: list[Any], folder: Path, repeats: int, threads: int | None = None) -> Cost:
+    return min(
+        (run(command, folder, threads)[0] for _ in range(repeats)), key=lambda cost: cost.seconds
     )
+
+
+def in_qgis(
+    request: dict[str, Any], folder: Path, threads: int | None = None
+) -> tuple[Cost, dict[str, Any]]:
+    """Timed inside QGIS, so without its start-up; the memory is the whole process's."""
+    whole, output = run([sys.executable, HERE / "in_qgis.py", json.dumps(request)], folder, threads)
+    answer = json.loads(output.splitlines()[-1])
+    seconds, cpu_seconds, waits = min(answer["runs"])
+    cost = Cost(seconds, cpu_seconds, whole.megabytes, answer["runs"][0][0], waits)
     return cost, answer

@@ -41,7 +41,20 @@ def mean(jobs: Jobs) -> Iterator[Row]:
 
 
 def automatic(jobs: Jobs) -> Iterator[Row]:
-    yield _ratio("Automatic method", jobs.grid(AUTOMATIC), "`gdal_grid`", jobs.gdal_grid(), 3.5)
+    yield _ratio("Automatic method", jobs.grid(AUTOMATIC), "`gdal_grid`", jobs.gdal_grid(), 3)
+
+
+def threads(jobs: Jobs) -> Iterator[Row]:
+    peer, one, two = jobs.gdal_grid(1), jobs.grid(AUTOMATIC, 1), jobs.grid(AUTOMATIC, 2)
+    yield Row("`gdal_grid` on one thread", peer)
+    yield _ratio("Automatic method on one thread", one, "that", peer, 2.5)
+    gain = one.seconds / two.seconds
+    result = f"{gain:.2f} times as fast; {two.waits:,} waits"
+    yield Row("On two threads", two, result, "≥ 1.7", gain >= 1.7)
+    eight = jobs.grid(AUTOMATIC, 8)
+    ratio = eight.seconds / two.seconds
+    result = f"{ratio:.2f} × two; {eight.waits:,} waits"
+    yield Row("On eight threads", eight, result, "≤ 1.1", ratio <= 1.1)
 
 
 def peers(jobs: Jobs) -> Iterator[Row]:
@@ -155,6 +168,7 @@ ROWS = {
         gdal_grid,
         mean,
         automatic,
+        threads,
         peers,
         contours,
         validate,
