@@ -77,6 +77,9 @@ class StationContours(IsogalAlgorithm):
         ]
 
     def execute(self, job: Job) -> dict[str, Any]:
+        from .libraries import require_shapely
+
+        require_shapely()
         from .reading.survey import read_survey
         from .steps.isolines import read_level_choice
         from .steps.station_isolines import draw_between_stations

@@ -15,6 +15,7 @@ from ...core.progress import Progress
 from ...core.quantiles import NORMAL
 from ...core.wording import distance
 from ..job import Job
+from ..libraries import require_shapely
 from ..reading.error_field import error_field
 from ..reading.rasters import STANDARD_ERROR, Raster, open_raster
 from ..translation import tr
@@ -130,7 +131,10 @@ def _contour(
     elif not contouring.multiplier:
         progress.warn(tr("Every error is 0, so the zones have no width and none is written."))
     layers = IsolineLayers(lines_output, values.crs, request.confidence if is_known else None)
-    parts = contouring.parts(drawing, with_zones=job.outputs.wanted("OUTPUT_ZONES"))
+    with_zones = job.outputs.wanted("OUTPUT_ZONES")
+    if with_zones and contouring.multiplier and not field.maps_exactly:
+        require_shapely()
+    parts = contouring.parts(drawing, with_zones)
     return summarise(
         layers.write(job, parts, writing), contouring.levels, job.unit, layers.confidence
     )

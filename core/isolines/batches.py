@@ -31,7 +31,7 @@ def abandoning_map(
 ) -> Iterator[Result]:
     """`ordered_map` for tasks that only compute: cancelling leaves them to finish unheeded.
 
-    Qhull, GEOS and GDAL's generator cannot be interrupted at a tolerable cost.
+    Qhull and GEOS cannot be interrupted at a tolerable cost.
     """
     threads = min(thread_count(), _MOST_THREADS)
     pool = ThreadPoolExecutor(threads)

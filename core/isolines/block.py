@@ -7,9 +7,9 @@ from functools import reduce
 
 import numpy as np
 
-from ..arrays import Floats, Indices
+from ..arrays import Floats, Indices, Mask
 from .field import Field
-from .generator import TOLERANCE, generate
+from .generator import TOLERANCE, line_ranks, trace_squares
 from .levels import Levels
 from .lines import Isolines, Segments, lines
 from .mesh import passages_per_level
@@ -78,25 +78,24 @@ class Block:
         self.size = _typical_size(self.value, levels.values)
         slack = self.reach + TOLERANCE * self.size
         self.upper, self.lower = self.value + slack, self.value - slack
+        self.line_span = self._span(
+            line_ranks(self.value, levels.values, self.size).astype(np.int16)
+        )
         self.spans = self._spans()
         self.metric = GroundMetric.over(field, (window.top, window.left), window.shape)
 
     @property
     def load(self) -> Indices:
         """About how many segments each level's line and zone have."""
-        line = self._span(np.searchsorted(self.levels.values, self.value).astype(np.int16))
-        counts = (passages_per_level(*span, len(self.levels)) for span in (line, *self.spans))
-        return np.asarray(sum(counts))
+        spans = self.line_span, *self.spans
+        return np.asarray(sum(passages_per_level(*span, len(self.levels)) for span in spans))
 
     def draw(self, wanted: slice, with_zones: bool) -> Isolines:
         segments = self._segments(wanted)
         found = []
         if with_zones:
-            met = [
-                np.maximum(least, wanted.start) < np.minimum(most, wanted.stop)
-                for least, most in self.spans
-            ]
-            mesh = raster_mesh(self.upper, self.lower, met[0] | met[1])
+            low, high = (_crossed(span, wanted) for span in self.spans)
+            mesh = raster_mesh(self.upper, self.lower, low | high)
             widths = segments.zone_widths(len(self.levels))[wanted]
             found = zones(mesh, self.levels.values[wanted], widths, self._to_map)
             found = found if self.field.maps_exactly else mended(found)
@@ -116,22 +115,24 @@ class Block:
         return reduce(np.minimum, square_corners(rank), most), most
 
     def _segments(self, wanted: slice) -> Segments:
-        xy, path, level = generate(self.value, self.levels.values[wanted], self.size)
+        squares, levels = _crossed(self.line_span, wanted), self.levels.values[wanted]
+        xy, path, level = trace_squares(self.value, squares, levels, self.size)
         xy = np.round(xy * _SNAP) / _SNAP
-        middle = (xy[1:] + xy[:-1]) / 2
-        last = np.array(self.window.shape[::-1]) - 1
-        # What GDAL draws beyond the outer nodes belongs to the next block.
-        is_drawn = (path[1:] == path[:-1]) & ((middle >= 0) & (middle <= last)).all(axis=1)
-        kept = np.flatnonzero(is_drawn & (xy[1:] != xy[:-1]).any(axis=1))
-        start, end, middle = xy[kept], xy[kept + 1], middle[kept]
-        reach = bilinear(self.reach, *xy.T)
+        kept = np.flatnonzero((path[1:] == path[:-1]) & (xy[1:] != xy[:-1]).any(axis=1))
+        start, end = xy[kept], xy[kept + 1]
+        middle, reach = (start + end) / 2, bilinear(self.reach, *xy.T)
         length, slope = self.metric.measure(middle, end - start, gradient(self.value, *middle.T))
-        level, path = level[kept] + wanted.start, np.cumsum(~is_drawn)[kept]
+        level, path = level[kept] + wanted.start, path[kept]
         return Segments(level, path, start, end, reach[kept], reach[kept + 1], slope, length)
 
     def _to_map(self, xy: Floats) -> Floats:
         column, row = xy[:, 0] + self.window.left, xy[:, 1] + self.window.top
         return np.column_stack(self.field.to_map(column, row))
+
+
+def _crossed(span: tuple[Indices, Indices], wanted: slice) -> Mask:
+    """The squares whose span holds any of the wanted levels."""
+    return np.asarray(np.maximum(span[0], wanted.start) < np.minimum(span[1], wanted.stop))
 
 
 def _typical_size(value: Floats, levels: Floats) -> float:

@@ -1,62 +1,79 @@
-"""GDAL's contour generator, on an array."""
+"""The isolines of squares or triangles, by the march that draws the zones' edges."""
 
 from __future__ import annotations
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
-from osgeo import gdal, ogr
 
-from ..arrays import Floats, Indices
-from ..errors import IsogalError
-from .geometry import line_vertices
+from ..arrays import Floats, Indices, Mask
+from .mesh import crossings
+from .paths import join, run_starts
+from .raster_mesh import raster_cells
 
+# A share of the values' size that is rounding, not data. Zones are widened by it, and lines
+# allow a tenth of it, so that they stay inside.
 TOLERANCE = 1e-12
-_NODATA = -1e300
-# GDAL moves values within 1e-6 of a level, whatever their unit. Scaled up, that is tolerable.
-_WORKING_EXPONENT = 24
+
+
+class Trace(NamedTuple):
+    """Segments, path by path and in order, with higher values on their left.
+
+    Each end lies `share` of the way from a `lower` node to a `higher` one. Those three have a row
+    for the starts and a row for the ends.
+    """
+
+    level: Indices
+    path: Indices
+    cell: Indices
+    lower: Indices
+    higher: Indices
+    share: Floats
+
+
+def trace(
+    corners: Indices, sides: Indices, values: Floats, levels: Floats, size: float = 0.0
+) -> Trace:
+    """Across the cells of a `Mesh` with these `values` at its nodes, of the typical `size`."""
+    found = crossings(corners, line_ranks(values, levels, size))
+    both = np.stack([found.entry, found.leaving])
+    order, path = join(*sides[found.cell, both] * len(levels) + found.level)
+    level, cell, both = found.level[order], found.cell[order], both[:, order]
+
+    # From the lower node, so that the cells on either side agree to the last digit.
+    first, second = corners[cell, both], corners[cell, (both + 1) % corners.shape[1]]
+    lower, higher = np.stack([second[0], first[1]]), np.stack([first[0], second[1]])
+    below, above = values[lower], values[higher]
+    share = (np.minimum(levels[level], above) - below) / (above - below)
+    return Trace(level, path, cell, lower, higher, share)
+
+
+def line_ranks(values: Floats, levels: Floats, size: float) -> Indices:
+    """How many levels each value is above. One on a level, but for rounding, is above it."""
+    return np.searchsorted(levels - TOLERANCE / 10 * size, values, "right")
+
+
+def trace_squares(
+    values: Floats, wanted: Mask, levels: Floats, size: float
+) -> tuple[Floats, Indices, Indices]:
+    """As `generate`, in the `wanted` squares between the cell centres and no farther."""
+    mesh = raster_cells(values, values, wanted)
+    found = trace(mesh.corners, mesh.sides, mesh.upper, levels, size)
+    stops = np.r_[run_starts(found.path), len(found.path)][1:]
+    ends = (
+        np.insert(both[0], stops, both[1, stops - 1])
+        for both in (found.lower, found.higher, found.share)
+    )
+    path, level = (np.insert(one, stops, one[stops - 1]) for one in (found.path, found.level))
+    return mesh.between(*ends), path, level
 
 
 def generate(values: Floats, levels: Floats, size: float) -> tuple[Floats, Indices, Indices]:
     """Vertices as column and row of the cell centres, with the path and level of each.
 
     NaN is nodata. Lines run on to the outer edges of the cells that have a value.
-    Values within `TOLERANCE` times their typical `size` of a level count as above it.
+    `size` is the values' typical magnitude, which tells rounding from data.
     """
-    shift = _WORKING_EXPONENT - int(np.frexp(size)[1])
-    scaled = np.ldexp(levels, shift)
-    try:
-        paths, found = _run(np.fmax(np.ldexp(values, shift), _NODATA), scaled)
-    except RuntimeError as error:
-        raise IsogalError(f"GDAL could not draw the contours: {error}") from error
-    path = np.repeat(np.arange(len(paths)), [len(vertices) for vertices in paths])
-    level = np.searchsorted((scaled[1:] + scaled[:-1]) / 2, found)
-    return np.concatenate([np.empty((0, 2)), *paths]) - 0.5, path, level[path]
-
-
-def _run(values: Floats, levels: Floats) -> tuple[list[Floats], list[float]]:
-    rows, columns = values.shape
-    raster = gdal.GetDriverByName("MEM").Create("", columns, rows, 1, gdal.GDT_Float64)
-    store = _vector_driver().Create("", 0, 0, 0, gdal.GDT_Unknown)
-    if raster is None or store is None:
-        raise RuntimeError(gdal.GetLastErrorMsg())
-    raster.SetGeoTransform((0, 1, 0, 0, 0, 1))
-    band = raster.GetRasterBand(1)
-    band.WriteRaster(0, 0, columns, rows, values.tobytes())
-    layer = store.CreateLayer("lines", geom_type=ogr.wkbLineString)
-    layer.CreateField(ogr.FieldDefn("level", ogr.OFTReal))
-    listed = ",".join(map(repr, levels.tolist()))
-    options = [f"FIXED_LEVELS={listed}", f"NODATA={_NODATA!r}", "ELEV_FIELD=0"]
-    if gdal.ContourGenerateEx(band, layer, options) != gdal.CE_None:
-        raise RuntimeError(gdal.GetLastErrorMsg())
-    paths, found = [], []
-    for feature in layer:
-        paths.append(line_vertices(feature.GetGeometryRef()))
-        found.append(feature.GetFieldAsDouble(0))
-    return paths, found
-
-
-def _vector_driver() -> Any:
-    """GDAL 3.11 merged the Memory driver into MEM."""
-    merged = gdal.GetDriverByName("MEM")
-    return merged if merged.GetMetadataItem(gdal.DCAP_VECTOR) else gdal.GetDriverByName("Memory")
+    framed = np.pad(np.asarray(values, np.float64), 1, constant_values=np.nan)
+    xy, path, level = trace_squares(framed, np.ones_like(framed[1:, 1:], bool), levels, size)
+    return xy - 1, path, level

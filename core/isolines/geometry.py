@@ -4,11 +4,9 @@ from __future__ import annotations
 
 import struct
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
-from osgeo import gdal, ogr
 
 from ..arrays import Floats, Indices
 
@@ -32,7 +30,7 @@ def line_wkb(points: bytes) -> bytes:
 def line_vertices(geometry: Any) -> Floats:
     """Rows of x and y from an OGR line."""
     geometry.FlattenTo2D()
-    wkb = geometry.ExportToWkb(ogr.wkbNDR)
+    wkb = geometry.ExportToWkb(_LITTLE_ENDIAN)
     return np.frombuffer(wkb, "<f8", offset=_HEADER.size).reshape(-1, 2)
 
 
@@ -48,29 +46,20 @@ def multipolygon_wkb(polygons: Sequence[Sequence[bytes]]) -> bytes:
 
 def valid_multipolygon(wkb: bytes) -> bytes | None:
     """The same polygons, mended if rounding made rings touch; None if no area is left."""
-    with _quiet():
-        geometry = ogr.CreateGeometryFromWkb(wkb)
-        if geometry.IsValid():
-            return wkb
-        mended = ogr.Geometry(ogr.wkbMultiPolygon)
-        for polygon in _polygons(geometry.MakeValid()):
-            mended.AddGeometry(polygon)
-    return None if mended.IsEmpty() else bytes(mended.ExportToWkb(ogr.wkbNDR))
+    # Imported here, since most maps need no mending and many a QGIS lacks shapely.
+    from shapely.geometry import MultiPolygon
+    from shapely.validation import make_valid
+    from shapely.wkb import loads
+
+    geometry = loads(wkb)
+    if geometry.is_valid:
+        return wkb
+    polygons = list(_polygons(make_valid(geometry)))
+    return bytes(MultiPolygon(polygons).wkb) if polygons else None
 
 
 def _polygons(geometry: Any) -> Iterator[Any]:
-    if geometry.GetGeometryType() == ogr.wkbPolygon:
+    if geometry.geom_type == "Polygon" and not geometry.is_empty:
         yield geometry
-    else:
-        for index in range(geometry.GetGeometryCount()):
-            yield from _polygons(geometry.GetGeometryRef(index))
-
-
-@contextmanager
-def _quiet() -> Iterator[None]:
-    """GEOS's reason for an invalid geometry would reach the log. Handlers are per thread."""
-    gdal.PushErrorHandler("CPLQuietErrorHandler")
-    try:
-        yield
-    finally:
-        gdal.PopErrorHandler()
+    for part in getattr(geometry, "geoms", ()):
+        yield from _polygons(part)

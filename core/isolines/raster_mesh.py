@@ -1,4 +1,4 @@
-"""The cells on which GDAL's generator draws, so that zones hold its lines and end where they do.
+"""The cells on which a raster's lines and zones are drawn, so that both end at the same edges.
 
 They are the squares between four cell centres. A square with a nodata corner is quartered, and
 keeps the quarters at its other corners; a new node takes the mean of the values around it.
@@ -24,6 +24,11 @@ def square_corners(nodes: Floats | Indices | Mask) -> list[Any]:
 
 
 def raster_mesh(upper: Floats, lower: Floats, wanted: Mask) -> Mesh:
+    """The cells of the `wanted` squares, fit to draw polygons on."""
+    return _parted_at_pinches(raster_cells(upper, lower, wanted))
+
+
+def raster_cells(upper: Floats, lower: Floats, wanted: Mask) -> Mesh:
     """The mesh of the `wanted` squares, with x and y as column and row."""
     has_value = np.isfinite(upper)
     column, row = _cell_corners(has_value, wanted)
@@ -39,8 +44,7 @@ def raster_mesh(upper: Floats, lower: Floats, wanted: Mask) -> Mesh:
     side_row, side_column = _of_whole_side(row_sum, column_sum), _of_whole_side(column_sum, row_sum)
     sides = side_row.astype(np.int64) * 2 * width + side_column
     is_rim = _is_rim(has_value, row_sum, column_sum)
-    mesh = Mesh(node_column / 2, node_row / 2, node_upper, node_lower, corners, sides, is_rim)
-    return _parted_at_pinches(mesh)
+    return Mesh(node_column / 2, node_row / 2, node_upper, node_lower, corners, sides, is_rim)
 
 
 def _cell_corners(has_value: Mask, wanted: Mask) -> tuple[Indices, Indices]:

@@ -12,10 +12,10 @@ from scipy.sparse.csgraph import connected_components
 
 from ..arrays import Floats, Indices
 from ..isolines.batches import abandoning_map, level_batches
+from ..isolines.generator import trace
 from ..isolines.levels import Levels
 from ..isolines.lines import Isolines, Segments, lines
-from ..isolines.mesh import Mesh, along, crossings, passages_per_level
-from ..isolines.paths import join
+from ..isolines.mesh import Mesh, along, passages_per_level
 from ..isolines.zones import HAIR, mended, zone_ranks, zones
 from ..progress import SILENT, Progress
 from .network import Network, doubled_area
@@ -68,19 +68,14 @@ class _Tracer:
         return Isolines(lines(segments, self.levels, np.asarray), found)
 
     def _segments(self, cells: Indices, wanted: slice) -> Segments:
-        network, values = self.network, self.levels.values[wanted]
-        rank = np.searchsorted(values, network.stations.value, "right")
-        found = crossings(network.triangles[cells], rank)
-        cell, both = cells[found.cell], np.stack([found.entry, found.leaving])
-        order, path = join(*network.sides[cell, both] * len(values) + found.level)
-        cell, both, level = cell[order], both[:, order], found.level[order] + wanted.start
-
-        # From the lower station, so that the triangles on either side agree to the last digit.
-        ends = network.triangles[cell, both], network.triangles[cell, (both + 1) % 3]
-        lower, higher = np.stack([ends[1][0], ends[0][1]]), np.stack([ends[0][0], ends[1][1]])
-        stations = network.stations
-        below, above = stations.value[lower], stations.value[higher]
-        share = (self.levels.values[level] - below) / (above - below)
+        network, stations = self.network, self.network.stations
+        level, path, cell, lower, higher, share = trace(
+            network.triangles[cells],
+            network.sides[cells],
+            stations.value,
+            self.levels.values[wanted],
+        )
+        level, cell = level + wanted.start, cells[cell]
         x, y, easting, northing, reach = (
             along(column, lower, higher, share)
             for column in (network.x, network.y, *stations.points.xy.T, np.sqrt(stations.variance))
