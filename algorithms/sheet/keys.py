@@ -21,7 +21,7 @@ from qgis.PyQt.QtCore import QPointF
 from qgis.PyQt.QtGui import QColor
 
 from ...core.arrays import Floats
-from ...core.report.colours import (
+from ...core.colours import (
     BLUE_PINK,
     PROBABILITIES,
     YELLOW_BROWN,

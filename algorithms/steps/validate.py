@@ -11,7 +11,6 @@ import numpy as np
 from ...core.arrays import Floats
 from ...core.gridding.layout import Layout
 from ...core.levelling.surveys import Levelling
-from ...core.levelling.suspicion import SuspectField, field_with_offsets
 from ...core.methods.collocation import NEIGHBOURS_LABEL
 from ...core.progress import Progress
 from ...core.report.validation_page import validation_page
@@ -23,6 +22,7 @@ from ...core.validation.findings import Findings
 from ...core.validation.overview import Overview, overview_of
 from ...core.validation.result import Validation, validate
 from ...core.validation.schemes import Blocks, Scheme
+from ...core.validation.suspicion import SuspectField, field_with_offsets
 from ..job import Job
 from ..reading.rasters import Raster
 from ..reading.survey import Survey, read_other_groups

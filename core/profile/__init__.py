@@ -1,1 +1,1 @@
-"""Estimates along lines, and their plots. The only part of Isogal that needs shapely."""
+"""Estimates along lines, and their plots."""

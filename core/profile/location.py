@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats
+from ..colours import BLACK, GREY, VERMILION
 from ..ground import GroundFrame
 from ..report.axes import CHARACTER_WIDTH
-from ..report.colours import BLACK, GREY, VERMILION
 from ..report.markup import Content, Markup, tag
 from ..rounding import round_up
 from .course import Course

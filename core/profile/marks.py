@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats
+from ..colours import BLACK
 from ..report.axes import Scale
-from ..report.colours import BLACK
 from ..report.markup import Content, Markup, tag
 
 _BAND = "#bfdff3"

@@ -8,9 +8,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Floats, Indices, Mask
+from ..colours import BLACK, BLUE, GREY, VERMILION
 from ..quantiles import NORMAL
 from ..report.axes import Axis, Scale
-from ..report.colours import BLACK, BLUE, GREY, VERMILION
 from ..report.marks import Dots, Line, Mark, Rule
 from ..report.markup import Content, Markup, tag
 from ..rounding import round_up

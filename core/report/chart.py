@@ -8,8 +8,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
+from ..colours import BLACK, GREY
 from .axes import CHARACTER_WIDTH, Axis, Scale
-from .colours import BLACK, GREY
 from .marks import Mark
 from .markup import Content, Markup, tag
 

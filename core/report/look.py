@@ -7,8 +7,8 @@ from enum import Enum, auto
 import numpy as np
 
 from ..arrays import Floats
+from ..colours import PROBABILITIES, WHITE_PURPLE, YELLOW_BROWN, Ramp
 from . import relief
-from .colours import PROBABILITIES, WHITE_PURPLE, YELLOW_BROWN, Ramp
 
 _SAMPLED = 50_000
 _LEAST_SHADED = 1e-4  # QGIS shades in Float32, whose steps would show as terraces.

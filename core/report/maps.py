@@ -9,6 +9,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import Floats
+from ..colours import BLACK, BLUE, GREY, VERMILION, VIRIDIS, YELLOW_BROWN, Ramp
 from ..methods.automatic import local_structure
 from ..rounding import to_digits
 from ..validation.findings import Findings
@@ -16,7 +17,6 @@ from ..validation.overview import cell_centres
 from ..wording import number
 from .axes import Axis
 from .chart import chart
-from .colours import BLACK, BLUE, GREY, VERMILION, VIRIDIS, YELLOW_BROWN, Ramp
 from .marks import Dots, Image, Line, Mark
 from .markup import Content
 from .residual_plots import dot_size, suspect_rings

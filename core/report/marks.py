@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats
+from ..colours import BLACK, BLUE, Ramp, thinned_ticks
 from ..stations import Region
 from .axes import CHARACTER_WIDTH, Axis, Scale
-from .colours import BLACK, BLUE, Ramp, thinned_ticks
 from .markup import Content, Markup, tag
 from .png import png_address
 

@@ -9,7 +9,7 @@ from base64 import b64encode
 import numpy as np
 
 from ..arrays import Floats
-from .colours import RAMP_STEPS, Ramp
+from ..colours import RAMP_STEPS, Ramp
 from .relief import shaded
 
 _BLANK = np.full(3, 255, np.uint8)

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from ..arrays import Floats
+from ..colours import BLACK, BLUE, GREY, SKY, VERMILION
 from ..quantiles import ONE_SIGMA_CONFIDENCE
 from ..validation.residuals import Residuals
 from ..validation.result import Validation
@@ -13,7 +14,6 @@ from ..validation.scores import coverage
 from ..wording import counted, length_unit
 from .axes import Axis
 from .chart import chart
-from .colours import BLACK, BLUE, GREY, SKY, VERMILION
 from .marks import Bars, Dots, Line, Mark
 from .markup import Content
 

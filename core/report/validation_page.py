@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..colours import BLACK, BLUE
 from ..methods.collocation import covariance_curves
 from ..progress import SILENT, Progress
 from ..validation.findings import Findings
@@ -11,7 +12,6 @@ from ..validation.trust import Trust, trust_in
 from ..wording import fitted_value
 from .axes import Axis
 from .chart import chart
-from .colours import BLACK, BLUE
 from .hypothesis_table import hypothesis_table
 from .inputs import inputs_section
 from .map_facts import map_facts

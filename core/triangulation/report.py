@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Floats, Mask
+from ..colours import BLACK, GREY, SERIES
 from ..isolines.levels import Levels, level_label, zones_stay_apart
 from ..report.axes import Axis
 from ..report.chart import chart
-from ..report.colours import BLACK, GREY, SERIES
 from ..report.inputs import inputs_section
 from ..report.marks import Dots, Line
 from ..report.markup import Markup

@@ -11,7 +11,6 @@ from ..gridding.layout import Layout
 from ..ground import GroundFrame
 from ..isolines.levels import supported_interval
 from ..levelling.surveys import Levelling
-from ..levelling.suspicion import SuspectField
 from ..naming import text_of
 from .blunders import Blunders
 from .map_view import MapView
@@ -20,6 +19,7 @@ from .residuals import ROUNDING
 from .result import Validation
 from .schemes import CheckPoints
 from .source import Provenance, Source
+from .suspicion import SuspectField
 
 
 class Suspect(NamedTuple):

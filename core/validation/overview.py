@@ -10,9 +10,9 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import Floats
+from ..colours import Ramp
 from ..gridding.blanking import covered, gap_centres
 from ..progress import SILENT, Progress
-from ..report.colours import Ramp
 from ..spacing import station_spacing, stray_stations
 from ..stations import Points, Region, Stations
 from ..surface import Surface

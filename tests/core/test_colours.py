@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from isogal.core.report.colours import BLUE_PINK, YELLOW_BROWN, Ramp
+from isogal.core.colours import BLUE_PINK, YELLOW_BROWN, Ramp
 from isogal.core.report.relief import shaded
 from isogal.core.sheet.arrangement import PAPERS, arrange
 

@@ -1,12 +1,40 @@
-"""The core stands alone, and the plugin's folder may have any name."""
+"""The core stands alone, its parts import downwards, and the plugin's folder may have any name."""
 
 import ast
 import sys
 from pathlib import Path
 
+import pytest
 from checkout import syntax_trees
 
-CORE_LIBRARIES = {"numpy", "scipy", "pyproj", "osgeo"}
+LIBRARIES = {"numpy", "scipy", "shapely", "pyproj"}
+
+# The core's folders and modules, from the bottom. Each imports only from the rows before its own.
+LAYERS = [
+    "arrays blas errors sheet",
+    "naming orientation progress quantiles robust rounding screening stations units",
+    "colours limits wording",
+    "estimates parallel splits variance",
+    "density geodesy repeats standard_2005 tracks",
+    "anomalies ground_checks local_plane methods spacing terrain",
+    "ground groups height_unit smooth_field synthetic tables",
+    "calibration shared_error",
+    "levelling withholding",
+    "nodes",
+    "surface",
+    "gridding",
+    "derived",
+    "isolines",
+    "validation",
+    "report",
+    "comparison profile triangulation",
+    "__init__",
+]
+LAYER = {part: number for number, row in enumerate(LAYERS) for part in row.split()}
+EXCUSED = {
+    ("core/levelling/suspicion.py", "validation"),  # a released path, which nothing here imports
+    ("core/withholding.py", "surface"),  # for annotations only
+}
 
 
 def imports(path, tree):
@@ -20,32 +48,76 @@ def imports(path, tree):
             yield from (".".join([*base, *module, alias.name]) for alias in node.names)
 
 
-def strangers(folder, ours, libraries):
+def strangers(trees, ours, libraries):
     def is_allowed(name):
         return name.startswith(ours) or name.split(".")[0] in libraries | sys.stdlib_module_names
 
-    trees = syntax_trees(folder)
     return [
-        (str(p), name)
-        for p, tree in trees.items()
-        for name in imports(p, tree)
+        (path.as_posix(), name)
+        for path, tree in trees.items()
+        for name in imports(path, tree)
         if not is_allowed(name)
     ]
 
 
-def test_the_core_imports_no_qgis_no_qt_and_no_algorithms():
-    assert strangers("core", ".core.", CORE_LIBRARIES | {"shapely"}) == []
+def part_of(path):
+    return path.parts[1].removesuffix(".py")
 
 
-def test_only_profiles_import_shapely():
-    importers = {Path(path).parent for path, _ in strangers("core", ".core.", CORE_LIBRARIES)}
-    assert importers == {Path("core/profile")}
+def out_of_order(trees):
+    """Each file with what it imports from its own layer or above, or from no layer."""
+    found = set()
+    for path, tree in trees.items():
+        own = part_of(path)
+        if own not in LAYER:
+            found.add((path.as_posix(), "is in no layer"))
+            continue
+        parts = {name.split(".")[2] for name in imports(path, tree) if name.startswith(".core.")}
+        found |= {
+            (path.as_posix(), part)
+            for part in parts - {own}
+            if LAYER.get(part, len(LAYERS)) >= LAYER[own]
+        }
+    return found
+
+
+@pytest.fixture(scope="module")
+def core():
+    return syntax_trees("core")
+
+
+def test_the_core_imports_no_qgis_no_qt_no_gdal_and_no_algorithms(core):
+    assert strangers(core, ".core.", LIBRARIES) == []
+
+
+def test_the_cores_parts_import_only_from_lower_layers(core):
+    assert out_of_order(core) == EXCUSED
+
+
+def test_the_layers_name_each_part_once(core):
+    assert sorted(" ".join(LAYERS).split()) == sorted(set(map(part_of, core)))
 
 
 def test_the_algorithms_import_only_what_qgis_ships_and_ourselves_relatively():
-    assert strangers("algorithms", ".", CORE_LIBRARIES | {"qgis"}) == []
+    assert strangers(syntax_trees("algorithms"), ".", LIBRARIES | {"qgis", "osgeo"}) == []
+
+
+@pytest.mark.parametrize(
+    ("file", "source", "fault"),
+    [
+        ("core/surface.py", "from .report.numbers import number", "report"),
+        ("core/validation/overview.py", "def late():\n    from .. import report", "report"),
+        ("core/methods/automatic/model.py", "from ...surface import fit", "surface"),
+        ("core/profile/page.py", "from ..comparison import run", "comparison"),
+        ("core/isolines/lines.py", "from .. import fit", "fit"),
+        ("core/unlisted/part.py", "", "is in no layer"),
+    ],
+)
+def test_the_check_finds_what_is_out_of_order(file, source, fault):
+    assert out_of_order({Path(file): ast.parse(source)}) == {(file, fault)}
 
 
 def test_the_check_sees_both_kinds_of_import():
-    found = {name for _, name in strangers("algorithms", ".core.", CORE_LIBRARIES)}
-    assert {"qgis.core.QgsProcessingAlgorithm", ".algorithms.translation.tr"} <= found
+    source = "import qgis.core\nfrom osgeo import gdal\nfrom ..algorithms import job"
+    found = strangers({Path("core/surface.py"): ast.parse(source)}, ".core.", LIBRARIES)
+    assert [name for _, name in found] == ["qgis.core", "osgeo.gdal", ".algorithms.job"]
