@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.errors import IsogalError
+from ...core.isolines.confidence import check_confidence, zone_multiplier
 from ...core.isolines.contouring import Contouring
 from ...core.isolines.levels import LevelChoice, Levels, level_label
 from ...core.isolines.lines import Line
@@ -34,13 +34,7 @@ class IsolineRequest:
     @classmethod
     def of(cls, job: Job) -> IsolineRequest:
         confidence = job.number("CONFIDENCE")
-        NORMAL.multiplier(confidence)
-        if confidence < 1:
-            raise IsogalError(
-                tr("{} is {:g}, but is in percent. Give {:g}.").format(
-                    job.label("CONFIDENCE"), confidence, 100 * confidence
-                )
-            )
+        check_confidence(confidence, job.label("CONFIDENCE"))
         return cls(read_level_choice(job), confidence)
 
 
@@ -117,7 +111,10 @@ def _contour(
     reading, drawing, writing = progress.split(1, 12, 2)
     default = job.optional_number("DEFAULT_ERROR") if lines_output == "OUTPUT" else None
     is_known = errors is not None or default is not None
-    multiplier = _multiplier(errors, request.confidence, progress if is_known else progress.quiet())
+    # Stored quantiles describe the errors that they were stored with, and no others.
+    quantiles = NORMAL if errors is None else errors.zone_quantiles
+    log = progress if is_known else progress.quiet()
+    multiplier = zone_multiplier(quantiles, request.confidence, log)
     field = error_field(job, values, errors, default)
     contouring = Contouring.plan(field, request.choice, multiplier, reading)
     job.settled["INTERVAL"] = contouring.levels.interval
@@ -138,20 +135,3 @@ def _contour(
     return summarise(
         layers.write(job, parts, writing), contouring.levels, job.unit, layers.confidence
     )
-
-
-def _multiplier(errors: Raster | None, confidence: float, progress: Progress) -> float:
-    """Stored quantiles describe the errors that they were stored with, and no others."""
-    quantiles = NORMAL if errors is None else errors.zone_quantiles
-    multiplier = quantiles.multiplier(confidence)
-    source = (
-        tr("the raster's stored quantiles")
-        if quantiles.confidences
-        else tr("the normal distribution")
-    )
-    progress.note(
-        tr("{:g}% zones reach k = {:.3f} standard errors to either side, by {}.").format(
-            confidence, multiplier, source
-        )
-    )
-    return multiplier

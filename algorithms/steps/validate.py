@@ -15,7 +15,6 @@ from ...core.methods.collocation import NEIGHBOURS_LABEL
 from ...core.progress import Progress
 from ...core.report.validation_page import validation_page
 from ...core.report.verdict import verdict_of
-from ...core.stations import Points, Region
 from ...core.surface import Surface
 from ...core.validation.document import to_json
 from ...core.validation.findings import Findings
@@ -24,7 +23,6 @@ from ...core.validation.result import Validation, validate
 from ...core.validation.schemes import Blocks, Scheme
 from ...core.validation.suspicion import SuspectField, field_with_offsets
 from ..job import Job
-from ..reading.rasters import Raster
 from ..reading.survey import Survey, read_other_groups
 from ..translation import tr
 from ..writing.vectors import write_stations, write_table
@@ -35,7 +33,6 @@ from .provenance import provenance_of
 REPORT, RESIDUALS, JSON = "OUTPUT_REPORT", "OUTPUT_RESIDUALS", "OUTPUT_JSON"
 SURVEYS = "OUTPUT_SURVEYS"
 _USUAL_ALPHA, _USUAL_CONFIDENCE = 0.05, 95.0
-_OUTLINE_POINTS = 17
 # The labels under which the methods report what they derived for a blank parameter.
 _FITTED = {
     "NEIGHBOURS": NEIGHBOURS_LABEL,
@@ -151,21 +148,10 @@ def _write_residuals(job: Job, survey: Survey, validation: Validation, progress:
 def _overview_of_grids(survey: Survey, grids: WrittenGrids, progress: Progress) -> Overview:
     with grids.open(VALUE) as values, grids.open(ERROR) as errors:
 
-        def read(cells: Points) -> tuple[Floats, Floats]:
-            x, y = survey.frame.from_ground(cells.easting, cells.northing)
+        def read(x: Floats, y: Floats) -> tuple[Floats, Floats]:
             return values.sample(x, y, progress), errors.sample(x, y, progress)
 
-        origin = (
-            f"The grid of {values.columns:,} by {values.rows:,} cells, resampled for this page."
-        )
-        ramps = grids.statistics[VALUE].look.ramp(False), grids.statistics[ERROR].look.ramp(True)
-        return replace(Overview.sampled(_ground_region(survey, values), read, origin), ramps=ramps)
-
-
-def _ground_region(survey: Survey, raster: Raster) -> Region:
-    west, width, _, north, _, height = raster.geotransform
-    along = np.linspace(0, 1, _OUTLINE_POINTS)
-    x, y = np.meshgrid(west + along * width * raster.columns, north + along * height * raster.rows)
-    outline = Points(*survey.frame.to_ground(x.ravel(), y.ravel()))
-    placed = outline.take(np.isfinite(outline.easting + outline.northing))
-    return placed.region if len(placed) > 1 else survey.stations.points.region
+        cells = values.geotransform, (values.rows, values.columns)
+        overview = Overview.of_grid(*cells, read, survey.frame, survey.stations.points)
+    ramps = grids.statistics[VALUE].look.ramp(False), grids.statistics[ERROR].look.ramp(True)
+    return replace(overview, ramps=ramps)

@@ -7,11 +7,11 @@ from array import array
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from tempfile import SpooledTemporaryFile
-from typing import IO, Any, Generic, TypeVar
+from typing import IO, Generic, TypeVar
 
-import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem, QgsWkbTypes
 
+from ...core.isolines.attributes import line_columns, zone_columns
 from ...core.isolines.lines import Isolines, Line
 from ...core.isolines.zones import Zone
 from ...core.progress import Progress
@@ -42,36 +42,19 @@ class IsolineLayers:
                 zones.extend(part.zones if job.outputs.wanted("OUTPUT_ZONES") else [])
             first, second = progress.split(sum(lines.sizes), sum(zones.sizes))
             name, crs, quiet = self.lines_output, self.crs, progress.cancel_only()
+            columns = line_columns(lines.shapes, self.confidence is not None)
             if name in job.outputs and job.outputs[name].destination.format == DXF:
-                levels, layers = lines.column("level", float), [*map(self._cad_layer, lines.shapes)]
+                levels, layers = columns["level"], [*map(self._cad_layer, lines.shapes)]
                 write_drawing(job, name, crs, lines.wkb(first), levels, layers, quiet)
             else:
-                columns = self._line_columns(lines)
                 write_layer(job, name, _LINE, crs, lines.wkb(first), columns, quiet)
-            columns = self._zone_columns(zones)
+            columns = zone_columns(zones.shapes, self.confidence)
             write_layer(job, "OUTPUT_ZONES", _POLYGONS, crs, zones.wkb(second), columns, quiet)
         return lines.shapes
 
     def _cad_layer(self, line: Line) -> str:
         is_uncertain = self.confidence is not None and not line.is_reliable
         return "CONTOUR" + "_INDEX" * bool(line.is_index) + "_UNCERTAIN" * is_uncertain
-
-    def _line_columns(self, lines: _Spool[Line]) -> dict[str, Any]:
-        is_unknown = self.confidence is None
-        return {
-            "level": lines.column("level", float),
-            "label": lines.column("label", str),
-            "is_index": lines.column("is_index", bool),
-            "pos_err_m": np.ma.array(lines.column("position_error", float), mask=is_unknown),
-            "reliable": np.ma.array(lines.column("is_reliable", bool), mask=is_unknown),
-        }
-
-    def _zone_columns(self, zones: _Spool[Zone]) -> dict[str, Any]:
-        return {
-            "level": zones.column("level", float),
-            "confidence": np.full(len(zones.shapes), self.confidence, float),
-            "width_m": zones.column("width", float),
-        }
 
 
 class _Spool(Generic[Shape]):
@@ -88,9 +71,6 @@ class _Spool(Generic[Shape]):
             self._offsets.append(self._file.seek(0, os.SEEK_END))
             self.sizes.append(self._file.write(shape.wkb))
             self.shapes.append(replace(shape, wkb=b""))
-
-    def column(self, attribute: str, kind: type) -> Any:
-        return np.array([getattr(shape, attribute) for shape in self.shapes], kind)
 
     def wkb(self, progress: Progress) -> Iterator[bytes]:
         done, total = 0, sum(self.sizes)

@@ -29,6 +29,17 @@ def bilinear(grid: Floats, column: Floats, row: Floats) -> Floats:
     return np.asarray(np.divide(total, weights, out=np.full_like(total, np.nan), where=weights > 0))
 
 
+def sample(grid: Floats, column: Floats, row: Floats) -> Floats:
+    """Bilinear inside the cells that have a value, and NaN elsewhere."""
+    rows, columns = grid.shape
+    at_row, at_column = np.floor([row + 0.5, column + 0.5])
+    held = (at_row >= 0) & (at_row < rows) & (at_column >= 0) & (at_column < columns)
+    held[held] = np.isfinite(grid[at_row[held].astype(np.intp), at_column[held].astype(np.intp)])
+    values = np.full(len(held), np.nan)
+    values[held] = bilinear(grid, column[held], row[held])
+    return values
+
+
 def gradient(grid: Floats, column: Floats, row: Floats) -> tuple[Floats, Floats]:
     """The change for each column and for each row; 0 across a strip one cell wide."""
     across = bilinear(np.diff(grid, axis=1), column - 0.5, row)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,6 +12,7 @@ from scipy.spatial import cKDTree
 from ..arrays import Floats
 from ..colours import Ramp
 from ..gridding.blanking import covered, gap_centres
+from ..ground import GroundFrame
 from ..progress import SILENT, Progress
 from ..spacing import station_spacing, stray_stations
 from ..stations import Points, Region, Stations
@@ -19,6 +20,7 @@ from ..surface import Surface
 
 _CELLS_ACROSS = 320
 _HEIGHT_NEIGHBOURS = 6
+_OUTLINE_POINTS = 17
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +45,27 @@ class Overview:
         region = Region(west, north - rows * side, west + columns * side, north)
         value, std_error = read(cell_centres(region, rows, columns))
         return cls(region, value.reshape(rows, columns), std_error.reshape(rows, columns), origin)
+
+    @classmethod
+    def of_grid(
+        cls,
+        geotransform: Sequence[float],
+        shape: tuple[int, int],
+        read: Callable[[Floats, Floats], tuple[Floats, Floats]],
+        frame: GroundFrame,
+        stations: Points,
+    ) -> Overview:
+        """Of a north-up grid, whose values and errors `read` gives at x and y in its CRS."""
+        (west, width, _, north, _, height), (rows, columns) = geotransform, shape
+        along = np.linspace(0, 1, _OUTLINE_POINTS)
+        x, y = np.meshgrid(west + along * width * columns, north + along * height * rows)
+        outline = Points(*frame.to_ground(x.ravel(), y.ravel()))
+        placed = outline.take(np.isfinite(outline.easting + outline.northing))
+        return cls.sampled(
+            placed.region if len(placed) > 1 else stations.region,
+            lambda cells: read(*frame.from_ground(cells.easting, cells.northing)),
+            f"The grid of {columns:,} by {rows:,} cells, resampled for this page.",
+        )
 
     @property
     def median_error(self) -> float:

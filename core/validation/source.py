@@ -2,12 +2,20 @@
 
 from __future__ import annotations
 
+import configparser
+import platform
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
+
+import numpy as np
+import scipy
 
 from ..arrays import Floats, Indices
 from ..naming import Names
+
+_METADATA = Path(__file__).parents[2] / "metadata.txt"
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,3 +58,16 @@ class Provenance:
     @property
     def parameters_used(self) -> Mapping[str, str]:
         return self.parameters if self.used is None else self.used
+
+
+def versions(**hosts: str) -> dict[str, str]:
+    """Isogal's, then those of any `hosts` that run it, then those of what it runs on."""
+    metadata = configparser.ConfigParser(interpolation=None)
+    metadata.read(_METADATA, encoding="utf-8")
+    return {
+        "Isogal": metadata["general"]["version"],
+        **hosts,
+        "Python": platform.python_version(),
+        "numpy": np.__version__,
+        "scipy": scipy.__version__,
+    }

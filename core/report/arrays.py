@@ -1,0 +1,142 @@
+"""Validate what `grid` returns, and write its report."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from datetime import date
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+from uuid import uuid4
+
+import numpy as np
+
+from ..arrays import Floats
+from ..calibration.evidence import FEWEST_PLACES
+from ..errors import IsogalError
+from ..gridding import Grid, Layout
+from ..ground import GroundFrame
+from ..isolines.sampling import sample
+from ..progress import SILENT, Progress
+from ..stations import Stations
+from ..validation.document import to_json
+from ..validation.findings import Findings
+from ..validation.overview import Overview
+from ..validation.result import Validation, validate
+from ..validation.schemes import CheckPoints, Scheme
+from ..validation.source import Provenance, Source, versions
+from .validation_page import validation_page
+from .verdict import verdict_of
+
+if TYPE_CHECKING:
+    from ..isolines.arrays import Contours
+
+_JSON = ".json"
+_ENDINGS = ".html", ".htm", _JSON
+
+
+def write_report(
+    grid: Grid,
+    *paths: str | os.PathLike[str],
+    contours: Contours | None = None,
+    scheme: Scheme | None = None,
+    alpha: float = 0.05,
+    name: str = "stations",
+    field: str = "anomaly",
+    unit: str = "mGal",
+    progress: Progress = SILENT,
+) -> Validation:
+    """`validate` the grid's surface, and write each of `paths` as HTML or JSON, by its ending.
+
+    The report takes the interval and confidence of any `contours`. It calls the stations `name`
+    and their values `field`, and numbers them from 0 in the order given.
+    """
+    if not isinstance(grid, Grid):
+        raise IsogalError(
+            f"A value of type {type(grid).__name__} has no report. Give all that `grid` returned."
+        )
+    files = _checked([*map(Path, paths)])
+    testing, reporting = progress.split(6, 1)
+    validation = validate(grid.surface, scheme, alpha, testing)
+    source = partial(_source, field=field, frame=grid.frame)
+    provenance = Provenance(
+        source(name, grid.surface.readings),
+        unit,
+        source("check points", scheme.stations) if isinstance(scheme, CheckPoints) else None,
+        details={"Map plane": grid.frame.describe()},
+        versions=versions(),
+        date=date.today().isoformat(),
+        derived={"MAX_DISTANCE": grid.max_distance} if grid.fill_gaps else {},
+        interval=contours.interval if contours else None,
+    )
+    findings = Findings(
+        validation,
+        _overview(grid),
+        provenance,
+        contours.confidence if contours else Findings.confidence,
+        calibration_asked=_is_calibration_asked(grid),
+        levelling=grid.levelling,
+        frame=grid.frame,
+        grid=Layout(grid.spec, grid.max_distance),
+    )
+    _write_all({file: _text(file, findings, reporting) for file in files})
+    return validation
+
+
+def _checked(files: Sequence[Path]) -> Sequence[Path]:
+    if not files:
+        raise IsogalError("No file is named for the report. Give one that ends in .html or .json.")
+    for file in files:
+        if file.suffix.lower() not in _ENDINGS:
+            raise IsogalError(f"“{file}” names no kind of report. End it in .html or .json.")
+        if file.is_dir() or not file.parent.is_dir():
+            raise IsogalError(f"“{file}” cannot be a file. Name one in a folder that exists.")
+    return files
+
+
+def _source(name: str, stations: Stations, field: str, frame: GroundFrame) -> Source:
+    x, y = frame.from_ground(stations.easting, stations.northing)
+    crs = frame.facts.name if frame.crs_wkt else ""
+    return Source(name, field, np.arange(len(stations)), x, y, crs)
+
+
+def _is_calibration_asked(grid: Grid) -> bool:
+    """With too few stations it may as well have been, and asking would be no cure."""
+    surface = grid.surface
+    return surface.evidence is not None or len(surface.model.stations) < FEWEST_PLACES
+
+
+def _overview(grid: Grid) -> Overview:
+    spec = grid.spec
+
+    def read(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        column, row = (x - spec.x[0]) / spec.cell_size, (spec.y[0] - y) / spec.cell_size
+        return sample(grid.value, column, row), sample(grid.std_error, column, row)
+
+    stations = grid.surface.readings.points
+    return Overview.of_grid(spec.geotransform, spec.shape, read, grid.frame, stations)
+
+
+def _text(file: Path, findings: Findings, progress: Progress) -> str:
+    if file.suffix.lower() == _JSON:
+        return to_json(findings, verdict_of(findings))
+    return validation_page(findings, progress)
+
+
+def _write_all(texts: Mapping[Path, str]) -> None:
+    """Each is written whole beside its place before any is moved in, so a full disk loses none."""
+    drafts = {file: file.with_name(f".isogal-{uuid4().hex}") for file in texts}
+    try:
+        for file, draft in drafts.items():
+            draft.write_text(texts[file], encoding="utf-8")
+        for file, draft in drafts.items():
+            draft.replace(file)
+    except OSError as error:
+        raise IsogalError(
+            f"“{file}” could not be written ({error.strerror}). Check that the disk has room and "
+            "that you may write there."
+        ) from error
+    finally:
+        for draft in drafts.values():
+            draft.unlink(missing_ok=True)
