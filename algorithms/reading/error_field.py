@@ -13,7 +13,7 @@ from ...core.parallel import chunks
 from ...core.units import UNITS
 from ..job import Job
 from ..translation import tr
-from .quantities import holds_values
+from .quantities import check_holds_errors
 from .rasters import Raster
 from .reprojection import crs_name, transformed_points
 
@@ -83,13 +83,7 @@ def _warn_of_another_run(job: Job, values: Raster, errors: Raster) -> None:
 
 
 def _check_pair(values: Raster, errors: Raster) -> None:
-    if holds_values(errors):
-        raise IsogalError(
-            tr(
-                "“{}” is given as the errors, but holds the {}. Give it as the anomaly "
-                "raster, and its standard error as the error raster."
-            ).format(errors.name, errors.quantity)
-        )
+    check_holds_errors(errors)
     symbols = {kind.unit(unit.symbol) for unit in UNITS for kind in Transform}
     if values.unit != errors.unit and {values.unit, errors.unit} <= symbols:
         raise IsogalError(

@@ -7,14 +7,34 @@ from collections.abc import Mapping
 from contextlib import suppress
 
 from ...core.derived.transforms import Transform
+from ...core.errors import IsogalError
 from ...core.report.look import Look, Scale
-from .rasters import ANOMALY, QUANTITY, Raster
+from ..translation import tr
+from .rasters import (
+    ANOMALY,
+    EVENT,
+    HEIGHT,
+    MEDIAN_ERROR,
+    PROBABILITY,
+    QUANTITY,
+    REALISATION,
+    SEED,
+    SIGNIFICANCE,
+    Raster,
+)
 
-MEDIAN_ERROR = "ISOGAL_MEDIAN_ERROR"
-HEIGHT = "ISOGAL_HEIGHT"  # of a transform, in metres
-SEED = "ISOGAL_SEED"
-EVENT = "ISOGAL_EVENT"  # what a probability is of
-SIGNIFICANCE, REALISATION, PROBABILITY = "significance", "equally likely anomaly", "probability"
+__all__ = [
+    "EVENT",
+    "HEIGHT",
+    "MEDIAN_ERROR",
+    "PROBABILITY",
+    "REALISATION",
+    "SEED",
+    "SIGNIFICANCE",
+    "check_holds_errors",
+    "holds_values",
+    "suit",
+]
 
 _SCALES = {
     ANOMALY: Scale.ANOMALY,
@@ -32,6 +52,16 @@ _SCALES = {
 def holds_values(raster: Raster) -> bool:
     """Whether it is one of ours, and not a standard error."""
     return raster.quantity in _SCALES
+
+
+def check_holds_errors(raster: Raster) -> None:
+    if holds_values(raster):
+        raise IsogalError(
+            tr(
+                "“{}” is given as the errors, but holds the {}. Give it as the anomaly "
+                "raster, and its standard error as the error raster."
+            ).format(raster.name, raster.quantity)
+        )
 
 
 def suit(look: Look, items: Mapping[str, str]) -> None:

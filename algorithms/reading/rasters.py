@@ -30,11 +30,17 @@ METHOD = "ISOGAL_METHOD"
 FIELD = "ISOGAL_FIELD"
 STATIONS = "ISOGAL_STATIONS"
 MEAN_ERROR = "ISOGAL_MEAN_ERROR"
+MEDIAN_ERROR = "ISOGAL_MEDIAN_ERROR"
 CALIBRATED = "ISOGAL_CALIBRATED"
 QUANTILES = "ISOGAL_QUANTILES"
 ZONE_QUANTILES = "ISOGAL_ZONE_QUANTILES"
 RUN = "ISOGAL_RUN"  # the same in a grid and in its errors
+HEIGHT = "ISOGAL_HEIGHT"  # of a transform, in metres
+SEED = "ISOGAL_SEED"
+EVENT = "ISOGAL_EVENT"  # what a probability is of
+# What QUANTITY may be, besides a transform's label.
 ANOMALY, STANDARD_ERROR = "anomaly", "standard error"
+SIGNIFICANCE, REALISATION, PROBABILITY = "significance", "equally likely anomaly", "probability"
 
 _UNDECLARED_NODATA = 1e30  # ±3.4e38, Surfer's 1.7e38 and Geosoft's -1e32
 _SAMPLE_WINDOW = 1024

@@ -10,12 +10,11 @@ from ...core.arrays import Floats, Mask
 from ...core.errors import IsogalError
 from ...core.local_plane import unit_vectors
 from ...core.progress import Progress
+from ...core.standard_2005 import EARTH_RADIUS
 from ...core.units import Unit
 from ..translation import tr
 from .points import PointTable
 from .values import name_features
-
-_EARTH_RADIUS = 6_371_000.0
 
 
 class Sieve:
@@ -129,7 +128,7 @@ class Sieve:
         """Rough metres: the ground frame cannot be made until the mistyped stations are gone."""
         table = self.table
         if table.crs.isGeographic():
-            return _EARTH_RADIUS * unit_vectors(table.x, table.y).T
+            return EARTH_RADIUS * unit_vectors(table.x, table.y).T
         metres = QgsUnitTypes.DistanceUnit.DistanceMeters
         factor = QgsUnitTypes.fromUnitToUnitFactor(table.crs.mapUnits(), metres)
         return factor * np.column_stack([table.x, table.y])

@@ -19,7 +19,7 @@ from qgis.PyQt.QtGui import QPainter
 from ...core.errors import IsogalError
 from ...core.report.look import Look
 from ..job import Job
-from ..reading.quantities import holds_values, suit
+from ..reading.quantities import check_holds_errors, suit
 from ..reading.rasters import STANDARD_ERROR, open_raster
 from ..styles.catalogue import style_vectors
 from ..styles.marks import is_marked
@@ -82,9 +82,8 @@ class SheetLayers:
             if is_error and raster.run and self.run not in ("", raster.run):
                 doubt = tr("“{}” holds the errors of another run than the anomaly's.")
                 job.progress.warn(doubt.format(raster.name))
-            if is_error and holds_values(raster):
-                fault = tr("“{}” is given as the errors, but holds the {}. Choose its errors.")
-                raise IsogalError(fault.format(raster.name, raster.quantity))
+            if is_error:
+                check_holds_errors(raster)
             look = raster.look()
             suit(look, raster.items)
             if look.is_empty:

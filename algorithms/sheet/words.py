@@ -48,9 +48,9 @@ def with_unit(label: str, unit: str) -> str:
 
 def _setting(grid: Raster) -> str:
     """What a derived map cannot be read without."""
-    if height := grid.items.get(quantities.HEIGHT):
+    if height := grid.items.get(rasters.HEIGHT):
         return tr("From the field continued upwards by {} m.").format(height)
-    if event := grid.items.get(quantities.EVENT):
+    if event := grid.items.get(rasters.EVENT):
         return tr("The probability that the true {}.").format(event)
     return ""
 
@@ -73,7 +73,7 @@ def _accuracy(grid: Raster) -> str:
         if grid.items[rasters.CALIBRATED] == "yes"
         else tr("not calibrated, and perhaps far too small")
     )
-    if quantities.HEIGHT in grid.items:
+    if rasters.HEIGHT in grid.items:
         trust = tr("derived from the anomaly's, which is {}").format(trust)
     mean = grid.items.get(rasters.MEAN_ERROR)
     if mean is None:

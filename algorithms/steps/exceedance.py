@@ -12,7 +12,7 @@ from ...core.errors import IsogalError
 from ...core.gridding.spec import TILE_SIZE
 from ...core.parallel import chunks
 from ..job import Job
-from ..reading import quantities, rasters
+from ..reading import rasters
 from ..reading.error_field import error_field
 from ..reading.rasters import Raster, open_raster
 from ..translation import tr
@@ -77,7 +77,7 @@ def write_probability(job: Job) -> str:
 def _event(values: Raster, level: float, below: bool) -> str:
     words = tr("{} is below {:.10g} {}") if below else tr("{} is above {:.10g} {}")
     name = values.quantity or tr("value")
-    if height := values.items.get(quantities.HEIGHT):
+    if height := values.items.get(rasters.HEIGHT):
         name = tr("{} at {} m").format(name, height)
     return words.format(name, level, values.unit).strip()
 
@@ -85,9 +85,9 @@ def _event(values: Raster, level: float, below: bool) -> str:
 def _metadata(values: Raster, event: str) -> dict[str, str]:
     return {
         rasters.FORMAT_VERSION: FORMAT_VERSION,
-        rasters.QUANTITY: quantities.PROBABILITY,
+        rasters.QUANTITY: rasters.PROBABILITY,
         rasters.UNIT: "",
-        quantities.EVENT: event,
+        rasters.EVENT: event,
         **{key: values.items[key] for key in _INHERITED if key in values.items},
     }
 

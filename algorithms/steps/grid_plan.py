@@ -70,15 +70,20 @@ def plan_grid(job: Job, progress: Progress) -> tuple[Survey, GridPlan]:
     return survey, GridPlan(layout.spec, layout.max_distance, mask, dem, cells, layout.fill_gaps)
 
 
+def check_heights(job: Job, need: str, progress: Progress) -> None:
+    """The stations' heights and a DEM go together. `need` says what the DEM is for."""
+    field, dem = "HEIGHT_FIELD", "DEM"
+    if job.given(field) and not job.given(dem):
+        fault = tr("With {}, {}. Give {}, or clear the height field.")
+        raise IsogalError(fault.format(job.label(field), need, job.label(dem)))
+    if job.given(dem) and not job.given(field):
+        progress.warn(tr("The DEM is not used, since {} is blank.").format(job.label(field)))
+
+
 def _check_request(job: Job, cell_size: float | None, region: Region | None) -> None:
     if cell_size is not None and region is not None:
         GridSpec.covering(region, cell_size)
-    if job.given("HEIGHT_FIELD") and not job.given("DEM"):
-        raise IsogalError(
-            tr(
-                "With {}, every cell needs a height too. Give {}, or clear the height field."
-            ).format(job.label("HEIGHT_FIELD"), job.label("DEM"))
-        )
+    check_heights(job, tr("every cell needs a height too"), job.progress)
 
 
 def _open_mask(job: Job, survey: Survey, progress: Progress) -> PolygonMask:
@@ -89,9 +94,6 @@ def _open_mask(job: Job, survey: Survey, progress: Progress) -> PolygonMask:
 
 def _open_dem(job: Job, survey: Survey, progress: Progress) -> Dem | None:
     if survey.stations.height is None:
-        progress.warn(
-            tr("The DEM is not used, since {} is blank.").format(job.label("HEIGHT_FIELD"))
-        )
         return None
     source = job.raster("DEM")
     dem = Dem(open_raster(source), _transform(job, "DEM", survey.crs, source.crs), progress)

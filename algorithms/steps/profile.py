@@ -30,6 +30,7 @@ from ..reading.survey import Survey
 from ..reading.values import name_features
 from ..translation import tr
 from ..writing.vectors import write_points
+from .grid_plan import check_heights
 from .predict import Targets
 from .provenance import provenance_of
 
@@ -53,16 +54,7 @@ class ProfilePlan:
 
 def read_request(job: Job, progress: Progress) -> LineLayer:
     """The lines, once all that can be refused without the stations has been."""
-    if job.given("HEIGHT_FIELD") and not job.given("DEM"):
-        raise IsogalError(
-            tr("With {}, the lines need heights too. Give {}, or clear the height field.").format(
-                job.label("HEIGHT_FIELD"), job.label("DEM")
-            )
-        )
-    if job.given("DEM") and not job.given("HEIGHT_FIELD"):
-        progress.warn(
-            tr("The DEM is not used, since {} is blank.").format(job.label("HEIGHT_FIELD"))
-        )
+    check_heights(job, tr("the lines need heights too"), progress)
     if job.given("CORRIDOR") and job.number("CORRIDOR") < _LEAST_CORRIDOR:
         raise IsogalError(
             tr("{} is too narrow to hold a station. Give {:g} or more, or leave it blank.").format(
