@@ -2,9 +2,11 @@
 
 import shutil
 import subprocess
+import sys
 
 import numpy as np
 import pytest
+from isogal import core
 from isoline_cases import NORTH_UP, centres, crs_wkt
 from osgeo import gdal
 from qgis.core import QgsGeometry, QgsProcessingException, QgsRasterLayer
@@ -256,3 +258,29 @@ def test_a_nodata_value_switched_off_on_the_layer_is_data(tmp_path):
     assert run("contours", INPUT=layer, LEVELS="0.5")["OUTPUT"].featureCount() == 0
     layer.dataProvider().setUseSourceNoDataValue(1, False)
     assert run("contours", INPUT=layer, LEVELS="0.5")["OUTPUT"].featureCount() == 1
+
+
+def test_the_zones_of_a_turned_raster_say_how_to_install_shapely(tmp_path, monkeypatch):
+    turned = (500_000.0, 80.0, 60.0, 7_000_000.0, 60.0, -80.0)
+    given = {"INPUT": written(tmp_path / "a.tif", slope(turned), turned), "DEFAULT_ERROR": 0.1}
+    monkeypatch.setitem(sys.modules, "shapely.geometry", None)
+    assert run("contours", OUTPUT="memory:", **given)["OUTPUT"].featureCount()
+    with pytest.raises(QgsProcessingException, match="Isogal needs shapely,"):
+        run("contours", **given, **BOTH)
+
+
+def test_the_cores_contours_are_the_algorithms():
+    x, y, value = scattered(80)
+    made = run("grid", INPUT=points(x, y, g=value), FIELD="g", METHOD=1, CELL_SIZE=500)
+    layers = run("contours", INPUT=made["OUTPUT"], ERROR=made["OUTPUT_ERROR"], **BOTH)
+    arrays = core.grid(x, y, value, crs="EPSG:32735", method=core.WeightedMean(), cell_size=500)
+    drawn = core.contours(arrays)
+    for layer, ours in ((layers["OUTPUT"], drawn.lines), (layers["OUTPUT_ZONES"], drawn.zones)):
+        assert layer.fields().names() == list(ours[0].properties)
+        # The files hold single precision.
+        for name in layer.fields().names():
+            expected = [getattr(one, name) for one in ours]
+            is_number = isinstance(expected[0], float)
+            assert values(layer, name) == (pytest.approx(expected, 1e-3) if is_number else expected)
+        lengths = [geometry.length() for geometry in geometries(layer)]
+        assert lengths == pytest.approx([one.geometry.length for one in ours], abs=0.5)
