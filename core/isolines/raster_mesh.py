@@ -36,8 +36,9 @@ def raster_cells(upper: Floats, lower: Floats, wanted: Mask) -> Mesh:
     used = np.zeros((2 * has_value.shape[0] - 1) * width, bool)
     place = row * width + column
     used[place] = True
-    node_row, node_column = np.divmod(np.flatnonzero(used), width)
-    corners = (np.cumsum(used, dtype=np.int32) - 1)[place]
+    nodes, number = np.flatnonzero(used), np.empty(len(used), np.int32)
+    number[nodes] = np.arange(len(nodes))
+    corners, (node_row, node_column) = number[place], np.divmod(nodes, width)
     node_upper, node_lower = (_means(grid, node_row, node_column) for grid in (upper, lower))
 
     column_sum, row_sum = (v + np.roll(v, -1, axis=1) for v in (column, row))
@@ -56,7 +57,7 @@ def _cell_corners(has_value: Mask, wanted: Mask) -> tuple[Indices, Indices]:
     ]
     columns, rows = [], []
     for chosen, size, across, down in kinds:
-        row, column = np.nonzero(chosen)
+        row, column = np.divmod(np.flatnonzero(chosen), wanted.shape[1])  # faster than nonzero
         columns.append(2 * column[:, None] + across + size * _CORNER_COLUMN)
         rows.append(2 * row[:, None] + down + size * _CORNER_ROW)
     return np.concatenate(columns, dtype=np.int32), np.concatenate(rows, dtype=np.int32)
