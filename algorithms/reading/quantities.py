@@ -12,29 +12,13 @@ from ...core.report.look import Look, Scale
 from ..translation import tr
 from .rasters import (
     ANOMALY,
-    EVENT,
-    HEIGHT,
     MEDIAN_ERROR,
     PROBABILITY,
     QUANTITY,
     REALISATION,
-    SEED,
     SIGNIFICANCE,
     Raster,
 )
-
-__all__ = [
-    "EVENT",
-    "HEIGHT",
-    "MEDIAN_ERROR",
-    "PROBABILITY",
-    "REALISATION",
-    "SEED",
-    "SIGNIFICANCE",
-    "check_holds_errors",
-    "holds_values",
-    "suit",
-]
 
 _SCALES = {
     ANOMALY: Scale.ANOMALY,

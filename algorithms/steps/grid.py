@@ -14,7 +14,7 @@ from ...core.gridding import Layers, Tile, grid_tiles
 from ...core.progress import Progress
 from ...core.surface import Surface
 from ..job import Job
-from ..reading import quantities, rasters
+from ..reading import rasters
 from ..reading.survey import Survey
 from ..translation import tr
 from ..writing.rasters import RasterWriter, Statistics, conversion_cost, deliver_as, geotiff_path
@@ -140,12 +140,11 @@ def _write_geotiffs(
         VALUE: {},
         ERROR: {rasters.QUANTITY: rasters.STANDARD_ERROR},
         SIGNIFICANCE: {
-            rasters.QUANTITY: quantities.SIGNIFICANCE,
+            rasters.QUANTITY: rasters.SIGNIFICANCE,
             rasters.UNIT: "",
             rasters.RUN: "",
         },
     }
-    errors = Statistics(plan.spec)
     with ExitStack() as held:
         writers = {}
         for name, path in paths.items():
@@ -153,14 +152,16 @@ def _write_geotiffs(
             items = {**metadata, **own[name]}
             writer = RasterWriter(path, job.label(name), plan.spec, crs, items, cells)
             writers[name] = held.enter_context(writer)
+        errors = writers[ERROR].statistics if ERROR in writers else Statistics(plan.spec)
         for tile in held.enter_context(closing(tiles)):
-            errors.add(tile.std_error[np.isfinite(tile.std_error)])
-            errors.look.add(tile.std_error)
+            if ERROR not in writers:
+                errors.add(tile.std_error[np.isfinite(tile.std_error)])
+                errors.look.add(tile.std_error)
             layers = dict(zip(own, (tile.value, tile.std_error, *tile.more)))
             for name, writer in writers.items():
                 writer.write(tile.rows, tile.columns, layers[name])
         accuracy = {
             rasters.MEAN_ERROR: f"{errors.mean:.3g}",
-            quantities.MEDIAN_ERROR: f"{errors.look.median:.3g}",
+            rasters.MEDIAN_ERROR: f"{errors.look.median:.3g}",
         }
         return {name: writer.finish(accuracy) for name, writer in writers.items()}

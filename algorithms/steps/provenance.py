@@ -2,25 +2,20 @@
 
 from __future__ import annotations
 
-import configparser
 import hashlib
-import platform
 from datetime import date
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-import scipy
 from qgis.core import Qgis
 
 from ...core.methods.weighted_mean import WeightedMean
-from ...core.validation.source import Provenance, Source
+from ...core.validation.source import Provenance, Source, versions
 from ..job import Job
 from ..reading.reprojection import crs_name
 from ..reading.survey import Survey
 from .used_parameters import unused_parameters
 
-_METADATA = Path(__file__).parents[2] / "metadata.txt"
 _ZERO_IS_BLANK = ("INTERVAL", "BLOCK_SIZE")
 
 
@@ -34,7 +29,7 @@ def provenance_of(job: Job, survey: Survey, check_points: Survey | None = None) 
         job.algorithm.id(),
         parameters_of(job),
         {"Map plane": survey.frame.describe(), "Left out": " ".join(skipped)},
-        versions(),
+        versions(QGIS=Qgis.QGIS_VERSION),
         date.today().isoformat(),
         _used(job, derived),
         derived,
@@ -57,18 +52,6 @@ def fingerprint(job: Job, survey: Survey) -> str:
     for column in (survey.x, survey.y, survey.stations.value, survey.stations.variance):
         digest.update(np.sort(column).tobytes())
     return digest.hexdigest()[:16]
-
-
-def versions() -> dict[str, str]:
-    metadata = configparser.ConfigParser(interpolation=None)
-    metadata.read(_METADATA, encoding="utf-8")
-    return {
-        "Isogal": metadata["general"]["version"],
-        "QGIS": Qgis.QGIS_VERSION,
-        "Python": platform.python_version(),
-        "numpy": np.__version__,
-        "scipy": scipy.__version__,
-    }
 
 
 def _derived(job: Job) -> dict[str, float | str]:

@@ -10,7 +10,7 @@ from ...core.limits import check_realisations
 from ...core.methods.automatic import Automatic
 from ..fitting import fit_surface
 from ..job import Job
-from ..reading import quantities
+from ..reading import rasters
 from ..translation import tr
 from ..writing.rasters import RasterWriter, check_bands, conversion_cost, deliver_as, geotiff_path
 from .grid import Product, metadata_of, tiles_of
@@ -29,7 +29,7 @@ def write_realisations(job: Job) -> str:
     fitting, drawing, copying = working.split(for_fit, for_maps, conversion_cost(output) * for_map)
     with plan.holding_dem():
         survey, surface = fit_surface(job, survey, Automatic(), fitting)
-        product = Product(quantities.REALISATION, survey.unit, None, {quantities.SEED: str(seed)})
+        product = Product(rasters.REALISATION, survey.unit, None, {rasters.SEED: str(seed)})
         file = geotiff_path(output), job.label(VALUE), plan.spec, survey.crs
         metadata, parts = metadata_of(job, survey, surface, product), batches(surface, count, seed)
         with RasterWriter(*file, metadata, plan.cell_type, count) as writer:

@@ -13,7 +13,7 @@ from ...core.limits import check_height
 from ...core.methods.automatic import Automatic
 from ..fitting import fit_surface
 from ..job import Job
-from ..reading import quantities
+from ..reading import rasters
 from ..translation import tr
 from .grid import Product, summarise, write_grids
 from .grid_plan import SIGNIFICANCE, VALUE, plan_grid
@@ -36,7 +36,7 @@ def write_transform(job: Job) -> str:
         (derived,) = derive(
             plan, surface, survey.frame, cells.dem.at if cells.dem else None, deriving
         )
-        items = {quantities.HEIGHT: f"{derived.height:.10g}"}
+        items = {rasters.HEIGHT: f"{derived.height:.10g}"}
         product = Product(kind.label, kind.unit(survey.unit), derived.layers, items)
         grids = write_grids(job, cells, survey, surface, writing, product=product)
     name = job.algorithm.parameterDefinition("TRANSFORM").options()[kind]

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..arrays import Floats
 from ..errors import IsogalError
 from ..gridding import Grid, GridSpec
+from ..ground import GroundFrame
 from ..limits import check_realisations
 from ..progress import SILENT, Progress
 from ..quantiles import Quantiles
@@ -34,6 +35,7 @@ class Transformed:
     transform: Transform
     height: float
     quantiles: Quantiles
+    frame: GroundFrame = field(default_factory=GroundFrame.metres)
 
 
 def transform(
@@ -64,7 +66,7 @@ def transforms(
     results = []
     for one, filling in zip(derive(plan, surface, frame, dem, deriving), fillings):
         value, error, size = grid.filled(one.layers, filling.quiet())
-        facts = grid.spec, one.transform, one.height, surface.quantiles
+        facts = grid.spec, one.transform, one.height, surface.quantiles, frame
         results.append(Transformed(value, error, size, *facts))
     return results
 

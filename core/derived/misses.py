@@ -125,12 +125,17 @@ def _slopes(patches: Patches, draws: Draws) -> Floats:
     return np.asarray(variogram.stretching @ (deviation[:, :, None] * draws.slopes[:axes]))
 
 
-def add_common(miss: Floats, surface: Surface, draws: Draws, points: Points) -> None:
-    """The error that neighbours have in common, as a field that changes slowly over the survey."""
-    if surface.common is not None:
-        units = estimator_of(surface).units
-        xy, deviation = units.positions(points)[:, :2], np.sqrt(surface.common.at(points))
-        _add_smooth(miss, draws, xy, deviation, _COMMON_REACH * units.root, which=2)
+def add_common(miss: Floats, surface: Surface, draws: Draws, points: Points) -> Floats:
+    """The error that neighbours have in common, as a field that changes slowly over the survey.
+
+    Gives its variance.
+    """
+    if surface.common is None:
+        return np.zeros(len(points))
+    units, variance = estimator_of(surface).units, surface.common.at(points)
+    xy = units.positions(points)[:, :2]
+    _add_smooth(miss, draws, xy, np.sqrt(variance), _COMMON_REACH * units.root, which=2)
+    return variance
 
 
 def _add_smooth(

@@ -27,14 +27,10 @@ def batches(surface: Surface, count: int, seed: int) -> list[tuple[slice, Layers
 
         def at(points: Points) -> Floats:
             misses = draw_misses(surface, draws, points)
-            known = (
-                surface.common.adding(points, misses.prediction)
-                if surface.common
-                else misses.prediction
-            )
+            known = misses.prediction
             miss = misses.correlated + misses.scatter[:, None] * draws.scatter(points.xy)
-            add_common(miss, surface, draws, points)
-            return np.vstack([known.value, known.std_error, known.value + miss.T])
+            error = np.sqrt(known.std_error**2 + add_common(miss, surface, draws, points))
+            return np.vstack([known.value, error, known.value + miss.T])
 
         return Layers(at, len(draws))
 

@@ -11,7 +11,6 @@ from ..derived.arrays import Transformed
 from ..errors import IsogalError
 from ..gridding import Grid
 from ..progress import SILENT, Progress
-from ..quantiles import Quantiles
 from .attributes import line_columns, zone_columns
 from .confidence import check_confidence, zone_multiplier
 from .contouring import Contouring
@@ -41,18 +40,21 @@ def contours(
     interval: float | None = None,
     levels: ArrayLike | None = None,
     confidence: float = 95.0,
-    *,
-    crs: str | None = None,
     progress: Progress = SILENT,
 ) -> Contours:
     """Contours, and the zones that hold `confidence` percent of the true ones' length.
 
     They are drawn at the listed `levels`, or else every `interval`, or else at a round interval.
-    A transform does not know its `crs`: give the grid's, or "" for plain metres.
     """
+    if not isinstance(grid, (Grid, Transformed)):
+        raise IsogalError(
+            f"A value of type {type(grid).__name__} cannot be contoured. Give all that `grid` or "
+            "`transform` returned."
+        )
     check_confidence(confidence)
     choice = LevelChoice(interval, _listed(levels))
-    crs, quantiles = _crs_and_quantiles(grid, crs)
+    crs = grid.frame.crs_wkt
+    quantiles = grid.surface.quantiles if isinstance(grid, Grid) else grid.quantiles
     field = Field.from_arrays(grid.value, grid.std_error, grid.spec.geotransform, crs)
     reading, drawing = progress.split(1, 12)
     multiplier = zone_multiplier(quantiles.for_zones, confidence, progress)
@@ -80,21 +82,3 @@ def _listed(levels: ArrayLike | None) -> tuple[float, ...]:
         raise IsogalError(
             f"The levels {levels!r} are not numbers. Give a list, such as [-10, 0, 2.5]."
         ) from error
-
-
-def _crs_and_quantiles(grid: Grid | Transformed, crs: str | None) -> tuple[str, Quantiles]:
-    if isinstance(grid, Grid):
-        if crs not in (None, grid.frame.crs_wkt):
-            raise IsogalError("Contours are drawn in the CRS that `grid` had. Leave `crs` out.")
-        return grid.frame.crs_wkt, grid.surface.quantiles
-    if not isinstance(grid, Transformed):
-        raise IsogalError(
-            f"A value of type {type(grid).__name__} cannot be contoured. Give all that `grid` or "
-            "`transform` returned."
-        )
-    if crs is None:
-        raise IsogalError(
-            "A transform does not know its CRS, which the position errors need. Give the `crs` "
-            'that `grid` had, or crs="" for plain metres.'
-        )
-    return crs, grid.quantiles

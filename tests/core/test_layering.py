@@ -15,9 +15,9 @@ LAYERS = [
     "naming orientation progress quantiles robust rounding screening stations units",
     "colours limits wording",
     "estimates parallel splits variance",
-    "density geodesy repeats standard_2005 tracks",
+    "density geodesy groups repeats standard_2005 tracks",
     "anomalies ground_checks local_plane methods spacing terrain",
-    "ground groups height_unit smooth_field synthetic tables",
+    "ground height_unit smooth_field synthetic tables",
     "calibration shared_error",
     "levelling withholding",
     "nodes",
@@ -33,6 +33,7 @@ LAYERS = [
 LAYER = {part: number for number, row in enumerate(LAYERS) for part in row.split()}
 EXCUSED = {
     ("core/levelling/suspicion.py", "validation"),  # a released path, which nothing here imports
+    ("core/groups.py", "methods"),  # for annotations only
     ("core/withholding.py", "surface"),  # for annotations only
 }
 

@@ -17,6 +17,7 @@ from isogal.core import (
     WeightedMean,
     contours,
     grid,
+    transform,
     write_report,
 )
 from isogal.core.isolines.geometry import valid_multipolygon
@@ -49,11 +50,13 @@ def plane(made):
     """Paper C's 0.5 mGal in 700 m with an error of 0.1, passing 0 at latitude 60°."""
     north = (made.spec.y[:, None] - 60) * METRES_IN_A_DEGREE_OF_LATITUDE + 0 * made.spec.x
     value, error = north * 0.5 / 700, np.full(north.shape, 0.1)
-    return Transformed(value, error, value / error, made.spec, Transform.RESIDUAL, 500.0, NORMAL)
+    return Transformed(
+        value, error, value / error, made.spec, Transform.RESIDUAL, 500.0, NORMAL, made.frame
+    )
 
 
 def test_a_plane_in_degrees_has_paper_cs_zone_in_ground_metres(plane):
-    drawn = contours(plane, levels=[0], confidence=ONE_SIGMA, crs="EPSG:4326")
+    drawn = contours(plane, levels=[0], confidence=ONE_SIGMA)
     (line,), (zone,) = drawn.lines, drawn.zones
     assert line.properties == {
         "level": 0,
@@ -73,7 +76,7 @@ def test_a_plane_in_degrees_has_paper_cs_zone_in_ground_metres(plane):
 
 def test_zones_take_the_quantiles_along_isolines(plane):
     calibrated = replace(plane, quantiles=Quantiles((95.0,), (2.0,), (3.0,)))
-    drawn = contours(calibrated, 5, crs="EPSG:4326")
+    drawn = contours(calibrated, 5)
     assert (drawn.multiplier, drawn.interval) == (3, 5)
     assert [zone.width_m for zone in drawn.zones] == pytest.approx([840] * 5, rel=1e-3)
 
@@ -109,7 +112,6 @@ def test_a_map_without_zones_says_why(made, change, levels, doubt):
         ({"confidence": 0.95}, "Give 95"),
         ({"interval": -1}, "above 0"),
         ({"levels": "1, 2"}, "Give a list"),
-        ({"crs": "EPSG:3857"}, "Leave `crs` out"),
         ({"grid": np.ones((3, 3))}, "Give all that `grid`"),
     ],
 )
@@ -118,9 +120,9 @@ def test_slips_are_refused_with_their_cure(made, slip, cure):
         contours(**{"grid": made, **slip})
 
 
-def test_a_transform_needs_its_crs(plane):
-    with pytest.raises(IsogalError, match="Give the `crs`"):
-        contours(plane)
+def test_a_transform_is_contoured_in_its_grids_crs(stations):
+    few = grid(*(column[:40] for column in stations), 0.01, crs="EPSG:4326", cell_size=0.02)
+    assert contours(transform(few, Transform.REGIONAL, 3000)).crs == "EPSG:4326"
 
 
 def test_crossed_rings_are_mended_and_those_without_area_dropped():

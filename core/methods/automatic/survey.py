@@ -51,9 +51,14 @@ class Units:
         frame = axes.origin, axes.angle, axes.centre, spacing, axes.root / spacing
         return cls(*frame, mean, deviation, height_mean, height_step)
 
+    @property
+    def axes(self) -> Axes:
+        """In metres."""
+        return Axes(self.origin, self.angle, self.centre, self.root * self.spacing)
+
     def positions(self, points: Points) -> Floats:
         """Two columns, and a third for height where the stations have one."""
-        xy = (turned(points.xy - self.origin, self.angle) - self.centre) / self.spacing
+        xy = self.axes.aligned(points.xy) / self.spacing
         if self.height_step is None or points.height is None:
             return np.asarray(xy)
         return np.column_stack([xy, (points.height - self.height_mean) / self.height_step])
