@@ -136,8 +136,12 @@ def fit(
     method: Method | None = None,
     calibrate: bool = True,
     progress: Progress = SILENT,
+    like: Surface | None = None,
 ) -> Surface:
-    """Combine repeats, fit the method (by default the automatic one) and calibrate its errors."""
+    """Combine repeats, fit the method (by default the automatic one) and calibrate its errors.
+
+    `like` is an earlier fit to these stations. It saves time, and changes no result.
+    """
     if len(stations) == 0:
         raise IsogalError("There are no stations. Give at least one, with a value.")
     method = method or Automatic()
@@ -160,10 +164,10 @@ def fit(
     surface = Surface(stations, places, method, model, shared=floor, nodes=nodes)
     for label, value in surface.fitted().items():
         progress.note(f"{label}: {fitted_value(value)}")
-    return _calibrated(surface, trying) if calibrate else surface
+    return _calibrated(surface, like, trying) if calibrate else surface
 
 
-def _calibrated(surface: Surface, progress: Progress) -> Surface:
+def _calibrated(surface: Surface, like: Surface | None, progress: Progress) -> Surface:
     count = len(surface.model.stations)
     if count < FEWEST_PLACES:
         progress.warn(
@@ -171,7 +175,16 @@ def _calibrated(surface: Surface, progress: Progress) -> Surface:
             "needed. The errors are the method's own formula, and may be too small."
         )
         return surface
-    evidence = gather_evidence(surface.model, progress)
+    # The automatic method's stations are its own: averaged along tracks, and levelled.
+    if (
+        like
+        and like.evidence
+        and like.readings is surface.readings
+        and not (like.nodes or surface.nodes)
+    ):
+        evidence = like.evidence.again(surface.model, progress)
+    else:
+        evidence = gather_evidence(surface.model, progress)
     calibration = evidence.calibration(progress=progress)
     if isinstance(surface.method, Automatic):  # the others' own errors have creases anyway
         calibration = calibration.smoothed(progress.cancel_only())

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -62,6 +62,18 @@ class Evidence:
             size, misses.place, setting.gap, left_out, self.ground, telling, slope
         )
         return Calibrated(law.widened(misses.radius, weight), self.tree, excess, quantiles)
+
+    def again(self, model: Model, progress: Progress) -> Evidence:
+        """For another model of the same stations, without working out anew how they lie."""
+        leaving, trying = progress.split(2, 4 * len(self.trials))
+        left_out = model.leave_one_out(np.arange(self.tree.n), leaving)
+        witnesses = replace(
+            self.witnesses, misses=self.witnesses.misses.again(model.stations, left_out)
+        )
+        trials = each_refit(
+            lambda trial, step: trial.again(model, step), self.trials, model, trying
+        )
+        return replace(self, left_out=left_out, witnesses=witnesses, trials=trials)
 
     @cached_property
     def _joined(self) -> tuple[Misses, Setting]:

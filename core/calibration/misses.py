@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -33,6 +33,11 @@ class Misses:
         residual = stations.value[place] - estimates.value
         own, noise = estimates.std_error**2, stations.variance[place]
         return cls(place, residual, own, noise, around.radius, around.openness)
+
+    def again(self, stations: Stations, estimates: Estimates) -> Misses:
+        """Of other estimates at the same places."""
+        residual = stations.value[self.place] - estimates.value
+        return replace(self, residual=residual, own=estimates.std_error**2)
 
     @classmethod
     def joined(cls, parts: list[Misses]) -> Misses:

@@ -9,8 +9,9 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import Floats, Indices
+from ..estimates import Estimates
 from ..methods.base import Model
-from ..parallel import Result, side_by_side
+from ..parallel import Result, Task, side_by_side
 from ..progress import Progress
 from .local import Witnesses
 from .misses import Misses
@@ -35,10 +36,20 @@ class Trial:
     weight: Floats
     slope: Floats
 
+    def again(self, model: Model, progress: Progress) -> Trial:
+        """With another model of the same stations, which lie as they did."""
+        withheld, witnessed = self.misses.place, self.witnesses.misses
+        needed = witnessed.place - np.searchsorted(withheld, witnessed.place)
+        estimates, left_out = _estimates(model, withheld, needed, progress)
+        witnesses = replace(self.witnesses, misses=witnessed.again(model.stations, left_out))
+        return replace(
+            self, misses=self.misses.again(model.stations, estimates), witnesses=witnesses
+        )
+
 
 def each_refit(
-    refit: Callable[[Indices, Progress], Result],
-    rounds: Sequence[Indices],
+    refit: Callable[[Task, Progress], Result],
+    rounds: Sequence[Task],
     model: Model,
     progress: Progress,
 ) -> list[Result]:
@@ -49,11 +60,9 @@ def each_refit(
 
 
 def run_trial(model: Model, withheld: Indices, progress: Progress) -> Trial:
-    refitting, estimating = progress.split(1, 1)
     stations = model.stations
-    rest = model.without(withheld, refitting)
-    points = stations.points.take(withheld)
-    tree = cKDTree(rest.stations.points.xy, balanced_tree=False)
+    points, kept = stations.points.take(withheld), np.delete(np.arange(len(stations)), withheld)
+    tree = cKDTree(stations.points.xy[kept], balanced_tree=False)
     around = Surroundings.of_points(tree, points.xy)
 
     # Only the stations next to the withheld ones, and their own neighbours, are needed.
@@ -62,13 +71,12 @@ def run_trial(model: Model, withheld: Indices, progress: Progress) -> Trial:
     outer = np.setdiff1d(about_inner.index, inner)
     needed = np.r_[inner, outer]
     about_needed = Surroundings.joined([about_inner, Surroundings.of_stations(tree, outer)])
-    place = np.delete(np.arange(len(stations)), withheld)[needed]
-    estimates, left_out = rest.predict_and_leave_out(points, needed, estimating)
-    witnessed = Misses.of(stations, place, left_out, about_needed)
+    estimates, left_out = _estimates(model, withheld, needed, progress)
+    witnessed = Misses.of(stations, kept[needed], left_out, about_needed)
     row = np.zeros(tree.n, np.intp)
     row[needed] = np.arange(len(needed))
     witnesses = Witnesses(witnessed, replace(about_inner, index=row[about_inner.index]))
-    rise = rest.stations.value[around.index] - stations.value[withheld, None]
+    rise = stations.value[kept[around.index]] - stations.value[withheld, None]
     slope = np.sqrt(np.mean(rise**2, axis=1)) / around.radius
     return Trial(
         Misses.of(stations, withheld, estimates, around),
@@ -77,6 +85,15 @@ def run_trial(model: Model, withheld: Indices, progress: Progress) -> Trial:
         _independence(points.xy, around.radius),
         slope,
     )
+
+
+def _estimates(
+    model: Model, withheld: Indices, witnesses: Indices, progress: Progress
+) -> tuple[Estimates, Estimates]:
+    """At the withheld stations, and at the witnesses, which are numbered among the rest."""
+    refitting, estimating = progress.split(1, 1)
+    rest, points = model.without(withheld, refitting), model.stations.points.take(withheld)
+    return rest.predict_and_leave_out(points, witnesses, estimating)
 
 
 def _independence(xy: Floats, radius: Floats) -> Floats:

@@ -171,6 +171,6 @@ def _time_chart(trials: Sequence[Trial], search_seconds: float) -> Content:
         [Line(at, [trial.seconds for trial in trials], dots=True)],
         Axis(_M, ticks=at),
         Axis("Time (s)", low=0),
-        "To fit, calibrate and validate one setting. The neighbour search, made once for all "
-        f"settings, took another {search_seconds:.2f} s.",
+        "To fit, calibrate and validate one setting. The searches that all settings share "
+        f"took another {search_seconds:.2f} s.",
     )

@@ -14,7 +14,7 @@ from ..methods.averaging import NeighbourMethod
 from ..methods.base import Method
 from ..progress import SILENT, Progress
 from ..stations import Stations
-from ..surface import fit
+from ..surface import Surface, fit
 from ..validation.hypotheses import LEAST_FOR_FIT, check_alpha, normal_fit_test, run_tests
 from ..validation.residuals import Residuals
 from ..validation.schemes import LeaveOneOut, Scheme
@@ -74,17 +74,20 @@ class _Run:
         return bool(self.estimated.mean() >= _LEAST_ESTIMATED)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class _Bench:
     stations: Stations
     scheme: Scheme
     calibrate: bool
     alpha: float
+    like: Surface | None = None  # a fit whose trials every setting repeats
 
     def run(self, method: Method, progress: Progress) -> _Run:
         start = time.perf_counter()
         fitting, testing = progress.quiet().split(1, 1)
-        surface = fit(self.stations, method, self.calibrate, fitting)
+        surface = fit(self.stations, method, self.calibrate, fitting, self.like)
+        if isinstance(method, Sharing):
+            self.like = surface
         residuals = self.scheme.residuals(surface, testing)
         seconds = time.perf_counter() - start
         is_calibrated = surface.calibration.is_calibrated

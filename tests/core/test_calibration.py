@@ -98,3 +98,13 @@ def test_a_folds_own_residuals_do_not_set_its_calibration():
 def test_points_without_a_position_get_no_estimate():
     got = fit(scattered(60), WeightedMean()).predict(Points(np.array([np.nan, 5e3]), np.ones(2)))
     assert np.isfinite(got.value).tolist() == np.isfinite(got.std_error).tolist() == [False, True]
+
+
+@pytest.mark.parametrize("lender", [METHODS["nearest"], None])
+def test_an_earlier_fit_lends_its_trials_and_changes_no_result(lender):
+    stations, at = scattered(120, error=0.1), lattice(10, 300, 1900)
+    alone = fit(stations, WeightedMean())
+    for like in (fit(stations, lender), fit(stations.take(slice(60)), WeightedMean())):
+        lent = fit(stations, WeightedMean(), like=like)
+        assert lent.quantiles == alone.quantiles
+        np.testing.assert_array_equal(lent.predict(at).std_error, alone.predict(at).std_error)
