@@ -28,6 +28,7 @@ MAX_NODES = 2_000_000  # of the working lattice: every realisation of it is held
 MAX_HEIGHT = 1_000_000.0
 MAX_REALISATIONS = 1_000
 MAX_SIMULATED_CELLS = 1_000_000_000
+MAX_NEW_STATIONS, MAX_PLANNED_STATIONS = 2_000, 20_000
 MIN_SAMPLE_STATIONS, MAX_SAMPLE_STATIONS = 10, 2_000_000
 
 
@@ -107,6 +108,31 @@ def check_realisations(count: int, cells: int) -> None:
             f"maps, and {MAX_SIMULATED_CELLS:,} cells in all. Ask for 1 to {most:,} whole maps, or "
             "use fewer cells."
         )
+
+
+def check_infill(
+    count: int, planned: int, target_error: float | None, new_error: float | None
+) -> None:
+    if not (isinstance(count, Integral) and 0 <= count <= MAX_NEW_STATIONS):
+        raise IsogalError(
+            f"{count:,} new stations cannot be planned. Give a whole number up to "
+            f"{MAX_NEW_STATIONS:,}; for more, give one run's stations to the next as planned."
+        )
+    if planned > MAX_PLANNED_STATIONS:
+        raise IsogalError(
+            f"There are {planned:,} planned stations; the limit is {MAX_PLANNED_STATIONS:,}. "
+            "Thin them, or judge one region at a time."
+        )
+    if count == 0 and planned == 0:
+        raise IsogalError(
+            "There is nothing to plan or to judge. Ask for 1 or more new stations, or give "
+            "planned ones."
+        )
+    for name, error in ("A target error", target_error), ("A new station's error", new_error):
+        if error is not None and not 0 <= error < math.inf:
+            raise IsogalError(
+                f"{name} of {error:g} is impossible. Give a standard deviation, or leave it blank."
+            )
 
 
 def _count(number: float) -> str:

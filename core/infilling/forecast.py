@@ -1,0 +1,103 @@
+"""The map's error once some new stations have been measured.
+
+Each patch says what share of its variance they explain. The shares are blended as the map is, and
+taken off the calibrated variance, all but the part that stations have in common.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..arrays import Floats, Indices
+from ..derived.misses import estimator_of
+from ..parallel import chunks, ordered_map
+from ..progress import SILENT, Progress
+from ..stations import Points
+from ..surface import Surface
+from .covariance import PatchErrors
+from .nearby import Nearby, by_leaf
+
+MOST_TO_A_PATCH = 1000
+_MARGIN = 0.75  # of a leaf's width, beyond its reach: stations farther out are screened off
+_ENTRIES_AT_ONCE = 200_000
+
+
+def removable_variance(surface: Surface, points: Points, std_error: Floats) -> Floats:
+    """No new station can tell an error that those around it share."""
+    lasting = sum(one.at(points) for one in (surface.shared, surface.common) if one is not None)
+    return np.asarray(np.maximum(std_error**2 - lasting, 0))
+
+
+class Forecast:
+    """For `stations` of one `variance`, measured in their order. Several threads may use it."""
+
+    def __init__(
+        self, surface: Surface, stations: Points, variance: float, most: int = MOST_TO_A_PATCH
+    ) -> None:
+        self.surface, self.stations, self.variance, self._most = surface, stations, variance, most
+        self._estimator = estimator_of(surface)
+        leaves, positions = self._estimator.patches.leaves, self._estimator.units.positions(stations)
+        self.nearby = Nearby(leaves, positions, leaves.reach + _MARGIN * leaves.width)
+
+    def std_error(self, points: Points) -> Floats:
+        """Expected afterwards; on the calling thread, at points with finite coordinates."""
+        before, removed = self.surface.predictor.predict(points).std_error, np.zeros(len(points))
+        positions = self._estimator.units.positions(points)
+        for leaf, added, point, share in self._patches(positions):
+            for part, explained in self._explained(leaf, added, positions[point]):
+                removed[point[part]] += share[part] * explained.sum(axis=0)
+        return lowered(before, removable_variance(self.surface, points, before), removed)
+
+    def removed(
+        self, points: Points, weight: Floats, progress: Progress = SILENT
+    ) -> tuple[Floats, Floats]:
+        """The share of each point's variance that goes; and its weighted sum, by station."""
+        positions = self._estimator.units.positions(points)
+
+        def solve(patch: tuple[int, Indices, Indices, Floats]) -> tuple[Floats, Floats]:
+            leaf, added, point, share = patch
+            at_points, of_stations = np.empty(len(point)), np.zeros(len(added))
+            for part, explained in self._explained(leaf, added, positions[point]):
+                progress.check()
+                at_points[part] = share[part] * explained.sum(axis=0)
+                of_stations += explained @ (share[part] * weight[point[part]])
+            return at_points, of_stations
+
+        patches = list(self._patches(positions))
+        by_point, by_station = np.zeros(len(points)), np.zeros(len(self.stations))
+        for done, shares in enumerate(ordered_map(solve, patches, len(patches), progress)):
+            _, added, point, _ = patches[done]
+            by_point[point] += shares[0]
+            by_station[added] += shares[1]
+        return by_point, by_station
+
+    def scatter_share(self, points: Points, own_error: Floats) -> Floats:
+        """The nugget's share of the method's own variance, which no number of stations removes."""
+        units, patches = self._estimator.units, self._estimator.patches
+        leaf, point, share = patches.leaves.pairs(units.positions(points)[:, :2])
+        nugget = (patches.variogram.nugget * patches.scale)[leaf] * units.deviation**2
+        blended = np.bincount(point, share * nugget) / np.bincount(point, share)
+        return np.asarray(blended / np.maximum(own_error**2, blended + 1e-300))
+
+    def _patches(self, positions: Floats) -> Iterator[tuple[int, Indices, Indices, Floats]]:
+        """Each leaf that has new stations; those; the points that it reaches; its shares there."""
+        leaf, point, share = self._estimator.patches.leaves.pairs(positions[:, :2])
+        share = share / np.bincount(point, share)[point]
+        for number, rows in by_leaf(leaf):
+            if len(added := self.nearby.of(number, self._most)):
+                yield number, added, point[rows], share[rows]
+
+    def _explained(
+        self, leaf: int, added: Indices, positions: Floats
+    ) -> Iterator[tuple[slice, Floats]]:
+        """For a few points at a time, a row of shares for each new station."""
+        errors = PatchErrors(self._estimator, leaf, self.nearby.positions[added], self.variance)
+        for part in chunks(len(positions), _ENTRIES_AT_ONCE // (errors.own_rows + len(added))):
+            at = errors.locate(positions[part])
+            yield part, at.explained[errors.own_rows :] ** 2 / errors.variance_today(at)
+
+
+def lowered(std_error: Floats, removable: Floats, removed: Floats) -> Floats:
+    return np.asarray(np.sqrt(np.maximum(std_error**2 - removable * np.minimum(removed, 1), 0)))

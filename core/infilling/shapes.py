@@ -1,0 +1,80 @@
+"""Shapely's geometry in ground metres, as points: all over polygons, and along lines."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+import shapely
+from shapely.geometry import MultiLineString, MultiPolygon
+from shapely.ops import unary_union
+from shapely.validation import make_valid
+
+from ..arrays import Floats, Indices, Mask
+
+Shape = Any  # any of shapely's geometries, which have no type stubs
+
+_MOST_ROWS = 4000
+# Each row of the lattice is shifted by half a step, and none lies on a round coordinate.
+_ROW_HEIGHT, _OFF_ROUND = np.sqrt(3) / 2, 0.382
+
+
+def parts_of(shape: Shape, kind: str) -> Iterator[Shape]:
+    """Every "Point", "LineString" or "Polygon" in it, however deep."""
+    if hasattr(shape, "geoms"):
+        for part in shape.geoms:
+            yield from parts_of(part, kind)
+    elif not shape.is_empty and shape.geom_type.replace("LinearRing", "LineString") == kind:
+        yield shape
+
+
+def united(polygons: Iterable[Shape]) -> Shape:
+    """The ground in any of them, valid or not."""
+    mended = (part for one in polygons for part in parts_of(make_valid(one), "Polygon"))
+    return MultiPolygon(list(parts_of(unary_union(list(mended)), "Polygon")))
+
+
+def contains(area: Shape, easting: Floats, northing: Floats) -> Mask:
+    if hasattr(shapely, "contains_xy"):
+        return np.asarray(shapely.contains_xy(area, easting, northing))
+    from shapely.vectorized import contains as in_shapely_1
+
+    return np.asarray(in_shapely_1(area, easting, northing))
+
+
+def spread_over(area: Shape, count: int) -> Floats:
+    """About `count` points of a hexagonal lattice, found row by row so that thin shapes are cheap."""
+    bounds = np.array([part.bounds for part in parts_of(area, "Polygon")])
+    step = np.sqrt(area.area / count / _ROW_HEIGHT)
+    height = max(_ROW_HEIGHT * step, float((bounds[:, 3] - bounds[:, 1]).max()) / _MOST_ROWS)
+    step = area.area / count / height
+    rows = np.unique(_whole_numbers(*(bounds[:, 1::2].T / height - _OFF_ROUND))[1])
+    west, east = bounds[:, 0].min() - step, bounds[:, 2].max() + step
+    lines = MultiLineString([[(west, y), (east, y)] for y in (rows + _OFF_ROUND) * height])
+    runs = [run.bounds for run in parts_of(area.intersection(lines), "LineString")]
+    start, y, end, _ = np.reshape(runs, (-1, 4)).T
+    shift = np.round(y / height - _OFF_ROUND) % 2 / 2 + _OFF_ROUND
+    run, column = _whole_numbers(start / step - shift, end / step - shift)
+    xy = np.column_stack([(column + shift[run]) * step, y[run]])
+    return np.unique(xy, axis=0) if len(xy) else np.array(area.representative_point().coords)
+
+
+def spread_along(lines: list[Floats], count: int) -> Floats:
+    """About `count` points at even steps, and one at least on each of the lines of vertices."""
+    vertices, sizes = np.vstack(lines), np.array([len(line) for line in lines])
+    distance = np.r_[0.0, np.cumsum(np.hypot(*np.diff(vertices, axis=0).T))]
+    start, end = distance[np.cumsum(sizes) - sizes], distance[np.cumsum(sizes) - 1]
+    length = end - start
+    pieces = np.maximum(np.round(count * length / (length.sum() or 1.0)), 1)
+    line, piece = _whole_numbers(np.zeros(len(lines)), pieces - 1)
+    along = start[line] + (piece + 0.5) * (length / pieces)[line]
+    return np.column_stack([np.interp(along, distance, column) for column in vertices.T])
+
+
+def _whole_numbers(low: Floats, high: Floats) -> tuple[Indices, Indices]:
+    """Every one in every range, after the range that it is in."""
+    first = np.ceil(low).astype(np.int64)
+    counts = np.maximum(np.floor(high).astype(np.int64) - first + 1, 0)
+    which = np.repeat(np.arange(len(counts)), counts)
+    return which, np.arange(len(which)) + (first - np.cumsum(counts) + counts)[which]
