@@ -43,6 +43,7 @@ _RASTERS = {
 GEOPACKAGE = Format("GPKG")
 SQLITE = Format("SQLite", ("LAUNDER=NO",))
 DXF = Format("DXF", keeps_any_crs=False)
+GPX = Format("GPX", keeps_any_crs=False)
 _VECTORS = {
     ".gpkg": GEOPACKAGE,
     ".sqlite": SQLITE,
@@ -53,12 +54,14 @@ _VECTORS = {
     ".dbf": Format("DBF file", companions=(".cpg",), keeps_any_crs=False),
     ".dxf": DXF,
     ".gml": Format("GML", companions=(".xsd",), keeps_any_crs=False),
+    ".gpx": GPX,
     ".mif": Format("MapInfo MIF", companions=(".mid",), keeps_any_crs=False),
     ".tab": Format("MapInfo File", companions=(".map", ".id", ".dat"), keeps_any_crs=False),
 }
-ALWAYS_IN_DEGREES = ("KML", "LIBKML", "GeoJSONSeq")  # GDAL transforms the features for these.
+ALWAYS_IN_DEGREES = ("KML", "LIBKML", "GeoJSONSeq", "GPX")  # GDAL transforms the features for these.
+FOR_ONE_STYLE = {DXF: "contours", GPX: "waypoints"}  # They hold nothing else of ours.
 # QGIS offers these, but they have a fixed set of fields or need a schema of their own.
-WITHOUT_OUR_FIELDS = (".000", ".dgn", ".gpx", ".gxt", ".itf", ".txt", ".xml", ".xtf")
+WITHOUT_OUR_FIELDS = (".000", ".dgn", ".gxt", ".itf", ".txt", ".xml", ".xtf")
 
 
 def raster_formats() -> dict[str, Format]:

@@ -17,6 +17,7 @@ from .exceedance import Exceedance
 from .gravity_to_map import GravityToMap
 from .grid import Grid
 from .import_stations import ImportStations
+from .infill import Infill
 from .map_sheet import MapSheet
 from .predict import Predict
 from .profile import Profile
@@ -41,6 +42,7 @@ ALGORITHMS = (
     MapSheet,
     Validate,
     Compare,
+    Infill,
     TransformMap,
     Simulate,
     Exceedance,

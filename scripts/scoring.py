@@ -11,6 +11,7 @@ from typing import Any
 
 import compilations as known
 import derived_scoring as derived
+import infill_scoring as infill
 import numpy as np
 from hard_surveys import KINDS, SIDE
 from isogal import core
@@ -185,7 +186,7 @@ def _percent(share: float) -> str:
     return f"{100 * share:.1f}"
 
 
-REAL = {"peers": against_peers, "methods": classic_methods, "thinned": derived.thinned}
+REAL = {"peers": against_peers, "methods": classic_methods, "thinned": derived.thinned, "infill": infill.real_surveys}
 TABLES = {
     **REAL,
     "truth": against_truth,
@@ -195,6 +196,7 @@ TABLES = {
     "transforms": derived.transforms,
     "probabilities": derived.probabilities,
     "contacts": derived.contacts,
+    "infill-truth": infill.known_fields,
 }
 
 

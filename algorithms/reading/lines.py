@@ -21,7 +21,7 @@ from .reprojection import crs_name
 from .sources import VectorSource
 from .values import name_features
 
-_ARC_STEP = radians(0.25)
+ARC_STEP = radians(0.25)
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,7 +111,7 @@ def _straight_parts(geometry: QgsGeometry) -> list[bytes]:
     parts = []
     for part in () if geometry.isNull() else geometry.constParts():
         if part.dimension() == 1 and not part.isEmpty():
-            straight = part.segmentize(_ARC_STEP)
+            straight = part.segmentize(ARC_STEP)
             straight.dropZValue()
             straight.dropMValue()
             parts.append(bytes(straight.asWkb()) if straight.nCoordinates() > 1 else b"")

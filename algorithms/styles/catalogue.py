@@ -10,7 +10,7 @@ from qgis.PyQt.QtXml import QDomDocument
 
 from ..writing.plan import Output
 from .lines import style_contours, style_edges, style_zones
-from .points import style_estimates, style_residuals, style_stations
+from .points import style_estimates, style_residuals, style_stations, style_waypoints
 from .rasters import colour_style, veil_style
 
 _VECTOR_STYLES = {
@@ -20,6 +20,7 @@ _VECTOR_STYLES = {
     "stations": style_stations,
     "estimates": style_estimates,
     "residuals": style_residuals,
+    "waypoints": style_waypoints,
 }
 STACK = ("", "error", "anomaly", "relief", "veil", *_VECTOR_STYLES)
 """From the bottom of the layer panel to its top."""

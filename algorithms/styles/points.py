@@ -8,8 +8,11 @@ import numpy as np
 from qgis.core import (
     QgsFeatureRequest,
     QgsMarkerSymbol,
+    QgsPalLayerSettings,
     QgsSingleSymbolRenderer,
+    QgsTextFormat,
     QgsVectorLayer,
+    QgsVectorLayerSimpleLabeling,
 )
 
 from ...core.arrays import Floats
@@ -84,6 +87,20 @@ def style_estimates(layer: QgsVectorLayer, unit: str) -> None:
     ]
     missing = (tr("No estimate"), '"estimate" IS NULL', _marker("0,0,0,0", size, outline=GREY))
     layer.setRenderer(rule_renderer([*reversed(rules), missing]))
+
+
+def style_waypoints(layer: QgsVectorLayer, unit: str) -> None:
+    """Blue, which the error's own colours lack."""
+    layer.setRenderer(QgsSingleSymbolRenderer(_marker(BLUE, 2.6, outline_width=0.3)))
+    text = QgsTextFormat()
+    text.setSize(8)
+    text.buffer().setEnabled(True)
+    text.buffer().setSize(0.7)
+    settings = QgsPalLayerSettings()
+    settings.fieldName, settings.dist = "name", 1.4
+    settings.setFormat(text)
+    layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
+    layer.setLabelsEnabled(True)
 
 
 def _crowding(layer: QgsVectorLayer) -> float:

@@ -126,9 +126,8 @@ def _raster_format(destination: Destination, path: Path) -> Format:
 def _with_vector_format(destination: Destination, path: Path) -> Destination:
     ending, table = path.suffix.lower(), destination.place.table
     kind = formats.vector_formats().get(ending) or (formats.SQLITE if is_database(path) else None)
-    if ending in formats.WITHOUT_OUR_FIELDS or (
-        kind == formats.DXF and destination.style != "contours"
-    ):
+    only_style = formats.FOR_ONE_STYLE.get(kind) if kind else None
+    if ending in formats.WITHOUT_OUR_FIELDS or only_style not in (None, destination.style):
         fault = tr("A {0} file cannot hold the fields of {1}.")
     elif kind is None:
         fault = tr("No vector format has the extension {0} given for {1}.")

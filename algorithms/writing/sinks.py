@@ -26,7 +26,7 @@ from qgis.PyQt import sip
 
 from ...core.errors import IsogalError
 from ...core.progress import Progress
-from ..formats import GEOPACKAGE, SQLITE, Format
+from ..formats import GEOPACKAGE, GPX, SQLITE, Format
 from ..gdal_errors import gdal_checked
 from ..job import Job
 from ..reading.values import is_null
@@ -123,6 +123,8 @@ def _write_file(
     options.driverName, options.fileEncoding = kind.driver, "UTF-8"
     options.layerName = destination.place.table if destination.is_table_of_file else path.stem
     options.layerOptions = _layer_options(kind, fields, schema)
+    if kind == GPX:  # or it refuses the fields that are not its own
+        options.datasourceOptions = ["GPX_USE_EXTENSIONS=YES"]
     if kind.driver in _SPREADSHEETS:
         rows = ((geometry, [*map(_inert, values)]) for geometry, values in rows)
     # "System" is the dialog's default, and no choice: on Windows it would lose most letters.

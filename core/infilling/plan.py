@@ -22,6 +22,7 @@ class Plan:
 
     `curve` is the RMS error today, after each planned station, and after each new one.
     `least_rms` is as low as any number of stations could go, if the target was missed.
+    `remarks` are the warnings that planning gave.
     """
 
     stations: Points
@@ -35,6 +36,7 @@ class Plan:
     levels: tuple[float, ...]
     target_error: float | None
     least_rms: float | None
+    remarks: tuple[str, ...]
 
     @property
     def rms_today(self) -> float:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -25,7 +26,7 @@ from .merging import cells_of, means
 from .outline import ground_among
 from .plan import Plan
 from .search import Search
-from .shapes import Shape, parts_of, united
+from .shapes import Shape, valid_area
 
 _FEWEST_TRIED, _TRIED_PER_STATION, _MOST_TRIED = 6000, 12, 24_000
 _MOST_ENTRIES = 16_000_000  # covariances that the search holds
@@ -63,8 +64,9 @@ def infill(
         heights = None
     elif heights is None:
         raise IsogalError(MISSING_HEIGHTS)
+    progress, remarks = _remembering(progress)
     mapping, preparing, choosing, bounding = progress.split(3, 3, 3, bool(target_error))
-    area = ground_among(surface.model.stations.points, progress) if area is None else _valid(area)
+    area = ground_among(surface.model.stations.points, progress) if area is None else valid_area(area)
     planned = located(planned, heights, "planned station", progress)
     ground = Ground.of(surface, area, levels, heights, count + len(planned), mapping)
     spacing = estimator_of(surface).units.spacing
@@ -91,15 +93,18 @@ def infill(
     progress.update(1)
     std_error = surface.predict(stations, progress.cancel_only()).std_error
     return Plan(
-        stations, std_error, planned, curve, forecast, area, ground, after, levels, target_error, least
+        stations, std_error, planned, curve, forecast, area, ground, after, levels, target_error, least, tuple(remarks)
     )
 
 
-def _valid(area: Shape) -> Shape:
-    area = united(parts_of(area, "Polygon"))
-    if not area.area > 0:
-        raise IsogalError("The area holds no polygon with ground in it. Give another, or none.")
-    return area
+def _remembering(progress: Progress) -> tuple[Progress, list[str]]:
+    remarks: list[str] = []
+
+    def warn(remark: str) -> None:
+        remarks.append(remark)
+        progress.warn(remark)
+
+    return replace(progress, warn=warn), remarks
 
 
 def _usual_variance(surface: Surface) -> float:

@@ -1,23 +1,63 @@
-"""Shapely's geometry in ground metres, as points: all over polygons, and along lines."""
+"""Shapely's geometry in ground metres, from vertices, and as points over it or along it."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
-from shapely.geometry import MultiLineString, MultiPolygon
+from shapely.geometry import GeometryCollection, LineString, MultiLineString, MultiPolygon, Point, Polygon
 from shapely.ops import unary_union
 from shapely.validation import make_valid
 
 from ..arrays import Floats, Indices, Mask
+from ..errors import IsogalError
+from ..progress import Progress
 
 Shape = Any  # any of shapely's geometries, which have no type stubs
 
 _MOST_ROWS = 4000
 # Each row of the lattice is shifted by half a step, and none lies on a round coordinate.
 _ROW_HEIGHT, _OFF_ROUND = np.sqrt(3) / 2, 0.382
+
+
+class Part(NamedTuple):
+    """A point, a line or a polygon, by its `dimension`: one array of vertices, or one a ring."""
+
+    dimension: int
+    paths: list[Floats]
+
+    @property
+    def is_finite(self) -> bool:
+        return all(np.isfinite(path).all() for path in self.paths)
+
+    @property
+    def is_whole(self) -> bool:
+        return len(self.paths[0]) > self.dimension and self.is_finite
+
+
+def in_pieces(parts: list[Part], across: int) -> list[Part]:
+    """With no side longer than this share of their extent."""
+    extent = np.ptp(np.vstack([part.paths[0] for part in parts]), axis=0).max()
+
+    def divided(path: Floats) -> Floats:
+        pieces = np.ceil(np.hypot(*np.diff(path, axis=0).T) * across / (extent or 1.0))
+        knots = np.r_[0.0, np.cumsum(pieces.clip(1, 2 * across))]
+        return np.column_stack([np.interp(np.arange(knots[-1] + 1), knots, v) for v in path.T])
+
+    return [Part(size, [divided(p) for p in paths] if size else paths) for size, paths in parts]
+
+
+def assembled(parts: list[Part], progress: Progress) -> Shape:
+    shapes = []
+    for dimension, (first, *holes) in parts:
+        progress.check()
+        if dimension == 2:
+            shapes.append(Polygon(first, [hole for hole in holes if len(hole) > 2]))
+        else:
+            shapes.append(LineString(first) if dimension else Point(*first[0]))
+    return GeometryCollection(shapes)
 
 
 def parts_of(shape: Shape, kind: str) -> Iterator[Shape]:
@@ -33,6 +73,13 @@ def united(polygons: Iterable[Shape]) -> Shape:
     """The ground in any of them, valid or not."""
     mended = (part for one in polygons for part in parts_of(make_valid(one), "Polygon"))
     return MultiPolygon(list(parts_of(unary_union(list(mended)), "Polygon")))
+
+
+def valid_area(shape: Shape) -> Shape:
+    area = united(parts_of(shape, "Polygon"))
+    if not area.area > 0:
+        raise IsogalError("The area holds no polygon with ground in it. Give another, or none.")
+    return area
 
 
 def contains(area: Shape, easting: Floats, northing: Floats) -> Mask:

@@ -1,0 +1,166 @@
+"""Fit the stations, plan new ones, and write them with their report."""
+
+from __future__ import annotations
+
+from contextlib import ExitStack
+
+import numpy as np
+from qgis.core import QgsCoordinateTransform
+
+from ...core.arrays import Floats
+from ...core.errors import IsogalError
+from ...core.infilling import Plan, infill
+from ...core.infilling.findings import outcome, shortfall
+from ...core.infilling.ground import Heights
+from ...core.infilling.outline import ground_among
+from ...core.infilling.page import report
+from ...core.infilling.shapes import Part, Shape, assembled, valid_area
+from ...core.isolines.levels import LevelChoice
+from ...core.limits import check_infill
+from ...core.methods.automatic import Automatic
+from ...core.progress import Progress
+from ...core.stations import Points
+from ...core.wording import number
+from ..fitting import fit_surface
+from ..job import Job
+from ..reading.dem import Dem
+from ..reading.rasters import open_raster
+from ..reading.shapes import LINE, POINT, POLYGON, ShapeLayer, read_shapes
+from ..reading.survey import Survey, read_survey
+from ..translation import tr
+from ..writing.waypoints import check_waypoints, write_waypoints
+from .infill_grid import plan_error_grid, write_error_grid
+from .provenance import provenance_of
+
+_SHAPES = {"AREA": {POLYGON}, "ACCESS": {POINT, LINE, POLYGON}, "PLANNED": {POINT}}
+
+
+def write_plan(job: Job) -> Plan:
+    has_grid = job.outputs.wanted("OUTPUT_ERROR")
+    tracing, reading, placing, fitting, planning, gridding, writing = job.progress.split(
+        1, 1, 1, 12, 10, 12 * has_grid, 1
+    )
+    layers = _read_request(job, tracing)
+    survey = read_survey(job, reading)
+    area, access, planned = _on_ground(job, layers, survey, placing)
+    cells = plan_error_grid(job, survey, area, placing) if has_grid else None
+    with ExitStack() as held:
+        dem = _open_dem(job, survey, held, placing)
+        survey, surface = fit_surface(job, survey, Automatic(), fitting)
+        plan = infill(
+            surface,
+            job.integer("COUNT"),
+            target_error=job.optional_number("TARGET_ERROR"),
+            area=area,
+            access=access,
+            levels=job.numbers("LEVELS"),
+            planned=planned,
+            new_error=job.optional_number("NEW_ERROR"),
+            heights=_heights(survey, dem),
+            progress=planning,
+        )
+        if cells is not None:
+            write_error_grid(job, cells, survey, plan, dem, gridding)
+    _write_stations_and_report(job, survey, plan, writing)
+    _conclude(job, survey, plan)
+    return plan
+
+
+def _read_request(job: Job, progress: Progress) -> dict[str, ShapeLayer]:
+    """The layers of shapes, once all that can be refused without the stations has been."""
+    if job.given("HEIGHT_FIELD") and not job.given("DEM"):
+        raise IsogalError(
+            tr(
+                "With {}, the area and the new stations need heights too. Give {}, or clear the "
+                "height field."
+            ).format(job.label("HEIGHT_FIELD"), job.label("DEM"))
+        )
+    if job.given("DEM") and not job.given("HEIGHT_FIELD"):
+        progress.warn(
+            tr("The DEM is not used, since {} is blank.").format(job.label("HEIGHT_FIELD"))
+        )
+    check_waypoints(job.outputs["OUTPUT"], job.source("INPUT").crs)
+    LevelChoice(None, tuple(job.numbers("LEVELS")))
+    names = list(filter(job.given, _SHAPES))
+    steps = zip(names, progress.split(*[1] * len(names)))
+    layers = {name: read_shapes(job, name, _SHAPES[name], step) for name, step in steps}
+    check_infill(
+        job.integer("COUNT"),
+        len(layers["PLANNED"].parts) if "PLANNED" in layers else 0,
+        job.optional_number("TARGET_ERROR"),
+        job.optional_number("NEW_ERROR"),
+    )
+    return layers
+
+
+def _on_ground(
+    job: Job, layers: dict[str, ShapeLayer], survey: Survey, progress: Progress
+) -> tuple[Shape, Shape | Points | None, Points | None]:
+    """The area, the access and the planned stations."""
+    steps = zip(layers.items(), progress.split(*[1] * len(layers)))
+    parts = {name: layer.on_ground(job, survey, step) for (name, layer), step in steps}
+    area = (
+        valid_area(assembled(parts["AREA"], progress))
+        if "AREA" in parts
+        else ground_among(survey.stations.points, progress)
+    )
+    access = None
+    if given := parts.get("ACCESS"):
+        are_points = all(part.dimension == POINT for part in given)
+        access = _points(given) if are_points else assembled(given, progress)
+    return area, access, _points(parts["PLANNED"]) if "PLANNED" in parts else None
+
+
+def _points(parts: list[Part]) -> Points:
+    return Points(*np.vstack([part.paths[0] for part in parts]).T)
+
+
+def _open_dem(job: Job, survey: Survey, held: ExitStack, progress: Progress) -> Dem | None:
+    if survey.stations.height is None:
+        return None
+    source = job.raster("DEM")
+    to_dem = QgsCoordinateTransform(survey.crs, source.crs, job.context.transformContext())
+    dem = Dem(held.enter_context(open_raster(source)), to_dem, progress)
+    dem.compare(survey.x, survey.y, survey.stations.height)
+    return dem
+
+
+def _heights(survey: Survey, dem: Dem | None) -> Heights:
+    if dem is None:
+        return None
+
+    def heights(easting: Floats, northing: Floats) -> Floats:
+        return dem.at(*survey.frame.from_ground(easting, northing))
+
+    return heights
+
+
+def _write_stations_and_report(job: Job, survey: Survey, plan: Plan, progress: Progress) -> None:
+    columns = {
+        "name": np.array(plan.names, str),
+        "rank": np.arange(1, len(plan.stations) + 1),
+        "std_error": plan.std_error,
+        "gain": plan.gain,
+        "rms_after": plan.rms_after,
+    }
+    x, y = survey.frame.from_ground(plan.stations.easting, plan.stations.northing)
+    write_waypoints(job, "OUTPUT", survey.crs, x, y, columns, progress)
+    job.settled.update(NEW_ERROR=plan.new_error)
+    if plan.levels:
+        job.settled.update(INTERVAL=None)  # as for contours at listed levels
+    if job.outputs.wanted("OUTPUT_REPORT"):
+        page = report(plan, provenance_of(job, survey), survey.frame)
+        job.outputs.write_text("OUTPUT_REPORT", page)
+
+
+def _conclude(job: Job, survey: Survey, plan: Plan) -> None:
+    if not job.given("NEW_ERROR"):
+        job.progress.note(
+            tr("Error of a new station: {} {}, the median that today's stations state.").format(
+                number(plan.new_error), survey.unit
+            )
+        )
+    if missed := shortfall(plan, survey.unit):
+        job.progress.warn(missed)
+    job.title = tr("Where to measure {} next").format(survey.field_name)
+    job.verdict = outcome(plan, survey.unit)
