@@ -13,7 +13,7 @@ from ..arrays import Floats, Indices
 from ..errors import IsogalError
 from ..progress import Progress
 from ..stations import Points
-from ..wording import counted
+from ..wording import counted, distance
 from .ground import Ground, Heights, with_heights
 from .merging import cells_of, most_central
 from .shapes import Shape, parts_of, spread_along, spread_over, united
@@ -39,29 +39,34 @@ class Access:
         cls,
         shape: Shape | Points,
         ground: Ground,
-        margin: float,
         planned: Points,
         heights: Heights,
         progress: Progress,
     ) -> Access:
-        """Lines and polygons are cut off at `margin` metres beyond the area's bounds."""
+        """Of the places within the ground's reach."""
         if isinstance(shape, Points):
             given, sampled = shape, np.empty((0, 2))
         else:
             xy = np.reshape([point.coords[0][:2] for point in parts_of(shape, "Point")], (-1, 2))
-            bounds = np.add(ground.points.region, [-margin, -margin, margin, margin])
+            bounds = np.add(ground.points.region, ground.reach * np.array([-1, -1, 1, 1]))
             given, sampled = Points(*xy.T), _sampled(shape, bounds, progress)
         places = located(given, heights, "accessible point", progress)
+        if far := np.count_nonzero(ground.distance_to(places) > ground.reach):
+            progress.note(
+                f"Not tried, being over {distance(ground.reach)} from the area: "
+                f"{counted(far, 'accessible point')}."
+            )
         if len(sampled):
             along = with_heights(sampled, heights)
             if len(along) < len(sampled):
                 progress.warn("Some of the access is left out, since the DEM has no height there.")
             places = joined(places, along)
         places = _unplanned(places.take(np.unique(places.xy, axis=0, return_index=True)[1]), planned)
+        places = places.take(ground.distance_to(places) <= ground.reach)
         if len(places) == 0:
             raise out_of_reach()
-        distance, nearest = ground.tree.query(places.xy)
-        outside = np.maximum(distance / np.sqrt(ground.cell_area), 1)
+        apart, nearest = ground.tree.query(places.xy)
+        outside = np.maximum(apart / np.sqrt(ground.cell_area), 1)
         return cls(places, ground.coarseness[nearest] * np.sqrt(outside), len(sampled) == 0)
 
     def tried(self, most: int) -> Indices:

@@ -18,7 +18,7 @@ from ..arrays import Floats
 from ..methods.automatic.estimator import PatchEstimator
 from ..methods.automatic.variogram import PatchVariogram
 
-_JITTER = 1e-9  # of the largest gamma: keeps exact stations side by side positive definite
+_JITTER = 1e-9  # of gamma: keeps exact stations side by side positive definite
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,10 +46,11 @@ class PatchErrors:
         self._stations = self._stretched(np.vstack([own.position, added]))
         gamma = self._gamma(self._stations, self._stations)
         self.nugget = float(self._variogram.nugget[0])
-        least = self.nugget + _JITTER * gamma.max() + len(gamma) * self._variogram.rounding[0]
+        least = self.nugget + len(gamma) * self._variogram.rounding[0]
+        least += _JITTER * gamma[0, : len(own.position)].max()
         self.new_noise = float(least + new_variance / estimator.units.deviation**2 / scale)
         stated = least + (own.variance + own.doubt) / scale
-        noise = np.r_[stated, np.full(len(added), self.new_noise)]
+        noise = np.r_[stated, np.full(len(added), self.new_noise)] + _JITTER * gamma[0]
         self._first_noise, self._to_first = noise[0], gamma[1:, :1] + noise[0]
         covariance = self._to_first + gamma[:1, 1:] - gamma[1:, 1:] + np.diag(noise[1:])
         self._lower = np.linalg.cholesky(covariance)

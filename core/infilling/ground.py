@@ -11,6 +11,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import Floats
+from ..derived.misses import estimator_of
 from ..errors import IsogalError
 from ..estimates import Prediction
 from ..isolines.levels import level_label
@@ -25,19 +26,24 @@ Heights = Optional[Callable[[Floats, Floats], Floats]]
 
 _FEWEST_POINTS, _MOST_POINTS, _POINTS_PER_STATION = 20_000, 400_000, 4
 _POINTS_PER_NEW_STATION = 30
+_REACH = 4.0  # of the stations' spacing, or of the widest gap in the area
 _FARTHEST_LEVEL = 4.0  # standard errors
 _FAINTEST = 1e-4  # of the mean stake: such ground is merged as coarsely as any
 
 
 @dataclass(frozen=True, eq=False)
 class Ground:
-    """`weight` sums to 1. Each point stands for `cell_area` square metres."""
+    """`weight` sums to 1. Each point stands for `cell_area` square metres.
+
+    A station more than `reach` metres away tells the area next to nothing.
+    """
 
     points: Points
     cell_area: float
     today: Prediction
     removable: Floats
     weight: Floats
+    reach: float
 
     @classmethod
     def of(
@@ -61,7 +67,8 @@ class Ground:
         today = surface.predict(points, progress)
         weight = _near_levels(points, today, levels, progress) if levels else np.ones(len(points))
         removable = removable_variance(surface, points, today.std_error)
-        return cls(points, area.area / len(xy), today, removable, weight / weight.sum())
+        reach = _REACH * max(estimator_of(surface).units.spacing, float(today.nearest.max()))
+        return cls(points, area.area / len(xy), today, removable, weight / weight.sum(), reach)
 
     @property
     def stake(self) -> Floats:
@@ -76,6 +83,10 @@ class Ground:
     @cached_property
     def tree(self) -> cKDTree:
         return cKDTree(self.points.xy)
+
+    def distance_to(self, points: Points) -> Floats:
+        """Less the step between the ground's points, so 0 inside."""
+        return np.asarray(np.maximum(self.tree.query(points.xy)[0] - np.sqrt(self.cell_area), 0))
 
     def rms(self, std_error: Floats) -> float:
         return float(np.sqrt(self.weight @ std_error**2))

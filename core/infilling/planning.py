@@ -32,7 +32,6 @@ _FEWEST_TRIED, _TRIED_PER_STATION, _MOST_TRIED = 6000, 12, 24_000
 _MOST_ENTRIES = 16_000_000  # covariances that the search holds
 _FIRST_BATCH = 50
 _SATURATING = 300  # new stations to a patch: more would tell it little
-_MARGIN = 4.0  # of the widest gap in the area, and of the stations' spacing
 _FAR = 6.0  # spacings: calibration has seen few gaps as wide
 
 
@@ -69,13 +68,12 @@ def infill(
     area = ground_among(surface.model.stations.points, progress) if area is None else valid_area(area)
     planned = located(planned, heights, "planned station", progress)
     ground = Ground.of(surface, area, levels, heights, count + len(planned), mapping)
-    spacing = estimator_of(surface).units.spacing
-    _warn_of_far_ground(ground, _FAR * spacing, progress)
-    margin = _MARGIN * max(spacing, float(ground.today.nearest.max()))
+    _warn_of_far_ground(ground, _FAR * estimator_of(surface).units.spacing, progress)
+    _warn_of_idle(planned, ground, progress)
     places = (
         Access.anywhere(ground)
         if access is None or count == 0
-        else Access.of(access, ground, margin, planned, heights, progress)
+        else Access.of(access, ground, planned, heights, progress)
     )
     variance = _usual_variance(surface) if new_error is None else new_error**2
     made = Forecast(surface, planned, variance)
@@ -89,7 +87,7 @@ def infill(
         _tell_why_fewer(len(stations), count, places, access is not None, progress)
     least = None
     if target_error and not is_reached:
-        least = min(_least_rms(forecast, ground, places, access is None, bounding), curve[-1])
+        least = min(_least_rms(made, ground, places, access is None, bounding), curve[-1])
     progress.update(1)
     std_error = surface.predict(stations, progress.cancel_only()).std_error
     return Plan(
@@ -121,6 +119,14 @@ def _warn_of_far_ground(ground: Ground, far: float, progress: Progress) -> None:
         progress.warn(
             f"{percent(share, 0)} of the area is over {distance(far)} from any station. The errors "
             "there are extrapolated, so the promised fall is rough: plan again after a first few."
+        )
+
+
+def _warn_of_idle(planned: Points, ground: Ground, progress: Progress) -> None:
+    if far := np.count_nonzero(ground.distance_to(planned) > ground.reach):
+        progress.warn(
+            f"{counted(far, 'planned station')} of {len(planned):,} will do little or nothing, "
+            f"being over {distance(ground.reach)} from the area. Check their CRS if that is wrong."
         )
 
 
@@ -182,7 +188,7 @@ def _tell_why_fewer(
     if found == 0 and is_given:
         raise out_of_reach()
     cause = (
-        f"the access has only {counted(found, 'free place')}"
+        f"the access has only {counted(found, 'free place')} near the area"
         if access.is_counted and found == len(access.places)
         else "no other place that was tried would lower the error in the area"
     )
@@ -190,12 +196,12 @@ def _tell_why_fewer(
 
 
 def _least_rms(
-    forecast: Forecast, ground: Ground, access: Access, is_anywhere: bool, progress: Progress
+    made: Forecast, ground: Ground, access: Access, is_anywhere: bool, progress: Progress
 ) -> float:
     """With stations at every accessible place."""
     if is_anywhere:
-        removed = 1 - forecast.scatter_share(ground.points, ground.today.published_error)
+        removed = 1 - made.scatter_share(ground.points, ground.today.published_error)
         return ground.rms(lowered(ground.today.std_error, ground.removable, removed))
-    every = joined(forecast.stations, access.places)
-    saturated = Forecast(forecast.surface, every, forecast.variance, _SATURATING)
+    every = joined(made.stations, access.places)
+    saturated = Forecast(made.surface, every, made.variance, _SATURATING)
     return float(_expected(saturated, ground, progress)[0][-1])
