@@ -58,7 +58,12 @@ _VECTORS = {
     ".mif": Format("MapInfo MIF", companions=(".mid",), keeps_any_crs=False),
     ".tab": Format("MapInfo File", companions=(".map", ".id", ".dat"), keeps_any_crs=False),
 }
-ALWAYS_IN_DEGREES = ("KML", "LIBKML", "GeoJSONSeq", "GPX")  # GDAL transforms the features for these.
+ALWAYS_IN_DEGREES = (
+    "KML",
+    "LIBKML",
+    "GeoJSONSeq",
+    "GPX",
+)  # GDAL transforms the features for these.
 FOR_ONE_STYLE = {DXF: "contours", GPX: "waypoints"}  # They hold nothing else of ours.
 # QGIS offers these, but they have a fixed set of fields or need a schema of their own.
 WITHOUT_OUR_FIELDS = (".000", ".dgn", ".gxt", ".itf", ".txt", ".xml", ".xtf")

@@ -186,7 +186,12 @@ def _percent(share: float) -> str:
     return f"{100 * share:.1f}"
 
 
-REAL = {"peers": against_peers, "methods": classic_methods, "thinned": derived.thinned, "infill": infill.real_surveys}
+REAL = {
+    "peers": against_peers,
+    "methods": classic_methods,
+    "thinned": derived.thinned,
+    "infill": infill.real_surveys,
+}
 TABLES = {
     **REAL,
     "truth": against_truth,

@@ -9,13 +9,14 @@ from scipy.spatial import cKDTree
 from shapely.geometry import box
 from shapely.ops import clip_by_rect
 
-from ..arrays import Floats, Indices
+from ..arrays import Floats, Indices, Mask
 from ..errors import IsogalError
 from ..progress import Progress
 from ..stations import Points
 from ..wording import counted, distance
+from .forecast import joined
 from .ground import Ground, Heights, with_heights
-from .merging import cells_of, most_central
+from .merging import cells_of, distinct, most_central
 from .shapes import Shape, parts_of, spread_along, spread_over, united
 
 _SAMPLED = 20_000
@@ -44,30 +45,27 @@ class Access:
         progress: Progress,
     ) -> Access:
         """Of the places within the ground's reach."""
-        if isinstance(shape, Points):
-            given, sampled = shape, np.empty((0, 2))
-        else:
-            xy = np.reshape([point.coords[0][:2] for point in parts_of(shape, "Point")], (-1, 2))
-            bounds = np.add(ground.points.region, ground.reach * np.array([-1, -1, 1, 1]))
-            given, sampled = Points(*xy.T), _sampled(shape, bounds, progress)
-        places = located(given, heights, "accessible point", progress)
-        if far := np.count_nonzero(ground.distance_to(places) > ground.reach):
+        given, sampled = _given_and_sampled(shape, ground, progress)
+        given, along = (
+            located(given, heights, "accessible point", progress),
+            with_heights(sampled, heights),
+        )
+        if len(along) < len(sampled):
+            progress.warn("Some of the access is left out, since the DEM has no height there.")
+        places = joined(given, along)
+        apart, nearest = ground.nearest_to(places, progress)
+        if far := np.count_nonzero(apart[: len(given)] > ground.reach):
             progress.note(
                 f"Not tried, being over {distance(ground.reach)} from the area: "
                 f"{counted(far, 'accessible point')}."
             )
-        if len(sampled):
-            along = with_heights(sampled, heights)
-            if len(along) < len(sampled):
-                progress.warn("Some of the access is left out, since the DEM has no height there.")
-            places = joined(places, along)
-        places = _unplanned(places.take(np.unique(places.xy, axis=0, return_index=True)[1]), planned)
-        places = places.take(ground.distance_to(places) <= ground.reach)
-        if len(places) == 0:
+        kept = distinct(places.xy)
+        kept = kept[apart[kept] <= ground.reach]
+        kept = kept[~_are_planned(places.take(kept), planned)]
+        if len(kept) == 0:
             raise out_of_reach()
-        apart, nearest = ground.tree.query(places.xy)
-        outside = np.maximum(apart / np.sqrt(ground.cell_area), 1)
-        return cls(places, ground.coarseness[nearest] * np.sqrt(outside), len(sampled) == 0)
+        outside = np.sqrt(1 + apart[kept] / np.sqrt(ground.cell_area))
+        return cls(places.take(kept), ground.coarseness[nearest[kept]] * outside, len(sampled) == 0)
 
     def tried(self, most: int) -> Indices:
         xy = self.places.xy
@@ -94,9 +92,14 @@ def located(points: Points, heights: Heights, noun: str, progress: Progress) -> 
     return kept
 
 
-def joined(first: Points, second: Points) -> Points:
-    pairs = zip(vars(first).values(), vars(second).values())
-    return Points(*(np.r_[one, other] for one, other in pairs if one is not None))
+def _given_and_sampled(
+    shape: Shape | Points, ground: Ground, progress: Progress
+) -> tuple[Points, Floats]:
+    if isinstance(shape, Points):
+        return shape, np.empty((0, 2))
+    xy = np.reshape([point.coords[0][:2] for point in parts_of(shape, "Point")], (-1, 2))
+    bounds = ground.points.region + ground.reach * np.array([-1, -1, 1, 1])
+    return Points(*xy.T), _sampled(shape, bounds, progress)
 
 
 def _sampled(shape: Shape, bounds: Floats, progress: Progress) -> Floats:
@@ -116,7 +119,5 @@ def _sampled(shape: Shape, bounds: Floats, progress: Progress) -> Floats:
     return np.vstack(found)
 
 
-def _unplanned(places: Points, planned: Points) -> Points:
-    if len(planned) == 0 or len(places) == 0:
-        return places
-    return places.take(cKDTree(planned.xy).query(places.xy)[0] > _SAME_PLACE)
+def _are_planned(places: Points, planned: Points) -> Mask:
+    return np.isfinite(cKDTree(planned.xy).query(places.xy, distance_upper_bound=_SAME_PLACE)[0])

@@ -33,6 +33,27 @@ class Located:
         return Located(self.position[index], self.to_first[index], self.explained[:, index])
 
 
+@dataclass(frozen=True, eq=False)
+class Kernel:
+    """A patch's variogram, and the noise of its first station and of a new one."""
+
+    variogram: PatchVariogram
+    first_noise: float
+    new_noise: float
+
+    def variance(self, at: Located, rows: int | None = None) -> Floats:
+        """Without the nugget, given all the stations or only the first `rows` after station 0."""
+        explained = at.explained[:rows]
+        left = 2 * at.to_first + self.first_noise - np.einsum("ij,ij->j", explained, explained)
+        return np.asarray(np.maximum(left, 0))
+
+    def covariance(self, one: Located, other: Located) -> Floats:
+        covariance = (one.to_first + self.first_noise)[:, None] + other.to_first
+        covariance -= _gamma(self.variogram, one.position, other.position)
+        covariance -= one.explained.T @ other.explained
+        return np.asarray(covariance)
+
+
 class PatchErrors:
     """One patch, with `added` stations after its own. Variances are in units of its scale."""
 
@@ -41,52 +62,42 @@ class PatchErrors:
     ) -> None:
         patch = estimator.patches.take(slice(number, number + 1))
         own, scale = estimator.survey.take(patch.members[0]), float(patch.scale[0])
-        self._variogram: PatchVariogram = patch.variogram
+        self._variogram = variogram = patch.variogram
         self._origin, self.own_rows = own.position[0], len(own.position) - 1
         self._stations = self._stretched(np.vstack([own.position, added]))
-        gamma = self._gamma(self._stations, self._stations)
-        self.nugget = float(self._variogram.nugget[0])
-        least = self.nugget + len(gamma) * self._variogram.rounding[0]
+        gamma = _gamma(variogram, self._stations, self._stations)
+        least = variogram.nugget[0] + len(gamma) * variogram.rounding[0]
         least += _JITTER * gamma[0, : len(own.position)].max()
-        self.new_noise = float(least + new_variance / estimator.units.deviation**2 / scale)
+        new_noise = float(least + new_variance / estimator.units.deviation**2 / scale)
         stated = least + (own.variance + own.doubt) / scale
-        noise = np.r_[stated, np.full(len(added), self.new_noise)] + _JITTER * gamma[0]
-        self._first_noise, self._to_first = noise[0], gamma[1:, :1] + noise[0]
+        noise = np.r_[stated, np.full(len(added), new_noise)] + _JITTER * gamma[0]
+        self.kernel = Kernel(variogram, float(noise[0]), new_noise)
+        self._to_first = gamma[1:, :1] + noise[0]
         covariance = self._to_first + gamma[:1, 1:] - gamma[1:, 1:] + np.diag(noise[1:])
         self._lower = np.linalg.cholesky(covariance)
 
     def locate(self, positions: Floats) -> Located:
         stretched = self._stretched(positions)
-        gamma = self._gamma(stretched, self._stations).T
+        gamma = _gamma(self._variogram, stretched, self._stations).T
         shared = self._to_first + gamma[0] - gamma[1:]
         explained = solve_triangular(self._lower, shared, lower=True, check_finite=False)
         return Located(stretched, gamma[0].copy(), explained)
 
-    def variance(self, at: Located, rows: int | None = None) -> Floats:
-        """Without the nugget, given all the stations or only the first `rows` after station 0."""
-        explained = at.explained[:rows]
-        left = 2 * at.to_first + self._first_noise - np.einsum("ij,ij->j", explained, explained)
-        return np.asarray(np.maximum(left, 0))
-
     def variance_today(self, at: Located) -> Floats:
-        return self.variance(at, self.own_rows) + self.nugget
-
-    def covariance(self, one: Located, other: Located) -> Floats:
-        covariance = (one.to_first + self._first_noise)[:, None] + other.to_first
-        covariance -= self._gamma(one.position, other.position)
-        covariance -= one.explained.T @ other.explained
-        return np.asarray(covariance)
+        """Of the true field, whose scatter includes the nugget."""
+        return np.asarray(self.kernel.variance(at, self.own_rows) + self._variogram.nugget[0])
 
     def _stretched(self, positions: Floats) -> Floats:
         return np.asarray((positions - self._origin) @ self._variogram.stretching[0])
 
-    def _gamma(self, one: Floats, other: Floats) -> Floats:
-        variogram, squared = self._variogram, cdist(one[:, :2], other[:, :2], "sqeuclidean")
-        gamma, root = variogram.trend[0] * squared - variogram.offset[0], np.empty_like(squared)
-        for share, length in zip(variogram.shares[0], variogram.lengths[0]):
-            np.sqrt(np.add(squared, length**2, out=root), out=root)
-            root *= share
-            gamma += root
-        if one.shape[1] == 3:
-            gamma += (one[:, 2:] - other[:, 2]) ** 2
-        return np.asarray(gamma)
+
+def _gamma(variogram: PatchVariogram, one: Floats, other: Floats) -> Floats:
+    squared = cdist(one[:, :2], other[:, :2], "sqeuclidean")
+    gamma, root = variogram.trend[0] * squared - variogram.offset[0], np.empty_like(squared)
+    for share, length in zip(variogram.shares[0], variogram.lengths[0]):
+        np.sqrt(np.add(squared, length**2, out=root), out=root)
+        root *= share
+        gamma += root
+    if one.shape[1] == 3:
+        gamma += (one[:, 2:] - other[:, 2]) ** 2
+    return np.asarray(gamma)

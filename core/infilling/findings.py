@@ -20,9 +20,8 @@ def outcome(plan: Plan, unit: str) -> str:
         if len(points):
             fall = percent(1 - rms / plan.rms_today if plan.rms_today else 0, 0)
             also = " as well" * (len(sentences) > 1)
-            sentences.append(
-                f"With {counted(len(points), noun)}{also}, expect {number(rms)} {unit}: {fall} less."
-            )
+            added = counted(len(points), noun) + also
+            sentences.append(f"With {added}, expect {number(rms)} {unit}: {fall} less.")
     if plan.target_error and plan.least_rms is None:
         needed = "" if len(plan.stations) else ", so no new station is needed"
         sentences.append(f"That meets the target of {plan.target_error:g} {unit}{needed}.")

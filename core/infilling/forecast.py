@@ -17,9 +17,10 @@ from ..progress import SILENT, Progress
 from ..stations import Points
 from ..surface import Surface
 from .covariance import PatchErrors
+from .merging import thinned
 from .nearby import Nearby, by_leaf
 
-MOST_TO_A_PATCH = 1000
+_MOST_PLANNED = 1000  # to a patch: beyond that, close ones stand for each other
 _MARGIN = 0.75  # of a leaf's width, beyond its reach: stations farther out are screened off
 _ENTRIES_AT_ONCE = 200_000
 
@@ -31,15 +32,36 @@ def removable_variance(surface: Surface, points: Points, std_error: Floats) -> F
 
 
 class Forecast:
-    """For `stations` of one `variance`, measured in their order. Several threads may use it."""
+    """For `stations` of one `variance`, measured in their order. Several threads may use it.
+
+    The last `chosen` of them all count; of the others, a patch takes no more than `most`.
+    """
 
     def __init__(
-        self, surface: Surface, stations: Points, variance: float, most: int = MOST_TO_A_PATCH
+        self,
+        surface: Surface,
+        stations: Points,
+        variance: float,
+        chosen: int = 0,
+        most: int = _MOST_PLANNED,
     ) -> None:
         self.surface, self.stations, self.variance, self._most = surface, stations, variance, most
         self._estimator = estimator_of(surface)
-        leaves, positions = self._estimator.patches.leaves, self._estimator.units.positions(stations)
-        self.nearby = Nearby(leaves, positions, leaves.reach + _MARGIN * leaves.width)
+        self.positions, leaves = (
+            self._estimator.units.positions(stations),
+            self._estimator.patches.leaves,
+        )
+        self._nearby = Nearby(leaves, self.positions, leaves.reach + _MARGIN * leaves.width)
+        self._first_chosen = len(stations) - chosen
+
+    def then(self, chosen: Points) -> Forecast:
+        return Forecast(self.surface, joined(self.stations, chosen), self.variance, len(chosen))
+
+    def near(self, leaf: int) -> Indices:
+        """The stations that a patch takes, in their order."""
+        found = self._nearby.of(leaf)
+        planned, chosen = np.split(found, [np.searchsorted(found, self._first_chosen)])
+        return np.concatenate([planned[thinned(self.positions[planned, :2], self._most)], chosen])
 
     def std_error(self, points: Points) -> Floats:
         """Expected afterwards; on the calling thread, at points with finite coordinates."""
@@ -65,7 +87,10 @@ class Forecast:
                 of_stations += explained @ (share[part] * weight[point[part]])
             return at_points, of_stations
 
-        patches = list(self._patches(positions))
+        patches = []
+        for patch in self._patches(positions):
+            progress.check()
+            patches.append(patch)
         by_point, by_station = np.zeros(len(points)), np.zeros(len(self.stations))
         for done, shares in enumerate(ordered_map(solve, patches, len(patches), progress)):
             _, added, point, _ = patches[done]
@@ -86,17 +111,22 @@ class Forecast:
         leaf, point, share = self._estimator.patches.leaves.pairs(positions[:, :2])
         share = share / np.bincount(point, share)[point]
         for number, rows in by_leaf(leaf):
-            if len(added := self.nearby.of(number, self._most)):
+            if len(added := self.near(number)):
                 yield number, added, point[rows], share[rows]
 
     def _explained(
         self, leaf: int, added: Indices, positions: Floats
     ) -> Iterator[tuple[slice, Floats]]:
         """For a few points at a time, a row of shares for each new station."""
-        errors = PatchErrors(self._estimator, leaf, self.nearby.positions[added], self.variance)
+        errors = PatchErrors(self._estimator, leaf, self.positions[added], self.variance)
         for part in chunks(len(positions), _ENTRIES_AT_ONCE // (errors.own_rows + len(added))):
             at = errors.locate(positions[part])
             yield part, at.explained[errors.own_rows :] ** 2 / errors.variance_today(at)
+
+
+def joined(first: Points, second: Points) -> Points:
+    pairs = zip(vars(first).values(), vars(second).values())
+    return Points(*(np.r_[one, other] for one, other in pairs if one is not None))
 
 
 def lowered(std_error: Floats, removable: Floats, removed: Floats) -> Floats:

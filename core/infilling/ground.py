@@ -10,11 +10,13 @@ from typing import Optional
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ..arrays import Floats
+from ..arrays import Floats, Indices
 from ..derived.misses import estimator_of
 from ..errors import IsogalError
 from ..estimates import Prediction
 from ..isolines.levels import level_label
+from ..limits import MAX_NEW_STATIONS
+from ..parallel import chunks
 from ..progress import Progress
 from ..stations import Points
 from ..surface import Surface
@@ -25,7 +27,7 @@ from .shapes import Shape, spread_over
 Heights = Optional[Callable[[Floats, Floats], Floats]]
 
 _FEWEST_POINTS, _MOST_POINTS, _POINTS_PER_STATION = 20_000, 400_000, 4
-_POINTS_PER_NEW_STATION = 30
+_POINTS_PER_NEW_STATION = 15
 _REACH = 4.0  # of the stations' spacing, or of the widest gap in the area
 _FARTHEST_LEVEL = 4.0  # standard errors
 _FAINTEST = 1e-4  # of the mean stake: such ground is merged as coarsely as any
@@ -56,7 +58,9 @@ class Ground:
         progress: Progress,
     ) -> Ground:
         wanted = _POINTS_PER_STATION * len(surface.model.stations)
-        wanted = max(wanted, _POINTS_PER_NEW_STATION * new_stations, _FEWEST_POINTS)
+        wanted = max(
+            wanted, _POINTS_PER_NEW_STATION * min(new_stations, MAX_NEW_STATIONS), _FEWEST_POINTS
+        )
         xy = spread_over(area, min(wanted, _MOST_POINTS))
         points = with_heights(xy, heights)
         if len(points) == 0:
@@ -84,9 +88,14 @@ class Ground:
     def tree(self) -> cKDTree:
         return cKDTree(self.points.xy)
 
-    def distance_to(self, points: Points) -> Floats:
-        """Less the step between the ground's points, so 0 inside."""
-        return np.asarray(np.maximum(self.tree.query(points.xy)[0] - np.sqrt(self.cell_area), 0))
+    def nearest_to(self, points: Points, progress: Progress) -> tuple[Floats, Indices]:
+        """Each one's distance from the area, and the nearest of the ground's points."""
+        xy = points.xy
+        apart, nearest = np.empty(len(xy)), np.empty(len(xy), np.intp)
+        for part in chunks(len(xy), 50_000):
+            progress.check()
+            apart[part], nearest[part] = self.tree.query(xy[part])
+        return np.maximum(apart - np.sqrt(self.cell_area), 0), nearest
 
     def rms(self, std_error: Floats) -> float:
         return float(np.sqrt(self.weight @ std_error**2))
@@ -118,7 +127,9 @@ def _near_levels(
         density += np.exp(-0.5 * np.minimum(apart, 30) ** 2) / spread
         if apart.min() > _FARTHEST_LEVEL:
             absent.append(level_label(level))
-    span = f"The map runs from {number(today.value.min())} to {number(today.value.max())} in the area"
+    span = (
+        f"The map runs from {number(today.value.min())} to {number(today.value.max())} in the area"
+    )
     if len(absent) == len(levels):
         raise IsogalError(f"{span}, so no level has an isoline there. Give levels in that range.")
     if absent:

@@ -30,6 +30,16 @@ def cells_of(xy: Floats, coarseness: Floats, most: int) -> Indices:
     return np.asarray(np.unique(keys(few), return_inverse=True)[1])
 
 
+def thinned(xy: Floats, most: int) -> Indices:
+    """The first point in each of at most so many equal squares, in their order."""
+    return np.sort(np.unique(cells_of(xy, np.ones(len(xy)), most), return_index=True)[1])
+
+
+def distinct(xy: Floats) -> Indices:
+    """One of the points at each place, in an order that does not depend on theirs."""
+    return np.asarray(np.unique(xy[:, 0] + 1j * xy[:, 1], return_index=True)[1])
+
+
 def means(cells: Indices, columns: Floats, weight: Floats) -> Floats:
     """A row for each square."""
     totals = [np.bincount(cells, weight * column) for column in columns.T]

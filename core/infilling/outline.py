@@ -13,7 +13,7 @@ from ..errors import IsogalError
 from ..progress import SILENT, Progress
 from ..spacing import station_spacing
 from ..stations import Points
-from .merging import cells_of
+from .merging import distinct, thinned
 from .shapes import Shape, parts_of, united
 
 _WIDEST_OPENING = 2.0  # blanking distances: the map itself bridges no more
@@ -23,8 +23,8 @@ _THINNEST = 1e-3  # mean width, in openings
 
 def ground_among(stations: Points, progress: Progress = SILENT) -> Shape:
     """Gaps that stations surround are part of it; bays and the margin are not."""
-    xy = np.unique(stations.xy, axis=0)
-    xy = xy[np.unique(cells_of(xy, np.ones(len(xy)), _MOST_TRIANGULATED), return_index=True)[1]]
+    xy = stations.xy[distinct(stations.xy)]
+    xy = xy[thinned(xy, _MOST_TRIANGULATED)]
     try:
         network = Delaunay(xy - xy.mean(axis=0))
     except QhullError:
@@ -35,7 +35,7 @@ def ground_among(stations: Points, progress: Progress = SILENT) -> Shape:
     progress.check()
     hull = MultiPoint(xy[np.unique(network.convex_hull)]).convex_hull
     area = united(parts_of(hull.difference(bays), "Polygon"))
-    if area.is_empty or area.area < _THINNEST * max(np.ptp(np.reshape(area.bounds, (2, 2)), 0)) * widest:
+    if area.area <= _THINNEST * widest * area.length / 2:
         raise _no_ground()
     return area
 

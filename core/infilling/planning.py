@@ -19,8 +19,8 @@ from ..progress import SILENT, Progress
 from ..stations import Points
 from ..surface import Surface
 from ..wording import counted, distance, percent
-from .access import Access, joined, located, out_of_reach
-from .forecast import Forecast, lowered
+from .access import Access, located, out_of_reach
+from .forecast import Forecast, joined, lowered
 from .ground import Ground, Heights
 from .merging import cells_of, means
 from .outline import ground_among
@@ -32,6 +32,7 @@ _FEWEST_TRIED, _TRIED_PER_STATION, _MOST_TRIED = 6000, 12, 24_000
 _MOST_ENTRIES = 16_000_000  # covariances that the search holds
 _FIRST_BATCH = 50
 _SATURATING = 300  # new stations to a patch: more would tell it little
+_WASTED = 0.01  # of the fall
 _FAR = 6.0  # spacings: calibration has seen few gaps as wide
 
 
@@ -65,14 +66,16 @@ def infill(
         raise IsogalError(MISSING_HEIGHTS)
     progress, remarks = _remembering(progress)
     mapping, preparing, choosing, bounding = progress.split(3, 3, 3, bool(target_error))
-    area = ground_among(surface.model.stations.points, progress) if area is None else valid_area(area)
+    area = (
+        ground_among(surface.model.stations.points, progress) if area is None else valid_area(area)
+    )
     planned = located(planned, heights, "planned station", progress)
     ground = Ground.of(surface, area, levels, heights, count + len(planned), mapping)
     _warn_of_far_ground(ground, _FAR * estimator_of(surface).units.spacing, progress)
     _warn_of_idle(planned, ground, progress)
     places = (
         Access.anywhere(ground)
-        if access is None or count == 0
+        if access is None or not (count or target_error)
         else Access.of(access, ground, planned, heights, progress)
     )
     variance = _usual_variance(surface) if new_error is None else new_error**2
@@ -80,18 +83,30 @@ def infill(
     with single_threaded_blas():
         picks = _best_first(made, ground, places, count, preparing) if count else iter(())
         stations = _enough(made, ground, places, picks, count, target_error, choosing)
-    forecast = Forecast(surface, joined(planned, stations), variance)
+    forecast = made.then(stations)
     curve, after = _expected(forecast, ground, progress.cancel_only())
     is_reached = bool(target_error and curve[-1] <= target_error)
     if len(stations) < count and not is_reached:
         _tell_why_fewer(len(stations), count, places, access is not None, progress)
+    _warn_of_waste(curve[len(planned) :], progress)
     least = None
     if target_error and not is_reached:
         least = min(_least_rms(made, ground, places, access is None, bounding), curve[-1])
     progress.update(1)
     std_error = surface.predict(stations, progress.cancel_only()).std_error
     return Plan(
-        stations, std_error, planned, curve, forecast, area, ground, after, levels, target_error, least, tuple(remarks)
+        stations,
+        std_error,
+        planned,
+        curve,
+        forecast,
+        area,
+        ground,
+        after,
+        levels,
+        target_error,
+        least,
+        tuple(remarks),
     )
 
 
@@ -123,7 +138,7 @@ def _warn_of_far_ground(ground: Ground, far: float, progress: Progress) -> None:
 
 
 def _warn_of_idle(planned: Points, ground: Ground, progress: Progress) -> None:
-    if far := np.count_nonzero(ground.distance_to(planned) > ground.reach):
+    if far := np.count_nonzero(ground.nearest_to(planned, progress)[0] > ground.reach):
         progress.warn(
             f"{counted(far, 'planned station')} of {len(planned):,} will do little or nothing, "
             f"being over {distance(ground.reach)} from the area. Check their CRS if that is wrong."
@@ -141,7 +156,9 @@ def _best_first(
         progress.check()
         cells, tried = cells_of(ground.points.xy, ground.coarseness, most), access.tried(most)
         places = units.positions(access.places.take(tried))
-        search = Search.of(made, means(cells, positions, weight), np.bincount(cells, weight), places)
+        search = Search.of(
+            made, means(cells, positions, weight), np.bincount(cells, weight), places
+        )
         if search.entries <= _MOST_ENTRIES:
             return (int(tried[best]) for best in search.best_first(progress))
         most = int(0.95 * most * np.sqrt(_MOST_ENTRIES / search.entries))
@@ -165,8 +182,9 @@ def _enough(
             progress.update(len(taken) / count)
         stations = access.places.take(np.array(taken, np.intp))
         if target:
-            forecast = Forecast(made.surface, joined(made.stations, stations), made.variance)
-            curve = _expected(forecast, ground, progress.cancel_only())[0][len(made.stations) :]
+            curve = _expected(made.then(stations), ground, progress.cancel_only())[0][
+                len(made.stations) :
+            ]
             if curve[-1] <= target:
                 return stations.take(slice(int(np.argmax(curve <= target))))
         if len(taken) < wanted or wanted == count:
@@ -195,6 +213,16 @@ def _tell_why_fewer(
     progress.warn(f"The plan has {counted(found, 'new station')} and not {count:,}: {cause}.")
 
 
+def _warn_of_waste(curve: Floats, progress: Progress) -> None:
+    """If most of the stations bring next to nothing."""
+    useful = int(np.argmax(curve - curve[-1] <= _WASTED * (curve[0] - curve[-1])))
+    if 0 < 2 * useful < len(curve) - 1:
+        progress.warn(
+            f"The stations after rank {useful:,} bring under {percent(_WASTED, 0)} of the fall. "
+            "Leave them out, or widen the access."
+        )
+
+
 def _least_rms(
     made: Forecast, ground: Ground, access: Access, is_anywhere: bool, progress: Progress
 ) -> float:
@@ -202,6 +230,6 @@ def _least_rms(
     if is_anywhere:
         removed = 1 - made.scatter_share(ground.points, ground.today.published_error)
         return ground.rms(lowered(ground.today.std_error, ground.removable, removed))
-    every = joined(made.stations, access.places)
-    saturated = Forecast(made.surface, every, made.variance, _SATURATING)
+    every = joined(made.stations, access.places.take(access.tried(_MOST_TRIED)))
+    saturated = Forecast(made.surface, every, made.variance, most=_SATURATING)
     return float(_expected(saturated, ground, progress)[0][-1])

@@ -19,7 +19,7 @@ from ..derived.misses import estimator_of
 from ..parallel import chunks, ordered_map
 from ..progress import Progress
 from .covariance import Located, PatchErrors
-from .forecast import MOST_TO_A_PATCH, Forecast
+from .forecast import Forecast
 from .nearby import Nearby, by_leaf
 
 _RADIUS = 1.7  # of a leaf's width: places farther from its centre tell it little
@@ -30,29 +30,31 @@ _TARGETS_AT_ONCE = 128
 class _Block:
     """One patch's targets and places. Its rows are scaled by the roots of the targets' weights."""
 
-    def __init__(self, errors: PatchErrors, targets: Floats, weight: Floats, places: Floats) -> None:
+    def __init__(
+        self, errors: PatchErrors, targets: Floats, weight: Floats, places: Floats
+    ) -> None:
         at = errors.locate(targets)
-        self._errors = errors
+        self._kernel = kernel = errors.kernel
         self._places: Located = errors.locate(places)
         parts = chunks(len(targets), _TARGETS_AT_ONCE)
-        self._covariance = np.vstack([errors.covariance(at.take(p), self._places) for p in parts])
+        self._covariance = np.vstack([kernel.covariance(at.take(p), self._places) for p in parts])
         self._covariance *= np.sqrt(weight / errors.variance_today(at))[:, None]
         self._squares = np.einsum("ij,ij->j", self._covariance, self._covariance)
-        self._variance = errors.variance(self._places)
+        self._variance = kernel.variance(self._places)
         # What each station taken so far explains, at the targets and at the places.
         self._taken, self._of_targets = 0, np.empty((0, len(targets)))
         self._of_places = np.empty((0, len(places)))
 
     @property
     def gains(self) -> Floats:
-        noisy = np.maximum(self._variance, 0) + self._errors.new_noise
+        noisy = np.maximum(self._variance, 0) + self._kernel.new_noise
         return np.asarray(np.maximum(self._squares, 0) / noisy)
 
     def measure(self, column: int) -> None:
         of_targets, of_places = self._of_targets[: self._taken], self._of_places[: self._taken]
-        deviation = np.sqrt(max(self._variance[column], 0) + self._errors.new_noise)
+        deviation = np.sqrt(max(self._variance[column], 0) + self._kernel.new_noise)
         place = self._places.take(slice(column, column + 1))
-        across = self._errors.covariance(place, self._places)[0] - of_places[:, column] @ of_places
+        across = self._kernel.covariance(place, self._places)[0] - of_places[:, column] @ of_places
         down = self._covariance[:, column] - of_places[:, column] @ of_targets
         across, down = across / deviation, down / deviation
         overlap = down @ self._covariance - (of_targets @ down) @ of_places
@@ -88,7 +90,8 @@ class Search:
 
     @property
     def entries(self) -> int:
-        return sum(len(rows) * len(columns) for _, rows, columns in self.members)
+        near = self.planned.near
+        return sum((len(rows) + len(near(leaf))) * len(at) for leaf, rows, at in self.members)
 
     def best_first(self, progress: Progress) -> Iterator[int]:
         """The numbers of the places, until none is left that would help."""
@@ -97,7 +100,7 @@ class Search:
 
     def _block(self, member: tuple[int, Indices, Indices]) -> _Block:
         (leaf, rows, columns), planned = member, self.planned
-        added = planned.nearby.positions[planned.nearby.of(leaf, MOST_TO_A_PATCH)]
+        added = planned.positions[planned.near(leaf)]
         errors = PatchErrors(estimator_of(planned.surface), leaf, added, planned.variance)
         return _Block(errors, self.targets[rows], self.weight[rows], self.places[columns])
 

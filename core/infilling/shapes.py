@@ -7,7 +7,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
-from shapely.geometry import GeometryCollection, LineString, MultiLineString, MultiPolygon, Point, Polygon
+from shapely.geometry import (
+    GeometryCollection,
+    LineString,
+    MultiLineString,
+    MultiPolygon,
+    Point,
+    Polygon,
+)
 from shapely.ops import unary_union
 from shapely.validation import make_valid
 
@@ -91,7 +98,7 @@ def contains(area: Shape, easting: Floats, northing: Floats) -> Mask:
 
 
 def spread_over(area: Shape, count: int) -> Floats:
-    """About `count` points of a hexagonal lattice, found row by row so that thin shapes are cheap."""
+    """About `count` points of a hexagonal lattice, found by rows so that thin shapes are cheap."""
     bounds = np.array([part.bounds for part in parts_of(area, "Polygon")])
     step = np.sqrt(area.area / count / _ROW_HEIGHT)
     height = max(_ROW_HEIGHT * step, float((bounds[:, 3] - bounds[:, 1]).max()) / _MOST_ROWS)

@@ -63,10 +63,14 @@ def kriging_variance(surface, added, at):
         c, w, far = variogram.depth, variogram.rough_share, variogram.range
         smooth = c + np.hypot(1, c)
         terms = (smooth, c), (w, 0.28), (-smooth - w, far)
-        return scale * (sum(k * (np.sqrt(squared + z**2) - z) for k, z in terms) + variogram.trend * squared)
+        return scale * (
+            sum(k * (np.sqrt(squared + z**2) - z) for k, z in terms) + variogram.trend * squared
+        )
 
     xy, nugget = np.vstack([surface.readings.points.xy, added]), scale * variogram.nugget[0]
-    system = np.pad(gamma(xy, xy) - (nugget + ERROR**2) * np.eye(len(xy)), (0, 1), constant_values=1)
+    system = np.pad(
+        gamma(xy, xy) - (nugget + ERROR**2) * np.eye(len(xy)), (0, 1), constant_values=1
+    )
     system[-1, -1] = 0
     right = np.vstack([gamma(xy, at), np.ones(len(at))])
     return (np.linalg.solve(system, right) * right).sum(axis=0) + nugget
@@ -194,6 +198,11 @@ def test_too_few_places_are_all_given_and_the_plan_says_so(surface):
     assert "Left out 1 accessible point" in warnings[0] and "only 2 free places" in warnings[1]
 
 
+def test_stations_crowded_on_a_short_road_are_called_a_waste(surface):
+    plan = infill(surface, 40, access=LineString([(9000, 9000), (9010, 9000)]), new_error=0.0)
+    assert "under 1% of the fall" in plan.remarks[0]
+
+
 def test_planned_stations_out_of_reach_are_counted(surface):
     warnings, progress = warned()
     infill(surface, 0, planned=as_points([[9000, 9000], [5e6, 5e6]]), progress=progress)
@@ -260,16 +269,25 @@ def test_stations_on_a_line_need_an_area():
     with pytest.raises(IsogalError, match="along a line"):
         infill(surface, 3)
     beside = LineString([(0, 0), (SIDE, 0.3 * SIDE)]).buffer(2000)
-    assert cKDTree(surface.readings.points.xy).query(infill(surface, 3, area=beside).stations.xy)[0].min() > 800
+    assert (
+        cKDTree(surface.readings.points.xy)
+        .query(infill(surface, 3, area=beside).stations.xy)[0]
+        .min()
+        > 800
+    )
 
 
 def test_points_spread_evenly_over_any_shape():
     bow_tie = Polygon([(0, 0), (200, 200), (200, 0), (0, 200)])
-    thin = LineString([(1000, 0), (9000, 8000)]).buffer(20_000 / (8000 * np.sqrt(2)) / 2, cap_style=2)
+    thin = LineString([(1000, 0), (9000, 8000)]).buffer(
+        20_000 / (8000 * np.sqrt(2)) / 2, cap_style=2
+    )
     area = united([bow_tie, thin])
     xy = spread_over(area, 4000)
     assert contains(area, *xy.T).all()
-    assert np.histogram(xy[:, 0], [0, 100, 500, 9999])[0] == pytest.approx([1000, 1000, 2000], rel=0.05)
+    assert np.histogram(xy[:, 0], [0, 100, 500, 9999])[0] == pytest.approx(
+        [1000, 1000, 2000], rel=0.05
+    )
     along = spread_along([np.array([[0.0, 0], [3, 0], [3, 3]]), np.array([[9.0, 9], [9, 11]])], 4)
     np.testing.assert_allclose(along, [[1, 0], [3, 0], [3, 2], [9, 10]])
 

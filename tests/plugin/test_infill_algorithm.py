@@ -100,16 +100,30 @@ def test_the_points_arrive_labelled(project, tmp_path, name):
     given = {"INPUT": stations(), "FIELD": "g", "COUNT": 2, "CALIBRATE": False, "OUTPUT": output}
     processing.runAndLoadResults("isogal:infill", given)
     (layer,) = project.mapLayers().values()
-    assert layer.labelsEnabled() and values(layer, layer.labeling().settings().fieldName)[0] == "N001"
+    assert (
+        layer.labelsEnabled() and values(layer, layer.labeling().settings().fieldName)[0] == "N001"
+    )
 
 
 @pytest.mark.parametrize(
     ("kind", "shape"),
     [
-        ("CompoundCurve", "COMPOUNDCURVE(CIRCULARSTRING(504000 7010000,510000 7013000,516000 7010000))"),
-        ("MultiLineStringZ", "MULTILINESTRINGZ((5e5 7009000 1,52e4 7009000 2),(509000 7e6 1,509000 702e4 1))"),
-        ("Polygon", "POLYGON((507000 7007000,513000 7013000,513000 7007000,507000 7013000,507000 7007000))"),
-        ("MultiPoint", "MULTIPOINT(507000 7007000,513000 7013000,513000 7007000,507000 7013000,5e5 7e6)"),
+        (
+            "CompoundCurve",
+            "COMPOUNDCURVE(CIRCULARSTRING(504000 7010000,510000 7013000,516000 7010000))",
+        ),
+        (
+            "MultiLineStringZ",
+            "MULTILINESTRINGZ((5e5 7009000 1,52e4 7009000 2),(509000 7e6 1,509000 702e4 1))",
+        ),
+        (
+            "Polygon",
+            "POLYGON((507000 7007000,513000 7013000,513000 7007000,507000 7013000,507000 7007000))",
+        ),
+        (
+            "MultiPoint",
+            "MULTIPOINT(507000 7007000,513000 7013000,513000 7007000,507000 7013000,5e5 7e6)",
+        ),
     ],
 )
 def test_stations_keep_to_any_access_whatever_the_crs(kind, shape):
@@ -131,7 +145,9 @@ def test_a_plan_of_ones_own_is_judged_alike():
 def test_an_area_beyond_the_survey_is_planned_and_mapped(tmp_path):
     log, beyond = Log(), SQUARE.replace("516000", "560000")
     area = moved(features([beyond], "Polygon"), "EPSG:4326")
-    got = plan(log, AREA=area, CELL_SIZE=1000, TARGET_ERROR=1e-4, OUTPUT_ERROR=str(tmp_path / "e.tif"))
+    got = plan(
+        log, AREA=area, CELL_SIZE=1000, TARGET_ERROR=1e-4, OUTPUT_ERROR=str(tmp_path / "e.tif")
+    )
     after, (west, *_) = raster(got["OUTPUT_ERROR"])
     assert places(got["OUTPUT"])[:, 0].max() > 540_000
     assert np.isfinite(after[:, round((559_000 - west) / 1000)]).sum() == 12
@@ -145,7 +161,9 @@ def test_with_heights_ground_off_the_dem_is_left_out(tmp_path):
     dem.WriteRaster(0, 0, 10, 20, np.tile(10 + 20.0 * np.arange(10), 20).tobytes())
     del dem
     log, error = Log(), str(tmp_path / "e.tif")
-    got = plan(log, HEIGHT_FIELD="h", DEM=str(tmp_path / "h.tif"), CELL_SIZE=1000, OUTPUT_ERROR=error)
+    got = plan(
+        log, HEIGHT_FIELD="h", DEM=str(tmp_path / "h.tif"), CELL_SIZE=1000, OUTPUT_ERROR=error
+    )
     xy = places(got["OUTPUT"])
     assert xy[:, 0].max() <= 510_000 and "DEM has no height" in log.warnings[0]
     assert cKDTree(np.c_[X, Y][KEPT]).query(xy)[0].min() > 1000
