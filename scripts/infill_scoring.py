@@ -52,8 +52,9 @@ def _on_real_survey(path: Path, seed: int) -> list[float]:
         _miss(together(kept, offered.take(one)), at, withheld.value) for one in choices
     )
     today = surface.predict(at)
-    promised = 1 - rms(plan.forecast.std_error(at)) / rms(today.std_error)
-    real = 1 - ours / rms(today.value - withheld.value)
+    before, noise = rms(today.value - withheld.value), np.sqrt(withheld.variance)
+    stated = [rms(np.hypot(one, noise)) for one in (today.std_error, plan.forecast.std_error(at))]
+    promised, real = (stated[0] - stated[1]) / before, 1 - ours / before
     return [ours / gaps, ours / random, 1 - plan.rms_final / plan.rms_today, promised, real]
 
 

@@ -156,9 +156,8 @@ def _best_first(
         progress.check()
         cells, tried = cells_of(ground.points.xy, ground.coarseness, most), access.tried(most)
         places = units.positions(access.places.take(tried))
-        search = Search.of(
-            made, means(cells, positions, weight), np.bincount(cells, weight), places
-        )
+        stakes = np.bincount(cells, weight).astype(float)
+        search = Search.of(made, means(cells, positions, weight), stakes, places)
         if search.entries <= _MOST_ENTRIES:
             return (int(tried[best]) for best in search.best_first(progress))
         most = int(0.95 * most * np.sqrt(_MOST_ENTRIES / search.entries))
