@@ -8,7 +8,7 @@ from qgis.core import QgsProcessingOutputNumber
 
 from .base import Group, IsogalAlgorithm
 from .parameters import common
-from .parameters.infill import infill_parameters
+from .parameters.infill import infill_parameters, waypoints_output
 from .parameters.method import fitting_parameters
 from .parameters.stations import station_parameters
 from .translation import tr
@@ -43,17 +43,7 @@ class Infill(IsogalAlgorithm):
             *station_parameters(survey_advanced=True),
             *infill_parameters(),
             *fitting_parameters(),
-            common.vector_output(
-                "OUTPUT",
-                tr("New stations"),
-                tr(
-                    "Best first, in the stations' CRS. A .gpx or .kml file has them as named "
-                    "waypoints in WGS 84."
-                ),
-                common.POINTS,
-                "waypoints",
-                optional=False,
-            ),
+            waypoints_output(),
             common.raster_output(
                 "OUTPUT_ERROR",
                 tr("Standard error afterwards"),

@@ -26,7 +26,7 @@ def missing_libraries(probes: dict[str, str] = _PROBES) -> list[str]:
 
 
 def require_shapely() -> None:
-    """It is not among the probes, since no other algorithm should ask for it."""
+    """It is not among the probes, since most algorithms should not ask for it."""
     if missing := missing_libraries({"shapely": "shapely.geometry"}):
         raise IsogalError(installation_advice([*missing_libraries(), *missing]))
 

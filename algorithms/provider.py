@@ -63,9 +63,9 @@ class IsogalProvider(QgsProcessingProvider):
         return QIcon(self.svgIconPath())
 
     def supportedOutputVectorLayerExtensions(self) -> list[str]:
-        from .formats import vector_formats
+        from .formats import GPX, vector_formats
 
-        return [ending[1:] for ending in vector_formats()]
+        return [ending[1:] for ending, kind in vector_formats().items() if kind != GPX]
 
     def supportedOutputRasterLayerExtensions(self) -> list[str]:
         from .formats import raster_formats

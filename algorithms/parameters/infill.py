@@ -2,11 +2,36 @@
 
 from __future__ import annotations
 
-from qgis.core import QgsProcessingParameterFeatureSource, QgsProcessingParameterRasterLayer
+from qgis.core import (
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterRasterLayer,
+)
 
 from ...core.limits import MAX_NEW_STATIONS
 from ..translation import tr
-from .common import LINES, POINTS, POLYGONS, Parameter, described, number, source, text
+from .common import LINES, POINTS, POLYGONS, STYLE_KEY, Parameter, described, number, source, text
+
+
+class _Waypoints(QgsProcessingParameterFeatureSink):
+    """A stock sink, whose list of formats alone has GPX."""
+
+    def supportedOutputVectorLayerExtensions(self) -> list[str]:
+        first, *others = super().supportedOutputVectorLayerExtensions()
+        return list(dict.fromkeys([first, "gpx", *others]))
+
+
+def waypoints_output() -> Parameter:
+    parameter = _Waypoints("OUTPUT", tr("New stations"), POINTS)
+    parameter.setSupportsAppend(True)
+    parameter.setMetadata({STYLE_KEY: "waypoints"})
+    return described(
+        parameter,
+        tr(
+            "Best first, in the stations' CRS. A .gpx or .kml file has them as named "
+            "waypoints in WGS 84."
+        ),
+    )
 
 
 def infill_parameters() -> list[Parameter]:

@@ -26,6 +26,7 @@ from .values import name_features
 POINT, LINE, POLYGON = range(3)
 
 _PIECES_ACROSS = 1000
+_FARTHEST = 8e6  # metres: beyond it, a projection may turn a polygon inside out
 _WKB_HEADER = 9  # bytes before a line's coordinates
 
 
@@ -40,20 +41,21 @@ class ShapeLayer:
 
     def on_ground(self, job: Job, survey: Survey, progress: Progress) -> list[Part]:
         """A side that is straight in one CRS is bent in another, so it goes in pieces."""
-        parts = self.parts
-        if self.source.crs != survey.crs or survey.frame.plane is not None:
-            parts = in_pieces(parts, _PIECES_ACROSS)
+        is_bent = self.source.crs != survey.crs or survey.frame.plane is not None
+        parts = in_pieces(self.parts, _PIECES_ACROSS) if is_bent else self.parts
         paths = [path for part in parts for path in part.paths]
         x, y = np.vstack(paths).T
         ids = np.arange(len(x))
         table = PointTable(self.source.name, self.source.crs, ids, x, y, {}, {}, {}, ids)
         table = reprojected(job, table, survey.crs, progress)
         xy = np.column_stack(survey.frame.to_ground(table.x, table.y, progress.cancel_only()))
+        if is_bent:
+            xy[np.hypot(*(xy - survey.stations.points.xy.mean(axis=0)).T) > _FARTHEST] = np.nan
         pieces = iter(np.split(xy, np.cumsum([len(path) for path in paths])))
         kept, lost = [], []
         for part, feature_id in zip(parts, self.feature_ids):
             moved = Part(part.dimension, [next(pieces) for _ in part.paths])
-            if moved.is_finite:
+            if all(np.isfinite(path).all() for path in moved.paths):
                 kept.append(moved)
             else:
                 lost.append(feature_id)
@@ -64,7 +66,7 @@ class ShapeLayer:
                     "the survey's region."
                 ).format(self.label)
             )
-        _warn(self.label, tr("with no place in the stations' CRS"), lost, progress)
+        _warn(self.label, tr("what reaches too far for the stations' CRS"), lost, progress)
         return kept
 
 
@@ -80,22 +82,22 @@ def read_shapes(job: Job, name: str, dimensions: set[int], progress: Progress) -
         feature_ids += [feature.id()] * len(usable)
         if len(usable) < max(len(found), 1):
             unusable.append(feature.id())
-    nouns = tr("points"), tr("lines"), tr("polygons")
-    wanted = tr(" or ").join(nouns[one] for one in sorted(dimensions))
     if not parts:
+        nouns = tr("points"), tr("lines"), tr("polygons")
+        wanted = tr(" or ").join(nouns[one] for one in sorted(dimensions))
         raise IsogalError(
             tr("“{}” holds no {}. Draw or select some, or leave {} blank.").format(
                 source.name, wanted, label
             )
         )
-    _warn(label, tr("that are no whole {}").format(wanted), unusable, progress)
+    _warn(label, tr("what is empty, collapsed or of another kind"), unusable, progress)
     return ShapeLayer(label, source, parts, feature_ids)
 
 
 def _warn(label: str, fault: str, feature_ids: list[int], progress: Progress) -> None:
     if feature_ids:
         named = name_features(list(dict.fromkeys(feature_ids)))
-        progress.warn(tr("Skipped shapes of {} {} ({}).").format(label, fault, named))
+        progress.warn(tr("Skipped in {}: {} ({}).").format(label, fault, named))
 
 
 def _parts(geometry: QgsGeometry) -> Iterator[Part]:

@@ -18,7 +18,7 @@ def outcome(plan: Plan, unit: str) -> str:
         (plan.stations, "new station", plan.rms_final),
     ):
         if len(points):
-            fall = percent(1 - rms / plan.rms_today if plan.rms_today else 0, 0)
+            fall = percent(1 - rms / plan.rms_today if plan.rms_today else 0)
             also = " as well" * (len(sentences) > 1)
             added = counted(len(points), noun) + also
             sentences.append(f"With {added}, expect {number(rms)} {unit}: {fall} less.")

@@ -36,12 +36,12 @@ class Part(NamedTuple):
     paths: list[Floats]
 
     @property
-    def is_finite(self) -> bool:
-        return all(np.isfinite(path).all() for path in self.paths)
-
-    @property
     def is_whole(self) -> bool:
-        return len(self.paths[0]) > self.dimension and self.is_finite
+        """Finite, and with some length if it is a line, or some ground if it is a polygon."""
+        if not all(np.isfinite(path).all() for path in self.paths):
+            return False
+        offset = self.paths[0] - self.paths[0][:1]
+        return self.dimension == 0 or bool(np.linalg.matrix_rank(offset) >= self.dimension)
 
 
 def in_pieces(parts: list[Part], across: int) -> list[Part]:

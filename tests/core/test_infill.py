@@ -16,6 +16,7 @@ from isogal.core.infilling.merging import cells_of
 from isogal.core.infilling.outline import ground_among
 from isogal.core.infilling.search import Search
 from isogal.core.infilling.shapes import contains, spread_along, spread_over, united
+from manual import run_examples
 from scipy.spatial import cKDTree
 from shapely.geometry import LineString, MultiPoint, Point, Polygon, box
 
@@ -251,6 +252,22 @@ def test_the_search_keeps_within_its_memory(surface, monkeypatch):
     )
     assert len(infill(surface, 20, area=box(5000, 5000, 7000, 7000)).stations) == 20
     assert 10_000 < held[0] <= 50_000
+
+
+def test_the_manuals_stations_keep_to_the_road():
+    names = run_examples("infill.md")
+    assert max(names["road"].distance(Point(*one)) for one in names["plan"].stations.xy) < 1e-6
+
+
+def test_the_order_of_the_rows_changes_no_plan(surface):
+    places = np.random.default_rng(5).uniform(0, SIDE, (300, 2))
+    turned = fit(surface.readings.take(slice(None, None, -1)))
+    one, other = (
+        infill(surface, 9, access=as_points(places)),
+        infill(turned, 9, access=as_points(places[::-1])),
+    )
+    np.testing.assert_array_equal(one.stations.xy, other.stations.xy)
+    np.testing.assert_allclose(one.curve, other.curve)
 
 
 def test_the_default_area_has_the_gaps_but_no_bay_and_no_margin():

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from algorithm_cases import algorithm
 from osgeo import gdal, ogr, osr
 from qgis.core import QgsGeometry, QgsProcessingException, QgsProcessingOutputLayerDefinition
 from qgis_support import (
@@ -24,6 +25,7 @@ from scipy.spatial import cKDTree
 X, Y, G = scattered(90)
 GAP = 510_000, 7_010_000
 KEPT = np.hypot(X - GAP[0], Y - GAP[1]) > 6000
+WORLD = "POLYGON((-170 -80,170 -80,170 80,-170 80,-170 -80))"
 SQUARE = "POLYGON((504000 7004000,516000 7004000,516000 7016000,504000 7016000,504000 7004000))"
 
 
@@ -90,6 +92,12 @@ def test_waypoints_are_named_in_order_and_in_degrees(ending, tmp_path):
     assert "<name>N001</name>" in path.read_text("utf-8")
     with pytest.raises(QgsProcessingException, match="Assign them a CRS"):
         plan(INPUT=stations(""), OUTPUT=str(path))
+
+
+def test_the_dialog_offers_gpx_here_alone():
+    ours, other = (algorithm(name).create() for name in ("infill", "predict"))
+    assert "*.gpx" in ours.parameterDefinition("OUTPUT").createFileFilter()
+    assert "*.gpx" not in other.parameterDefinition("OUTPUT").createFileFilter()
 
 
 @pytest.mark.parametrize("name", ["a.gpkg", "a.gpx"])
@@ -178,6 +186,8 @@ def test_with_heights_ground_off_the_dem_is_left_out(tmp_path):
         (lambda: {"ACCESS": features([], "LineString")}, "holds no points or lines or polygons"),
         (lambda: {"AREA": stations()}, r"holds no polygons. .*\(AREA\)"),
         (lambda: {"AREA": features([SQUARE], "Polygon", "EPSG:4326")}, "no place in the stations'"),
+        (lambda: {"ACCESS": features([WORLD], "Polygon", "EPSG:4326")}, "clip it"),
+        (lambda: {"AREA": features(["POLYGON((0 0,1 1,2 2,0 0))"], "Polygon")}, "no polygons"),
         (lambda: {"ACCESS": points([3e5], [6e6])}, "near enough to the area"),
     ],
 )

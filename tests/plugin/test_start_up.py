@@ -62,7 +62,7 @@ def test_shapely_is_not_needed(inputs):
     assert "message" not in found and "OUTPUT_ZONES" in found["results"]
 
 
-@pytest.mark.parametrize("name", ["profile", "stationcontours"])
+@pytest.mark.parametrize("name", ["profile", "stationcontours", "infill"])
 def test_what_needs_shapely_says_how_to_install_it(name, inputs):
     message = start(["shapely"], inputs[name], name)["message"]
     assert message.startswith("Isogal needs shapely,") and "install" in message
