@@ -218,7 +218,7 @@ def _warn_of_waste(curve: Floats, progress: Progress) -> None:
     if 0 < 2 * useful < len(curve) - 1:
         progress.warn(
             f"The stations after rank {useful:,} bring under {percent(_WASTED, 0)} of the fall. "
-            "Leave them out, or widen the access."
+            "Leave them out, or widen the area or the access."
         )
 
 
