@@ -42,6 +42,7 @@ _HOMES = {
     "Transformed": "derived.arrays",
     "simulate": "derived.arrays",
     "exceedance": "derived.probability",
+    "infill": "infilling",
     "validate": "validation.result",
     "write_report": "report.arrays",
     "find_blunders": "validation.blunders",

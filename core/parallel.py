@@ -7,7 +7,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from functools import cache
 from typing import TypeVar
 
@@ -20,8 +20,8 @@ Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 _POLL_SECONDS = 0.1
-_LEAST_SHARE = 4  # a slice that is this many times shorter than it may be is not worth a thread
-_LARGEST_WORK_BYTES = 24 << 20
+_LEAST_SHARE = 5  # a slice over this many times shorter than it may be is not worth a thread
+_LARGEST_WORK_BYTES = 31 << 20
 _THREAD = threading.local()
 
 
@@ -44,6 +44,13 @@ def _keep_freed_memory() -> None:
     It stops doing so for sizes up to that of the largest block that it has seen freed.
     """
     np.empty(_LARGEST_WORK_BYTES, np.uint8)
+
+
+def _run_as_batch() -> None:
+    """On Linux a thread that is woken to take the lock would push a working one off its core."""
+    with suppress(AttributeError, OSError):
+        if os.sched_getscheduler(0) == os.SCHED_OTHER:
+            os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
 
 
 def chunks(count: int, size: int) -> list[slice]:
@@ -86,7 +93,9 @@ def ordered_map(
 
     with ExitStack() as stack:
         stack.enter_context(single_threaded_blas())
-        pool = executor or stack.enter_context(ThreadPoolExecutor(thread_count()))
+        pool = executor or stack.enter_context(
+            ThreadPoolExecutor(thread_count(), initializer=_run_as_batch)
+        )
         try:
             for task in tasks:
                 pending.append(pool.submit(function, task))
@@ -122,8 +131,8 @@ def map_chunks(
 def side_by_side(
     function: Callable[[Task, Progress], Result], tasks: Sequence[Task], progress: Progress
 ) -> list[Result]:
-    """For tasks that use threads themselves, but are too small to keep them all busy."""
-    share = -(-thread_count() // max(len(tasks), 1))
+    """For tasks that use threads themselves: each fills the cores that another leaves idle."""
+    share = min(thread_count(), -(-2 * thread_count() // max(len(tasks), 1)))
 
     def run(task: Task) -> Result:
         before, _THREAD.share = getattr(_THREAD, "share", 0), share

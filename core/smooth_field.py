@@ -11,10 +11,10 @@ from scipy.spatial import cKDTree
 from .arrays import Floats, Mask
 from .methods.automatic.quadtree import Leaves, split_until_sparse
 from .orientation import Axes
-from .parallel import chunks, map_chunks
+from .parallel import chunks, share_out
 from .progress import Progress
 
-_LEAVES_PER_TASK = 5000
+_LEAVES_PER_TASK = 2048
 _POINTS_AT_ONCE = 65_536
 
 
@@ -38,7 +38,7 @@ class SmoothField:
         axes = Axes.of(xy)
         tree = cKDTree(axes.aligned(xy), balanced_tree=False)
         leaves = split_until_sparse(tree, axes.root, progress, most=most_in_reach)
-        parts = map_chunks(
+        parts = share_out(
             lambda part: of_leaves(tree, leaves.take(part)), len(leaves), _LEAVES_PER_TASK, progress
         )
         return cls(axes, leaves, np.vstack(parts))

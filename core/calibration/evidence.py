@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -105,11 +106,19 @@ class Evidence:
 
 
 def gather_evidence(model: Model, progress: Progress) -> Evidence:
-    stations = model.stations
-    every = np.arange(len(stations))
     ground = model.ground_weights(progress)
-    rounds = withheld_rounds(stations.points, progress, ground)
-    leaving, finding, trying = progress.split(2, 0.2, 4 * len(rounds))
+    rounds = withheld_rounds(model.stations.points, progress, ground)
+    jobs: list[Callable[[Progress], Any]] = [partial(run_trial, model, one) for one in rounds]
+    jobs.append(partial(_left_out, model))
+    *trials, (tree, left_out, witnesses) = each_refit(
+        lambda job, step: job(step), jobs, model, progress
+    )
+    return Evidence(tree, left_out, witnesses, trials, ground)
+
+
+def _left_out(model: Model, progress: Progress) -> tuple[cKDTree, Estimates, Witnesses]:
+    stations, (leaving, finding) = model.stations, progress.split(10, 1)
+    every = np.arange(len(stations))
     left_out = model.leave_one_out(every, leaving)
     progress.check()
     tree = cKDTree(stations.points.xy, balanced_tree=False)
@@ -118,6 +127,4 @@ def gather_evidence(model: Model, progress: Progress) -> Evidence:
         return Surroundings.of_stations(tree, every[part])
 
     around = Surroundings.joined(share_out(surround, tree.n, _PLACES_AT_ONCE, finding))
-    witnesses = Witnesses(Misses.of(stations, every, left_out, around), around)
-    trials = each_refit(partial(run_trial, model), rounds, model, trying)
-    return Evidence(tree, left_out, witnesses, trials, ground)
+    return tree, left_out, Witnesses(Misses.of(stations, every, left_out, around), around)

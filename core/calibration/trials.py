@@ -17,7 +17,6 @@ from .local import Witnesses
 from .misses import Misses
 from .surroundings import Surroundings
 
-_FEWEST_SIDE_BY_SIDE = 4
 _MOST_PLACES_SIDE_BY_SIDE = 20_000
 _CROWD = 16
 _TOGETHER = 0.6  # of the radius
@@ -54,7 +53,7 @@ def each_refit(
     progress: Progress,
 ) -> list[Result]:
     """Each round holds a copy of the model, so a large survey's take turns."""
-    if len(rounds) >= _FEWEST_SIDE_BY_SIDE and len(model.stations) <= _MOST_PLACES_SIDE_BY_SIDE:
+    if len(model.stations) <= _MOST_PLACES_SIDE_BY_SIDE:
         return side_by_side(refit, rounds, progress)
     return list(map(refit, rounds, progress.split(*[1] * len(rounds))))
 

@@ -16,7 +16,7 @@ from ..arrays import Floats, Indices
 from ..errors import IsogalError
 from ..ground import GroundFrame
 from ..methods.base import Method
-from ..parallel import ordered_map
+from ..parallel import ordered_map, thread_count
 from ..progress import SILENT, Progress
 from ..stations import Points
 from ..surface import Predictor, Surface
@@ -26,7 +26,7 @@ from .spec import TILE_SIZE, GridSpec
 
 _TASKS_IN_FLIGHT_ELSEWHERE = 64
 _LAYERED_PER_TASK = 16_384
-_FEWEST_TASKS, _SMALL_TASK = 24, 8192  # so that a small grid too is shared among the cores
+_FEWEST_TASKS, _SMALL_TASK = 16, 8192  # so that a small grid too is shared among the cores
 _CURES = {
     OFF_THE_MAP: "Check the extent and its CRS.",
     TOO_FAR: "Check the extent and its CRS, or use a larger maximum distance or smaller cells.",
@@ -174,7 +174,9 @@ def _solve(
 
     unseen = progress.cancel_only()
     in_flight = None if executor is None else _TASKS_IN_FLIGHT_ELSEWHERE
-    prepared = ordered_map(prepare, windows, len(windows), unseen)
+    prepared = ordered_map(
+        prepare, windows, len(windows), unseen, in_flight=1 + thread_count() // 2
+    )
     results = ordered_map(_estimate, all_tasks(), len(windows), unseen, executor, in_flight)
     with closing(prepared), closing(results):
         for result in results:

@@ -58,11 +58,13 @@ def adjust(
     """Rows of `design` @ offsets = `misfit`, with these weights; `kind` has a row an unknown."""
     used = np.diff(design.indptr) > 0
     design, misfit, weight = design[used], misfit[used], weight[used]
+    weighted = design.T.tocsr()
+    entries = weighted.data
     variance, offset = first_variance, np.zeros(len(kind))
     for step in range(1, _MOST_STEPS + 1):
         progress.check()
         robust = weight * (_TAIL + 1) / (_TAIL + (misfit - design @ offset) ** 2)
-        weighted = (sparse.diags(robust) @ design).T.tocsr()
+        weighted.data = entries * robust[weighted.indices]
         normal, pull = weighted @ design, weighted @ misfit
         system = _System(normal, variance[kind])
         offset = system.solve(pull[:, None])[:, 0]
@@ -80,10 +82,13 @@ class _System:
 
     def __init__(self, normal: sparse.csr_matrix, prior: Floats) -> None:
         self.deviation = np.sqrt(prior)[:, None]
-        scaling = sparse.diags(self.deviation[:, 0])
+        entries, diagonal = normal.tocoo(), np.arange(len(prior))
+        scaled = self.deviation[entries.row, 0] * entries.data * self.deviation[entries.col, 0]
         # Only the identity fixes the offsets' mean, and rounding must not swallow it.
-        identity = sparse.diags(1 + 1e-13 * prior * normal.diagonal())
-        matrix = (identity + scaling @ normal @ scaling).tocsc()
+        identity = 1 + 1e-13 * prior * normal.diagonal()
+        places = np.r_[entries.row, diagonal], np.r_[entries.col, diagonal]
+        matrix = sparse.csc_matrix((np.r_[scaled, identity], places), normal.shape)
+        matrix.eliminate_zeros()
         self.factors = splu(
             matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
         )

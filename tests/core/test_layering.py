@@ -27,7 +27,7 @@ LAYERS = [
     "isolines",
     "validation",
     "report",
-    "comparison profile triangulation",
+    "comparison infilling profile triangulation",
     "__init__",
 ]
 LAYER = {part: number for number, row in enumerate(LAYERS) for part in row.split()}

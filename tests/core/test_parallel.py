@@ -50,7 +50,7 @@ def test_shares_cover_all_and_are_even_and_never_too_long(count):
     parts = share_out(lambda part: range(count)[part], count, 128)
     assert [number for part in parts for number in part] == list(range(count))
     assert all(len(parts[0]) <= len(part) <= min(len(parts[0]) + 1, 128) for part in parts)
-    assert len(parts) % 2 == 0 or count < 64
+    assert len(parts) % 2 == 0 or count < 52
 
 
 def test_one_thread_is_the_callers(monkeypatch):
@@ -58,7 +58,7 @@ def test_one_thread_is_the_callers(monkeypatch):
     assert set(map_chunks(lambda _: threading.get_ident(), 9, 2)) == {threading.get_ident()}
 
 
-@pytest.mark.parametrize(("threads", "share"), [(1, 1), (2, 1), (16, 4)])
+@pytest.mark.parametrize(("threads", "share"), [(1, 1), (2, 1), (16, 7)])
 def test_tasks_side_by_side_share_the_threads(monkeypatch, threads, share):
     monkeypatch.setenv("ISOGAL_THREADS", str(threads))
     assert side_by_side(lambda *_: thread_count(), range(5), Progress()) == [share] * 5

@@ -19,7 +19,7 @@ from .patches import Patches
 from .solution import Solution
 from .survey import ScaledSurvey, Units
 
-PATCHES_AT_ONCE = 128
+PATCHES_AT_ONCE = 160
 
 
 @dataclass(frozen=True, eq=False)

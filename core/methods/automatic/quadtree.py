@@ -9,13 +9,14 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ...arrays import Floats, Indices, Mask
-from ...parallel import map_chunks
+from ...parallel import share_out
 from ...progress import Progress
 
 REACH = 1.05  # the radius of a leaf's weight, in widths; less leaves the leaves showing in gaps
 WIDE_REACH = 1.5  # twice as many patches at each point, whose mean is steadier
 MOST_IN_REACH = 32
 DEEPEST_LEVEL = 28
+_SQUARES_AT_ONCE = 2048
 
 QUARTERS = np.array([[-1, -1], [1, -1], [-1, 1], [1, 1]]) / 4
 
@@ -167,5 +168,5 @@ def _is_crowded(
         found = tree.query(squares[part], [most + 1], distance_upper_bound=reach)
         return np.asarray(found[0][:, 0])
 
-    distances = map_chunks(one_too_many, len(squares), 10_000, progress.cancel_only())
+    distances = share_out(one_too_many, len(squares), _SQUARES_AT_ONCE, progress.cancel_only())
     return np.asarray(np.isfinite(np.concatenate(distances)))

@@ -14,7 +14,7 @@ from scipy.spatial import cKDTree
 
 from ...arrays import Floats, Indices
 from ...density import local_spacing
-from ...parallel import chunks, share_out
+from ...parallel import chunks, ordered_map, share_out
 from ...progress import Progress
 from .quadtree import Leaves
 
@@ -85,7 +85,7 @@ def _thinned_copies(
     xy: Floats, root: float, finest: int, progress: Progress
 ) -> tuple[dict[int, _Copy], Indices]:
     """By level, the most central station of each square; and each station's coarsest level."""
-    copies = {}
+    thinned = {}
     coarsest = np.full(len(xy), finest + 1)
     kept = np.arange(len(xy))
     for level in range(finest, -1, -1):
@@ -96,6 +96,10 @@ def _thinned_copies(
         progress.check()
         kept = kept[central_first[np.unique(key[central_first], return_index=True)[1]]]
         coarsest[kept] = level
-        progress.check()
-        copies[level] = _Copy(kept, cKDTree(xy[kept], balanced_tree=False, compact_nodes=False))
-    return copies, coarsest
+        thinned[level] = kept
+
+    def copy(index: Indices) -> _Copy:
+        return _Copy(index, cKDTree(xy[index], balanced_tree=False, compact_nodes=False))
+
+    copies = list(ordered_map(copy, thinned.values(), len(thinned), progress.cancel_only()))
+    return dict(zip(thinned, copies)), coarsest

@@ -10,8 +10,8 @@ from ...arrays import Floats, Indices
 from .algebra import times_vector, whitener
 from .derivatives import gamma_between
 from .gamma_table import GammaTable
+from .padding import Padding
 from .patches import Patches
-from .rectangles import rectangles
 from .survey import ScaledSurvey
 from .variogram import PatchVariogram
 
@@ -67,20 +67,27 @@ class Solution:
         count, freedom, size = self.white.shape
         readings = self.white_value[:, None]
         readings = readings if others is None else np.hstack([readings, others])
-        # The sums are the variance explained, gamma to the first station, and the values.
+        # The sums: the parts of the variance explained, gamma to the first station, the values.
         to_first = np.broadcast_to(np.eye(1, size), (count, 1, size))
         first = np.column_stack([-self.noise[:, 0], self.first_gamma[:, 1:]])
-        sums = self.table.sums(np.hstack([self.white, to_first, -readings @ self.white]), first)
-        offset, variance = np.empty((len(positions), readings.shape[1])), np.empty(len(positions))
-        for rows, slots in rectangles(counts):
-            found = sums.at(rows, positions.take(slots, axis=0))
-            explained = np.einsum("pki,pki->pi", found[:, :freedom], found[:, :freedom])
-            variance[slots] = 2 * found[:, freedom] - explained
-            offset[slots] = found[:, freedom + 1 :].swapaxes(1, 2)
+        weights, padding = (
+            np.hstack([self.white, to_first, -readings @ self.white]),
+            Padding.of(counts),
+        )
+        # By slot: the variance explained, then the sums that follow it.
+        found = np.empty((len(padding.item_of_slot), 2 + readings.shape[1]))
+        for slots, sums in self.table.sums(weights, first, padding, positions):
+            own = found[slots].reshape(len(sums), -1, found.shape[1])
+            own[..., 0] = np.einsum("pki,pki->pi", sums[:, :freedom], sums[:, :freedom])
+            own[..., 1:] = sums[:, freedom:].swapaxes(1, 2)
+        found = found.take(padding.slot_of_item, axis=0)
+        variance, offset = 2 * found[:, 1] - found[:, 0], found[:, 2:]
         values = self.own.value
         by_patch = self.noise[:, 0], self.variogram.nugget, self.patches.scale, values[:, 0]
-        noise, nugget, scale, level, lowest, highest = np.repeat(
-            [*by_patch, values.min(axis=1), values.max(axis=1)], counts, axis=1
+        noise, nugget, scale, level, lowest, highest = np.take(
+            [*by_patch, values.min(axis=1), values.max(axis=1)],
+            padding.run_of_slot.take(padding.slot_of_item),
+            axis=1,
         )
         variance = (np.maximum(variance - noise, 0) + nugget) * scale
         return _restrained(offset[:, 0] + level, variance, lowest, highest), variance, offset[:, 1:]

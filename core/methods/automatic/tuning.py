@@ -10,7 +10,6 @@ from scipy.spatial import cKDTree
 from ...arrays import Floats, Indices
 from ...progress import Progress
 from ...splits import scrambled
-from .algebra import times_vector
 from .doubt import doubt_from
 from .likelihood import Likelihood, likelihood_of
 from .patches import Patches, station_totals
@@ -152,9 +151,8 @@ def _doubts(
 def _local_step(patches: Patches, likelihood: Likelihood, shared: SurveyFit) -> Patches:
     spread = SPREAD_WITHIN_SURVEY[: patches.parameters.shape[1]]
     gradient = likelihood.gradient - (patches.parameters - shared.usual(patches.unit)) / spread**2
-    move = times_vector(
-        np.linalg.inv(_CAUTION * likelihood.information + np.diag(spread**-2)), gradient
-    )
+    curvature = _CAUTION * likelihood.information + np.diag(spread**-2)
+    move = np.linalg.solve(curvature, gradient[..., None])[..., 0]
     length = np.abs(move / np.maximum(spread, 0.5)).max(axis=1, keepdims=True)
     return _moved(patches, likelihood, move / np.maximum(1, length / _LONGEST_LOCAL_STEP))
 
