@@ -64,7 +64,7 @@ def plan_grid(job: Job, progress: Progress) -> tuple[Survey, GridPlan]:
     )
     job.settled.update(CELL_SIZE=layout.spec.cell_size, MAX_DISTANCE=layout.max_distance)
     mask = _open_mask(job, survey, placing) if job.given("MASK") else None
-    dem = _open_dem(job, survey, placing) if job.given("DEM") else None
+    dem = open_dem(job, survey, placing) if job.given("DEM") else None
     cells = cell_type(survey.stations, job.outputs[VALUE], placing)
     placing.update(1)
     return survey, GridPlan(layout.spec, layout.max_distance, mask, dem, cells, layout.fill_gaps)
@@ -92,7 +92,8 @@ def _open_mask(job: Job, survey: Survey, progress: Progress) -> PolygonMask:
     return PolygonMask(source, to_grid, survey.frame.turn, progress)
 
 
-def _open_dem(job: Job, survey: Survey, progress: Progress) -> Dem | None:
+def open_dem(job: Job, survey: Survey, progress: Progress) -> Dem | None:
+    """For the stations that have heights. The caller closes its `raster`."""
     if survey.stations.height is None:
         return None
     source = job.raster("DEM")

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from contextlib import ExitStack
+from contextlib import nullcontext
 
 import numpy as np
-from qgis.core import QgsCoordinateTransform
 
 from ...core.arrays import Floats
-from ...core.errors import IsogalError
 from ...core.infilling import Plan, infill
 from ...core.infilling.findings import outcome, shortfall
 from ...core.infilling.ground import Heights
@@ -24,11 +22,11 @@ from ...core.wording import number
 from ..fitting import fit_surface
 from ..job import Job
 from ..reading.dem import Dem
-from ..reading.rasters import open_raster
 from ..reading.shapes import LINE, POINT, POLYGON, ShapeLayer, read_shapes
 from ..reading.survey import Survey, read_survey
 from ..translation import tr
 from ..writing.waypoints import check_waypoints, write_waypoints
+from .grid_plan import check_heights, open_dem
 from .infill_grid import plan_error_grid, write_error_grid
 from .provenance import provenance_of
 
@@ -44,8 +42,8 @@ def write_plan(job: Job) -> Plan:
     survey = read_survey(job, reading)
     area, access, planned = _on_ground(job, layers, survey, placing)
     cells = plan_error_grid(job, survey, area, placing) if has_grid else None
-    with ExitStack() as held:
-        dem = _open_dem(job, survey, held, placing)
+    dem = open_dem(job, survey, placing)
+    with dem.raster if dem else nullcontext():
         survey, surface = fit_surface(job, survey, Automatic(), fitting)
         plan = infill(
             surface,
@@ -68,17 +66,7 @@ def write_plan(job: Job) -> Plan:
 
 def _read_request(job: Job, progress: Progress) -> dict[str, ShapeLayer]:
     """The layers of shapes, once all that can be refused without the stations has been."""
-    if job.given("HEIGHT_FIELD") and not job.given("DEM"):
-        raise IsogalError(
-            tr(
-                "With {}, the area and the new stations need heights too. Give {}, or clear the "
-                "height field."
-            ).format(job.label("HEIGHT_FIELD"), job.label("DEM"))
-        )
-    if job.given("DEM") and not job.given("HEIGHT_FIELD"):
-        progress.warn(
-            tr("The DEM is not used, since {} is blank.").format(job.label("HEIGHT_FIELD"))
-        )
+    check_heights(job, tr("the area and the new stations need heights too"), progress)
     check_waypoints(job.outputs["OUTPUT"], job.source("INPUT").crs)
     LevelChoice(None, tuple(job.numbers("LEVELS")))
     names = list(filter(job.given, _SHAPES))
@@ -113,16 +101,6 @@ def _on_ground(
 
 def _points(parts: list[Part]) -> Points:
     return Points(*np.vstack([part.paths[0] for part in parts]).T)
-
-
-def _open_dem(job: Job, survey: Survey, held: ExitStack, progress: Progress) -> Dem | None:
-    if survey.stations.height is None:
-        return None
-    source = job.raster("DEM")
-    to_dem = QgsCoordinateTransform(survey.crs, source.crs, job.context.transformContext())
-    dem = Dem(held.enter_context(open_raster(source)), to_dem, progress)
-    dem.compare(survey.x, survey.y, survey.stations.height)
-    return dem
 
 
 def _heights(survey: Survey, dem: Dem | None) -> Heights:
