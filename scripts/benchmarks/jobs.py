@@ -58,6 +58,12 @@ class Jobs:
         stations = {"INPUT": self._stations(), "FIELD": "bouguer", "MAX_DISTANCE": _BLANKING}
         return self._isogal(algorithm, 1, **stations, **cells, **files, **parameters)
 
+    def infill(self, count: int) -> Cost:
+        files = {"OUTPUT": "new.gpkg", "OUTPUT_ERROR": "after.tif", "OUTPUT_REPORT": "plan.html"}
+        outputs = {name: self._path(file) for name, file in files.items()}
+        stations = {"INPUT": self._stations(), "FIELD": "bouguer", "CELL_SIZE": _CELL}
+        return self._isogal("infill", self.repeats, **stations, COUNT=count, **outputs)
+
     def validate(self, method: int) -> Cost:
         stations = {"INPUT": self._stations(), "FIELD": "bouguer", "METHOD": method}
         return self._isogal(

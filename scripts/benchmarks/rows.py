@@ -121,6 +121,11 @@ def derived(jobs: Jobs) -> Iterator[Row]:
     yield Row("20 equally likely maps", cost, f"{cost.seconds / grid.seconds:.2f} × the grid")
 
 
+def infill(jobs: Jobs) -> Iterator[Row]:
+    job = "200 new stations, with the error afterwards and the report"
+    yield _ratio(job, jobs.infill(200), "the grid", jobs.grid(AUTOMATIC), 3)
+
+
 def scaling(jobs: Jobs) -> Iterator[Row]:
     stations, cells, side = (
         max(round(20_000 * jobs.scale), 50),
@@ -173,6 +178,7 @@ ROWS = {
         contours,
         validate,
         derived,
+        infill,
         terrain,
         scaling,
         national,
