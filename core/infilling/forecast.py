@@ -60,12 +60,15 @@ class Forecast:
     def near(self, leaf: int) -> Indices:
         """The stations that a patch takes, in their order."""
         found = self._nearby.of(leaf)
+        if len(found) <= self._most:
+            return found
         planned, chosen = np.split(found, [np.searchsorted(found, self._first_chosen)])
         return np.concatenate([planned[thinned(self.positions[planned, :2], self._most)], chosen])
 
     def std_error(self, points: Points) -> Floats:
         """Expected afterwards; on the calling thread, at points with finite coordinates."""
-        before, removed = self.surface.predictor.predict(points).std_error, np.zeros(len(points))
+        before = self.surface.predictor.for_cells().predict(points).std_error
+        removed = np.zeros(len(points))
         positions = self._estimator.units.positions(points)
         for leaf, added, point, share in self._patches(positions):
             for part, explained in self._explained(leaf, added, positions[point]):

@@ -92,7 +92,7 @@ class PatchVariogram:
     def lengths(self) -> Floats:
         return np.column_stack([np.full_like(self.depth, SHALLOWEST), self.depth, self.range])
 
-    @property
+    @cached_property
     def offset(self) -> Floats:
         """The sum of the roots at r = 0, which gamma leaves out."""
         return np.asarray((self.shares * self.lengths).sum(axis=1))
