@@ -10,6 +10,7 @@ from shapely.geometry import box
 from shapely.ops import clip_by_rect
 
 from ..arrays import Floats, Indices, Mask
+from ..density import square_numbers
 from ..errors import IsogalError
 from ..progress import Progress
 from ..stations import Points
@@ -25,11 +26,10 @@ _SAME_PLACE = 0.01  # metres
 
 @dataclass(frozen=True, eq=False)
 class Access:
-    """`coarseness` says how far apart the places need be tried. Given points are `is_counted`."""
+    """`coarseness` says how far apart the places need be tried."""
 
     places: Points
     coarseness: Floats
-    is_counted: bool = False
 
     @classmethod
     def anywhere(cls, ground: Ground) -> Access:
@@ -44,12 +44,13 @@ class Access:
         heights: Heights,
         progress: Progress,
     ) -> Access:
-        """Of the places within the ground's reach."""
+        """Of the places within the ground's reach that are not planned already: maybe none."""
         given, sampled = _given_and_sampled(shape, ground, progress)
-        given, along = (
-            located(given, heights, "accessible point", progress),
-            with_heights(sampled, heights),
-        )
+        offered = len(given) + len(sampled)
+        given = located(given, heights, "accessible point", progress)
+        along = with_heights(sampled, heights)
+        if offered and heights and not len(given) + len(along):
+            raise IsogalError("The DEM has no height in the access. Check its extent and its CRS.")
         if len(along) < len(sampled):
             progress.warn("Some of the access is left out, since the DEM has no height there.")
         places = joined(given, along)
@@ -61,11 +62,11 @@ class Access:
             )
         kept = distinct(places.xy)
         kept = kept[apart[kept] <= ground.reach]
-        kept = kept[~_are_planned(places.take(kept), planned)]
         if len(kept) == 0:
             raise out_of_reach()
+        kept = kept[~_are_planned(places.take(kept), planned)]
         outside = np.sqrt(1 + apart[kept] / np.sqrt(ground.cell_area))
-        return cls(places.take(kept), ground.coarseness[nearest[kept]] * outside, len(sampled) == 0)
+        return cls(places.take(kept), ground.coarseness[nearest[kept]] * outside)
 
     def tried(self, most: int) -> Indices:
         xy = self.places.xy
@@ -74,7 +75,7 @@ class Access:
 
 def out_of_reach() -> IsogalError:
     return IsogalError(
-        "No accessible place is left near enough to the area to lower its error. Check the CRS of "
+        "No accessible place is near enough to the area to lower its error. Check the CRS of "
         "the access, or give one that reaches the area."
     )
 
@@ -99,7 +100,11 @@ def _given_and_sampled(
         return shape, np.empty((0, 2))
     xy = np.reshape([point.coords[0][:2] for point in parts_of(shape, "Point")], (-1, 2))
     bounds = ground.points.region + ground.reach * np.array([-1, -1, 1, 1])
-    return Points(*xy.T), _sampled(shape, bounds, progress)
+    sampled = _sampled(shape, bounds, progress)
+    # No closer than the area's own points, or stations would pile up on a short road.
+    squares = square_numbers(sampled, np.sqrt(ground.cell_area))
+    spaced = most_central(np.unique(squares, return_inverse=True)[1], sampled)
+    return Points(*xy.T), sampled[spaced]
 
 
 def _sampled(shape: Shape, bounds: Floats, progress: Progress) -> Floats:

@@ -55,10 +55,18 @@ class Kernel:
 
 
 class PatchErrors:
-    """One patch, with `added` stations after its own. Variances are in units of its scale."""
+    """One patch, with `added` stations after its own. Variances are in units of its scale.
+
+    An added station may stand for several `readings`.
+    """
 
     def __init__(
-        self, estimator: PatchEstimator, number: int, added: Floats, new_variance: float
+        self,
+        estimator: PatchEstimator,
+        number: int,
+        added: Floats,
+        new_variance: float,
+        readings: Floats | float = 1.0,
     ) -> None:
         patch = estimator.patches.take(slice(number, number + 1))
         own, scale = estimator.survey.take(patch.members[0]), float(patch.scale[0])
@@ -66,12 +74,12 @@ class PatchErrors:
         self._origin, self.own_rows = own.position[0], len(own.position) - 1
         self._stations = self._stretched(np.vstack([own.position, added]))
         gamma = _gamma(variogram, self._stations, self._stations)
-        least = variogram.nugget[0] + len(gamma) * variogram.rounding[0]
-        least += _JITTER * gamma[0, : len(own.position)].max()
-        new_noise = float(least + new_variance / estimator.units.deviation**2 / scale)
-        stated = least + (own.variance + own.doubt) / scale
-        noise = np.r_[stated, np.full(len(added), new_noise)] + _JITTER * gamma[0]
-        self.kernel = Kernel(variogram, float(noise[0]), new_noise)
+        floor = len(gamma) * variogram.rounding[0] + _JITTER * gamma[0, : len(own.position)].max()
+        scatter = variogram.nugget[0] + new_variance / estimator.units.deviation**2 / scale
+        stated = variogram.nugget[0] + (own.variance + own.doubt) / scale
+        noise = np.concatenate([stated, np.full(len(added), scatter) / readings])
+        noise += floor + _JITTER * gamma[0]
+        self.kernel = Kernel(variogram, float(noise[0]), float(scatter + floor))
         self._to_first = gamma[1:, :1] + noise[0]
         covariance = self._to_first + gamma[:1, 1:] - gamma[1:, 1:] + np.diag(noise[1:])
         self._lower = np.linalg.cholesky(covariance)

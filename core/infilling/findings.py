@@ -39,7 +39,7 @@ def shortfall(plan: Plan, unit: str) -> str:
     if plan.least_rms < plan.target_error:
         return (
             f"{target} cannot be reached with {counted(len(plan.stations), 'new station')}. "
-            f"{reached} Allow more: stations at every accessible place would leave about {least}."
+            f"{reached} More stations would go lower, but never below about {least}."
         )
     return (
         f"{target} cannot be reached: stations at every accessible place would still leave about "

@@ -17,7 +17,7 @@ from ..progress import SILENT, Progress
 from ..stations import Points
 from ..surface import Surface
 from .covariance import PatchErrors
-from .merging import thinned
+from .merging import cells_of
 from .nearby import Nearby, by_leaf
 
 _MOST_PLANNED = 1000  # to a patch: beyond that, close ones stand for each other
@@ -59,11 +59,21 @@ class Forecast:
 
     def near(self, leaf: int) -> Indices:
         """The stations that a patch takes, in their order."""
+        return self._merged(leaf)[0]
+
+    def errors(self, leaf: int) -> PatchErrors:
+        added, readings = self._merged(leaf)
+        return PatchErrors(self._estimator, leaf, self.positions[added], self.variance, readings)
+
+    def _merged(self, leaf: int) -> tuple[Indices, Floats]:
+        """Those stations, and how many close ones each stands for."""
         found = self._nearby.of(leaf)
-        if len(found) <= self._most:
-            return found
-        planned, chosen = np.split(found, [np.searchsorted(found, self._first_chosen)])
-        return np.concatenate([planned[thinned(self.positions[planned, :2], self._most)], chosen])
+        readings = np.ones(len(found))
+        if (planned := np.searchsorted(found, self._first_chosen)) > self._most:
+            cells = cells_of(self.positions[found[:planned], :2], readings[:planned], self._most)
+            first, count = np.unique(cells, return_index=True, return_counts=True)[1:]
+            readings[:planned], readings[first] = 0, count
+        return found[readings > 0], readings[readings > 0]
 
     def std_error(self, points: Points) -> Floats:
         """Expected afterwards; on the calling thread, at points with finite coordinates."""
@@ -121,7 +131,7 @@ class Forecast:
         self, leaf: int, added: Indices, positions: Floats
     ) -> Iterator[tuple[slice, Floats]]:
         """For a few points at a time, a row of shares for each new station."""
-        errors = PatchErrors(self._estimator, leaf, self.positions[added], self.variance)
+        errors = self.errors(leaf)
         for part in chunks(len(positions), _ENTRIES_AT_ONCE // (errors.own_rows + len(added))):
             at = errors.locate(positions[part])
             yield part, at.explained[errors.own_rows :] ** 2 / errors.variance_today(at)

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..ground import GroundFrame
+from ..progress import SILENT
 from ..report.axes import Axis
 from ..report.chart import chart
 from ..report.colours import BLACK, BLUE, GREEN, YELLOW_BROWN, Ramp
@@ -112,7 +113,8 @@ def _maps(plan: Plan, unit: str, frame: GroundFrame) -> list[Content]:
 def _overview(plan: Plan) -> Overview:
     """Its two pictures are the error today and afterwards, read between the ground's points."""
     ground = plan.ground
-    corners = np.vstack([np.reshape(plan.area.bounds, (2, 2)), plan.stations.xy])
+    counting = plan.planned.xy[ground.nearest_to(plan.planned, SILENT)[0] <= ground.reach]
+    corners = np.vstack([np.reshape(plan.area.bounds, (2, 2)), plan.stations.xy, counting])
     region = Points(*corners.T).region
     margin = region.span / 50 * np.array([-1, -1, 1, 1])
 

@@ -81,7 +81,11 @@ def infill(
     variance = _usual_variance(surface) if new_error is None else new_error**2
     made = Forecast(surface, planned, variance)
     with single_threaded_blas():
-        picks = _best_first(made, ground, places, count, preparing) if count else iter(())
+        picks = (
+            _best_first(made, ground, places, count, preparing)
+            if count and len(places.places)
+            else iter(())
+        )
         stations = _enough(made, ground, places, picks, count, target_error, choosing)
     forecast = made.then(stations)
     curve, after = _expected(forecast, ground, progress.cancel_only())
@@ -91,7 +95,9 @@ def infill(
     _warn_of_waste(curve[len(planned) :], progress)
     least = None
     if target_error and not is_reached:
-        least = min(_least_rms(made, ground, places, access is None, bounding), curve[-1])
+        least = float(curve[-1])
+        if len(stations) == count:  # Otherwise no place is left that would help.
+            least = min(_least_rms(made, ground, places, access is None, bounding), least)
     progress.update(1)
     std_error = surface.predict(stations, progress.cancel_only()).std_error
     return Plan(
@@ -202,11 +208,11 @@ def _expected(forecast: Forecast, ground: Ground, progress: Progress) -> tuple[F
 def _tell_why_fewer(
     found: int, count: int, access: Access, is_given: bool, progress: Progress
 ) -> None:
-    if found == 0 and is_given:
+    if found == 0 and is_given and len(access.places):
         raise out_of_reach()
     cause = (
         f"the access has only {counted(found, 'free place')} near the area"
-        if access.is_counted and found == len(access.places)
+        if found == len(access.places)
         else "no other place that was tried would lower the error in the area"
     )
     progress.warn(f"The plan has {counted(found, 'new station')} and not {count:,}: {cause}.")
@@ -225,7 +231,7 @@ def _warn_of_waste(curve: Floats, progress: Progress) -> None:
 def _least_rms(
     made: Forecast, ground: Ground, access: Access, is_anywhere: bool, progress: Progress
 ) -> float:
-    """With stations at every accessible place."""
+    """With stations at every accessible place; if that is anywhere, with any number of them."""
     if is_anywhere:
         removed = 1 - made.scatter_share(ground.points, ground.today.published_error)
         return ground.rms(lowered(ground.today.std_error, ground.removable, removed))

@@ -99,9 +99,8 @@ class Search:
         return self._taking(blocks) if blocks else iter(())
 
     def _block(self, member: tuple[int, Indices, Indices]) -> _Block:
-        (leaf, rows, columns), planned = member, self.planned
-        added = planned.positions[planned.near(leaf)]
-        errors = PatchErrors(estimator_of(planned.surface), leaf, added, planned.variance)
+        leaf, rows, columns = member
+        errors = self.planned.errors(leaf)
         return _Block(errors, self.targets[rows], self.weight[rows], self.places[columns])
 
     def _taking(self, blocks: list[_Block]) -> Iterator[int]:

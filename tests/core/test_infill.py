@@ -199,9 +199,34 @@ def test_too_few_places_are_all_given_and_the_plan_says_so(surface):
     assert "Left out 1 accessible point" in warnings[0] and "only 2 free places" in warnings[1]
 
 
-def test_stations_crowded_on_a_short_road_are_called_a_waste(surface):
-    plan = infill(surface, 40, access=LineString([(9000, 9000), (9010, 9000)]), new_error=0.0)
-    assert "under 1% of the fall" in plan.remarks[0]
+def test_stations_at_crowded_points_are_called_a_waste(surface):
+    crowd = as_points(np.linspace((9000, 9000), (9010, 9000), 60))
+    assert "under 1% of the fall" in infill(surface, 40, access=crowd, new_error=0.0).remarks[0]
+
+
+@pytest.mark.parametrize(
+    "access", [LineString([(9000, 9000), (9010, 9000)]), box(9000, 9000, 9010, 9010)]
+)
+def test_stations_do_not_pile_up_in_a_small_access(surface, access):
+    plan = infill(surface, 40, access=access)
+    assert len(plan.stations) == 1 and "only 1 free place" in plan.remarks[0]
+
+
+def test_the_least_error_counts_every_noisy_reading(one_patch, monkeypatch):
+    monkeypatch.setattr(planning, "_SATURATING", 60)
+    xy = np.random.default_rng(5).uniform(2000, 12_000, (600, 2))
+    asked = {"area": CORNER, "new_error": 30.0}
+    least = infill(one_patch, 1, access=as_points(xy), target_error=1e-4, **asked).least_rms
+    every = infill(one_patch, 0, planned=as_points(xy), **asked)
+    assert every.rms_today - least == pytest.approx(every.rms_today - every.rms_final, rel=0.05)
+
+
+@pytest.mark.parametrize("count", [0, 3])
+def test_an_access_that_is_all_planned_adds_nothing(surface, count):
+    place = as_points([[9000, 9000]])
+    plan = infill(surface, count, access=place, planned=place, target_error=1e-4)
+    assert len(plan.stations) == 0 and plan.least_rms == pytest.approx(plan.rms_planned)
+    assert any("only 0 free places" in remark for remark in plan.remarks) == bool(count)
 
 
 def test_planned_stations_out_of_reach_are_counted(surface):
