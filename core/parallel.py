@@ -8,7 +8,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack, suppress
-from functools import cache
+from functools import cache, partial
 from typing import TypeVar
 
 import numpy as np
@@ -20,21 +20,21 @@ Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 _POLL_SECONDS = 0.1
+_MOST_THREADS = 16  # a tenth of the work holds the interpreter's lock, so more only cost memory
 _LEAST_SHARE = 5  # a slice over this many times shorter than it may be is not worth a thread
 _LARGEST_WORK_BYTES = 31 << 20
 _THREAD = threading.local()
 
 
 def thread_count() -> int:
-    """The cores that this process may use, or ISOGAL_THREADS where that is set."""
+    """The cores that this process may use, up to a limit; or ISOGAL_THREADS where that is set."""
     if share := getattr(_THREAD, "share", 0):
         return int(share)
     asked = os.environ.get("ISOGAL_THREADS", "")
     if asked.isdecimal() and int(asked) > 0:
         return int(asked)
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, _MOST_THREADS)
 
 
 @cache
@@ -44,6 +44,10 @@ def _keep_freed_memory() -> None:
     It stops doing so for sizes up to that of the largest block that it has seen freed.
     """
     np.empty(_LARGEST_WORK_BYTES, np.uint8)
+
+
+def _pool() -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(thread_count(), initializer=_run_as_batch)
 
 
 def _run_as_batch() -> None:
@@ -93,9 +97,7 @@ def ordered_map(
 
     with ExitStack() as stack:
         stack.enter_context(single_threaded_blas())
-        pool = executor or stack.enter_context(
-            ThreadPoolExecutor(thread_count(), initializer=_run_as_batch)
-        )
+        pool = executor or stack.enter_context(_pool())
         try:
             for task in tasks:
                 pending.append(pool.submit(function, task))
@@ -132,16 +134,28 @@ def side_by_side(
     function: Callable[[Task, Progress], Result], tasks: Sequence[Task], progress: Progress
 ) -> list[Result]:
     """For tasks that use threads themselves: each fills the cores that another leaves idle."""
-    share = min(thread_count(), -(-2 * thread_count() // max(len(tasks), 1)))
+    threads, count = thread_count(), len(tasks)
+    if threads == 1 or count < 2:
+        return list(map(function, tasks, progress.split(*[1] * count)))
+    done, stop = [0.0] * count, threading.Event()
 
-    def run(task: Task) -> Result:
-        before, _THREAD.share = getattr(_THREAD, "share", 0), share
+    def run(number: int) -> Result:
+        _THREAD.share = min(threads, -(-2 * threads // count))
+        own = Progress(partial(done.__setitem__, number), stop.is_set)
+        own.check()
+        return function(tasks[number], own)
+
+    with single_threaded_blas(), _pool() as pool:
         try:
-            return function(task, progress.cancel_only())
+            futures = [pool.submit(run, number) for number in range(count)]
+            for future in futures:
+                while not wait([future], _POLL_SECONDS).done:
+                    progress.update(min(sum(done) / count, 1.0))
+                future.result()
         finally:
-            _THREAD.share = before
-
-    return list(ordered_map(run, tasks, len(tasks), progress))
+            stop.set()  # so that an error, a cancel or Ctrl-C does not wait for the rest
+    progress.update(1)
+    return [future.result() for future in futures]
 
 
 def share_out(

@@ -19,7 +19,7 @@ from ..methods.automatic.model import AutomaticModel
 from ..methods.automatic.patches import Patches
 from ..methods.automatic.solution import Solution
 from ..methods.automatic.variogram import SHALLOWEST
-from ..parallel import chunks, even_chunks
+from ..parallel import chunks
 from ..stations import Points
 from ..surface import Surface
 from .waves import Draws, Waves
@@ -83,7 +83,7 @@ def _own_misses(
     amplitude = draws.waves.amplitudes(patches.variogram) * np.sqrt(patches.scale)[:, None]
     miss, slopes = np.zeros((len(xy), len(draws))), _slopes(patches, draws)
     level = np.empty((len(patches), len(draws)))  # at the origin, less the first station's reading
-    for batch in even_chunks(len(patches), PATCHES_AT_ONCE):
+    for batch in blend.batches(PATCHES_AT_ONCE):
         solution = Solution.of(estimator.survey, patches.take(batch))
         readings = _readings(solution, draws, amplitude[batch], slopes[batch])
         white = (solution.white @ (readings - readings[:, :1])).swapaxes(1, 2)

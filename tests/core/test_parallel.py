@@ -1,6 +1,7 @@
 """Threads, and the progress and cancelling that pass through them."""
 
 import threading
+import time
 
 import pytest
 from isogal.core import Cancelled, Progress
@@ -64,6 +65,25 @@ def test_tasks_side_by_side_share_the_threads(monkeypatch, threads, share):
     assert side_by_side(lambda *_: thread_count(), range(5), Progress()) == [share] * 5
     monkeypatch.setenv("ISOGAL_THREADS", "7")
     assert thread_count() == 7
+
+
+def test_tasks_side_by_side_move_the_bar_and_stop_at_anothers_error():
+    is_shown = threading.Event()
+
+    def work(number, progress):
+        progress.update(0.5)
+        if number == 0:
+            assert is_shown.wait(30)
+            raise ZeroDivisionError
+        for _ in range(3000):
+            progress.check()
+            time.sleep(0.01)
+        finished.append(number)
+
+    finished = []
+    with pytest.raises(ZeroDivisionError):
+        side_by_side(work, range(2), Progress(lambda share: share == 0.5 and is_shown.set()))
+    assert finished == []
 
 
 def test_each_step_moves_the_bar_over_its_own_share():

@@ -9,11 +9,13 @@ import numpy as np
 from scipy.sparse import csc_matrix
 
 from ...arrays import Floats, Indices, Mask
+from ...parallel import even_chunks
 from .patches import Patches
 from .quadtree import runs
 from .solution import Solution
 
 _ALL = slice(None)
+_PAIRS_AT_ONCE = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +46,13 @@ class Blend:
         return cls(
             positions, patches.take(kept), starts[kept], counts[kept], point, share, unsolved
         )
+
+    def batches(self, most: int) -> list[slice]:
+        """Of at most so many patches, and few enough pairs to bound the work arrays."""
+        ends = {part.stop for part in even_chunks(len(self.counts), most)}
+        filled = np.cumsum(self.counts) // _PAIRS_AT_ONCE
+        cuts = sorted({0, *ends, *(np.flatnonzero(np.diff(filled)) + 1).tolist()})
+        return list(map(slice, cuts, cuts[1:]))
 
     def pairs(self, batch: slice = _ALL) -> Indices:
         """Of these patches, one after another."""

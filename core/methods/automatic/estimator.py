@@ -10,7 +10,6 @@ from scipy.spatial import cKDTree
 from ...arrays import Floats
 from ...errors import IsogalError
 from ...estimates import Estimates
-from ...parallel import even_chunks
 from ...stations import Points
 from ..base import MISSING_HEIGHTS, Estimator
 from ..block_search import nearest_stations
@@ -39,7 +38,7 @@ class PatchEstimator(Estimator):
     def predict(self, points: Points) -> Estimates:
         positions = self.positions(points)
         blend = Blend.of(self.patches, positions)
-        for batch in even_chunks(len(blend.patches), PATCHES_AT_ONCE):
+        for batch in blend.batches(PATCHES_AT_ONCE):
             blend.estimate(batch, Solution.of(self.survey, blend.patches.take(batch)))
         return self.estimates(positions, *blend.means(blend.estimates))
 

@@ -40,7 +40,7 @@ class GammaTable:
         return cls(origin, variogram.stretching, coefficients, variogram.offset, height)
 
     def gamma(self, positions: Floats) -> Floats:
-        """From (patches, points, axes) to (patches, points, stations)."""
+        """From (patches, points, axes) to (patches, points, stations); only `sums` is fast."""
         none = np.zeros(self.coefficients.shape[-1])
         by_patch = (self.gamma_in_parts(at, patch, none) for patch, at in enumerate(positions))
         return np.array([np.vstack([gamma for _, gamma in parts]) for parts in by_patch])

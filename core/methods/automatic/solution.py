@@ -45,7 +45,7 @@ class Solution:
         return cls(patches, own, variogram, table, gamma[:, 0].copy(), noise, white, white_value)
 
     def predict(self, row: int, positions: Floats) -> tuple[Floats, Floats]:
-        """From one patch."""
+        """From one patch. Like `predict_with`, a released name that the plugin does not call."""
         return self.predict_with(row, positions, np.empty((0, self.white.shape[1])))[:2]
 
     def predict_with(
