@@ -37,7 +37,8 @@ class StationContours(IsogalAlgorithm):
             "Give the stations' errors, or the zones have no width. What straight lines miss "
             "between stations is not counted; a grid's standard error does count it.\n"
             "Each edge has its <b>pk_m</b> (NULL if it is flat), <b>max_lines</b>, the most "
-            "contours it supports, and <b>mid_error</b>, the error of a value interpolated midway."
+            "contours it supports, and <b>mid_error</b>, the error of a value interpolated "
+            "midway.\nIt needs the Python package shapely; a run says how to install it."
         )
 
     def declare(self) -> list[Any]:

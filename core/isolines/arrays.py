@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -51,6 +52,8 @@ def contours(
             f"A value of type {type(grid).__name__} cannot be contoured. Give all that `grid` or "
             "`transform` returned."
         )
+    if not (interval is None or isinstance(interval, Real)):
+        raise IsogalError(f"The interval {interval!r} is not a number. Give a list as `levels`.")
     check_confidence(confidence)
     choice = LevelChoice(interval, _listed(levels))
     crs = grid.frame.crs_wkt

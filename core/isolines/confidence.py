@@ -18,7 +18,7 @@ def check_confidence(confidence: float, name: str = "The confidence") -> None:
 def zone_multiplier(quantiles: Quantiles, confidence: float, progress: Progress) -> float:
     """k, which is logged with its source."""
     multiplier = quantiles.multiplier(confidence)
-    source = "the raster's stored quantiles" if quantiles.confidences else "the normal distribution"
+    source = "the errors' stored quantiles" if quantiles.confidences else "the normal distribution"
     progress.note(
         f"{confidence:g}% zones reach k = {multiplier:.3f} standard errors to either side, "
         f"by {source}."

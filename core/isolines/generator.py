@@ -72,7 +72,8 @@ def generate(values: Floats, levels: Floats, size: float) -> tuple[Floats, Indic
     """Vertices as column and row of the cell centres, with the path and level of each.
 
     NaN is nodata. Lines run on to the outer edges of the cells that have a value.
-    `size` is the values' typical magnitude, which tells rounding from data.
+    `size` is the values' typical magnitude, which tells rounding from data. This is a released
+    name: the plugin calls `trace_squares`.
     """
     framed = np.pad(np.asarray(values, np.float64), 1, constant_values=np.nan)
     xy, path, level = trace_squares(framed, np.ones_like(framed[1:, 1:], bool), levels, size)

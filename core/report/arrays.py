@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import date
 from functools import partial
 from pathlib import Path
@@ -50,18 +51,25 @@ def write_report(
     """`validate` the grid's surface, and write each of `paths` as HTML or JSON, by its ending.
 
     The report takes the interval and confidence of any `contours`. It calls the stations `name`
-    and their values `field`, and numbers them from 0 in the order given.
+    and their values `field`, and numbers them from 0 in the order given. Check points are in
+    the grid's CRS, as its stations were.
     """
     if not isinstance(grid, Grid):
         raise IsogalError(
             f"A value of type {type(grid).__name__} has no report. Give all that `grid` returned."
         )
-    files = _checked([*map(Path, paths)])
+    if not (contours is None or hasattr(contours, "confidence")):
+        raise IsogalError("The report needs all that `contours` returned. Give that, or nothing.")
+    files = _checked(paths)
+    if isinstance(scheme, CheckPoints):
+        given = scheme.stations
+        easting, northing = grid.frame.to_ground(given.easting, given.northing)
+        scheme = CheckPoints(replace(given, easting=easting, northing=northing))
     testing, reporting = progress.split(6, 1)
     validation = validate(grid.surface, scheme, alpha, testing)
     source = partial(_source, field=field, frame=grid.frame)
     provenance = Provenance(
-        source(name, grid.surface.readings),
+        source(str(name), grid.surface.readings),
         unit,
         source("check points", scheme.stations) if isinstance(scheme, CheckPoints) else None,
         details={"Map plane": grid.frame.describe()},
@@ -80,11 +88,18 @@ def write_report(
         frame=grid.frame,
         grid=Layout(grid.spec, grid.max_distance),
     )
-    _write_all({file: _text(file, findings, reporting) for file in files})
+    wants_page = any(file.suffix.lower() != _JSON for file in files)
+    page = validation_page(findings, reporting) if wants_page else ""
+    data = to_json(findings, verdict_of(findings))
+    _write_all({file: data if file.suffix.lower() == _JSON else page for file in files})
+    progress.update(1)
     return validation
 
 
-def _checked(files: Sequence[Path]) -> Sequence[Path]:
+def _checked(paths: Sequence[str | os.PathLike[str]]) -> list[Path]:
+    if not all(isinstance(path, (str, os.PathLike)) for path in paths):
+        raise IsogalError("After the grid come only files, one by one. Give the rest by name.")
+    files = [*map(Path, paths)]
     if not files:
         raise IsogalError("No file is named for the report. Give one that ends in .html or .json.")
     for file in files:
@@ -116,12 +131,6 @@ def _overview(grid: Grid) -> Overview:
 
     stations = grid.surface.readings.points
     return Overview.of_grid(spec.geotransform, spec.shape, read, grid.frame, stations)
-
-
-def _text(file: Path, findings: Findings, progress: Progress) -> str:
-    if file.suffix.lower() == _JSON:
-        return to_json(findings, verdict_of(findings))
-    return validation_page(findings, progress)
 
 
 def _write_all(texts: Mapping[Path, str]) -> None:

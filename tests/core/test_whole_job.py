@@ -111,6 +111,7 @@ def test_a_map_without_zones_says_why(made, change, levels, doubt):
     [
         ({"confidence": 0.95}, "Give 95"),
         ({"interval": -1}, "above 0"),
+        ({"interval": [1, 2]}, "as `levels`"),
         ({"levels": "1, 2"}, "Give a list"),
         ({"grid": np.ones((3, 3))}, "Give all that `grid`"),
     ],
@@ -164,6 +165,22 @@ def test_a_report_that_has_no_place_is_refused(made, tmp_path, names, cure):
     with pytest.raises(IsogalError, match=cure):
         write_report(made, *(tmp_path / name for name in names))
     assert not any(tmp_path.iterdir())
+
+
+def test_check_points_are_in_the_grids_crs(made, stations, tmp_path):
+    steps, sound = [], Stations.from_arrays(*stations).take(slice(100, 130))
+    given = {"scheme": CheckPoints(sound), "progress": Progress(steps.append)}
+    tested = write_report(made, tmp_path / "a.html", tmp_path / "b.html", **given)
+    assert tested.stated.scores.rmse < 0.01  # They are among the stations.
+    assert steps == sorted(steps) and steps[-1] == 1
+
+
+def test_slips_in_asking_for_a_report_are_refused(made, tmp_path):
+    drawn, file = contours(made, 5), tmp_path / "a.html"
+    with pytest.raises(IsogalError, match="by name"):
+        write_report(made, file, drawn)
+    with pytest.raises(IsogalError, match="all that `contours`"):
+        write_report(made, file, contours=drawn.lines)
 
 
 def test_a_full_disk_leaves_the_earlier_report(made, tmp_path, monkeypatch):

@@ -201,7 +201,7 @@ def test_contouring_the_error_raster_by_mistake_is_pointed_out():
         log = Log()
         run("contours", log, INPUT=made[name], ERROR=made["OUTPUT_ERROR"], **BOTH)
         assert ("holds standard errors" in log.text) == is_mistake
-        assert "the raster's stored quantiles" in log.text
+        assert "the errors' stored quantiles" in log.text
 
 
 def test_a_blank_interval_is_legible_and_the_supported_one_is_logged(plane):
