@@ -80,7 +80,7 @@ def ordered_map(
     Cancelling waits for the running tasks, so each should take well under a second.
     """
     if executor is None and thread_count() == 1:
-        yield from _in_turn(function, tasks, count, progress)
+        yield from in_turn(function, tasks, count, progress)
         return
     _keep_freed_memory()
     limit = in_flight or 3 * thread_count()
@@ -110,7 +110,7 @@ def ordered_map(
                 future.cancel()
 
 
-def _in_turn(
+def in_turn(
     function: Callable[[Task], Result], tasks: Iterable[Task], count: int, progress: Progress
 ) -> Generator[Result, None, None]:
     """On the calling thread."""
@@ -173,5 +173,5 @@ def _map_slices(
     function: Callable[[slice], Result], parts: list[slice], progress: Progress
 ) -> list[Result]:
     if len(parts) == 1:  # A small job need not wait for a thread to start.
-        return list(_in_turn(function, parts, 1, progress))
+        return list(in_turn(function, parts, 1, progress))
     return list(ordered_map(function, parts, len(parts), progress))

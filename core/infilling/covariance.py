@@ -11,7 +11,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import solve_triangular
+from scipy.linalg.lapack import dtrtri
 from scipy.spatial.distance import cdist
 
 from ..arrays import Floats
@@ -82,14 +82,14 @@ class PatchErrors:
         self.kernel = Kernel(variogram, float(noise[0]), float(scatter + floor))
         self._to_first = gamma[1:, :1] + noise[0]
         covariance = self._to_first + gamma[:1, 1:] - gamma[1:, 1:] + np.diag(noise[1:])
-        self._lower = np.linalg.cholesky(covariance)
+        # Inverted once, since scipy's triangular solver holds the interpreter's lock.
+        self._whitening = dtrtri(np.linalg.cholesky(covariance).T)[0].T
 
     def locate(self, positions: Floats) -> Located:
         stretched = self._stretched(positions)
         gamma = _gamma(self._variogram, stretched, self._stations).T
         shared = self._to_first + gamma[0] - gamma[1:]
-        explained = solve_triangular(self._lower, shared, lower=True, check_finite=False)
-        return Located(stretched, gamma[0].copy(), explained)
+        return Located(stretched, gamma[0].copy(), self._whitening @ shared)
 
     def variance_today(self, at: Located) -> Floats:
         """Of the true field, whose scatter includes the nugget."""

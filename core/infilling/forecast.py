@@ -12,13 +12,14 @@ import numpy as np
 
 from ..arrays import Floats, Indices
 from ..derived.misses import estimator_of
-from ..parallel import chunks, ordered_map
+from ..methods.automatic.selection import PATCH_SIZE
+from ..parallel import chunks
 from ..progress import SILENT, Progress
 from ..stations import Points
 from ..surface import Surface
 from .covariance import PatchErrors
 from .merging import cells_of
-from .nearby import Nearby, by_leaf
+from .nearby import Nearby, by_leaf, each_patch
 
 _MOST_PLANNED = 1000  # to a patch: beyond that, close ones stand for each other
 _MARGIN = 0.75  # of a leaf's width, beyond its reach: stations farther out are screened off
@@ -105,7 +106,8 @@ class Forecast:
             progress.check()
             patches.append(patch)
         by_point, by_station = np.zeros(len(points)), np.zeros(len(self.stations))
-        for done, shares in enumerate(ordered_map(solve, patches, len(patches), progress)):
+        entries = sum((PATCH_SIZE + len(added)) * len(point) for _, added, point, _ in patches)
+        for done, shares in enumerate(each_patch(solve, patches, entries, progress)):
             _, added, point, _ = patches[done]
             by_point[point] += shares[0]
             by_station[added] += shares[1]

@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator, Sequence
+
 import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import Floats, Indices
 from ..methods.automatic.quadtree import Leaves
+from ..parallel import Result, Task, in_turn, ordered_map
+from ..progress import Progress
+
+_WORTH_A_THREAD = 40_000  # entries to a patch
 
 
 class Nearby:
@@ -20,6 +26,14 @@ class Nearby:
         """In their order."""
         found = self._tree.query_ball_point(self._centre[leaf], self._radius[leaf])
         return np.sort(np.array(found, np.intp))
+
+
+def each_patch(
+    function: Callable[[Task], Result], patches: Sequence[Task], entries: int, progress: Progress
+) -> Iterator[Result]:
+    """`entries` is the size of all their matrices. Threads would only queue over small ones."""
+    mapping = ordered_map if entries > _WORTH_A_THREAD * len(patches) else in_turn
+    return mapping(function, patches, len(patches), progress)
 
 
 def by_leaf(leaf: Indices) -> list[tuple[int, Indices]]:

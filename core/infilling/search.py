@@ -10,17 +10,18 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_matrix
 
 from ..arrays import Floats, Indices
 from ..derived.misses import estimator_of
-from ..parallel import chunks, ordered_map
+from ..parallel import chunks
 from ..progress import Progress
 from .covariance import Located, PatchErrors
 from .forecast import Forecast
-from .nearby import Nearby, by_leaf
+from .nearby import Nearby, by_leaf, each_patch
 
 _RADIUS = 1.7  # of a leaf's width: places farther from its centre tell it little
 _NEGLIGIBLE = 1e-12  # of the weighted variance
@@ -88,14 +89,14 @@ class Search:
         members = [(number, rows, nearby.of(number)) for number, rows in by_leaf(own_leaf)]
         return cls(planned, targets, weight, places, [one for one in members if len(one[2])])
 
-    @property
+    @cached_property
     def entries(self) -> int:
         near = self.planned.near
         return sum((len(rows) + len(near(leaf))) * len(at) for leaf, rows, at in self.members)
 
     def best_first(self, progress: Progress) -> Iterator[int]:
         """The numbers of the places, until none is left that would help."""
-        blocks = list(ordered_map(self._block, self.members, len(self.members), progress))
+        blocks = list(each_patch(self._block, self.members, self.entries, progress))
         return self._taking(blocks) if blocks else iter(())
 
     def _block(self, member: tuple[int, Indices, Indices]) -> _Block:
