@@ -25,6 +25,7 @@ _PACKED = ("COMPRESS=DEFLATE", "BIGTIFF=IF_SAFER")
 GEOTIFF = Format("GTiff", (*_PACKED, "PREDICTOR=3", "ZLEVEL=1"), keeps_bands=True)
 COG = Format("COG", (*_PACKED, "PREDICTOR=YES", "LEVEL=1", "RESAMPLING=AVERAGE"), keeps_bands=True)
 GXF = Format("GXF", keeps_any_crs=False, keeps_doubles=False)
+SURFER = Format("GS7BG")
 _RASTERS = {
     ".tif": GEOTIFF,
     ".tiff": GEOTIFF,
@@ -33,7 +34,7 @@ _RASTERS = {
         "EHdr", companions=(".bil.aux.xml", ".hdr", ".prj"), keeps_doubles=False, keeps_bands=True
     ),
     ".gpkg": Format("GPKG", keeps_doubles=False),
-    ".grd": Format("GS7BG"),
+    ".grd": SURFER,
     ".gxf": GXF,
     ".img": Format("HFA", keeps_any_crs=False, keeps_bands=True),
     ".nc": Format("netCDF"),

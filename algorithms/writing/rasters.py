@@ -20,7 +20,7 @@ from ...core.progress import Progress
 from ...core.report.look import Look
 from ...core.stations import Stations
 from ..crs_cache import crs_wkt
-from ..formats import COG, GEOTIFF, GXF
+from ..formats import COG, GEOTIFF, GXF, SURFER
 from ..gdal_errors import close, gdal_checked
 from ..reading.quantities import suit
 from ..reading.rasters import QUANTITY, UNIT
@@ -28,6 +28,7 @@ from ..reading.reprojection import crs_name
 from ..translation import tr
 from .gxf import write_gxf
 from .plan import Output
+from .surfer import fill_surfer
 
 # -9999 is a real anomaly in µGal, and -3.4e38 does not survive formats with a text header.
 NODATA = -1e9
@@ -237,6 +238,9 @@ def deliver_as(
             if kind == GXF:
                 write_gxf(grid, path, digits, progress)
                 copy = gdal.OpenEx(str(path), gdal.OF_RASTER | gdal.OF_VERBOSE_ERROR)
+            elif kind == SURFER:
+                size = grid.RasterXSize, grid.RasterYSize, 1, gdal.GDT_Float64
+                copy = gdal.GetDriverByName(kind.driver).Create(str(path), *size)
             else:
                 if kind.driver == "AAIGrid":
                     options.append(f"SIGNIFICANT_DIGITS={digits}")
@@ -247,6 +251,8 @@ def deliver_as(
                 copy = driver.CreateCopy(str(path), grid, options=options, callback=proceed)
             if copy is not None:
                 held.callback(close, copy)
+                if kind == SURFER:
+                    fill_surfer(copy, grid, progress)
                 _complete(copy, grid)
     finally:
         progress.check()

@@ -56,6 +56,17 @@ def test_the_extension_chooses_the_format(tmp_path, ending, driver):
     assert not [left for left in tmp_path.iterdir() if left.is_dir()]
 
 
+@pytest.mark.parametrize(
+    "extent", ["500000,503000,7000000,7020000", "500000,520000,7000000,7003000"]
+)
+def test_a_surfer_grid_of_any_shape_is_whole_and_states_its_range(tmp_path, extent):
+    expected = raster(grid(tmp_path / "a.tif", EXTENT=extent, CELL_SIZE=50))[0]
+    path = grid(tmp_path / "b.grd", EXTENT=extent, CELL_SIZE=50)
+    np.testing.assert_array_equal(raster(path)[0], expected)
+    least_and_most = np.fromfile(path, "<f8", 2, offset=60)  # in the header
+    assert least_and_most.tolist() == [np.nanmin(expected), np.nanmax(expected)]
+
+
 @pytest.mark.parametrize("name", ["map.png", "map.vrt", "map.xyz"])
 def test_formats_that_would_lose_something_are_refused(tmp_path, name):
     with pytest.raises(QgsProcessingException, match=r"End the name with one of \.tif"):
