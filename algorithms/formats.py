@@ -79,12 +79,13 @@ def raster_formats() -> dict[str, Format]:
 
 
 def vector_formats() -> dict[str, Format]:
+    """Without the zipped ones, such as .gpkg.zip, since one ending must name the format."""
     offered = [f".{ending}" for ending in QgsVectorFileWriter.supportedFormatExtensions()]
     return {
         ending: _VECTORS.get(ending)
         or Format(QgsVectorFileWriter.driverForExtension(ending), keeps_any_crs=False)
         for ending in (*offered, ".dbf", ".mif")
-        if ending not in WITHOUT_OUR_FIELDS
+        if ending not in WITHOUT_OUR_FIELDS and not ending.endswith(".zip")
     }
 
 
