@@ -10,7 +10,7 @@ from ...arrays import Indices
 from ...parallel import chunks
 from .quadtree import runs
 
-_MOST_SLOTS = 4096
+_MOST_SLOTS = 4080  # rows a power of two apart would evict each other from the cache
 # BLAS works on this many columns at once. It would round a remainder otherwise, and a point's
 # result would depend on the other points.
 _STEP = 16
