@@ -97,8 +97,7 @@ def _own_misses(
     kept = by_patch @ amplitude[:, :count]
     for part in chunks(len(xy), _POINTS_AT_ONCE):
         miss[part] += draws.field(xy[part], kept[part])
-    nugget = np.empty(len(blend.point))
-    nugget[blend.pairs()] = np.repeat(patches.variogram.nugget * patches.scale, blend.counts)
+    nugget = blend.nuggets()
     deviation = np.sqrt(np.maximum(blend.estimates[1] - nugget, 0))
     return miss, np.stack(blend.means([*blend.estimates, deviation, nugget]))
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..arrays import Floats, Indices
 from ..derived.misses import estimator_of
+from ..methods.automatic.blend import Blend
 from ..methods.automatic.selection import PATCH_SIZE
 from ..parallel import chunks
 from ..progress import SILENT, Progress
@@ -115,10 +116,9 @@ class Forecast:
 
     def scatter_share(self, points: Points, own_error: Floats) -> Floats:
         """The nugget's share of the method's own variance, which no number of stations removes."""
-        units, patches = self._estimator.units, self._estimator.patches
-        leaf, point, share = patches.leaves.pairs(units.positions(points)[:, :2])
-        nugget = (patches.variogram.nugget * patches.scale)[leaf] * units.deviation**2
-        blended = np.bincount(point, share * nugget) / np.bincount(point, share)
+        units = self._estimator.units
+        blend = Blend.of(self._estimator.patches, units.positions(points))
+        blended = blend.means([blend.nuggets()])[0] * units.deviation**2
         return np.asarray(blended / np.maximum(own_error**2, blended + 1e-300))
 
     def _patches(self, positions: Floats) -> Iterator[tuple[int, Indices, Indices, Floats]]:

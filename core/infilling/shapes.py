@@ -20,6 +20,7 @@ from shapely.validation import make_valid
 
 from ..arrays import Floats, Indices, Mask
 from ..errors import IsogalError
+from ..methods.automatic.quadtree import runs
 from ..progress import Progress
 
 Shape = Any  # any of shapely's geometries, which have no type stubs
@@ -106,8 +107,8 @@ def spread_over(area: Shape, count: int) -> Floats:
     rows = np.unique(_whole_numbers(*(bounds[:, 1::2].T / height - _OFF_ROUND))[1])
     west, east = bounds[:, 0].min() - step, bounds[:, 2].max() + step
     lines = MultiLineString([[(west, y), (east, y)] for y in (rows + _OFF_ROUND) * height])
-    runs = [run.bounds for run in parts_of(area.intersection(lines), "LineString")]
-    start, y, end, _ = np.reshape(runs, (-1, 4)).T
+    chords = [run.bounds for run in parts_of(area.intersection(lines), "LineString")]
+    start, y, end, _ = np.reshape(chords, (-1, 4)).T
     shift = np.round(y / height - _OFF_ROUND) % 2 / 2 + _OFF_ROUND
     run, column = _whole_numbers(start / step - shift, end / step - shift)
     xy = np.column_stack([(column + shift[run]) * step, y[run]])
@@ -129,6 +130,4 @@ def spread_along(lines: list[Floats], count: int) -> Floats:
 def _whole_numbers(low: Floats, high: Floats) -> tuple[Indices, Indices]:
     """Every one in every range, after the range that it is in."""
     first = np.ceil(low).astype(np.int64)
-    counts = np.maximum(np.floor(high).astype(np.int64) - first + 1, 0)
-    which = np.repeat(np.arange(len(counts)), counts)
-    return which, np.arange(len(which)) + (first - np.cumsum(counts) + counts)[which]
+    return runs(first, np.maximum(np.floor(high).astype(np.int64) + 1, first))

@@ -78,6 +78,12 @@ class Blend:
         columns = self.share[pairs], self.point[pairs], np.r_[0, np.cumsum(counts)]
         return csc_matrix(columns, (len(self.positions), len(counts)))
 
+    def nuggets(self) -> Floats:
+        """The variance of each pair's patch that is scatter."""
+        nugget, patches = np.empty(len(self.point)), self.patches
+        nugget[self.pairs()] = np.repeat(patches.variogram.nugget * patches.scale, self.counts)
+        return nugget
+
     def means(self, by_pair: Iterable[Floats]) -> list[Floats]:
         """Each row's, at each point. The order of the sum does not depend on the other points."""
         return [np.asarray(np.bincount(self.point, self.share * row), float) for row in by_pair]
