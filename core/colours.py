@@ -5,9 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .arrays import Floats
+from .arrays import Array, Floats
 from .rounding import round_up, to_digits
 
 # Okabe and Ito's set.
@@ -112,14 +111,14 @@ class Ramp:
         reach = max(abs(self.low), abs(self.high))
         return Ramp(BLUE_RED, -reach, reach, self.label)
 
-    def palette(self, count: int = RAMP_STEPS) -> NDArray[np.uint8]:
+    def palette(self, count: int = RAMP_STEPS) -> Array:
         """Red, green and blue of so many even steps."""
         stops = np.array([list(bytes.fromhex(stop[1:])) for stop in self.stops.split()])
         at, known = np.linspace(0, 1, count), np.linspace(0, 1, len(stops))
         channels = [np.interp(at, known, channel) for channel in stops.T]
         return np.column_stack(channels).round().astype(np.uint8)
 
-    def steps(self, values: Floats) -> NDArray[np.uint8]:
+    def steps(self, values: Floats) -> Array:
         """Each value's row in the palette, or `RAMP_STEPS` where there is no value."""
         scaled = self.shares(values) * RAMP_STEPS
         step = np.where(np.isnan(scaled), RAMP_STEPS, np.clip(scaled, 0, RAMP_STEPS - 1))

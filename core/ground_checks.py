@@ -6,16 +6,15 @@ from collections.abc import Sequence
 from typing import Any, Union
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.spatial import cKDTree
 
-from .arrays import Floats, Mask
+from .arrays import Array, Floats, Mask
 from .errors import IsogalError
 from .geodesy import CrsFacts
 from .naming import named
 from .progress import Progress
 
-Ids = Union[Sequence[Any], NDArray[Any], None]
+Ids = Union[Sequence[Any], Array, None]
 
 _NAMED = 5
 _CLOSEST_STATIONS = 0.5  # metres: a gravimeter is about this wide

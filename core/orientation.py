@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import ConvexHull, QhullError
+from scipy.spatial import ConvexHull
 
 from .arrays import Floats
 
@@ -42,7 +42,7 @@ class Axes:
 def _outline_axes(xy: Floats) -> tuple[Floats, float]:
     try:
         corners = xy[ConvexHull(xy - xy[0]).vertices]
-    except QhullError:  # all on one line
+    except RuntimeError:  # Qhull's: all on one line
         return xy.mean(axis=0), long_axis(xy - xy.mean(axis=0))
     sides = np.roll(corners, -1, axis=0) - corners
     # Gauss's two points on each side integrate up to the third moment exactly.

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .arrays import Floats, Mask
+from .arrays import Array, Floats, Mask
 
 MISTYPED_METRES = 1_500_000.0
 REMOTE_METRES = 300_000.0
@@ -40,7 +39,7 @@ def doubtful_codes(values: Floats) -> Mask:
     return np.isin(values, [*repeated, *_CUSTOMARY_CODES]) | (coded & _well_outside(values, ~coded))
 
 
-def _among(values: Floats, codes: NDArray[np.float32]) -> Mask:
+def _among(values: Floats, codes: Array) -> Mask:
     """In single precision, which is how a code was often stored."""
     return np.isin(np.minimum(np.abs(values), _HUGE).astype(np.float32), codes)
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import Delaunay, QhullError, cKDTree
+from scipy.spatial import Delaunay, cKDTree
 
 from .arrays import Floats, Indices, Mask
 from .density import ground_weights
@@ -117,7 +117,7 @@ def _reaches(xy: Floats, least: Floats) -> Floats:
         return least
     try:
         corners = Delaunay(centred).simplices
-    except QhullError:
+    except RuntimeError:  # Qhull's: all on one line
         return least
     following = np.roll(corners, 1, axis=1)
     lengths = np.linalg.norm(xy[corners] - xy[following], axis=2)

@@ -9,10 +9,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from .anomalies import normal_gravity
-from .arrays import Floats
+from .arrays import Array, Floats
 from .errors import IsogalError
 from .limits import MAX_SAMPLE_STATIONS, MIN_SAMPLE_STATIONS
 from .parallel import chunks, map_chunks
@@ -97,7 +97,7 @@ class SyntheticSurvey:
     """
 
     stations: Stations
-    kind: NDArray[np.str_]
+    kind: Array
     true_value: Floats
     height: Floats
     height_error: Floats
@@ -210,7 +210,7 @@ def _peaks(seed: int) -> Floats:
     return np.column_stack([summits, width, width * rng.uniform(0.3, 0.55, 20)])
 
 
-def _ring_samples() -> tuple[NDArray[np.complex128], Floats]:
+def _ring_samples() -> tuple[Array, Floats]:
     """Offsets as east + i·north, and their areas: Gauss's rule, stretched beyond 500 m."""
     nodes, weights = np.polynomial.legendre.leggauss(_RINGS)
     half = np.arcsinh(CAP_RADIUS / 500) / 2
@@ -220,7 +220,7 @@ def _ring_samples() -> tuple[NDArray[np.complex128], Floats]:
     return (distance[:, None] * np.exp(2j * np.pi * turns)).ravel(), np.repeat(area, _AZIMUTHS)
 
 
-def _among_the_peaks(place: NDArray[np.complex128]) -> Floats:
+def _among_the_peaks(place: Array) -> Floats:
     """From 1 over the survey to 0 at the lattice's rim."""
     return np.exp(-((np.abs(place - _MIDDLE) / (0.75 * _LATTICE_RADIUS)) ** 8))
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
-from scipy.spatial import Delaunay, QhullError
+from scipy.spatial import Delaunay
 from shapely.geometry import MultiPoint, Polygon
 
 from ..arrays import Floats, Mask
@@ -27,7 +27,7 @@ def ground_among(stations: Points, progress: Progress = SILENT) -> Shape:
     xy = xy[thinned(xy, _MOST_TRIANGULATED)]
     try:
         network = Delaunay(xy - xy.mean(axis=0))
-    except QhullError:
+    except RuntimeError:  # Qhull's: all on one line
         raise _no_ground() from None
     widest = _WIDEST_OPENING * station_spacing(stations, progress).blanking_distance
     corners = xy[network.simplices]

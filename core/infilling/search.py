@@ -111,7 +111,7 @@ class Search:
         blocks_of = csr_matrix((np.ones(len(place), bool), (place, number)))
         gain = np.bincount(place, np.concatenate([block.gains for block in blocks]))
         least = _NEGLIGIBLE * self.weight.sum()
-        while gain[best := int(gain.argmax())] > least:
+        while gain[(best := int(gain.argmax()))] > least:
             yield best
             for one in blocks_of[best].indices:
                 gain[columns[one]] -= blocks[one].gains

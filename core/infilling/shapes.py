@@ -2,28 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import shapely
-from shapely.geometry import (
-    GeometryCollection,
-    LineString,
-    MultiLineString,
-    MultiPolygon,
-    Point,
-    Polygon,
-)
-from shapely.ops import unary_union
-from shapely.validation import make_valid
+from shapely.geometry import GeometryCollection, LineString, MultiLineString, Point, Polygon
 
+from .._polygons import Shape as Shape
+from .._polygons import parts_of as parts_of
+from .._polygons import united as united
 from ..arrays import Floats, Indices, Mask
 from ..errors import IsogalError
 from ..methods.automatic.quadtree import runs
 from ..progress import Progress
-
-Shape = Any  # any of shapely's geometries, which have no type stubs
 
 _MOST_ROWS = 4000
 # Each row of the lattice is shifted by half a step, and none lies on a round coordinate.
@@ -68,23 +59,8 @@ def assembled(parts: list[Part], progress: Progress) -> Shape:
     return GeometryCollection(shapes)
 
 
-def parts_of(shape: Shape, kind: str) -> Iterator[Shape]:
-    """Every "Point", "LineString" or "Polygon" in it, however deep."""
-    if hasattr(shape, "geoms"):
-        for part in shape.geoms:
-            yield from parts_of(part, kind)
-    elif not shape.is_empty and shape.geom_type.replace("LinearRing", "LineString") == kind:
-        yield shape
-
-
-def united(polygons: Iterable[Shape]) -> Shape:
-    """The ground in any of them, valid or not."""
-    mended = (part for one in polygons for part in parts_of(make_valid(one), "Polygon"))
-    return MultiPolygon(list(parts_of(unary_union(list(mended)), "Polygon")))
-
-
 def valid_area(shape: Shape) -> Shape:
-    area = united(parts_of(shape, "Polygon"))
+    area = united([shape])
     if not area.area > 0:
         raise IsogalError("The area holds no polygon with ground in it. Give another, or none.")
     return area

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import struct
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -47,19 +47,12 @@ def multipolygon_wkb(polygons: Sequence[Sequence[bytes]]) -> bytes:
 def valid_multipolygon(wkb: bytes) -> bytes | None:
     """The same polygons, mended if rounding made rings touch; None if no area is left."""
     # Imported here, since most maps need no mending and many a QGIS lacks shapely.
-    from shapely.geometry import MultiPolygon
-    from shapely.validation import make_valid
     from shapely.wkb import loads
+
+    from .._polygons import united
 
     geometry = loads(wkb)
     if geometry.is_valid:
         return wkb
-    polygons = list(_polygons(make_valid(geometry)))
-    return bytes(MultiPolygon(polygons).wkb) if polygons else None
-
-
-def _polygons(geometry: Any) -> Iterator[Any]:
-    if geometry.geom_type == "Polygon" and not geometry.is_empty:
-        yield geometry
-    for part in getattr(geometry, "geoms", ()):
-        yield from _polygons(part)
+    mended = united([geometry])
+    return None if mended.is_empty else bytes(mended.wkb)

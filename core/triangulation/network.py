@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import Delaunay, QhullError
+from scipy.spatial import Delaunay
 
 from ..arrays import Floats, Indices, Mask
 from ..errors import IsogalError
@@ -81,7 +81,7 @@ def _delaunay(xy: Floats) -> Indices:
     centred = xy - xy.mean(axis=0)  # Far from the origin, Qhull would drop stations.
     try:
         triangles = Delaunay(centred).simplices.astype(np.intp)
-    except QhullError:  # fewer than three stations, or all on one line
+    except RuntimeError:  # Qhull's: fewer than three stations, or all on one line
         return np.empty((0, 3), np.intp)
     triangles = triangles[(triangles < len(xy)).all(axis=1)]  # Qhull's own point at infinity
     area = doubled_area(centred, triangles)

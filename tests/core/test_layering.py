@@ -11,7 +11,7 @@ LIBRARIES = {"numpy", "scipy", "shapely", "pyproj"}
 
 # The core's folders and modules, from the bottom. Each imports only from the rows before its own.
 LAYERS = [
-    "arrays blas errors sheet",
+    "_polygons arrays blas errors sheet",
     "naming orientation progress quantiles robust rounding screening stations units",
     "colours limits wording",
     "estimates parallel splits variance",
