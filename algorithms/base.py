@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from enum import Enum
 from pathlib import Path
 from typing import Any, ClassVar
@@ -109,9 +110,10 @@ class IsogalAlgorithm(QgsProcessingAlgorithm):
         feedback: QgsProcessingFeedback | None,
     ) -> bool:
         """QGIS calls this on the layers' own thread, just before the run."""
-        from .reading.sources import Inputs
+        with suppress(ImportError):  # The run will say what to install.
+            from .reading.sources import Inputs
 
-        self._inputs = Inputs.of(self, self._completed(parameters), context)
+            self._inputs = Inputs.of(self, self._completed(parameters), context)
         return True
 
     def processAlgorithm(
@@ -120,11 +122,12 @@ class IsogalAlgorithm(QgsProcessingAlgorithm):
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback | None,
     ) -> dict[str, Any]:
-        from .libraries import installation_advice, missing_libraries
+        from .libraries import installation_advice, missing_libraries, refuse_old_libraries
 
         feedback = feedback or QgsProcessingFeedback()
         inputs, self._inputs = self._inputs, None
         try:
+            refuse_old_libraries()
             from .job import Job
 
             with Job(self, self._completed(parameters), context, feedback, inputs) as job:

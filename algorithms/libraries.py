@@ -1,34 +1,57 @@
-"""Tell the user how to get a Python library that their QGIS lacks."""
+"""Tell the user how to get a Python library that their QGIS lacks, or has in too old a version."""
 
 from __future__ import annotations
 
 import os
+import platform
+import re
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from importlib import import_module
+from typing import Any
 
 from ..core.errors import IsogalError
 from .translation import tr
 
-# A compiled part of each, so that a broken installation counts as missing.
-_PROBES = {
-    "numpy": "numpy",
-    "scipy": "scipy.spatial",
-    "pyproj": "pyproj",
-}
+# Those of QGIS for macOS, as in pyproject.toml.
+OLDEST = {"numpy": "1.20", "scipy": "1.5", "pyproj": "3.2", "shapely": "1.7"}
+_OLDEST_PYTHON = "3.9"
+# Without shapely, since most algorithms should not ask for it.
+_USUAL = ("numpy", "scipy", "pyproj")
+# A compiled part, so that a broken installation counts as missing.
+_PROBES = {"scipy": "scipy.spatial", "shapely": "shapely.geometry"}
 
 
-def missing_libraries(probes: dict[str, str] = _PROBES) -> list[str]:
-    # pyproj may only be touched on a thread that Python made.
-    with ThreadPoolExecutor(1) as pool:
-        failures = {name: pool.submit(import_module, probe) for name, probe in probes.items()}
-    return [name for name, failure in failures.items() if failure.exception()]
+def missing_libraries(names: tuple[str, ...] = _USUAL) -> list[str]:
+    return [name for name in names if _imported(_PROBES.get(name, name)) is None]
+
+
+def refuse_old_libraries(names: tuple[str, ...] = _USUAL) -> None:
+    """Before the work, in which an old library would fail in some obscure way."""
+    if _is_older(platform.python_version(), _OLDEST_PYTHON):
+        raise IsogalError(
+            tr("Isogal needs Python {} or later, and this QGIS has {}. Install a newer QGIS.").format(
+                _OLDEST_PYTHON, platform.python_version()
+            )
+        )
+    found = {name: getattr(_imported(name), "__version__", "") for name in names}
+    if old := [name for name in names if _is_older(found[name], OLDEST[name])]:
+        raise IsogalError(
+            tr(
+                "Isogal needs {needed}, but QGIS's Python has {found}. Install a newer QGIS, or "
+                "upgrade what is too old. {how} Then restart QGIS."
+            ).format(
+                needed=", ".join(tr("{} {} or later").format(name, OLDEST[name]) for name in old),
+                found=", ".join(f"{name} {found[name]}" for name in old),
+                how=_how_to_install(old, sys.platform),
+            )
+        )
 
 
 def require_shapely() -> None:
-    """It is not among the probes, since most algorithms should not ask for it."""
-    if missing := missing_libraries({"shapely": "shapely.geometry"}):
+    if missing := missing_libraries(("shapely",)):
         raise IsogalError(installation_advice([*missing_libraries(), *missing]))
+    refuse_old_libraries(("shapely",))
 
 
 def installation_advice(names: list[str], platform: str = sys.platform) -> str:
@@ -37,8 +60,22 @@ def installation_advice(names: list[str], platform: str = sys.platform) -> str:
     ).format(names=", ".join(names), how=_how_to_install(names, platform))
 
 
+def _imported(module: str) -> Any:
+    """None if it cannot be imported. pyproj may only be touched on a thread that Python made."""
+    with ThreadPoolExecutor(1) as pool:
+        outcome = pool.submit(import_module, module)
+    return None if outcome.exception() else outcome.result()
+
+
+def _is_older(version: str, oldest: str) -> bool:
+    """A version that is not stated, as in some distributions' builds, is taken to be new enough."""
+    found, needed = ([*map(int, re.findall(r"\d+", text)[:2])] for text in (version, oldest))
+    return any(found) and found < needed
+
+
 def _how_to_install(names: list[str], platform: str) -> str:
-    plain, packages = " ".join(names), " ".join(f"python3-{name}" for name in names)
+    plain = " ".join(f'"{name}>={OLDEST[name]}"' for name in names)
+    packages = " ".join(f"python3-{name}" for name in names)
     if "FLATPAK_ID" in os.environ:
         advice = tr(
             "In a terminal, run: flatpak run --command=pip3 org.qgis.qgis install --user {plain}"

@@ -78,12 +78,16 @@ for name in "numpy", "scipy", "shapely", "pyproj":
     print(f"{name}=={version(name)}")'
 }
 
+dependency_groups() {
+    sed -n '/^\[dependency-groups/,/^$/p' "$ROOT/pyproject.toml"
+}
+
 # Install a dependency group of pyproject.toml beside the system's QGIS. The libraries that QGIS
 # was built against stay as they are.
 pip_install_group() {
     apt_install python3-venv ca-certificates
     local wanted stamp=$VENV/$1.installed
-    wanted=$("$SYSTEM_PYTHON" --version && system_pins && sed -n '/^\[dependency-groups/,/^$/p' "$ROOT/pyproject.toml")
+    wanted=$("$SYSTEM_PYTHON" --version && system_pins && dependency_groups)
     [ "$wanted" = "$(cat "$stamp" 2>/dev/null)" ] && return
     echo "Installing the $1 tools in $VENV"
     "$SYSTEM_PYTHON" -m venv --system-site-packages "$VENV"

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pyproj
 from isogal.core.ground import GroundFrame
 from isogal.core.isolines.contouring import Contouring
 from isogal.core.isolines.field import Field
@@ -75,8 +76,4 @@ def traced(triangulation, levels):
 
 
 def crs_wkt(code):
-    from osgeo import osr
-
-    crs = osr.SpatialReference()
-    crs.SetFromUserInput(code)
-    return crs.ExportToWkt(["FORMAT=WKT2"])
+    return pyproj.CRS(code).to_wkt()

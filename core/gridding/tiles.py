@@ -35,7 +35,8 @@ _CURES = {
     NO_ESTIMATE: "Use another method, or a wider kernel.",
 }
 
-_Task = tuple[Callable[[Points], Floats], Points]
+# Not a tuple of the function and its points, which older versions of Dask would call themselves.
+_Task = Callable[[], Floats]
 
 
 @dataclass(frozen=True)
@@ -136,7 +137,7 @@ def phase_costs(method: Method | None, stations: int, spec: GridSpec) -> tuple[f
 
 
 def _estimate(task: _Task) -> Floats:
-    return task[0](task[1])
+    return task()
 
 
 def _predict(predictor: Predictor, points: Points) -> Floats:
@@ -160,7 +161,7 @@ def _solve(
         tasks = []
         for batch in batches:
             progress.check()
-            tasks.append((estimator(batch.points), batch.points))
+            tasks.append(partial(estimator(batch.points), batch.points))
         return _Pending(window, blank, [batch.index for batch in batches]), tasks
 
     def all_tasks() -> Iterator[_Task]:

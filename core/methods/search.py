@@ -57,6 +57,8 @@ class Search:
         self, points: Points, radius: Floats, skip_own: bool
     ) -> Iterator[tuple[Indices, Candidates]]:
         """Rows of `points` with at least the stations inside each one's radius, and its nearest."""
+        if len(points) == 0:  # scipy 1.5 would fail.
+            return
         xy = points.xy
         count = self.tree.query_ball_point(xy, radius, return_length=True)
         widths = np.ceil(1.5 ** np.ceil(np.log(np.maximum(count, 2)) / np.log(1.5))).astype(int)

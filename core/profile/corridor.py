@@ -45,7 +45,7 @@ class Nearby:
 def default_width(nearest: Floats, spacing: Spacing | None) -> float:
     """From how far the lines' points are from a station: narrow along a track, wide across one."""
     if spacing is None:
-        return round_up(_WIDTH_PER_GAP * float(np.nanmin(nearest, initial=1e7)) or 1.0)
+        return round_up(_WIDTH_PER_GAP * float(np.fmin.reduce(nearest, initial=1e7)) or 1.0)
     inside = nearest[nearest <= spacing.sparse]
     width = _WIDTH_PER_GAP * float(np.median(inside)) if len(inside) else spacing.typical
     return round_up(max(width, _NARROWEST * spacing.typical))

@@ -121,7 +121,7 @@ def _part(vertices: Floats, start: float, crs_wkt: str) -> Part:
     turn, edges = _map_width(crs_wkt), None
     if turn and np.abs(np.diff(x)).max() > turn / 2:
         edges = (0.0, turn) if x.max() > 0.5001 * turn else (-turn / 2, turn / 2)
-        x = np.unwrap(x, period=turn)
+        x = x - turn * np.r_[0, np.cumsum(np.round(np.diff(x) / turn))]
     xy = _in_pieces(np.column_stack([x, y]), crs_wkt)
     distance = start + np.r_[0.0, np.cumsum(_piece_lengths(xy, crs_wkt))]
     return Part(xy, distance, vertices[[0, -1]], edges)

@@ -92,7 +92,7 @@ def _quantiles(versions: list[tuple[str, Residuals, str]]) -> Content:
         reach = max(reach, normal.max(initial=0.0))
         marks.append(Dots(normal, w, label, colour, size=3.5))
     marks.append(Line([-reach, reach], [-reach, reach], "Normal", BLACK, dashed=True, width=1.0))
-    largest = max(np.nanmax(np.abs(r.standardised), initial=reach) for _, r, _ in versions)
+    largest = max(np.fmax.reduce(np.abs(r.standardised), initial=reach) for _, r, _ in versions)
     shown = min(3 * reach, 1.05 * largest)
     beyond = int((np.abs(versions[0][1].standardised) > shown).sum())
     return chart(

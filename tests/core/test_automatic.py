@@ -9,7 +9,7 @@ from every_method import lattice, points, rough_lattice, scattered, table, waves
 from hard_surveys import boat_tracks, mountains, with_gaps
 from isogal.core import Automatic, IsogalError, Points, Progress, Stations, fit
 from isogal.core.methods.automatic import local_structure
-from scipy.interpolate import RBFInterpolator
+from scipy import interpolate
 
 MAP = lattice(30, 300, 650)
 
@@ -45,9 +45,10 @@ def test_it_is_the_default_and_is_calibrated(surface):
     assert surface.calibration.is_calibrated
 
 
+@pytest.mark.skipif(not hasattr(interpolate, "RBFInterpolator"), reason="it came with scipy 1.7")
 def test_it_beats_the_best_tuned_thin_plate_spline(stations, surface):
     splines = (
-        RBFInterpolator(stations.points.xy / 1000, stations.value, smoothing=smoothing)
+        interpolate.RBFInterpolator(stations.points.xy / 1000, stations.value, smoothing=smoothing)
         for smoothing in (0, 0.01, 0.1, 1)
     )
     truth = waves(MAP.easting, MAP.northing)

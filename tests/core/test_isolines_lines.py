@@ -1,4 +1,5 @@
 import numpy as np
+import pyproj
 import pytest
 from isogal.core.errors import Cancelled, IsogalError
 from isogal.core.isolines import field
@@ -7,7 +8,6 @@ from isogal.core.isolines.field import Field
 from isogal.core.isolines.levels import LevelChoice
 from isogal.core.progress import Progress
 from isoline_cases import NORTH_UP, centres, contoured, crs_wkt, shape
-from osgeo import osr
 
 METRES_IN_A_DEGREE_AT_60 = 55_800, 111_412  # of longitude and of latitude, on WGS 84
 
@@ -56,13 +56,12 @@ def test_position_errors_are_ground_metres_in_degrees(axis):
     ids=["Web Mercator", "feet", "sheared"],
 )
 def test_zone_widths_are_ground_metres_in_any_projection(code, longitude, latitude):
-    crs, ground = osr.SpatialReference(crs_wkt(code)), osr.SpatialReference()
-    ground.ImportFromProj4(f"+proj=aeqd +lon_0={longitude} +lat_0={latitude} +datum=WGS84")
-    x, y, _ = osr.CoordinateTransformation(ground, crs).TransformPoint(0, 0)
+    ground = f"+proj=aeqd +lon_0={longitude} +lat_0={latitude} +datum=WGS84"
+    to_ground = pyproj.Transformer.from_crs(code, ground, always_xy=True)
+    x, y = to_ground.transform(0, 0, direction="INVERSE")
     geotransform = (x - 2000, 200.0, 0.0, y + 2000, 0.0, -200.0)
-    cells = np.column_stack([v.ravel() for v in centres(20, 20, geotransform)]).tolist()
-    east, north, _ = np.array(osr.CoordinateTransformation(crs, ground).TransformPoints(cells)).T
-    value = (0.6 * east + 0.8 * north).reshape(20, 20) * 0.5 / 700
+    east, north = to_ground.transform(*centres(20, 20, geotransform))
+    value = (0.6 * east + 0.8 * north) * 0.5 / 700
     drawn = contoured(value, 0.1, [0], geotransform, crs_wkt(code))
     assert drawn.zones[0].width == pytest.approx(280, rel=2e-3)
 

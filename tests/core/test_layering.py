@@ -50,6 +50,9 @@ def imports(path, tree):
 
 
 def strangers(trees, ours, libraries):
+    if not hasattr(sys, "stdlib_module_names"):
+        pytest.skip("Python lists its own modules from 3.10")
+
     def is_allowed(name):
         return name.startswith(ours) or name.split(".")[0] in libraries | sys.stdlib_module_names
 

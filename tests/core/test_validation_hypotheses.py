@@ -78,7 +78,7 @@ def test_each_test_agrees_with_scipy(n, alpha):
         2 * stats.norm.cdf(1) - 1,
         tests.within_1_sigma,
     )
-    one_sided = [stats.binomtest(inside, n, normal, side).pvalue for side in ("less", "greater")]
+    one_sided = stats.binom.cdf(inside, n, normal), stats.binom.sf(inside - 1, n, normal)
     assert share.p_value == pytest.approx(min(1, 2 * min(one_sided)))
     assert [share.lower, share.upper] == pytest.approx(stats.binom.ppf(tails, n, normal) / n)
 

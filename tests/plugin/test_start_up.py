@@ -1,16 +1,23 @@
-"""Loading the plugin in a fresh process, with each library there or hidden."""
+"""Loading the plugin in a fresh process, with each library there, hidden or too old."""
 
 import json
+import re
 import subprocess
 import sys
 
 import pytest
 from algorithm_cases import ALGORITHMS
+from checkout import ROOT
 
 SCRIPT = """
 import json, os, sys
 hidden, parameters, name = json.loads(sys.argv[1])
-sys.modules.update(dict.fromkeys(hidden))
+for library in hidden:
+    library, _, version = library.partition("==")
+    if version:
+        __import__(library).__version__ = version
+    else:
+        sys.modules[library] = None
 from qgis.core import *
 application = QgsApplication([], False)
 application.initQgis()
@@ -49,12 +56,34 @@ def test_loading_imports_no_heavy_library():
     assert set(found["listed"]) == set(ALGORITHMS) and found["unloaded"]
 
 
-@pytest.mark.parametrize("library", ["scipy", "pyproj"])
+@pytest.mark.parametrize("library", ["numpy", "scipy", "pyproj"])
 def test_a_run_says_what_to_install(library, inputs):
     found = start([library], inputs["anomalymap"])
     assert set(found["listed"]) == set(ALGORITHMS)
     assert found["message"].startswith(f"Isogal needs {library},")
     assert "install" in found["message"] and "Traceback" not in found["message"]
+
+
+@pytest.mark.parametrize(
+    ("library", "version", "needed", "name"),
+    [
+        ("numpy", "1.19.5", "1.20", "anomalymap"),
+        ("scipy", "1.4.1", "1.5", "anomalymap"),
+        ("pyproj", "2.6.1.post1", "3.2", "anomalymap"),
+        ("shapely", "1.6.4", "1.7", "profile"),
+    ],
+)
+def test_a_run_says_what_is_too_old(library, version, needed, name, inputs):
+    message = start([f"{library}=={version}"], inputs[name], name)["message"]
+    assert message.startswith(f"Isogal needs {library} {needed} or later")
+    assert f"has {library} {version}" in message and "install" in message
+
+
+def test_the_plugin_and_pip_ask_for_the_same_versions():
+    from isogal.algorithms.libraries import OLDEST
+
+    (line,) = re.findall(r"^dependencies = .*", (ROOT / "pyproject.toml").read_text(), re.M)
+    assert dict(re.findall(r'"(\w+)>=([\d.]+)"', line)) == OLDEST
 
 
 def test_shapely_is_not_needed(inputs):
