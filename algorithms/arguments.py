@@ -35,6 +35,35 @@ def check_number(value: Any, label: str) -> None:
         )
 
 
+def beyond_limits(algorithm: Any, values: dict[str, Any]) -> str:
+    """What is wrong with the first number or choice out of its range; empty if there is none.
+
+    QGIS would only call the value incorrect.
+    """
+    for definition in algorithm.parameterDefinitions():
+        value, kind = values.get(definition.name()), definition.type()
+        if kind not in ("number", "enum") or not _NUMBER.fullmatch(str(value)):
+            continue
+        cure = (_number_cure if kind == "number" else _choice_cure)(definition, float(str(value)))
+        if cure and not definition.checkValueIsAcceptable(value):
+            label = f"“{definition.description()}” ({definition.name()})"
+            return f"{tr('{} is {:,.10g}.').format(label, float(str(value)))} {cure}"
+    return ""
+
+
+def _number_cure(definition: Any, value: float) -> str:
+    if value > definition.maximum():
+        return tr("Give at most {:,.10g}.").format(definition.maximum())
+    if value < definition.minimum():
+        return tr("Give at least {:,.10g}.").format(definition.minimum())
+    return ""
+
+
+def _choice_cure(definition: Any, _: float) -> str:
+    choices = (f"{number} ({name})" for number, name in enumerate(definition.options()))
+    return tr("Give one of {}.").format(", ".join(choices))
+
+
 def switch(text: str, label: str) -> bool:
     word = text.strip().lower()
     if word not in _SWITCHES:

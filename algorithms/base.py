@@ -16,7 +16,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from ..core.errors import IsogalError
-from .arguments import plain
+from .arguments import beyond_limits, plain
 from .parameters.offers import offer_error_field
 from .parameters.order import in_dialog_order
 from .translation import tr
@@ -101,7 +101,10 @@ class IsogalAlgorithm(QgsProcessingAlgorithm):
     def checkParameterValues(
         self, parameters: dict[str, Any], context: QgsProcessingContext
     ) -> tuple[bool, str]:
-        return super().checkParameterValues(self._completed(parameters), context)
+        values = self._completed(parameters)
+        if fault := beyond_limits(self, values):
+            return False, fault
+        return super().checkParameterValues(values, context)
 
     def prepareAlgorithm(
         self,
@@ -122,24 +125,19 @@ class IsogalAlgorithm(QgsProcessingAlgorithm):
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback | None,
     ) -> dict[str, Any]:
-        from .libraries import installation_advice, missing_libraries, refuse_old_libraries
+        from .libraries import libraries_checked
 
         feedback = feedback or QgsProcessingFeedback()
         inputs, self._inputs = self._inputs, None
         try:
-            refuse_old_libraries()
-            from .job import Job
+            with libraries_checked():
+                from .job import Job
 
-            with Job(self, self._completed(parameters), context, feedback, inputs) as job:
-                numbers = self.execute(job) or {}
-                return {**job.finish(), **numbers}
+                with Job(self, self._completed(parameters), context, feedback, inputs) as job:
+                    numbers = self.execute(job) or {}
+                    return {**job.finish(), **numbers}
         except IsogalError as error:
             raise QgsProcessingException(str(error)) from None
-        except ImportError:
-            missing = missing_libraries()
-            if not missing:
-                raise
-            raise QgsProcessingException(installation_advice(missing)) from None
         except MemoryError:
             raise QgsProcessingException(
                 tr("Memory ran out. Close other programs, or use fewer stations, cells or levels.")

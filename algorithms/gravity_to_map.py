@@ -9,7 +9,7 @@ from qgis.core import QgsProcessingContext, QgsProcessingModelAlgorithm
 from qgis.PyQt.QtGui import QIcon
 
 from ..core.errors import IsogalError
-from .arguments import plain
+from .arguments import beyond_limits, plain
 from .base import ICONS, Group
 from .translation import tr
 
@@ -31,13 +31,18 @@ class GravityToMap(QgsProcessingModelAlgorithm):
         self, parameters: dict[str, Any], context: QgsProcessingContext
     ) -> tuple[bool, str]:
         """The last step sees only the layer of the one before, so would not spare the input."""
-        from .reading.sources import Inputs
-        from .writing.plan import Plan
+        from .libraries import libraries_checked
 
         values = {name: plain(value) for name, value in parameters.items()}
+        if fault := beyond_limits(self, values):
+            return False, fault
         try:
-            inputs = Inputs.of(self, values, context)
-            Plan(self, values, context, inputs).discard()
+            with libraries_checked():
+                from .reading.sources import Inputs
+                from .writing.plan import Plan
+
+                inputs = Inputs.of(self, values, context)
+                Plan(self, values, context, inputs).discard()
         except IsogalError as error:
             return False, str(error)
         fields = [name for name in _MADE_FROM_THE_DEM if values.get(name)]

@@ -6,7 +6,9 @@ import os
 import platform
 import re
 import sys
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from importlib import import_module
 from typing import Any
 
@@ -22,17 +24,29 @@ _USUAL = ("numpy", "scipy", "pyproj")
 _PROBES = {"scipy": "scipy.spatial", "shapely": "shapely.geometry"}
 
 
+@contextmanager
+def libraries_checked() -> Iterator[None]:
+    """Advice in place of a traceback, where a library is too old or fails to import."""
+    _refuse_old(_USUAL)
+    try:
+        yield
+    except ImportError:
+        if missing := missing_libraries():
+            raise IsogalError(installation_advice(missing)) from None
+        raise
+
+
 def missing_libraries(names: tuple[str, ...] = _USUAL) -> list[str]:
     return [name for name in names if _imported(_PROBES.get(name, name)) is None]
 
 
-def refuse_old_libraries(names: tuple[str, ...] = _USUAL) -> None:
+def _refuse_old(names: tuple[str, ...]) -> None:
     """Before the work, in which an old library would fail in some obscure way."""
     if _is_older(platform.python_version(), _OLDEST_PYTHON):
         raise IsogalError(
-            tr("Isogal needs Python {} or later, and this QGIS has {}. Install a newer QGIS.").format(
-                _OLDEST_PYTHON, platform.python_version()
-            )
+            tr(
+                "Isogal needs Python {} or later, and this QGIS has {}. Install a newer QGIS."
+            ).format(_OLDEST_PYTHON, platform.python_version())
         )
     found = {name: getattr(_imported(name), "__version__", "") for name in names}
     if old := [name for name in names if _is_older(found[name], OLDEST[name])]:
@@ -51,7 +65,7 @@ def refuse_old_libraries(names: tuple[str, ...] = _USUAL) -> None:
 def require_shapely() -> None:
     if missing := missing_libraries(("shapely",)):
         raise IsogalError(installation_advice([*missing_libraries(), *missing]))
-    refuse_old_libraries(("shapely",))
+    _refuse_old(("shapely",))
 
 
 def installation_advice(names: list[str], platform: str = sys.platform) -> str:

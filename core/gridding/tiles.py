@@ -158,7 +158,7 @@ def _solve(
 
     def prepare(window: tuple[slice, slice]) -> tuple[_Pending, list[_Task]]:
         batches, blank = finder.batches(spec.window(*window))
-        tasks = []
+        tasks: list[_Task] = []
         for batch in batches:
             progress.check()
             tasks.append(partial(estimator(batch.points), batch.points))

@@ -54,3 +54,19 @@ def test_a_misspelt_parameter_is_pointed_out():
     log = Log()
     mapped(log, NEIGHBORS=4)
     assert log.warnings[0] == "Ignored, since this algorithm has no such parameter: NEIGHBORS."
+
+
+@pytest.mark.parametrize(
+    ("name", "parameter", "value", "cure"),
+    [
+        ("infill", "COUNT", 10**6, "at most 2,000"),
+        ("simulate", "COUNT", "0", "at least 1"),
+        ("terrain", "RADIUS", 300_000.0, "at most 200,000"),
+        ("gravitytomap", "RADIUS", 300_000, "at most 200,000"),
+        ("mapsheet", "DPI", 1200, "at most 600"),
+        ("mapsheet", "PAPER", 99, r"one of 0 \(A4\), 1"),
+    ],
+)
+def test_a_value_past_its_limit_is_told_the_limit(inputs, name, parameter, value, cure):
+    with pytest.raises(QgsProcessingException, match=rf"\({parameter}\) is [\d,]+\. Give {cure}"):
+        run(name, **{**inputs[name], parameter: value})

@@ -33,6 +33,8 @@ if hidden:
     try:
         algorithm = plugin.provider.algorithm(name)
         context, feedback = QgsProcessingContext(), QgsProcessingFeedback()
+        if name == "gravitytomap":
+            raise QgsProcessingException(algorithm.checkParameterValues(parameters, context)[1])
         found["results"] = list(algorithm.run(parameters, context, feedback, {}, False)[0])
     except QgsProcessingException as error:
         found["message"] = str(error)
@@ -62,6 +64,13 @@ def test_a_run_says_what_to_install(library, inputs):
     assert set(found["listed"]) == set(ALGORITHMS)
     assert found["message"].startswith(f"Isogal needs {library},")
     assert "install" in found["message"] and "Traceback" not in found["message"]
+
+
+@pytest.mark.parametrize(("library", "said"), [("numpy", "numpy"), ("scipy==1.4.1", "scipy 1.5")])
+def test_the_model_says_so_too(library, said, inputs):
+    assert start([library], inputs["gravitytomap"], "gravitytomap")["message"].startswith(
+        f"Isogal needs {said}"
+    )
 
 
 @pytest.mark.parametrize(
