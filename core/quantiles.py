@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -66,8 +67,10 @@ class Quantiles:
             f"The stored quantiles {text[:80]!r} are damaged. Grid the stations again, "
             "or remove that item from the raster's metadata."
         )
+        # The netCDF driver of GDAL 3.3 drops the quotes.
+        quoted = re.sub(r"([{,]\s*)([\d.]+):", r'\1"\2":', text)
         try:
-            pairs = sorted((float(c), float(k)) for c, k in json.loads(text).items())
+            pairs = sorted((float(c), float(k)) for c, k in json.loads(quoted).items())
         except (AttributeError, TypeError, ValueError) as error:
             raise fault from error
         if not all(0 < c < 100 and 0 <= k < np.inf for c, k in pairs):

@@ -34,3 +34,7 @@ def test_damaged_text_is_refused(text):
 def test_an_impossible_confidence_is_refused(confidence):
     with pytest.raises(IsogalError, match="such as 95"):
         HEAVY.multiplier(confidence)
+
+
+def test_quantiles_are_read_as_an_old_netcdf_driver_stores_them():
+    assert Quantiles.from_text("{68.27: 1.1, 95: 2.5}") == Quantiles((68.27, 95.0), (1.1, 2.5))
