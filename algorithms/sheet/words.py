@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
-from qgis.core import QgsUnitTypes, QgsVectorLayer
+from osgeo import gdal
+from qgis.core import QgsVectorLayer
 
+from ...core._cell_size import cell_size_text
 from ...core.isolines.levels import level_label
 from ...core.rounding import to_digits
 from ..job import Job
@@ -56,13 +58,20 @@ def _setting(grid: Raster) -> str:
 
 
 def _method(grid: Raster) -> str:
-    unit = QgsUnitTypes.toAbbreviatedString(grid.crs.mapUnits()) if grid.crs.isValid() else ""
-    cells = tr("Cells of {:,.6g} {}").format(grid.cell_size, unit).strip()
+    cells = tr("Cells of {}").format(_cell_size(grid))
     if not grid.method:
         return tr("{}. The grid records neither its method nor its accuracy.").format(cells)
     count = grid.items.get(rasters.STATIONS, "")
     origin = tr(", from {:,} stations").format(int(count)) if count.isdecimal() else ""
     return tr("Method: {}{}. {}.").format(grid.method, origin, cells)
+
+
+def _cell_size(grid: Raster) -> str:
+    size = to_digits(grid.cell_size, 6)
+    if not grid.crs_wkt:
+        return f"{size:,.6g}"
+    middle = gdal.ApplyGeoTransform(grid.geotransform, grid.columns / 2, grid.rows / 2)
+    return cell_size_text(size, grid.crs_wkt, *middle)
 
 
 def _accuracy(grid: Raster) -> str:

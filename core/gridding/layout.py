@@ -8,6 +8,7 @@ from functools import cache
 
 import numpy as np
 
+from .._cell_size import cell_size_text
 from ..errors import IsogalError
 from ..ground import GroundFrame, ground_steps
 from ..ground_checks import Ids, name_points
@@ -80,9 +81,10 @@ def lay_out(
         )
     spec = GridSpec.covering(region or _padded(survey, cell_size, max_distance, frame), cell_size)
     west, south, east, north = spec.region
+    size = cell_size_text(cell_size, frame.crs_wkt, (west + east) / 2, (south + north) / 2)
     progress.note(
-        f"The grid has {spec.columns:,} by {spec.rows:,} cells of {cell_size:.10g} "
-        f"{frame.unit_name}: x {west:.10g} to {east:.10g}, y {south:.10g} to {north:.10g}."
+        f"The grid has {spec.columns:,} by {spec.rows:,} cells of {size}: "
+        f"x {west:.10g} to {east:.10g}, y {south:.10g} to {north:.10g}."
     )
     return Layout(spec, max_distance, is_derived)
 
@@ -107,15 +109,12 @@ def _derived_cell_size(
     wanted = min(spacing.typical / _CELLS_PER_REACH / metres, length / _FEWEST_CELLS_ACROSS)
     least = max(math.sqrt(width * height / most), length / _MOST_DERIVED_CELLS_ACROSS)
     cell_size = round_up(max(wanted, least))
-    ground = (
-        ""
-        if frame.unit_name == "m" and abs(metres - 1) < 0.1
-        else f" (about {to_digits(cell_size * metres, 2):,.10g} m)"
+    size = cell_size_text(
+        cell_size, frame.crs_wkt, survey.west + width / 2, survey.south + height / 2
     )
     progress.note(
-        f"Cell size {cell_size:.10g} {frame.unit_name}{ground}, derived from the stations' "
-        f"spacing: a station's farthest natural neighbour is typically "
-        f"{to_digits(spacing.typical, 2):,.10g} m away."
+        f"Cell size {size}, derived from the stations' spacing: a station's farthest natural "
+        f"neighbour is typically {to_digits(spacing.typical, 2):,.10g} m away."
     )
     return cell_size
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..ground import ground_steps
+from .._cell_size import cell_size_text
 from ..validation.findings import Findings
 from ..wording import counted, distance
 from .markup import Content
@@ -29,13 +29,9 @@ def map_facts(findings: Findings) -> Content:
 def _cell_size(findings: Findings) -> str:
     if findings.grid is None:
         return "No grid was made: the maps were estimated for this report."
-    spec, frame = findings.grid.spec, findings.frame
-    size = f"{spec.cell_size:,.10g} {frame.unit_name}"
-    middle = np.median(findings.provenance.stations.x), np.median(findings.provenance.stations.y)
-    across, up = (float(step) * spec.cell_size for step in ground_steps(frame.crs_wkt, *middle))
-    if not across == up == spec.cell_size:
-        sides = dict.fromkeys([distance(across), distance(up)])
-        size += f" (about {' by '.join(sides)} on the ground)"
+    stations = findings.provenance.stations
+    middle = float(np.median(stations.x)), float(np.median(stations.y))
+    size = cell_size_text(findings.grid.spec.cell_size, findings.frame.crs_wkt, *middle)
     how = ", derived from the stations' spacing" * ("CELL_SIZE" in findings.provenance.derived)
     return f"{size}{how}"
 

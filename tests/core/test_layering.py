@@ -18,7 +18,7 @@ LAYERS = [
     "density geodesy groups repeats standard_2005 tracks",
     "anomalies ground_checks local_plane methods spacing terrain",
     "ground height_unit smooth_field synthetic tables",
-    "calibration shared_error",
+    "_cell_size calibration shared_error",
     "levelling withholding",
     "nodes",
     "surface",
