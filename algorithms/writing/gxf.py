@@ -68,15 +68,17 @@ def _projection(crs: Any) -> dict[str, str]:
     """
     if crs is None:
         return {}
-    if crs.IsGeographic():
+    eccentricity = math.sqrt(1 - (crs.GetSemiMinor() / crs.GetSemiMajor()) ** 2)
+    if crs.IsGeographic() and math.isclose(crs.GetAngularUnits(), math.radians(1)):
         method, unit = '"Geographic"', "deg,1"
     elif crs.GetAttrValue("PROJECTION") in _METHODS and crs.GetLinearUnits() == 1:
         name, *keys = _METHODS[crs.GetAttrValue("PROJECTION")]
-        numbers = map(crs.GetNormProjParm, (*keys, "false_easting", "false_northing"))
+        numbers = [*map(crs.GetNormProjParm, (*keys, "false_easting", "false_northing"))]
+        if name == "Polar Stereographic":
+            numbers[0], numbers[2] = _at_the_pole(numbers[0], numbers[2], eccentricity)
         method, unit = ",".join([f'"{name}"', *(f"{number:.15g}" for number in numbers)]), "m,1"
     else:
         return {}
-    eccentricity = math.sqrt(1 - (crs.GetSemiMinor() / crs.GetSemiMajor()) ** 2)
     meridian = crs.GetAttrValue("PRIMEM", 1) or 0
     datum = (
         f'"{crs.GetAttrValue("GEOGCS")}",{crs.GetSemiMajor():.15g},{eccentricity:.12g},{meridian}'
@@ -85,3 +87,16 @@ def _projection(crs: Any) -> dict[str, str]:
     # A backslash carries a long line on.
     wrapped = ("\\\n".join(textwrap.wrap(line, _LINE - 2, drop_whitespace=False)) for line in lines)
     return {"UNIT_LENGTH": unit, "MAP_PROJECTION": "\n".join(wrapped)}
+
+
+def _at_the_pole(latitude: float, scale: float, e: float) -> tuple[float, float]:
+    """The pole's latitude and the scale there, which GXF wants, from a standard parallel.
+
+    EPSG:3031 and 3413 give only the parallel (variant B in EPSG's Guidance Note 7-2).
+    """
+    if abs(latitude) == 90:
+        return latitude, scale or 1.0
+    sin = math.sin(math.radians(abs(latitude)))
+    stretch = ((1 - e * sin) / (1 + e * sin)) ** (e / 2) / math.sqrt(1 - (e * sin) ** 2)
+    at_pole = (1 + sin) / 2 * stretch * math.sqrt((1 + e) ** (1 + e) * (1 - e) ** (1 - e))
+    return math.copysign(90, latitude), at_pole
