@@ -63,7 +63,7 @@ class Job:
                 )
             )
         self.inputs = inputs or Inputs.of(algorithm, parameters, context)
-        self.outputs = Plan(algorithm, parameters, context, self.inputs)
+        self.outputs = Plan(algorithm, parameters, context, self.inputs, self.progress)
 
     def __enter__(self) -> Job:
         return self

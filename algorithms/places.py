@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+import os
 import sqlite3
 import sys
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass
-from pathlib import Path
+from pathlib import Path, PurePath
+from urllib.parse import quote
 
+from osgeo import gdal
 from qgis.core import QgsDataSourceUri, QgsFileUtils, QgsMapLayer, QgsProviderRegistry
 
+from ..core.errors import IsogalError
 from .formats import companions_of
+from .gdal_errors import gdal_checked
 
 _SERVERS = ("postgres", "mssql", "oracle", "hana", "DB2")
 _FOLDS_CASE = sys.platform in ("win32", "darwin")
@@ -76,17 +81,31 @@ def is_database(path: Path | None) -> bool:
     if path is None or not path.is_file() or not path.stat().st_size:
         return False
     try:
-        with closing(sqlite3.connect(f"{path.resolve().as_uri()}?immutable=1", uri=True)) as file:
+        with closing(sqlite3.connect(sqlite_uri(path.resolve(), "immutable=1"), uri=True)) as file:
             file.execute("PRAGMA schema_version")
-    except sqlite3.Error as error:
+    except sqlite3.OperationalError:  # It could not be opened, so only its name can tell.
+        return path.suffix.lower() in (".gpkg", ".sqlite")
+    except sqlite3.Error as error:  # A damaged one, or one that is being written, still counts.
         return "not a database" not in str(error)
     return True
 
 
+def sqlite_uri(path: PurePath, option: str) -> str:
+    """Of an absolute path. `as_uri` would make a share's server the host, which SQLite refuses."""
+    text = path.as_posix()
+    rooted = text if text.startswith("/") else f"/{text}"
+    return f"file://{quote(os.fsencode(rooted), safe='/:')}?{option}"
+
+
 def vector_tables(path: Path | None) -> dict[int, str]:
-    """By GDAL's number for each."""
-    found = QgsProviderRegistry.instance().providerMetadata("ogr").querySublayers(str(path))
-    return {one.layerNumber(): one.name() for one in found if one.name() != "layer_styles"}
+    """By GDAL's number for each. QGIS's own list can deadlock when two threads ask for it."""
+    names: list[str] = []
+    with suppress(IsogalError), gdal_checked("", ""):
+        dataset = gdal.OpenEx(str(path), gdal.OF_VECTOR)
+        count = 0 if dataset is None else dataset.GetLayerCount()
+        names = [dataset.GetLayer(number).GetName() for number in range(count)]
+        del dataset
+    return {number: name for number, name in enumerate(names) if name != "layer_styles"}
 
 
 def files_of(path: Path) -> set[Path]:

@@ -13,6 +13,7 @@ from qgis.core import QgsSqliteUtils
 
 from ...core.arrays import Floats, Indices
 from ...core.progress import Progress
+from ..places import sqlite_uri
 
 _BATCH = 50_000
 # A point's blob: "GP", version, flags, CRS id; then WKB's byte order, type, x, y and any z or m.
@@ -33,7 +34,7 @@ def read_geopackage_points(
 ) -> RawPoints | None:
     """None unless every row is a plain point: the caller then reads through QGIS."""
     try:
-        with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as database:
+        with closing(sqlite3.connect(sqlite_uri(path.resolve(), "mode=ro"), uri=True)) as database:
             cursor = database.execute(_query(database, table, fields))
             return _fetch(cursor, len(fields), expected, progress)
     except (sqlite3.Error, LookupError):

@@ -18,14 +18,13 @@ from qgis.core import (
     QgsRasterLayer,
     QgsVectorLayer,
     QgsVectorLayerFeatureSource,
-    QgsVirtualLayerDefinition,
 )
-from qgis.PyQt.QtCore import QUrl
 
 from ...core.errors import IsogalError
 from ..crs_cache import living, make_ours_here
 from ..places import Place
 from ..translation import tr
+from .origins import layer_places
 from .values import is_null
 
 
@@ -122,31 +121,23 @@ class Inputs:
                 resolve = _raster if kind == "raster" else _vector
                 if source := resolve(algorithm, name, values[name], context):
                     inputs.layers[name] = source
-                    inputs.places.extend((name, place) for place in _places(source.layer))
+                    inputs.places.extend((name, place) for place in layer_places(source.layer))
         if context.project() is not None:
             inputs._look_through(context.project())
         return inputs
 
     def _look_through(self, project: Any) -> None:
-        for layer in project.mapLayers().values():
-            if isinstance(layer, QgsVectorLayer) and layer.isEditable():
-                self.edited.append((layer.name(), Place.of(layer)))
+        self.edited.extend(edited_places(project))
         for layout in project.layoutManager().printLayouts():
             if layout.itemById("Colour bar") and (frame := layout.referenceMap()):
                 self.printed.extend((layout.name(), Place.of(one)) for one in frame.layers())
 
 
-def _places(layer: Any) -> Iterator[Place]:
-    """Its own, and those of the layers that it joins or queries."""
-    yield Place.of(layer)
-    for needed in layer.dependencies() if layer.project() else ():
-        if other := layer.project().mapLayer(needed.layerId()):
-            yield Place.of(other)
-    if layer.providerType() == "virtual":
-        definition = QgsVirtualLayerDefinition.fromUrl(QUrl.fromEncoded(layer.source().encode()))
-        for part in definition.sourceLayers():
-            if not part.isReferenced():
-                yield Place.at(part.provider(), part.source())
+def edited_places(project: Any) -> list[tuple[str, Place]]:
+    """The layers in edit mode, by name. On the project's own thread."""
+    layers = project.mapLayers().values()
+    editable = (one for one in layers if isinstance(one, QgsVectorLayer) and one.isEditable())
+    return [(layer.name(), Place.of(layer)) for layer in editable]
 
 
 def _vector(

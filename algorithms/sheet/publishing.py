@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from qgis.core import Qgis, QgsLayoutExporter, QgsPrintLayout, QgsProject
+from qgis.core import Qgis, QgsLayoutExporter, QgsPrintLayout, QgsProject, QgsProjectMetadata
 
 from ...core.errors import IsogalError
 from ...core.sheet.arrangement import PAPERS
@@ -13,6 +15,7 @@ from ..job import Job
 from ..styles.marks import RANK
 from ..translation import tr
 from ..writing.fields import free_names
+from ..writing.read_back import ends_properly
 from .composing import compose
 from .layers import SheetLayers
 from .words import Words
@@ -37,7 +40,8 @@ def publish(job: Job) -> None:
     words, paper = Words.of(job, layers), list(PAPERS)[job.choice("PAPER")]
     layout = compose(project, layers, words, paper)
     job.progress.update(0.2)
-    _export(layout, path, job.integer("DPI"))
+    with _anonymous(project, words.title):
+        _export(layout, path, job.integer("DPI"))
     job.progress.update(1)
     job.progress.check()
     job.verdict = tr("Laid out “{}” on {}.").format(words.title, paper)
@@ -47,6 +51,22 @@ def publish(job: Job) -> None:
             job.progress.warn(doubt)
         _add(project, layout, layers, words.title)
         job.verdict += " " + tr("Edit it as the project's layout “{}”.").format(layout.name())
+
+
+@contextmanager
+def _anonymous(project: QgsProject, title: str) -> Iterator[None]:
+    """QGIS 3.44 writes the project's author and title into a PDF, whatever it is told."""
+    own, was_dirty = QgsProjectMetadata(project.metadata()), project.isDirty()
+    blank = QgsProjectMetadata()
+    blank.setTitle(title)
+    was_blocked = project.blockSignals(True)
+    project.setMetadata(blank)
+    try:
+        yield
+    finally:
+        project.setMetadata(own)
+        project.setDirty(was_dirty)
+        project.blockSignals(was_blocked)
 
 
 def _export(layout: QgsPrintLayout, path: Path, dpi: int) -> None:
@@ -61,16 +81,10 @@ def _export(layout: QgsPrintLayout, path: Path, dpi: int) -> None:
         settings.textRenderFormat = Qgis.TextRenderFormat.AlwaysText
         export = exporter.exportToPdf if is_pdf else exporter.exportToSvg
         is_written = export(str(path), settings) == exporter.ExportResult.Success
-    if not (is_written and _is_whole(path)):
+    if not (is_written and path.exists() and ends_properly(path)):
         raise IsogalError(
             tr("The sheet could not be exported. Check that the disk has room, or lower DPI.")
         )
-
-
-def _is_whole(path: Path) -> bool:
-    """Qt does not report a full disk for these two."""
-    closing = {".pdf": b"%%EOF", ".svg": b"</svg>"}.get(path.suffix.lower(), b"")
-    return path.exists() and path.read_bytes().rstrip().endswith(closing)
 
 
 def _add(project: QgsProject, layout: QgsPrintLayout, layers: SheetLayers, title: str) -> None:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import shutil
 import zlib
 from contextlib import ExitStack
 from pathlib import Path
@@ -15,7 +14,8 @@ from qgis.PyQt.QtXml import QDomDocument
 from ..formats import raster_formats, vector_formats
 from ..gdal_errors import close, gdal_checked
 from ..translation import tr
-from ..writing.files import namesakes, new_folder
+from ..writing.files import namesakes
+from ..writing.staging import StagingFolder
 
 _OWNER = re.compile(r'isogalFile="([^"]*)"')
 _SEAL = re.compile(r'isogalChecksum="(\d*)"')
@@ -46,12 +46,13 @@ def store_beside(path: Path, style: QDomDocument) -> bool:
     style.documentElement().setAttribute("isogalFile", path.suffix)
     style.documentElement().setAttribute("isogalChecksum", "")
     text = style.toString()
-    staged = new_folder(sidecar.parent) / sidecar.name
+    folder = StagingFolder(sidecar.parent)
+    staged = folder.path / sidecar.name
     try:
         staged.write_text(_SEAL.sub(f'isogalChecksum="{_checksum(text)}"', text), "utf-8")
         staged.replace(sidecar)
     finally:
-        shutil.rmtree(staged.parent, ignore_errors=True)
+        folder.discard()
     return False
 
 

@@ -5,7 +5,6 @@ First comes all that can be undone, then the transactions, which are all ready b
 
 from __future__ import annotations
 
-import shutil
 import tempfile
 from contextlib import ExitStack, suppress
 from pathlib import Path
@@ -19,15 +18,20 @@ from ..places import is_database
 from ..translation import tr
 from . import databases, files, servers
 from .plan import Output, Plan
+from .read_back import check_whole
+from .staging import new_folder
 from .stored_crs import check_crs
 
 
 def commit(plan: Plan, context: QgsProcessingContext, progress: Progress) -> dict[str, Output]:
     """Returns the outputs that were written. If it fails, their files are kept elsewhere."""
     written = {name: output for name, output in plan.items() if output.is_written}
+    for output in written.values():
+        check_whole(output, progress)
     try:
         for output in written.values():
             check_crs(output, progress)
+        plan.check_again(context, progress)
         _apply([*written.values()], context, progress)
     except Cancelled:
         raise
@@ -72,20 +76,17 @@ def _apply(outputs: list[Output], context: QgsProcessingContext, progress: Progr
 
 def _keep(written: dict[str, Output], context: QgsProcessingContext) -> list[Path]:
     """Not in Processing's temporary folder, which QGIS empties as it ends."""
-    kept = []
+    target = None
     with suppress(OSError):
-        kept.append(files.new_folder(Path(tempfile.gettempdir()), "isogal-results-"))
+        target = new_folder(Path(tempfile.gettempdir()), "isogal-results-")
+    kept = [target] if target else []
     for name, output in written.items():
-        staged, output.staged = output.staged, None
-        if staged is not None:
-            try:
-                for folder in staged.parent.glob(".isogal-*"):
-                    folder.rmdir()  # This fails if it holds old files that could not be put back.
-                shutil.move(staged.parent, kept[0] / name)
-            except (OSError, IndexError):
-                kept.append(staged.parent)
-        elif kept:
-            layer, path = context.getMapLayer(output.layer_id), kept[0] / f"{name}.gpkg"
+        folder, output.folder = output.folder, None
+        if folder is not None:
+            if not folder.keep(target and target / name):
+                kept.append(folder.path)
+        elif target:
+            layer, path = context.getMapLayer(output.layer_id), target / f"{name}.gpkg"
             if rows := output.rows:
                 layer = QgsMemoryProviderUtils.createMemoryLayer(
                     name, rows.fields, rows.geometry_type, rows.crs

@@ -25,6 +25,8 @@ from .fields import free_names
 _name, _text = QgsSqliteUtils.quotedIdentifier, QgsSqliteUtils.quotedString
 _BOOKKEEPING = re.compile("gpkg|rtree_|sqlite_|layer_styles$", re.IGNORECASE)
 _SPATIALITE = "geometry_columns_auth"
+_PASSING = re.compile("isogal_[0-9a-f]{12}")
+_WAIT_FOR_READERS = 60_000  # milliseconds
 
 
 def checked(destination: Destination, path: Path) -> Destination:
@@ -45,7 +47,9 @@ def checked(destination: Destination, path: Path) -> Destination:
     layers = [*vector_tables(path).values()] if names else []
     wanted = table or path.stem
     reserved = [name for name in names if name not in layers]
-    is_allowed = re.match(r"\w", wanted) and not _BOOKKEEPING.match(wanted)
+    is_allowed = re.match(r"\w", wanted) and not (
+        _BOOKKEEPING.match(wanted) or _PASSING.fullmatch(wanted)
+    )
     (free,) = free_names([wanted if is_allowed else f"table_{wanted}"], reserved)
     if table and free != table:
         raise _refusal(table, path, tr("a raster has that name, or the format does not allow it"))
@@ -54,6 +58,14 @@ def checked(destination: Destination, path: Path) -> Destination:
     is_alone = not table and not rasters and {name.lower() for name in layers} <= {free.lower()}
     place = replace(destination.place, table=free)
     return replace(destination, text=destination.text if is_alone else place.source, place=place)
+
+
+def clear_abandoned_tables(path: Path, progress: Progress) -> None:
+    """The caller has locked the folder, so no table with a passing name is a living run's."""
+    for table in filter(_PASSING.fullmatch, _contents(path)[0] if is_database(path) else ()):
+        if Update(path).remove(table):
+            note = tr("Removed the table {} of {}, which a killed run had left.")
+            progress.note(note.format(table, path))
 
 
 def _contents(path: Path) -> tuple[list[str], list[str]]:
@@ -81,7 +93,7 @@ class Update:
 
     def copy_in(self, staged: Path, table: str, undo: ExitStack, progress: Progress) -> None:
         passing = self._passing[table] = f"isogal_{uuid.uuid4().hex[:12]}"
-        undo.callback(self._remove, passing)
+        undo.callback(self.remove, passing)
         try:
             with self._checked(table), ExitStack() as held:
                 source, target = self._open(held, staged, 0), self._open(held)
@@ -117,19 +129,25 @@ class Update:
 
         return commit
 
+    def remove(self, table: str) -> bool:
+        """Whether it could."""
+        with suppress(IsogalError):
+            with self._checked(table), ExitStack() as held:
+                dataset = self._open(held)
+                # It would need room on a full disk.
+                _execute(dataset, "PRAGMA secure_delete = OFF")
+                _drop(dataset, table)
+            return True
+        return False
+
     def _open(self, held: ExitStack, path: Path | None = None, mode: int = gdal.OF_UPDATE) -> Any:
         dataset = gdal.OpenEx(
             str(path or self._path), gdal.OF_VECTOR | gdal.OF_VERBOSE_ERROR | mode
         )
         dataset.GetLayerCount()
         held.callback(close, dataset)  # Closing rolls back whatever is not committed.
+        _execute(dataset, f"PRAGMA busy_timeout = {_WAIT_FOR_READERS}")
         return dataset
-
-    def _remove(self, table: str) -> None:
-        with suppress(IsogalError), self._checked(table), ExitStack() as held:
-            dataset = self._open(held)
-            _execute(dataset, "PRAGMA secure_delete = OFF")  # It would need room on a full disk.
-            _drop(dataset, table)
 
     def _checked(self, table: str) -> AbstractContextManager[None]:
         return gdal_checked(tr("Cannot add the table {} to {}").format(table, self._path), _cure())

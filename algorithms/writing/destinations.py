@@ -131,6 +131,8 @@ def _with_vector_format(destination: Destination, path: Path) -> Destination:
         fault = tr("A {0} file cannot hold the fields of {1}.")
     elif kind is None:
         fault = tr("No vector format has the extension {0} given for {1}.")
+    elif kind.driver == "GML" and re.search('[&<"]', path.name):  # GDAL writes it in unescaped.
+        fault = tr('The name of a {0} file, as given for {1}, cannot hold &, < or ".')
     elif table and kind not in _DATABASES:
         fault = tr("{1} names a table, which a {0} file cannot hold.")
     else:

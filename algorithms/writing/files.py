@@ -5,8 +5,8 @@ from __future__ import annotations
 import glob
 import os
 import shutil
-import uuid
-from contextlib import ExitStack
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from osgeo import osr
@@ -15,6 +15,7 @@ from ...core.errors import IsogalError
 from ..formats import companions_of
 from ..places import files_of, same_file
 from ..translation import tr
+from .staging import new_folder
 
 SHAREABLE = (".prj",)  # map.csv, map.asc and map.shp all keep their CRS in map.prj.
 # Left beside a replaced file, these would describe the old data.
@@ -62,31 +63,28 @@ def over_input(label: str, name: str, where: object) -> IsogalError:
     )
 
 
-def staged_beside(path: Path, claims: frozenset[Path]) -> Path:
-    """A path of the same name in a new hidden folder, once it is known that the swap can work."""
+@contextmanager
+def writing_to(path: Path) -> Iterator[None]:
+    """Word the system's refusal to write there."""
     try:
-        for file in filter(Path.exists, sorted({path, *claims})):
-            if not file.is_file():
-                raise OSError(tr("{} is a folder or a device").format(file.name))
-            if not os.access(file, os.W_OK):
-                raise OSError(tr("{} is read-only").format(file.name))
-            if file in claims:
-                _move(file, file, file)  # Windows refuses even this for a file that is open.
-        return new_folder(path.parent) / path.name
+        yield
     except OSError as error:
         raise IsogalError(
             tr(
                 "Cannot write {} ({}). Choose a file in a folder that exists and that you may "
-                "write to."
+                "write to, on a disk that has room."
             ).format(path, error.strerror or error)
         ) from error
 
 
-def new_folder(parent: Path, prefix: str = ".isogal-") -> Path:
-    """On Windows, `mkdtemp` makes its files private, and hangs where it may not write."""
-    folder = parent / f"{prefix}{uuid.uuid4().hex[:12]}"
-    folder.mkdir()
-    return folder
+def check_replaceable(path: Path, claims: frozenset[Path]) -> None:
+    for file in filter(Path.exists, sorted({path, *claims})):
+        if not file.is_file():
+            raise OSError(tr("{} is a folder or a device").format(file.name))
+        if not os.access(file, os.W_OK):
+            raise OSError(tr("{} is read-only").format(file.name))
+        if file in claims:
+            _move(file, file, file)  # Windows refuses even this for a file that is open.
 
 
 def swap_in(staged: Path, path: Path, claims: frozenset[Path], undo: ExitStack) -> None:

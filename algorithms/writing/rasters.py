@@ -220,7 +220,7 @@ def deliver_as(
     output: Output, crs: QgsCoordinateReferenceSystem, statistics: Statistics, progress: Progress
 ) -> None:
     """Copy the finished GeoTIFF into the output's format, if that is another."""
-    output.crs, output.look = crs, statistics.look
+    output.crs, output.look, output.count = crs, statistics.look, statistics.count
     kind, path = output.destination.format, output.staged
     if kind is None or path is None or kind == GEOTIFF:
         return

@@ -32,6 +32,8 @@ from .destinations import Destination
 POSTGIS = "postgres"
 # PostgreSQL quotes names and text as SQLite does.
 _name, _text = QgsSqliteUtils.quotedIdentifier, QgsSqliteUtils.quotedString
+_PASSING = re.compile(r"isogal_(\d{10})_[0-9a-f]{12}")
+_DAY = 86_400  # seconds
 _SQL_ERRORS = (core.QgsProviderConnectionException, core.QgsException)
 
 
@@ -45,7 +47,9 @@ class Rows:
     features: list[QgsFeature]
 
 
-def checked(destination: Destination, context: QgsProcessingContext) -> Destination:
+def checked(
+    destination: Destination, context: QgsProcessingContext, progress: Progress
+) -> Destination:
     """With its schema settled, once a rehearsal has shown that it can be written."""
     place = destination.place
     if destination.appends:
@@ -65,7 +69,23 @@ def checked(destination: Destination, context: QgsProcessingContext) -> Destinat
     place = replace(place, uri=uri.uri(False))
     rehearsal = f"{_drop(place)} CREATE TABLE {_qualified(place)} (g geometry);"
     _atomically(place, f"{rehearsal} RAISE 'undo'; EXCEPTION WHEN raise_exception THEN")
+    _clear_abandoned_tables(place, progress)
     return replace(destination, place=place)
+
+
+def _clear_abandoned_tables(place: Place, progress: Progress) -> None:
+    """This user's in this schema. A passing name says when it was given, and none lasts a day."""
+    schema, now = QgsDataSourceUri(place.uri).schema(), _now(place)
+    ours = "SELECT tablename::text FROM pg_tables WHERE tableowner = current_user AND schemaname ="
+    for (table,) in _sql(place, " ".join([ours, _text(schema)])):
+        passing = _PASSING.fullmatch(table)
+        if passing and now - int(passing[1]) > _DAY and _remove(replace(place, table=table)):
+            progress.note(tr("Removed the table {}, which a killed run had left.").format(table))
+
+
+def _now(place: Place) -> int:
+    """Seconds since 1970 by the server's clock, which all its users share."""
+    return int(_sql(place, "SELECT extract(epoch FROM now())::bigint::text")[0][0])
 
 
 def same_table(written: Place, other: Place) -> bool:
@@ -98,7 +118,7 @@ class Update:
     def copy_in(
         self, rows: Rows, place: Place, context: Any, undo: ExitStack, progress: Progress
     ) -> None:
-        uri, name = QgsDataSourceUri(place.uri), f"isogal_{uuid.uuid4().hex[:12]}"
+        uri, name = QgsDataSourceUri(place.uri), f"isogal_{_now(place)}_{uuid.uuid4().hex[:12]}"
         uri.setDataSource(uri.schema(), name, uri.geometryColumn(), "", uri.keyColumn())
         passing = self._passing[place] = replace(place, uri=uri.uri(False), table=name)
         undo.callback(_remove, passing)
@@ -180,9 +200,12 @@ def _drop(place: Place) -> str:
     return f"DROP TABLE IF EXISTS {_qualified(place)};"
 
 
-def _remove(place: Place) -> None:
+def _remove(place: Place) -> bool:
+    """Whether it could."""
     with suppress(IsogalError):
-        _sql(place, _drop(place))
+        _atomically(place, _drop(place))
+        return True
+    return False
 
 
 def _atomically(place: Place, statements: str) -> None:

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
+import glob
 import json
-import re
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, replace
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
-from osgeo import gdal
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
@@ -26,28 +25,24 @@ from qgis.PyQt import sip
 
 from ...core.errors import IsogalError
 from ...core.progress import Progress
-from ..formats import GEOPACKAGE, GPX, SQLITE, Format
+from ..formats import DXF, GEOPACKAGE, GPX, SQLITE, Format
 from ..gdal_errors import gdal_checked
 from ..job import Job
 from ..reading.values import is_null
 from ..translation import tr
 from .destinations import Destination
+from .dxf import drawing_saved_to
 from .fields import column_field, free_names
 from .servers import Rows
+from .text import NAME_BYTES, SAFE_NAME, SAFE_TEXT
 
 Row = tuple["QgsGeometry | None", list[Any]]
 
 _BATCH = 2000
 _BATCH_VERTICES = 500_000
-_SHAPEFILE_NAME_BYTES = 10
-_FORMULA = re.compile(r"\s*(?:[=+@-]|of:=)|[\t\r]")
-_NUMBER = re.compile(r"\s*[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?\s*")
 _JSON = ("json", "jsonb", "hstore", "map")
-_SPREADSHEETS = ("CSV", "ODS")
 _RESERVED = {"CSV": ["WKT"], "SQLite": ["ogc_fid"]}
 _IN_ANY_ENCODING = ("CSV", "ESRI Shapefile", "DBF file", "MapInfo File", "MapInfo MIF")
-# Formats whose features can be counted afterwards, to catch a write that failed in silence.
-_COUNTABLE = ("GPKG", "ESRI Shapefile", "GeoJSON", "FlatGeobuf", "CSV", "SQLite")
 
 
 @dataclass(frozen=True)
@@ -73,7 +68,7 @@ def write_rows(
     if destination.place.provider != "memory":
         schema, rows = _with_json_as_text(schema, rows)
     if output.staged is not None:
-        _write_file(job, destination, output.staged, schema, rows, count, progress)
+        output.count = _write_file(job, destination, output.staged, schema, rows, count, progress)
         return
     fields = _fields(schema, "", progress)
     if destination.place.provider != "memory":
@@ -116,7 +111,8 @@ def _write_file(
     rows: Iterable[Row],
     count: int,
     progress: Progress,
-) -> None:
+) -> int:
+    """Returns the number of rows."""
     kind, label = destination.format or GEOPACKAGE, destination.label
     fields = _fields(schema, kind.driver, progress)
     options = QgsVectorFileWriter.SaveVectorOptions()
@@ -125,28 +121,37 @@ def _write_file(
     options.layerOptions = _layer_options(kind, fields, schema)
     if kind == GPX:  # or it refuses the fields that are not its own
         options.datasourceOptions = ["GPX_USE_EXTENSIONS=YES"]
-    if kind.driver in _SPREADSHEETS:
-        rows = ((geometry, [*map(_inert, values)]) for geometry, values in rows)
+    if safe := SAFE_TEXT.get(kind.driver):
+        rows = ((geometry, [*map(safe, values)]) for geometry, values in rows)
     # "System" is the dialog's default, and no choice: on Windows it would lose most letters.
     encoding = destination.option("fileEncoding")
     if kind.driver in _IN_ANY_ENCODING and encoding.lower() not in ("", "system", "utf-8"):
         options.fileEncoding, rows = encoding, _encodable(rows, encoding, label)
-    writer = QgsVectorFileWriter.create(
-        str(path), fields, schema.geometry_type, schema.crs, job.context.transformContext(), options
-    )
-    if writer.hasError():
-        raise _unwritten(label, writer.errorMessage())
+    target = drawing_saved_to(path, schema.crs) if kind == DXF else nullcontext(str(path))
+    with target as name:
+        writer = QgsVectorFileWriter.create(
+            name, fields, schema.geometry_type, schema.crs, job.context.transformContext(), options
+        )
+        written = _fill_and_close(writer, _batches(rows, fields, count, progress), label)
+    if len(made := [*path.parent.glob(f"{glob.escape(path.stem)}.*")]) == 1:
+        made[0].replace(path)  # QGIS adds the driver's usual extension to a rarer one.
+    if not path.exists():
+        raise _unwritten(label, tr("no file was made"))
+    return written
+
+
+def _fill_and_close(
+    writer: QgsVectorFileWriter, batches: Iterable[list[QgsFeature]], label: str
+) -> int:
     # Some drivers report a full disk to GDAL alone, and tell QGIS that all is well.
     with gdal_checked(tr("{} could not be written").format(label), _cure()):
         try:
-            written = _add(writer, _batches(rows, fields, count, progress), label)
+            if writer.hasError():
+                raise _unwritten(label, writer.errorMessage())
+            return _add(writer, batches, label)
         finally:
             # Only its destructor closes the file, and a traceback would keep it alive.
             sip.delete(writer)
-    if len(made := [*path.parent.iterdir()]) == 1:
-        made[0].replace(path)  # QGIS adds the driver's usual extension to a rarer one.
-    if not path.exists() or (kind.driver in _COUNTABLE and written and _count(path) != written):
-        raise _unwritten(label, tr("the file is incomplete"))
 
 
 def _layer_options(kind: Format, fields: QgsFields, schema: Schema) -> list[str]:
@@ -159,8 +164,7 @@ def _layer_options(kind: Format, fields: QgsFields, schema: Schema) -> list[str]
 
 
 def _fields(schema: Schema, driver: str, progress: Progress) -> QgsFields:
-    limit = _SHAPEFILE_NAME_BYTES if driver in ("ESRI Shapefile", "DBF file") else None
-    clean = _inert if driver in _SPREADSHEETS else str
+    limit, clean = NAME_BYTES.get(driver), SAFE_NAME.get(driver, str)
     taken = _RESERVED.get(driver, [])
     added = free_names((clean(field.name()) for field in schema.added), taken, limit)
     copied = free_names((clean(field.name()) for field in schema.copied), taken + added, limit)
@@ -178,13 +182,6 @@ def _fields(schema: Schema, driver: str, progress: Progress) -> QgsFields:
             ).format(", ".join(renamed))
         )
     return fields
-
-
-def _inert(value: Any) -> Any:
-    """Text that a spreadsheet would run as a formula gets the apostrophe that keeps it text."""
-    if isinstance(value, str) and _FORMULA.match(value) and not _NUMBER.fullmatch(value):
-        return "'" + value
-    return value
 
 
 def _encodable(rows: Iterable[Row], encoding: str, label: str) -> Iterator[Row]:
@@ -233,13 +230,6 @@ def _add(sink: QgsFeatureSink, batches: Iterable[list[QgsFeature]], label: str) 
     if not sink.flushBuffer():
         raise _unwritten(label, sink.lastError())
     return written
-
-
-def _count(path: Path) -> int:
-    with suppress(RuntimeError, AttributeError):  # GDAL's two ways to say that it cannot be opened
-        dataset = gdal.OpenEx(str(path), gdal.OF_VECTOR)
-        return int(dataset.GetLayer(0).GetFeatureCount())
-    return 0
 
 
 def _unwritten(label: str, reason: str) -> IsogalError:

@@ -55,6 +55,8 @@ def _stored(dataset: Any) -> tuple[Any, Any]:
     """Its CRS, and a place in it if it has any."""
     if dataset.RasterCount:
         crs, place = dataset.GetSpatialRef(), dataset.GetGeoTransform()[::3]
+    elif not dataset.GetLayerCount():  # a workbook without rows
+        return None, None
     else:
         layer = dataset.GetLayer(0)
         shapes = (row.GetGeometryRef().GetEnvelope()[::2] for row in layer if row.GetGeometryRef())

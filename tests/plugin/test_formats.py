@@ -1,6 +1,7 @@
 """What the dialog offers, the names that people give, and the formats of other programs."""
 
 import csv
+import re
 from pathlib import Path
 
 import numpy as np
@@ -44,7 +45,9 @@ def test_every_format_that_the_dialog_offers_is_written(tmp_path):
         assert Path(path).stat().st_size > 0
 
 
-@pytest.mark.parametrize(("name", "value"), [("grid", "a.png"), ("predict", "a.dxf")])
+@pytest.mark.parametrize(
+    ("name", "value"), [("grid", "a.png"), ("predict", "a.dxf"), ("predict", "a&b.gml")]
+)
 def test_the_dialog_refuses_with_the_cure(name, value):
     accepted, reason = dialog_accepts(name, "OUTPUT", value)
     assert not accepted and ".gpkg" in reason
@@ -87,6 +90,9 @@ def test_the_choice_of_cog_is_followed(plugin, tmp_path):
         ("EPSG:27572", 6e5, 2.2e6, 1),  # in grads from Paris
         ("EPSG:3577", 1e6, -3e6, 1),
         ("EPSG:28992", 1.5e5, 4.5e5, 1),
+        ("EPSG:3031", 3e5, -1.3e6, 1),  # polar, by a standard parallel
+        ("EPSG:3413", 2e5, -2e6, 1),
+        ("EPSG:5041", 2.2e6, 1.5e6, 1),  # polar, by a scale
     ],
 )
 def test_gdal_reads_a_gxf_grid_as_it_reads_the_geotiff(tmp_path, crs, x, y, step):
@@ -137,6 +143,32 @@ def test_dxf_contours_lie_at_their_level(tmp_path):
         assert shape.Length() == pytest.approx(line.geometry().length())
         assert ("INDEX" in drawn["Layer"]) == line["is_index"]
         assert ("UNCERTAIN" in drawn["Layer"]) != line["reliable"]
+
+
+@pytest.mark.parametrize(
+    ("crs", "place", "code", "is_metric"),
+    [
+        ("EPSG:32735", (0, 0, 1), 6, 1),
+        ("EPSG:2226", (6e6, -5e6, 1), 2, 0),
+        ("EPSG:4326", (22, -96, 1e-5), 0, 1),
+    ],
+)
+def test_a_drawing_declares_the_unit_of_its_crs(tmp_path, crs, place, code, is_metric):
+    (east, north, step), (x, y, g) = place, scattered(40)
+    stations = points(east + step * x, north + step * y, crs, g=g)
+    quick_map(INPUT=stations, CELL_SIZE=1000 * step, OUTPUT_CONTOURS=tmp_path / "c.dxf")
+    words = (tmp_path / "c.dxf").read_text("latin-1").split()
+    declared = [int(words[words.index(name) + 2]) for name in ("$INSUNITS", "$MEASUREMENT")]
+    assert declared == [code, is_metric]
+
+
+@pytest.mark.parametrize("ending", ["kml", "gml", "tab", "mif"])
+def test_names_that_would_break_a_format_are_changed_and_text_is_kept(tmp_path, ending):
+    texts, log = ['a "b" <c> &amp;', "]]><b>", "<![CDATA[x]]> <i>"], Log()
+    at = points(X, Y, **{'1 "höhe" <m> & more': texts})
+    output = predict(tmp_path / f"a.{ending}", at, log)
+    (renamed,) = re.findall(r"& more → (.*)\.$", log.text, re.MULTILINE)
+    assert [text.replace("\u2060", "") for text in values(output, renamed)] == texts
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,7 @@
 """The print layout, read back from its PDF and from the project."""
 
+import getpass
+import re
 import shutil
 import subprocess
 
@@ -38,6 +40,27 @@ def text_of(path):
     if not shutil.which("pdftotext"):
         pytest.skip("pdftotext is not installed")
     return " ".join(output_of("pdftotext", "-raw", path, "-").split())
+
+
+@pytest.mark.parametrize("is_added", [True, False])
+def test_a_pdf_names_neither_the_projects_author_nor_the_account(made, project, tmp_path, is_added):
+    metadata = project.metadata()
+    metadata.setAuthor("An Author")
+    metadata.setTitle("A Project")
+    project.setMetadata(metadata)
+    path = run("mapsheet", **made, ADD_LAYOUT=is_added, OUTPUT=str(tmp_path / "s.pdf"))["OUTPUT"]
+    said = output_of("pdfinfo", path) + output_of("pdfinfo", "-meta", path)
+    for name in ("An Author", "A Project", f">{getpass.getuser()}<"):
+        assert name not in said
+    assert (project.metadata().author(), project.title()) == ("An Author", "A Project")
+
+
+def test_web_mercators_units_are_not_called_metres(tmp_path):
+    log, sixty_north = Log(), points(X + 5e5, Y + 1.39e6, "EPSG:3857", g=G)
+    grid = quick_map(log=log, INPUT=sixty_north)["OUTPUT"]
+    sheet = run("mapsheet", INPUT=grid, DPI=50, ADD_LAYOUT=False, OUTPUT=str(tmp_path / "s.pdf"))
+    for text in (log.text, text_of(sheet["OUTPUT"])):
+        assert re.search(r"ells of 1,000 map units \(about 50\d m", text)
 
 
 def layout_of(project, tmp_path, **parameters):

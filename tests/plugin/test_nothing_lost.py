@@ -24,7 +24,14 @@ from output_support import (
     tables,
     when_working,
 )
-from qgis.core import QgsProcessingException, QgsRasterLayer, QgsVectorFileWriter, QgsVectorLayer
+from qgis.core import (
+    QgsField,
+    QgsProcessingException,
+    QgsRasterLayer,
+    QgsVectorFileWriter,
+    QgsVectorLayer,
+    QgsVectorLayerJoinInfo,
+)
 from qgis_support import Log, opened, raster, run, saved, survey, values
 
 TABLE = "lon lat g\n27.1 -26.0 3.5\n27.2 -26.1 4.5\n27.3 -26.0 1.5\n"
@@ -93,11 +100,51 @@ def test_two_outputs_do_not_share_a_companion(tmp_path):
     refused_at_once(tmp_path, "both be written", lambda log: quick_map(log=log, **outputs))
 
 
-def test_the_source_of_a_virtual_raster_is_an_input(tmp_path):
-    grid, virtual = quick_map(OUTPUT=tmp_path / "dem.tif")["OUTPUT"], str(tmp_path / "all.vrt")
-    gdal.BuildVRT(virtual, [grid]).FlushCache()
+@pytest.mark.parametrize("depth", [1, 3])
+@pytest.mark.parametrize(("name", "prefix"), [("dem.tif", ""), ("dem.gpkg", "GPKG:")])
+def test_the_source_of_a_virtual_raster_is_an_input(tmp_path, depth, name, prefix):
+    grid = quick_map(OUTPUT=tmp_path / name)["OUTPUT"]
+    source = f"{prefix}{grid}:dem" if prefix else grid
+    for level in range(depth):
+        virtual = str(tmp_path / f"{level}.vrt")
+        gdal.BuildVRT(virtual, [source]).FlushCache()
+        source = virtual
     with pytest.raises(QgsProcessingException, match="would overwrite the input DEM"):
-        quick_map(DEM=virtual, OUTPUT=grid)
+        quick_map(DEM=source, OUTPUT=grid)
+
+
+def test_a_table_behind_nested_virtual_layers_is_an_input_and_its_neighbours_are_not(tmp_path):
+    saved(survey(40), tmp_path / "p.gpkg", "s")
+    for name, source in (("inner", "p.gpkg"), ("outer", "inner.vrt")):
+        layer = f'<SrcDataSource relativeToVRT="1">{source}</SrcDataSource>'
+        text = f'<OGRVRTDataSource><OGRVRTLayer name="s">{layer}</OGRVRTLayer></OGRVRTDataSource>'
+        (tmp_path / f"{name}.vrt").write_text(text)
+    stations = str(tmp_path / "outer.vrt")
+    with pytest.raises(QgsProcessingException, match="would overwrite the input INPUT"):
+        predict(table(tmp_path / "p.gpkg", "s"), stations=stations)
+    for _ in range(2):
+        predict(table(tmp_path / "p.gpkg", "p"), stations=stations)
+    assert tables(tmp_path / "p.gpkg") == {"s": 40, "p": 3}
+
+
+@pytest.mark.parametrize("how", ["joined", "joined to what is joined", "looked up"])
+@pytest.mark.parametrize("name", ["notes.csv", "notes.gpkg"])
+def test_a_table_that_the_input_draws_on_is_an_input(tmp_path, project, how, name):
+    path = saved(survey(5), tmp_path / name)
+    stations, between, notes = project.addMapLayers([survey(40), survey(5), opened(path)])
+    if how == "looked up":
+        lookup = f"aggregate('{notes.id()}', 'mean', g)"
+        stations.addExpressionField(lookup, QgsField("mean", stations.fields().at(0).type()))
+    chain = {"joined": [stations, notes], "looked up": []}.get(how, [stations, between, notes])
+    for layer, other in zip(chain, chain[1:]):
+        join = QgsVectorLayerJoinInfo()
+        join.setJoinLayer(other)
+        join.setJoinFieldName("g")
+        join.setTargetFieldName("g")
+        assert layer.addJoin(join)
+    with pytest.raises(QgsProcessingException, match="would overwrite the input INPUT"):
+        predict(path, stations=stations)
+    assert opened(path).featureCount() == 5
 
 
 @pytest.mark.parametrize("name", ["a.shp", "a.csv", "a.tab", "a.mif"])

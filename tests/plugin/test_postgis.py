@@ -1,5 +1,7 @@
 """Inputs and outputs on a real PostgreSQL server."""
 
+import time
+
 import pytest
 from output_support import QUICK, appended_to, predict, quick_map, when_working
 from postgres_server import running_server
@@ -140,3 +142,12 @@ def test_a_table_has_a_geometry_column_if_the_output_has_shapes(server):
     sweep = {"METHODS": [1], "NEIGHBOURS_LIST": "6", "POWER_LIST": "2"}
     run("compare", INPUT=survey(40), FIELD="g", **sweep, OUTPUT=f"postgres:{server.uri('scores')}")
     assert counts(server)["scores"] > 0
+
+
+def test_only_a_table_that_a_run_left_over_a_day_ago_is_cleared(server):
+    now = int(time.time())
+    old, fresh = (f"isogal_{now - age}_0123456789ab" for age in (2 * 86_400, 3600))
+    for name in (old, fresh, "isogal_mine"):
+        server.sql(f"CREATE TABLE {name} (id int)")
+    predict(f"postgres://{server.uri('out')}")
+    assert {*tables_of(server)} == {fresh, "isogal_mine", "out", "stations"}
