@@ -74,5 +74,14 @@ def cells(table, name):
     return column.numbers if column.text is None else column.text
 
 
+def assert_is_the_eight(table):
+    """The numbers of the eight stations that many of the cases hold, after their first column."""
+    right = np.loadtxt(
+        CASES / "eight_stations_right.csv", delimiter=",", skiprows=1, usecols=(1, 2, 3, 4)
+    ).T
+    np.testing.assert_array_equal([table.x, table.y], right[:2])
+    np.testing.assert_array_equal([column.numbers for column in table.columns[1:]], right)
+
+
 def assert_is_the_survey(table, value="bouguer"):
     np.testing.assert_array_equal([table.x, table.y, cells(table, value)], [LON, LAT, BOUGUER])

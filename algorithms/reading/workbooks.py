@@ -1,10 +1,8 @@
-"""The cells of .xlsx, .ods and .xls workbooks, through GDAL."""
+"""The cells of old .xls workbooks, through GDAL. The core reads .xlsx and .ods itself."""
 
 from __future__ import annotations
 
-import io
 import re
-import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -15,42 +13,54 @@ from qgis.core import QgsProcessingUtils
 
 from ...core.errors import IsogalError
 from ...core.progress import Progress
+from ...core.tables.names import axis_of
 from ...core.tables.sheets import SheetRow
 from ...core.tables.unpacking import Source
+from ...core.tables.wording import quoted
 from ..gdal_errors import gdal_checked
 from ..translation import tr
 
 # GDAL would take a title for the header, and round a column that mixes numbers and text.
-_AS_WRITTEN = {"HEADERS": "DISABLE", "FIELD_TYPES": "STRING"}
-_ODS_TIME = re.compile(r"PT(\d+)H(\d+)M([\d.]+)S")
-_ELAPSED_HOURS = re.compile(rb'formatCode="[^"]*\[h+\]|<xf [^>]*numFmtId="46"', re.IGNORECASE)
+_AS_WRITTEN = {"OGR_XLS_HEADERS": "DISABLE", "OGR_XLS_FIELD_TYPES": "STRING"}
+_TIME_OF_DAY = re.compile(r"(?:[01]\d|2[0-3]):\d\d:\d\d")
 
 
 def read_workbook(source: Source, progress: Progress) -> dict[str, list[SheetRow]]:
-    driver = source.workbook.upper()
-    fault = tr("{} cannot be read as an .{} workbook").format(source.name, source.workbook)
+    if source.workbook != "xls":
+        return {}
+    fault = tr("{} cannot be read as an .xls workbook").format(source.name)
     cure = tr("Save it without a password as .xlsx, or save the sheet as CSV.")
-    if gdal.GetDriverByName(driver) is None:
+    if gdal.GetDriverByName("XLS") is None:
         raise IsogalError(tr("{}, since this GDAL has no driver for it. {}").format(fault, cure))
-    with gdal_checked(fault, cure), _as_written(driver), _copied(source) as path:
-        sheets = _sheets(gdal.OpenEx(path, gdal.OF_VECTOR, [driver]), progress)
+    with gdal_checked(fault, cure), _as_written(), _copied(source) as path:
+        sheets = _sheets(gdal.OpenEx(path, gdal.OF_VECTOR, ["XLS"]), progress)
     if not sheets:
         raise IsogalError(f"{fault}. {cure}")
-    if source.workbook == "xlsx" and _has_elapsed_hours(source):
-        progress.warn(
-            tr(
-                "Some cells are formatted as hours that may pass 24, as Excel does with an angle "
-                "typed as 34:12:30. They are not read as shown. If they are the coordinates, "
-                "the positions are wrong: save the sheet as CSV, and import that."
-            )
+    progress.warn(
+        tr(
+            "GDAL, which reads .xls, leaves the results of formulas empty. It also rounds times to "
+            "the second and drops their whole days, so an angle typed as 34:12:30 becomes "
+            "10:12:30. If the sheet has either, save it as .xlsx and import that."
         )
+    )
+    for rows in sheets.values():
+        _refuse_times_as_coordinates(rows)
     return sheets
 
 
-def _has_elapsed_hours(source: Source) -> bool:
-    with zipfile.ZipFile(io.BytesIO(source.content)) as archive:
-        styles = (archive.read(name) for name in archive.namelist() if name == "xl/styles.xml")
-        return any(map(_ELAPSED_HOURS.search, styles))
+def _refuse_times_as_coordinates(rows: list[SheetRow]) -> None:
+    for column in zip(*(cells for _, cells in rows)):
+        numeric = [cell for cell in column if cell.lstrip("-")[:1].isdigit()]
+        if sum(bool(_TIME_OF_DAY.fullmatch(cell)) for cell in numeric) <= len(numeric) / 2:
+            continue
+        for name in column:
+            if (axis := axis_of(name)) and axis.name in ("longitude", "latitude"):
+                raise IsogalError(
+                    tr(
+                        "The angles in {} seem to be stored as times, which may have lost a "
+                        "multiple of 24°. Save the workbook as .xlsx, and import that."
+                    ).format(quoted(name))
+                )
 
 
 def _sheets(workbook: Any, progress: Progress) -> dict[str, list[SheetRow]]:
@@ -63,21 +73,15 @@ def _rows(layer: Any, progress: Progress) -> Iterator[SheetRow]:
     columns = range(layer.GetLayerDefn().GetFieldCount())
     for row in layer:
         progress.check()
-        yield row.GetFID(), [_text(row.GetFieldAsString(column)) for column in columns]
-
-
-def _text(cell: str) -> str:
-    duration = _ODS_TIME.fullmatch(cell)
-    return ":".join(duration.groups()) if duration else cell
+        yield row.GetFID(), [row.GetFieldAsString(column) for column in columns]
 
 
 @contextmanager
-def _as_written(driver: str) -> Iterator[None]:
+def _as_written() -> Iterator[None]:
     """Options for this thread only: open options for them came with GDAL 3.8."""
-    options = {f"OGR_{driver}_{name}": value for name, value in _AS_WRITTEN.items()}
-    before = {name: gdal.GetThreadLocalConfigOption(name, None) for name in options}
+    before = {name: gdal.GetThreadLocalConfigOption(name, None) for name in _AS_WRITTEN}
     try:
-        for name, value in options.items():
+        for name, value in _AS_WRITTEN.items():
             gdal.SetThreadLocalConfigOption(name, value)
         yield
     finally:
@@ -87,8 +91,8 @@ def _as_written(driver: str) -> Iterator[None]:
 
 @contextmanager
 def _copied(source: Source) -> Iterator[str]:
-    """The drivers need a file with the right extension, but this may lack one or be unpacked."""
-    path = Path(QgsProcessingUtils.generateTempFilename(f"workbook.{source.workbook}"))
+    """The driver needs a file with the right extension, but this may lack one or be unpacked."""
+    path = Path(QgsProcessingUtils.generateTempFilename("workbook.xls"))
     path.write_bytes(source.content)
     try:
         yield str(path)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 _MISSING = re.compile(
     r"|[*.?–—-]+|[+-]?(?:nan|inf|infinity)|n[/.]?[ad]\.?|null|none|nodata|missing"
-    r"|#(?:n/a|nv|div/0!|value!|ref!|num!|name\?|null!)",
+    r"|#n/a|#nv|#[^\W\d][\w/]*[!?]|err:\d{3}",  # A spreadsheet's errors, in any language.
     re.IGNORECASE,
 )
 _NUMBER = {

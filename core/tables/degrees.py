@@ -20,6 +20,7 @@ from .wording import quoted
 
 # An S after minutes, as in “D M S” or “DDMMSS.S”, is seconds.
 _NEGATIVE_NAME = re.compile(r"\b(?:w|west|south|(?<!\bm )(?<!mm )(?<!ss )s)\b")
+_TIME = re.compile(r"\d\d:\d\d:[\d.]+")
 
 
 def read_position(
@@ -37,6 +38,7 @@ def read_position(
         x, y = replace(x, values=longitude), replace(y, values=latitude)
     else:
         _doubt_packing(x, y, (x_column, y_column), progress)
+        _doubt_times(x, y, (x_column, y_column), progress)
     return (
         _signed(x, x_column.name, "west" if options.west else "", progress),
         _signed(y, y_column.name, "south" if options.south else "", progress),
@@ -69,6 +71,20 @@ def _doubt_packing(
         progress.warn(
             "The coordinates were read as decimal degrees, but their decimals look like minutes "
             "and seconds. If they are, set PACKED_ANGLES to DD.MMSS."
+        )
+
+
+def _doubt_times(x: Coordinate, y: Coordinate, pair: Sequence[Column], progress: Progress) -> None:
+    """A spreadsheet stores 34:12.5 as 0:34:12.5, which is a sixtieth of the angle."""
+    are_times = (
+        column.text and any(map(_TIME.fullmatch, column.text)) and not (axis.values > most).any()
+        for axis, column, most in zip((x, y), pair, (360 / 60, 90 / 60))
+    )
+    if all(are_times):
+        progress.warn(
+            "The stations all lie at sea in the Gulf of Guinea. If their angles were typed into a "
+            "spreadsheet as degrees and minutes, such as 34:12.5, it took them for minutes and "
+            "seconds and the positions are wrong: type them as 34°12.5' instead."
         )
 
 

@@ -44,11 +44,22 @@ def read_station_table(
     progress: Progress = SILENT,
     read_workbook: sheets.WorkbookReader | None = None,
 ) -> StationTable:
-    """The rows that have a position. Every line left out is logged to `progress`."""
+    """The rows of a text table or a workbook that have a position.
+
+    Args:
+        path: The file, which may be compressed or in a ZIP.
+        options: What the file leaves in doubt, such as the unit of its coordinates.
+        progress: Is told what was recognised, and every line that was left out.
+        read_workbook: Another reader of workbooks. Only .xls needs one.
+
+    Returns:
+        x and y in decimal degrees or in the unit of the projected CRS, and the columns.
+    """
     source = open_source(Path(path), progress)
     if source.workbook:
-        sheet = sheets.open_sheet(source, read_workbook, options, progress)
-        return _from_lines(sheet.lines, replace(options, separator=sheets.SEPARATOR), progress)
+        opening, reading = progress.split(3, 1)
+        sheet = sheets.open_sheet(source, read_workbook, options, opening)
+        return _from_lines(sheet.lines, replace(options, separator=sheets.SEPARATOR), reading)
     if options.sheet:
         progress.warn(f"SHEET is ignored, since {source.name} is no workbook.")
     return _from_text(source, options, progress)

@@ -1,28 +1,39 @@
-"""A workbook's cells, written out as the lines of a text table so that one logic reads both."""
+"""The stations' sheet of a workbook, as the lines of a text table so that one logic reads both."""
 
 from __future__ import annotations
 
+import io
 import re
+import zipfile
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 from ..errors import IsogalError
 from ..progress import Progress
+from ._ods import read_ods
+from ._sheet_cells import SEPARATOR as SEPARATOR
+from ._sheet_cells import SheetCells, Workbook, text_cell
+from ._workbook_xml import Parts
+from ._xlsx import read_xlsx
 from .decoding import Line
 from .names import names_coordinates
 from .options import TableOptions
-from .splitting import is_data, split, uncommented
+from .splitting import is_data, split
 from .unpacking import Source
-from .wording import listed, quoted
+from .wording import listed, on_lines, quoted
 
-SEPARATOR = "\t"
 # A row's number in its sheet, and its cells as text. Numbers have a decimal point.
 SheetRow = tuple[int, Sequence[str]]
-# Gives the sheets by name. The core reads no workbooks itself, as that takes GDAL.
+# Gives the sheets by name, or none to leave the workbook to the core, which cannot read .xls.
 WorkbookReader = Callable[[Source, Progress], Mapping[str, Iterable[SheetRow]]]
 
-_FRACTION = re.compile(r"-?\d+\.(\d+)(?:[eE][-+]?\d+)?")
+_READERS = {"xlsx": read_xlsx, "ods": read_ods}
+# An .xlsx with a password is wrapped in the container of an .xls, under this name.
+_ENCRYPTED = "EncryptedPackage".encode("utf-16-le")
+_FRACTION = re.compile(r"-?\d+\.\d+(?:[eE][-+]?\d+)?")
 _HEAD_ROWS = 200
+_CALCULATE = "Open the workbook in a spreadsheet program, recalculate it and save it."
 
 
 @dataclass(frozen=True)
@@ -43,20 +54,70 @@ class Sheet:
 def open_sheet(
     source: Source, read: WorkbookReader | None, options: TableOptions, progress: Progress
 ) -> Sheet:
-    if read is None:
-        raise IsogalError(
-            f"{source.name} is a workbook, which is read only in QGIS. Save the sheet as CSV."
-        )
-    sheets = [
-        Sheet(name, list(_lines(rows, options.decimal_mark or ".", progress)))
-        for name, rows in read(source, progress).items()
-    ]
+    """The sheet that `options` names, or else the only one with stations.
+
+    Args:
+        source: The workbook.
+        read: Another reader, which is asked first. Only .xls needs one.
+        options: Its `sheet` and `decimal_mark` apply.
+        progress: Is told which sheet was read, and which were left out.
+    """
+    workbook = Workbook(source.name, options.decimal_mark or ".")
+    if source.workbook == "xls" and _ENCRYPTED in source.content:
+        raise workbook.locked()
+    if read and (given := read(source, progress)):
+        _add_given(given, workbook, progress)
+    else:
+        _add_stored(source, workbook, progress)
+    sheets = workbook.sheets
     sheet = _told(sheets, options.sheet) if options.sheet else _only(sheets, progress)
-    progress.note(f"Read the sheet {quoted(sheet.name)}; its rows are called lines below.")
-    return sheet
+    sheet.check_size()
+    hidden = "hidden " if sheet.is_hidden else ""
+    progress.note(f"Read the {hidden}sheet {quoted(sheet.name)}; its rows are called lines below.")
+    if sheet.uncalculated:
+        progress.warn(
+            f"Formulas have no saved result on {on_lines(sorted(sheet.uncalculated))}, and were "
+            f"left empty. {_CALCULATE}"
+        )
+    written = []
+    for line in sheet.lines():
+        progress.check()
+        written.append(line)
+    return Sheet(sheet.name, written)
 
 
-def _told(sheets: Sequence[Sheet], wanted: str) -> Sheet:
+def _add_stored(source: Source, workbook: Workbook, progress: Progress) -> None:
+    if source.workbook not in _READERS:
+        raise IsogalError(
+            f"{source.name} is an .xls workbook, which is read only in QGIS. Save it as .xlsx."
+        )
+    try:
+        with zipfile.ZipFile(io.BytesIO(source.content)) as archive:
+            _READERS[source.workbook](Parts(archive, progress), workbook)
+        if not workbook.sheets:
+            raise ValueError("it has no sheets")
+    except ValueError as error:
+        raise IsogalError(
+            f"{source.name} cannot be read as an .{source.workbook} workbook ({error}). "
+            "Open it in a spreadsheet program, and save it anew as .xlsx or CSV."
+        ) from error
+
+
+def _add_given(
+    given: Mapping[str, Iterable[SheetRow]], workbook: Workbook, progress: Progress
+) -> None:
+    for name, rows in given.items():
+        sheet = workbook.new_sheet(name)
+        for number, row in rows:
+            progress.check()
+            cells = (
+                workbook.number_cell(cell) if _FRACTION.fullmatch(cell) else text_cell(cell)
+                for cell in row
+            )
+            sheet.add_row(number, {column: cell for column, cell in enumerate(cells) if cell})
+
+
+def _told(sheets: Sequence[SheetCells], wanted: str) -> SheetCells:
     known = {str(number): sheet for number, sheet in enumerate(sheets, 1)}
     known.update({sheet.name.strip().casefold(): sheet for sheet in sheets})
     if wanted.casefold() not in known:
@@ -67,39 +128,32 @@ def _told(sheets: Sequence[Sheet], wanted: str) -> Sheet:
     return known[wanted.casefold()]
 
 
-def _only(sheets: Sequence[Sheet], progress: Progress) -> Sheet:
-    filled = [sheet for sheet in sheets if sheet.has_row(is_data)]
-    likely = [sheet for sheet in filled if sheet.has_row(names_coordinates)] or filled
+def _only(sheets: Sequence[SheetCells], progress: Progress) -> SheetCells:
+    filled = [sheet for sheet in sheets if sheet.uncalculated or _head(sheet).has_row(is_data)]
+    named = [sheet for sheet in filled if _head(sheet).has_row(names_coordinates)] or filled
+    likely = [sheet for sheet in named if not sheet.is_hidden] or named
     if not likely:
         raise IsogalError(
-            "No sheet has rows of stations, with two numbers or more. Check the workbook; if its "
-            "cells are formulas, open and save it so that it holds their results."
+            "No sheet has rows of stations, with two numbers or more. Check the workbook; if they "
+            f"start below its first {_HEAD_ROWS} filled rows, name their sheet in SHEET."
         )
     if len(likely) > 1:
         raise IsogalError(f"The sheets {_names(likely)} may all hold stations. Name one in SHEET.")
     if others := [sheet for sheet in filled if sheet is not likely[0]]:
-        progress.warn(f"Left out {_names(others)}, naming no coordinates. SHEET chooses otherwise.")
+        progress.warn(
+            f"Left out {_names(others)}, as hidden or naming no coordinates. "
+            "SHEET chooses otherwise."
+        )
+    if likely[0].uncalculated and not _head(likely[0]).has_row(is_data):
+        raise IsogalError(
+            f"The formulas in {quoted(likely[0].name)} have no saved results. {_CALCULATE}"
+        )
     return likely[0]
 
 
-def _names(sheets: Sequence[Sheet]) -> str:
+def _head(sheet: SheetCells) -> Sheet:
+    return Sheet(sheet.name, list(islice(sheet.lines(), _HEAD_ROWS)))
+
+
+def _names(sheets: Sequence[SheetCells]) -> str:
     return listed([sheet.name for sheet in sheets], 30)
-
-
-def _lines(rows: Iterable[SheetRow], decimal_mark: str, progress: Progress) -> Iterator[Line]:
-    for number, cells in rows:
-        progress.check()
-        line = SEPARATOR.join(_written(cell, decimal_mark) for cell in cells)
-        if line.strip():
-            yield number, line
-
-
-def _written(cell: str, decimal_mark: str) -> str:
-    if fraction := _FRACTION.fullmatch(cell):
-        # Excel stores 1.1 as 1.1000000000000001, which would show in a column of names.
-        shortest = repr(float(cell)) if len(fraction[1]) > 9 else cell
-        # DECIMAL_MARK is about numbers typed as text, and must leave the true ones as they are.
-        return shortest.replace(".", decimal_mark)
-    cell = " ".join(cell.split())
-    needs_quotes = '"' in cell or uncommented(cell) is not None
-    return '"{}"'.format(cell.replace('"', '""')) if needs_quotes else cell

@@ -21,7 +21,10 @@ from .wording import listed
 _COMPRESSIONS = {rb"\x1f\x8b": "gzip", rb"BZh[1-9]1AY&SY": "bz2", rb"\xfd7zXZ\0": "lzma"}
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
-_WORKBOOK_PARTS = {"xl/workbook.xml": "xlsx", "content.xml": "ods"}
+_WORKBOOK_PARTS = {
+    "xlsx": re.compile(r"/?(?:xl[/\\]workbook\.xml|_rels[/\\]\.rels)", re.IGNORECASE),
+    "ods": re.compile(r"content\.xml|encrypted-package"),
+}
 _COMPRESSED_NAME = re.compile(r"\.(?:gz|bz2|xz)$", re.IGNORECASE)
 # What is published along with a table.
 _COMPANION = re.compile(
@@ -125,8 +128,8 @@ def _inflated(source: Source, module: str, progress: Progress) -> Source:
 def _unzipped(source: Source, progress: Progress) -> Source:
     with zipfile.ZipFile(io.BytesIO(source.content)) as archive:
         names = [member.filename for member in archive.infolist() if not member.is_dir()]
-        kind = next((kind for part, kind in _WORKBOOK_PARTS.items() if part in names), None)
-        if kind:
+        kinds = (kind for kind, part in _WORKBOOK_PARTS.items() if any(map(part.fullmatch, names)))
+        if kind := next(kinds, None):
             _check_size(source.name, sum(member.file_size for member in archive.infolist()))
             return replace(source, workbook=kind)
         table = _only_table(source.name, names)

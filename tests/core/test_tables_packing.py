@@ -53,7 +53,7 @@ def test_what_comes_with_a_table_is_left_and_logged(read):
         (["a.csv", "b.txt"], "2 files that may be tables: “a.csv”, “b.txt”"),
         (["a.shp", "a.dbf"], "no table, only “a.shp”"),
         ([], "holds no table"),
-        (["xl/workbook.xml"], "workbook, which is read only in QGIS"),
+        (["xl/workbook.xml"], "cannot be read as an .xlsx workbook"),
     ],
 )
 def test_a_zip_without_exactly_one_table_is_refused(read, members, cause):
