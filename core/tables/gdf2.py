@@ -20,6 +20,9 @@ from .wording import listed, quoted
 
 # Fortran fills a field with stars where the number does not fit.
 _VALUE = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[ed][+-]?\d+)?|\*+|nan|", re.IGNORECASE)
+_DECIMAL = re.compile(r"[+-]?\d*\.\d+")
+# Some programs close each record with a sign, or with one more separator.
+_END_MARK = re.compile(r"(?:[ \t,]?[*/|$;]|[\t,]) *$")
 
 
 def read_records(
@@ -78,10 +81,7 @@ class _Cutter:
         self.ends = [self.places[index].stop for index in self.numbers]
 
     def cells(self, line: str) -> list[str] | None:
-        readings = (
-            cells for record in self._without_type(line) for cells in self._readings(record)
-        )
-        return next(filter(self._fits, readings), None)
+        return next(filter(self._fits, self._readings(line)), None)
 
     def _without_type(self, line: str) -> list[str]:
         name, width = self.definition.record_type, self.definition.type_width
@@ -92,16 +92,27 @@ class _Cutter:
         has_room = is_blank and len(line) != self.places[-1].stop
         return [line[width:], line] if has_room else [line]
 
-    def _readings(self, record: str) -> Iterator[list[str]]:
+    def _readings(self, line: str) -> Iterator[list[str]]:
         """Widths come first in a full record, as only they can place blanks and touching values."""
-        cut = [record[place].strip() for place in self.places]
-        is_fixed = self._is_lined_up(record, cut)
-        if is_fixed and len(record) >= max(self.ends, default=0):
-            yield cut
-        yield from (split(record.lstrip(" "), mark) for mark in "\t," if mark in record)
-        yield self._with_free_text(split(record, SPACES))
-        if is_fixed:
-            yield cut
+        records, short = [], []
+        for record in self._records(line):
+            records.append(record)
+            cut = [record[place].strip() for place in self.places]
+            if not self._is_lined_up(record, cut):
+                continue
+            if len(record) >= max(self.ends, default=0):
+                yield cut
+            else:
+                short.append(cut)
+        for record in records:
+            yield from (split(record.lstrip(" "), mark) for mark in "\t," if mark in record)
+            yield self._with_free_text(split(record, SPACES))
+        yield from short
+
+    def _records(self, line: str) -> Iterator[str]:
+        yield from self._without_type(line)
+        if mark := _END_MARK.search(line):
+            yield from self._without_type(line[: mark.start()])
 
     def _is_lined_up(self, record: str, cut: list[str]) -> bool:
         length = self.places[-1].stop
@@ -117,6 +128,8 @@ class _Cutter:
         last = len(self.fields) - 1
         if self.fields[last].is_number or len(words) <= max(self.numbers, default=0):
             return words
+        if len(words) > len(self.fields) and _DECIMAL.fullmatch(words[last]):
+            return words  # A value too many: every column might be shifted.
         return [*[*words, *[""] * last][:last], " ".join(words[last:])]
 
     def _fits(self, cells: list[str]) -> bool:

@@ -20,6 +20,8 @@ _FIELD = re.compile(
     r"(?:(?P<letter>[AIFEDGL])(?P<width>\d{1,5})(?:\.(?P<decimals>\d{1,2}))?|X)\s*(?:[:,].*)?",
     re.IGNORECASE,
 )
+_NUMBERED = re.compile(r"\s*DEFN\s*\d", re.IGNORECASE)
+_END = re.compile(r"END\s*DEFN", re.IGNORECASE)
 _NOT_STATIONS = {"COMM", "PROJ", "TRNS"}
 
 
@@ -46,10 +48,7 @@ class Definition:
 
 def read_definition(name: str, lines: Iterable[Line]) -> Definition:
     """The stations are in the type of record that has the most fields."""
-    declared: dict[str, list[re.Match[str]]] = defaultdict(list)
-    for _, text in lines:
-        if line := DEFINITION_LINE.match(text):
-            declared[line[1].upper()] += filter(None, map(_FIELD.fullmatch, line[2].split(";")))
+    declared = _formats_by_type(lines)
     types = [each for each in declared if each not in _NOT_STATIONS and len(declared[each]) > 1]
     if not types:
         raise IsogalError(
@@ -61,6 +60,24 @@ def read_definition(name: str, lines: Iterable[Line]) -> Definition:
     type_width = int(formats.pop(0)["width"] or 0) if formats[0]["name"].upper() == "RT" else 0
     others = tuple(sorted({*declared, "COMM"} - {chosen, ""}))
     return Definition(name, list(_fields(name, formats)), chosen, type_width, others)
+
+
+def _formats_by_type(lines: Iterable[Line]) -> dict[str, list[re.Match[str]]]:
+    """Many files name the stations' type on its first line only, and leave RT blank below."""
+    declared: dict[str, list[re.Match[str]]] = defaultdict(list)
+    unfinished = ""
+    for _, text in lines:
+        if not (line := DEFINITION_LINE.match(text)):
+            continue
+        formats = list(filter(None, map(_FIELD.fullmatch, line[2].split(";"))))
+        starts_anew = bool(formats) and formats[0]["name"].upper() == "RT"
+        record_type = line[1].upper() or ("" if starts_anew else unfinished)
+        declared[record_type] += formats
+        runs_on = record_type == "DATA" or (
+            _NUMBERED.match(text) and record_type not in _NOT_STATIONS
+        )
+        unfinished = record_type if runs_on and not _END.search(text) else ""
+    return declared
 
 
 def _fields(file: str, formats: list[re.Match[str]]) -> Iterator[Field]:
