@@ -11,6 +11,7 @@ import numpy as np
 
 from ..arrays import Floats, Indices, Mask
 from ..progress import Progress
+from ._dotted_names import is_identifier, may_name_lines, two_spellings
 from .cells import is_missing, number
 from .dummies import usual_dummies
 from .wording import on_lines, quoted
@@ -58,6 +59,7 @@ class ColumnReader:
         real = any(_FRACTION[marks].search(block) for block in blocks)
         if real:
             is_text = unreadable.sum() >= max(np.isfinite(numbers).sum(), 1)
+            is_text = is_text or _holds_dotted_names(name, blocks, values, progress)
         else:
             is_text = unreadable.any() or any(_CODE.search(block) for block in blocks)
         if is_text:
@@ -106,6 +108,19 @@ class ColumnReader:
                 f"{column} is not a number on {on_lines(self.line_numbers[unreadable])}, such as "
                 f"{quoted(_cells(blocks)[unreadable.argmax()])}; left empty there."
             )
+
+
+def _holds_dotted_names(
+    name: str, blocks: Sequence[str], numbers: Floats, progress: Progress
+) -> bool:
+    if is_identifier(name):
+        return bool(two_spellings(blocks))
+    if may_name_lines(name, numbers) and (pair := two_spellings(blocks)):
+        progress.warn(
+            f"Column {quoted(name)} has both {pair[0]} and {pair[1]}, which were read as one "
+            "number. If they are two names, call the column “line” or “name” in COLUMN_NAMES."
+        )
+    return False
 
 
 def _without(null: str, block: str) -> str:
