@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..errors import IsogalError
+from ._header_words import is_prose, names_by_place
 from .cells import is_missing, is_numeric
 from .decoding import Line
 from .names import names_coordinates
@@ -38,7 +39,7 @@ _UBC_COUNT = re.compile(r"\s*(\d{1,9})\s*(?:!.*)?")
 class Layout:
     separator: str
     width: int
-    # Empty, and 0, where there is no header.
+    # Empty where the file gives no names that fit, and 0 where it has no header.
     header: list[str]
     header_line: int
     first_line: int
@@ -75,7 +76,7 @@ def find_layout(head: Sequence[Line], options: TableOptions) -> Layout:
     first = _first_under_names(head, separator, width, numeric) or next(typical, body[0][0])
     first = max(first, skipped + 1)
     above = [(n, text) for n, text in head if n < first]
-    header_line, header = _header(above, separator, width, options)
+    header_line, header = _header(above, list(full), separator, width, options)
     start = header_line + 1 if header else first
     count = None if header or separator not in (SPACES, "\t") else _declared_count(above)
     width = max(width, len(header))
@@ -91,6 +92,7 @@ def header_cells(line: str, separator: str, width: int) -> list[str]:
     if separator == SPACES:
         readings.append(re.findall(r"\S+(?:\s+[(\[][^)\]]*[)\]])?", text))
         readings.append(re.split(r"\s{2,}|\t", text.strip()))
+        readings.append(re.split(r"\s{2,}|\t|(?<=[)\]]) (?![(\[])", text.strip()))
     if "--" in text:  # A Scintrex CG-5 fills the gaps with dashes.
         readings.append(re.findall(r"[^\s-]+", text))
     if bare is not None:
@@ -128,33 +130,46 @@ def _is_typical(cells: Sequence[str], width: int, numeric: Sequence[int]) -> boo
 
 
 def _header(
-    above: Sequence[Line], separator: str, width: int, options: TableOptions
+    above: Sequence[Line], rows: Sequence[str], separator: str, width: int, options: TableOptions
 ) -> tuple[int, list[str]]:
     """The nearest line that names coordinates, or else the nearest that names every column."""
     if options.header_line == 0 or (options.column_names and options.header_line is None):
         return 0, []
     candidates = [
-        (number, header_cells(text, separator, width))
+        (number, _names_above(rows, text, separator, width))
         for number, text in reversed(above)
         if not _RULE.fullmatch(text) and not GEOSOFT_LINE.fullmatch(text)
     ]
     if options.header_line:
-        given = [each for each in candidates if each[0] == options.header_line]
-        if not given:
+        given = dict(candidates).get(options.header_line)
+        if given is None:
             raise IsogalError(f"Line {options.header_line} holds no names. Correct HEADER_LINE.")
-        return _fitted(*given[0], separator, width)
+        if options.column_names and len(given) != len(options.column_names):
+            return options.header_line, []
+        return _fitted(options.header_line, given, separator, width)
     candidates = [each for each in candidates if not is_data(each[1])]
+    candidates = [each for each in candidates if len(each[1]) != width or not is_prose(each[1])]
     named = [each for each in candidates if names_coordinates(each[1])]
     whole = [each for each in candidates if len(each[1]) == width and _are_names(each[1])]
     comments = {number for number, text in above if uncommented(text) is not None}
-    # A remark may mention latitude and longitude without being the header.
+    # A remark may mention latitude and longitude without being the header, but a title above
+    # such a line is not the header just for having as many words as there are columns.
+    lowest = max((n for n, cells in named if n not in comments and not is_prose(cells)), default=0)
     ranked = (
         [each for each in named if len(each[1]) == width]
-        or [each for each in whole if each[0] not in comments]
+        or [each for each in whole if each[0] not in comments and each[0] > lowest]
         or [each for each in named[:1] if each[0] not in comments or each == candidates[0]]
         or [each for each in whole if each == candidates[0]]
     )
     return _fitted(*ranked[0], separator, width) if ranked else (0, [])
+
+
+def _names_above(rows: Sequence[str], line: str, separator: str, width: int) -> list[str]:
+    cells = header_cells(line, separator, width)
+    if separator == SPACES and len(cells) > width and names_coordinates(cells):
+        names = (uncommented(line) or line).rjust(len(line))
+        return names_by_place(names, rows, width) or cells
+    return cells
 
 
 def _are_names(cells: Sequence[str]) -> bool:

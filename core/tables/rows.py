@@ -13,6 +13,7 @@ import numpy as np
 from ..arrays import Indices
 from ..errors import IsogalError
 from ..progress import Progress
+from ._header_words import is_prose
 from .decoding import Line
 from .layout import GEOSOFT_LINE, Layout, header_cells
 from .names import names_coordinates
@@ -125,7 +126,7 @@ class _LineSorter:
     def _text(self, number: int, line: str, cells: list[str]) -> None:
         if not any(cells) or self._follows_header(number, line):
             return
-        if len(cells) >= self.layout.width and names_coordinates(cells):
+        if len(cells) >= self.layout.width and names_coordinates(cells) and not is_prose(cells):
             raise IsogalError(
                 f"Line {number}, {quoted(line)}, starts a table with other columns. "
                 "Save each table in a file of its own."
@@ -136,6 +137,8 @@ class _LineSorter:
         """Whether the line repeats the header, whose order then holds for the rows below."""
         header = [name.casefold() for name in self.layout.header]
         names = [name.casefold() for name in header_cells(line, self.layout.separator, len(header))]
+        if line.casefold().split() == " ".join(header).split():
+            names = header
         if not header or sorted(names) != sorted(header):
             return False
         order = [] if names == header else [names.index(name) for name in header]
