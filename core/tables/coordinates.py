@@ -17,7 +17,7 @@ from .names import axis_of
 from .options import TableOptions
 from .positions import Coordinate, holds_angles, with_subdivisions
 from .unnamed import UNSIGNED, Guesser, set_columns
-from .wording import NAME_THE_COLUMNS, column_listing, quoted
+from .wording import NAME_THE_COLUMNS, column_listing, listed, quoted
 
 Pair = tuple[Coordinate, Coordinate]
 
@@ -45,6 +45,8 @@ class CoordinateFinder:
     def _parts(self, may_be_gravsoft: bool) -> tuple[Parts, Parts]:
         told = (self.options.x_column, self.options.y_column)
         x, y = (self._told(spec) if spec else None for spec in told)
+        if self.options.geographic is None and not (x or y):
+            self._check_for_symbols()
         # A header's x and y may be degrees, but its longitude is never metres.
         for axes in (_DEGREES, _METRES) if self._in_degrees else (_METRES,):
             if not (x and y) and (x or self._named(axes[0])) and (y or self._named(axes[1])):
@@ -120,6 +122,18 @@ class CoordinateFinder:
                     f"{axis}. Choose the coordinates that are in the CRS. {NAME_THE_COLUMNS}"
                 )
         return parts
+
+    def _check_for_symbols(self) -> None:
+        """Beside an easting and a northing, a phi and a lambda need not be a position."""
+        named = [self._named(axis) for axis in (*_DEGREES, *_METRES)]
+        if not all(named):
+            return
+        names = [self.columns[indices[0]].name for indices in named]
+        if any(axis.rank > 1 for axis in map(axis_of, names[:2]) if axis):
+            raise IsogalError(
+                f"No CRS is given, so the coordinates may be {listed(names[2:])} or "
+                f"{listed(names[:2])}. Set CRS to the system that the file is in."
+            )
 
     def _check_for_minutes(self, x: Parts, y: Parts) -> None:
         """One name may span the columns of degrees, minutes and seconds, as in merged cells."""

@@ -39,10 +39,15 @@ def read_position(
     else:
         _doubt_packing(x, y, (x_column, y_column), progress)
         _doubt_times(x, y, (x_column, y_column), progress)
-    return (
-        _signed(x, x_column.name, "west" if options.west else "", progress),
-        _signed(y, y_column.name, "south" if options.south else "", progress),
-    )
+    x = _signed(x, x_column.name, "west" if options.west else "", progress)
+    # An o in the latitude's name too is a degree sign.
+    is_doubtful = "o" in words(x_column.name) and "o" not in words(y_column.name)
+    if is_doubtful and not (x.hemispheres or (x.values < 0).any()):
+        raise IsogalError(
+            f"The O in {quoted(x_column.name)} may mean west (oeste) or east (Ost). "
+            "Write W or E instead, in the file or in COLUMN_NAMES."
+        )
+    return x, _signed(y, y_column.name, "south" if options.south else "", progress)
 
 
 def _doubt_packing(
@@ -102,11 +107,6 @@ def _signed(axis: Coordinate, name: str, told: str, progress: Progress) -> Coord
         progress.note(f"Made {quoted(name)} negative, as HEMISPHERES says {told}.")
     elif _NEGATIVE_NAME.search(" ".join(words(name))):
         progress.warn(f"Made {quoted(name)} negative, as its name says south or west.")
-    elif "o" in words(name):
-        raise IsogalError(
-            f"The O in {quoted(name)} may mean west (oeste) or east (Ost). "
-            "Write W or E instead, in the file or in COLUMN_NAMES."
-        )
     else:
         return axis
     return replace(axis, values=-axis.values)

@@ -12,12 +12,14 @@ UNNAMED = "column_"
 _DATUM = r"(?:wgs|nad|gda|etrs|sirgas|utm|dd|dms|deg|dec|coord|loc|pos|gps)[a-z]*"
 _AXES = {
     "longitude": r"d?long?d?|dec(?:lon|long)|lng|longitud[eo]?|longitudine|lange|laenge"
-    r"|langengrad|dlugosc|boylam|lambda|λ|долгота|[经經経]度|[东東][经經経]|경도",
+    r"|langengrad|dlugosc|boylam|долгота|[经經経]度|[东東][经經経]|경도",
     "latitude": r"d?latd?|declat|latitud[eo]?|latitudine|breite|breitengrad|szerokosc|enlem"
-    r"|phi|φ|широта|[纬緯]度|北[纬緯]|위도",
+    r"|широта|[纬緯]度|北[纬緯]|위도",
     "easting": r"x|х|east|eastings?|este|leste|ost|rechts(?:wert)?|(?:utm|mga|coord|point)[xe]",
     "northing": r"y|у|north|northings?|norte|nord|hoch(?:wert)?|(?:utm|mga|coord|point)[yn]",
 }
+# These are also angles, phases and wavelengths of any kind.
+_SYMBOLS = {"longitude": "lambda|λ", "latitude": "phi|φ"}
 # Alone these are weak evidence: N is also the geoid's height, or a count.
 _LETTERS = {"e": "easting", "n": "northing"}
 _NOT_A_POSITION = re.compile(
@@ -32,12 +34,14 @@ _PLAIN_UNITS = {"m", "d", "deg", "degree", "degrees", "dd"}
 
 class Axis(NamedTuple):
     name: str
-    # The lower, the surer: the bare name, the name among other words, a single letter.
+    # The lower, the surer: 0 for the bare name, 1 among other words, from 2 a letter or a symbol.
     rank: int
 
 
 def words(name: str) -> list[str]:
     """Lower-case words without accents, also from camelCase."""
+    # The º of “Nº” is a letter. Anywhere else it is typed for a degree sign.
+    name = re.sub(r"\b([Nn])\.?[º°]", r"\1o ", name).replace("º", "°")
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).replace("ł", "l")
     letters = (c for c in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(c))
     return re.findall(r"[^\W\d_]+|\d+", unicodedata.normalize("NFC", "".join(letters)).lower())
@@ -47,9 +51,10 @@ def axis_of(name: str) -> Axis | None:
     parts = words(name)
     if any(_NOT_A_POSITION.fullmatch(part) for part in parts):
         return None
-    for axis, pattern in _AXES.items():
-        if any(re.fullmatch(rf"(?:{pattern})(?:{_DATUM})?", part) for part in parts):
-            return Axis(axis, int(len(set(parts) - _PLAIN_UNITS) > 1))
+    for rank, patterns in ((0, _AXES), (2, _SYMBOLS)):
+        for axis, pattern in patterns.items():
+            if any(re.fullmatch(rf"(?:{pattern})(?:{_DATUM})?", part) for part in parts):
+                return Axis(axis, rank + int(len(set(parts) - _PLAIN_UNITS) > 1))
     rest = [part for part in parts if part not in {*_PLAIN_UNITS, "utm", "mga", "coord"}]
     return Axis(_LETTERS[rest[0]], 2) if len(rest) == 1 and rest[0] in _LETTERS else None
 
