@@ -22,7 +22,10 @@ from .splitting import SEPARATOR_NAMES
 Lines = Callable[[Progress], Iterator[Line]]
 
 _HEAD_LINES = 1000
-_RUN_TOGETHER = re.compile(r"\d{16}|\d{4}[+-]\d{5}")
+# Too many digits for one whole number, a sign between digits, or two decimal points in a word.
+_RUN_TOGETHER = re.compile(r"(?<![\d.])\d{11}|\d{4}[+-]\d{5}|\.\d{4,}\.\d")
+# A separator, or a pair of decimal numbers that stand apart.
+_PARTED = re.compile(r"[,;\t|]|(?<!\S)-?\d+\.\d+ +-?\d+\.\d+(?!\S)")
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,9 +62,7 @@ def read_delimited(lines: Lines, options: TableOptions, progress: Progress) -> D
 
 def has_no_gaps(head: Sequence[Line]) -> bool:
     """Whether the lines look like the records of MGD77, BGI or the USGS, which have no header."""
-    joined = [
-        text for _, text in head if _RUN_TOGETHER.search(text) and not re.search("[,;\t|]", text)
-    ]
+    joined = [text for _, text in head if _RUN_TOGETHER.search(text) and not _PARTED.search(text)]
     return len(joined) > len(head) / 2 and not names_coordinates(head[0][1].split())
 
 

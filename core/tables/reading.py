@@ -77,12 +77,14 @@ def _from_text(source: Source, options: TableOptions, progress: Progress) -> Sta
     try:
         return _from_lines(lines, options, progress)
     except IsogalError as error:
-        if isinstance(error, Cancelled) or not has_no_gaps(head):
+        is_told = options.x_column and options.y_column
+        if isinstance(error, Cancelled) or is_told or not has_no_gaps(head):
             raise
         raise IsogalError(
             f"Fixed-width records without gaps between their values, such as {quoted(head[-1][1])}"
             ", are not read: the file does not say where each value ends. Get the data as a "
-            "delimited table (MGD77T instead of MGD77), or part the columns in a spreadsheet."
+            "delimited table (MGD77T instead of MGD77), or part the columns in a spreadsheet. "
+            "If the coordinates do stand apart, give their numbers in X_COLUMN and Y_COLUMN."
         ) from error
 
 
