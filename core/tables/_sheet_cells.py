@@ -22,6 +22,7 @@ SEPARATOR = "\t"
 _INVISIBLE = re.compile("[\0-\x08\x0e-\x1b\ufeff\u200b]")
 # Wider runs of empty columns are closed up, or one stray note would widen every row.
 _WIDEST_GAP = 50
+_ROW_OVERHEAD, _MOST_SHEETS = 100, 10_000
 
 
 class _Row(NamedTuple):
@@ -38,9 +39,14 @@ class Workbook:
     name: str
     decimal_mark: str
     sheets: list[SheetCells] = field(default_factory=list)
-    characters: int = 0
+    # About the bytes that the cells take in memory.
+    size: int = 0
 
     def new_sheet(self, name: str, is_hidden: bool = False) -> SheetCells:
+        if len(self.sheets) == _MOST_SHEETS:
+            raise IsogalError(
+                f"{self.name} has over {_MOST_SHEETS:,} sheets. Save the one you need alone."
+            )
         self.sheets.append(SheetCells(self, name, is_hidden))
         return self.sheets[-1]
 
@@ -57,6 +63,12 @@ class Workbook:
             return text_cell(stored)
         # DECIMAL_MARK is about numbers typed as text, and must leave the true ones as they are.
         return shortest.replace(".", self.decimal_mark)
+
+
+def hemisphere_in(shown: str) -> str:
+    """The S or W that a cell's format may add to an angle, which is then stored without a sign."""
+    letter = re.search(r"(?<![A-Za-z])[SW](?![A-Za-z])", shown) if "°" in shown else None
+    return letter[0] if letter else ""
 
 
 def text_cell(text: str) -> str:
@@ -87,8 +99,8 @@ class SheetCells:
         self._rows.append(
             _Row(number, repeats, self._patterns.setdefault(columns, columns), joined)
         )
-        self.workbook.characters += len(joined)
-        if self.workbook.characters > MAX_TABLE_BYTES:
+        self.workbook.size += len(joined) + _ROW_OVERHEAD
+        if self.workbook.size > MAX_TABLE_BYTES:
             raise IsogalError(
                 f"The cells of {self.workbook.name} pass the limit of "
                 f"{MAX_TABLE_BYTES / 1e6:,.0f} MB. Save the stations' sheet on its own."

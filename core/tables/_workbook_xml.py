@@ -18,8 +18,8 @@ from ..progress import Progress
 Attributes = dict[str, str]
 
 _CHUNK = 1 << 18
-# Far beyond any workbook. They bound what the parser itself holds in memory.
-_DEEPEST_NESTING, _LONGEST_TAG = 200, 1 << 24
+# Far beyond any workbook. They bound the memory that a damaged one can take.
+_DEEPEST_NESTING, _LONGEST_TAG, _MOST_ELEMENTS = 200, 1 << 24, 1_000_000
 
 
 @lru_cache(maxsize=1024)
@@ -58,12 +58,13 @@ class Parts:
     def parse(self, path: str, handlers: Handlers) -> None:
         if path not in self:
             raise ValueError(f"{path} is missing")
-        parser, position = _parser(handlers), 0
+        parser, position, parsed = _parser(handlers), 0, 0
         try:
             for chunk in self._chunks(path):
                 parser.Parse(chunk)
                 position, self.done = position + len(chunk), self.done + len(chunk)
-                if position - parser.CurrentByteIndex > _LONGEST_TAG:
+                parsed = max(parsed, parser.CurrentByteIndex)  # -1 while expat waits for more
+                if position - parsed > _LONGEST_TAG:
                     raise ValueError("a tag is too long")
                 self.progress.update(min(self.done / self.size, 1))
             parser.Parse(b"", True)
@@ -73,9 +74,15 @@ class Parts:
     def elements(self, path: str, name: str, skipped: Collection[str] = ()) -> list[Attributes]:
         """The attributes of each element called `name`; none if the file is absent."""
         found: list[Attributes] = []
+
+        def add(attributes: Attributes) -> None:
+            if len(found) == _MOST_ELEMENTS:
+                raise ValueError(f"it has too many {name} elements")
+            found.append(by_local_name(attributes))
+
         if path in self:
-            self.parse(path, Handlers({name: found.append}, skipped=skipped))
-        return list(map(by_local_name, found))
+            self.parse(path, Handlers({name: add}, skipped=skipped))
+        return found
 
     def _chunks(self, path: str) -> Iterator[bytes]:
         try:

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import posixpath
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from functools import lru_cache
+from typing import NamedTuple
 from urllib.parse import unquote
 
-from ._sheet_cells import SheetCells, Workbook, text_cell
+from ._sheet_cells import SheetCells, Workbook, hemisphere_in, text_cell
 from ._sheet_times import EPOCH_1900, EPOCH_1904, TimeWriter, iso_text, writer_of_format
 from ._workbook_xml import Attributes, Handlers, Parts
 
@@ -19,13 +21,18 @@ _ESCAPES = re.compile(r"(?:_x[0-9A-Fa-f]{4}_)+")
 _SKIPPED = {"rPh", "extLst"}
 
 
+class _Format(NamedTuple):
+    write_time: TimeWriter | None
+    hemisphere: str
+
+
 @dataclass(frozen=True)
 class _Shared:
     """What a cell's value depends on, outside its sheet."""
 
     strings: list[str]
-    # By the cell's style; only the styles of dates and times are here.
-    time_writers: dict[str, TimeWriter]
+    # By the cell's style. Styles that show a plain number are not here.
+    formats: dict[str, _Format]
     epoch: datetime
     # Programs that cannot calculate ask Excel to, and may save 0 for each result until then.
     awaits_calculation: bool
@@ -39,7 +46,7 @@ def read_xlsx(parts: Parts, workbook: Workbook) -> None:
     related = _relations(parts, main)
     shared = _Shared(
         _strings(parts, _path_of("sharedStrings", related, "xl/sharedStrings.xml")),
-        _time_writers(parts, _path_of("styles", related, "xl/styles.xml")),
+        _formats(parts, _path_of("styles", related, "xl/styles.xml")),
         EPOCH_1904 if _is_set(parts, main, "workbookPr", "date1904") else EPOCH_1900,
         _is_set(parts, main, "calcPr", "fullCalcOnLoad"),
     )
@@ -72,13 +79,19 @@ def _is_set(parts: Parts, path: str, element: str, flag: str) -> bool:
     return any(each.get(flag) in _TRUE for each in parts.elements(path, element))
 
 
-def _time_writers(parts: Parts, path: str) -> dict[str, TimeWriter]:
-    formats = parts.elements(path, "numFmt", {"dxfs", "extLst"})
-    codes = {int(each.get("numFmtId", -1)): each.get("formatCode") for each in formats}
+def _formats(parts: Parts, path: str) -> dict[str, _Format]:
+    custom = parts.elements(path, "numFmt", {"dxfs", "extLst"})
+    codes = {int(each.get("numFmtId", -1)): each.get("formatCode") for each in custom}
     styles = parts.elements(path, "xf", {"cellStyleXfs", "extLst"})
     numbers = [int(style.get("numFmtId", 0)) for style in styles]
-    writers = {number: writer_of_format(number, codes.get(number)) for number in set(numbers)}
-    return {str(style): writer for style, n in enumerate(numbers) if (writer := writers[n])}
+    formats = {number: _format(number, codes.get(number)) for number in set(numbers)}
+    return {str(style): formats[n] for style, n in enumerate(numbers) if any(formats[n])}
+
+
+def _format(number: int, code: str | None) -> _Format:
+    for_positives = (code or "").partition(";")[0]
+    fixed_text = "".join(re.findall(r'"[^"]*"|\\.|°', for_positives))
+    return _Format(writer_of_format(number, code), hemisphere_in(fixed_text))
 
 
 def _strings(parts: Parts, path: str) -> list[str]:
@@ -158,13 +171,9 @@ class _SheetReader:
 
     def _written(self, stored: str, kind: str) -> str:
         if kind == "n":
-            write = self.shared.time_writers.get(self.cell.get("s", "0"))
-            if write is None:
-                return self.sheet.workbook.number_cell(stored)
-            try:
-                return write(float(stored), self.shared.epoch)
-            except (ValueError, OverflowError):  # No date, whatever its format says.
-                return self.sheet.workbook.number_cell(stored)
+            if shown_as := self.shared.formats.get(self.cell.get("s", "0")):
+                return self._formatted(stored, shown_as.write_time) + shown_as.hemisphere
+            return self.sheet.workbook.number_cell(stored)
         if kind == "s":
             if not 0 <= int(stored) < len(self.shared.strings):
                 raise ValueError(f"the text of a cell in row {self.row} is missing")
@@ -172,6 +181,13 @@ class _SheetReader:
         if kind == "b":
             return "1" if stored in _TRUE else "0"
         return text_cell(iso_text(stored, self.shared.epoch) if kind == "d" else _unescaped(stored))
+
+    def _formatted(self, stored: str, write_time: TimeWriter | None) -> str:
+        if write_time:
+            # A number too large for a date stays a number, whatever its format says.
+            with suppress(ValueError, OverflowError):
+                return write_time(float(stored), self.shared.epoch)
+        return self.sheet.workbook.number_cell(stored)
 
 
 @lru_cache(maxsize=1024)

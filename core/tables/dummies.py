@@ -34,7 +34,7 @@ def usual_dummies(values: Floats) -> Mask:
         return certain
     if not (rest % 1).any():
         # Among whole numbers 9999 is as likely a base station's name.
-        possible &= (values < 0) | (values % 1 > 0)
+        possible &= (values < 0) | (values != np.round(values))
     low, high = rest.min(), rest.max()
     gap = max(high - low, _LEAST_GAP)
     return certain | (possible & ((values < low - gap) | (values > high + gap)))

@@ -129,6 +129,20 @@ def test_number_formats_tell_dates_and_times(read, code, stored, value):
     assert value_of(read(content)) == value
 
 
+@pytest.mark.parametrize(
+    ("code", "stored", "longitude"),
+    [
+        ('0.00"°W"', 34.25, -34.25),
+        ("[h]°mm'ss\\\"\\W", 34.25 / 24, -34.25),
+        ('0.00"°E";0.00"°W"', 34.25, 34.25),
+        ("[H]°M'S", 34.25 / 24, 34.25),
+    ],
+)
+def test_a_hemisphere_that_only_the_format_shows(read, code, stored, longitude):
+    row = f'<row><c s="1"><v>{stored}</v></c><c><v>7.5</v></c></row>'
+    assert read(xlsx({"A": xlsx_row(1, HEADER) + row}, styles=formatted(code))).x[0] == longitude
+
+
 def test_degrees_and_minutes_stored_as_minutes_and_seconds_are_doubted(read):
     row = "".join(f'<c s="1"><v>{minutes / 1440}</v></c>' for minutes in (118.5, 34.25))
     read(xlsx({"A": f"{xlsx_row(1, HEADER)}<row>{row}</row>"}, styles=formatted("mm:ss.0")))
@@ -145,6 +159,7 @@ def test_degrees_and_minutes_stored_as_minutes_and_seconds_are_doubted(read):
         ('t:formula="1/0" o:value-type="float" o:value="0"', "<t:p>Err:532</t:p>", None),
         ('o:value-type="float" o:value="0" c:value-type="error"', "<t:p>Fehler:1</t:p>", None),
         ('t:formula="A1" o:value-type="float" o:value="2.5"', "<t:p>###</t:p>", 2.5),
+        ('o:value-type="float" o:value="34.25"', "<t:p>34°S</t:p>", "34.25S"),
         ('t:formula="A9"', "<t:p/>", None),
         ("", '<t:p>a<t:s t:c="999999999999"/>b<t:tab/>c<t:line-break/>d</t:p>', "a b c d"),
         ("", "\n<t:p>a<t:span>b</t:span></t:p>\n<t:p>c</t:p>", "ab c"),
