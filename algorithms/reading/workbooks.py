@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -22,6 +23,7 @@ from ..translation import tr
 
 # GDAL would take a title for the header, and round a column that mixes numbers and text.
 _AS_WRITTEN = {"OGR_XLS_HEADERS": "DISABLE", "OGR_XLS_FIELD_TYPES": "STRING"}
+_ONE_AT_A_TIME = threading.Lock()
 _TIME_OF_DAY = re.compile(r"(?:[01]\d|2[0-3]):\d\d:\d\d")
 
 
@@ -78,15 +80,18 @@ def _rows(layer: Any, progress: Progress) -> Iterator[SheetRow]:
 
 @contextmanager
 def _as_written() -> Iterator[None]:
-    """Options for this thread only: open options for them came with GDAL 3.8."""
-    before = {name: gdal.GetThreadLocalConfigOption(name, None) for name in _AS_WRITTEN}
-    try:
-        for name, value in _AS_WRITTEN.items():
-            gdal.SetThreadLocalConfigOption(name, value)
-        yield
-    finally:
-        for name, value in before.items():
-            gdal.SetThreadLocalConfigOption(name, value)
+    """For this thread only, where GDAL can. Open options for them came with GDAL 3.8."""
+    scope = "ThreadLocal" if hasattr(gdal, "SetThreadLocalConfigOption") else ""  # not in 3.3
+    get, put = (getattr(gdal, f"{verb}{scope}ConfigOption") for verb in ("Get", "Set"))
+    with _ONE_AT_A_TIME:
+        before = {name: get(name, None) for name in _AS_WRITTEN}
+        try:
+            for name, value in _AS_WRITTEN.items():
+                put(name, value)
+            yield
+        finally:
+            for name, value in before.items():
+                put(name, value)
 
 
 @contextmanager
