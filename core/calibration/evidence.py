@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -35,7 +35,10 @@ class Evidence:
     left_out: Estimates
     witnesses: Witnesses
     trials: list[Trial]
-    ground: Floats  # each place's weight
+    ground: Floats = field(default_factory=lambda: np.ones(1))  # each place's weight, or all's
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "ground", np.broadcast_to(self.ground, self.tree.n))
 
     def calibration(self, allowed: Mask | None = None, progress: Progress = SILENT) -> Calibration:
         """From the residuals at the allowed places alone; by default, at all."""

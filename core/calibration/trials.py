@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -32,8 +32,13 @@ class Trial:
     misses: Misses
     around: Surroundings
     witnesses: Witnesses
-    weight: Floats
-    slope: Floats
+    weight: Floats = field(default_factory=lambda: np.ones(1))  # one for each, or one for all
+    slope: Floats = field(default_factory=lambda: np.ones(1))
+
+    def __post_init__(self) -> None:
+        for name in ("weight", "slope"):
+            each = np.broadcast_to(getattr(self, name), len(self.misses.place))
+            object.__setattr__(self, name, each)
 
     def again(self, model: Model, progress: Progress) -> Trial:
         """With another model of the same stations, which lie as they did."""

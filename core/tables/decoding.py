@@ -8,12 +8,13 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import Path
 
 from ..errors import IsogalError
 from ..limits import MAX_LINE_LENGTH
-from ..progress import Progress
+from ..progress import SILENT, Progress
 from .binary import refuse_binary
-from .unpacking import Source
+from .unpacking import Source, open_source
 from .wording import quoted
 
 Line = tuple[int, str]
@@ -64,7 +65,20 @@ class TextFile:
                 yield number, line
 
 
-def open_text(source: Source, encoding: str | None, progress: Progress) -> TextFile:
+def open_text(
+    path: Path | Source | None = None,
+    encoding: str | None = None,
+    progress: Progress = SILENT,
+    source: Source | None = None,
+) -> TextFile:
+    """A text file, by its `path` or as a `source` that is already read; either may come first.
+
+    `encoding` is a name such as "cp1250". Without one, it is recognised.
+    """
+    given = source or path
+    if given is None:
+        raise IsogalError("No text was given. Give a file's path.")
+    source = given if isinstance(given, Source) else open_source(given, progress)
     content = source.content
     refuse_binary(source.name, content, _marked(content))
     if encoding:

@@ -49,7 +49,7 @@ class Layout:
     # The number of stations that a UBC file announces.
     declared_count: int | None
     # Whether rows end at their last value, as in MGD77T.
-    omits_last_cells: bool
+    omits_last_cells: bool = False
 
 
 def find_layout(head: Sequence[Line], options: TableOptions) -> Layout:

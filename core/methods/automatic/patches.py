@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -29,7 +29,10 @@ class Patches:
     members: Indices
     parameters: Floats
     scale: Floats
-    unit: Floats
+    unit: Floats = field(default_factory=lambda: np.ones(1))  # one for each, or one for all
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "unit", np.broadcast_to(self.unit, len(self)))
 
     def __len__(self) -> int:
         return len(self.scale)

@@ -6,7 +6,7 @@ the parameters are piecewise linear in the log spacing, between knots.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -34,8 +34,13 @@ class SurveyFit:
 
     parameters: Floats
     scale: Floats
-    slope: float
-    knots: Floats
+    slope: float = 0.0
+    knots: Floats = field(default_factory=lambda: np.zeros(1))
+
+    def __post_init__(self) -> None:
+        """With one knot, a bare row and a number will do."""
+        object.__setattr__(self, "parameters", np.atleast_2d(self.parameters))
+        object.__setattr__(self, "scale", np.atleast_1d(self.scale))
 
     @classmethod
     def guess(cls, unit: Floats, count: int) -> SurveyFit:
@@ -66,7 +71,8 @@ class SurveyFit:
         level = (level @ hats + np.median(level)) / (hats.sum(axis=0) + 1)
         return replace(self, scale=np.exp(level + _SCALE_POWER * self.knots))
 
-    def start(self, leaves: Leaves, members: Indices, unit: Floats) -> Patches:
+    def start(self, leaves: Leaves, members: Indices, unit: Floats | None = None) -> Patches:
+        unit = np.ones(len(leaves)) if unit is None else unit
         scale = np.exp(self.hats(unit) @ np.log(self.scale))
         return Patches(leaves, members, self.usual(unit), scale, unit)
 
