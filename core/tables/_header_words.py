@@ -6,13 +6,17 @@ import re
 from collections.abc import Sequence
 from itertools import groupby
 
+from .names import names_coordinates
+from .splitting import SPACES
+
 _WORD = re.compile(r"\S+")
-_PROSE = {"the", "and", "of", "by", "are", "is", "for", "with", "were", "was", "und", "der"}
+_PROSE = {"the", "and", "of", "by", "in", "are", "is", "for", "with", "were", "was", "und", "der"}
 
 
-def is_prose(cells: Sequence[str]) -> bool:
-    """Whether a cell is a word that occurs in sentences but never names a column."""
-    return not _PROSE.isdisjoint(cells)
+def is_prose(cells: Sequence[str], separator: str) -> bool:
+    """Whether they are a sentence's words. Beside coordinates, one such as “by” names a column."""
+    allowed = 1 if names_coordinates(cells) else 0
+    return separator == SPACES and len(_PROSE.intersection(cells)) > allowed
 
 
 def names_by_place(header: str, rows: Sequence[str], width: int) -> list[str]:

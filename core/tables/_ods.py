@@ -5,7 +5,7 @@ from __future__ import annotations
 from datetime import datetime
 
 from ..limits import MAX_TABLE_COLUMNS
-from ._sheet_cells import SheetCells, Workbook, hemisphere_in, text_cell
+from ._sheet_cells import SheetCells, Workbook, hemisphere_in, text_cell, with_hemisphere
 from ._sheet_times import EPOCH_1900, iso_text
 from ._workbook_xml import Attributes, Handlers, Parts, by_local_name
 from .cells import is_missing
@@ -98,9 +98,10 @@ class _ContentReader:
         if kind == "error" or ("formula" in cell and _is_error(shown)):
             return text_cell(shown) if is_missing(shown) else "#N/A"
         if kind in _NUMBERS and "value" in cell:
-            return self.workbook.number_cell(cell["value"]) + hemisphere_in(shown)
+            return with_hemisphere(self.workbook.number_cell(cell["value"]), hemisphere_in(shown))
         if kind in ("date", "time") and f"{kind}-value" in cell:
-            return text_cell(iso_text(cell[f"{kind}-value"], self.epoch)) + hemisphere_in(shown)
+            time = text_cell(iso_text(cell[f"{kind}-value"], self.epoch))
+            return with_hemisphere(time, hemisphere_in(shown))
         if kind == "boolean" and "boolean-value" in cell:
             return "1" if cell["boolean-value"] in ("true", "1") else "0"
         if "formula" in cell and not self.paragraphs and "string-value" not in cell:

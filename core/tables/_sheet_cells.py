@@ -66,9 +66,15 @@ class Workbook:
 
 
 def hemisphere_in(shown: str) -> str:
-    """The S or W that a cell's format may add to an angle, which is then stored without a sign."""
-    letter = re.search(r"(?<![A-Za-z])[SW](?![A-Za-z])", shown) if "°" in shown else None
+    """The S or W that a cell's format may add to an angle. In 34°12M30S, the S is seconds."""
+    shown = re.sub(r"M\s*[\d.,]+\s*S", "", shown) if re.search("[°º]", shown) else ""
+    letter = re.search(r"(?<![A-Za-z])[SW](?![A-Za-z])", shown)
     return letter[0] if letter else ""
+
+
+def with_hemisphere(cell: str, hemisphere: str) -> str:
+    """A negative angle says by its sign what its format shows as a letter."""
+    return cell if cell.startswith("-") else cell + hemisphere
 
 
 def text_cell(text: str) -> str:

@@ -11,12 +11,14 @@ from functools import lru_cache
 from typing import NamedTuple
 from urllib.parse import unquote
 
-from ._sheet_cells import SheetCells, Workbook, hemisphere_in, text_cell
+from ._sheet_cells import SheetCells, Workbook, hemisphere_in, text_cell, with_hemisphere
 from ._sheet_times import EPOCH_1900, EPOCH_1904, TimeWriter, iso_text, writer_of_format
 from ._workbook_xml import Attributes, Handlers, Parts
 
 _TRUE = ("1", "true")
 _ESCAPES = re.compile(r"(?:_x[0-9A-Fa-f]{4}_)+")
+# Text that a number format shows as it is, or else a place for digits.
+_FORMAT_PART = re.compile(r'"([^"]*)"|\\(.)|([°º])|[^"\\°º]+')
 # The hidden reading of Japanese text, and features of later versions.
 _SKIPPED = {"rPh", "extLst"}
 
@@ -89,9 +91,12 @@ def _formats(parts: Parts, path: str) -> dict[str, _Format]:
 
 
 def _format(number: int, code: str | None) -> _Format:
-    for_positives = (code or "").partition(";")[0]
-    fixed_text = "".join(re.findall(r'"[^"]*"|\\.|°', for_positives))
-    return _Format(writer_of_format(number, code), hemisphere_in(fixed_text))
+    # A format with conditions, such as [<0], chooses its letter by the stored sign.
+    for_positives = "" if re.search(r"\[[<>=]", code or "") else (code or "").partition(";")[0]
+    shown = _FORMAT_PART.sub(
+        lambda part: part[part.lastindex] if part.lastindex else "0", for_positives
+    )
+    return _Format(writer_of_format(number, code), hemisphere_in(shown))
 
 
 def _strings(parts: Parts, path: str) -> list[str]:
@@ -172,7 +177,8 @@ class _SheetReader:
     def _written(self, stored: str, kind: str) -> str:
         if kind == "n":
             if shown_as := self.shared.formats.get(self.cell.get("s", "0")):
-                return self._formatted(stored, shown_as.write_time) + shown_as.hemisphere
+                cell = self._formatted(stored, shown_as.write_time)
+                return with_hemisphere(cell, shown_as.hemisphere)
             return self.sheet.workbook.number_cell(stored)
         if kind == "s":
             if not 0 <= int(stored) < len(self.shared.strings):

@@ -41,7 +41,7 @@ def read_position(
         _doubt_times(x, y, (x_column, y_column), progress)
     x = _signed(x, x_column.name, "west" if options.west else "", progress)
     # An o in the latitude's name too is a degree sign.
-    is_doubtful = "o" in words(x_column.name) and "o" not in words(y_column.name)
+    is_doubtful = words(x_column.name).count("o") > words(y_column.name).count("o")
     if is_doubtful and not (x.hemispheres or (x.values < 0).any()):
         raise IsogalError(
             f"The O in {quoted(x_column.name)} may mean west (oeste) or east (Ost). "

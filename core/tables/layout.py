@@ -148,13 +148,17 @@ def _header(
             return options.header_line, []
         return _fitted(options.header_line, given, separator, width)
     candidates = [each for each in candidates if not is_data(each[1])]
-    candidates = [each for each in candidates if len(each[1]) != width or not is_prose(each[1])]
+    candidates = [
+        each for each in candidates if len(each[1]) != width or not is_prose(each[1], separator)
+    ]
     named = [each for each in candidates if names_coordinates(each[1])]
     whole = [each for each in candidates if len(each[1]) == width and _are_names(each[1])]
     comments = {number for number, text in above if uncommented(text) is not None}
     # A remark may mention latitude and longitude without being the header, but a title above
     # such a line is not the header just for having as many words as there are columns.
-    lowest = max((n for n, cells in named if n not in comments and not is_prose(cells)), default=0)
+    lowest = max(
+        (n for n, cells in named if n not in comments and not is_prose(cells, separator)), default=0
+    )
     ranked = (
         [each for each in named if len(each[1]) == width]
         or [each for each in whole if each[0] not in comments and each[0] > lowest]

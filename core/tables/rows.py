@@ -126,7 +126,8 @@ class _LineSorter:
     def _text(self, number: int, line: str, cells: list[str]) -> None:
         if not any(cells) or self._follows_header(number, line):
             return
-        if len(cells) >= self.layout.width and names_coordinates(cells) and not is_prose(cells):
+        is_header = names_coordinates(cells) and not is_prose(cells, self.layout.separator)
+        if len(cells) >= self.layout.width and is_header:
             raise IsogalError(
                 f"Line {number}, {quoted(line)}, starts a table with other columns. "
                 "Save each table in a file of its own."

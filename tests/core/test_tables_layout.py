@@ -238,3 +238,14 @@ def test_a_small_ubc_grid_is_not_taken_for_degrees(read):
 def test_a_lone_letter_after_numbers_is_no_hemisphere(read):
     table = read("line peg way x y g\n10 20 N 500000 5040000 1.5\n", **UTM)
     assert (cells(table, "way"), table.x[0]) == (["N"], 500_000)
+
+
+@pytest.mark.parametrize("separator", [",", " "])
+def test_a_column_named_by_does_not_make_the_header_a_sentence(read, separator):
+    table = read(table_text(separator, [*HEADER[:3], "bx", "by"]))
+    assert names(table)[-2:] == ["bx", "by"] and (table.x == LON).all()
+
+
+def test_an_o_that_may_be_west_is_doubted_beside_an_o_for_degrees(read):
+    with pytest.raises(IsogalError, match="oeste"):
+        read("Longitud O (o),Latitud S (o),g\n60.5,30.5,1\n60.6,30.4,2\n")

@@ -136,6 +136,10 @@ def test_number_formats_tell_dates_and_times(read, code, stored, value):
         ("[h]°mm'ss\\\"\\W", 34.25 / 24, -34.25),
         ('0.00"°E";0.00"°W"', 34.25, 34.25),
         ("[H]°M'S", 34.25 / 24, 34.25),
+        ('0.00"ºW"', 34.25, -34.25),
+        ('0.00"°W"', -34.25, -34.25),
+        ('[<0]0.00"°W";0.00"°E"', 34.25, 34.25),
+        ('[h]"°"mm"M"ss"S"', 34.25 / 24, 34.25),
     ],
 )
 def test_a_hemisphere_that_only_the_format_shows(read, code, stored, longitude):
@@ -160,6 +164,7 @@ def test_degrees_and_minutes_stored_as_minutes_and_seconds_are_doubted(read):
         ('o:value-type="float" o:value="0" c:value-type="error"', "<t:p>Fehler:1</t:p>", None),
         ('t:formula="A1" o:value-type="float" o:value="2.5"', "<t:p>###</t:p>", 2.5),
         ('o:value-type="float" o:value="34.25"', "<t:p>34°S</t:p>", "34.25S"),
+        ('o:value-type="float" o:value="-34.25"', "<t:p>34°S</t:p>", -34.25),
         ('t:formula="A9"', "<t:p/>", None),
         ("", '<t:p>a<t:s t:c="999999999999"/>b<t:tab/>c<t:line-break/>d</t:p>', "a b c d"),
         ("", "\n<t:p>a<t:span>b</t:span></t:p>\n<t:p>c</t:p>", "ab c"),
