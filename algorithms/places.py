@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import sqlite3
 import sys
 from contextlib import closing, suppress
@@ -18,6 +19,7 @@ from .formats import companions_of
 from .gdal_errors import gdal_checked
 
 _SERVERS = ("postgres", "mssql", "oracle", "hana", "DB2")
+_PART_OF_FILE = re.compile(r'\w{3,}:"?(.+?\.\w+)"?:[^"]*')  # as in NETCDF:"a.nc":z
 _FOLDS_CASE = sys.platform in ("win32", "darwin")
 
 
@@ -36,6 +38,8 @@ class Place:
             return cls(provider, uri, None, QgsDataSourceUri(uri).table())
         parts = QgsProviderRegistry.instance().decodeUri(provider, uri)
         path, table = parts.get("path"), parts.get("layerName") or ""
+        if provider == "gdal" and (within := _PART_OF_FILE.fullmatch(path or "")):
+            path = within[1]
         if path and Path(path, f"{table}.shp").is_file():  # a folder of Shapefiles
             return cls(provider, uri, Path(path, f"{table}.shp"))
         return cls(provider, uri, Path(path) if path else None, table)

@@ -14,10 +14,11 @@ from qgis.core import QgsProject, QgsVectorLayer, QgsVirtualLayerDefinition
 from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtXml import QDomDocument
 
-from ..places import Place, files_of, is_database, vector_tables
+from ..places import Place, is_database, vector_tables
 
 # The elements of a VRT file that name its sources, with the provider that would open each.
 _VRT_SOURCES = {"SourceFilename": "gdal", "SourceDataset": "gdal", "SrcDataSource": "ogr"}
+_LOOKUP = re.compile(r"(?i)\b(aggregate|get_feature|overlay_|raster_|layer_property)\w*\s*\(")
 
 
 def layer_places(layer: Any) -> Iterator[Place]:
@@ -38,9 +39,10 @@ def _layers_used_by(layer: Any) -> Iterator[Any]:
     if isinstance(layer, QgsVectorLayer):
         yield from (join.joinLayer() for join in layer.vectorJoins())
         # A virtual field may look values up in a layer, which it names in quotes.
-        expressions = " ".join(map(layer.expressionField, range(layer.fields().count())))
+        expressions = map(layer.expressionField, range(layer.fields().count()))
+        lookups = " ".join(filter(_LOOKUP.search, expressions))
         for other in project.mapLayers().values():
-            if any(f"'{name}'" in expressions for name in (other.id(), other.name())):
+            if any(f"'{name}'" in lookups for name in (other.id(), other.name())):
                 yield other
 
 
@@ -61,8 +63,8 @@ def with_vrt_sources(place: Place) -> list[Place]:
 
 
 def _vrt_sources(path: Path) -> Iterator[Place]:
-    document, content = QDomDocument(), path.read_bytes()
-    document.setContent(content)
+    document = QDomDocument()
+    document.setContent(path.read_bytes())
     for tag, provider in _VRT_SOURCES.items():
         elements = document.elementsByTagName(tag)
         for element in (elements.at(index).toElement() for index in range(elements.count())):
@@ -72,23 +74,24 @@ def _vrt_sources(path: Path) -> Iterator[Place]:
             if element.attribute("relativeToVRT", "0").lower() not in ("0", "no", "false", "off"):
                 source = replace(source, path=path.parent / source.path)
             if provider == "ogr" and is_database(source.path):
-                # A table may be named as the layer, or anywhere in a query.
-                text = content.decode(errors="replace")
-                for table in vector_tables(source.path).values():
-                    if re.search(rf"(?i)(?<![\w.]){re.escape(table)}(?!\w|\.gpkg)", text):
-                        yield replace(source, table=table)
+                yield from _tables_read(element.parentNode().toElement(), source)
             else:
                 yield source
 
 
-def input_files(place: Place) -> set[Path]:
-    """Its files, with all that GDAL reads for it and those of its sources."""
-    if place.path is None:
-        return set()
-    paths = [one.path.resolve() for one in with_vrt_sources(place) if one.path]
-    found = {file for path in paths for file in files_of(path)}
-    if place.provider == "gdal" or place.path.suffix.lower() == ".vrt":
+def _tables_read(layer: Any, database: Place) -> Iterator[Place]:
+    """By a VRT's layer: those in its query, or its source layer, or else its namesake."""
+    texts = (layer.firstChildElement(tag).text() for tag in ("SrcSQL", "SrcLayer"))
+    text = next(filter(None, texts), layer.attribute("name"))
+    for table in vector_tables(database.path).values():
+        if re.search(rf"(?i)(?<!\w){re.escape(table)}(?!\w)", text):
+            yield replace(database, table=table)
+
+
+def files_read_for(place: Place) -> set[Path]:
+    """Those that GDAL lists for a raster or a VRT file, such as a header or a mosaic's tiles."""
+    if place.path and (place.provider == "gdal" or place.path.suffix.lower() == ".vrt"):
         source = place.uri if place.provider == "gdal" else str(place.path)
         with suppress(RuntimeError, AttributeError):
-            found.update(Path(name).resolve() for name in gdal.OpenEx(source).GetFileList() or ())
-    return found
+            return {Path(name).resolve() for name in gdal.OpenEx(source).GetFileList() or ()}
+    return set()

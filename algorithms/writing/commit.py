@@ -18,17 +18,19 @@ from ..places import is_database
 from ..translation import tr
 from . import databases, files, servers
 from .plan import Output, Plan
-from .read_back import check_whole
+from .read_back import fault_of
 from .staging import new_folder
 from .stored_crs import check_crs
 
 
 def commit(plan: Plan, context: QgsProcessingContext, progress: Progress) -> dict[str, Output]:
-    """Returns the outputs that were written. If it fails, their files are kept elsewhere."""
+    """Returns the outputs that were written. If it fails, the whole ones are kept elsewhere."""
     written = {name: output for name, output in plan.items() if output.is_written}
-    for output in written.values():
-        check_whole(output, progress)
+    faults = {name: fault_of(output, progress) for name, output in written.items()}
+    whole = {name: output for name, output in written.items() if not faults[name]}
     try:
+        if fault := next(filter(None, faults.values()), ""):
+            raise IsogalError(fault)
         for output in written.values():
             check_crs(output, progress)
         plan.check_again(context, progress)
@@ -36,7 +38,9 @@ def commit(plan: Plan, context: QgsProcessingContext, progress: Progress) -> dic
     except Cancelled:
         raise
     except (IsogalError, OSError) as error:
-        kept = ", ".join(map(str, _keep(written, context)))
+        if not whole:
+            raise
+        kept = ", ".join(map(str, _keep(whole, context)))
         raise IsogalError(f"{error} {tr('The finished results are in {}').format(kept)}") from error
     return written
 

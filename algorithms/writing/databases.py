@@ -26,13 +26,14 @@ _name, _text = QgsSqliteUtils.quotedIdentifier, QgsSqliteUtils.quotedString
 _BOOKKEEPING = re.compile("gpkg|rtree_|sqlite_|layer_styles$", re.IGNORECASE)
 _SPATIALITE = "geometry_columns_auth"
 _PASSING = re.compile("isogal_[0-9a-f]{12}")
-_WAIT_FOR_READERS = 60_000  # milliseconds
+# Seconds to wait for a file that another program has locked: before the work, and after it.
+SHORT_WAIT, LONG_WAIT = 2, 60
 
 
-def checked(destination: Destination, path: Path) -> Destination:
+def checked(destination: Destination, path: Path, wait: float) -> Destination:
     """With its table settled, once it is known that nothing else in the file would be lost."""
     table = destination.place.table
-    names, rasters = _contents(path) if is_database(path) else ([], [])
+    names, rasters = _contents(path, wait) if is_database(path) else ([], [])
     if not destination.is_table_of_file:
         own = {path.stem} & {*rasters}
         others = [name for name in names if name not in own and not _BOOKKEEPING.match(name)]
@@ -62,16 +63,18 @@ def checked(destination: Destination, path: Path) -> Destination:
 
 def clear_abandoned_tables(path: Path, progress: Progress) -> None:
     """The caller has locked the folder, so no table with a passing name is a living run's."""
-    for table in filter(_PASSING.fullmatch, _contents(path)[0] if is_database(path) else ()):
+    for table in filter(
+        _PASSING.fullmatch, _contents(path, SHORT_WAIT)[0] if is_database(path) else ()
+    ):
         if Update(path).remove(table):
             note = tr("Removed the table {} of {}, which a killed run had left.")
             progress.note(note.format(table, path))
 
 
-def _contents(path: Path) -> tuple[list[str], list[str]]:
+def _contents(path: Path, wait: float) -> tuple[list[str], list[str]]:
     """Every name in use, and the rasters'. It also finds a file that another program has locked."""
     try:
-        with closing(sqlite3.connect(path, timeout=2, isolation_level=None)) as database:
+        with closing(sqlite3.connect(path, timeout=wait, isolation_level=None)) as database:
             database.execute("BEGIN IMMEDIATE")
             query = "SELECT name FROM sqlite_master WHERE type IN ('table', 'view')"
             names = [name for (name,) in database.execute(query)]
@@ -146,7 +149,7 @@ class Update:
         )
         dataset.GetLayerCount()
         held.callback(close, dataset)  # Closing rolls back whatever is not committed.
-        _execute(dataset, f"PRAGMA busy_timeout = {_WAIT_FOR_READERS}")
+        _execute(dataset, f"PRAGMA busy_timeout = {1000 * LONG_WAIT}")
         return dataset
 
     def _checked(self, table: str) -> AbstractContextManager[None]:

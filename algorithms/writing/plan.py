@@ -5,7 +5,7 @@ It is checked before the work, and again before the commit, since files may come
 
 from __future__ import annotations
 
-from concurrent.futures import wait
+from concurrent import futures
 from contextlib import ExitStack
 from dataclasses import dataclass
 from itertools import combinations
@@ -17,8 +17,8 @@ from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext
 from ...core.errors import IsogalError
 from ...core.progress import SILENT, Progress
 from ..main_thread import on_main_thread
-from ..places import Place, is_database, same_file
-from ..reading.origins import input_files, with_vrt_sources
+from ..places import Place, files_of, is_database, same_file
+from ..reading.origins import files_read_for, with_vrt_sources
 from ..reading.sources import Inputs, edited_places
 from ..translation import tr
 from . import databases, files, servers
@@ -64,26 +64,28 @@ class Plan(dict[str, Output]):
         values: dict[str, Any],
         context: QgsProcessingContext,
         inputs: Inputs,
-        progress: Progress = SILENT,
+        progress: Progress | None = None,
     ) -> None:
+        """Without `progress` it is a dialog's check, which waits for no run and clears nothing."""
         self._asked = {
             definition.name(): destination
             for definition in algorithm.destinationParameterDefinitions()
             if (destination := destination_of(definition, values.get(definition.name()), context))
         }
         asked = [*self._asked.values()]
-        _refuse_collisions(asked, inputs)
-        self._spared = {file: name for name, place in inputs.places for file in input_files(place)}
+        sources = [(name, one) for name, place in inputs.places for one in with_vrt_sources(place)]
+        _refuse_collisions(asked, sources)
         self._paths = [one.place.path.resolve() for one in asked if one.place.path]
+        self._spared = _files_to_spare(inputs, sources, self._paths)
         self._locks = ExitStack()
         with ExitStack() as on_failure:
             on_failure.callback(self.discard)
-            for folder in self._lock(progress):
-                clear_abandoned_folders(folder, progress)
-                for path in {path for path in self._paths if path.parent == folder}:
-                    databases.clear_abandoned_tables(path, progress)
+            if progress is not None:
+                self._clear_abandoned(progress)
             for name, destination in self._asked.items():
-                self[name] = self._planned(destination, context, progress)
+                if progress is None and _is_in_database(destination):
+                    continue  # Another run may be writing to it; the step itself will check.
+                self[name] = self._planned(destination, context, progress or SILENT)
                 _refuse_edited(self[name].destination, inputs.edited)
             on_failure.pop_all()
         self._locks.close()
@@ -100,12 +102,16 @@ class Plan(dict[str, Output]):
         replacing = [one.destination for one in self.values() if _replaces_layer(one.destination)]
         if replacing and (project := context.project()) is not None:
             edited = on_main_thread(lambda: edited_places(project))
-            for destination in replacing if wait([edited], _WAIT_FOR_MAIN_THREAD).done else ():
+            for destination in (
+                replacing if futures.wait([edited], _WAIT_FOR_MAIN_THREAD).done else ()
+            ):
                 _refuse_edited(destination, edited.result())
         self._lock(progress)
         for name, output in self.items():
             if output.staged and output.is_written and (path := output.destination.place.path):
-                destination, output.claims = self._checked(self._asked[name], path.resolve())
+                destination, output.claims = self._checked(
+                    self._asked[name], path.resolve(), databases.LONG_WAIT
+                )
                 if is_database(path):  # Else the staged file goes there whole, as it was planned.
                     output.destination = destination
 
@@ -118,6 +124,12 @@ class Plan(dict[str, Output]):
     def _lock(self, progress: Progress) -> set[Path]:
         return lock_folders((path.parent for path in self._paths), self._locks, progress)
 
+    def _clear_abandoned(self, progress: Progress) -> None:
+        for folder in self._lock(progress):
+            clear_abandoned_folders(folder, progress)
+            for path in {path for path in self._paths if path.parent == folder}:
+                databases.clear_abandoned_tables(path, progress)
+
     def _planned(
         self, destination: Destination, context: QgsProcessingContext, progress: Progress
     ) -> Output:
@@ -127,19 +139,38 @@ class Plan(dict[str, Output]):
         if place.path is None or destination.appends:
             return Output(servers.checked(destination, context, progress))
         path = place.path.resolve()
-        destination, claims = self._checked(destination, path)
+        destination, claims = self._checked(destination, path, databases.SHORT_WAIT)
         with files.writing_to(path):
             folder = StagingFolder(path.parent)
         return Output(destination, folder, folder.path / path.name, claims)
 
-    def _checked(self, asked: Destination, path: Path) -> tuple[Destination, frozenset[Path]]:
+    def _checked(
+        self, asked: Destination, path: Path, wait: float
+    ) -> tuple[Destination, frozenset[Path]]:
         """With its table settled, and the files that it may replace."""
-        destination, claims = databases.checked(asked, path), frozenset[Path]()
-        if not (destination.is_table_of_file and is_database(path)):
+        destination, claims = databases.checked(asked, path, wait), frozenset[Path]()
+        if not _is_in_database(destination):
             claims = files.claims_of(path, destination.label, self._spared, self._paths)
         with files.writing_to(path):
             files.check_replaceable(path, claims)
         return destination, claims
+
+
+def _is_in_database(destination: Destination) -> bool:
+    return destination.is_table_of_file and is_database(destination.place.path)
+
+
+def _files_to_spare(
+    inputs: Inputs, sources: list[tuple[str, Place]], outputs: list[Path]
+) -> dict[Path, str]:
+    """The inputs' files, each with its parameter."""
+    spared = {file: name for name, place in inputs.places for file in files_read_for(place)}
+    stems = {path.stem.lower() for path in outputs}
+    for name, path in ((name, place.path.resolve()) for name, place in sources if place.path):
+        # Only a namesake's companions are at risk, and a mosaic has too many tiles to ask of all.
+        is_namesake = path.stem.lower() in stems
+        spared.update(dict.fromkeys(files_of(path) if is_namesake else [path], name))
+    return spared
 
 
 def _replaces_layer(destination: Destination) -> bool:
@@ -148,7 +179,7 @@ def _replaces_layer(destination: Destination) -> bool:
     return destination.is_vector and is_there
 
 
-def _refuse_collisions(asked: list[Destination], inputs: Inputs) -> None:
+def _refuse_collisions(asked: list[Destination], sources: list[tuple[str, Place]]) -> None:
     for first, second in combinations(asked, 2):
         shared = [
             one
@@ -164,9 +195,8 @@ def _refuse_collisions(asked: list[Destination], inputs: Inputs) -> None:
                     "{} and {} would both be written to {}. Give each its own file or table."
                 ).format(first.label, second.label, where)
             )
-    places = [(name, one) for name, place in inputs.places for one in with_vrt_sources(place)]
     for destination in asked:
-        for name, place in places:
+        for name, place in sources:
             # A vector table never replaces a raster, whatever else the GeoPackage holds.
             is_beside = place.provider == "gdal" and destination.place.table
             if not (destination.appends or is_beside) and _overlap(destination.place, place):

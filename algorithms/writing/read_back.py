@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from osgeo import gdal
 
-from ...core.errors import IsogalError
+from ...core.errors import Cancelled, IsogalError
 from ...core.progress import Progress
 from ..gdal_errors import close, gdal_checked
 from ..translation import tr
@@ -36,20 +36,24 @@ _WORKBOOKS = ("XLSX", "ODS")
 _ROWS_AT_ONCE = 256
 
 
-def check_whole(output: Output, progress: Progress) -> None:
-    """Of a grid or a layer. Python, which writes the reports, says when it fails."""
+def fault_of(output: Output, progress: Progress) -> str:
+    """Empty if a grid or a layer is whole. Python, which writes the reports, says when it fails."""
     kind = output.destination.format
     if not (kind and output.staged and output.folder and output.is_written):
-        return
+        return ""
     fault = tr("{} could not be written").format(output.destination.label)
     cure = tr(
         "Check that the disk has room, or choose another format. Earlier outputs were left as "
         "they were."
     )
-    with gdal_checked(fault, cure):
-        flaw = _flaw(output, kind.driver, output.staged, output.folder.files(), progress)
-    if flaw:
-        raise IsogalError(f"{fault} ({flaw}). {cure}")
+    try:
+        with gdal_checked(fault, cure):
+            flaw = _flaw(output, kind.driver, output.staged, output.folder.files(), progress)
+    except Cancelled:
+        raise
+    except IsogalError as error:
+        return str(error)
+    return flaw and f"{fault} ({flaw}). {cure}"
 
 
 def _flaw(output: Output, driver: str, path: Path, files: list[Path], progress: Progress) -> str:

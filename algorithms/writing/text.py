@@ -9,6 +9,7 @@ from typing import Any
 NAME_BYTES = {"ESRI Shapefile": 10, "DBF file": 10, "MapInfo File": 31, "MapInfo MIF": 31}
 
 _FORMULA = re.compile(r"\s*(?:[=+@-]|of:=)|[\t\r]")
+_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _NUMBER = re.compile(r"\s*[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?\s*")
 
 
@@ -21,7 +22,9 @@ def _without_formula(value: Any) -> Any:
 
 def _kml_text(value: Any) -> Any:
     """libkml puts text in a CDATA section, which ]]> would end. An invisible joiner parts it."""
-    return value.replace("]]>", "]]\u2060>") if isinstance(value, str) else value
+    if not isinstance(value, str):
+        return value
+    return _NOT_IN_XML.sub("\ufffd", value).replace("]]>", "]]\u2060>")
 
 
 def _kml_name(name: str) -> str:
@@ -30,7 +33,9 @@ def _kml_name(name: str) -> str:
 
 
 def _xml_name(name: str) -> str:
-    return re.sub(r"^(?=[\d.-])|[^\w.-]", "_", name)
+    """XML has no µ, ² or º in names, but has their plain forms."""
+    plain = unicodedata.normalize("NFKC", name)
+    return re.sub(r"^(?=[\d.-])|[^\w.-]|[^\x00-\ud7a3]", "_", plain)
 
 
 def _mapinfo_name(name: str) -> str:

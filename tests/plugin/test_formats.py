@@ -165,7 +165,7 @@ def test_a_drawing_declares_the_unit_of_its_crs(tmp_path, crs, place, code, is_m
 @pytest.mark.parametrize("ending", ["kml", "gml", "tab", "mif"])
 def test_names_that_would_break_a_format_are_changed_and_text_is_kept(tmp_path, ending):
     texts, log = ['a "b" <c> &amp;', "]]><b>", "<![CDATA[x]]> <i>"], Log()
-    at = points(X, Y, **{'1 "höhe" <m> & more': texts})
+    at = points(X, Y, **{'1 "höhe" µ² <m> & more': texts})
     output = predict(tmp_path / f"a.{ending}", at, log)
     (renamed,) = re.findall(r"& more → (.*)\.$", log.text, re.MULTILINE)
     assert [text.replace("\u2060", "") for text in values(output, renamed)] == texts

@@ -1,11 +1,13 @@
 """In every format, a file that a full disk cut short never replaces a whole one."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from algorithm_cases import algorithm
 from output_support import QUICK, contents, files_limited_to, predict, quick_map
 from qgis.core import QgsProcessingException
-from qgis_support import points, run, scattered, survey
+from qgis_support import points, raster, run, scattered, survey
 
 GRIDS = ["tif", "asc", "bil", "gpkg", "grd", "gxf", "img", "nc", "sdat"]
 
@@ -58,3 +60,12 @@ def test_a_layer_without_rows_is_whole_in_every_format(tmp_path):
         path = tmp_path / f"{ending}.{ending}"
         run("contours", INPUT=grid, LEVELS="1000", OUTPUT=str(path))
         assert path.exists()
+
+
+def test_the_outputs_that_are_whole_are_kept(tmp_path):
+    outputs = {"OUTPUT": tmp_path / "a.tif", "OUTPUT_RESIDUALS": tmp_path / "r.kml"}
+    with files_limited_to(100_000), pytest.raises(QgsProcessingException, match="disk") as failure:
+        quick_map(300, **outputs)
+    kept = Path(str(failure.value).partition("finished results are in ")[2])
+    assert contents(tmp_path) == {} and contents(kept) == {"OUTPUT": False}
+    assert np.isfinite(raster(kept / "OUTPUT" / "a.tif")[0]).any()

@@ -101,10 +101,13 @@ def test_two_outputs_do_not_share_a_companion(tmp_path):
 
 
 @pytest.mark.parametrize("depth", [1, 3])
-@pytest.mark.parametrize(("name", "prefix"), [("dem.tif", ""), ("dem.gpkg", "GPKG:")])
-def test_the_source_of_a_virtual_raster_is_an_input(tmp_path, depth, name, prefix):
+@pytest.mark.parametrize(
+    ("name", "form"),
+    [("dem.tif", "{}"), ("dem.gpkg", "GPKG:{}:dem"), ("dem.nc", 'NETCDF:"{}":Band1')],
+)
+def test_the_source_of_a_virtual_raster_is_an_input(tmp_path, depth, name, form):
     grid = quick_map(OUTPUT=tmp_path / name)["OUTPUT"]
-    source = f"{prefix}{grid}:dem" if prefix else grid
+    source = form.format(grid)
     for level in range(depth):
         virtual = str(tmp_path / f"{level}.vrt")
         gdal.BuildVRT(virtual, [source]).FlushCache()
@@ -115,9 +118,10 @@ def test_the_source_of_a_virtual_raster_is_an_input(tmp_path, depth, name, prefi
 
 def test_a_table_behind_nested_virtual_layers_is_an_input_and_its_neighbours_are_not(tmp_path):
     saved(survey(40), tmp_path / "p.gpkg", "s")
-    for name, source in (("inner", "p.gpkg"), ("outer", "inner.vrt")):
+    for name, source, read in (("inner", "p.gpkg", "s"), ("outer", "inner.vrt", "p")):
         layer = f'<SrcDataSource relativeToVRT="1">{source}</SrcDataSource>'
-        text = f'<OGRVRTDataSource><OGRVRTLayer name="s">{layer}</OGRVRTLayer></OGRVRTDataSource>'
+        layer += f"<SrcLayer>{read}</SrcLayer>"
+        text = f'<OGRVRTDataSource><OGRVRTLayer name="p">{layer}</OGRVRTLayer></OGRVRTDataSource>'
         (tmp_path / f"{name}.vrt").write_text(text)
     stations = str(tmp_path / "outer.vrt")
     with pytest.raises(QgsProcessingException, match="would overwrite the input INPUT"):

@@ -7,9 +7,11 @@ import sqlite3
 import subprocess
 import sys
 import time
-from pathlib import Path
+from contextlib import closing
+from pathlib import Path, PureWindowsPath
 
 import pytest
+from algorithm_cases import algorithm
 from output_support import (
     add_raster,
     contents,
@@ -21,7 +23,8 @@ from output_support import (
     tables,
     when_working,
 )
-from qgis.core import QgsProcessingException
+from qgis.core import QgsProcessingContext, QgsProcessingException
+from qgis.PyQt.QtCore import QLockFile
 from qgis_support import Log, opened, raster, saved, survey
 
 IN_QGIS = """
@@ -49,6 +52,7 @@ quick_map(OUTPUT=folder / "a.tif", OUTPUT_CONTOURS=table(folder / "p.gpkg", "lin
 """
 # In a process of their own, since a deadlock could not be ended from within.
 TASKS = """
+from qgis.PyQt.QtCore import QThreadPool
 algorithm = application.processingRegistry().algorithmById("isogal:anomalymap")
 application.setMaxThreads(4)
 QThreadPool.globalInstance().setMaxThreadCount(4)
@@ -94,8 +98,7 @@ def made_long_ago(folder):
 
 def test_tasks_that_share_a_geopackage_all_succeed(tmp_path):
     pauses = [0, 0, 0, 0, 0.03, 0.03, 0.1, 0.1]
-    script = "from qgis.PyQt.QtCore import QThreadPool" + TASKS.format(pauses=pauses)
-    ended = in_qgis(tmp_path, script)
+    ended = in_qgis(tmp_path, TASKS.format(pauses=pauses))
     assert ended.returncode == 0, ended.stderr
     for number in range(len(pauses)):
         counts = tables(tmp_path / f"{number}.gpkg")
@@ -184,8 +187,6 @@ def test_results_that_were_kept_beside_their_place_stay(tmp_path, monkeypatch):
 
 
 def test_a_run_that_waits_for_another_can_be_cancelled(tmp_path, monkeypatch):
-    from qgis.PyQt.QtCore import QLockFile
-
     other, log = QLockFile(str(tmp_path / ".isogal.lock")), Log()
     assert other.tryLock(0)
     monkeypatch.setattr(time, "sleep", lambda _: log.cancel())
@@ -193,6 +194,16 @@ def test_a_run_that_waits_for_another_can_be_cancelled(tmp_path, monkeypatch):
         predict(tmp_path / "a.csv", log=log)
     other.unlock()
     assert contents(tmp_path) == {}
+
+
+def test_the_models_dialog_waits_for_no_run(inputs, tmp_path, monkeypatch):
+    path, other = predict(tmp_path / "a.gpkg"), QLockFile(str(tmp_path / ".isogal.lock"))
+    given = {**inputs["gravitytomap"], "map:Anomaly": str(tmp_path / "a.tif"), "map:Contours": path}
+    monkeypatch.setattr(time, "sleep", lambda _: pytest.fail("it waited"))
+    with closing(sqlite3.connect(path, isolation_level=None)) as database:
+        assert other.tryLock(0) and database.execute("BEGIN IMMEDIATE")
+        assert algorithm("gravitytomap").checkParameterValues(given, QgsProcessingContext())[0]
+    other.unlock()
 
 
 @pytest.mark.parametrize(
@@ -203,8 +214,6 @@ def test_a_run_that_waits_for_another_can_be_cancelled(tmp_path, monkeypatch):
     ],
 )
 def test_windows_paths_are_given_to_sqlite_as_its_manual_asks(path, uri):
-    from pathlib import PureWindowsPath
-
     from isogal.algorithms.places import sqlite_uri
 
     assert sqlite_uri(PureWindowsPath(path), "mode=ro") == uri
