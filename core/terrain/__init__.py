@@ -2,6 +2,13 @@
 
 from .corrections import TerrainCorrections, terrain_corrections
 from .dem import Dem
-from .settings import Footing, TerrainSettings
+from .settings import Fills, Footing, TerrainSettings
 
-__all__ = ["Dem", "Footing", "TerrainCorrections", "TerrainSettings", "terrain_corrections"]
+__all__ = [
+    "Dem",
+    "Fills",
+    "Footing",
+    "TerrainCorrections",
+    "TerrainSettings",
+    "terrain_corrections",
+]

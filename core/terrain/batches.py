@@ -27,14 +27,8 @@ class Source:
 
     @classmethod
     def of(cls, maps: LocalMaps, progress: Progress) -> Source:
-        grades = cell_grades(maps)
-        boxes, top = [np.zeros((4, 0), int)], 0
-        for grade in np.unique(grades[maps.near]):
-            level = int(ring_levels(maps, grade).max())
-            stations = np.flatnonzero(maps.near & (grades == grade))
-            boxes.append(maps.boxes(stations, maps.rings.radius, level) << level)
-            top = max(top, level)
-        return cls(maps, grades, Pyramid.over(maps.dem, np.hstack(boxes), top, progress))
+        boxes, top = _reach(maps)
+        return cls(maps, cell_grades(maps), Pyramid.over(maps.dem, boxes, top, progress))
 
     def blocks(self) -> Indices:
         """Each station's column and row of blocks. All that are beyond an edge are just beyond."""
@@ -89,6 +83,18 @@ def batches(sources: list[Source], plan: list[list[Indices]]) -> Iterator[Batch]
         stations = np.concatenate(parts)
         strips = {one: one.strip(stations) for one in sources if one.maps.near[stations[0]]}
         yield from (Batch(part, strips) for part in parts)
+
+
+def _reach(maps: LocalMaps) -> tuple[Indices, int]:
+    """The boxes of cells that the stations' rings read, and the coarsest level that they use."""
+    grades = cell_grades(maps)
+    boxes, top = [np.zeros((4, 0), int)], 0
+    for grade in np.unique(grades[maps.near]):
+        level = int(ring_levels(maps, grade).max())
+        stations = np.flatnonzero(maps.near & (grades == grade))
+        boxes.append(maps.boxes(stations, maps.rings.radius, level) << level)
+        top = max(top, level)
+    return np.hstack(boxes), top
 
 
 def _alike(stations: Indices, keys: Indices) -> list[Indices]:

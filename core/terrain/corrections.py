@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats, Mask
+from ..arrays import Floats, Indices, Mask
 from ..errors import IsogalError
 from ..parallel import ordered_map
 from ..progress import SILENT, Progress
 from . import coverage
+from ._agreement import Agreement, reconciled
+from ._mended import without_fills
+from ._overlap import Overlap
 from .attraction import TWO_PI_G, RingMeans, ring_means
-from .batches import Batch, Source, batches, planned
+from .batches import Batch, Source, _reach, batches, planned
 from .dem import Dem
 from .footing import Stance
 from .local_map import LocalMaps
+from .patch import _NEAREST_CELLS
 from .rings import Rings
 from .settings import TerrainSettings
 from .uncertainty import Exposure, derived_dem_error
@@ -31,7 +35,8 @@ class TerrainCorrections:
     """mGal and metres. All are NaN where the height is, or where no DEM has one at the station.
 
     `correction` is added to the simple Bouguer anomaly; `water` is the sea's part in it.
-    `std_error` includes `missing_error`, for the ground that no DEM covers.
+    `std_error` includes `missing_error`, for the ground that no DEM covers, or only a regional DEM
+    that does not agree with the first.
     `dem_diff` is the station's height less the DEM's, and `reach` the distance to missing ground.
     `void_share` is nodata's share of the area within the radius.
     """
@@ -60,7 +65,8 @@ def terrain_corrections(
     """For stations at `x` and `y` in the DEM's CRS, with heights in metres.
 
     `regional` serves wherever `dem` has no height. If its CRS is another, `regional_xy` gives the
-    stations' coordinates in that.
+    stations' coordinates in that. Fills, and DEMs that differ in unit or datum, are dealt with as
+    `docs/terrain.md` says, and `progress` is warned of them.
     """
     settings = settings or TerrainSettings()
     floor, rings = np.ravel(height).astype(float), Rings.out_to(settings.radius)
@@ -69,8 +75,11 @@ def terrain_corrections(
     placed = [(dem, (x, y))]
     if regional:
         placed.append((regional, (x, y) if regional_xy is None else regional_xy))
-    *preparing, summing = progress.split(*[1] * len(placed), 3)
-    sources = [_source(*one, floor, rings, step) for one, step in zip(placed, preparing)]
+    mapping, mending, reading, summing = progress.split(1, 3, 9, 30 / len(placed))
+    steps = mapping.split(*[1] * len(placed))
+    maps = [_maps(*one, floor, rings, step) for one, step in zip(placed, steps)]
+    maps, agreement = _mended(maps, floor, settings, mending)
+    sources = list(map(Source.of, maps, reading.split(*[1] * len(maps))))
     summary = np.full((_SUMMARY, len(floor)), np.nan)
     exposures = {source: np.zeros((len(Exposure._fields), len(floor))) for source in sources}
 
@@ -78,7 +87,9 @@ def terrain_corrections(
         patches = batch.patches()
         stance = Stance.of(floor[batch.stations], patches, settings)
         means = ring_means(patches, stance, rings, settings)
-        summary[:, batch.stations] = _summary(stance, means, rings)
+        regional_share = means.known - means.first * (sources[0] in batch.strips)
+        missing = _missing_pull(stance, means, rings, regional_share, agreement)
+        summary[:, batch.stations] = _summary(stance, means, rings, missing)
         for source, patch, served in zip(
             batch.strips, patches, (means.first, means.known - means.first)
         ):
@@ -90,24 +101,57 @@ def terrain_corrections(
     return _result(summary, [*exposures.values()], settings)
 
 
-def _source(
+def _maps(
     dem: Dem, xy: tuple[ArrayLike, ArrayLike], floor: Floats, rings: Rings, progress: Progress
-) -> Source:
+) -> LocalMaps:
     x, y = (np.ravel(values).astype(float) for values in xy)
     if not len(x) == len(y) == len(floor):
         raise IsogalError("Each station needs an x, a y and a height. Give arrays of one length.")
     x, y = np.where(np.isfinite(x + y + floor), [x, y], np.nan)
-    mapping, reading = progress.split(1, 9)
-    return Source.of(LocalMaps.of(dem, x, y, rings, mapping), reading)
+    return LocalMaps.of(dem, x, y, rings, progress)
 
 
-def _summary(stance: Stance, means: RingMeans, rings: Rings) -> Floats:
+def _mended(
+    maps: list[LocalMaps], floor: Floats, settings: TerrainSettings, progress: Progress
+) -> tuple[list[LocalMaps], Agreement | None]:
+    """The same maps, of DEMs that have no fills and agree as far as they can be made to."""
+    boxes, steps = [_boxes(one) for one in maps], progress.split(*[1] * len(maps))
+    dems = [
+        without_fills(one.dem, name, within, settings, step)
+        for one, name, within, step in zip(maps, ("DEM", "regional DEM"), boxes, steps)
+    ]
+    maps = [replace(one, dem=dem) for one, dem in zip(maps, dems)]
+    if len(maps) == 1:
+        return maps, None
+    overlap = Overlap.of(maps[0], maps[1], boxes, floor, progress)
+    agreed = reconciled(dems[0], dems[1], overlap, progress)
+    return [replace(maps[0], dem=agreed.dem), replace(maps[1], dem=agreed.regional)], agreed
+
+
+def _boxes(maps: LocalMaps) -> Indices:
+    """All the cells that the corrections or their errors read."""
+    own = maps.boxes(np.flatnonzero(maps.near), 0, 0) + _NEAREST_CELLS * np.c_[[-1, -1, 1, 1]]
+    return np.hstack([_reach(maps)[0], own])
+
+
+def _missing_pull(
+    stance: Stance, means: RingMeans, rings: Rings, share: Floats, agreement: Agreement | None
+) -> Floats:
+    """With the error of the regional DEM's `share` of each ring, which neighbours share too."""
+    if agreement is None:
+        return coverage.missing_pull(stance, means, rings)
+    missing = coverage.missing_pull(stance, means, rings, 0 if agreement.is_trusted else share)
+    slopes = share * np.sqrt(means.steepness / np.maximum(means.known, 1e-9)) * rings.width
+    return np.hypot(missing, TWO_PI_G * agreement.offset_error * slopes.sum(axis=1))
+
+
+def _summary(stance: Stance, means: RingMeans, rings: Rings, missing: Floats) -> Floats:
     rows = [
         TWO_PI_G * (means.pull * rings.width).sum(axis=1),
         TWO_PI_G * (means.water * rings.width).sum(axis=1),
         stance.misfit,
         coverage.reach(means, rings),
-        coverage.missing_pull(stance, means, rings),
+        missing,
         coverage.void_share(means, rings),
         stance.grounded,
     ]

@@ -31,8 +31,13 @@ def void_share(means: RingMeans, rings: Rings) -> Floats:
     return (means.void * area).sum(axis=1) / area.sum()
 
 
-def missing_pull(stance: Stance, means: RingMeans, rings: Rings) -> Floats:
-    """In mGal at 1 g/cm³, if the missing ground has the relief of the nearest known rings."""
+def missing_pull(
+    stance: Stance, means: RingMeans, rings: Rings, distrusted: Floats | float = 0.0
+) -> Floats:
+    """In mGal at 1 g/cm³, if the missing ground has the relief of the nearest known rings.
+
+    The `distrusted` share of each ring counts as missing too.
+    """
     distance = rings.distance
     nearness = np.exp(-_RINGS_BORROWED * np.abs(np.log(distance / distance[:, None])))
     growth = distance**_RELIEF_GROWTH
@@ -41,4 +46,4 @@ def missing_pull(stance: Stance, means: RingMeans, rings: Rings) -> Floats:
     below = (stance.height - stance.floor)[:, None] + rings.drop
     lower = below + np.minimum(relief, _MOST_RELIEF)
     pull = kernel(distance, lower**2) - kernel(distance, below**2)
-    return _MARGIN * TWO_PI_G * ((1 - means.known) * pull * rings.width).sum(axis=1)
+    return _MARGIN * TWO_PI_G * ((1 - means.known + distrusted) * pull * rings.width).sum(axis=1)

@@ -10,33 +10,42 @@ from typing import Any
 import numpy as np
 
 from .. import geodesy
-from ..arrays import Floats
+from ..arrays import Floats, Mask
 from ..errors import IsogalError
 
 OUTSIDE = np.inf  # In a window, where a void is NaN.
 _DEEPEST, _HIGHEST = -12_000.0, 30_000.0  # Feet pass, so that they can be recognised as feet.
-_NODATA_CODE = 9999.0
+_STORED_CODES = (-32768.0, -32767.0, -9999.0, 32767.0, 65535.0)
+_CODES_IN_METRES = (-9999.0, 9999.0)  # A stored 9999 may be a height in feet.
 _WHOLE_TURN = 0.99
 
 
 @dataclass(frozen=True, eq=False)
 class Dem:
-    """Heights in metres at the cells' centres, with NaN or a mask for nodata.
+    """Heights at the cells' centres, with NaN or a mask for nodata.
 
     `heights` is an array, or anything with a `shape` that gives one for two slices.
     `geotransform` is GDAL's: x and y of the first corner, and their steps for a column and a row,
     as (x, x per column, x per row, y, y per column, y per row). No `crs` means plain metres.
+    A height in metres is `scale` times the stored number, plus `offset`: give 0.3048 for feet.
     """
 
     heights: Any
     geotransform: Sequence[float]
     crs: str = ""
+    scale: float = 1.0
+    offset: float = 0.0
 
     def __post_init__(self) -> None:
         if len(self.heights.shape) != 2 or 0 in self.heights.shape:
             raise IsogalError("A DEM needs rows and columns of heights. Give a 2-D array.")
         if len(self.geotransform) != 6 or not abs(np.linalg.det(self.steps)) > 0:
             raise IsogalError("The DEM's cells have no size. Give GDAL's six-number geotransform.")
+        if not (self.scale and np.isfinite(self.scale + self.offset)):
+            raise IsogalError(
+                f"A scale of {self.scale:g} and an offset of {self.offset:g} m leave the DEM no "
+                "heights. Give 1 and 0 for metres, or 0.3048 and 0 for feet."
+            )
 
     @property
     def size(self) -> tuple[int, int]:
@@ -88,13 +97,28 @@ class Dem:
             start, stop = max(left - shift, 0), min(right - shift, columns)
             if start < stop and first < last:
                 window[first - top : last - top, start + shift - left : stop + shift - left] = (
-                    _without_codes(self.heights[first:last, start:stop])
+                    self._read(slice(first, last), slice(start, stop))
                 )
         return window
 
+    def in_metres(self, stored: Any) -> Floats:
+        """Stored numbers as heights, with NaN where they are masked or infinite."""
+        values = np.ma.getdata(stored)
+        known = np.isfinite(values) & ~np.ma.getmask(stored)
+        if (self.scale, self.offset) != (1, 0):
+            values = values.astype(float) * self.scale + self.offset
+        with np.errstate(over="ignore"):
+            return np.where(known, values, np.float32(np.nan)).astype(np.float32, copy=False)
 
-def _without_codes(heights: Any) -> Floats:
-    """Nodata is often not declared, and -32768 would be a pit 30 km deep."""
-    values = np.ma.getdata(heights)
-    real = (values > _DEEPEST) & (values < _HIGHEST) & (np.abs(values) != _NODATA_CODE)
-    return np.where(real & ~np.ma.getmask(heights), values, np.float32(np.nan))
+    def is_code(self, metres: Floats) -> Mask:
+        """What is never a height. Nodata is often not declared, and -32768 would be a deep pit."""
+        found = (metres <= _DEEPEST) | (metres >= _HIGHEST)
+        for code in (*self.in_metres(np.array(_STORED_CODES)), *_CODES_IN_METRES):
+            if _DEEPEST < code < _HIGHEST:
+                found |= metres == code
+        return found
+
+    def _read(self, rows: slice, columns: slice) -> Floats:
+        metres = self.in_metres(self.heights[rows, columns])
+        metres[self.is_code(metres)] = np.nan
+        return metres

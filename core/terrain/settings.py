@@ -19,9 +19,20 @@ class Footing(IntEnum):
     OFF_THE_GROUND = 2
 
 
+class Fills(IntEnum):
+    """Which of a DEM's level areas that end in a cliff are voids."""
+
+    AUTOMATIC = 0
+    NONE = 1
+    DOUBTFUL_TOO = 2
+
+
 @dataclass(frozen=True)
 class TerrainSettings:
-    """Metres and g/cm³. Without a `dem_error`, the stations' misfit to the DEM gives one."""
+    """Metres and g/cm³. Without a `dem_error`, the stations' misfit to the DEM gives one.
+
+    `fills` overrules the search for undeclared nodata, as the parameter FILLS does.
+    """
 
     radius: float = CAP_RADIUS
     density: float = STANDARD_DENSITY
@@ -30,6 +41,7 @@ class TerrainSettings:
     nodata_is_sea: bool = False
     negative_is_depth: bool = False
     footing: Footing = Footing.AUTOMATIC
+    fills: Fills = Fills.AUTOMATIC
 
     def __post_init__(self) -> None:
         height_gradient(self.density)  # It refuses a density in kg/m³.

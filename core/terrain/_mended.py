@@ -1,0 +1,112 @@
+"""A DEM read without its fills, and what to tell the user of them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import Floats, Indices
+from ..progress import Progress
+from ._blocks import BLURRED, TALLEST_STEP
+from ._fills import FillFinder
+from .dem import OUTSIDE, Dem
+from .settings import Fills, TerrainSettings
+
+_MOST_NAMED = 3
+
+
+@dataclass(frozen=True, eq=False)
+class MendedDem(Dem):
+    """Each finder's fills become the value beside it. `factor` and `shift` then apply."""
+
+    finders: tuple[tuple[FillFinder, float], ...] = ()
+    factor: float = 1.0
+    shift: float = 0.0
+
+    @classmethod
+    def of(cls, dem: Dem, *finders: tuple[FillFinder, float]) -> MendedDem:
+        return cls(dem.heights, dem.geotransform, dem.crs, dem.scale, dem.offset, finders)
+
+    def _read(self, rows: slice, columns: slice) -> Floats:
+        heights = super()._read(rows, columns)
+        for finder, void in self.finders:
+            for down, across, mask in finder.voids(rows, columns):
+                heights[down, across][mask] = void
+        if (self.factor, self.shift) != (1, 0):
+            # A sea that was set to 0 m is on no datum.
+            heights = np.where(heights == 0, heights, heights * self.factor + self.shift)
+        return heights
+
+
+def without_fills(
+    dem: Dem, name: str, boxes: Indices, settings: TerrainSettings, progress: Progress
+) -> MendedDem:
+    """Within `boxes` of its cells. The warnings call the DEM by its `name`."""
+    if settings.fills == Fills.NONE:
+        return MendedDem.of(dem)
+    first, second = progress.split(1, settings.nodata_is_sea)
+    finder = FillFinder(dem, settings.fills)
+    finder.search(boxes, first)
+    mended = MendedDem.of(dem, (finder, np.nan))
+    if said := of_voids(finder, name):
+        progress.warn(f"{said} If they are real ground, set FILLS to 1.")
+    if said := of_steps(finder, name):
+        progress.warn(f"{said} If they are real, FILLS 1 silences this.")
+    if settings.nodata_is_sea:
+        # What was a fill a moment ago gets no benefit of the doubt.
+        fills = Fills.DOUBTFUL_TOO if finder.found(as_void=True) else settings.fills
+        finder = FillFinder(mended, fills, nodata_is_sea=True)
+        finder.search(boxes, second)
+        mended = replace(mended, finders=(*mended.finders, (finder, OUTSIDE)))
+        if count := sum(finder.found(as_void=True).values()):
+            progress.warn(
+                f"At 0 m, {count:,} cells of the {name} would meet the ground in a cliff, so they "
+                "stay voids in spite of NODATA_IS_SEA. If they are the sea, set FILLS to 1."
+            )
+    doubts = [said for one, _ in mended.finders if (said := of_doubts(one, name))]
+    if doubts:
+        progress.warn(
+            f"{doubts[0]} If they are a fill, the corrections are wrong: set FILLS to 2. If they "
+            "are real, FILLS 1 silences this."
+        )
+    return mended
+
+
+def of_voids(finder: FillFinder, name: str) -> str:
+    """A sentence on the fills that were made voids; empty if there are none."""
+    if not (found := finder.found(as_void=True)):
+        return ""
+    return (
+        f"The {name} has {_listed(found)} that meet the ground in a cliff. They are taken as "
+        "voids: a fill that was not declared as nodata."
+    )
+
+
+def of_doubts(finder: FillFinder, name: str) -> str:
+    """A sentence on what may be a fill but was kept; empty if there is none."""
+    if not (found := finder.found(as_void=False)):
+        return ""
+    return (
+        f"The {name} has {_listed(found)} that end in a cliff and are doubtful: they may be a sea "
+        "or a quarry, or a fill. They are kept as ground."
+    )
+
+
+def of_steps(finder: FillFinder, name: str) -> str:
+    """A sentence on the tall steps that no fill explains; empty if there are none."""
+    if not (count := finder.steps()):
+        return ""
+    return (
+        f"The {name} has {count:,} steps of over {TALLEST_STEP:.0f} m from one cell to the next, "
+        "which are kept as ground. Check it for a resampled fill, or for tiles in another unit."
+    )
+
+
+def _listed(found: dict[float, int]) -> str:
+    named = [
+        f"{count:,} cells at {level:g} m" if level != BLURRED else f"{count:,} blurred cells"
+        for level, count in list(found.items())[:_MOST_NAMED]
+    ]
+    rest = sum(list(found.values())[_MOST_NAMED:])
+    return " and ".join([*named, f"{rest:,} others"] if rest else named)
