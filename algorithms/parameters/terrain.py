@@ -84,8 +84,11 @@ def _advanced_parameters() -> list[Parameter]:
         choice(
             "DEM_UNIT",
             tr("Unit of the DEM's heights"),
-            tr("Not of the regional DEM's. Either is read in feet if its band says that it is."),
-            height_unit_names(),
+            tr(
+                "Not of the regional DEM's. “Metres” gives way to a label of feet on the band or "
+                "in its CRS; the other choices override any label."
+            ),
+            _dem_unit_names(),
             advanced=True,
         ),
         depth_parameter(),
@@ -116,4 +119,28 @@ def _advanced_parameters() -> list[Parameter]:
             False,
             advanced=True,
         ),
+        choice(
+            "REGIONAL_DEM_UNIT",
+            tr("Unit of the regional DEM's heights"),
+            tr("As for the DEM. The log warns if the two differ where they overlap."),
+            _dem_unit_names(),
+            advanced=True,
+            optional=True,
+        ),
+        choice(
+            "FILLS",
+            tr("Level areas that end in a cliff"),
+            tr(
+                "A DEM may hold a value such as 0 or -999 where it has no height. Automatic takes "
+                "clear fills as voids, keeps coasts and lakes, and warns of doubtful areas. The "
+                "other choices overrule it, in both DEMs."
+            ),
+            [tr("Automatic"), tr("Are all real ground"), tr("Are voids, even if doubtful")],
+            advanced=True,
+            optional=True,
+        ),
     ]
+
+
+def _dem_unit_names() -> list[str]:
+    return [*height_unit_names(), tr("Metres, whatever the label")]

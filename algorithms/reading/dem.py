@@ -12,9 +12,13 @@ from ...core.arrays import Floats, Mask
 from ...core.gridding import GridSpec
 from ...core.gridding.lattice import transformed_centres
 from ...core.progress import Progress
+from ...core.terrain._sampled import SampledDem
+from ...core.terrain.misfit import height_ratio
+from ...core.units import FOOT
 from ..translation import tr
 from .rasters import Raster
 from .reprojection import transformed_points
+from .terrain_dem import as_dem, is_labelled_feet
 
 _COMPARED_STATIONS = 100
 _SUSPECT_METRES = 30.0
@@ -23,7 +27,10 @@ _SUSPECT_SHARE = 0.25
 
 @dataclass(frozen=True, eq=False)
 class Dem:
-    """Bilinear heights, as a station at each centre would have. Several threads may use it."""
+    """Bilinear heights, as a station at each centre would have. Several threads may use it.
+
+    From `compare` on, its raster's samples are metres without fills, which it logs as it closes.
+    """
 
     raster: Raster
     from_grid: QgsCoordinateTransform
@@ -39,17 +46,44 @@ class Dem:
         return self.raster.sample(*self._transform(x, y), self.progress)
 
     def compare(self, x: Floats, y: Floats, height: Floats) -> None:
-        """Warn of a DEM in feet, or of a field that is no height: either would bend the map."""
+        """Settle the DEM's unit by the stations, and warn of heights that would bend the map."""
         some = np.argsort(x + 1j * y)[:: 1 + len(x) // _COMPARED_STATIONS]
-        difference = self.at(x[some], y[some]) - height[some]
-        difference = difference[np.isfinite(difference)]
-        if len(difference) == 0:
-            return
-        typical = float(np.median(np.abs(difference)))
+        x, y, height = x[some], y[some], height[some]
+        in_feet = is_labelled_feet(self.raster)
+        self._read_in(FOOT if in_feet else 1.0)
+        ground = self.at(x, y)
+        known = np.isfinite(ground - height)
+        ground, height = ground[known], height[known]
+        if in_feet and known.any() and height_ratio(height, height - ground) > 1:
+            said = tr(
+                "“{}” is labelled as in feet, but its numbers fit the stations' heights as they "
+                "are, so the label is ignored. Check that both are heights in metres."
+            )
+            self.progress.warn(said.format(self.raster.name))
+            self._read_in(1.0)
+            ground = ground / FOOT
+        elif in_feet:
+            said = tr("“{}” is read in feet, as its label says.")
+            self.progress.note(said.format(self.raster.name))
+        if known.any():
+            self._log_misfit(height, ground)
+
+    def _read_in(self, metres: float) -> None:
+        heights = SampledDem(as_dem(self.raster, metres, self.raster.crs_wkt), self.progress)
+        self.raster.read_heights, self.raster.on_close = heights.read, heights.report
+
+    def _log_misfit(self, height: Floats, ground: Floats) -> None:
+        typical = float(np.median(np.abs(ground - height)))
         fact = tr("The DEM typically differs from the stations' heights by {:.1f} m.").format(
             typical
         )
-        if typical > max(_SUSPECT_METRES, _SUSPECT_SHARE * float(np.median(np.abs(height[some])))):
+        if (ratio := height_ratio(height, height - ground)) != 1:
+            said = tr(
+                "Those are {:.2f} times the DEM's, so one is in feet. Give both as heights in "
+                "metres."
+            )
+            self.progress.warn(f"{fact} {said.format(ratio)}")
+        elif typical > max(_SUSPECT_METRES, _SUSPECT_SHARE * float(np.median(np.abs(height)))):
             self.progress.warn(f"{fact} " + tr("Check that both are heights in metres."))
         else:
             self.progress.note(fact)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
 from pathlib import Path
 
@@ -50,7 +50,10 @@ _WHOLE = slice(None)
 
 
 class Raster(AbstractContextManager["Raster"]):
-    """One band, with its rows as stored. Several threads may read it at once."""
+    """One band, with its rows as stored. Several threads may read it at once.
+
+    A DEM sets `read_heights`, which `sample` then reads, and `on_close`, to report what it found.
+    """
 
     def __init__(
         self, source: str, name: str, crs: QgsCoordinateReferenceSystem, band: int = 1
@@ -60,6 +63,8 @@ class Raster(AbstractContextManager["Raster"]):
         self.crs_wkt = crs_wkt(crs)
         self.user_nodata: list[tuple[float, float]] = []
         self.uses_own_nodata = True
+        self.read_heights: Callable[[slice, slice], Floats] | None = None
+        self.on_close: Callable[[], None] | None = None
         self._lock = threading.Lock()
         with self._checked():
             self._dataset = gdal.OpenEx(source, gdal.OF_RASTER | gdal.OF_VERBOSE_ERROR)
@@ -71,6 +76,9 @@ class Raster(AbstractContextManager["Raster"]):
                 )
             )
         self._band = self._dataset.GetRasterBand(band)
+        self.scale: float = self._band.GetScale() or 1.0
+        self.offset: float = self._band.GetOffset() or 0.0
+        self.file_wkt: str = self._dataset.GetProjection()
         self.rows: int = self._dataset.RasterYSize
         self.columns: int = self._dataset.RasterXSize
         self.geotransform: tuple[float, ...] = self._dataset.GetGeoTransform(can_return_null=True)
@@ -99,17 +107,25 @@ class Raster(AbstractContextManager["Raster"]):
 
     def close(self) -> None:
         with self._lock:
-            self._band = self._dataset = None
+            on_close = self.on_close
+            self._band = self._dataset = self.read_heights = self.on_close = None
+        if on_close:
+            on_close()
 
     def read(self, rows: slice = _WHOLE, columns: slice = _WHOLE) -> Floats:
         """Float32 where that holds the band's numbers exactly, else float64."""
+        values = self.read_stored(rows, columns)
+        is_scaled = (self.scale, self.offset) != (1, 0)
+        return values.astype(float) * self.scale + self.offset if is_scaled else values
+
+    def read_stored(self, rows: slice, columns: slice) -> Floats:
+        """Without the band's scale and offset."""
         top, bottom, _ = rows.indices(self.rows)
         left, right, _ = columns.indices(self.columns)
         window = left, top, right - left, bottom - top
         with self._lock, self._checked():
             band = self._band
-            scale, offset = band.GetScale() or 1.0, band.GetOffset() or 0.0
-            narrow = band.DataType in _EXACT_IN_FLOAT32 and (scale, offset) == (1, 0)
+            narrow = band.DataType in _EXACT_IN_FLOAT32
             kind = gdal.GDT_Float32 if narrow else gdal.GDT_Float64
             data = band.ReadRaster(*window, buf_type=kind)
             mask = band.GetMaskBand().ReadRaster(*window)
@@ -122,8 +138,7 @@ class Raster(AbstractContextManager["Raster"]):
             valid &= np.frombuffer(mask, np.uint8) > 0
         for low, high in self.user_nodata:
             valid &= (values < values.dtype.type(low)) | (values > values.dtype.type(high))
-        values = np.where(valid, values, np.nan).reshape(bottom - top, right - left)
-        return values if narrow else values * scale + offset
+        return np.where(valid, values, np.nan).reshape(bottom - top, right - left)
 
     def look(self) -> Look:
         """From strips all down it, so that a huge one is not read whole."""
@@ -179,7 +194,8 @@ class Raster(AbstractContextManager["Raster"]):
         columns, across = _bracket(column, self.columns)
         rows, down = _bracket(row, self.rows)
         top, left = int(rows.min()), int(columns.min())
-        window = self.read(slice(top, int(rows.max()) + 1), slice(left, int(columns.max()) + 1))
+        read = self.read_heights or self.read
+        window = read(slice(top, int(rows.max()) + 1), slice(left, int(columns.max()) + 1))
         corners = window[rows[:, None] - top, columns[None] - left]
         known = np.isfinite(corners)
         weights = down[:, None] * across[None] * known

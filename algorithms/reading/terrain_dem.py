@@ -1,51 +1,66 @@
-"""A raster as the DEM of terrain corrections, read a window at a time."""
+"""A raster as the core's DEM, read a window at a time, and the unit of its heights."""
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
+from osgeo import osr
+
 from ...core.arrays import Floats
-from ...core.height_unit import FEET, named_unit
+from ...core.height_unit import FEET, METRES, named_unit
 from ...core.terrain import Dem
+from ...core.units import FOOT
 from ..crs_cache import crs_wkt
 from ..job import Job
-from ..parameters.readings import METRES_PER_HEIGHT_UNIT
 from ..translation import tr
 from .points import PointTable
 from .rasters import Raster
 from .reprojection import reprojected
 
-# As stored, since feet, or a band's scale and offset, would disguise them as heights.
-_UNDECLARED_CODES = (-32768.0, -32767.0, -9999.0, 32767.0, 65535.0)
-
 
 @dataclass(frozen=True, eq=False)
-class _Heights:
+class _StoredHeights:
     raster: Raster
-    metres: float
 
     @property
     def shape(self) -> tuple[int, int]:
         return self.raster.rows, self.raster.columns
 
     def __getitem__(self, window: tuple[slice, slice]) -> Floats:
-        values = self.raster.read(*window)
-        return values if self.metres == 1 else values * self.metres
+        return self.raster.read_stored(*window)
+
+
+def as_dem(raster: Raster, metres: float, crs: str) -> Dem:
+    """`metres` is the length of the band's unit."""
+    scale, offset = metres * raster.scale, metres * raster.offset
+    return Dem(_StoredHeights(raster), raster.geotransform, crs, scale, offset)
+
+
+def is_labelled_feet(raster: Raster) -> bool:
+    """By its band's unit, or else by the vertical part of the layer's CRS or the file's."""
+    if (unit := named_unit(raster.unit)) is not None:
+        return unit == FEET
+    for wkt in filter(None, (raster.crs_wkt, raster.file_wkt)):
+        crs = osr.SpatialReference(wkt)
+        if crs.IsCompound():
+            return math.isclose(crs.GetTargetLinearUnits("VERT_CS"), FOOT, rel_tol=1e-4)
+    return False
 
 
 def placed_dem(
-    job: Job, raster: Raster, unit: int, stations: PointTable
+    job: Job, raster: Raster, unit_parameter: str, stations: PointTable
 ) -> tuple[Dem, tuple[Floats, Floats]]:
     """With the stations' coordinates in its CRS."""
-    if unit != FEET and named_unit(raster.unit) == FEET:
-        unit = FEET
-        job.progress.note(tr("“{}” is read in feet, as its band says.").format(raster.name))
-    raster.user_nodata += [(code, code) for code in _UNDECLARED_CODES]
+    in_feet = job.choice(unit_parameter) == FEET
+    if job.choice(unit_parameter) == METRES and is_labelled_feet(raster):
+        said = tr("“{}” is read in feet, as its label says. If it is in metres, set {} to 2.")
+        job.progress.note(said.format(raster.name, unit_parameter))
+        in_feet = True
     moved = reprojected(job, stations, raster.crs, job.progress.cancel_only())
     if stations.crs.isValid() != raster.crs.isValid():
         doubt = tr("“{}” has no CRS, so it is taken to be in that of “{}”. Assign one if not.")
         names = [raster.name, stations.layer_name]
         job.progress.warn(doubt.format(*(names[::-1] if raster.crs.isValid() else names)))
-    heights = _Heights(raster, METRES_PER_HEIGHT_UNIT[unit])
-    dem = Dem(heights, raster.geotransform, raster.crs_wkt or crs_wkt(stations.crs))
+    dem = as_dem(raster, FOOT if in_feet else 1.0, raster.crs_wkt or crs_wkt(stations.crs))
     return dem, (moved.x, moved.y)

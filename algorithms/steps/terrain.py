@@ -8,9 +8,8 @@ import numpy as np
 
 from ...core.arrays import Floats
 from ...core.errors import IsogalError
-from ...core.height_unit import METRES
 from ...core.progress import Progress
-from ...core.terrain import Footing, TerrainCorrections, TerrainSettings, terrain_corrections
+from ...core.terrain import Fills, Footing, TerrainCorrections, TerrainSettings, terrain_corrections
 from ...core.units import UNITS
 from ..job import Job
 from ..parameters.readings import METRES_PER_HEIGHT_UNIT
@@ -63,6 +62,7 @@ def _settings(job: Job) -> TerrainSettings:
         job.flag("NODATA_IS_SEA"),
         job.flag("NEGATIVE_IS_DEPTH"),
         Footing(job.choice("FOOTING")),
+        Fills(job.choice("FILLS")),
     )
 
 
@@ -71,9 +71,9 @@ def _corrections(
 ) -> TerrainCorrections:
     with ExitStack() as stack:
         raster = stack.enter_context(open_raster(job.raster("DEM")))
-        dem, (x, y) = placed_dem(job, raster, job.choice("DEM_UNIT"), table)
+        dem, (x, y) = placed_dem(job, raster, "DEM_UNIT", table)
         regional = regional_xy = None
         if job.given("REGIONAL_DEM"):
             raster = stack.enter_context(open_raster(job.raster("REGIONAL_DEM")))
-            regional, regional_xy = placed_dem(job, raster, METRES, table)
+            regional, regional_xy = placed_dem(job, raster, "REGIONAL_DEM_UNIT", table)
         return terrain_corrections(x, y, height, dem, settings, regional, regional_xy, progress)

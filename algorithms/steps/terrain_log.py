@@ -69,7 +69,7 @@ class TerrainLog:
         if not self._done.all():
             self.progress.warn(
                 tr(
-                    "{:,} of {:,} stations are outside the DEM or on its nodata, and get no "
+                    "{:,} of {:,} stations are outside the DEM or on its voids, and get no "
                     "correction ({}). Check their positions, or give a REGIONAL_DEM that covers "
                     "them."
                 ).format((~self._done).sum(), len(self.names), self._named(~self._done))
@@ -86,9 +86,12 @@ class TerrainLog:
         if ratio != 1:
             said = tr(
                 "The stations' heights are about {:.2f} times the DEM's, so one is in feet and the "
-                "other in metres, and the corrections are wrong. Check HEIGHT_UNIT and DEM_UNIT."
+                "other in metres, and the corrections are wrong. If the DEM is in {}, set DEM_UNIT "
+                "to {}. If the stations are in {}, set HEIGHT_UNIT to {}."
             )
-            self.progress.warn(said.format(ratio))
+            feet, metres = tr("feet"), tr("metres")
+            cures = (feet, 1, metres, 0) if ratio < 1 else (metres, 2, feet, 1)
+            self.progress.warn(said.format(ratio, *cures))
             return
         if offset := common_offset(misfit[done]):
             said = tr(
@@ -146,7 +149,7 @@ class TerrainLog:
         if not near.any():
             return
         fact = tr(
-            "Nodata, or a code such as -9999, covers up to {:.2g}% of the ground about {:,} "
+            "Nodata, or a fill such as -9999, covers up to {:.2g}% of the ground about {:,} "
             "stations ({})."
         ).format(100 * share[near].max(), near.sum(), self._named(near))
         if self.settings.nodata_is_sea:
