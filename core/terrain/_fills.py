@@ -40,7 +40,7 @@ class FillFinder:
 
     def __init__(self, dem: Dem, fills: Fills, nodata_is_sea: bool = False) -> None:
         self.dem, self._nodata_is_sea = dem, nodata_is_sea
-        usual = [] if nodata_is_sea else dem.in_metres(np.array(_USUAL_FILLS)).tolist()
+        usual = [] if nodata_is_sea else dem._in_metres(np.array(_USUAL_FILLS)).tolist()
         least_void = DOUBTFUL if fills == Fills.DOUBTFUL_TOO else FILL
         self._judge = Judge(frozenset([*usual, 0.0]), least_void, only_usual=nodata_is_sea)
         self._cell = cell_size(dem)
@@ -96,7 +96,7 @@ class FillFinder:
         if self._nodata_is_sea:
             heights = np.nan_to_num(self.dem.window(left, rows.start, right, rows.stop))
         else:
-            heights = self.dem.in_metres(self.dem.heights[rows, left:right])
+            heights = self.dem._in_metres(self.dem.heights[rows, left:right])
         for column in columns:
             span = _with_margin(column, width)
             on_rim = np.logical_or.outer(_is_end(rows, height), _is_end(span, width))
@@ -104,7 +104,7 @@ class FillFinder:
             top, first = row * BLOCK - rows.start, column * BLOCK - span.start
             own = slice(top, top + BLOCK), slice(first, first + BLOCK)
             scene = Scene(cells, self._cell, on_rim)
-            self._seen[column, row] = self._judge.block(scene, self.dem.is_code(cells), own)
+            self._seen[column, row] = self._judge.block(scene, self.dem._is_code(cells), own)
 
     def _settle(self, place: Place, searched: set[Place]) -> None:
         if place in self._settled:

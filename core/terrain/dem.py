@@ -101,7 +101,7 @@ class Dem:
                 )
         return window
 
-    def in_metres(self, stored: Any) -> Floats:
+    def _in_metres(self, stored: Any) -> Floats:
         """Stored numbers as heights, with NaN where they are masked or infinite."""
         values = np.ma.getdata(stored)
         known = np.isfinite(values) & ~np.ma.getmask(stored)
@@ -110,15 +110,15 @@ class Dem:
         with np.errstate(over="ignore"):
             return np.where(known, values, np.float32(np.nan)).astype(np.float32, copy=False)
 
-    def is_code(self, metres: Floats) -> Mask:
+    def _is_code(self, metres: Floats) -> Mask:
         """What is never a height. Nodata is often not declared, and -32768 would be a deep pit."""
         found = (metres <= _DEEPEST) | (metres >= _HIGHEST)
-        for code in (*self.in_metres(np.array(_STORED_CODES)), *_CODES_IN_METRES):
+        for code in (*self._in_metres(np.array(_STORED_CODES)), *_CODES_IN_METRES):
             if _DEEPEST < code < _HIGHEST:
                 found |= metres == code
         return found
 
     def _read(self, rows: slice, columns: slice) -> Floats:
-        metres = self.in_metres(self.heights[rows, columns])
-        metres[self.is_code(metres)] = np.nan
+        metres = self._in_metres(self.heights[rows, columns])
+        metres[self._is_code(metres)] = np.nan
         return metres
