@@ -61,6 +61,7 @@ _HOMES = {
     "TerrainSettings": "terrain",
     "Dem": "terrain",
     "Footing": "terrain",
+    "Fills": "terrain",
 }
 __all__ = sorted(_HOMES)
 

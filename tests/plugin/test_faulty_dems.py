@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from algorithm_cases import algorithm
 from osgeo import gdal
 from qgis_support import Log, column, features, points, raster, run
 
@@ -125,3 +126,12 @@ def test_kilaueas_coast_stays_and_the_rim_that_gdalwarp_gives_it_goes(kilauea, t
     assert "cliff" not in said and "overlap" not in said
     correction, error, said = corrected(warped, layer, RADIUS=22_000)
     assert "cells at 0 m" in said and np.mean(abs(correction - clean) < 2 * error) > 0.95
+
+
+@pytest.mark.parametrize("name", ["DEM_UNIT", "REGIONAL_DEM_UNIT", "FILLS"])
+def test_the_model_hands_on_each_choice_that_a_warning_may_name(name):
+    model = algorithm("gravitytomap")
+    own, steps = (one.parameterDefinition(name) for one in (model, algorithm("terrain")))
+    assert (own.options(), own.help()) == (steps.options(), steps.help())
+    (source,) = model.childAlgorithms()["terrain"].parameterSources()[name]
+    assert source.parameterName() == name

@@ -189,9 +189,12 @@ def mapped(model, folder, name, **given):
     return [raster(path) for path in outputs.values()]
 
 
-def test_without_a_dem_the_model_gives_what_its_stored_copies_give(inputs, project, tmp_path):
+@pytest.mark.parametrize("sample", ["gravity_to_map-v2.model3", "gravity_to_map-v3.model3"])
+def test_without_a_dem_the_model_gives_what_its_stored_copies_give(
+    inputs, project, tmp_path, sample
+):
     stored = QgsProcessingModelAlgorithm()
-    assert stored.fromFile(str(Path(__file__).parents[1] / "samples" / "gravity_to_map-v2.model3"))
+    assert stored.fromFile(str(Path(__file__).parents[1] / "samples" / sample))
     assert stored.validate() == (True, [])
     layer = project.addMapLayer(opened(inputs["gravitytomap"]["INPUT"]))
     layer.selectByIds(list(range(20, 110)))
