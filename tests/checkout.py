@@ -23,9 +23,21 @@ def syntax_trees(*folders):
     return {path.relative_to(ROOT): ast.parse(path.read_text(encoding="utf-8")) for path in paths}
 
 
+def own_python_path():
+    """Without the checkout's plugin folder. conda's QGIS needs the rest."""
+    folders = os.environ.get("PYTHONPATH", "").split(os.pathsep)
+    return os.pathsep.join(one for one in folders if one and not Path(one, "isogal").exists())
+
+
+def qgis_program(name):
+    """The first on PATH, or None. Debian 12's wrapper passes an option that its binary refuses."""
+    found = shutil.which(name)
+    return found and (shutil.which(f"{found}.bin") or found)
+
+
 def output_of(*command, cwd=None, **environment):
     """Run a command that cannot see the checkout through PYTHONPATH."""
-    inherited = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    inherited = {**os.environ, "PYTHONPATH": own_python_path()}
     done = subprocess.run(
         list(map(str, command)),
         cwd=cwd,

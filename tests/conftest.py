@@ -21,6 +21,7 @@ sys.path.insert(0, str(PLUGINS_FOLDER))
 os.environ["PYTHONPATH"] = os.pathsep.join(
     filter(None, [str(PLUGINS_FOLDER), os.environ.get("PYTHONPATH")])
 )
+os.environ["PROJ_NETWORK"] = "OFF"  # conda turns it on, and PROJ would fetch datum grids.
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
 

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import os
+import sqlite3
 import zipfile
 import zlib
-from contextlib import ExitStack
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from osgeo import gdal
+from qgis.core import QgsSqliteUtils
 
 from ...core.errors import Cancelled, IsogalError
 from ...core.progress import Progress
@@ -66,13 +68,12 @@ def _flaw(output: Output, driver: str, path: Path, files: list[Path], progress: 
     if driver in _WORKBOOKS:  # GDAL guesses at their header and skips their empty rows.
         return "" if _unzips(path) else tr("{} is cut short").format(path.name)
     is_vector = output.destination.is_vector
-    with ExitStack() as held:
-        mode = gdal.OF_VECTOR if is_vector else gdal.OF_RASTER
-        dataset = gdal.OpenEx(str(path), mode | gdal.OF_VERBOSE_ERROR)
-        if dataset is None:
-            return tr("{} cannot be opened").format(path.name)
-        held.callback(close, dataset)
-        count = (_rows if is_vector else _filled_cells)(dataset, progress)
+    if output.destination.is_table_of_file:
+        count = _table_rows(path, output.destination.place.table)
+    else:
+        count = _counted_by_gdal(path, is_vector, progress)
+    if count is None:
+        return tr("{} cannot be read back").format(path.name)
     if count == output.count:
         return ""
     found = tr("it holds {:,} of {:,} rows") if is_vector else tr("it holds {:,} of {:,} values")
@@ -93,6 +94,26 @@ def _unzips(path: Path) -> bool:
             return archive.testzip() is None
     except (zipfile.BadZipFile, zlib.error, EOFError):
         return False
+
+
+def _table_rows(path: Path, table: str) -> int | None:
+    """SQLite checks every page itself, far faster than rows can be fetched."""
+    with suppress(sqlite3.Error), closing(sqlite3.connect(path)) as database:
+        if database.execute("PRAGMA quick_check").fetchall() == [("ok",)]:
+            query = " ".join(["SELECT count(*) FROM", QgsSqliteUtils.quotedIdentifier(table)])
+            return int(database.execute(query).fetchone()[0])
+    return None
+
+
+def _counted_by_gdal(path: Path, is_vector: bool, progress: Progress) -> int | None:
+    mode = gdal.OF_VECTOR if is_vector else gdal.OF_RASTER
+    dataset = gdal.OpenEx(str(path), mode | gdal.OF_VERBOSE_ERROR)
+    if dataset is None:
+        return None
+    try:
+        return (_rows if is_vector else _filled_cells)(dataset, progress)
+    finally:
+        close(dataset)
 
 
 def _rows(dataset: Any, progress: Progress) -> int:

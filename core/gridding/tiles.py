@@ -8,6 +8,7 @@ from concurrent.futures import Executor
 from contextlib import closing
 from dataclasses import dataclass, field
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -35,8 +36,12 @@ _CURES = {
     NO_ESTIMATE: "Use another method, or a wider kernel.",
 }
 
-# Not a tuple of the function and its points, which older versions of Dask would call themselves.
-_Task = Callable[[], Floats]
+
+class _Task(NamedTuple):
+    """Older versions of Dask would call a plain tuple that starts with a function."""
+
+    estimate: Callable[[Points], Floats]
+    points: Points
 
 
 @dataclass(frozen=True)
@@ -137,7 +142,7 @@ def phase_costs(method: Method | None, stations: int, spec: GridSpec) -> tuple[f
 
 
 def _estimate(task: _Task) -> Floats:
-    return task()
+    return task.estimate(task.points)
 
 
 def _predict(predictor: Predictor, points: Points) -> Floats:
@@ -158,10 +163,10 @@ def _solve(
 
     def prepare(window: tuple[slice, slice]) -> tuple[_Pending, list[_Task]]:
         batches, blank = finder.batches(spec.window(*window))
-        tasks: list[_Task] = []
+        tasks = []
         for batch in batches:
             progress.check()
-            tasks.append(partial(estimator(batch.points), batch.points))
+            tasks.append(_Task(estimator(batch.points), batch.points))
         return _Pending(window, blank, [batch.index for batch in batches]), tasks
 
     def all_tasks() -> Iterator[_Task]:

@@ -18,9 +18,9 @@ def _nines(wholes: Iterable[int], decimals: Iterable[int]) -> list[float]:
 _LONG_NINES = _nines(range(4, 13), range(10)) + _nines([3], range(3, 10))
 _ALWAYS = np.negative(_LONG_NINES)
 # These can be real heights or readings, so they count only far from the rest of their column.
-_SHORT_NINES = _nines([3], range(3)) + _nines([2], range(1, 10))
-_WHEN_ISOLATED = [*_LONG_NINES, *_SHORT_NINES, *np.negative(_SHORT_NINES), -999.25]
-# Or 99.9° would be far from longitudes of 99.5° and 99.6°.
+_SHORT_NINES = _nines([3], range(3)) + _nines([2], range(3, 10))
+_WHEN_ISOLATED = [*_LONG_NINES, *_SHORT_NINES, *np.negative(_SHORT_NINES), -99.9, -99.99, -999.25]
+# Or -99.9° would be far from longitudes of -99.5° and -99.6°.
 _LEAST_GAP = 10
 # GSLIB's -1e21, Geosoft's -1e32, Surfer's 1.70141e38 and the ends of the float range.
 _HUGE = 1e20

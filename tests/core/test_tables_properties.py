@@ -1,8 +1,10 @@
 """The importer gives stations or its own error, and any way of saving gives the same stations."""
 
+import re
+
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from isogal.core import IsogalError
 from table_files import BOUGUER, LAT, LON, UTM, Importer, cells, table_text, with_cell
@@ -101,6 +103,7 @@ def test_every_way_of_saving_gives_the_same_stations(
 ):
     separator, mark = notation
     written = [[f"{value:.5f}" for value in station] for station in stations]
+    assume(not any(re.fullmatch(r"-?99\.9+0*", cell) for row in written for cell in row))  # dummies
     rows = [[row[i].replace(".", mark) for i in order] for row in written]
     header = [case(("lon", "lat", "anomaly")[i]) for i in order]
     text = title + table_text(separator, header, rows)

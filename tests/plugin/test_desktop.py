@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from checkout import output_of
+from checkout import output_of, own_python_path, qgis_program
 
 # The news feed is the one thing that a new profile would fetch; its setting moved in 3.30.
 SETTINGS = r"""
@@ -94,7 +94,7 @@ QTimer.singleShot(0, record)
 
 @pytest.fixture(scope="module")
 def seen(tmp_path_factory):
-    program = shutil.which("qgis.bin") or shutil.which("qgis")
+    program = qgis_program("qgis")
     if not (program and shutil.which("xvfb-run")):  # Off screen, the desktop crashes at its start.
         pytest.skip("the QGIS desktop or xvfb-run is not installed")
     folder = tmp_path_factory.mktemp("desktop")
@@ -104,7 +104,12 @@ def seen(tmp_path_factory):
     options = ["--nologo", "--noversioncheck", "--globalsettingsfile", folder / "settings.ini"]
     command = [program, *options, "--profiles-path", folder, "--code", folder / "session.py"]
     path = os.pathsep.join([str(Path(program).parent), os.environ["PATH"]])
-    environment = {**os.environ, "PATH": path, "QT_QPA_PLATFORM": "xcb", "PYTHONPATH": ""}
+    environment = {
+        **os.environ,
+        "PATH": path,
+        "QT_QPA_PLATFORM": "xcb",
+        "PYTHONPATH": own_python_path(),
+    }
     # Timed from inside, so that xvfb-run still ends its server.
     wrappers = ["xvfb-run", "-a", "timeout", "60"]
     subprocess.run([*wrappers, *command], cwd=folder, env=environment, check=True)

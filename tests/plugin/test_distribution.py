@@ -9,7 +9,7 @@ from pathlib import Path, PurePosixPath
 
 import numpy as np
 import pytest
-from checkout import output_of, repository_copy, version
+from checkout import output_of, qgis_program, repository_copy, version
 from qgis_support import raster
 
 
@@ -62,7 +62,7 @@ def test_it_makes_a_map_from_a_clean_profile(folder, archive, repository, tmp_pa
         archive.extractall(plugins)
     else:
         output_of("git", "clone", repository, plugins / folder)
-    program = Path(shutil.which("qgis_process.bin") or shutil.which("qgis_process"))
+    program = Path(qgis_program("qgis_process"))
     # QGIS takes its libraries from the first python3 on PATH.
     path = os.pathsep.join([str(program.parent), os.environ["PATH"]])
 

@@ -60,7 +60,7 @@ def test_loading_imports_no_heavy_library():
 
 @pytest.mark.parametrize("library", ["numpy", "scipy", "pyproj"])
 def test_a_run_says_what_to_install(library, inputs):
-    found = start([library], inputs["anomalymap"])
+    found = start([library, "shapely"], inputs["anomalymap"])  # QGIS 3.44 imports any shapely.
     assert set(found["listed"]) == set(ALGORITHMS)
     assert found["message"].startswith(f"Isogal needs {library},")
     assert "install" in found["message"] and "Traceback" not in found["message"]
@@ -68,9 +68,8 @@ def test_a_run_says_what_to_install(library, inputs):
 
 @pytest.mark.parametrize(("library", "said"), [("numpy", "numpy"), ("scipy==1.4.1", "scipy 1.5")])
 def test_the_model_says_so_too(library, said, inputs):
-    assert start([library], inputs["gravitytomap"], "gravitytomap")["message"].startswith(
-        f"Isogal needs {said}"
-    )
+    message = start([library, "shapely"], inputs["gravitytomap"], "gravitytomap")["message"]
+    assert message.startswith(f"Isogal needs {said}")
 
 
 @pytest.mark.parametrize(

@@ -1,12 +1,12 @@
 """Every algorithm in a script, a background task, qgis_process, a model and a batch."""
 
 import os
-import shutil
 import subprocess
 import sys
 
 import pytest
 from algorithm_cases import ALGORITHMS, algorithm, check_filled, output_files
+from checkout import qgis_program
 from qgis.core import (
     QgsProcessingModelAlgorithm,
     QgsProcessingModelChildAlgorithm,
@@ -51,8 +51,7 @@ def test_thirty_background_runs_on_longitudes_and_latitudes(inputs):
 
 @pytest.fixture(scope="module")
 def qgis_process(plugins_folder, tmp_path_factory):
-    # Debian 12's wrapper script passes an option that its own binary refuses.
-    program = shutil.which("qgis_process.bin") or shutil.which("qgis_process")
+    program = qgis_program("qgis_process")
     if not program:
         pytest.skip("qgis_process is not installed")
     profile = str(tmp_path_factory.mktemp("profile"))
