@@ -67,7 +67,8 @@ def run_installed(requirement, script, folder):
     site = folder / "site"
     output_of(*PIP, "install", *OFFLINE, "--target", site, requirement)
     libraries = bare_libraries(folder / "libraries")
-    printed = output_of(sys.executable, "-S", "-s", "-c", script, site, libraries, cwd=folder)
+    command = sys.executable, "-S", "-s", "-c", script, site, libraries
+    printed = output_of(*command, cwd=folder, PYTHONPATH="")
     assert printed.split() == [version(), str(site / "isogal" / "core" / "__init__.py")]
 
 
