@@ -100,12 +100,9 @@ class Plan(dict[str, Output]):
     def check_again(self, context: QgsProcessingContext, progress: Progress) -> None:
         """Against what is there now. Other runs then wait until this plan is discarded."""
         replacing = [one.destination for one in self.values() if _replaces_layer(one.destination)]
-        if replacing and (project := context.project()) is not None:
-            edited = on_main_thread(lambda: edited_places(project))
-            for destination in (
-                replacing if futures.wait([edited], _WAIT_FOR_MAIN_THREAD).done else ()
-            ):
-                _refuse_edited(destination, edited.result())
+        edited = _edited_now(context.project()) if replacing else []
+        for destination in replacing:
+            _refuse_edited(destination, edited)
         self._lock(progress)
         for name, output in self.items():
             if output.staged and output.is_written and (path := output.destination.place.path):
@@ -177,6 +174,13 @@ def _replaces_layer(destination: Destination) -> bool:
     place = destination.place
     is_there = place.path.exists() if place.path else place.is_on_server
     return destination.is_vector and is_there
+
+
+def _edited_now(project: Any) -> list[tuple[str, Place]]:
+    if project is None:
+        return []
+    edited = on_main_thread(lambda: edited_places(project))
+    return edited.result() if futures.wait([edited], _WAIT_FOR_MAIN_THREAD).done else []
 
 
 def _refuse_collisions(asked: list[Destination], sources: list[tuple[str, Place]]) -> None:
