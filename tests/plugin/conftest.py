@@ -16,7 +16,7 @@ _KEPT = []
 
 @pytest.fixture(scope="session", autouse=True)
 def plugin(tmp_path_factory):
-    from qgis.PyQt import sip
+    from qgis.PyQt import QtCore, sip
 
     os.environ["QGIS_CUSTOM_CONFIG_PATH"] = str(tmp_path_factory.mktemp("profile"))
     application = qgis_core.QgsApplication([], False)
@@ -33,6 +33,8 @@ def plugin(tmp_path_factory):
     yield loaded
     qgis_core.QgsProject.instance().clear()
     gc.collect()
+    # QGIS leaves the closing of unused files to its event loop.
+    application.sendPostedEvents(None, QtCore.QEvent.Type.DeferredDelete)
     application.exitQgis()
 
 

@@ -116,14 +116,17 @@ def test_the_source_of_a_virtual_raster_is_an_input(tmp_path, depth, name, form)
         quick_map(DEM=source, OUTPUT=grid)
 
 
-def test_a_table_behind_nested_virtual_layers_is_an_input_and_its_neighbours_are_not(tmp_path):
+def test_a_table_behind_nested_virtual_layers_is_an_input_and_its_neighbours_are_not(
+    tmp_path, project
+):
     saved(survey(40), tmp_path / "p.gpkg", "s")
     for name, source, read in (("inner", "p.gpkg", "s"), ("outer", "inner.vrt", "p")):
         layer = f'<SrcDataSource relativeToVRT="1">{source}</SrcDataSource>'
         layer += f"<SrcLayer>{read}</SrcLayer>"
         text = f'<OGRVRTDataSource><OGRVRTLayer name="p">{layer}</OGRVRTLayer></OGRVRTDataSource>'
         (tmp_path / f"{name}.vrt").write_text(text)
-    stations = str(tmp_path / "outer.vrt")
+    # The project closes it. GDAL crashes at its exit if a nested one is still open.
+    stations = project.addMapLayer(opened(tmp_path / "outer.vrt")).id()
     with pytest.raises(QgsProcessingException, match="would overwrite the input INPUT"):
         predict(table(tmp_path / "p.gpkg", "s"), stations=stations)
     for _ in range(2):
