@@ -16,6 +16,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from ..core.errors import IsogalError
+from .argument_names import with_parameter_names
 from .arguments import beyond_limits, plain
 from .parameters.offers import offer_error_field
 from .parameters.order import in_dialog_order
@@ -137,7 +138,7 @@ class IsogalAlgorithm(QgsProcessingAlgorithm):
                     numbers = self.execute(job) or {}
                     return {**job.finish(), **numbers}
         except IsogalError as error:
-            raise QgsProcessingException(str(error)) from None
+            raise QgsProcessingException(with_parameter_names(str(error))) from None
         except MemoryError:
             raise QgsProcessingException(
                 tr("Memory ran out. Close other programs, or use fewer stations, cells or levels.")

@@ -14,6 +14,7 @@ from qgis.core import (
 
 from ..core.errors import IsogalError
 from ..core.progress import Progress
+from .argument_names import with_parameter_names
 from .arguments import check_number, switch
 from .crs_cache import forget_workers, living
 from .reading.sources import Inputs, RasterSource, VectorSource
@@ -46,8 +47,8 @@ class Job:
         self.progress = Progress(
             lambda fraction: feedback.setProgress(100 * fraction),
             feedback.isCanceled,
-            feedback.pushInfo,
-            feedback.pushWarning,
+            lambda note: feedback.pushInfo(with_parameter_names(note)),
+            lambda warning: feedback.pushWarning(with_parameter_names(warning)),
             end=_SHARE_BEFORE_SAVING,
         )
         self.unit = ""

@@ -11,6 +11,7 @@ from typing import Any
 _HOMES = {
     "Cancelled": "errors",
     "IsogalError": "errors",
+    "IsogalWarning": "errors",
     "Points": "stations",
     "Stations": "stations",
     "Prediction": "estimates",

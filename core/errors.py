@@ -1,4 +1,4 @@
-"""The one family of errors that the core raises."""
+"""The errors and the warnings that the core raises."""
 
 
 class IsogalError(Exception):
@@ -7,3 +7,7 @@ class IsogalError(Exception):
 
 class Cancelled(IsogalError):
     """The user stopped the job."""
+
+
+class IsogalWarning(UserWarning):
+    """The job went on, but its input is in doubt. Raised where no `progress` takes the warnings."""

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import inspect
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import accumulate
 
-from .errors import Cancelled
+from .errors import Cancelled, IsogalWarning
 
 
 def _ignore(_: object) -> None:
@@ -15,6 +17,14 @@ def _ignore(_: object) -> None:
 
 def _never() -> bool:
     return False
+
+
+def _python_warning(message: str) -> None:
+    """At the line of the script that called the core."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith(f"{__package__}."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, IsogalWarning, stacklevel=level)
 
 
 @dataclass(frozen=True)
@@ -48,9 +58,19 @@ class Progress:
         """The same step without its log, for inner fits that would repeat it."""
         return replace(self, note=_ignore, warn=_ignore)
 
+    def collecting(self, warned: list[str]) -> Progress:
+        """The same step, with each warning also appended to `warned`."""
+
+        def warn(message: str) -> None:
+            warned.append(message)
+            self.warn(message)
+
+        return replace(self, warn=warn)
+
     def cancel_only(self) -> Progress:
         """For work that can be cancelled but neither logs nor moves the bar."""
         return Progress(is_cancelled=self.is_cancelled)
 
 
 SILENT = Progress()
+PYTHON_WARNINGS = Progress(warn=_python_warning)  # the default of what `isogal.core` exports

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -64,7 +63,8 @@ def infill(
         heights = None
     elif heights is None:
         raise IsogalError(MISSING_HEIGHTS)
-    progress, remarks = _remembering(progress)
+    remarks: list[str] = []
+    progress = progress.collecting(remarks)
     mapping, preparing, choosing, bounding = progress.split(3, 3, 3, bool(target_error))
     area = (
         ground_among(surface.model.stations.points, progress) if area is None else valid_area(area)
@@ -114,16 +114,6 @@ def infill(
         least,
         tuple(remarks),
     )
-
-
-def _remembering(progress: Progress) -> tuple[Progress, list[str]]:
-    remarks: list[str] = []
-
-    def warn(remark: str) -> None:
-        remarks.append(remark)
-        progress.warn(remark)
-
-    return replace(progress, warn=warn), remarks
 
 
 def _usual_variance(surface: Surface) -> float:
