@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from .base import Group, IsogalAlgorithm
+from .outcome import Outcome
 from .parameters.common import POINTS, vector_output
 from .parameters.readings import reading_parameters
 from .translation import tr
@@ -49,33 +50,30 @@ class Anomalies(IsogalAlgorithm):
             ),
         ]
 
-    def execute(self, job: Job) -> None:
+    def execute(self, job: Job) -> Outcome:
         import numpy as np
 
         from ..core.anomalies import Standard, reduce_gravity
-        from .reading.readings import read_readings, warn_of_impossible, warn_of_neglected_terms
+        from .reading.readings import read_readings
         from .writing.vectors import write_extended
 
         reading, writing = job.progress.split(1, 3)
         readings, table = read_readings(job, reading)
         density, standard = job.number("DENSITY"), Standard(job.choice("STANDARD"))
-        found = reduce_gravity(readings, density, standard)
-        warn_of_impossible(found, readings, table.names, job.progress)
-        if standard is Standard.LINEAR:
-            warn_of_neglected_terms(readings, density, table.names, job.progress)
+        found = reduce_gravity(readings, density, standard, job.progress, table.names)
         columns = {
             "free_air": found.free_air,
             "bouguer": found.bouguer,
             "fa_var": found.free_air_variance,
             "boug_var": found.bouguer_variance,
         }
-        write_extended(job, "OUTPUT", "INPUT", table.feature_ids, columns, writing)
+        write_extended(job, "OUTPUT", "INPUT", table.ids, columns, writing)
         kind = tr("complete") if job.text("TERRAIN_FIELD") else tr("simple")
         standards = (
             tr("the linear gradient and a flat slab"),
             tr("the 2005 North American standard"),
         )
-        job.verdict = tr(
+        verdict = tr(
             "Reduced {:,} stations on GRS80, by {}. Free-air anomalies run from {:.2f} to {:.2f} "
             "{}, and {} Bouguer anomalies at {:g} g/cm³ from {:.2f} to {:.2f}."
         ).format(
@@ -89,3 +87,4 @@ class Anomalies(IsogalAlgorithm):
             np.nanmin(found.bouguer),
             np.nanmax(found.bouguer),
         )
+        return Outcome(verdict)

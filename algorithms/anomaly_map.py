@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from .base import Group, IsogalAlgorithm
+from .outcome import Outcome
 from .parameters.common import report_output
 from .parameters.grid import grid_outputs, grid_parameters
 from .parameters.levels import isoline_outputs, level_parameters
@@ -52,32 +53,34 @@ class AnomalyMap(IsogalAlgorithm):
             surveys_output(),
         ]
 
-    def execute(self, job: Job) -> None:
+    def execute(self, job: Job) -> Outcome:
         from ..core.gridding import phase_costs
-        from .fitting import fit_surface, read_method
-        from .steps.grid import summarise, write_grids
+        from ..core.survey._fitting import fit_survey
+        from .reading.methods import read_fitting
+        from .steps.grid import map_title, summarise, write_grids
         from .steps.grid_plan import plan_grid
         from .steps.isolines import IsolineRequest, contour_grids
-        from .steps.validate import REPORT, RESIDUALS, write_surveys, write_validation
+        from .steps.validate import REPORT, RESIDUALS, verdict_text, write_surveys, write_validation
 
         contoured = any(map(job.outputs.wanted, ("OUTPUT_CONTOURS", "OUTPUT_ZONES")))
         validated = any(map(job.outputs.wanted, (REPORT, RESIDUALS)))
         planning, working, contouring, validating = job.progress.split(
             1 + 6 * job.given("SURVEY_FIELD"), 12, 6 * contoured, 5 * validated
         )
-        method, request = read_method(job), IsolineRequest.of(job)
+        settings, request = read_fitting(job), IsolineRequest.of(job)
         survey, plan = plan_grid(job, planning)
         if contoured:
             request.choice.check(survey.stations.value.min(), survey.stations.value.max())
         write_surveys(job, survey)
-        fitting, gridding = working.split(*phase_costs(method, len(survey.stations), plan.spec))
-        survey, surface = fit_surface(job, survey, method, fitting)
-        grids = write_grids(job, plan, survey, surface, gridding, both=True)
-        said = (
-            summarise(grids, survey.unit, surface),
-            contour_grids(job, request, grids, contouring),
-        )
-        job.verdict = "\n".join(filter(None, said))
+        costs = phase_costs(settings.method, len(survey.stations), plan.spec)
+        fitting, gridding = working.split(*costs)
+        fit = fit_survey(survey, settings, fitting)
+        grids = write_grids(job, plan, fit, gridding, both=True)
+        verdict, settled = summarise(grids, survey.unit, fit.surface), plan.settled
+        if contoured:
+            drawn, settled["INTERVAL"] = contour_grids(job, request, grids, contouring)
+            verdict += f"\n{drawn}"
         if validated:
-            job.progress.note(job.verdict)
-            write_validation(job, survey, surface, validating, grids=grids, plan=plan)
+            job.progress.note(verdict)
+            verdict = verdict_text(write_validation(job, fit, validating, settled, grids=grids))
+        return Outcome(verdict, survey.unit, map_title(survey))

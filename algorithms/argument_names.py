@@ -6,6 +6,12 @@ import re
 
 # Any other parameter is its argument's name in upper case.
 _PARAMETERS = {
+    "check_points.variance": "CHECK_ERROR_FIELD",
+    "calibrate": "“Calibrate the errors” (CALIBRATE)",
+    "readings.height": "HEIGHT_UNIT",
+    "compare": "“Compare methods”",
+    "nan": "NULL",
+    "reduce_gravity": "“Free-air and Bouguer anomalies”",
     "common_error": "COMMON_ERROR_FIELD",
     "error": "ERROR_FIELD",
     "height": "HEIGHT_FIELD",

@@ -18,6 +18,7 @@ from qgis.PyQt.QtGui import QIcon
 from ..core.errors import IsogalError
 from .argument_names import with_parameter_names
 from .arguments import beyond_limits, plain
+from .outcome import Outcome
 from .parameters.offers import offer_error_field
 from .parameters.order import in_dialog_order
 from .translation import tr
@@ -56,8 +57,8 @@ class IsogalAlgorithm(QgsProcessingAlgorithm):
         """Parameter and output definitions, in the dialog's order but for `in_dialog_order`."""
         raise NotImplementedError
 
-    def execute(self, job: Any) -> dict[str, Any] | None:
-        """Do a `Job`, and return any results besides the files and layers."""
+    def execute(self, job: Any) -> Outcome:
+        """Do a `Job`, which then puts the staged outputs in place."""
         raise NotImplementedError
 
     def offer(self) -> None:
@@ -135,8 +136,7 @@ class IsogalAlgorithm(QgsProcessingAlgorithm):
                 from .job import Job
 
                 with Job(self, self._completed(parameters), context, feedback, inputs) as job:
-                    numbers = self.execute(job) or {}
-                    return {**job.finish(), **numbers}
+                    return job.finish(self.execute(job))
         except IsogalError as error:
             raise QgsProcessingException(with_parameter_names(str(error))) from None
         except MemoryError:

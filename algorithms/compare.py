@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from .base import Group, IsogalAlgorithm
+from .outcome import Outcome
 from .parameters.comparison import comparison_outputs, comparison_parameters
 from .parameters.stations import station_parameters
 from .parameters.validation import scheme_parameters
@@ -42,7 +43,7 @@ class Compare(IsogalAlgorithm):
             *comparison_outputs(),
         ]
 
-    def execute(self, job: Job) -> dict[str, Any]:
+    def execute(self, job: Job) -> Outcome:
         from ..core.comparison.page import comparison_page, recommendation
         from ..core.comparison.run import compare
         from .reading.scheme import read_scheme
@@ -59,8 +60,8 @@ class Compare(IsogalAlgorithm):
         found = compare(
             survey.stations, list(settings), scheme, criterion, calibrate, alpha, comparing
         )
-        report = comparison_page(found, provenance_of(job, survey, check_points))
+        report = comparison_page(found, provenance_of(job, survey, {}, check_points))
         job.outputs.write_text("OUTPUT_REPORT", report)
         write_table(job, "OUTPUT", score_table(found, settings), writing)
-        job.verdict = recommendation(found, survey.unit)
-        return best_numbers(found, settings)
+        verdict = recommendation(found, survey.unit)
+        return Outcome(verdict, survey.unit, numbers=best_numbers(found, settings))

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import QgsProcessingParameterRasterLayer
 
 from .base import Group, IsogalAlgorithm
+from .outcome import Outcome
 from .parameters.common import described, number
 from .parameters.grid import band_parameters
 from .parameters.levels import isoline_outputs, level_parameters
@@ -70,7 +71,7 @@ class Contours(IsogalAlgorithm):
     def offer(self) -> None:
         offer_error_raster(self.parameterDefinition("INPUT"), self.parameterDefinition("ERROR"))
 
-    def execute(self, job: Job) -> None:
+    def execute(self, job: Job) -> Outcome:
         from .steps.isolines import IsolineRequest, contour_inputs
 
-        job.verdict = contour_inputs(job, IsolineRequest.of(job), job.progress)
+        return contour_inputs(job, IsolineRequest.of(job), job.progress)

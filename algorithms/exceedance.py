@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import QgsProcessingParameterNumber, QgsProcessingParameterRasterLayer
 
 from .base import Group, IsogalAlgorithm
+from .outcome import Outcome
 from .parameters.common import described, flag, raster_output
 from .parameters.grid import band_parameters
 from .parameters.offers import offer_error_raster
@@ -71,7 +72,7 @@ class Exceedance(IsogalAlgorithm):
     def offer(self) -> None:
         offer_error_raster(self.parameterDefinition("INPUT"), self.parameterDefinition("ERROR"))
 
-    def execute(self, job: Job) -> None:
+    def execute(self, job: Job) -> Outcome:
         from .steps.exceedance import write_probability
 
-        job.verdict = write_probability(job)
+        return write_probability(job)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from .base import Group, IsogalAlgorithm
+from .outcome import Outcome
 from .parameters.grid import grid_outputs, grid_parameters
 from .parameters.method import method_parameters
 from .parameters.stations import station_parameters
@@ -37,16 +38,18 @@ class Grid(IsogalAlgorithm):
     def declare(self) -> list[Any]:
         return [*station_parameters(), *method_parameters(), *grid_parameters(), *grid_outputs()]
 
-    def execute(self, job: Job) -> None:
+    def execute(self, job: Job) -> Outcome:
         from ..core.gridding import phase_costs
-        from .fitting import fit_surface, read_method
-        from .steps.grid import summarise, write_grids
+        from ..core.survey._fitting import fit_survey
+        from .reading.methods import read_fitting
+        from .steps.grid import map_title, summarise, write_grids
         from .steps.grid_plan import plan_grid
 
         planning, working = job.progress.split(1, 12)
-        method = read_method(job)
+        settings = read_fitting(job)
         survey, plan = plan_grid(job, planning)
-        fitting, gridding = working.split(*phase_costs(method, len(survey.stations), plan.spec))
-        survey, surface = fit_surface(job, survey, method, fitting)
-        grids = write_grids(job, plan, survey, surface, gridding)
-        job.verdict = summarise(grids, survey.unit, surface)
+        costs = phase_costs(settings.method, len(survey.stations), plan.spec)
+        fitting, gridding = working.split(*costs)
+        fit = fit_survey(survey, settings, fitting)
+        grids = write_grids(job, plan, fit, gridding)
+        return Outcome(summarise(grids, survey.unit, fit.surface), survey.unit, map_title(survey))

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import QgsProcessingParameterCrs, QgsProcessingParameterFile
 
 from .base import Group, IsogalAlgorithm
+from .outcome import Outcome
 from .parameters.common import POINTS, Parameter, described, text, vector_output
 from .parameters.table import table_parameters
 from .translation import tr
@@ -73,7 +74,7 @@ class ImportStations(IsogalAlgorithm):
             ),
         ]
 
-    def execute(self, job: Job) -> None:
+    def execute(self, job: Job) -> Outcome:
         from ..core.tables import read_station_table
         from .reading.tables import table_crs, table_fields, table_options
         from .reading.workbooks import read_workbook
@@ -84,9 +85,10 @@ class ImportStations(IsogalAlgorithm):
         table = read_station_table(path, table_options(job), reading, read_workbook)
         crs = table_crs(job)
         write_points(job, "OUTPUT", crs, table.x, table.y, table_fields(table), writing)
-        job.verdict = tr("Imported {:,} stations with the fields {}.").format(
+        verdict = tr("Imported {:,} stations with the fields {}.").format(
             len(table.x), ", ".join(column.name for column in table.columns)
         )
+        return Outcome(verdict)
 
 
 def _file_parameter() -> Parameter:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import QgsProcessingOutputNumber
 
 from .base import Group, IsogalAlgorithm
+from .outcome import Outcome
 from .parameters import common
 from .parameters.infill import infill_parameters, waypoints_output
 from .parameters.method import fitting_parameters
@@ -57,11 +58,10 @@ class Infill(IsogalAlgorithm):
             QgsProcessingOutputNumber("RMS_AFTER", tr("RMS error afterwards")),
         ]
 
-    def execute(self, job: Job) -> dict[str, Any]:
+    def execute(self, job: Job) -> Outcome:
         from .libraries import require_shapely
 
         require_shapely()
         from .steps.infill import write_plan
 
-        plan = write_plan(job)
-        return {"RMS_BEFORE": plan.rms_today, "RMS_AFTER": plan.rms_final}
+        return write_plan(job)

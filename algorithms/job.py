@@ -17,6 +17,7 @@ from ..core.progress import Progress
 from .argument_names import with_parameter_names
 from .arguments import check_number, switch
 from .crs_cache import forget_workers, living
+from .outcome import Outcome
 from .reading.sources import Inputs, RasterSource, VectorSource
 from .reading.values import is_null, number_list
 from .styles.delivery import deliver
@@ -29,11 +30,6 @@ _LARGEST_NUMBER = 1e30  # Beyond it, squares overflow and Float32 cells cannot h
 
 
 class Job:
-    """`unit` labels the legends and `title` the layers' group; `verdict` is the last word.
-
-    `settled` has, by parameter, the value that a step came to use, whether given or derived.
-    """
-
     def __init__(
         self,
         algorithm: QgsProcessingAlgorithm,
@@ -51,10 +47,6 @@ class Job:
             lambda warning: feedback.pushWarning(with_parameter_names(warning)),
             end=_SHARE_BEFORE_SAVING,
         )
-        self.unit = ""
-        self.title: str = algorithm.displayName()
-        self.verdict = ""
-        self.settled: dict[str, Any] = {}
         self._lists: dict[str, list[float]] = {}
         unknown = [name for name in parameters if not self.declares(name)]
         if unknown:
@@ -74,10 +66,14 @@ class Job:
         self.inputs.layers.clear()  # A traceback would keep their files open.
         forget_workers()
 
-    def finish(self) -> dict[str, Any]:
+    def finish(self, outcome: Outcome) -> dict[str, Any]:
         """Put every output in its place, or none."""
         written = commit(self.outputs, self.context, self.progress)
-        deliver([*written.values()], self.title, self.unit, self.context, self.progress)
+        for name, output in written.items():
+            output.name = outcome.layer_names.get(name, "")
+            output.is_shown = name not in outcome.hidden
+        title = outcome.title or self.algorithm.displayName()
+        deliver([*written.values()], title, outcome.unit, self.context, self.progress)
         places = [output.destination.place for output in written.values()]
         for sheet in {
             name for name, shown in self.inputs.printed if any(map(shown.shares_file_data, places))
@@ -87,11 +83,9 @@ class Job:
             )
             self.progress.warn(doubt.format(sheet))
         self.feedback.setProgress(100)
-        if self.verdict:
-            self.progress.note(self.verdict)
-        return {
-            name: output.layer_id or output.destination.text for name, output in written.items()
-        }
+        self.progress.note(outcome.verdict)
+        results = {name: one.layer_id or one.destination.text for name, one in written.items()}
+        return {**results, **outcome.numbers}
 
     def declares(self, name: str) -> bool:
         return self.algorithm.parameterDefinition(name) is not None

@@ -12,6 +12,7 @@ from qgis.core import (
 
 from ..core.sheet.arrangement import PAPERS
 from .base import Group, IsogalAlgorithm
+from .outcome import Outcome
 from .parameters import common
 from .parameters.common import LINES, POINTS, POLYGONS, Parameter, described
 from .parameters.offers import offer_companions, offer_error_raster
@@ -99,11 +100,11 @@ class MapSheet(IsogalAlgorithm):
         offer_error_raster(named("INPUT"), named("ERROR"))
         offer_companions(*map(named, ("INPUT", "CONTOURS", "ZONES", "STATIONS")))
 
-    def execute(self, job: Job) -> None:
+    def execute(self, job: Job) -> Outcome:
         from .main_thread import on_main_thread
         from .sheet.publishing import publish
 
-        on_main_thread(lambda: publish(job)).result()
+        return on_main_thread(lambda: publish(job)).result()
 
 
 def _layer(name: str, label: str, help: str, kind: Any) -> Parameter:

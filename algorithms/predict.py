@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from .base import Group, IsogalAlgorithm
+from .outcome import Outcome
 from .parameters import common
 from .parameters.method import method_parameters
 from .parameters.stations import station_parameters
@@ -77,17 +78,18 @@ class Predict(IsogalAlgorithm):
             ),
         ]
 
-    def execute(self, job: Job) -> None:
-        from .fitting import fit_surface, read_method
+    def execute(self, job: Job) -> Outcome:
+        from ..core.survey._fitting import fit_survey
+        from .reading.methods import read_fitting
         from .reading.survey import read_survey
         from .steps.predict import check_request, estimate_at, read_targets, summarise
         from .writing.vectors import write_extended
 
         reading, locating, fitting, estimating, writing = job.progress.split(1, 1, 6, 2, 2)
-        method, confidence = read_method(job), check_request(job)
+        settings, confidence = read_fitting(job), check_request(job)
         survey = read_survey(job, reading)
         targets = read_targets(job, survey, locating)
-        survey, surface = fit_surface(job, survey, method, fitting)
-        columns = estimate_at(targets, survey, surface, confidence, estimating)
+        fit = fit_survey(survey, settings, fitting)
+        columns = estimate_at(targets, fit, confidence, estimating)
         write_extended(job, "OUTPUT", "POINTS", targets.feature_ids, columns, writing)
-        job.verdict = summarise(columns, survey, surface)
+        return Outcome(summarise(columns, fit), survey.unit)

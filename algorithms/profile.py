@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import QgsProcessingParameterRasterLayer
 
 from .base import Group, IsogalAlgorithm
+from .outcome import Outcome
 from .parameters import common
 from .parameters.method import method_parameters
 from .parameters.stations import station_parameters
@@ -71,11 +72,12 @@ class Profile(IsogalAlgorithm):
             common.report_output(tr("A plot, a location map and a description of each line.")),
         ]
 
-    def execute(self, job: Job) -> None:
+    def execute(self, job: Job) -> Outcome:
         from .libraries import require_shapely
 
         require_shapely()
-        from .fitting import fit_surface, read_method
+        from ..core.survey._fitting import fit_survey
+        from .reading.methods import read_fitting
         from .reading.survey import read_survey
         from .steps.predict import estimate_at, read_confidence, summarise
         from .steps.profile import plan_profiles, read_request, write_profiles
@@ -83,14 +85,14 @@ class Profile(IsogalAlgorithm):
         tracing, reading, placing, fitting, estimating, writing = job.progress.split(
             1, 2, 1, 12, 4, 4
         )
-        method, confidence = read_method(job), read_confidence(job)
+        settings, confidence = read_fitting(job), read_confidence(job)
         lines = read_request(job, tracing)
         survey = read_survey(job, reading)
         plan = plan_profiles(job, lines, survey, placing)
-        survey, surface = fit_surface(job, survey, method, fitting)
-        columns = estimate_at(plan.targets, survey, surface, confidence, estimating)
-        write_profiles(job, plan, survey, surface, columns, writing)
-        job.verdict = summarise(columns, survey, surface)
+        fit = fit_survey(survey, settings, fitting)
+        columns = estimate_at(plan.targets, fit, confidence, estimating)
+        write_profiles(job, plan, fit, columns, writing)
+        return Outcome(summarise(columns, fit), survey.unit)
 
 
 def _line_parameters() -> list[common.Parameter]:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..core.limits import MAX_SAMPLE_STATIONS, MIN_SAMPLE_STATIONS
 from .base import Group, IsogalAlgorithm
+from .outcome import Outcome
 from .parameters.common import POINTS, flag, number, raster_output, vector_output
 from .translation import tr
 
@@ -86,7 +87,7 @@ class SampleSurvey(IsogalAlgorithm):
             _dem_output(),
         ]
 
-    def execute(self, job: Job) -> None:
+    def execute(self, job: Job) -> Outcome:
         from ..core.synthetic import synthetic_survey
         from ..core.units import CAP_RADIUS, MGAL
         from .steps.sample import write_sample_stations, write_true_field
@@ -95,10 +96,10 @@ class SampleSurvey(IsogalAlgorithm):
         making, stations, anomaly, heights = job.progress.split(
             1 + 20 * terrain, 4, 1, 1 + 20 * terrain
         )
-        job.unit = MGAL.symbol
+        unit = MGAL.symbol
         survey = synthetic_survey(job.integer("COUNT"), job.integer("SEED"), making, terrain)
         write_sample_stations(job, "OUTPUT", survey, stations)
-        write_true_field(job, "OUTPUT_TRUTH", survey.truth.bouguer, ("anomaly", job.unit), anomaly)
+        write_true_field(job, "OUTPUT_TRUTH", survey.truth.bouguer, ("anomaly", unit), anomaly)
         margin = CAP_RADIUS * terrain
         write_true_field(job, "OUTPUT_DEM", survey.truth.height, ("height", "m"), heights, margin)
         if terrain and "OUTPUT_DEM" not in job.outputs:
@@ -108,10 +109,11 @@ class SampleSurvey(IsogalAlgorithm):
                     "this again with a file for “{}”."
                 ).format(job.label("OUTPUT_DEM"))
             )
-        job.verdict = tr(
+        verdict = tr(
             "Made {:,} synthetic stations; nothing in them was measured. Next, map the field "
             "“anomaly” with the error field “error”."
         ).format(len(survey.stations))
+        return Outcome(verdict, unit)
 
 
 def _dem_output() -> Any:

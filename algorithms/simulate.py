@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..core.limits import MAX_REALISATIONS
 from .base import Group, IsogalAlgorithm
+from .outcome import Outcome
 from .parameters.common import number, raster_output
 from .parameters.grid import grid_parameters
 from .parameters.method import fitting_parameters
@@ -66,7 +67,7 @@ class Simulate(IsogalAlgorithm):
             ),
         ]
 
-    def execute(self, job: Job) -> None:
+    def execute(self, job: Job) -> Outcome:
         from .steps.simulate import write_realisations
 
-        job.verdict = write_realisations(job)
+        return write_realisations(job)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import QgsProcessingOutputNumber
 
 from .base import Group, IsogalAlgorithm
+from .outcome import Outcome
 from .parameters.common import LINES, number, report_output, vector_output
 from .parameters.levels import isoline_outputs, level_parameters
 from .parameters.stations import station_parameters
@@ -77,7 +78,7 @@ class StationContours(IsogalAlgorithm):
             QgsProcessingOutputNumber("FINEST_INTERVAL", tr("Finest interval supported")),
         ]
 
-    def execute(self, job: Job) -> dict[str, Any]:
+    def execute(self, job: Job) -> Outcome:
         from .libraries import require_shapely
 
         require_shapely()
@@ -87,5 +88,4 @@ class StationContours(IsogalAlgorithm):
 
         reading, drawing = job.progress.split(1, 9)
         choice = read_level_choice(job)
-        edges = draw_between_stations(job, read_survey(job, reading), choice, drawing)
-        return {"FINEST_INTERVAL": edges.finest_interval}
+        return draw_between_stations(job, read_survey(job, reading), choice, drawing)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import QgsProcessingContext, QgsProcessingFeedback, QgsProcessingOutputNumber
 
 from .base import Group, IsogalAlgorithm
+from .outcome import Outcome
 from .parameters.common import POINTS, vector_output
 from .parameters.terrain import terrain_parameters
 from .translation import tr
@@ -71,7 +72,7 @@ class Terrain(IsogalAlgorithm):
             return {"OUTPUT": parameters["INPUT"], "CORRECTED": 0}
         return super().processAlgorithm(parameters, context, feedback)
 
-    def execute(self, job: Job) -> dict[str, Any]:
+    def execute(self, job: Job) -> Outcome:
         from .steps.terrain import correct_for_terrain
 
-        return {"CORRECTED": correct_for_terrain(job)}
+        return correct_for_terrain(job)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..core.limits import MAX_TRANSFORMED_CELLS
 from .base import Group, IsogalAlgorithm
+from .outcome import Outcome
 from .parameters.common import choice, number, raster_output
 from .parameters.grid import grid_parameters
 from .parameters.method import fitting_parameters
@@ -50,10 +51,10 @@ class TransformMap(IsogalAlgorithm):
             *_outputs(),
         ]
 
-    def execute(self, job: Job) -> None:
+    def execute(self, job: Job) -> Outcome:
         from .steps.transform import write_transform
 
-        job.verdict = write_transform(job)
+        return write_transform(job)
 
 
 def _settings() -> list[Any]:

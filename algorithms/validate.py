@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import QgsProcessingOutputNumber
 
 from .base import Group, IsogalAlgorithm
+from .outcome import Outcome
 from .parameters import common
 from .parameters.method import method_parameters
 from .parameters.stations import station_parameters
@@ -60,26 +61,25 @@ class Validate(IsogalAlgorithm):
             *(QgsProcessingOutputNumber(name, label) for name, label in _numbers().items()),
         ]
 
-    def execute(self, job: Job) -> dict[str, Any]:
+    def execute(self, job: Job) -> Outcome:
+        from ..core.survey._fitting import fit_survey
         from ..core.validation.hypotheses import check_alpha
-        from .fitting import fit_surface, read_method
+        from .reading.methods import read_fitting
         from .reading.scheme import read_scheme
         from .reading.survey import read_survey
-        from .steps.validate import write_surveys, write_validation
+        from .steps.validate import verdict_text, write_surveys, write_validation
 
         reading, choosing, fitting, validating = job.progress.split(2, 0.2, 6, 12)
         check_alpha(job.number("ALPHA"))
-        method = read_method(job)
+        settings = read_fitting(job)
         survey = read_survey(job, reading)
         write_surveys(job, survey)
         scheme, check_points = read_scheme(job, survey, choosing)
-        survey, surface = fit_surface(job, survey, method, fitting)
-        findings = write_validation(
-            job, survey, surface, validating, scheme=scheme, check_points=check_points
-        )
-        scores = vars(findings.validation.stated.scores)
-        numbers = {name: scores[name.lower()] for name in _numbers()}
-        return {name: value if isfinite(value) else None for name, value in numbers.items()}
+        fit = fit_survey(survey, settings, fitting)
+        findings = write_validation(job, fit, validating, {}, scheme, check_points)
+        scores = {key.upper(): one for key, one in vars(findings.validation.stated.scores).items()}
+        numbers = {name: scores[name] if isfinite(scores[name]) else None for name in _numbers()}
+        return Outcome(verdict_text(findings), survey.unit, numbers=numbers)
 
 
 def _numbers() -> dict[str, str]:

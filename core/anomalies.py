@@ -12,13 +12,18 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._listing import name_features, row_numbers
 from .arrays import Floats
 from .errors import IsogalError
+from .naming import Names
+from .progress import PYTHON_WARNINGS, Progress
 from .standard_2005 import cap_excess, free_air_excess
 from .units import MGAL, SEA_WATER_DENSITY, STANDARD_DENSITY, UNITS, Unit
 from .variance import FREE_AIR_GRADIENT, SLAB_GRADIENT, height_gradient
 
 LARGEST_ANOMALY = 1500.0  # mGal; no free-air anomaly on Earth is near it
+# In mGal, free-air and Bouguer: just over what the terms of 2005 reach on ordinary land.
+_NOTABLE_TERMS = [[1.0], [2.0]]
 
 
 class Standard(IntEnum):
@@ -61,16 +66,24 @@ def normal_gravity(latitude: ArrayLike) -> Floats:
 
 
 def reduce_gravity(
-    readings: Readings, density: float = STANDARD_DENSITY, standard: Standard = Standard.LINEAR
+    readings: Readings,
+    density: float = STANDARD_DENSITY,
+    standard: Standard = Standard.LINEAR,
+    progress: Progress = PYTHON_WARNINGS,
+    names: Names | None = None,
 ) -> Anomalies:
     """`density` is in g/cm³."""
     per_mgal, height, depth = readings.unit.per_mgal, readings.height, readings.water_depth
     observed = readings.gravity / per_mgal - normal_gravity(readings.latitude)
     free_air = observed + FREE_AIR_GRADIENT * height
     _check_absolute(free_air, readings)
+    names = row_numbers(np.size(free_air)) if names is None else np.asarray(names, object)
+    _warn_of_impossible(free_air, names, progress)
     simple = observed + height_gradient(density) * height + _water_to_rock(density) * depth
     if Standard(standard) is Standard.NORTH_AMERICAN_2005:
         free_air, simple = np.array([free_air, simple]) + terms_of_2005(readings, density)
+    else:
+        _warn_of_neglected_terms(readings, density, names, progress)
     bouguer = simple * per_mgal + readings.terrain
     free_air_variance, bouguer_variance = (
         np.square(readings.gravity_error) + (slope * per_mgal * readings.height_error) ** 2
@@ -112,6 +125,33 @@ def _slopes(readings: Readings, density: float, standard: Standard) -> list[Floa
     return [slope + more for slope, more in zip(slopes, change)]
 
 
+def _warn_of_impossible(free_air: Floats, names: Names, progress: Progress) -> None:
+    impossible = np.ravel(np.abs(free_air) > LARGEST_ANOMALY)
+    if impossible.any():
+        progress.warn(
+            "Some free-air anomalies are larger than any on Earth "
+            f"({name_features(names[impossible].tolist())}). Check their gravity, height and "
+            "position."
+        )
+
+
+def _warn_of_neglected_terms(
+    readings: Readings, density: float, names: Names, progress: Progress
+) -> None:
+    terms = np.broadcast_to(
+        np.abs(terms_of_2005(readings, density)).reshape(2, -1), (2, len(names))
+    )
+    notable = (terms > _NOTABLE_TERMS).any(axis=0)
+    if notable.any():
+        free_air, bouguer = terms[:, notable].max(axis=1) * readings.unit.per_mgal
+        progress.warn(
+            f"At some heights or depths ({name_features(names[notable].tolist())}) the linear "
+            f"gradient and the flat slab are off by up to {free_air:,.1f} {readings.unit.symbol} "
+            f"in the free-air anomaly and {bouguer:,.1f} in the Bouguer anomaly. Set `standard` to "
+            "1, the North American standard of 2005."
+        )
+
+
 def _check_absolute(free_air: Floats, readings: Readings) -> None:
     known = np.isfinite(free_air)
     if not known.any() or np.median(np.abs(free_air[known])) < LARGEST_ANOMALY:
@@ -124,9 +164,9 @@ def _check_absolute(free_air: Floats, readings: Readings) -> None:
             "or add back a constant that was taken off."
         )
     elif fitting[0] != readings.unit:
-        cure = f"It looks like {fitting[0].symbol}: choose that UNIT."
+        cure = f"It looks like {fitting[0].symbol}: choose that `unit`."
     else:
-        cure = "Check that the heights are in metres, or else HEIGHT_UNIT, and the layer's CRS."
+        cure = "Check that the heights are not in feet (`readings.height`), and the positions."
     raise IsogalError(
         f"Gravity of about {typical:,.7g} {readings.unit.symbol} cannot have been observed at "
         f"these latitudes and heights. {cure}"

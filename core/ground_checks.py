@@ -71,7 +71,7 @@ def check_not_degrees(facts: CrsFacts, x: Floats, y: Floats, progress: Progress)
         f"The coordinates (x {x.min():g} to {x.max():g}, y {y.min():g} to {y.max():g}) look like "
         f"degrees of longitude and latitude, but the CRS ({facts.name}) makes them lengths"
     )
-    cure = "assign a geographic CRS, such as EPSG:4326, to the layer."
+    cure = "assign a geographic `crs`, such as EPSG:4326."
     if spacing * facts.unit < _CLOSEST_STATIONS * min(facts.unit, 1.0):
         raise IsogalError(
             f"{doubt}, which puts the stations {spacing * facts.unit:.2g} m apart. Please {cure}"

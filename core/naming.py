@@ -19,7 +19,7 @@ class StationName:
     feature: int | None = None
 
     def __str__(self) -> str:
-        return f"“{self.text}”" + f" (feature {self.feature})" * (self.feature is not None)
+        return f"“{self.text}”" + ("" if self.feature is None else f" ({named([self.feature])})")
 
 
 def station_names(texts: Sequence[str], ids: Sequence[int]) -> list[StationName | int]:
@@ -36,6 +36,7 @@ def text_of(name: object) -> str | None:
 
 def named(names: Sequence[Any], suffixes: Sequence[str] = (), unnamed: str = "feature") -> str:
     """Such as "features 7, 9" or "stations “A1”, feature 9", each with its suffix."""
+    unnamed = next((name.noun for name in names if hasattr(name, "noun")), unnamed)
     has_names = any(map(text_of, names))
     items = [
         f"{unnamed} " * (has_names and not text_of(name)) + f"{name}{suffix}"

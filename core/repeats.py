@@ -73,7 +73,7 @@ class Places:
         return (
             f"At {shift[0]:,} repeated places the readings differ by about {shift[1]:.4g}, which "
             "looks like a datum shift between two surveys. To remove it, give the field that tells "
-            "them apart as SURVEY_FIELD."
+            "them apart as `survey`."
         )
 
     def shared_variance(self, with_scatter: bool = True) -> Floats:

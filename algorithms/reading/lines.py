@@ -9,6 +9,7 @@ from math import radians
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem, QgsFeatureRequest, QgsGeometry, QgsWkbTypes
 
+from ...core._listing import name_features
 from ...core.arrays import Indices
 from ...core.errors import IsogalError
 from ...core.profile.lines import Line, measure, shapes_of
@@ -19,7 +20,6 @@ from ..translation import tr
 from .labels import NO_NAME, as_labels
 from .reprojection import crs_name
 from .sources import VectorSource
-from .values import name_features
 
 ARC_STEP = radians(0.25)
 

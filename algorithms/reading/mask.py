@@ -14,6 +14,7 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
+from ...core._listing import name_features
 from ...core.arrays import Mask
 from ...core.errors import IsogalError
 from ...core.gridding import GridSpec
@@ -21,7 +22,6 @@ from ...core.progress import Progress
 from ..gdal_errors import gdal_checked
 from ..translation import tr
 from .sources import VectorSource
-from .values import name_features
 
 _PIECES_PER_SIDE = 500
 

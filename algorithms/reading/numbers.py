@@ -9,11 +9,12 @@ from typing import Any
 
 import numpy as np
 
+from ...core._listing import name_features
 from ...core.arrays import Floats, Mask
 from ...core.errors import IsogalError
 from ...core.naming import Names
 from ..translation import tr
-from .values import is_null, name_features
+from .values import is_null
 
 _TIDY = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "_": "?"})
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([ ',.])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")

@@ -3,80 +3,32 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
 from math import nan
 from typing import Any
 
 import numpy as np
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
     QgsFeatureRequest,
     QgsGeometry,
     QgsPoint,
     QgsWkbTypes,
 )
 
-from ...core.arrays import Floats, Indices, Mask
 from ...core.errors import IsogalError
-from ...core.naming import Names
 from ...core.progress import Progress
+from ...core.survey._table import Table
 from ..job import Job
 from ..translation import tr
 from .geopackage_points import RawPoints, read_geopackage_points
 from .labels import as_labels, as_names
 from .numbers import as_numbers
+from .reprojection import with_crs
 from .sources import VectorSource
 
 Z = "$z"
 """Stands for the points' Z among the names of fields."""
 
 _BATCH = 10_000
-
-
-@dataclass(frozen=True, eq=False)
-class PointTable:
-    """A row for each point, so several for a multipoint. NaN stands for all that is missing.
-
-    `unreadable` marks, by field, the text that was no number.
-    """
-
-    layer_name: str
-    crs: QgsCoordinateReferenceSystem
-    feature_ids: Indices
-    x: Floats
-    y: Floats
-    numbers: dict[str, Floats]
-    unreadable: dict[str, Mask]
-    labels: dict[str, Any]
-    names: Names
-
-    def __len__(self) -> int:
-        return len(self.x)
-
-    @property
-    def has_position(self) -> Mask:
-        return np.isfinite(self.x) & np.isfinite(self.y)
-
-    def take(self, rows: Mask | Indices) -> PointTable:
-        return replace(
-            self,
-            feature_ids=self.feature_ids[rows],
-            x=self.x[rows],
-            y=self.y[rows],
-            numbers={name: column[rows] for name, column in self.numbers.items()},
-            unreadable={name: column[rows] for name, column in self.unreadable.items()},
-            labels={name: column[rows] for name, column in self.labels.items()},
-            names=self.names[rows],
-        )
-
-    def one_row_a_feature(self) -> tuple[PointTable, Mask]:
-        """Also marks the features that had several points; these are left without a position."""
-        first = np.flatnonzero(np.diff(self.feature_ids, prepend=self.feature_ids[:1] - 1))
-        several = np.diff(first, append=len(self)) > 1
-        table = self.take(first)
-        return replace(
-            table, x=np.where(several, nan, table.x), y=np.where(several, nan, table.y)
-        ), several
 
 
 def read_points(
@@ -86,7 +38,7 @@ def read_points(
     progress: Progress,
     labels: Sequence[str] = (),
     name_field: str = "",
-) -> PointTable:
+) -> Table:
     """The source parameter `name`, with the numbers of `fields` and the groups in `labels`.
 
     Messages name its points by `name_field`. Blank field names are ignored.
@@ -122,7 +74,7 @@ def read_points(
         numbers[field], unreadable[field] = as_numbers(column, field, names)
     groups = {label: as_labels(column) for label, column in zip(labels, columns[len(fields) :])}
     x, y = xy.T.copy()
-    return PointTable(source.name, source.crs, ids, x, y, numbers, unreadable, groups, names)
+    return with_crs(Table(source.name, ids, names, x, y, numbers, unreadable, groups), source.crs)
 
 
 def _field_index(source: VectorSource, field: str) -> int | None:

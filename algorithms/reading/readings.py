@@ -7,30 +7,28 @@ from dataclasses import replace
 import numpy as np
 
 from ...core import geodesy, ground_checks
-from ...core.anomalies import LARGEST_ANOMALY, Anomalies, Readings, terms_of_2005
+from ...core._listing import name_features
+from ...core.anomalies import Readings
 from ...core.arrays import Floats
 from ...core.errors import IsogalError
 from ...core.height_unit import fits_better_scaled, named_unit
 from ...core.naming import Names
 from ...core.progress import Progress
 from ...core.screening import dummy_values
+from ...core.survey._errors import checked_errors
+from ...core.survey._sieve import Sieve
+from ...core.survey._table import Table
 from ...core.units import UNITS
-from ..crs_cache import crs_wkt
 from ..job import Job
 from ..parameters.readings import METRES_PER_HEIGHT_UNIT, height_unit_names
 from ..translation import tr
-from .points import PointTable, read_points
-from .screening import Sieve
-from .station_errors import checked_errors
-from .values import name_features
+from .points import read_points
 
 _FIELDS = ("GRAVITY", "HEIGHT", "GRAVITY_ERROR", "HEIGHT_ERROR", "TERRAIN", "TERRAIN_ERROR")
 _LOWEST_LAND = -450.0  # metres: the shore of the Dead Sea
-# In mGal, free-air and Bouguer: just over what the terms reach on ordinary land.
-_NOTABLE_TERMS = [[1.0], [2.0]]
 
 
-def read_readings(job: Job, progress: Progress) -> tuple[Readings, PointTable]:
+def read_readings(job: Job, progress: Progress) -> tuple[Readings, Table]:
     """The readings that can be reduced, and their rows of the layer."""
     fields = [job.text(f"{name}_FIELD") for name in _FIELDS]
     gravity, height, gravity_error, height_error, terrain, terrain_error = fields
@@ -58,37 +56,6 @@ def read_readings(job: Job, progress: Progress) -> tuple[Readings, PointTable]:
             progress.warn(doubt.format(terrain_error))
     _warn_of_height_unit(job, readings, longitude)
     return readings, table
-
-
-def warn_of_impossible(
-    found: Anomalies, readings: Readings, names: Names, progress: Progress
-) -> None:
-    impossible = np.abs(found.free_air) > LARGEST_ANOMALY * readings.unit.per_mgal
-    if impossible.any():
-        progress.warn(
-            tr(
-                "Some free-air anomalies are larger than any on Earth ({}). Check their gravity, "
-                "height and position."
-            ).format(name_features(names[impossible].tolist()))
-        )
-
-
-def warn_of_neglected_terms(
-    readings: Readings, density: float, names: Names, progress: Progress
-) -> None:
-    terms = np.abs(terms_of_2005(readings, density))
-    notable = (terms > _NOTABLE_TERMS).any(axis=0)
-    if notable.any():
-        free_air, bouguer = terms[:, notable].max(axis=1) * readings.unit.per_mgal
-        progress.warn(
-            tr(
-                "At some heights or depths ({}) the linear gradient and the flat slab are off by "
-                "up to {:,.1f} {} in the free-air anomaly and {:,.1f} in the Bouguer anomaly. Set "
-                "STANDARD to 1, the North American standard of 2005."
-            ).format(
-                name_features(names[notable].tolist()), free_air, readings.unit.symbol, bouguer
-            )
-        )
 
 
 def _warn_of_height_unit(job: Job, readings: Readings, longitude: Floats) -> None:
@@ -124,7 +91,7 @@ def _warn_of_height_unit(job: Job, readings: Readings, longitude: Floats) -> Non
     )
 
 
-def usable(points: PointTable, fields: list[str], height: str, progress: Progress) -> PointTable:
+def usable(points: Table, fields: list[str], height: str, progress: Progress) -> Table:
     """The single points that have a number in each of `fields`, of which `height` is one."""
     table, several = points.one_row_a_feature()
     sieve = Sieve(table, progress)
@@ -136,23 +103,23 @@ def usable(points: PointTable, fields: list[str], height: str, progress: Progres
     return sieve.table
 
 
-def check_coordinates(table: PointTable, progress: Progress) -> None:
-    facts = geodesy.crs_facts(crs_wkt(table.crs))
+def check_coordinates(table: Table, progress: Progress) -> None:
+    facts = geodesy.crs_facts(table.crs_wkt)
     if facts.is_geographic:
         ground_checks.check_degrees(facts, table.x, table.y, table.names)
     else:
         ground_checks.check_not_degrees(facts, table.x, table.y, progress)
 
 
-def _lonlat(table: PointTable, progress: Progress) -> tuple[Floats, Floats]:
-    wkt = crs_wkt(table.crs)
+def _lonlat(table: Table, progress: Progress) -> tuple[Floats, Floats]:
+    wkt = table.crs_wkt
     facts = geodesy.crs_facts(wkt)
     if facts.is_local:
         raise IsogalError(
             tr(
                 "Normal gravity depends on latitude, but “{}” has no CRS that places it on the "
                 "Earth. Assign its CRS."
-            ).format(table.layer_name)
+            ).format(table.name)
         )
     check_coordinates(table, progress)
     longitude, latitude = geodesy.to_lonlat(wkt, table.x, table.y)
@@ -174,7 +141,7 @@ def _water_depths(job: Job, heights: Floats, names: Names) -> Floats:
     return np.zeros_like(heights)
 
 
-def _errors(job: Job, table: PointTable, field: str, default_name: str) -> Floats:
+def _errors(job: Job, table: Table, field: str, default_name: str) -> Floats:
     default = job.number(default_name)
     if not field:
         return np.full(len(table), default)
@@ -182,7 +149,7 @@ def _errors(job: Job, table: PointTable, field: str, default_name: str) -> Float
     return np.where(np.isnan(column), default, column)
 
 
-def _terrain(table: PointTable, field: str, progress: Progress) -> Floats:
+def _terrain(table: Table, field: str, progress: Progress) -> Floats:
     """NaN where there is none: a simple anomaly among complete ones would be a false feature."""
     column = table.numbers[field].copy()
     known = np.flatnonzero(np.isfinite(column))
@@ -196,13 +163,13 @@ def _terrain(table: PointTable, field: str, progress: Progress) -> Floats:
         progress.warn(
             tr(
                 "{:,} stations have no terrain correction in “{}”, so no Bouguer anomaly ({})."
-            ).format(missing.sum(), field, name_features(table.names[missing].tolist()))
+            ).format(missing.sum(), field, table.listed(missing))
         )
     return column
 
 
 def _terrain_errors(
-    table: PointTable, field: str, terrain: Floats | float, progress: Progress
+    table: Table, field: str, terrain: Floats | float, progress: Progress
 ) -> Floats:
     """A station with no correction has no Bouguer anomaly, and so needs no error."""
     corrected = np.broadcast_to(np.isfinite(terrain), len(table))

@@ -17,9 +17,10 @@ from ...core.arrays import Floats
 from ...core.errors import IsogalError
 from ...core.parallel import chunks
 from ...core.progress import Progress
+from ...core.survey._table import Table
+from ..crs_cache import crs_wkt
 from ..job import Job
 from ..translation import tr
-from .points import PointTable
 
 _BATCH = 20_000
 _LINE_HEADER = struct.Struct("<BII")  # WKB: byte order, type, number of points
@@ -31,9 +32,20 @@ def crs_name(crs: QgsCoordinateReferenceSystem) -> str:
     )
 
 
+def with_crs(table: Table, crs: QgsCoordinateReferenceSystem) -> Table:
+    name = crs_name(crs) if crs.isValid() else ""
+    return replace(table, crs=crs, crs_wkt=crs_wkt(crs), crs_name=name)
+
+
+def bare_table(name: str, crs: QgsCoordinateReferenceSystem, xy: Floats) -> Table:
+    """Of positions alone, such as a line's vertices."""
+    ids = np.arange(len(xy))
+    return with_crs(Table(name, ids, ids, xy[:, 0], xy[:, 1]), crs)
+
+
 def reprojected(
-    job: Job, table: PointTable, crs: QgsCoordinateReferenceSystem, progress: Progress
-) -> PointTable:
+    job: Job, crs: QgsCoordinateReferenceSystem, table: Table, progress: Progress
+) -> Table:
     """Points that the transform cannot place lose their position."""
     if table.crs == crs:
         return table
@@ -42,14 +54,14 @@ def reprojected(
             tr(
                 "“{}” has {} and is used with data in {}, so the coordinates are taken as they "
                 "are. Assign the missing CRS if that is wrong."
-            ).format(table.layer_name, crs_name(table.crs), crs_name(crs))
+            ).format(table.name, crs_name(table.crs), crs_name(crs))
         )
-        return replace(table, crs=crs)
+        return with_crs(table, crs)
     transform = QgsCoordinateTransform(table.crs, crs, job.context.transformContext())
     if not transform.isValid():
         raise IsogalError(
             tr("QGIS knows no way from {} to {}. Assign “{}” a CRS on the Earth.").format(
-                crs_name(table.crs), crs_name(crs), table.layer_name
+                crs_name(table.crs), crs_name(crs), table.name
             )
         )
     xy = np.column_stack([table.x, table.y])
@@ -58,7 +70,7 @@ def reprojected(
         xy[rows[part]] = transformed_points(xy[rows[part]], transform, progress)
         progress.update(part.stop / len(rows))
     x, y = np.where(np.isfinite(xy), xy, np.nan).T.copy()
-    return replace(table, crs=crs, x=x, y=y)
+    return with_crs(replace(table, x=x, y=y), crs)
 
 
 def transformed_points(xy: Floats, transform: QgsCoordinateTransform, progress: Progress) -> Floats:

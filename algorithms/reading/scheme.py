@@ -3,28 +3,30 @@
 from __future__ import annotations
 
 from dataclasses import replace
-
-from scipy.spatial import cKDTree
+from functools import partial
+from typing import Any
 
 from ...core.errors import IsogalError
 from ...core.progress import Progress
-from ...core.repeats import SAME_PLACE_METRES
+from ...core.survey._errors import StationFields
+from ...core.survey._intake import Survey, take_in_check_points
 from ...core.validation.schemes import Blocks, CheckPoints, LeaveOneOut, RandomSample, Scheme
 from ..job import Job
 from ..parameters.validation import BLOCKS, CHECK_POINTS, RANDOM_SAMPLE
 from ..translation import tr
 from .points import Z
-from .station_errors import StationFields
-from .survey import Survey, read_second_survey
-from .values import name_features
+from .reprojection import reprojected
+from .survey import read_stations
 
 
 def read_scheme(job: Job, survey: Survey, progress: Progress) -> tuple[Scheme, Survey | None]:
     kind = job.choice("SCHEME")
     if kind == CHECK_POINTS:
         fields = _check_fields(job, survey.fields)
-        check_points = read_second_survey(job, "CHECK_POINTS", survey, fields, progress)
-        _warn_of_occupied(check_points, survey, progress)
+        reading, taking = progress.split(4, 1)
+        table = read_stations(job, "CHECK_POINTS", fields, reading)
+        reproject = partial(reprojected, job, survey.crs)
+        check_points = take_in_check_points(table, fields, survey, taking, reproject)
         return CheckPoints(check_points.stations), check_points
     if job.given("CHECK_POINTS"):
         progress.warn(
@@ -37,19 +39,6 @@ def read_scheme(job: Job, survey: Survey, progress: Progress) -> tuple[Scheme, S
     if kind == BLOCKS:
         return Blocks(job.integer("SEED"), job.optional_number("BLOCK_SIZE") or None), None
     return LeaveOneOut(), None
-
-
-def _warn_of_occupied(check_points: Survey, survey: Survey, progress: Progress) -> None:
-    stations = cKDTree(survey.stations.points.xy, balanced_tree=False)
-    gaps = stations.query(check_points.stations.points.xy)[0]
-    occupied = check_points.names[gaps <= SAME_PLACE_METRES].tolist()
-    if occupied:
-        progress.warn(
-            tr(
-                "{:,} check points lie on stations ({}), so they flatter the map. For an "
-                "independent test, leave those stations out of {}."
-            ).format(len(occupied), name_features(occupied), survey.parameter)
-        )
 
 
 def _check_fields(job: Job, stations: StationFields) -> StationFields:
@@ -71,8 +60,14 @@ def _check_fields(job: Job, stations: StationFields) -> StationFields:
             )
         return name
 
+    optional = "error", "variance", "height_error", "name", "common"
+    lacking: dict[str, Any] = {
+        key: "" for key in optional if getattr(stations, key) not in available.names()
+    }
     fields = replace(
-        stations.within(available.names()),
+        stations,
+        **lacking,
+        survey="",
         value=chosen("CHECK_FIELD", stations.value),
         height=stations.height and chosen("CHECK_HEIGHT_FIELD", stations.height),
     )

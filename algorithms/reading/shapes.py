@@ -10,18 +10,17 @@ from typing import Any
 import numpy as np
 from qgis.core import QgsFeatureRequest, QgsGeometry
 
+from ...core._listing import name_features
 from ...core.arrays import Floats
 from ...core.errors import IsogalError
 from ...core.infilling.shapes import Part, in_pieces
 from ...core.progress import Progress
+from ...core.survey._intake import Survey
 from ..job import Job
 from ..translation import tr
 from .lines import ARC_STEP
-from .points import PointTable
-from .reprojection import reprojected
+from .reprojection import bare_table, reprojected
 from .sources import VectorSource
-from .survey import Survey
-from .values import name_features
 
 POINT, LINE, POLYGON = range(3)
 
@@ -44,10 +43,8 @@ class ShapeLayer:
         is_bent = self.source.crs != survey.crs or survey.frame.plane is not None
         parts = in_pieces(self.parts, _PIECES_ACROSS) if is_bent else self.parts
         paths = [path for part in parts for path in part.paths]
-        x, y = np.vstack(paths).T
-        ids = np.arange(len(x))
-        table = PointTable(self.source.name, self.source.crs, ids, x, y, {}, {}, {}, ids)
-        table = reprojected(job, table, survey.crs, progress)
+        table = bare_table(self.source.name, self.source.crs, np.vstack(paths))
+        table = reprojected(job, survey.crs, table, progress)
         xy = np.column_stack(survey.frame.to_ground(table.x, table.y, progress.cancel_only()))
         if is_bent:
             xy[np.hypot(*(xy - survey.stations.points.xy.mean(axis=0)).T) > _FARTHEST] = np.nan

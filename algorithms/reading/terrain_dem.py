@@ -9,12 +9,11 @@ from osgeo import osr
 
 from ...core.arrays import Floats
 from ...core.height_unit import FEET, METRES, named_unit
+from ...core.survey._table import Table
 from ...core.terrain import Dem
 from ...core.units import FOOT
-from ..crs_cache import crs_wkt
 from ..job import Job
 from ..translation import tr
-from .points import PointTable
 from .rasters import Raster
 from .reprojection import reprojected
 
@@ -49,7 +48,7 @@ def is_labelled_feet(raster: Raster) -> bool:
 
 
 def placed_dem(
-    job: Job, raster: Raster, unit_parameter: str, stations: PointTable
+    job: Job, raster: Raster, unit_parameter: str, stations: Table
 ) -> tuple[Dem, tuple[Floats, Floats]]:
     """With the stations' coordinates in its CRS."""
     in_feet = job.choice(unit_parameter) == FEET
@@ -57,10 +56,10 @@ def placed_dem(
         said = tr("“{}” is read in feet, as its label says. If it is in metres, set {} to 2.")
         job.progress.note(said.format(raster.name, unit_parameter))
         in_feet = True
-    moved = reprojected(job, stations, raster.crs, job.progress.cancel_only())
+    moved = reprojected(job, raster.crs, stations, job.progress.cancel_only())
     if stations.crs.isValid() != raster.crs.isValid():
         doubt = tr("“{}” has no CRS, so it is taken to be in that of “{}”. Assign one if not.")
-        names = [raster.name, stations.layer_name]
+        names = [raster.name, stations.name]
         job.progress.warn(doubt.format(*(names[::-1] if raster.crs.isValid() else names)))
-    dem = as_dem(raster, FOOT if in_feet else 1.0, raster.crs_wkt or crs_wkt(stations.crs))
+    dem = as_dem(raster, FOOT if in_feet else 1.0, raster.crs_wkt or stations.crs_wkt)
     return dem, (moved.x, moved.y)

@@ -4,13 +4,11 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 from ...core.errors import IsogalError
-from ...core.naming import named
 from ..translation import tr
 
-_LISTED = 10
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+(?:[eE][-+]?\d+)?")
 
 
@@ -53,10 +51,3 @@ def number_list(text: str, label: str, warn: Callable[[str], None]) -> list[floa
             ).format(label, *text.split(","), *numbers)
         )
     return numbers
-
-
-def name_features(names: Iterable[object]) -> str:
-    """The first few, for a message: by name, or else by id ($id in QGIS's expressions)."""
-    distinct = list(dict.fromkeys(names))
-    listed, more = named(distinct[:_LISTED], unnamed=tr("feature id")), len(distinct) - _LISTED
-    return tr("{} and {:,} more").format(listed, more) if more > 0 else listed

@@ -12,6 +12,7 @@ from qgis.core import Qgis, QgsLayoutExporter, QgsPrintLayout, QgsProject, QgsPr
 from ...core.errors import IsogalError
 from ...core.sheet.arrangement import PAPERS
 from ..job import Job
+from ..outcome import Outcome
 from ..styles.marks import RANK
 from ..translation import tr
 from ..writing.fields import free_names
@@ -23,7 +24,7 @@ from .words import Words
 _ENDINGS = (".pdf", ".png", ".svg")
 
 
-def publish(job: Job) -> None:
+def publish(job: Job) -> Outcome:
     path: Any = job.outputs["OUTPUT"].staged
     if path.suffix.lower() not in _ENDINGS:
         raise IsogalError(
@@ -44,13 +45,14 @@ def publish(job: Job) -> None:
         _export(layout, path, job.integer("DPI"))
     job.progress.update(1)
     job.progress.check()
-    job.verdict = tr("Laid out “{}” on {}.").format(words.title, paper)
+    verdict = tr("Laid out “{}” on {}.").format(words.title, paper)
     if is_added:
         if any(layer.providerType() == "memory" for layer in layers.made):
             doubt = tr("The layout uses scratch layers, which a saved project does not keep.")
             job.progress.warn(doubt)
         _add(project, layout, layers, words.title)
-        job.verdict += " " + tr("Edit it as the project's layout “{}”.").format(layout.name())
+        verdict += " " + tr("Edit it as the project's layout “{}”.").format(layout.name())
+    return Outcome(verdict)
 
 
 @contextmanager

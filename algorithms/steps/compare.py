@@ -10,10 +10,9 @@ from ...core.comparison.result import CRITERIA, Comparison, Trial
 from ...core.comparison.settings import describe, sweep
 from ...core.errors import IsogalError
 from ...core.methods.base import Method
-from ...core.methods.collocation import NEIGHBOURS_LABEL
 from ...core.methods.weighted_mean import WeightedMean
-from ..fitting import make_method
 from ..job import Job
+from ..reading.methods import make_method
 from ..translation import tr
 from ..writing.fields import Columns
 
@@ -72,5 +71,5 @@ def best_numbers(comparison: Comparison, numbers: dict[Method, int]) -> dict[str
 
 
 def _neighbours(trial: Trial) -> int | None:
-    count = getattr(trial.method, "neighbours", None) or trial.fitted.get(NEIGHBOURS_LABEL)
+    count = getattr(trial.method, "neighbours", None) or trial.settings.get("neighbours")
     return int(count) if count else None

@@ -12,6 +12,7 @@ from ...core.errors import IsogalError
 from ...core.gridding.spec import TILE_SIZE
 from ...core.parallel import chunks
 from ..job import Job
+from ..outcome import Outcome
 from ..reading import rasters
 from ..reading.error_field import error_field
 from ..reading.rasters import Raster, open_raster
@@ -31,8 +32,7 @@ _BOUNDS = {kind.label: kind.bounds for kind in Transform}
 _INHERITED = rasters.METHOD, rasters.FIELD, rasters.STATIONS, rasters.CALIBRATED
 
 
-def write_probability(job: Job) -> str:
-    """Returns the verdict."""
+def write_probability(job: Job) -> Outcome:
     if not job.given("LEVEL"):
         raise IsogalError(tr("Give {}, in the raster's unit.").format(job.label("LEVEL")))
     level, below, output = job.number("LEVEL"), job.flag("BELOW"), job.outputs["OUTPUT"]
@@ -67,11 +67,12 @@ def write_probability(job: Job) -> str:
             _check_cover(job, values, errors, *counts[:2])
             statistics = writer.finish()
     deliver_as(output, values.crs, statistics, copying)
-    job.title = output.name = tr("Probability that the {}").format(event)
-    return tr(
+    title = tr("Probability that the {}").format(event)
+    verdict = tr(
         "With {:.0%} confidence, the true {} on {:.1%} of the cells, and is not on {:.1%}. The "
         "rest are in doubt."
     ).format(_LIKELY, event, *counts[2:] / counts[1])
+    return Outcome(verdict, title=title, layer_names={"OUTPUT": title})
 
 
 def _event(values: Raster, level: float, below: bool) -> str:

@@ -10,12 +10,13 @@ from pathlib import Path
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
 
-from ...core.gridding import Layers, Tile, grid_tiles
+from ...core.gridding import Layers, Layout, Tile, grid_tiles
 from ...core.progress import Progress
 from ...core.surface import Surface
+from ...core.survey._fitting import Fit
+from ...core.survey._intake import Survey
 from ..job import Job
 from ..reading import rasters
-from ..reading.survey import Survey
 from ..translation import tr
 from ..writing.rasters import RasterWriter, Statistics, conversion_cost, deliver_as, geotiff_path
 from .grid_plan import ERROR, SIGNIFICANCE, VALUE, GridPlan
@@ -41,6 +42,7 @@ class WrittenGrids:
     paths: dict[str, Path]
     statistics: dict[str, Statistics]
     crs: QgsCoordinateReferenceSystem
+    layout: Layout
 
     def open(self, name: str) -> rasters.Raster:
         return rasters.open_raster_file(self.paths[name], self.crs)
@@ -49,8 +51,7 @@ class WrittenGrids:
 def write_grids(
     job: Job,
     plan: GridPlan,
-    survey: Survey,
-    surface: Surface,
+    fit: Fit,
     progress: Progress,
     both: bool = False,
     product: Product | None = None,
@@ -59,6 +60,7 @@ def write_grids(
 
     With `both`, the error has a GeoTIFF too even if it is not an output.
     """
+    survey = fit.survey
     outputs = {
         name: job.outputs[name] for name in (VALUE, ERROR, SIGNIFICANCE) if name in job.outputs
     }
@@ -68,12 +70,16 @@ def write_grids(
         paths.setdefault(ERROR, paths[VALUE].with_name(".error"))
     product = product or Product(rasters.ANOMALY, survey.unit)
     with plan.holding_dem():
-        tiles = tiles_of(plan, survey, surface, product.layers, gridding)
-        metadata = metadata_of(job, survey, surface, product)
+        tiles = tiles_of(plan, fit, product.layers, gridding)
+        metadata = metadata_of(job, fit, product)
         statistics = _write_geotiffs(job, plan, survey.crs, tiles, paths, metadata)
     for (name, output), share in zip(outputs.items(), copying):
         deliver_as(output, survey.crs, statistics[name], share)
-    return WrittenGrids(paths, statistics, survey.crs)
+    return WrittenGrids(paths, statistics, survey.crs, Layout(plan.spec, plan.max_distance))
+
+
+def map_title(survey: Survey) -> str:
+    return tr("Map of {} in {}").format(survey.fields.value, survey.table.name)
 
 
 def summarise(grids: WrittenGrids, unit: str, surface: Surface, is_derived: bool = False) -> str:
@@ -97,12 +103,12 @@ def summarise(grids: WrittenGrids, unit: str, surface: Surface, is_derived: bool
 
 
 def tiles_of(
-    plan: GridPlan, survey: Survey, surface: Surface, layers: Layers | None, progress: Progress
+    plan: GridPlan, fit: Fit, layers: Layers | None, progress: Progress
 ) -> Generator[Tile, None, None]:
     return grid_tiles(
-        surface,
+        fit.surface,
         plan.spec,
-        frame=survey.frame,
+        frame=fit.survey.frame,
         max_distance=plan.max_distance,
         inside=plan.mask,
         heights=plan.dem,
@@ -112,13 +118,14 @@ def tiles_of(
     )
 
 
-def metadata_of(job: Job, survey: Survey, surface: Surface, product: Product) -> dict[str, str]:
+def metadata_of(job: Job, fit: Fit, product: Product) -> dict[str, str]:
+    survey, surface = fit.survey, fit.surface
     return {
         rasters.FORMAT_VERSION: FORMAT_VERSION,
         rasters.QUANTITY: product.quantity,
         rasters.UNIT: product.unit,
         rasters.METHOD: surface.method.name,
-        rasters.FIELD: survey.field_name,
+        rasters.FIELD: survey.fields.value,
         rasters.STATIONS: str(len(surface.readings)),
         rasters.CALIBRATED: "yes" if surface.calibration.is_calibrated else "no",
         rasters.QUANTILES: surface.quantiles.to_text(),

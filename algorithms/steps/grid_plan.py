@@ -10,16 +10,18 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform
 from ...core.errors import IsogalError
 from ...core.gridding import GridSpec, lay_out
 from ...core.progress import Progress
-from ...core.stations import Points, Region
+from ...core.stations import Region
+from ...core.survey._intake import Survey
 from ..job import Job
 from ..reading.dem import Dem
 from ..reading.extent import read_extent
 from ..reading.mask import PolygonMask
 from ..reading.rasters import open_raster
 from ..reading.reprojection import crs_name
-from ..reading.survey import Survey, read_survey
+from ..reading.survey import read_survey
 from ..translation import tr
 from ..writing.rasters import cell_type, check_format
+from .provenance import Settled
 
 VALUE, ERROR, SIGNIFICANCE = "OUTPUT", "OUTPUT_ERROR", "OUTPUT_SIGNIFICANCE"
 
@@ -34,6 +36,10 @@ class GridPlan:
     dem: Dem | None
     cell_type: type
     fill_gaps: bool
+
+    @property
+    def settled(self) -> Settled:
+        return {"CELL_SIZE": self.spec.cell_size, "MAX_DISTANCE": self.max_distance}
 
     def holding_dem(self) -> AbstractContextManager[object]:
         """Closes the DEM's file, if there is one, at its end."""
@@ -51,18 +57,16 @@ def plan_grid(job: Job, progress: Progress) -> tuple[Survey, GridPlan]:
 
     reading, placing = progress.split(4, 1)
     survey = read_survey(job, reading, crs)
-    job.title = tr("Map of {} in {}").format(survey.field_name, survey.layer_name)
     layout = lay_out(
         survey.stations.points,
-        Points(survey.x, survey.y),
+        survey.coordinates,
         survey.frame,
         cell_size=cell_size,
         region=region,
         max_distance=job.optional_number("MAX_DISTANCE"),
-        ids=survey.names,
+        ids=survey.table.names,
         progress=placing,
     )
-    job.settled.update(CELL_SIZE=layout.spec.cell_size, MAX_DISTANCE=layout.max_distance)
     mask = _open_mask(job, survey, placing) if job.given("MASK") else None
     dem = open_dem(job, survey, placing) if job.given("DEM") else None
     cells = cell_type(survey.stations, job.outputs[VALUE], placing)
@@ -98,7 +102,7 @@ def open_dem(job: Job, survey: Survey, progress: Progress) -> Dem | None:
         return None
     source = job.raster("DEM")
     dem = Dem(open_raster(source), _transform(job, "DEM", survey.crs, source.crs), progress)
-    dem.compare(survey.x, survey.y, survey.stations.height)
+    dem.compare(survey.table.x, survey.table.y, survey.stations.height)
     return dem
 
 

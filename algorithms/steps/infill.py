@@ -7,6 +7,7 @@ from contextlib import nullcontext
 import numpy as np
 
 from ...core.arrays import Floats
+from ...core.gridding import Layout
 from ...core.infilling import Plan, infill
 from ...core.infilling.findings import outcome, shortfall
 from ...core.infilling.ground import Heights
@@ -15,25 +16,27 @@ from ...core.infilling.page import report
 from ...core.infilling.shapes import Part, Shape, assembled, valid_area
 from ...core.isolines.levels import LevelChoice
 from ...core.limits import check_infill
-from ...core.methods.automatic import Automatic
 from ...core.progress import Progress
 from ...core.stations import Points
+from ...core.survey._fitting import fit_survey
+from ...core.survey._intake import Survey
 from ...core.wording import number
-from ..fitting import fit_surface
 from ..job import Job
+from ..outcome import Outcome
 from ..reading.dem import Dem
+from ..reading.methods import read_fitting
 from ..reading.shapes import LINE, POINT, POLYGON, ShapeLayer, read_shapes
-from ..reading.survey import Survey, read_survey
+from ..reading.survey import read_survey
 from ..translation import tr
 from ..writing.waypoints import check_waypoints, write_waypoints
 from .grid_plan import check_heights, open_dem
 from .infill_grid import plan_error_grid, write_error_grid
-from .provenance import provenance_of
+from .provenance import Settled, provenance_of
 
 _SHAPES = {"AREA": {POLYGON}, "ACCESS": {POINT, LINE, POLYGON}, "PLANNED": {POINT}}
 
 
-def write_plan(job: Job) -> Plan:
+def write_plan(job: Job) -> Outcome:
     has_grid = job.outputs.wanted("OUTPUT_ERROR")
     tracing, reading, placing, fitting, planning, gridding, writing = job.progress.split(
         1, 1, 1, 12, 10, 12 * has_grid, 1
@@ -44,9 +47,9 @@ def write_plan(job: Job) -> Plan:
     cells = plan_error_grid(job, survey, area, placing) if has_grid else None
     dem = open_dem(job, survey, placing)
     with dem.raster if dem else nullcontext():
-        survey, surface = fit_surface(job, survey, Automatic(), fitting)
+        fit = fit_survey(survey, read_fitting(job), fitting)
         plan = infill(
-            surface,
+            fit.surface,
             job.integer("COUNT"),
             target_error=job.optional_number("TARGET_ERROR"),
             area=area,
@@ -58,10 +61,10 @@ def write_plan(job: Job) -> Plan:
             progress=planning,
         )
         if cells is not None:
-            write_error_grid(job, cells, survey, plan, dem, gridding)
-    _write_stations_and_report(job, survey, plan, writing)
-    _conclude(job, survey, plan)
-    return plan
+            write_error_grid(job, cells, fit, plan, dem, gridding)
+    _write_stations(job, survey, plan, writing)
+    _write_report(job, fit.survey, plan, cells)
+    return _conclude(job, survey, plan)
 
 
 def _read_request(job: Job, progress: Progress) -> dict[str, ShapeLayer]:
@@ -113,7 +116,7 @@ def _heights(survey: Survey, dem: Dem | None) -> Heights:
     return heights
 
 
-def _write_stations_and_report(job: Job, survey: Survey, plan: Plan, progress: Progress) -> None:
+def _write_stations(job: Job, survey: Survey, plan: Plan, progress: Progress) -> None:
     columns = {
         "name": np.array(plan.names, str),
         "rank": np.arange(1, len(plan.stations) + 1),
@@ -123,15 +126,19 @@ def _write_stations_and_report(job: Job, survey: Survey, plan: Plan, progress: P
     }
     x, y = survey.frame.from_ground(plan.stations.easting, plan.stations.northing)
     write_waypoints(job, "OUTPUT", survey.crs, x, y, columns, progress)
-    job.settled.update(NEW_ERROR=plan.new_error)
+
+
+def _write_report(job: Job, survey: Survey, plan: Plan, cells: Layout | None) -> None:
+    if not job.outputs.wanted("OUTPUT_REPORT"):
+        return
+    settled: Settled = {"NEW_ERROR": plan.new_error, "CELL_SIZE": cells and cells.spec.cell_size}
     if plan.levels:
-        job.settled.update(INTERVAL=None)  # as for contours at listed levels
-    if job.outputs.wanted("OUTPUT_REPORT"):
-        page = report(plan, provenance_of(job, survey), survey.frame)
-        job.outputs.write_text("OUTPUT_REPORT", page)
+        settled["INTERVAL"] = None  # as for contours at listed levels
+    page = report(plan, provenance_of(job, survey, settled), survey.frame)
+    job.outputs.write_text("OUTPUT_REPORT", page)
 
 
-def _conclude(job: Job, survey: Survey, plan: Plan) -> None:
+def _conclude(job: Job, survey: Survey, plan: Plan) -> Outcome:
     if not job.given("NEW_ERROR"):
         job.progress.note(
             tr("Error of a new station: {} {}, the median that today's stations state.").format(
@@ -140,5 +147,6 @@ def _conclude(job: Job, survey: Survey, plan: Plan) -> None:
         )
     if missed := shortfall(plan, survey.unit):
         job.progress.warn(missed)
-    job.title = tr("Where to measure {} next").format(survey.field_name)
-    job.verdict = outcome(plan, survey.unit)
+    title = tr("Where to measure {} next").format(survey.fields.value)
+    numbers = {"RMS_BEFORE": plan.rms_today, "RMS_AFTER": plan.rms_final}
+    return Outcome(outcome(plan, survey.unit), survey.unit, title, numbers)

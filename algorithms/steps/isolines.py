@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...core.isolines.confidence import check_confidence, zone_multiplier
+from ...core.isolines.confidence import NO_ZONES, check_confidence, zone_multiplier
 from ...core.isolines.contouring import Contouring
 from ...core.isolines.levels import LevelChoice, Levels, level_label
 from ...core.isolines.lines import Line
@@ -16,6 +16,7 @@ from ...core.quantiles import NORMAL
 from ...core.wording import distance
 from ..job import Job
 from ..libraries import require_shapely
+from ..outcome import Outcome
 from ..reading.error_field import error_field
 from ..reading.rasters import STANDARD_ERROR, Raster, open_raster
 from ..translation import tr
@@ -43,24 +44,22 @@ def read_level_choice(job: Job) -> LevelChoice:
     return LevelChoice(job.optional_number("INTERVAL") or None, tuple(job.numbers("LEVELS")))
 
 
-def contour_inputs(job: Job, request: IsolineRequest, progress: Progress) -> str:
-    """INPUT with ERROR or DEFAULT_ERROR, to OUTPUT and OUTPUT_ZONES. Returns the verdict."""
+def contour_inputs(job: Job, request: IsolineRequest, progress: Progress) -> Outcome:
+    """INPUT with ERROR or DEFAULT_ERROR, to OUTPUT and OUTPUT_ZONES."""
     with ExitStack() as stack:
         values = stack.enter_context(_open(job, "INPUT", "BAND"))
         errors = (
             stack.enter_context(_open(job, "ERROR", "ERROR_BAND")) if job.given("ERROR") else None
         )
-        job.unit, job.title = values.unit, tr("Contours of {}").format(values.name)
         _warn_of_input(values, progress)
-        return _contour(job, request, values, errors, "OUTPUT", progress)
+        verdict, _ = _contour(job, request, values, errors, "OUTPUT", progress)
+    return Outcome(verdict, values.unit, tr("Contours of {}").format(values.name))
 
 
 def contour_grids(
     job: Job, request: IsolineRequest, grids: WrittenGrids, progress: Progress
-) -> str:
-    """This run's own grids, to OUTPUT_CONTOURS and OUTPUT_ZONES. Returns the verdict."""
-    if not (job.outputs.wanted("OUTPUT_CONTOURS") or job.outputs.wanted("OUTPUT_ZONES")):
-        return ""
+) -> tuple[str, float | None]:
+    """This run's own grids, to OUTPUT_CONTOURS and OUTPUT_ZONES."""
     with grids.open(VALUE) as values, grids.open(ERROR) as errors:
         return _contour(job, request, values, errors, "OUTPUT_CONTOURS", progress)
 
@@ -107,7 +106,8 @@ def _contour(
     errors: Raster | None,
     lines_output: str,
     progress: Progress,
-) -> str:
+) -> tuple[str, float | None]:
+    """Returns the verdict, and the interval unless the levels were listed."""
     reading, drawing, writing = progress.split(1, 12, 2)
     default = job.optional_number("DEFAULT_ERROR") if lines_output == "OUTPUT" else None
     is_known = errors is not None or default is not None
@@ -117,7 +117,6 @@ def _contour(
     multiplier = zone_multiplier(quantiles, request.confidence, log)
     field = error_field(job, values, errors, default)
     contouring = Contouring.plan(field, request.choice, multiplier, reading)
-    job.settled["INTERVAL"] = contouring.levels.interval
     if not is_known:
         progress.warn(
             tr(
@@ -126,12 +125,11 @@ def _contour(
             )
         )
     elif not contouring.multiplier:
-        progress.warn(tr("Every error is 0, so the zones have no width and none is written."))
+        progress.warn(NO_ZONES)
     layers = IsolineLayers(lines_output, values.crs, request.confidence if is_known else None)
     with_zones = job.outputs.wanted("OUTPUT_ZONES")
     if with_zones and contouring.multiplier and not field.maps_exactly:
         require_shapely()
     parts = contouring.parts(drawing, with_zones)
-    return summarise(
-        layers.write(job, parts, writing), contouring.levels, job.unit, layers.confidence
-    )
+    lines, levels = layers.write(job, parts, writing), contouring.levels
+    return summarise(lines, levels, values.unit, layers.confidence), levels.interval

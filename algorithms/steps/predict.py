@@ -5,20 +5,19 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import cKDTree
 
+from ...core._listing import name_features
 from ...core.arrays import Floats, Indices, Mask
 from ...core.errors import IsogalError
 from ...core.progress import Progress
 from ...core.quantiles import NORMAL
 from ...core.screening import dummy_heights
 from ...core.stations import Points
-from ...core.surface import Surface
+from ...core.survey._fitting import Fit
+from ...core.survey._intake import Survey
 from ..job import Job
 from ..reading.points import read_points
 from ..reading.reprojection import reprojected
-from ..reading.survey import Survey
-from ..reading.values import name_features
 from ..translation import tr
 
 
@@ -68,12 +67,12 @@ def read_targets(job: Job, survey: Survey, progress: Progress) -> Targets:
     reading, moving = progress.split(3, 1)
     table, several = read_points(job, "POINTS", [height_field], reading).one_row_a_feature()
     placed = table.has_position
-    table = reprojected(job, table, survey.crs, moving)
+    table = reprojected(job, survey.crs, table, moving)
     easting, northing = survey.frame.to_ground(table.x, table.y, progress.cancel_only())
     height = table.numbers.get(height_field)
     if height is not None and job.flag("SCREEN"):
         height = np.where(dummy_heights(height), np.nan, height)
-    targets = Targets(table.feature_ids, Points(easting, northing, height))
+    targets = Targets(table.ids, Points(easting, northing, height))
     targets.warn(
         several, tr("several points in one feature; run “Multipart to singleparts” first"), progress
     )
@@ -89,23 +88,12 @@ def read_targets(job: Job, survey: Survey, progress: Progress) -> Targets:
 
 
 def estimate_at(
-    targets: Targets, survey: Survey, surface: Surface, confidence: float, progress: Progress
+    targets: Targets, fit: Fit, confidence: float, progress: Progress
 ) -> dict[str, Floats]:
-    points = targets.points
-    usable = np.isfinite(
-        points.easting + points.northing + (0 if points.height is None else points.height)
-    )
-    known = points.take(usable)
-    prediction = surface.predict(known, progress)
-    value, error, nearest = np.full((3, len(points)), np.nan)
-    value[usable], error[usable] = prediction.value, prediction.std_error
-    gaps = prediction.nearest
-    if surface.nodes is not None:  # The model knows a track only by its averaged readings.
-        gaps = cKDTree(surface.places.stations.points.xy).query(known.xy)[0]
-    nearest[usable] = gaps / survey.frame.scale(known.easting, known.northing)
+    found, surface = fit.estimate(targets.points, progress), fit.surface
+    value, error, nearest = found.value, found.std_error, found.nearest
     reason = tr("out of reach of the method “{}”").format(surface.method.name)
-    targets.warn(usable & np.isnan(value), reason, progress)
-    _warn_if_elsewhere(nearest[usable], survey, progress)
+    targets.warn(~np.isnan(nearest) & np.isnan(value), reason, progress)
     reach = surface.quantiles.multiplier(confidence) * error
     return {
         "estimate": value,
@@ -116,27 +104,16 @@ def estimate_at(
     }
 
 
-def summarise(columns: dict[str, Floats], survey: Survey, surface: Surface) -> str:
+def summarise(columns: dict[str, Floats], fit: Fit) -> str:
     errors = columns["std_error"][np.isfinite(columns["estimate"])]
     counted = tr("Estimated {:,} of {:,} points.").format(len(errors), len(columns["estimate"]))
     if len(errors) == 0:
         return counted
     trust = (
         tr("calibrated on withheld stations")
-        if surface.calibration.is_calibrated
+        if fit.surface.calibration.is_calibrated
         else tr("not calibrated, so check them with “Validate”")
     )
     return tr("{} Standard errors: median {:.3g} {}, largest {:.3g}; {}.").format(
-        counted, np.median(errors), survey.unit, errors.max(), trust
+        counted, np.median(errors), fit.survey.unit, errors.max(), trust
     )
-
-
-def _warn_if_elsewhere(nearest: Floats, survey: Survey, progress: Progress) -> None:
-    width = np.hypot(np.ptp(survey.stations.easting), np.ptp(survey.stations.northing))
-    if len(nearest) and nearest.min() > width > 0:
-        progress.warn(
-            tr(
-                "Every point is at least {:,.1f} km from the stations, which is more than the "
-                "survey is wide. Check both layers' CRS."
-            ).format(nearest.min() / 1000)
-        )

@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 from qgis.core import QgsCoordinateTransform
 
+from ...core._listing import name_features
 from ...core.arrays import Floats
 from ...core.errors import IsogalError
 from ...core.profile.corridor import default_width
@@ -19,15 +20,15 @@ from ...core.progress import Progress
 from ...core.spacing import Spacing, station_spacing
 from ...core.stations import Points
 from ...core.surface import Surface
+from ...core.survey._fitting import Fit
+from ...core.survey._intake import Survey
+from ...core.survey._table import Table
 from ...core.wording import distance
 from ..job import Job
 from ..reading.dem import Dem
 from ..reading.lines import LineLayer, read_lines
-from ..reading.points import PointTable
 from ..reading.rasters import open_raster
-from ..reading.reprojection import crs_name, reprojected
-from ..reading.survey import Survey
-from ..reading.values import name_features
+from ..reading.reprojection import bare_table, crs_name, reprojected
 from ..translation import tr
 from ..writing.vectors import write_points
 from .grid_plan import check_heights
@@ -80,8 +81,7 @@ def plan_profiles(job: Job, layer: LineLayer, survey: Survey, progress: Progress
 def write_profiles(
     job: Job,
     plan: ProfilePlan,
-    survey: Survey,
-    surface: Surface,
+    fit: Fit,
     columns: dict[str, Floats],
     progress: Progress,
 ) -> None:
@@ -95,10 +95,11 @@ def write_profiles(
     fields = {"line": lines, "distance_m": samples.distance, **columns}
     write_points(job, "OUTPUT", layer.crs, samples.xy[:, 0], samples.xy[:, 1], fields, writing)
     if has_report:
-        run = _profiles(job, plan, survey, surface, columns)
+        run = _profiles(job, plan, fit.survey, fit.surface, columns)
         if unplotted := describe_unplotted(run):
             progress.warn(unplotted)
-        job.outputs.write_text("OUTPUT_REPORT", report(run, provenance_of(job, survey), reporting))
+        page = report(run, provenance_of(job, fit.survey, {}), reporting)
+        job.outputs.write_text("OUTPUT_REPORT", page)
 
 
 def _step(job: Job, layer: LineLayer, spacing: Spacing | None) -> float:
@@ -137,11 +138,9 @@ def _targets(
 
 def _in_stations_crs(
     job: Job, layer: LineLayer, survey: Survey, xy: Floats, progress: Progress
-) -> PointTable:
+) -> Table:
     """Quietly: the reader has told of a missing CRS."""
-    ids = np.arange(len(xy))
-    table = PointTable(layer.name, layer.crs, ids, xy[:, 0], xy[:, 1], {}, {}, {}, ids)
-    return reprojected(job, table, survey.crs, progress.quiet())
+    return reprojected(job, survey.crs, bare_table(layer.name, layer.crs, xy), progress.quiet())
 
 
 def _to_ground(job: Job, layer: LineLayer, survey: Survey, xy: Floats) -> Floats:
@@ -149,14 +148,16 @@ def _to_ground(job: Job, layer: LineLayer, survey: Survey, xy: Floats) -> Floats
     return np.column_stack(survey.frame.to_ground(table.x, table.y))
 
 
-def _heights(job: Job, survey: Survey, table: PointTable, progress: Progress) -> Floats:
+def _heights(job: Job, survey: Survey, table: Table, progress: Progress) -> Floats:
     source = job.raster("DEM")
     to_dem = QgsCoordinateTransform(survey.crs, source.crs, job.context.transformContext())
     with open_raster(source) as raster:
         if survey.stations.height is not None:
-            Dem(raster, to_dem, progress).compare(survey.x, survey.y, survey.stations.height)
+            Dem(raster, to_dem, progress).compare(
+                survey.table.x, survey.table.y, survey.stations.height
+            )
         moving = replace(progress.cancel_only(), warn=progress.warn)
-        table = reprojected(job, table, source.crs, moving)
+        table = reprojected(job, source.crs, table, moving)
         return raster.sample(table.x, table.y, progress)
 
 

@@ -3,37 +3,42 @@
 from __future__ import annotations
 
 import hashlib
-from datetime import date
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from qgis.core import Qgis
 
 from ...core.methods.weighted_mean import WeightedMean
-from ...core.validation.source import Provenance, Source, versions
+from ...core.survey._findings import provenance_of_stations
+from ...core.survey._intake import Survey
+from ...core.validation.source import Provenance, versions
+from ..argument_names import with_parameter_names
 from ..job import Job
 from ..reading.reprojection import crs_name
-from ..reading.survey import Survey
 from .used_parameters import unused_parameters
+
+Settled = dict[str, Any]
+"""By parameter, the value that a step came to use, whether it was given or derived."""
 
 _ZERO_IS_BLANK = ("INTERVAL", "BLOCK_SIZE")
 
 
-def provenance_of(job: Job, survey: Survey, check_points: Survey | None = None) -> Provenance:
-    skipped = [*survey.skipped, *(check_points.skipped if check_points else ())]
-    derived = _derived(job)
-    return Provenance(
-        _source(survey),
-        survey.unit,
-        _source(check_points) if check_points else None,
-        job.algorithm.id(),
-        parameters_of(job),
-        {"Map plane": survey.frame.describe(), "Left out": " ".join(skipped)},
-        versions(QGIS=Qgis.QGIS_VERSION),
-        date.today().isoformat(),
-        _used(job, derived),
-        derived,
-        job.settled.get("INTERVAL"),
+def provenance_of(
+    job: Job, survey: Survey, settled: Settled, check_points: Survey | None = None
+) -> Provenance:
+    if levelling := survey.levelling:
+        settled = {**settled, "REFERENCE_SURVEY": levelling.survey[levelling.reference]}
+    derived = _derived(job, settled)
+    return replace(
+        provenance_of_stations(survey, check_points),
+        algorithm=job.algorithm.id(),
+        parameters=parameters_of(job),
+        versions=versions(QGIS=Qgis.QGIS_VERSION),
+        used=_used(job, derived, unused_parameters(job, settled)),
+        derived=derived,
+        interval=settled.get("INTERVAL"),
+        reword=with_parameter_names,
     )
 
 
@@ -49,43 +54,30 @@ def parameters_of(job: Job) -> dict[str, str]:
 def fingerprint(job: Job, survey: Survey) -> str:
     """The same for runs on the same stations, in any order, with the same parameters."""
     digest = hashlib.sha256(ascii(parameters_of(job)).encode())
-    for column in (survey.x, survey.y, survey.stations.value, survey.stations.variance):
+    for column in (survey.table.x, survey.table.y, survey.stations.value, survey.stations.variance):
         digest.update(np.sort(column).tobytes())
     return digest.hexdigest()[:16]
 
 
-def _derived(job: Job) -> dict[str, float | str]:
+def _derived(job: Job, settled: Settled) -> dict[str, float | str]:
     """What the run settled on in place of a blank."""
     return {
         name: value
-        for name, value in job.settled.items()
+        for name, value in settled.items()
         if value is not None
         and job.declares(name)
         and (not job.given(name) or (name in _ZERO_IS_BLANK and not job.number(name)))
     }
 
 
-def _used(job: Job, derived: dict[str, float | str]) -> dict[str, str]:
-    written, unused = parameters_of(job), unused_parameters(job)
+def _used(job: Job, derived: dict[str, float | str], unused: set[str]) -> dict[str, str]:
+    written = parameters_of(job)
     if job.declares("NEIGHBOURS"):
         written.setdefault("NEIGHBOURS", f"{WeightedMean.neighbours} (default)")
     for name, value in derived.items():
         written[name] = f"{value if isinstance(value, str) else format(value, '.6g')} (derived)"
     names = [definition.name() for definition in job.algorithm.parameterDefinitions()]
     return {name: written[name] for name in names if name in written and name not in unused}
-
-
-def _source(survey: Survey) -> Source:
-    crs = crs_name(survey.crs) if survey.crs.isValid() else ""
-    return Source(
-        survey.layer_name,
-        survey.field_name,
-        survey.feature_ids,
-        survey.x,
-        survey.y,
-        crs,
-        survey.names,
-    )
 
 
 def _written(job: Job, definition: Any) -> str:

@@ -7,18 +7,18 @@ from contextlib import closing
 from ...core.derived.simulation import batches
 from ...core.gridding import phase_costs
 from ...core.limits import check_realisations
-from ...core.methods.automatic import Automatic
-from ..fitting import fit_surface
+from ...core.survey._fitting import fit_survey
 from ..job import Job
+from ..outcome import Outcome
 from ..reading import rasters
+from ..reading.methods import read_fitting
 from ..translation import tr
 from ..writing.rasters import RasterWriter, check_bands, conversion_cost, deliver_as, geotiff_path
 from .grid import Product, metadata_of, tiles_of
 from .grid_plan import VALUE, plan_grid
 
 
-def write_realisations(job: Job) -> str:
-    """Returns the verdict."""
+def write_realisations(job: Job) -> Outcome:
     count, seed, output = job.integer("COUNT"), job.integer("SEED"), job.outputs[VALUE]
     check_bands(output, count)
     planning, working = job.progress.split(1, 24)
@@ -28,25 +28,26 @@ def write_realisations(job: Job) -> str:
     for_maps = for_map * (2 + count / 10)
     fitting, drawing, copying = working.split(for_fit, for_maps, conversion_cost(output) * for_map)
     with plan.holding_dem():
-        survey, surface = fit_surface(job, survey, Automatic(), fitting)
+        fit = fit_survey(survey, read_fitting(job), fitting)
         product = Product(rasters.REALISATION, survey.unit, None, {rasters.SEED: str(seed)})
         file = geotiff_path(output), job.label(VALUE), plan.spec, survey.crs
-        metadata, parts = metadata_of(job, survey, surface, product), batches(surface, count, seed)
+        metadata, parts = metadata_of(job, fit, product), batches(fit.surface, count, seed)
         with RasterWriter(*file, metadata, plan.cell_type, count) as writer:
             for (bands, layers), step in zip(parts, drawing.split(*[1] * len(parts))):
                 progress = step.quiet() if bands.start else step
-                with closing(tiles_of(plan, survey, surface, layers, progress)) as tiles:
+                with closing(tiles_of(plan, fit, layers, progress)) as tiles:
                     for tile in tiles:
                         for index, cells in enumerate(tile.more, bands.start):
                             writer.write(tile.rows, tile.columns, cells, index)
             statistics = writer.finish()
     deliver_as(output, survey.crs, statistics, copying)
-    job.title = tr("Equally likely maps of {}").format(survey.field_name)
+    title = tr("Equally likely maps of {}").format(survey.fields.value)
     spread = (
         tr("the map's error, calibrated on withheld stations")
-        if surface.calibration.is_calibrated
+        if fit.surface.calibration.is_calibrated
         else tr("the method's own error, uncalibrated, and may be far too small")
     )
-    return tr("Equally likely maps made: {:,}, with the seed {}. Their spread is {}.").format(
+    verdict = tr("Equally likely maps made: {:,}, with the seed {}. Their spread is {}.").format(
         count, seed, spread
     )
+    return Outcome(verdict, survey.unit, title)

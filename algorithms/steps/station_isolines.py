@@ -9,12 +9,13 @@ from ...core.isolines.geometry import line_wkb, point_lists
 from ...core.isolines.levels import LevelChoice
 from ...core.progress import Progress
 from ...core.quantiles import ONE_SIGMA_CONFIDENCE
+from ...core.survey._intake import Survey
 from ...core.triangulation.edges import Edges
 from ...core.triangulation.network import Network, triangulate
 from ...core.triangulation.report import interval_finding, report
 from ...core.triangulation.tracing import station_isolines
 from ..job import Job
-from ..reading.survey import Survey
+from ..outcome import Outcome
 from ..translation import tr
 from ..writing.isoline_layers import IsolineLayers
 from ..writing.vectors import write_layer
@@ -26,11 +27,9 @@ _MOST_LINES_STORED = 2**31 - 1
 
 def draw_between_stations(
     job: Job, survey: Survey, choice: LevelChoice, progress: Progress
-) -> Edges:
-    """Write every output that is wanted, and set the job's verdict."""
+) -> Outcome:
     edge_cost = 8 if job.outputs.wanted("OUTPUT_EDGES") else 0
     joining, drawing, writing, listing = progress.split(2, 4, 1, edge_cost)
-    job.title = tr("Contours of {} in {}").format(survey.field_name, survey.layer_name)
     values = survey.stations.value
     choice.check(float(values.min()), float(values.max()))
     network = triangulate(survey.stations, survey.frame, job.optional_number("MAX_EDGE"), joining)
@@ -46,19 +45,20 @@ def draw_between_stations(
         )
     joined = network.stations.value[network.edges]
     levels = choice.levels(float(joined.min()), float(joined.max()), edges.error, 1.0, progress)
-    job.settled["INTERVAL"] = levels.interval
 
     layers = IsolineLayers("OUTPUT", survey.crs, ONE_SIGMA_CONFIDENCE)
     lines = layers.write(job, station_isolines(network, levels, drawing), writing)
     if edge_cost:
         _write_edges(job, survey, network, edges, listing)
     if job.outputs.wanted("OUTPUT_REPORT"):
-        job.outputs.write_text("OUTPUT_REPORT", report(edges, levels, provenance_of(job, survey)))
+        provenance = provenance_of(job, survey, {"INTERVAL": levels.interval})
+        job.outputs.write_text("OUTPUT_REPORT", report(edges, levels, provenance))
     drawn = summarise(
         lines, levels, survey.unit, ONE_SIGMA_CONFIDENCE if edges.error.any() else None
     )
-    job.verdict = f"{drawn} {interval_finding(edges, survey.unit)}"
-    return edges
+    verdict = f"{drawn} {interval_finding(edges, survey.unit)}"
+    title = tr("Contours of {} in {}").format(survey.fields.value, survey.table.name)
+    return Outcome(verdict, survey.unit, title, {"FINEST_INTERVAL": edges.finest_interval})
 
 
 def _write_edges(

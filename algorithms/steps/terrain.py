@@ -9,11 +9,13 @@ import numpy as np
 from ...core.arrays import Floats
 from ...core.errors import IsogalError
 from ...core.progress import Progress
+from ...core.survey._table import Table
 from ...core.terrain import Fills, Footing, TerrainCorrections, TerrainSettings, terrain_corrections
 from ...core.units import UNITS
 from ..job import Job
+from ..outcome import Outcome
 from ..parameters.readings import METRES_PER_HEIGHT_UNIT
-from ..reading.points import PointTable, read_points
+from ..reading.points import read_points
 from ..reading.rasters import open_raster
 from ..reading.readings import check_coordinates, usable
 from ..reading.terrain_dem import placed_dem
@@ -22,8 +24,7 @@ from ..writing.vectors import write_extended
 from .terrain_log import TerrainLog
 
 
-def correct_for_terrain(job: Job) -> int:
-    """Returns the number of stations that have a correction."""
+def correct_for_terrain(job: Job) -> Outcome:
     reading, summing, writing = job.progress.split(1, 30, 2)
     settings, unit, field = _settings(job), UNITS[job.choice("UNIT")], job.text("HEIGHT_FIELD")
     points = read_points(job, "INPUT", [field], reading, name_field=job.text("NAME_FIELD"))
@@ -37,7 +38,7 @@ def correct_for_terrain(job: Job) -> int:
             tr(
                 "No station of “{}” has a height of the DEM under it. Check that the DEM covers "
                 "them, and the CRS of each. If it is blank over the sea, turn on NODATA_IS_SEA."
-            ).format(table.layer_name)
+            ).format(table.name)
         )
     log = TerrainLog(found, height, table.names, settings, unit, job.progress)
     log.write()
@@ -48,9 +49,8 @@ def correct_for_terrain(job: Job) -> int:
         "dem_reach": found.reach,
         "terr_far": found.missing_error * unit.per_mgal,
     }
-    write_extended(job, "OUTPUT", "INPUT", table.feature_ids, columns, writing)
-    job.verdict = log.verdict()
-    return corrected
+    write_extended(job, "OUTPUT", "INPUT", table.ids, columns, writing)
+    return Outcome(log.verdict(), numbers={"CORRECTED": corrected})
 
 
 def _settings(job: Job) -> TerrainSettings:
@@ -67,7 +67,7 @@ def _settings(job: Job) -> TerrainSettings:
 
 
 def _corrections(
-    job: Job, table: PointTable, height: Floats, settings: TerrainSettings, progress: Progress
+    job: Job, table: Table, height: Floats, settings: TerrainSettings, progress: Progress
 ) -> TerrainCorrections:
     with ExitStack() as stack:
         raster = stack.enter_context(open_raster(job.raster("DEM")))

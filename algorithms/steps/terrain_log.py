@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from ...core._listing import name_features
 from ...core.arrays import Floats, Mask
 from ...core.naming import Names
 from ...core.progress import Progress
 from ...core.terrain import Footing, TerrainCorrections, TerrainSettings
 from ...core.terrain.misfit import common_offset, height_ratio, large_misfits
 from ...core.units import Unit
-from ..reading.values import name_features
 from ..translation import tr
 
 _NOTABLE_WATER = 0.005  # mGal

@@ -10,17 +10,17 @@ from ...core.derived.derived_map import derive
 from ...core.derived.plan import TransformPlan
 from ...core.derived.transforms import Transform
 from ...core.limits import check_height
-from ...core.methods.automatic import Automatic
-from ..fitting import fit_surface
+from ...core.survey._fitting import fit_survey
 from ..job import Job
+from ..outcome import Outcome
 from ..reading import rasters
+from ..reading.methods import read_fitting
 from ..translation import tr
 from .grid import Product, summarise, write_grids
 from .grid_plan import SIGNIFICANCE, VALUE, plan_grid
 
 
-def write_transform(job: Job) -> str:
-    """Returns the verdict."""
+def write_transform(job: Job) -> Outcome:
     kind, height = Transform(job.choice("TRANSFORM")), job.optional_number("HEIGHT")
     check_height(height)
     planning, fitting, deriving, writing = job.progress.split(1, 5, 16, 3)
@@ -32,17 +32,15 @@ def write_transform(job: Job) -> str:
     if kind is not Transform.REGIONAL:
         cells = replace(cells, cell_type=np.float32)
     with cells.holding_dem():
-        survey, surface = fit_surface(job, survey, Automatic(), fitting)
+        fit = fit_survey(survey, read_fitting(job), fitting)
         (derived,) = derive(
-            plan, surface, survey.frame, cells.dem.at if cells.dem else None, deriving
+            plan, fit.surface, survey.frame, cells.dem.at if cells.dem else None, deriving
         )
         items = {rasters.HEIGHT: f"{derived.height:.10g}"}
         product = Product(kind.label, kind.unit(survey.unit), derived.layers, items)
-        grids = write_grids(job, cells, survey, surface, writing, product=product)
+        grids = write_grids(job, cells, fit, writing, product=product)
     name = job.algorithm.parameterDefinition("TRANSFORM").options()[kind]
-    job.unit = product.unit
-    job.title = tr("{} of {} at {:,.10g} m").format(name, survey.field_name, derived.height)
-    job.outputs[VALUE].name = name
-    if kind is Transform.REGIONAL and SIGNIFICANCE in job.outputs:
-        job.outputs[SIGNIFICANCE].is_shown = False  # Its zero is only a datum.
-    return f"{job.title}. {summarise(grids, product.unit, surface, is_derived=True)}"
+    title = tr("{} of {} at {:,.10g} m").format(name, survey.fields.value, derived.height)
+    verdict = f"{title}. {summarise(grids, product.unit, fit.surface, is_derived=True)}"
+    hidden = (SIGNIFICANCE,) if kind is Transform.REGIONAL else ()  # Its zero is only a datum.
+    return Outcome(verdict, product.unit, title, layer_names={VALUE: name}, hidden=hidden)

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from ..fitting import METHODS
+from collections.abc import Mapping
+
 from ..job import Job
 from ..parameters.validation import BLOCKS, CHECK_POINTS, RANDOM_SAMPLE
-from ..reading.station_errors import FREE_AIR
+from ..reading.methods import METHODS
+from ..reading.survey import FREE_AIR
 
 _OF_SCHEMES = {
     RANDOM_SAMPLE: {"SAMPLE_SIZE", "SEED"},
@@ -20,14 +22,14 @@ _NEEDS = {
 }
 
 
-def unused_parameters(job: Job) -> set[str]:
+def unused_parameters(job: Job, settled: Mapping[str, object]) -> set[str]:
     unused = {name for name, needed in _NEEDS.items() if not job.given(needed)}
     unused.add("FIELD" if job.flag("USE_Z") else "USE_Z")
     if "ANOMALY_TYPE" in unused or job.choice("ANOMALY_TYPE") == FREE_AIR:
         unused.add("DENSITY")
-    if "INTERVAL" not in job.settled:  # No contours were drawn.
+    if "INTERVAL" not in settled:  # No contours were drawn.
         unused |= {"INTERVAL", "LEVELS"}
-    elif job.settled["INTERVAL"] is None:
+    elif settled["INTERVAL"] is None:
         unused.add("INTERVAL")
     if job.declares("SCHEME"):
         unused |= set().union(*_OF_SCHEMES.values()) - _OF_SCHEMES.get(job.choice("SCHEME"), set())

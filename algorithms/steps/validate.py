@@ -4,64 +4,54 @@ from __future__ import annotations
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from ...core.arrays import Floats
-from ...core.gridding.layout import Layout
 from ...core.levelling.surveys import Levelling
-from ...core.methods.collocation import NEIGHBOURS_LABEL
+from ...core.methods._settings import settings_of
 from ...core.progress import Progress
 from ...core.report.validation_page import validation_page
 from ...core.report.verdict import verdict_of
-from ...core.surface import Surface
+from ...core.survey._findings import findings_of
+from ...core.survey._fitting import Fit
+from ...core.survey._intake import Survey
 from ...core.validation.document import to_json
 from ...core.validation.findings import Findings
 from ...core.validation.overview import Overview, overview_of
 from ...core.validation.result import Validation, validate
 from ...core.validation.schemes import Blocks, Scheme
-from ...core.validation.suspicion import SuspectField, field_with_offsets
 from ..job import Job
-from ..reading.survey import Survey, read_other_groups
+from ..reading.survey import read_other_groups
 from ..translation import tr
 from ..writing.vectors import write_stations, write_table
 from .grid import WrittenGrids
-from .grid_plan import ERROR, VALUE, GridPlan
-from .provenance import provenance_of
+from .grid_plan import ERROR, VALUE
+from .provenance import Settled, provenance_of
 
 REPORT, RESIDUALS, JSON = "OUTPUT_REPORT", "OUTPUT_RESIDUALS", "OUTPUT_JSON"
 SURVEYS = "OUTPUT_SURVEYS"
-_USUAL_ALPHA, _USUAL_CONFIDENCE = 0.05, 95.0
-# The labels under which the methods report what they derived for a blank parameter.
-_FITTED = {
-    "NEIGHBOURS": NEIGHBOURS_LABEL,
-    "BANDWIDTH": "Bandwidth (m)",
-    "SIGNAL_VARIANCE": "Signal variance",
-    "HALF_LENGTH": "Half-length (m)",
-}
+_USUAL_ALPHA = 0.05
 
 
 def write_validation(
     job: Job,
-    survey: Survey,
-    surface: Surface,
+    fit: Fit,
     progress: Progress,
-    *,
+    settled: Settled,
     scheme: Scheme | None = None,
     check_points: Survey | None = None,
     grids: WrittenGrids | None = None,
-    plan: GridPlan | None = None,
 ) -> Findings:
-    """Write whichever of the three outputs are wanted, and set the job's verdict.
+    """Write whichever of the three outputs are wanted.
 
-    The report's maps come from `grids`, the rasters of `plan`, or else are estimated afresh.
+    The report's maps come from `grids`, or else are estimated afresh.
     """
-    wanted = job.outputs.wanted
+    wanted, survey, surface = job.outputs.wanted, fit.survey, fit.surface
     testing, mapping, reporting, writing = progress.split(
         6, 1, wanted(REPORT), 4 * wanted(RESIDUALS)
     )
-    alpha = job.number("ALPHA") if job.given("ALPHA") else _USUAL_ALPHA
+    alpha = job.optional_number("ALPHA") or _USUAL_ALPHA
     if grids:
         validation = validate(surface, scheme, alpha, testing)
         overview = _overview_of_grids(survey, grids, mapping)
@@ -71,28 +61,23 @@ def write_validation(
             mapped = pool.submit(overview_of, surface, mapping.cancel_only())
             validation, overview = validate(surface, scheme, alpha, testing), mapped.result()
     mapping.update(1)
-    job.settled.update(_settled_by(validation))
-    findings = Findings(
-        validation,
-        overview,
-        provenance_of(job, survey, check_points),
-        job.number("CONFIDENCE") if job.given("CONFIDENCE") else _USUAL_CONFIDENCE,
-        job.flag("CALIBRATE"),
-        job.flag("DROP_BLUNDERS"),
-        survey.levelling,
-        _suspect_field(job, survey, validation, check_points),
-        survey.frame,
-        Layout(plan.spec, plan.max_distance) if plan else None,
-    )
-    verdict = verdict_of(findings)
+    provenance = provenance_of(job, survey, {**settled, **_settled_by(validation)}, check_points)
+    is_explained = survey.levelling or check_points
+    groups = {} if is_explained else read_other_groups(job, survey, progress.cancel_only())
+    confidence, layout = job.optional_number("CONFIDENCE"), grids.layout if grids else None
+    findings = findings_of(fit, validation, overview, provenance, confidence, layout, groups)
     if wanted(REPORT):
         job.outputs.write_text(REPORT, validation_page(findings, reporting))
     if wanted(JSON):
-        job.outputs.write_text(JSON, to_json(findings, verdict))
+        job.outputs.write_text(JSON, to_json(findings, verdict_of(findings)))
     if wanted(RESIDUALS):
-        _write_residuals(job, check_points or survey, validation, writing)
-    job.verdict = "\n".join(f"{heading}: {said}" for heading, said in verdict.items())
+        layer = "CHECK_POINTS" if check_points else "INPUT"
+        _write_residuals(job, layer, check_points or survey, validation, writing)
     return findings
+
+
+def verdict_text(findings: Findings) -> str:
+    return "\n".join(f"{heading}: {said}" for heading, said in verdict_of(findings).items())
 
 
 def write_surveys(job: Job, survey: Survey) -> None:
@@ -108,24 +93,15 @@ def write_surveys(job: Job, survey: Survey) -> None:
     write_table(job, SURVEYS, columns, job.progress.cancel_only())
 
 
-def _settled_by(validation: Validation) -> dict[str, Any]:
-    fitted, scheme = validation.surface.fitted(), validation.scheme
-    return {
-        "BLOCK_SIZE": scheme.side if isinstance(scheme, Blocks) else None,
-        **{name: fitted[label] for name, label in _FITTED.items() if label in fitted},
-    }
+def _settled_by(validation: Validation) -> Settled:
+    settings, scheme = settings_of(validation.surface.model), validation.scheme
+    side = scheme.side if isinstance(scheme, Blocks) else None
+    return {"BLOCK_SIZE": side, **{name.upper(): value for name, value in settings.items()}}
 
 
-def _suspect_field(
-    job: Job, survey: Survey, validation: Validation, check_points: Survey | None
-) -> SuspectField | None:
-    if survey.levelling or check_points:
-        return None
-    groups = read_other_groups(job, survey, job.progress.cancel_only())
-    return field_with_offsets(validation.residuals, groups)
-
-
-def _write_residuals(job: Job, survey: Survey, validation: Validation, progress: Progress) -> None:
+def _write_residuals(
+    job: Job, layer: str, survey: Survey, validation: Validation, progress: Progress
+) -> None:
     residuals = validation.residuals
     prediction, tested = residuals.prediction, residuals.stations
     columns = {
@@ -138,11 +114,11 @@ def _write_residuals(job: Job, survey: Survey, validation: Validation, progress:
         "est_error": prediction.std_error,
         "nearest_m": prediction.nearest / survey.frame.scale(tested.easting, tested.northing),
     }
-    untested = np.ones(len(survey.stations), bool)
-    untested[residuals.rows] = False
     order = np.argsort(residuals.rows)
     in_order = {name: column[order] for name, column in columns.items()}
-    write_stations(job, RESIDUALS, survey.without(untested, ""), in_order, progress)
+    write_stations(
+        job, RESIDUALS, layer, survey.table.take(residuals.rows[order]), in_order, progress
+    )
 
 
 def _overview_of_grids(survey: Survey, grids: WrittenGrids, progress: Progress) -> Overview:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from itertools import repeat
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from qgis.core import (
@@ -18,13 +18,11 @@ from qgis.core import (
 
 from ...core.arrays import Floats, Indices
 from ...core.progress import Progress
+from ...core.survey._table import Table
 from ..job import Job
 from ..reading.sources import VectorSource
 from .fields import Columns, column_field, column_values
 from .sinks import Row, Schema, write_rows
-
-if TYPE_CHECKING:
-    from ..reading.survey import Survey
 
 
 def write_layer(
@@ -106,18 +104,18 @@ def write_extended(
 
 
 def write_stations(
-    job: Job, name: str, survey: Survey, columns: Columns, progress: Progress
+    job: Job, name: str, source_name: str, table: Table, columns: Columns, progress: Progress
 ) -> None:
-    """A point for each reading of the survey, with its feature's attributes and `columns`."""
+    """A point for each row of a source's table, with its feature's attributes and `columns`."""
     if not job.outputs.wanted(name):
         return
-    source = job.source(survey.parameter)
+    source = job.source(source_name)
     added = list(_records(columns))
-    x, y = survey.x.tolist(), survey.y.tolist()
+    x, y = table.x.tolist(), table.y.tolist()
     readings: dict[int, list[int]] = {}
-    for reading, feature_id in enumerate(survey.feature_ids.tolist()):
+    for reading, feature_id in enumerate(table.ids.tolist()):
         readings.setdefault(feature_id, []).append(reading)
-    schema, copied = _extended(job, name, source, columns, QgsWkbTypes.Type.Point, survey.crs)
+    schema, copied = _extended(job, name, source, columns, QgsWkbTypes.Type.Point, table.crs)
     schema = replace(schema, keeps_key=schema.keeps_key and len(readings) == len(x))
 
     def rows() -> Iterator[Row]:

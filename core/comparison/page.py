@@ -31,10 +31,11 @@ _MEANINGS = {
 def comparison_page(comparison: Comparison, provenance: Provenance) -> str:
     source, unit = provenance.stations, provenance.unit
     readings = counted(len(source.ids), "reading")
+    said = {name: provenance.reword(text) for name, text in _findings(comparison, unit).items()}
     return page(
         f"Methods compared on {source.name}",
         byline(source.field, readings, comparison.scheme_name, provenance.date),
-        verdict(_findings(comparison, unit), warns=holds_too_few(comparison.best.scores)),
+        verdict(said, warns=holds_too_few(comparison.best.scores)),
         _methods_section(comparison, unit),
         appendix(
             "Every setting, the published tests, and what it takes to repeat the run.",

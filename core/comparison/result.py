@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ..methods.base import Method
 from ..validation.hypotheses import Hypotheses
@@ -31,6 +31,7 @@ class Trial:
     is_calibrated: bool
     fitted: dict[str, float | str]
     seconds: float
+    settings: dict[str, float] = field(default_factory=dict)
 
     def measure(self, criterion: str) -> float:
         """Lower is better; NaN where it has no value."""

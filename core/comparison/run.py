@@ -10,6 +10,7 @@ import numpy as np
 
 from ..arrays import Mask
 from ..errors import Cancelled, IsogalError
+from ..methods._settings import settings_of
 from ..methods.averaging import NeighbourMethod
 from ..methods.base import Method
 from ..progress import SILENT, Progress
@@ -64,6 +65,7 @@ class _Run:
     is_calibrated: bool
     fitted: dict[str, float | str]
     seconds: float
+    settings: dict[str, float]
 
     @property
     def estimated(self) -> Mask:
@@ -91,7 +93,8 @@ class _Bench:
         residuals = self.scheme.residuals(surface, testing)
         seconds = time.perf_counter() - start
         is_calibrated = surface.calibration.is_calibrated
-        return _Run(method, residuals, is_calibrated, surface.model.fitted(), seconds)
+        model = surface.model
+        return _Run(method, residuals, is_calibrated, model.fitted(), seconds, settings_of(model))
 
     def attempt(
         self, methods: list[Method], progress: Progress
@@ -139,6 +142,7 @@ class _Bench:
             run.is_calibrated,
             run.fitted,
             run.seconds,
+            run.settings,
         )
 
 

@@ -11,11 +11,17 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats, Mask
 from ..ground import GroundFrame
-from ..levelling.surveys import Levelling, level_surveys
+from ..levelling.surveys import Levelling
+from ..methods.automatic import Automatic
 from ..methods.base import Method
-from ..progress import SILENT, Progress
-from ..stations import Region, Stations
-from ..surface import Surface, fit
+from ..progress import PYTHON_WARNINGS, Progress
+from ..stations import Region
+from ..surface import Surface
+from ..survey._columns import table_of
+from ..survey._errors import StationFields
+from ..survey._fitting import Fit, Fitting, fit_survey
+from ..survey._intake import Survey, take_in
+from ..units import unit_named
 from .cells import Heights
 from .layout import lay_out
 from .spec import GridSpec
@@ -35,6 +41,8 @@ class Grid:
     max_distance: float = 0.0
     fill_gaps: bool = False
     dem: Callable[[Floats, Floats], Floats] | None = None
+    survey: Survey | None = None
+    fitting: Fitting | None = None
 
     def __getstate__(self) -> dict[str, object]:
         """Without `dem`, which is often a lambda, and those cannot be pickled."""
@@ -66,7 +74,7 @@ def grid(
     value: ArrayLike,
     variance: ArrayLike = 0.0,
     *,
-    crs: str = "",
+    crs: object = "",
     method: Method | None = None,
     calibrate: bool = True,
     cell_size: float | None = None,
@@ -75,9 +83,16 @@ def grid(
     height: ArrayLike | None = None,
     dem: Callable[[Floats, Floats], Floats] | None = None,
     executor: Executor | None = None,
-    progress: Progress = SILENT,
+    progress: Progress = PYTHON_WARNINGS,
     survey: ArrayLike | None = None,
     reference: object = None,
+    error: ArrayLike | None = None,
+    common_error: ArrayLike | None = None,
+    default_error: float = 0.0,
+    unit: str = "mGal",
+    names: ArrayLike | None = None,
+    screen: bool = True,
+    drop_blunders: bool = False,
 ) -> Grid:
     """Fit `method` (the automatic one by default) to stations, and estimate on square cells.
 
@@ -87,33 +102,50 @@ def grid(
     `dem(x, y)`, the height anywhere. `survey` names each station's survey or line, to be levelled
     on the datum of `reference`. For a grid too large for memory, use `grid_tiles`.
     """
-    given = Stations.from_arrays(x, y, value, variance, height)
-    frame = GroundFrame.metres()
-    if crs:
-        frame = GroundFrame.around(crs, given.easting, given.northing, progress=progress)
-    easting, northing = frame.to_ground(given.easting, given.northing, progress)
-    stations = replace(given, easting=easting, northing=northing)
-    extent = None if region is None else Region(*region)
+    columns = {
+        "value": value,
+        "variance": variance if np.ndim(variance) or variance else None,
+        "error": error,
+        "common": common_error,
+        "height": height,
+        "survey": survey,
+    }
+    table, called = table_of("stations", x, y, crs, columns, names)
+    fields = StationFields(
+        **called, default_error=default_error, unit=unit_named(unit), screen=screen
+    )
+    reading, working = progress.split(1 + 12 * bool(fields.survey), 12)
+    taken = take_in(table, fields, reference, reading)
     layout = lay_out(
-        stations.points,
-        given.points,
-        frame,
+        taken.stations.points,
+        taken.coordinates,
+        taken.frame,
         cell_size=cell_size,
-        region=extent,
+        region=None if region is None else Region(*region),
         max_distance=max_distance,
+        ids=taken.table.names,
         progress=progress,
     )
-    fitting, gridding = progress.split(*phase_costs(method, len(stations), layout.spec))
-    levelling = None
-    if survey is not None:
-        adjusting, fitting = fitting.split(1, 1)
-        levelling = level_surveys(stations, survey, reference, adjusting)
-        stations = levelling.stations
-    surface = fit(stations, method, calibrate, fitting)
-    cells = frame, layout.max_distance, layout.fill_gaps, None if height is None else dem
-    blank = Grid(np.empty(0), np.empty(0), layout.spec, surface, levelling, *cells)
+    fitting, gridding = working.split(*phase_costs(method, len(taken.stations), layout.spec))
+    fit = fit_survey(taken, Fitting(method or Automatic(), calibrate, drop_blunders), fitting)
+    cells = taken.frame, layout.max_distance, layout.fill_gaps, None if height is None else dem
+    nothing = np.empty(0)
+    blank = Grid(nothing, nothing, layout.spec, fit.surface, taken.levelling, *cells)
     values, errors = blank.filled(None, gridding, executor)
-    return replace(blank, value=values, std_error=errors)
+    return replace(blank, value=values, std_error=errors, survey=fit.survey, fitting=fit.fitting)
+
+
+def _fit_of(made: Grid) -> Fit:
+    """Also of a grid that a script put together itself, or pickled before grids had surveys."""
+    surface, survey = made.surface, made.survey
+    if survey is None or len(survey.stations) != len(surface.readings):
+        readings = surface.readings
+        x, y = made.frame.from_ground(readings.easting, readings.northing)
+        table, _ = table_of("stations", x, y, made.frame.crs_wkt, {"value": readings.value})
+        survey = Survey(
+            readings, table, made.frame, StationFields("value"), (), None, made.levelling
+        )
+    return Fit(survey, surface, made.fitting or Fitting(surface.method, bool(surface.evidence)))
 
 
 def _heights_from(dem: Callable[[Floats, Floats], Floats]) -> Heights:

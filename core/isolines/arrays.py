@@ -13,7 +13,7 @@ from ..errors import IsogalError
 from ..gridding import Grid
 from ..progress import SILENT, Progress
 from .attributes import line_columns, zone_columns
-from .confidence import check_confidence, zone_multiplier
+from .confidence import NO_ZONES, check_confidence, zone_multiplier
 from .contouring import Contouring
 from .features import ContourLine, ContourZone, Features, features
 from .field import Field
@@ -63,7 +63,7 @@ def contours(
     multiplier = zone_multiplier(quantiles.for_zones, confidence, progress)
     plan = Contouring.plan(field, choice, multiplier, reading)
     if not plan.multiplier:
-        progress.warn("Every error is 0, so the zones have no width and none is drawn.")
+        progress.warn(NO_ZONES)
     parts = list(plan.parts(drawing))
     lines = [line for part in parts for line in part.lines]
     zones = [zone for part in parts for zone in part.zones]

@@ -6,6 +6,8 @@ from ..errors import IsogalError
 from ..progress import Progress
 from ..quantiles import NORMAL, Quantiles
 
+NO_ZONES = "Every error is 0, so the zones have no width and none is drawn."
+
 
 def check_confidence(confidence: float, name: str = "The confidence") -> None:
     NORMAL.multiplier(confidence)

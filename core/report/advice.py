@@ -12,7 +12,7 @@ from ..validation.schemes import Blocks, CheckPoints
 from ..validation.trust import Trust, is_offset, short_classes, trust_in
 from ..wording import number
 
-CALIBRATE = "Run again with “Calibrate the errors” (CALIBRATE) switched on."
+CALIBRATE = "Run again with `calibrate` switched on."
 
 
 def advice(findings: Findings) -> str:
@@ -43,14 +43,14 @@ def _cures(findings: Findings) -> list[str]:
     if validation.blunder.any():
         cures.append("Correct or remove the readings to check, and run again.")
     if findings.suspect_field:
-        cures.append(f"Give “{findings.suspect_field.name}” as SURVEY_FIELD.")
+        cures.append(f"Give “{findings.suspect_field.name}” as `survey`.")
     if isinstance(scheme, CheckPoints):
-        cures.append("See that the check points' own errors are given (CHECK_ERROR_FIELD).")
+        cures.append("See that the check points' own errors are given (`check_points.variance`).")
     if isinstance(scheme, Blocks):
-        cures.append("Blank the wide gaps with a smaller MAX_DISTANCE, or survey them.")
+        cures.append("Blank the wide gaps with a smaller `max_distance`, or survey them.")
     return cures or [
-        "Give the stations' own errors (ERROR_FIELD) and surveys (SURVEY_FIELD) if they are "
-        "known, or find a better method with “Compare methods”."
+        "Give the stations' own errors (`error`) and surveys (`survey`) if they are "
+        "known, or find a better method with `compare`."
     ]
 
 

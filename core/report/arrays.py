@@ -5,28 +5,25 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from datetime import date
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 from uuid import uuid4
 
-import numpy as np
-
 from ..arrays import Floats
-from ..calibration.evidence import FEWEST_PLACES
 from ..errors import IsogalError
 from ..gridding import Grid, Layout
-from ..ground import GroundFrame
+from ..gridding.arrays import _fit_of
 from ..isolines.sampling import sample
-from ..progress import SILENT, Progress
-from ..stations import Stations
+from ..progress import PYTHON_WARNINGS, Progress
+from ..survey._columns import table_of
+from ..survey._errors import StationFields
+from ..survey._findings import findings_of, provenance_of_stations
+from ..survey._intake import Survey, take_in_check_points
 from ..validation.document import to_json
-from ..validation.findings import Findings
 from ..validation.overview import Overview
-from ..validation.result import Validation, validate
+from ..validation.result import Validation
+from ..validation.result import validate as validate_surface
 from ..validation.schemes import CheckPoints, Scheme
-from ..validation.source import Provenance, Source, versions
 from .validation_page import validation_page
 from .verdict import verdict_of
 
@@ -44,9 +41,9 @@ def write_report(
     scheme: Scheme | None = None,
     alpha: float = 0.05,
     name: str = "stations",
-    field: str = "anomaly",
-    unit: str = "mGal",
-    progress: Progress = SILENT,
+    field: str = "",
+    unit: str = "",
+    progress: Progress = PYTHON_WARNINGS,
 ) -> Validation:
     """`validate` the grid's surface, and write each of `paths` as HTML or JSON, by its ending.
 
@@ -61,33 +58,25 @@ def write_report(
     if not (contours is None or hasattr(contours, "confidence")):
         raise IsogalError("The report needs all that `contours` returned. Give that, or nothing.")
     files = _checked(paths)
-    if isinstance(scheme, CheckPoints):
-        given = scheme.stations
-        easting, northing = grid.frame.to_ground(given.easting, given.northing)
-        scheme = CheckPoints(replace(given, easting=easting, northing=northing))
-    testing, reporting = progress.split(6, 1)
-    validation = validate(grid.surface, scheme, alpha, testing)
-    source = partial(_source, field=field, frame=grid.frame)
-    provenance = Provenance(
-        source(str(name), grid.surface.readings),
-        unit,
-        source("check points", scheme.stations) if isinstance(scheme, CheckPoints) else None,
-        details={"Map plane": grid.frame.describe()},
-        versions=versions(),
-        date=date.today().isoformat(),
+    taking, testing, reporting = progress.split(0, 6, 1)
+    fit = _fit_of(grid)
+    scheme, check_points = _on_ground(scheme, fit.survey, taking)
+    validation = validate_surface(grid.surface, scheme, alpha, testing)
+    provenance = provenance_of_stations(fit.survey, check_points)
+    provenance = replace(
+        provenance,
+        stations=replace(
+            provenance.stations, name=str(name), field=field or provenance.stations.field
+        ),
+        unit=unit or provenance.unit,
         derived={"MAX_DISTANCE": grid.max_distance} if grid.fill_gaps else {},
         interval=contours.interval if contours else None,
     )
-    findings = Findings(
-        validation,
-        _overview(grid),
-        provenance,
-        contours.confidence if contours else Findings.confidence,
-        calibration_asked=_is_calibration_asked(grid),
-        levelling=grid.levelling,
-        frame=grid.frame,
-        grid=Layout(grid.spec, grid.max_distance),
+    confidence, layout = (
+        contours.confidence if contours else None,
+        Layout(grid.spec, grid.max_distance),
     )
+    findings = findings_of(fit, validation, _overview(grid), provenance, confidence, layout, {})
     wants_page = any(file.suffix.lower() != _JSON for file in files)
     page = validation_page(findings, reporting) if wants_page else ""
     data = to_json(findings, verdict_of(findings))
@@ -110,16 +99,19 @@ def _checked(paths: Sequence[str | os.PathLike[str]]) -> list[Path]:
     return files
 
 
-def _source(name: str, stations: Stations, field: str, frame: GroundFrame) -> Source:
-    x, y = frame.from_ground(stations.easting, stations.northing)
-    crs = frame.facts.name if frame.crs_wkt else ""
-    return Source(name, field, np.arange(len(stations)), x, y, crs)
-
-
-def _is_calibration_asked(grid: Grid) -> bool:
-    """With too few stations it may as well have been, and asking would be no cure."""
-    surface = grid.surface
-    return surface.evidence is not None or len(surface.model.stations) < FEWEST_PLACES
+def _on_ground(
+    scheme: Scheme | None, survey: Survey, progress: Progress
+) -> tuple[Scheme | None, Survey | None]:
+    """With any check points taken in as the stations were."""
+    if not isinstance(scheme, CheckPoints):
+        return scheme, None
+    given = scheme.stations
+    columns = {"value": given.value, "variance": given.variance, "height": given.height}
+    position = given.easting, given.northing, survey.frame.crs_wkt
+    table, called = table_of("check points", *position, columns)
+    fields = StationFields(**called, unit=survey.fields.unit, screen=survey.fields.screen)
+    taken = take_in_check_points(table, fields, survey, progress)
+    return CheckPoints(taken.stations), taken
 
 
 def _overview(grid: Grid) -> Overview:

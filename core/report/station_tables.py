@@ -75,7 +75,9 @@ def repeats_section(findings: Findings) -> Content:
     return section(
         "Repeats",
         paragraph(f"{summary} The spread is the largest less the smallest reading, in {unit}."),
-        paragraph(shift) if (shift := places.describe_datum_shift()) else None,
+        paragraph(findings.provenance.reword(shift))
+        if (shift := places.describe_datum_shift())
+        else None,
         tag("h3", f"The {_MOST_REPEATS} widest") if len(repeated) > _MOST_REPEATS else None,
         _named_table(names, headings, rows),
     )
@@ -118,9 +120,7 @@ def surveys_section(findings: Findings) -> Content:
             "standard deviation of one reading."
         ),
         table(headings, rows, text_columns=(0, 6)),
-        note(
-            f"The {_MOST_SURVEYS} largest offsets of {len(size):,}; OUTPUT_SURVEYS holds them all."
-        )
+        note(f"The {_MOST_SURVEYS} largest offsets of {len(size):,}; the JSON holds them all.")
         if len(size) > _MOST_SURVEYS
         else None,
     )

@@ -33,7 +33,7 @@ def verdict_of(findings: Findings) -> dict[str, str]:
         "Stations to check": _suspects(findings),
         "Datum": _datum(findings),
     }
-    return {heading: said for heading, said in answers.items() if said}
+    return {heading: findings.provenance.reword(said) for heading, said in answers.items() if said}
 
 
 def _datum(findings: Findings) -> str:
@@ -44,7 +44,7 @@ def _datum(findings: Findings) -> str:
     if suspect:
         said += (
             f" The residuals are offset between the {suspect.groups:,} values of the field "
-            f"“{suspect.name}”. If it tells surveys or lines apart, give it as SURVEY_FIELD."
+            f"“{suspect.name}”. If it tells surveys or lines apart, give it as `survey`."
         )
     return said.strip()
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import configparser
 import platform
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -40,7 +40,7 @@ class Provenance:
     """What it takes to repeat a run. `parameters` are by their Processing names.
 
     `used` has those that bore on the run, with what was `derived` for the blank ones.
-    `interval` is that of the contours drawn.
+    `interval` is that of the contours drawn. `reword` puts advice in the caller's own names.
     """
 
     stations: Source
@@ -54,6 +54,7 @@ class Provenance:
     used: Mapping[str, str] | None = None
     derived: Mapping[str, float | str] = field(default_factory=dict)
     interval: float | None = None
+    reword: Callable[[str], str] = str
 
     @property
     def parameters_used(self) -> Mapping[str, str]:

@@ -53,7 +53,7 @@ def test_results_keep_the_unit(unit, factor):
     [
         (3456.7, 10, "base station"),
         (9_780_300, 10, "µm/s²"),
-        (EQUATOR - 700, 11_000, "heights are in metres, or else HEIGHT_UNIT"),
+        (EQUATOR - 700, 11_000, "heights are not in feet"),
     ],
 )
 def test_impossible_gravity_is_refused(gravity, height, cure):

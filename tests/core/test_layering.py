@@ -13,7 +13,7 @@ LIBRARIES = {"numpy", "scipy", "shapely", "pyproj"}
 LAYERS = [
     "_polygons arrays blas errors sheet",
     "naming orientation progress quantiles robust rounding screening stations units",
-    "colours limits wording",
+    "_listing colours limits wording",
     "estimates parallel splits variance",
     "density geodesy groups repeats standard_2005 tracks",
     "anomalies ground_checks local_plane methods spacing terrain",
@@ -27,7 +27,8 @@ LAYERS = [
     "isolines",
     "validation",
     "report",
-    "comparison infilling profile triangulation",
+    "comparison infilling profile survey triangulation",
+    "library",
     "__init__",
 ]
 LAYER = {part: number for number, row in enumerate(LAYERS) for part in row.split()}
@@ -65,7 +66,9 @@ def strangers(trees, ours, libraries):
 
 
 def part_of(path):
-    return path.parts[1].removesuffix(".py")
+    """Each capability's `arrays.py` is the library's end of the job, and so stands on top."""
+    is_library = len(path.parts) > 2 and path.name.lstrip("_") == "arrays.py"
+    return "library" if is_library else path.parts[1].removesuffix(".py")
 
 
 def out_of_order(trees):

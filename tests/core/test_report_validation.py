@@ -121,7 +121,7 @@ def test_the_published_formula_is_called_optimistic():
     assert "too small" in verdict["Stated errors"]
     assert "calibration would rescale them" in verdict["Stated errors"]
     assert "choose a wider one" in verdict["Contour interval"]
-    assert verdict["What to do"].startswith("Run again with “Calibrate the errors”")
+    assert verdict["What to do"].startswith("Run again with `calibrate`")
 
 
 def test_a_datum_shift_is_named_with_its_sign():
@@ -180,7 +180,7 @@ def test_the_advised_widening_makes_the_intervals_hold():
 @pytest.mark.parametrize(
     ("misses", "errors", "trust", "advice"),
     [
-        (np.resize([3.0, -3.0], 100), 1.0, "too_small", "CHECK_ERROR_FIELD"),
+        (np.resize([3.0, -3.0], 100), 1.0, "too_small", "`check_points.variance`"),
         (np.resize([0.1, -0.1], 100), 1.0, "too_large", "safe to quote"),
         (
             np.resize([0.9, -0.9], 100),

@@ -1,0 +1,74 @@
+"""Fit a survey, without its blunders if that is asked, and estimate from the fit."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..estimates import Prediction
+from ..methods.base import Method
+from ..progress import Progress
+from ..stations import Points
+from ..surface import Surface, fit
+from ..validation.blunders import find_blunders
+from ._intake import Survey
+
+
+@dataclass(frozen=True)
+class Fitting:
+    method: Method
+    calibrate: bool = True
+    drop_blunders: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """`survey` lacks any blunders that were dropped, so its rows are the surface's readings."""
+
+    survey: Survey
+    surface: Surface
+    fitting: Fitting
+
+    def estimate(self, points: Points, progress: Progress) -> Prediction:
+        """At points on the ground plane. `nearest` is the true metres to the nearest station."""
+        surface, stations = self.surface, self.survey.stations
+        found = surface.predict(points, progress)
+        nearest = found.nearest
+        if surface.nodes is not None:  # The model knows a track only by its averaged readings.
+            known = ~np.isnan(nearest)
+            nearest[known] = cKDTree(surface.places.stations.points.xy).query(points.xy[known])[0]
+        nearest = nearest / self.survey.frame.scale(points.easting, points.northing)
+        least = np.fmin.reduce(nearest, initial=np.nan)
+        if least > np.hypot(np.ptp(stations.easting), np.ptp(stations.northing)) > 0:
+            progress.warn(
+                f"Every point is at least {least / 1000:,.1f} km from the stations, which is more "
+                "than the survey is wide. Check the CRS of both."
+            )
+        return replace(found, nearest=nearest)
+
+
+def fit_survey(survey: Survey, fitting: Fitting, progress: Progress) -> Fit:
+    drops = fitting.drop_blunders
+    first, searching, second = progress.split(3, drops, 3 * drops)
+    surface = fit(survey.stations, fitting.method, fitting.calibrate, first)
+    if drops and (kept := _without_blunders(survey, surface, searching)) is not survey:
+        survey, surface = kept, fit(kept.stations, fitting.method, fitting.calibrate, second)
+    if survey.common is not None:
+        surface = surface.with_common_error(survey.common, progress.cancel_only())
+    return Fit(survey, surface, fitting)
+
+
+def _without_blunders(survey: Survey, surface: Surface, progress: Progress) -> Survey:
+    blunders = find_blunders(surface, progress)
+    if not blunders.was_searched:
+        progress.note("There are too few stations to tell blunders.")
+    elif not blunders.flags.any():
+        progress.note("No blunders were found, so no station was left out.")
+    else:
+        names = survey.table.listed(blunders.rows)
+        sentence = f"Left out {blunders.flags.sum():,} stations as blunders ({names})."
+        progress.warn(sentence)
+        return survey.without(blunders.flags, sentence)
+    return survey
