@@ -22,6 +22,7 @@ from qgis.core import (
 
 from ...core.errors import IsogalError
 from ..crs_cache import living, make_ours_here
+from ..metadata.layers import record_of
 from ..places import Place
 from ..translation import tr
 from .origins import layer_places
@@ -36,6 +37,7 @@ class VectorSource:
         self.name: str = layer.name()
         self.layer = layer  # for the main thread alone
         self.place, self.crs = Place.of(layer), living(layer.crs())
+        self.record = record_of(layer, self.place)
         self.fields, self.geometry_type = layer.fields(), layer.wkbType()
         self.count: int = (layer if chosen is None else chosen).featureCount()
         self.filter: str = layer.subsetString()
