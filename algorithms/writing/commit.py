@@ -14,11 +14,14 @@ from qgis.core import QgsMemoryProviderUtils, QgsProcessingContext, QgsVectorFil
 
 from ...core.errors import Cancelled, IsogalError
 from ...core.progress import Progress
+from ..formats import GEOPACKAGE
+from ..metadata.layers import with_record
 from ..places import is_database
 from ..translation import tr
 from . import databases, files, servers
 from .plan import Output, Plan
 from .read_back import fault_of
+from .records import sidecars_swapped
 from .staging import new_folder
 from .stored_crs import check_crs
 
@@ -42,6 +45,9 @@ def commit(plan: Plan, context: QgsProcessingContext, progress: Progress) -> dic
             raise
         kept = ", ".join(map(str, _keep(whole, context)))
         raise IsogalError(f"{error} {tr('The finished results are in {}').format(kept)}") from error
+    for output in written.values():
+        if layer := output.layer_id and context.getMapLayer(output.layer_id):
+            layer.setMetadata(with_record(layer.metadata(), output.record))
     return written
 
 
@@ -50,32 +56,50 @@ def _apply(outputs: list[Output], context: QgsProcessingContext, progress: Progr
     on_servers: dict[Any, servers.Update] = {}
     direct = []
     with ExitStack() as undo:
-        # Rows are appended last, so that they seldom have to be taken out again.
-        for output in sorted(outputs, key=lambda one: one.destination.appends):
+        with sidecars_swapped(outputs, undo, progress):
+            # Rows are appended last, so that they seldom have to be taken out again.
+            for output in sorted(outputs, key=lambda one: one.destination.appends):
+                progress.check()
+                destination, rows, place = output.destination, output.rows, output.destination.place
+                if rows and destination.appends:
+                    servers.append(rows, destination, context, undo)
+                elif rows and place.provider == servers.POSTGIS:
+                    server = on_servers.setdefault(servers.database_of(place), servers.Update())
+                    server.copy_in(rows, place, context, undo, progress)
+                    server.describe(place, output.record)
+                elif rows:
+                    direct.append((rows, place))
+                    if output.record:
+                        doubt = tr("The server of {} does not keep the record of how it was made.")
+                        progress.warn(doubt.format(destination.label))
+                elif output.staged and place.path:
+                    _put(output, output.staged, place.path.resolve(), in_files, undo, progress)
             progress.check()
-            destination, staged, rows = output.destination, output.staged, output.rows
-            place = destination.place
-            if rows and destination.appends:
-                servers.append(rows, destination, context, undo)
-            elif rows and place.provider == servers.POSTGIS:
-                server = on_servers.setdefault(servers.database_of(place), servers.Update())
-                server.copy_in(rows, place, context, undo, progress)
-            elif rows:
-                direct.append((rows, place))
-            elif staged and place.path:
-                path = place.path.resolve()
-                if destination.is_table_of_file and is_database(path):
-                    database = in_files.setdefault(path, databases.Update(path))
-                    database.copy_in(staged, place.table, undo, progress)
-                else:
-                    files.swap_in(staged, path, output.claims, undo)
-        progress.check()
-        commits = [database.begin_swap(undo) for database in in_files.values()]
+            commits = [database.begin_swap(undo, progress) for database in in_files.values()]
         for rows, place in direct:
             servers.export(rows, place, Progress())
         for finish in (*(server.swap for server in on_servers.values()), *commits):
             finish()
         undo.pop_all()
+
+
+def _put(
+    output: Output,
+    staged: Path,
+    path: Path,
+    in_files: dict[Path, databases.Update],
+    undo: ExitStack,
+    progress: Progress,
+) -> None:
+    """Into the database that is there, or else as a whole file."""
+    destination, table = output.destination, output.destination.place.table
+    if destination.is_table_of_file and is_database(path):
+        database = in_files.setdefault(path, databases.Update(path))
+        database.copy_in(staged, table, output.record, undo, progress)
+        return
+    if output.record and destination.is_table_of_file and destination.format == GEOPACKAGE:
+        databases.Update(staged).describe(table, output.record)
+    files.swap_in(staged, path, output.claims, undo)
 
 
 def _keep(written: dict[str, Output], context: QgsProcessingContext) -> list[Path]:

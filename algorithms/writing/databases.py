@@ -8,6 +8,7 @@ import uuid
 from collections.abc import Callable
 from contextlib import AbstractContextManager, ExitStack, closing, suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,8 @@ from qgis.core import QgsSqliteUtils
 from ...core.errors import IsogalError
 from ...core.progress import Progress
 from ..gdal_errors import close, gdal_checked
+from ..metadata import geopackage
+from ..metadata.entries import unreadable
 from ..places import is_database, vector_tables
 from ..translation import tr
 from .destinations import Destination
@@ -93,8 +96,12 @@ class Update:
     def __init__(self, path: Path) -> None:
         self._path = path
         self._passing: dict[str, str] = {}
+        self._records: dict[str, str] = {}
 
-    def copy_in(self, staged: Path, table: str, undo: ExitStack, progress: Progress) -> None:
+    def copy_in(
+        self, staged: Path, table: str, record: str, undo: ExitStack, progress: Progress
+    ) -> None:
+        self._records[table] = record
         passing = self._passing[table] = f"isogal_{uuid.uuid4().hex[:12]}"
         undo.callback(self.remove, passing)
         try:
@@ -114,7 +121,7 @@ class Update:
         finally:
             progress.check()
 
-    def begin_swap(self, undo: ExitStack) -> Callable[[], None]:
+    def begin_swap(self, undo: ExitStack, progress: Progress) -> Callable[[], None]:
         """Do all but the transaction's commit, which is returned."""
         held, tables = undo.enter_context(ExitStack()), ", ".join(self._passing)
         with self._checked(tables):
@@ -122,15 +129,29 @@ class Update:
             # Or a user's view of the table that was just dropped would stop the renaming.
             _execute(dataset, "PRAGMA legacy_alter_table = ON")
             dataset.StartTransaction()
+            query, has_metadata = partial(_query, dataset), dataset.GetDriver().ShortName == "GPKG"
             for table, passing in self._passing.items():
+                if has_metadata:
+                    geopackage.hand_over(query, table, passing)
                 _drop(dataset, table)
                 _rename(dataset, passing, table)
+                record = self._records[table]
+                if has_metadata and not geopackage.write(query, table, record) and record:
+                    progress.warn(unreadable(table, self._path))
 
         def commit() -> None:
             with self._checked(tables), held:
                 dataset.CommitTransaction()
 
         return commit
+
+    def describe(self, table: str, record: str) -> None:
+        """Store the record of a staged GeoPackage, which goes into its place whole."""
+        with self._checked(table), ExitStack() as held:
+            dataset = self._open(held)
+            dataset.StartTransaction()
+            geopackage.write(partial(_query, dataset), table, record)
+            dataset.CommitTransaction()
 
     def remove(self, table: str) -> bool:
         """Whether it could."""
@@ -190,6 +211,17 @@ def _execute(dataset: Any, statement: str) -> bool:
     has_rows = result.GetNextFeature() is not None
     dataset.ReleaseResultSet(result)
     return has_rows
+
+
+def _query(dataset: Any, statement: str, *texts: str) -> list[Any]:
+    """The first column. GDAL binds no parameters, so each ? is replaced by its text."""
+    quoted = map(_text, texts)
+    result = dataset.ExecuteSQL(re.sub(r"\?", lambda _: next(quoted), statement))
+    if result is None:
+        return []
+    column = [row.GetField(0) if row.GetFieldCount() else row.GetFID() for row in result]
+    dataset.ReleaseResultSet(result)
+    return column
 
 
 def _refusal(table: str, path: Path, reason: str) -> IsogalError:

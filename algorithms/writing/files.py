@@ -84,7 +84,7 @@ def check_replaceable(path: Path, claims: frozenset[Path]) -> None:
         if not os.access(file, os.W_OK):
             raise OSError(tr("{} is read-only").format(file.name))
         if file in claims:
-            _move(file, file, file)  # Windows refuses even this for a file that is open.
+            move(file, file, file)  # Windows refuses even this for a file that is open.
 
 
 def swap_in(staged: Path, path: Path, claims: frozenset[Path], undo: ExitStack) -> None:
@@ -92,7 +92,7 @@ def swap_in(staged: Path, path: Path, claims: frozenset[Path], undo: ExitStack) 
     new = sorted(staged.parent.glob(f"{glob.escape(staged.stem)}.*"))
     old = new_folder(staged.parent)
     for file in filter(Path.is_file, sorted(claims)):
-        _move(file, old / file.name, file)
+        move(file, old / file.name, file)
         undo.callback((old / file.name).replace, file)
     for file in new:
         target = path.with_name(file.name)
@@ -102,7 +102,7 @@ def swap_in(staged: Path, path: Path, claims: frozenset[Path], undo: ExitStack) 
             raise _over_stranger(path, target)
         if (old / file.name).exists():
             shutil.copymode(old / file.name, file)
-        _move(file, target, target)
+        move(file, target, target)
         undo.callback(target.replace, file)
 
 
@@ -125,7 +125,7 @@ def _over_stranger(path: Path, file: Path) -> IsogalError:
     return IsogalError(fault.format(path.name, f"{file.stem}.*", file.name))
 
 
-def _move(source: Path, target: Path, named: Path) -> None:
+def move(source: Path, target: Path, named: Path) -> None:
     try:
         source.replace(target)
     except OSError as error:

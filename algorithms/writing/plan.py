@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from concurrent import futures
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import combinations
 from pathlib import Path
 from typing import Any
@@ -35,7 +35,8 @@ class Output:
     """It is written to the file `staged`, to the memory layer `layer_id`, or else into `rows`.
 
     `claims` are the files that it may replace or remove. `crs` is the one that it must hold, and
-    `count` the number of its rows or filled cells.
+    `count` the number of its rows or filled cells. The commit stores a vector output's `record`,
+    unless rows are appended: that layer keeps its `earlier_record`.
     """
 
     destination: Destination
@@ -49,6 +50,9 @@ class Output:
     rows: servers.Rows | None = None
     name: str = ""  # for its layer, if that says more than the parameter's label
     is_shown: bool = True
+    record: str = ""
+    earlier_record: str = ""
+    renamed: dict[str, str] = field(default_factory=dict)  # copied fields' new names, by the old
 
     @property
     def is_written(self) -> bool:
@@ -134,7 +138,9 @@ class Plan(dict[str, Output]):
         if place.provider == "memory":
             return Output(destination)
         if place.path is None or destination.appends:
-            return Output(servers.checked(destination, context, progress))
+            destination = servers.checked(destination, context, progress)
+            earlier = servers.record_at(place, context) if destination.appends else ""
+            return Output(destination, earlier_record=earlier)
         path = place.path.resolve()
         destination, claims = self._checked(destination, path, databases.SHORT_WAIT)
         with files.writing_to(path):

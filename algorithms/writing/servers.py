@@ -24,6 +24,8 @@ from qgis.PyQt import sip
 
 from ...core.errors import IsogalError
 from ...core.progress import Progress
+from ..metadata import comments
+from ..metadata.layers import record_of
 from ..parameters.common import TABLE
 from ..places import Place
 from ..translation import tr
@@ -71,6 +73,11 @@ def checked(
     _atomically(place, f"{rehearsal} RAISE 'undo'; EXCEPTION WHEN raise_exception THEN")
     _clear_abandoned_tables(place, progress)
     return replace(destination, place=place)
+
+
+def record_at(place: Place, context: QgsProcessingContext) -> str:
+    with _opened(place, context) as layer:
+        return record_of(layer, Place.of(layer))
 
 
 def _clear_abandoned_tables(place: Place, progress: Progress) -> None:
@@ -127,6 +134,13 @@ class Update:
             if rows.crs.isValid() and not table.crs().isValid():
                 doubt = tr("The server does not know the CRS of {}, so the table has none.")
                 progress.warn(doubt.format(place.table))
+
+    def describe(self, place: Place, record: str) -> None:
+        """The new table gets its record, and the user's comment on the one that it replaces."""
+        ((earlier,),) = _sql(place, comments.query_for(place))
+        if comment := comments.with_record(earlier or "", record):
+            table = _qualified(self._passing[place])
+            _atomically(place, f"COMMENT ON TABLE {table} IS {_text(comment)};")
 
     def swap(self) -> None:
         statements = [

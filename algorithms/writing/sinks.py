@@ -30,9 +30,9 @@ from ..gdal_errors import gdal_checked
 from ..job import Job
 from ..reading.values import is_null
 from ..translation import tr
-from .destinations import Destination
 from .dxf import drawing_saved_to
 from .fields import column_field, free_names
+from .plan import Output
 from .servers import Rows
 from .text import NAME_BYTES, SAFE_NAME, SAFE_TEXT
 
@@ -68,9 +68,9 @@ def write_rows(
     if destination.place.provider != "memory":
         schema, rows = _with_json_as_text(schema, rows)
     if output.staged is not None:
-        output.count = _write_file(job, destination, output.staged, schema, rows, count, progress)
+        output.count = _write_file(job, output, output.staged, schema, rows, count, progress)
         return
-    fields = _fields(schema, "", progress)
+    fields = _fields(output, schema, "", progress)
     if destination.place.provider != "memory":
         features = [row for batch in _batches(rows, fields, count, progress) for row in batch]
         output.rows = Rows(fields, schema.geometry_type, schema.crs, features)
@@ -105,7 +105,7 @@ def _with_json_as_text(schema: Schema, rows: Iterable[Row]) -> tuple[Schema, Ite
 
 def _write_file(
     job: Job,
-    destination: Destination,
+    output: Output,
     path: Path,
     schema: Schema,
     rows: Iterable[Row],
@@ -113,8 +113,9 @@ def _write_file(
     progress: Progress,
 ) -> int:
     """Returns the number of rows."""
+    destination = output.destination
     kind, label = destination.format or GEOPACKAGE, destination.label
-    fields = _fields(schema, kind.driver, progress)
+    fields = _fields(output, schema, kind.driver, progress)
     options = QgsVectorFileWriter.SaveVectorOptions()
     options.driverName, options.fileEncoding = kind.driver, "UTF-8"
     options.layerName = destination.place.table if destination.is_table_of_file else path.stem
@@ -163,11 +164,15 @@ def _layer_options(kind: Format, fields: QgsFields, schema: Schema) -> list[str]
     return [*kind.options, *["GEOMETRY=AS_WKT"] * (kind.driver == "CSV" and schema.has_geometry)]
 
 
-def _fields(schema: Schema, driver: str, progress: Progress) -> QgsFields:
+def _fields(output: Output, schema: Schema, driver: str, progress: Progress) -> QgsFields:
+    """The output is told which of the copied ones were renamed."""
     limit, clean = NAME_BYTES.get(driver), SAFE_NAME.get(driver, str)
     taken = _RESERVED.get(driver, [])
     added = free_names((clean(field.name()) for field in schema.added), taken, limit)
     copied = free_names((clean(field.name()) for field in schema.copied), taken + added, limit)
+    output.renamed = {
+        old.name(): new for old, new in zip(schema.copied, copied) if old.name() != new
+    }
     fields, renamed = QgsFields(), []
     for original, name in zip([*schema.copied, *schema.added], [*copied, *added]):
         field = QgsField(original)

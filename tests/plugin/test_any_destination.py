@@ -64,7 +64,8 @@ def state_of(folder):
 
 def may_change(key, allowed, before):
     if isinstance(key, str):
-        return key in allowed or (key.endswith(".qml") and b"isogal" in before[key])
+        ours = {".qml": b"isogal", ".qmd": b"Isogal record"}.get(key[-4:])
+        return key in allowed or (ours is not None and ours in before[key])
     name = key[1].removeprefix("rtree_").split("_")[0]
     return (key[0], name) in allowed
 
