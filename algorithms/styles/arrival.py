@@ -20,6 +20,7 @@ from qgis.core import (
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QTimer
 
+from ..metadata.layers import with_record
 from ..writing.plan import Output
 from .catalogue import CHECKS, STACK, Style
 from .loaded import NAMES
@@ -99,6 +100,7 @@ class _Arrival(QgsProcessingLayerPostProcessorInterface):
         super().__init__()
         self.shipment, self.kind, self.style = shipment, output.destination.style, style
         self.is_shown, self.is_described = output.is_shown, bool(output.name)
+        self.record = output.earlier_record if output.destination.appends else output.record
         self.project: QgsProject = details.project
         self.name: str = details.name
 
@@ -113,6 +115,8 @@ class _Arrival(QgsProcessingLayerPostProcessorInterface):
             _rename(layer, self.name)
         mark(layer, self.kind)
         self._dress(layer)
+        if self.record and not isinstance(layer, QgsRasterLayer):  # Processing reads no .qmd.
+            layer.setMetadata(with_record(layer.metadata(), self.record))
         layers = {self.kind: layer}
         earlier = next((one for one in twins if is_marked(one, "relief")), None)
         if earlier is not None:

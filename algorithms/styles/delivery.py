@@ -41,7 +41,8 @@ def deliver(
         written[place] = style.crs
         if _is_loaded(output):
             shipment.load(output, source, style, context)
-    refresh_layers(context.project(), written)
+    appended = {one.destination.place for one in layers if one.destination.appends}
+    refresh_layers(context.project(), written, appended)
 
 
 def _is_loaded(output: Output) -> bool:
