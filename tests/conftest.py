@@ -22,6 +22,8 @@ os.environ["PYTHONPATH"] = os.pathsep.join(
     filter(None, [str(PLUGINS_FOLDER), os.environ.get("PYTHONPATH")])
 )
 os.environ["PROJ_NETWORK"] = "OFF"  # conda turns it on, and PROJ would fetch datum grids.
+# Many tests compare two runs, which a fit that was kept would make equal whatever the fault.
+os.environ.setdefault("ISOGAL_FIT_MEMORY", "0")
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
 

@@ -10,13 +10,13 @@ import numpy as np
 from ...core.arrays import Indices
 from ...core.levelling.surveys import survey_name
 from ...core.naming import Names, station_names
-from ...core.survey._table import NO_SURVEY
+from ...core.survey._table import NO_LABEL
 from .values import is_null
 
 
 def as_labels(values: Sequence[Any]) -> Any:
     """An array of names; all that is NULL or blank shares one."""
-    return np.array([_label(value) or NO_SURVEY for value in values], dtype=object)
+    return np.array([_label(value) or NO_LABEL for value in values], dtype=object)
 
 
 def as_names(values: Sequence[Any], feature_ids: Indices) -> Names:

@@ -14,10 +14,11 @@ from ...core.arrays import Indices
 from ...core.errors import IsogalError
 from ...core.profile.lines import Line, measure, shapes_of
 from ...core.progress import Progress
+from ...core.survey._table import NO_LABEL
 from ..crs_cache import crs_wkt
 from ..job import Job
 from ..translation import tr
-from .labels import NO_NAME, as_labels
+from .labels import as_labels
 from .reprojection import crs_name
 from .sources import VectorSource
 
@@ -95,10 +96,10 @@ def _read_features(
     faults: dict[str, list[int]] = {}
     for done, feature in enumerate(source.features(request), 1):
         progress.update(done / max(source.count, done))
-        label = as_labels([feature[index]])[0] if name_field else NO_NAME
+        label = as_labels([feature[index]])[0] if name_field else NO_LABEL
         parts = _straight_parts(feature.geometry())
         shapes = shapes_of(filter(None, parts))
-        line = measure(str(feature.id()) if label == NO_NAME else label, shapes, wkt)
+        line = measure(str(feature.id()) if label == NO_LABEL else label, shapes, wkt)
         if line and line.parts:
             lines[feature.id()] = line
         if fault := _fault(parts, line):

@@ -13,12 +13,12 @@ from ..errors import IsogalError
 from ..geodesy import crs_facts
 from ..levelling.surveys import survey_name
 from ..naming import station_names
-from ._table import NO_SURVEY, Table
+from ._table import NO_LABEL, Table
 
 
 def table_of(
     name: str, x: Any, y: Any, crs: Any, columns: Mapping[str, Any], names: Any = None
-) -> tuple[Table, dict[str, str]]:
+) -> tuple[Table, dict[str, Any]]:
     """`columns` are by their role in `StationFields`. Also returns each role's column name.
 
     A pandas column goes by its own name, and any other by its role.
@@ -32,7 +32,7 @@ def table_of(
     labels = {}
     if "survey" in given:
         surveys = _labels("survey", given.pop("survey"), count)
-        labels[called["survey"]] = np.array([one or NO_SURVEY for one in surveys], object)
+        labels[called["survey"]] = np.array([one or NO_LABEL for one in surveys], object)
     numbers = {called[role]: as_column(role, values, count) for role, values in given.items()}
     rows, wkt = row_numbers(count), _crs_text(crs)
     if names is not None:

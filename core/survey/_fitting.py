@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -14,6 +15,7 @@ from ..stations import Points
 from ..surface import Surface, fit
 from ..validation.blunders import find_blunders
 from ._intake import Survey
+from ._memory import remembered
 
 
 @dataclass(frozen=True)
@@ -52,16 +54,25 @@ class Fit:
 def fit_survey(survey: Survey, fitting: Fitting, progress: Progress) -> Fit:
     drops = fitting.drop_blunders
     first, searching, second = progress.split(3, drops, 3 * drops)
-    surface = fit(survey.stations, fitting.method, fitting.calibrate, first)
-    if drops and (kept := _without_blunders(survey, surface, searching)) is not survey:
-        survey, surface = kept, fit(kept.stations, fitting.method, fitting.calibrate, second)
+    surface = _fitted(survey, fitting, first)
+    if drops and (kept := _without_blunders(survey, surface, fitting, searching)) is not survey:
+        survey, surface = kept, _fitted(kept, fitting, second)
     if survey.common is not None:
         surface = surface.with_common_error(survey.common, progress.cancel_only())
     return Fit(survey, surface, fitting)
 
 
-def _without_blunders(survey: Survey, surface: Surface, progress: Progress) -> Survey:
-    blunders = find_blunders(surface, progress)
+def _fitted(survey: Survey, fitting: Fitting, progress: Progress) -> Surface:
+    settings = fitting.method, fitting.calibrate
+    work = partial(fit, survey.stations, *settings)
+    return remembered(survey.stations, ("fit", *settings), work, progress)
+
+
+def _without_blunders(
+    survey: Survey, surface: Surface, fitting: Fitting, progress: Progress
+) -> Survey:
+    settings = "blunders", fitting.method, fitting.calibrate
+    blunders = remembered(survey.stations, settings, partial(find_blunders, surface), progress)
     if not blunders.was_searched:
         progress.note("There are too few stations to tell blunders.")
     elif not blunders.flags.any():

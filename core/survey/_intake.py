@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
+from hashlib import sha256
 from typing import Any
 
 import numpy as np
@@ -13,13 +15,14 @@ from ..arrays import Floats, Mask
 from ..errors import IsogalError
 from ..ground import GroundFrame
 from ..ground_checks import check_not_degrees
-from ..levelling.surveys import Levelling, level_surveys
+from ..levelling.surveys import Levelling, level_surveys, survey_name
 from ..progress import Progress
 from ..repeats import SAME_PLACE_METRES
 from ..stations import Points, Stations
 from ._errors import StationFields, variances
+from ._memory import remembered
 from ._sieve import Sieve
-from ._table import NO_SURVEY, Table
+from ._table import NO_LABEL, Table
 
 Reproject = Callable[[Table, Progress], Table]
 _IF_REAL = "; if real, switch off `screen`"
@@ -161,10 +164,13 @@ def _placed(sieve: Sieve, fields: StationFields, frame: GroundFrame, progress: P
 def _levelled(survey: Survey, reference: object, progress: Progress) -> Survey:
     field = survey.fields.survey
     names = survey.table.labels[field]
-    if (unnamed := names == NO_SURVEY).any():
+    if (unnamed := names == NO_LABEL).any():
         progress.warn(
             f"{unnamed.sum():,} stations have nothing in “{field}”, and count as one survey, "
-            f"“{NO_SURVEY}” ({survey.table.listed(unnamed)})."
+            f"“{NO_LABEL}” ({survey.table.listed(unnamed)})."
         )
-    levelling = level_surveys(survey.stations, names, reference, progress)
+    reference = None if reference is None else survey_name(reference)
+    work = partial(level_surveys, survey.stations, names, reference)
+    settings = "levelling", reference, sha256("\0".join(names).encode(errors="replace")).digest()
+    levelling = remembered(survey.stations, settings, work, progress)
     return replace(survey, stations=levelling.stations, levelling=levelling)

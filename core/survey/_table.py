@@ -12,7 +12,7 @@ from .._listing import name_features
 from ..arrays import Floats, Indices, Mask
 from ..naming import Names
 
-NO_SURVEY = "NULL"
+NO_LABEL = "NULL"
 
 
 @dataclass(frozen=True, eq=False)
