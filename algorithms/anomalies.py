@@ -5,13 +5,13 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from .base import Group, IsogalAlgorithm
-from .outcome import Outcome
 from .parameters.common import POINTS, vector_output
 from .parameters.readings import reading_parameters
 from .translation import tr
 
 if TYPE_CHECKING:
     from .job import Job
+    from .outcome import Outcome
 
 
 class Anomalies(IsogalAlgorithm):
@@ -51,40 +51,6 @@ class Anomalies(IsogalAlgorithm):
         ]
 
     def execute(self, job: Job) -> Outcome:
-        import numpy as np
+        from .steps.anomalies import write_anomalies
 
-        from ..core.anomalies import Standard, reduce_gravity
-        from .reading.readings import read_readings
-        from .writing.vectors import write_extended
-
-        reading, writing = job.progress.split(1, 3)
-        readings, table = read_readings(job, reading)
-        density, standard = job.number("DENSITY"), Standard(job.choice("STANDARD"))
-        found = reduce_gravity(readings, density, standard, job.progress, table.names)
-        columns = {
-            "free_air": found.free_air,
-            "bouguer": found.bouguer,
-            "fa_var": found.free_air_variance,
-            "boug_var": found.bouguer_variance,
-        }
-        write_extended(job, "OUTPUT", "INPUT", table.ids, columns, writing)
-        kind = tr("complete") if job.text("TERRAIN_FIELD") else tr("simple")
-        standards = (
-            tr("the linear gradient and a flat slab"),
-            tr("the 2005 North American standard"),
-        )
-        verdict = tr(
-            "Reduced {:,} stations on GRS80, by {}. Free-air anomalies run from {:.2f} to {:.2f} "
-            "{}, and {} Bouguer anomalies at {:g} g/cm³ from {:.2f} to {:.2f}."
-        ).format(
-            len(table),
-            standards[standard],
-            found.free_air.min(),
-            found.free_air.max(),
-            readings.unit.symbol,
-            kind,
-            density,
-            np.nanmin(found.bouguer),
-            np.nanmax(found.bouguer),
-        )
-        return Outcome(verdict)
+        return write_anomalies(job)

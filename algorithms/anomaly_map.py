@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from .base import Group, IsogalAlgorithm
-from .outcome import Outcome
 from .parameters.common import report_output
 from .parameters.grid import grid_outputs, grid_parameters
 from .parameters.levels import isoline_outputs, level_parameters
@@ -16,6 +15,7 @@ from .translation import tr
 
 if TYPE_CHECKING:
     from .job import Job
+    from .outcome import Outcome
 
 
 class AnomalyMap(IsogalAlgorithm):
@@ -56,11 +56,20 @@ class AnomalyMap(IsogalAlgorithm):
     def execute(self, job: Job) -> Outcome:
         from ..core.gridding import phase_costs
         from ..core.survey._fitting import fit_survey
+        from .outcome import Outcome
         from .reading.methods import read_fitting
         from .steps.grid import map_title, summarise, write_grids
         from .steps.grid_plan import plan_grid
         from .steps.isolines import IsolineRequest, contour_grids
-        from .steps.validate import REPORT, RESIDUALS, verdict_text, write_surveys, write_validation
+        from .steps.provenance import record_of
+        from .steps.validate import (
+            REPORT,
+            RESIDUALS,
+            residual_fields,
+            verdict_text,
+            write_surveys,
+            write_validation,
+        )
 
         contoured = any(map(job.outputs.wanted, ("OUTPUT_CONTOURS", "OUTPUT_ZONES")))
         validated = any(map(job.outputs.wanted, (REPORT, RESIDUALS)))
@@ -76,11 +85,13 @@ class AnomalyMap(IsogalAlgorithm):
         fitting, gridding = working.split(*costs)
         fit = fit_survey(survey, settings, fitting)
         grids = write_grids(job, plan, fit, gridding, both=True)
-        verdict, settled = summarise(grids, survey.unit, fit.surface), plan.settled
+        verdict, settled = summarise(grids, survey.unit), plan.settled
         if contoured:
             drawn, settled["INTERVAL"] = contour_grids(job, request, grids, contouring)
             verdict += f"\n{drawn}"
         if validated:
             job.progress.note(verdict)
             verdict = verdict_text(write_validation(job, fit, validating, settled, grids=grids))
-        return Outcome(verdict, survey.unit, map_title(survey))
+        record = record_of(job, fit, request.settings(settled["INTERVAL"]) if contoured else {})
+        fields = {RESIDUALS: residual_fields(record, survey)}
+        return Outcome(verdict, record, survey.unit, map_title(survey), fields=fields)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from contextlib import suppress
 from enum import Enum
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from qgis.core import (
     QgsProcessingAlgorithm,
@@ -18,10 +18,13 @@ from qgis.PyQt.QtGui import QIcon
 from ..core.errors import IsogalError
 from .argument_names import with_parameter_names
 from .arguments import beyond_limits, plain
-from .outcome import Outcome
 from .parameters.offers import offer_error_field
 from .parameters.order import in_dialog_order
+from .reading.values import is_null
 from .translation import tr
+
+if TYPE_CHECKING:
+    from .outcome import Outcome
 
 ICONS = Path(__file__).parents[1] / "icons"
 
@@ -161,4 +164,11 @@ class IsogalAlgorithm(QgsProcessingAlgorithm):
             if not output.flags() & output.Flag.FlagOptional
             or (names_none and output.createByDefault())
         }
-        return {**defaults, **{name: plain(value) for name, value in parameters.items()}}
+        values = {**defaults, **{name: plain(value) for name, value in parameters.items()}}
+        # A model passes on a blank for an output that its user skipped, but its next step needs.
+        needed = [one.name() for one in outputs if not one.flags() & one.Flag.FlagOptional]
+        return {**values, **{name: defaults[name] for name in needed if _is_blank(values[name])}}
+
+
+def _is_blank(value: Any) -> bool:
+    return is_null(value) or (isinstance(value, str) and not value)

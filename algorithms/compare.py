@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from .base import Group, IsogalAlgorithm
-from .outcome import Outcome
 from .parameters.comparison import comparison_outputs, comparison_parameters
 from .parameters.stations import station_parameters
 from .parameters.validation import scheme_parameters
@@ -13,6 +12,7 @@ from .translation import tr
 
 if TYPE_CHECKING:
     from .job import Job
+    from .outcome import Outcome
 
 
 class Compare(IsogalAlgorithm):
@@ -46,10 +46,11 @@ class Compare(IsogalAlgorithm):
     def execute(self, job: Job) -> Outcome:
         from ..core.comparison.page import comparison_page, recommendation
         from ..core.comparison.run import compare
+        from .outcome import Outcome
         from .reading.scheme import read_scheme
         from .reading.survey import read_survey
         from .steps.compare import best_numbers, read_criterion, read_settings, score_table
-        from .steps.provenance import provenance_of
+        from .steps.provenance import provenance_of, record_of
         from .writing.vectors import write_table
 
         reading, checking, comparing, writing = job.progress.split(2, 1, 40, 1)
@@ -64,4 +65,6 @@ class Compare(IsogalAlgorithm):
         job.outputs.write_text("OUTPUT_REPORT", report)
         write_table(job, "OUTPUT", score_table(found, settings), writing)
         verdict = recommendation(found, survey.unit)
-        return Outcome(verdict, survey.unit, numbers=best_numbers(found, settings))
+        return Outcome(
+            verdict, record_of(job, survey), survey.unit, numbers=best_numbers(found, settings)
+        )

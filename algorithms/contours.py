@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import QgsProcessingParameterRasterLayer
 
 from .base import Group, IsogalAlgorithm
-from .outcome import Outcome
 from .parameters.common import described, number
 from .parameters.grid import band_parameters
 from .parameters.levels import isoline_outputs, level_parameters
@@ -16,6 +15,7 @@ from .translation import tr
 
 if TYPE_CHECKING:
     from .job import Job
+    from .outcome import Outcome
 
 
 class Contours(IsogalAlgorithm):

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import QgsProcessingParameterNumber, QgsProcessingParameterRasterLayer
 
 from .base import Group, IsogalAlgorithm
-from .outcome import Outcome
 from .parameters.common import described, flag, raster_output
 from .parameters.grid import band_parameters
 from .parameters.offers import offer_error_raster
@@ -15,6 +14,7 @@ from .translation import tr
 
 if TYPE_CHECKING:
     from .job import Job
+    from .outcome import Outcome
 
 
 class Exceedance(IsogalAlgorithm):

@@ -23,6 +23,9 @@ class GravityToMap(QgsProcessingModelAlgorithm):
     def __init__(self) -> None:
         super().__init__()
         self.fromFile(str(MODEL_FILE))
+        # QGIS makes it required, as it is of its step, and released scripts do not name it.
+        stations = self.parameterDefinition("anomalies:Reduced stations")
+        stations.setFlags(stations.flags() | stations.Flag.FlagOptional)
 
     def createInstance(self) -> GravityToMap:
         return GravityToMap()
@@ -72,7 +75,9 @@ class GravityToMap(QgsProcessingModelAlgorithm):
             "Use this when your stations have observed gravity and heights, and you want the "
             "Bouguer map at once. It chains “Terrain corrections”, if you give a DEM, “Free-air "
             "and Bouguer anomalies” and “Anomaly map with errors”, and hands each station's errors "
-            "from one to the next. A regional DEM, the units, the blanking distance, a mask, the "
+            "from one to the next. It also gives the reduced stations, and its report repeats every "
+            "step's warnings.\n"
+            "A regional DEM, the units, the blanking distance, a mask, the "
             "grid's CRS and the standard of reduction are among the advanced parameters.\n"
             "To adapt it, open a copy of models/gravity_to_map.model3, in the plugin's folder, "
             "in the model designer."

@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from .base import Group, IsogalAlgorithm
-from .outcome import Outcome
 from .parameters.grid import grid_outputs, grid_parameters
 from .parameters.method import method_parameters
 from .parameters.stations import station_parameters
@@ -13,6 +12,7 @@ from .translation import tr
 
 if TYPE_CHECKING:
     from .job import Job
+    from .outcome import Outcome
 
 
 class Grid(IsogalAlgorithm):
@@ -41,9 +41,11 @@ class Grid(IsogalAlgorithm):
     def execute(self, job: Job) -> Outcome:
         from ..core.gridding import phase_costs
         from ..core.survey._fitting import fit_survey
+        from .outcome import Outcome
         from .reading.methods import read_fitting
         from .steps.grid import map_title, summarise, write_grids
         from .steps.grid_plan import plan_grid
+        from .steps.provenance import record_of
 
         planning, working = job.progress.split(1, 12)
         settings = read_fitting(job)
@@ -52,4 +54,6 @@ class Grid(IsogalAlgorithm):
         fitting, gridding = working.split(*costs)
         fit = fit_survey(survey, settings, fitting)
         grids = write_grids(job, plan, fit, gridding)
-        return Outcome(summarise(grids, survey.unit, fit.surface), survey.unit, map_title(survey))
+        return Outcome(
+            summarise(grids, survey.unit), record_of(job, fit), survey.unit, map_title(survey)
+        )

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import QgsProcessingParameterCrs, QgsProcessingParameterFile
 
 from .base import Group, IsogalAlgorithm
-from .outcome import Outcome
 from .parameters.common import POINTS, Parameter, described, text, vector_output
 from .parameters.table import table_parameters
 from .translation import tr
 
 if TYPE_CHECKING:
     from .job import Job
+    from .outcome import Outcome
 
 
 class ImportStations(IsogalAlgorithm):
@@ -75,7 +75,9 @@ class ImportStations(IsogalAlgorithm):
         ]
 
     def execute(self, job: Job) -> Outcome:
+        from ..core.record._record import Record
         from ..core.tables import read_station_table
+        from .outcome import Outcome
         from .reading.tables import table_crs, table_fields, table_options
         from .reading.workbooks import read_workbook
         from .writing.vectors import write_points
@@ -88,7 +90,7 @@ class ImportStations(IsogalAlgorithm):
         verdict = tr("Imported {:,} stations with the fields {}.").format(
             len(table.x), ", ".join(column.name for column in table.columns)
         )
-        return Outcome(verdict)
+        return Outcome(verdict, Record((job.step({}),)))
 
 
 def _file_parameter() -> Parameter:

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import QgsProcessingOutputNumber
 
 from .base import Group, IsogalAlgorithm
-from .outcome import Outcome
 from .parameters import common
 from .parameters.infill import infill_parameters, waypoints_output
 from .parameters.method import fitting_parameters
@@ -16,6 +15,7 @@ from .translation import tr
 
 if TYPE_CHECKING:
     from .job import Job
+    from .outcome import Outcome
 
 
 class Infill(IsogalAlgorithm):

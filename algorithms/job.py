@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 from qgis.core import (
@@ -14,6 +15,7 @@ from qgis.core import (
 
 from ..core.errors import IsogalError
 from ..core.progress import Progress
+from ..core.record._record import Quantity, Record, Step
 from .argument_names import with_parameter_names
 from .arguments import check_number, switch
 from .crs_cache import forget_workers, living
@@ -23,7 +25,7 @@ from .reading.values import is_null, number_list
 from .styles.delivery import deliver
 from .translation import tr
 from .writing.commit import commit
-from .writing.plan import Plan
+from .writing.plan import Output, Plan
 
 _SHARE_BEFORE_SAVING = 0.99
 _LARGEST_NUMBER = 1e30  # Beyond it, squares overflow and Float32 cells cannot hold the results.
@@ -40,23 +42,27 @@ class Job:
     ) -> None:
         self.algorithm, self.parameters, self.context = algorithm, parameters, context
         self.feedback = feedback
-        self.progress = Progress(
+        # What is said of files and parameters has no bearing on the results, so is not recorded.
+        self._log = Progress(
             lambda fraction: feedback.setProgress(100 * fraction),
             feedback.isCanceled,
             lambda note: feedback.pushInfo(with_parameter_names(note)),
             lambda warning: feedback.pushWarning(with_parameter_names(warning)),
             end=_SHARE_BEFORE_SAVING,
         )
+        self._warnings: list[str] = []
+        self.progress = self._log.collecting(self._warnings)
+        self._records: dict[str, Record] = {}
         self._lists: dict[str, list[float]] = {}
         unknown = [name for name in parameters if not self.declares(name)]
         if unknown:
-            self.progress.warn(
+            self._log.warn(
                 tr("Ignored, since this algorithm has no such parameter: {}.").format(
                     ", ".join(unknown)
                 )
             )
         self.inputs = inputs or Inputs.of(algorithm, parameters, context)
-        self.outputs = Plan(algorithm, parameters, context, self.inputs, self.progress)
+        self.outputs = Plan(algorithm, parameters, context, self.inputs, self._log)
 
     def __enter__(self) -> Job:
         return self
@@ -68,6 +74,9 @@ class Job:
 
     def finish(self, outcome: Outcome) -> dict[str, Any]:
         """Put every output in its place, or none."""
+        for name, output in self.outputs.items():
+            if output.destination.is_vector:
+                output.record = self._record_for(name, outcome).to_text()
         written = commit(self.outputs, self.context, self.progress)
         for name, output in written.items():
             output.name = outcome.layer_names.get(name, "")
@@ -86,6 +95,19 @@ class Job:
         self.progress.note(outcome.verdict)
         results = {name: one.layer_id or one.destination.text for name, one in written.items()}
         return {**results, **outcome.numbers}
+
+    def step(self, settings: Mapping[str, Any]) -> Step:
+        """This run as a step of the record, with its warnings so far."""
+        return Step.of(
+            self.algorithm.name(), settings, [*map(with_parameter_names, self._warnings)]
+        )
+
+    def record_of(self, name: str) -> Record:
+        """Of a vector input; empty if it has none."""
+        if name not in self._records:
+            source = self.source(name)
+            self._records[name] = Record.read(source.record, source.name, self.progress)
+        return self._records[name]
 
     def declares(self, name: str) -> bool:
         return self.algorithm.parameterDefinition(name) is not None
@@ -164,6 +186,26 @@ class Job:
         if name not in self.inputs.layers:
             raise IsogalError(self.algorithm.invalidRasterError(self.parameters, name))
         return self.inputs.layers[name]
+
+    def _record_for(self, name: str, outcome: Outcome) -> Record:
+        """Fields that were copied from an input keep what its record says of them."""
+        output, added = self.outputs[name], outcome.fields.get(name, {})
+        if output.earlier_record:
+            self._check_appending(output, added)
+        if not output.copied_from:
+            return Record(outcome.record.steps, added)
+        copied = self.record_of(output.copied_from).renamed(output.renamed)
+        return Record(copied.steps, {**copied.fields, **added})
+
+    def _check_appending(self, output: Output, added: Mapping[str, Quantity]) -> None:
+        earlier = Record.read(output.earlier_record, output.destination.label, self._log)
+        for name, quantity in added.items():
+            if (theirs := earlier.quantity(name)) and not theirs.is_like(quantity):
+                said = tr(
+                    "The rows appended to {} have “{}” from another reduction or unit than those "
+                    "already there, whose record stays. Do not map them together."
+                )
+                self._log.warn(said.format(output.destination.label, name))
 
     def _value(self, name: str) -> Any:
         """As it was passed, or else the default; None if both are blank."""

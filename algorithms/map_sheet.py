@@ -12,7 +12,6 @@ from qgis.core import (
 
 from ..core.sheet.arrangement import PAPERS
 from .base import Group, IsogalAlgorithm
-from .outcome import Outcome
 from .parameters import common
 from .parameters.common import LINES, POINTS, POLYGONS, Parameter, described
 from .parameters.offers import offer_companions, offer_error_raster
@@ -20,6 +19,7 @@ from .translation import tr
 
 if TYPE_CHECKING:
     from .job import Job
+    from .outcome import Outcome
 
 
 class MapSheet(IsogalAlgorithm):

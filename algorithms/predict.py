@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from .base import Group, IsogalAlgorithm
-from .outcome import Outcome
 from .parameters import common
 from .parameters.method import method_parameters
 from .parameters.stations import station_parameters
@@ -13,6 +12,7 @@ from .translation import tr
 
 if TYPE_CHECKING:
     from .job import Job
+    from .outcome import Outcome
 
 
 class Predict(IsogalAlgorithm):
@@ -82,7 +82,7 @@ class Predict(IsogalAlgorithm):
         from ..core.survey._fitting import fit_survey
         from .reading.methods import read_fitting
         from .reading.survey import read_survey
-        from .steps.predict import check_request, estimate_at, read_targets, summarise
+        from .steps.predict import check_request, conclude, estimate_at, read_targets
         from .writing.vectors import write_extended
 
         reading, locating, fitting, estimating, writing = job.progress.split(1, 1, 6, 2, 2)
@@ -92,4 +92,4 @@ class Predict(IsogalAlgorithm):
         fit = fit_survey(survey, settings, fitting)
         columns = estimate_at(targets, fit, confidence, estimating)
         write_extended(job, "OUTPUT", "POINTS", targets.feature_ids, columns, writing)
-        return Outcome(summarise(columns, fit), survey.unit)
+        return conclude(job, columns, fit)

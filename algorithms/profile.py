@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import QgsProcessingParameterRasterLayer
 
 from .base import Group, IsogalAlgorithm
-from .outcome import Outcome
 from .parameters import common
 from .parameters.method import method_parameters
 from .parameters.stations import station_parameters
@@ -15,6 +14,7 @@ from .translation import tr
 
 if TYPE_CHECKING:
     from .job import Job
+    from .outcome import Outcome
 
 
 class Profile(IsogalAlgorithm):
@@ -79,7 +79,7 @@ class Profile(IsogalAlgorithm):
         from ..core.survey._fitting import fit_survey
         from .reading.methods import read_fitting
         from .reading.survey import read_survey
-        from .steps.predict import estimate_at, read_confidence, summarise
+        from .steps.predict import conclude, estimate_at, read_confidence
         from .steps.profile import plan_profiles, read_request, write_profiles
 
         tracing, reading, placing, fitting, estimating, writing = job.progress.split(
@@ -92,7 +92,7 @@ class Profile(IsogalAlgorithm):
         fit = fit_survey(survey, settings, fitting)
         columns = estimate_at(plan.targets, fit, confidence, estimating)
         write_profiles(job, plan, fit, columns, writing)
-        return Outcome(summarise(columns, fit), survey.unit)
+        return conclude(job, columns, fit)
 
 
 def _line_parameters() -> list[common.Parameter]:

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 from ..core.limits import MAX_SAMPLE_STATIONS, MIN_SAMPLE_STATIONS
 from .base import Group, IsogalAlgorithm
-from .outcome import Outcome
 from .parameters.common import POINTS, flag, number, raster_output, vector_output
 from .translation import tr
 
 if TYPE_CHECKING:
     from .job import Job
+    from .outcome import Outcome
 
 
 class SampleSurvey(IsogalAlgorithm):
@@ -88,8 +88,10 @@ class SampleSurvey(IsogalAlgorithm):
         ]
 
     def execute(self, job: Job) -> Outcome:
+        from ..core.record._record import Record
         from ..core.synthetic import synthetic_survey
         from ..core.units import CAP_RADIUS, MGAL
+        from .outcome import Outcome
         from .steps.sample import write_sample_stations, write_true_field
 
         terrain = job.flag("TERRAIN")
@@ -98,10 +100,15 @@ class SampleSurvey(IsogalAlgorithm):
         )
         unit = MGAL.symbol
         survey = synthetic_survey(job.integer("COUNT"), job.integer("SEED"), making, terrain)
+        record = Record((job.step({"seed": job.integer("SEED"), "mountains": terrain}),))
         write_sample_stations(job, "OUTPUT", survey, stations)
-        write_true_field(job, "OUTPUT_TRUTH", survey.truth.bouguer, ("anomaly", unit), anomaly)
+        write_true_field(
+            job, "OUTPUT_TRUTH", record, survey.truth.bouguer, ("anomaly", unit), anomaly
+        )
         margin = CAP_RADIUS * terrain
-        write_true_field(job, "OUTPUT_DEM", survey.truth.height, ("height", "m"), heights, margin)
+        write_true_field(
+            job, "OUTPUT_DEM", record, survey.truth.height, ("height", "m"), heights, margin
+        )
         if terrain and "OUTPUT_DEM" not in job.outputs:
             job.progress.warn(
                 tr(
@@ -113,7 +120,7 @@ class SampleSurvey(IsogalAlgorithm):
             "Made {:,} synthetic stations; nothing in them was measured. Next, map the field "
             "“anomaly” with the error field “error”."
         ).format(len(survey.stations))
-        return Outcome(verdict, unit)
+        return Outcome(verdict, record, unit)
 
 
 def _dem_output() -> Any:

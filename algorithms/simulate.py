@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 
 from ..core.limits import MAX_REALISATIONS
 from .base import Group, IsogalAlgorithm
-from .outcome import Outcome
 from .parameters.common import number, raster_output
 from .parameters.grid import grid_parameters
 from .parameters.method import fitting_parameters
@@ -15,6 +14,7 @@ from .translation import tr
 
 if TYPE_CHECKING:
     from .job import Job
+    from .outcome import Outcome
 
 
 class Simulate(IsogalAlgorithm):

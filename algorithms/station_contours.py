@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import QgsProcessingOutputNumber
 
 from .base import Group, IsogalAlgorithm
-from .outcome import Outcome
 from .parameters.common import LINES, number, report_output, vector_output
 from .parameters.levels import isoline_outputs, level_parameters
 from .parameters.stations import station_parameters
@@ -15,6 +14,7 @@ from .translation import tr
 
 if TYPE_CHECKING:
     from .job import Job
+    from .outcome import Outcome
 
 
 class StationContours(IsogalAlgorithm):
@@ -88,4 +88,5 @@ class StationContours(IsogalAlgorithm):
 
         reading, drawing = job.progress.split(1, 9)
         choice = read_level_choice(job)
-        return draw_between_stations(job, read_survey(job, reading), choice, drawing)
+        survey = read_survey(job, reading, takes_common=False)
+        return draw_between_stations(job, survey, choice, drawing)

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import QgsProcessingContext, QgsProcessingFeedback, QgsProcessingOutputNumber
 
 from .base import Group, IsogalAlgorithm
-from .outcome import Outcome
 from .parameters.common import POINTS, vector_output
 from .parameters.terrain import terrain_parameters
 from .translation import tr
 
 if TYPE_CHECKING:
     from .job import Job
+    from .outcome import Outcome
 
 
 class Terrain(IsogalAlgorithm):

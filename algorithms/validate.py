@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import QgsProcessingOutputNumber
 
 from .base import Group, IsogalAlgorithm
-from .outcome import Outcome
 from .parameters import common
 from .parameters.method import method_parameters
 from .parameters.stations import station_parameters
@@ -17,6 +16,7 @@ from .translation import tr
 
 if TYPE_CHECKING:
     from .job import Job
+    from .outcome import Outcome
 
 
 class Validate(IsogalAlgorithm):
@@ -64,10 +64,18 @@ class Validate(IsogalAlgorithm):
     def execute(self, job: Job) -> Outcome:
         from ..core.survey._fitting import fit_survey
         from ..core.validation.hypotheses import check_alpha
+        from .outcome import Outcome
         from .reading.methods import read_fitting
         from .reading.scheme import read_scheme
         from .reading.survey import read_survey
-        from .steps.validate import verdict_text, write_surveys, write_validation
+        from .steps.provenance import record_of
+        from .steps.validate import (
+            RESIDUALS,
+            residual_fields,
+            verdict_text,
+            write_surveys,
+            write_validation,
+        )
 
         reading, choosing, fitting, validating = job.progress.split(2, 0.2, 6, 12)
         check_alpha(job.number("ALPHA"))
@@ -79,7 +87,9 @@ class Validate(IsogalAlgorithm):
         findings = write_validation(job, fit, validating, {}, scheme, check_points)
         scores = {key.upper(): one for key, one in vars(findings.validation.stated.scores).items()}
         numbers = {name: scores[name] if isfinite(scores[name]) else None for name in _numbers()}
-        return Outcome(verdict_text(findings), survey.unit, numbers=numbers)
+        record = record_of(job, fit, {"scheme": scheme.key})
+        fields = {RESIDUALS: residual_fields(record, survey)}
+        return Outcome(verdict_text(findings), record, survey.unit, numbers=numbers, fields=fields)
 
 
 def _numbers() -> dict[str, str]:

@@ -6,7 +6,7 @@ The 2005 standard adds atmospheric, second-order and curvature terms to these.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 
 import numpy as np
@@ -17,6 +17,8 @@ from .arrays import Floats
 from .errors import IsogalError
 from .naming import Names
 from .progress import PYTHON_WARNINGS, Progress
+from .record._record import Record, Step
+from .record._wording import COMPLETE_BOUGUER, FREE_AIR, SIMPLE_BOUGUER
 from .standard_2005 import cap_excess, free_air_excess
 from .units import MGAL, SEA_WATER_DENSITY, STANDARD_DENSITY, UNITS, Unit
 from .variance import FREE_AIR_GRADIENT, SLAB_GRADIENT, height_gradient
@@ -57,6 +59,8 @@ class Anomalies:
     bouguer: Floats
     free_air_variance: Floats
     bouguer_variance: Floats
+    free_air_record: Record = field(default_factory=Record)
+    bouguer_record: Record = field(default_factory=Record)
 
 
 def normal_gravity(latitude: ArrayLike) -> Floats:
@@ -77,6 +81,8 @@ def reduce_gravity(
     observed = readings.gravity / per_mgal - normal_gravity(readings.latitude)
     free_air = observed + FREE_AIR_GRADIENT * height
     _check_absolute(free_air, readings)
+    warned: list[str] = []
+    progress = progress.collecting(warned)
     names = row_numbers(np.size(free_air)) if names is None else np.asarray(names, object)
     _warn_of_impossible(free_air, names, progress)
     simple = observed + height_gradient(density) * height + _water_to_rock(density) * depth
@@ -94,7 +100,22 @@ def reduce_gravity(
         bouguer,
         np.where(np.isnan(free_air), np.nan, free_air_variance),
         np.where(np.isnan(bouguer), np.nan, bouguer_variance + np.square(readings.terrain_error)),
+        *_records(readings, density, Standard(standard), warned),
     )
+
+
+def _records(
+    readings: Readings, density: float, standard: Standard, warned: list[str]
+) -> list[Record]:
+    """Of the free-air and of the Bouguer anomaly."""
+    shared = {
+        "normal_gravity": "GRS80",
+        "standard": standard.name.lower(),
+        "unit": readings.unit.symbol,
+    }
+    kind = COMPLETE_BOUGUER if np.any(readings.terrain) else SIMPLE_BOUGUER
+    both = {"anomaly": FREE_AIR}, {"anomaly": kind, "density": density}
+    return [Record((Step.of("anomalies", {**own, **shared}, warned),)) for own in both]
 
 
 def terms_of_2005(readings: Readings, density: float) -> Floats:

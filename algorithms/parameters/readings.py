@@ -5,7 +5,7 @@ from __future__ import annotations
 from ...core.units import FOOT, STANDARD_DENSITY, UNITS
 from ..translation import tr
 from .common import Parameter, choice, field, flag, number, source
-from .stations import name_parameter
+from .stations import name_parameter, record_parameter
 
 METRES_PER_HEIGHT_UNIT = (1.0, FOOT)
 
@@ -140,4 +140,5 @@ def _advanced_parameters() -> list[Parameter]:
             advanced=True,
         ),
         depth_parameter(),
+        record_parameter(),
     ]

@@ -81,6 +81,7 @@ def station_parameters(height: bool = True, survey_advanced: bool = False) -> li
             True,
             advanced=True,
         ),
+        record_parameter(),
         flag(
             "USE_Z",
             tr("The anomaly is the points' Z"),
@@ -93,6 +94,21 @@ def station_parameters(height: bool = True, survey_advanced: bool = False) -> li
             optional=True,
         ),
     ]
+
+
+def record_parameter() -> Parameter:
+    return flag(
+        "USE_RECORD",
+        tr("Take blank error fields from the layer's record"),
+        tr(
+            "A layer that Isogal made records its errors, its unit and its reduction. Error fields "
+            "that you leave blank are taken from there, and settings that contradict it get a "
+            "warning. Switch off if you have changed those fields since."
+        ),
+        True,
+        advanced=True,
+        optional=True,
+    )
 
 
 def name_parameter() -> Parameter:

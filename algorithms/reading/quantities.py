@@ -8,17 +8,17 @@ from contextlib import suppress
 
 from ...core.derived.transforms import Transform
 from ...core.errors import IsogalError
-from ...core.report.look import Look, Scale
-from ..translation import tr
-from .rasters import (
+from ...core.record._tags import (
     ANOMALY,
     MEDIAN_ERROR,
     PROBABILITY,
     QUANTITY,
     REALISATION,
     SIGNIFICANCE,
-    Raster,
 )
+from ...core.report.look import Look, Scale
+from ..translation import tr
+from .rasters import Raster
 
 _SCALES = {
     ANOMALY: Scale.ANOMALY,

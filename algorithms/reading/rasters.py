@@ -16,31 +16,13 @@ from ...core.arrays import Floats, Indices, Mask
 from ...core.errors import IsogalError
 from ...core.progress import SILENT, Progress
 from ...core.quantiles import NORMAL, Quantiles
+from ...core.record import _tags as tags
+from ...core.record._record import Record
 from ...core.report.look import Look
 from ..crs_cache import crs_wkt
 from ..gdal_errors import gdal_checked
 from ..translation import tr
 from .sources import RasterSource
-
-# The metadata items of our grids.
-FORMAT_VERSION = "ISOGAL_FORMAT_VERSION"
-QUANTITY = "ISOGAL_QUANTITY"
-UNIT = "ISOGAL_UNIT"
-METHOD = "ISOGAL_METHOD"
-FIELD = "ISOGAL_FIELD"
-STATIONS = "ISOGAL_STATIONS"
-MEAN_ERROR = "ISOGAL_MEAN_ERROR"
-MEDIAN_ERROR = "ISOGAL_MEDIAN_ERROR"
-CALIBRATED = "ISOGAL_CALIBRATED"
-QUANTILES = "ISOGAL_QUANTILES"
-ZONE_QUANTILES = "ISOGAL_ZONE_QUANTILES"
-RUN = "ISOGAL_RUN"  # the same in a grid and in its errors
-HEIGHT = "ISOGAL_HEIGHT"  # of a transform, in metres
-SEED = "ISOGAL_SEED"
-EVENT = "ISOGAL_EVENT"  # what a probability is of
-# What QUANTITY may be, besides a transform's label.
-ANOMALY, STANDARD_ERROR = "anomaly", "standard error"
-SIGNIFICANCE, REALISATION, PROBABILITY = "significance", "equally likely anomaly", "probability"
 
 _UNDECLARED_NODATA = 1e30  # ±3.4e38, Surfer's 1.7e38 and Geosoft's -1e32
 _SAMPLE_WINDOW = 1024
@@ -88,14 +70,18 @@ class Raster(AbstractContextManager["Raster"]):
             )
         # netCDF puts a prefix of its own before each name.
         items = {key.split("#GDAL_")[-1]: text for key, text in self._dataset.GetMetadata().items()}
+        # In the library's GeoTIFF of two bands, the second says that it holds the errors.
+        items.update({key: text for key, text in self._band.GetMetadata().items() if key in items})
         self.items: dict[str, str] = items
-        self.quantiles = Quantiles.from_text(items[QUANTILES]) if QUANTILES in items else NORMAL
-        zones = items.get(ZONE_QUANTILES)
+        self.quantiles = (
+            Quantiles.from_text(items[tags.QUANTILES]) if tags.QUANTILES in items else NORMAL
+        )
+        zones = items.get(tags.ZONE_QUANTILES)
         self.zone_quantiles = Quantiles.from_text(zones) if zones else self.quantiles
-        self.unit: str = items.get(UNIT) or self._band.GetUnitType()
-        self.method: str = items.get(METHOD, "")
-        self.quantity: str = items.get(QUANTITY, "")
-        self.run: str = items.get(RUN, "")
+        self.unit: str = items.get(tags.UNIT) or self._band.GetUnitType()
+        self.method: str = items.get(tags.METHOD, "")
+        self.quantity: str = items.get(tags.QUANTITY, "")
+        self.run: str = items.get(tags.RUN, "")
 
     def __exit__(self, *_: object) -> None:
         self.close()
@@ -104,6 +90,9 @@ class Raster(AbstractContextManager["Raster"]):
     def cell_size(self) -> float:
         """Along a row, in its CRS's units."""
         return math.hypot(self.geotransform[1], self.geotransform[4])
+
+    def record(self, progress: Progress) -> Record:
+        return Record.read(self.items.get(tags.RECORD, ""), self.name, progress)
 
     def close(self) -> None:
         with self._lock:

@@ -24,15 +24,17 @@ from ..parameters.readings import METRES_PER_HEIGHT_UNIT, height_unit_names
 from ..translation import tr
 from .points import read_points
 
-_FIELDS = ("GRAVITY", "HEIGHT", "GRAVITY_ERROR", "HEIGHT_ERROR", "TERRAIN", "TERRAIN_ERROR")
+_FIELDS = ("GRAVITY", "HEIGHT", "GRAVITY_ERROR", "HEIGHT_ERROR", "TERRAIN")
 _LOWEST_LAND = -450.0  # metres: the shore of the Dead Sea
 
 
-def read_readings(job: Job, progress: Progress) -> tuple[Readings, Table]:
+def read_readings(job: Job, terrain_error: str, progress: Progress) -> tuple[Readings, Table]:
     """The readings that can be reduced, and their rows of the layer."""
     fields = [job.text(f"{name}_FIELD") for name in _FIELDS]
-    gravity, height, gravity_error, height_error, terrain, terrain_error = fields
-    points = read_points(job, "INPUT", fields, progress, name_field=job.text("NAME_FIELD"))
+    gravity, height, gravity_error, height_error, terrain = fields
+    points = read_points(
+        job, "INPUT", [*fields, terrain_error], progress, name_field=job.text("NAME_FIELD")
+    )
     table = usable(points, [gravity, height], height, progress)
     metres = METRES_PER_HEIGHT_UNIT[job.choice("HEIGHT_UNIT")]
     heights = metres * table.numbers[height]

@@ -15,14 +15,19 @@ from ..job import Job
 from ..parameters.validation import BLOCKS, CHECK_POINTS, RANDOM_SAMPLE
 from ..translation import tr
 from .points import Z
+from .recorded import warn_of_other_reduction, with_record
 from .reprojection import reprojected
 from .survey import read_stations
+
+# Where the user left these blank, the check points take their own from their record.
+_ERRORS = {"error": "ERROR_FIELD", "variance": "VARIANCE_FIELD", "common": "COMMON_ERROR_FIELD"}
 
 
 def read_scheme(job: Job, survey: Survey, progress: Progress) -> tuple[Scheme, Survey | None]:
     kind = job.choice("SCHEME")
     if kind == CHECK_POINTS:
-        fields = _check_fields(job, survey.fields)
+        fields = with_record(job, "CHECK_POINTS", _check_fields(job, survey.fields), True)
+        warn_of_other_reduction(job, survey.fields, fields)
         reading, taking = progress.split(4, 1)
         table = read_stations(job, "CHECK_POINTS", fields, reading)
         reproject = partial(reprojected, job, survey.crs)
@@ -64,6 +69,8 @@ def _check_fields(job: Job, stations: StationFields) -> StationFields:
     lacking: dict[str, Any] = {
         key: "" for key in optional if getattr(stations, key) not in available.names()
     }
+    if job.record_of("CHECK_POINTS").quantity(chosen("CHECK_FIELD", stations.value)):
+        lacking.update({key: "" for key, name in _ERRORS.items() if not job.given(name)})
     fields = replace(
         stations,
         **lacking,

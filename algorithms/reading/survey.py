@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import partial
 from itertools import islice
 
@@ -20,6 +21,7 @@ from ..parameters.error_names import likely_error_field
 from ..translation import tr
 from .labels import could_name_groups, numbered
 from .points import Z, read_points
+from .recorded import unused_errors, warn_of_unused, with_record
 from .reprojection import reprojected
 
 FREE_AIR = 1
@@ -27,12 +29,20 @@ _SCREENED = 200  # features whose values tell what a field holds
 
 
 def read_survey(
-    job: Job, progress: Progress, crs: QgsCoordinateReferenceSystem | None = None
+    job: Job,
+    progress: Progress,
+    crs: QgsCoordinateReferenceSystem | None = None,
+    takes_common: bool = True,
 ) -> Survey:
-    """The stations of INPUT, moved to `crs` if that is a valid one."""
-    fields = _station_fields(job)
+    """The stations of INPUT, moved to `crs` if that is a valid one.
+
+    Without `takes_common`, a recorded common error stays a part of each station's own.
+    """
+    fields = with_record(job, "INPUT", _station_fields(job), takes_common)
     reading, taking = progress.split(4, 1 + 20 * bool(fields.survey))
-    table = read_stations(job, "INPUT", fields, reading)
+    unused = unused_errors(job, "INPUT", fields, takes_common)
+    table = read_stations(job, "INPUT", fields, reading, unused)
+    warn_of_unused(job, table, fields.value, unused)
     _point_out_errors(job, fields)
     moves = crs is not None and crs.isValid() and crs != table.crs
     reproject = partial(reprojected, job, crs) if moves else None
@@ -48,8 +58,10 @@ def read_survey(
     return survey
 
 
-def read_stations(job: Job, name: str, fields: StationFields, progress: Progress) -> Table:
-    return read_points(job, name, fields.numeric, progress, [fields.survey], fields.name)
+def read_stations(
+    job: Job, name: str, fields: StationFields, progress: Progress, more: Sequence[str] = ()
+) -> Table:
+    return read_points(job, name, [*fields.numeric, *more], progress, [fields.survey], fields.name)
 
 
 def read_other_groups(job: Job, survey: Survey, progress: Progress) -> dict[str, Indices]:

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from functools import partial
+from typing import Any
+
 from qgis.core import QgsPrintLayout, QgsProject
 
 from ...core.sheet.arrangement import Box, arrange
@@ -9,20 +12,20 @@ from ..translation import tr
 from .frames import View, add_coordinates, add_frame, add_scale
 from .keys import BAR_HEIGHT, add_colour_bar, add_legend
 from .layers import SheetLayers
-from .page import NORMAL, SMALL, Page
+from .page import NORMAL, SMALL, Page, text_width
 from .words import Words, with_unit
 
 _HEADING = 5.0  # mm
-_TITLE = 18.0  # points
+_TITLE, _FOOTER = 18.0, SMALL + 0.5  # points
 _LINE, _WRAPPING = 0.47, 1.08  # mm of height for a point; and the room lost at line breaks
 
 
 def compose(project: QgsProject, layers: SheetLayers, words: Words, paper: str) -> QgsPrintLayout:
     view = View.of(layers.anomaly, layers.on_map)
-    boxes = arrange(paper, view.aspect)
+    boxes = arrange(paper, view.aspect, partial(_height, words.footer, _FOOTER, False))
     page = Page(project, boxes)
     page.layout.undoStack().blockCommands(True)
-    _add_title(page, boxes.title, words.title)
+    _add_text(page, boxes.title, words.title, _TITLE, bold=True).setId("Title")
     frame = add_frame(page, boxes.frame, view, layers.on_map, "Map")
     page.layout.setReferenceMap(frame)
     add_coordinates(page, frame, boxes.frame, layers.anomaly)
@@ -33,21 +36,21 @@ def compose(project: QgsProject, layers: SheetLayers, words: Words, paper: str) 
         add_legend(page, _headed(page, boxes.legend, words.interval), symbols)
     if layers.error is not None:
         _add_inset(page, boxes.inset, view, layers)
-    page.label(words.footer, boxes.footer, SMALL + 0.5).setId("Method and accuracy")
+    _add_text(page, boxes.footer, words.footer, _FOOTER).setId("Method and accuracy")
     page.layout.undoStack().blockCommands(False)
     return page.layout
 
 
-def _add_title(page: Page, box: Box, title: str) -> None:
+def _add_text(page: Page, box: Box, text: str, points: float, bold: bool = False) -> Any:
     """A long one shrinks until its lines fit."""
-    widths = [page.width_of(line, _TITLE, True) / _TITLE * _WRAPPING for line in title.splitlines()]
-    points = _TITLE
-    while (
-        points > 1
-        and sum(1 + width * points // box.width for width in widths) * points * _LINE > box.height
-    ):
+    while points > 1 and _height(text, points, bold, box.width) > box.height:
         points -= 0.5
-    page.label(title, box, points, bold=True).setId("Title")
+    return page.label(text, box, points, bold)
+
+
+def _height(text: str, points: float, bold: bool, width: float) -> float:
+    lengths = (text_width(line, points, bold) * _WRAPPING for line in text.splitlines())
+    return sum(1 + length // width for length in lengths) * points * _LINE
 
 
 def _add_inset(page: Page, box: Box, view: View, layers: SheetLayers) -> None:

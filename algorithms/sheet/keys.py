@@ -30,7 +30,7 @@ from ...core.colours import (
     tick_label,
 )
 from ...core.sheet.arrangement import Box
-from .page import NORMAL, SMALL, Page
+from .page import NORMAL, SMALL, Page, text_width
 
 BAR_HEIGHT = 8.5  # mm, with its numbers
 _MOST_STOPS = 21
@@ -44,7 +44,7 @@ def add_colour_bar(page: Page, box: Box, layer: QgsRasterLayer, is_error: bool =
     if not shader.colorRampItemList():
         return
     colours, shares, labels = _smooth(shader, is_error) if is_smooth else _classes(shader)
-    widest = max(page.width_of(label, SMALL) for label in labels)
+    widest = max(text_width(label, SMALL) for label in labels)
     bar = Box(box.left + widest / 2, box.top, box.width - widest, 3.5)
     parts = [page.rectangle(_gradient(colours, is_smooth), bar)]
     places = [bar.left + share * bar.width for share in shares]

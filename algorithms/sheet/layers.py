@@ -17,10 +17,11 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QPainter
 
 from ...core.errors import IsogalError
+from ...core.record._tags import STANDARD_ERROR
 from ...core.report.look import Look
 from ..job import Job
 from ..reading.quantities import check_holds_errors, suit
-from ..reading.rasters import STANDARD_ERROR, open_raster
+from ..reading.rasters import open_raster
 from ..styles.catalogue import style_vectors
 from ..styles.marks import is_marked
 from ..styles.points import style_dots

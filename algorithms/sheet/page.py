@@ -23,6 +23,19 @@ from ...core.sheet.arrangement import Arrangement, Box
 SMALL, NORMAL = 7.0, 8.0  # points
 
 
+def text_width(text: str, points: float, bold: bool = False) -> float:
+    """In millimetres, on one line."""
+    return float(QgsLayoutUtils.textWidthMM(_font(points, bold), text))
+
+
+def _font(points: float, bold: bool) -> QFont:
+    font = QFont("Arial")
+    font.setStyleHint(QFont.StyleHint.SansSerif)
+    font.setPointSizeF(points)
+    font.setBold(bold)
+    return font
+
+
 class Page:
     def __init__(self, project: QgsProject, arrangement: Arrangement) -> None:
         self.zoom = arrangement.zoom
@@ -38,17 +51,10 @@ class Page:
         return item
 
     def font(self, points: float, bold: bool = False) -> QFont:
-        font = QFont("Arial")
-        font.setStyleHint(QFont.StyleHint.SansSerif)
-        font.setPointSizeF(points * self.zoom)
-        font.setBold(bold)
-        return font
+        return _font(points * self.zoom, bold)
 
     def format(self, points: float, bold: bool = False) -> QgsTextFormat:
         return QgsTextFormat.fromQFont(self.font(points, bold))
-
-    def width_of(self, text: str, points: float, bold: bool = False) -> float:
-        return float(QgsLayoutUtils.textWidthMM(self.font(points, bold), text) / self.zoom)
 
     def label(
         self, text: str, box: Box, points: float, bold: bool = False, is_centred: bool = False

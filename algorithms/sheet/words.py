@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -11,9 +12,13 @@ from qgis.core import QgsVectorLayer
 
 from ...core._cell_size import cell_size_text
 from ...core.isolines.levels import level_label
+from ...core.record import _tags as tags
+from ...core.record._record import Step
+from ...core.record._wording import in_brief, reduction, warnings_by_step
 from ...core.rounding import to_digits
+from ...core.survey._describing import how_tested
 from ..job import Job
-from ..reading import quantities, rasters
+from ..reading import quantities
 from ..reading.rasters import Raster, open_raster
 from ..styles.lines import levels_of
 from ..translation import tr
@@ -30,17 +35,19 @@ class Words:
     @classmethod
     def of(cls, job: Job, layers: SheetLayers) -> Words:
         with open_raster(job.raster("INPUT")) as grid:
-            field = grid.items.get(rasters.FIELD)
+            field = grid.items.get(tags.FIELD)
             title = tr("Gravity anomaly: {}").format(field) if field else grid.name
             quantity = grid.quantity.capitalize() or tr("Value")
-            if field and grid.quantity != rasters.ANOMALY and quantities.holds_values(grid):
+            if field and grid.quantity != tags.ANOMALY and quantities.holds_values(grid):
                 title = f"{quantity}: {field}"
-            sentences = [_setting(grid), _method(grid), _accuracy(grid), "\n" + _reference(grid)]
+            steps = grid.record(job.progress).steps
+            about = reduction(steps), _setting(grid), _method(grid), _accuracy(grid)
+            lines = " ".join(filter(None, about)), _warnings(steps), _reference(grid)
         return cls(
             job.text("TITLE").strip() or title,
             with_unit(quantity, layers.unit),
             _interval(layers.contours, layers.unit),
-            " ".join(filter(None, sentences)),
+            "\n".join(filter(None, lines)),
         )
 
 
@@ -50,9 +57,9 @@ def with_unit(label: str, unit: str) -> str:
 
 def _setting(grid: Raster) -> str:
     """What a derived map cannot be read without."""
-    if height := grid.items.get(rasters.HEIGHT):
+    if height := grid.items.get(tags.HEIGHT):
         return tr("From the field continued upwards by {} m.").format(height)
-    if event := grid.items.get(rasters.EVENT):
+    if event := grid.items.get(tags.EVENT):
         return tr("The probability that the true {}.").format(event)
     return ""
 
@@ -61,7 +68,7 @@ def _method(grid: Raster) -> str:
     cells = tr("Cells of {}").format(_cell_size(grid))
     if not grid.method:
         return tr("{}. The grid records neither its method nor its accuracy.").format(cells)
-    count = grid.items.get(rasters.STATIONS, "")
+    count = grid.items.get(tags.STATIONS, "")
     origin = tr(", from {:,} stations").format(int(count)) if count.isdecimal() else ""
     return tr("Method: {}{}. {}.").format(grid.method, origin, cells)
 
@@ -75,19 +82,22 @@ def _cell_size(grid: Raster) -> str:
 
 
 def _accuracy(grid: Raster) -> str:
-    if rasters.CALIBRATED not in grid.items:
+    if tags.CALIBRATED not in grid.items:
         return ""
-    trust = (
-        tr("calibrated on withheld stations")
-        if grid.items[rasters.CALIBRATED] == "yes"
-        else tr("not calibrated, and perhaps far too small")
-    )
-    if rasters.HEIGHT in grid.items:
-        trust = tr("derived from the anomaly's, which is {}").format(trust)
-    mean = grid.items.get(rasters.MEAN_ERROR)
+    trust = how_tested(grid.items)
+    mean = grid.items.get(tags.MEAN_ERROR)
     if mean is None:
         return tr("The standard error is {}.").format(trust)
     return tr("The standard error averages {} {}; it is {}.").format(mean, grid.unit, trust)
+
+
+def _warnings(steps: Sequence[Step]) -> str:
+    """The report has them whole."""
+    said = [
+        f"{title}: {' '.join(map(in_brief, warnings))}"
+        for title, warnings in warnings_by_step(steps).items()
+    ]
+    return tr("Warnings. {}").format(" ".join(said)) if said else ""
 
 
 def _reference(grid: Raster) -> str:

@@ -11,9 +11,9 @@ from ...core.derived.transforms import Transform
 from ...core.errors import IsogalError
 from ...core.gridding.spec import TILE_SIZE
 from ...core.parallel import chunks
+from ...core.record import _tags as tags
 from ..job import Job
 from ..outcome import Outcome
-from ..reading import rasters
 from ..reading.error_field import error_field
 from ..reading.rasters import Raster, open_raster
 from ..translation import tr
@@ -25,11 +25,10 @@ from ..writing.rasters import (
     deliver_as,
     geotiff_path,
 )
-from .grid import FORMAT_VERSION
 
 _LIKELY = 0.95
 _BOUNDS = {kind.label: kind.bounds for kind in Transform}
-_INHERITED = rasters.METHOD, rasters.FIELD, rasters.STATIONS, rasters.CALIBRATED
+_INHERITED = tags.METHOD, tags.FIELD, tags.STATIONS, tags.CALIBRATED, tags.UNTESTED_ERROR
 
 
 def write_probability(job: Job) -> Outcome:
@@ -65,36 +64,38 @@ def write_probability(job: Job) -> Outcome:
                 kinds = ~np.isnan(value), chance >= 0, chance >= _LIKELY, chance <= 1 - _LIKELY
                 counts += [np.count_nonzero(kind) for kind in kinds]
             _check_cover(job, values, errors, *counts[:2])
-            statistics = writer.finish()
+            step = {"level": level, "below": below}
+            record = values.record(job.progress).then(job.step(step))
+            statistics = writer.finish({tags.RECORD: record.to_text()})
     deliver_as(output, values.crs, statistics, copying)
     title = tr("Probability that the {}").format(event)
     verdict = tr(
         "With {:.0%} confidence, the true {} on {:.1%} of the cells, and is not on {:.1%}. The "
         "rest are in doubt."
     ).format(_LIKELY, event, *counts[2:] / counts[1])
-    return Outcome(verdict, title=title, layer_names={"OUTPUT": title})
+    return Outcome(verdict, record, title=title, layer_names={"OUTPUT": title})
 
 
 def _event(values: Raster, level: float, below: bool) -> str:
     words = tr("{} is below {:.10g} {}") if below else tr("{} is above {:.10g} {}")
     name = values.quantity or tr("value")
-    if height := values.items.get(rasters.HEIGHT):
+    if height := values.items.get(tags.HEIGHT):
         name = tr("{} at {} m").format(name, height)
     return words.format(name, level, values.unit).strip()
 
 
 def _metadata(values: Raster, event: str) -> dict[str, str]:
     return {
-        rasters.FORMAT_VERSION: FORMAT_VERSION,
-        rasters.QUANTITY: rasters.PROBABILITY,
-        rasters.UNIT: "",
-        rasters.EVENT: event,
+        tags.FORMAT_VERSION: tags.CURRENT_FORMAT,
+        tags.QUANTITY: tags.PROBABILITY,
+        tags.UNIT: "",
+        tags.EVENT: event,
         **{key: values.items[key] for key in _INHERITED if key in values.items},
     }
 
 
 def _describe(job: Job, values: Raster, errors: Raster) -> None:
-    if values.quantity == rasters.STANDARD_ERROR:
+    if values.quantity == tags.STANDARD_ERROR:
         doubt = tr("“{}” holds standard errors. Check that it is the raster that you meant.")
         job.progress.warn(doubt.format(values.name))
     job.progress.note(

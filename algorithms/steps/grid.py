@@ -6,13 +6,15 @@ from collections.abc import Generator, Mapping
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
 
 from ...core.gridding import Layers, Layout, Tile, grid_tiles
 from ...core.progress import Progress
-from ...core.surface import Surface
+from ...core.record import _tags as tags
+from ...core.survey._describing import fit_tags, how_tested
 from ...core.survey._fitting import Fit
 from ...core.survey._intake import Survey
 from ..job import Job
@@ -20,19 +22,19 @@ from ..reading import rasters
 from ..translation import tr
 from ..writing.rasters import RasterWriter, Statistics, conversion_cost, deliver_as, geotiff_path
 from .grid_plan import ERROR, SIGNIFICANCE, VALUE, GridPlan
-from .provenance import fingerprint
-
-FORMAT_VERSION = "1"
+from .provenance import fingerprint, record_of
 
 
 @dataclass(frozen=True)
 class Product:
-    """What fills the cells. A third layer is the significance; `items` join the metadata."""
+    """What fills the cells. A third layer is the significance; `items` join the metadata, and
+    `settings` the record."""
 
     quantity: str
     unit: str
     layers: Layers | None = None
     items: Mapping[str, str] = field(default_factory=dict)
+    settings: Mapping[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,7 @@ class WrittenGrids:
     statistics: dict[str, Statistics]
     crs: QgsCoordinateReferenceSystem
     layout: Layout
+    metadata: Mapping[str, str]
 
     def open(self, name: str) -> rasters.Raster:
         return rasters.open_raster_file(self.paths[name], self.crs)
@@ -68,38 +71,29 @@ def write_grids(
     paths = {name: geotiff_path(output) for name, output in outputs.items()}
     if both:
         paths.setdefault(ERROR, paths[VALUE].with_name(".error"))
-    product = product or Product(rasters.ANOMALY, survey.unit)
+    product = product or Product(tags.ANOMALY, survey.unit)
     with plan.holding_dem():
-        tiles = tiles_of(plan, fit, product.layers, gridding)
         metadata = metadata_of(job, fit, product)
-        statistics = _write_geotiffs(job, plan, survey.crs, tiles, paths, metadata)
+        statistics = _write_geotiffs(job, plan, fit, product, paths, metadata, gridding)
     for (name, output), share in zip(outputs.items(), copying):
         deliver_as(output, survey.crs, statistics[name], share)
-    return WrittenGrids(paths, statistics, survey.crs, Layout(plan.spec, plan.max_distance))
+    return WrittenGrids(
+        paths, statistics, survey.crs, Layout(plan.spec, plan.max_distance), metadata
+    )
 
 
 def map_title(survey: Survey) -> str:
     return tr("Map of {} in {}").format(survey.fields.value, survey.table.name)
 
 
-def summarise(grids: WrittenGrids, unit: str, surface: Surface, is_derived: bool = False) -> str:
+def summarise(grids: WrittenGrids, unit: str) -> str:
     values, errors = grids.statistics[VALUE], grids.statistics.get(ERROR)
     ends = (f"{end:.{values.digits}g}" for end in (values.least, values.most))
     text = tr("The grid runs from {} to {} {}.").format(*ends, unit)
     if errors is None:
         return text
-    size = tr("Its standard error averages {:.3g} {} and reaches {:.3g}.")
-    calibrated = tr("That error is calibrated on withheld stations.")
-    if is_derived:
-        calibrated = tr("It follows from the anomaly's, which is calibrated on withheld stations.")
-    trust = (
-        calibrated
-        if surface.calibration.is_calibrated
-        else tr("That error is the method's own formula, uncalibrated, and may be far too small.")
-    )
-    if surface.common is not None:
-        trust += " " + tr("The part that comes of the stations' common error is only as stated.")
-    return f"{text} {size.format(errors.mean, unit, errors.most)} {trust}"
+    size = tr("Its standard error averages {:.3g} {} and reaches {:.3g}. That error is {}.")
+    return f"{text} {size.format(errors.mean, unit, errors.most, how_tested(grids.metadata))}"
 
 
 def tiles_of(
@@ -119,18 +113,11 @@ def tiles_of(
 
 
 def metadata_of(job: Job, fit: Fit, product: Product) -> dict[str, str]:
-    survey, surface = fit.survey, fit.surface
     return {
-        rasters.FORMAT_VERSION: FORMAT_VERSION,
-        rasters.QUANTITY: product.quantity,
-        rasters.UNIT: product.unit,
-        rasters.METHOD: surface.method.name,
-        rasters.FIELD: survey.fields.value,
-        rasters.STATIONS: str(len(surface.readings)),
-        rasters.CALIBRATED: "yes" if surface.calibration.is_calibrated else "no",
-        rasters.QUANTILES: surface.quantiles.to_text(),
-        rasters.ZONE_QUANTILES: surface.quantiles.for_zones.to_text(),
-        rasters.RUN: fingerprint(job, survey),
+        **fit_tags(fit),
+        tags.QUANTITY: product.quantity,
+        tags.UNIT: product.unit,
+        tags.RUN: fingerprint(job, fit.survey),
         **product.items,
     }
 
@@ -138,18 +125,19 @@ def metadata_of(job: Job, fit: Fit, product: Product) -> dict[str, str]:
 def _write_geotiffs(
     job: Job,
     plan: GridPlan,
-    crs: QgsCoordinateReferenceSystem,
-    tiles: Generator[Tile, None, None],
+    fit: Fit,
+    product: Product,
     paths: dict[str, Path],
     metadata: dict[str, str],
+    progress: Progress,
 ) -> dict[str, Statistics]:
     own = {
         VALUE: {},
-        ERROR: {rasters.QUANTITY: rasters.STANDARD_ERROR},
+        ERROR: {tags.QUANTITY: tags.STANDARD_ERROR},
         SIGNIFICANCE: {
-            rasters.QUANTITY: rasters.SIGNIFICANCE,
-            rasters.UNIT: "",
-            rasters.RUN: "",
+            tags.QUANTITY: tags.SIGNIFICANCE,
+            tags.UNIT: "",
+            tags.RUN: "",
         },
     }
     with ExitStack() as held:
@@ -157,18 +145,20 @@ def _write_geotiffs(
         for name, path in paths.items():
             cells = plan.cell_type if name == VALUE else np.float32
             items = {**metadata, **own[name]}
-            writer = RasterWriter(path, job.label(name), plan.spec, crs, items, cells)
+            writer = RasterWriter(path, job.label(name), plan.spec, fit.survey.crs, items, cells)
             writers[name] = held.enter_context(writer)
         errors = writers[ERROR].statistics if ERROR in writers else Statistics(plan.spec)
-        for tile in held.enter_context(closing(tiles)):
+        for tile in held.enter_context(closing(tiles_of(plan, fit, product.layers, progress))):
             if ERROR not in writers:
                 errors.add(tile.std_error[np.isfinite(tile.std_error)])
                 errors.look.add(tile.std_error)
             layers = dict(zip(own, (tile.value, tile.std_error, *tile.more)))
             for name, writer in writers.items():
                 writer.write(tile.rows, tile.columns, layers[name])
-        accuracy = {
-            rasters.MEAN_ERROR: f"{errors.mean:.3g}",
-            rasters.MEDIAN_ERROR: f"{errors.look.median:.3g}",
+        plan.close_dem()
+        late = {
+            tags.RECORD: record_of(job, fit, product.settings).to_text(),
+            tags.MEAN_ERROR: f"{errors.mean:.3g}",
+            tags.MEDIAN_ERROR: f"{errors.look.median:.3g}",
         }
-        return {name: writer.finish(accuracy) for name, writer in writers.items()}
+        return {name: writer.finish(late) for name, writer in writers.items()}

@@ -45,6 +45,11 @@ class GridPlan:
         """Closes the DEM's file, if there is one, at its end."""
         return self.dem.raster if self.dem else nullcontext()
 
+    def close_dem(self) -> None:
+        """It then warns of any fills, in time for the rasters' record."""
+        if self.dem:
+            self.dem.raster.close()
+
 
 def plan_grid(job: Job, progress: Progress) -> tuple[Survey, GridPlan]:
     """Read the grid parameters, and the stations in the grid's CRS."""

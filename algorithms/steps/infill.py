@@ -18,7 +18,7 @@ from ...core.isolines.levels import LevelChoice
 from ...core.limits import check_infill
 from ...core.progress import Progress
 from ...core.stations import Points
-from ...core.survey._fitting import fit_survey
+from ...core.survey._fitting import Fit, fit_survey
 from ...core.survey._intake import Survey
 from ...core.wording import number
 from ..job import Job
@@ -31,7 +31,7 @@ from ..translation import tr
 from ..writing.waypoints import check_waypoints, write_waypoints
 from .grid_plan import check_heights, open_dem
 from .infill_grid import plan_error_grid, write_error_grid
-from .provenance import Settled, provenance_of
+from .provenance import Settled, provenance_of, record_of
 
 _SHAPES = {"AREA": {POLYGON}, "ACCESS": {POINT, LINE, POLYGON}, "PLANNED": {POINT}}
 
@@ -63,8 +63,8 @@ def write_plan(job: Job) -> Outcome:
         if cells is not None:
             write_error_grid(job, cells, fit, plan, dem, gridding)
     _write_stations(job, survey, plan, writing)
-    _write_report(job, fit.survey, plan, cells)
-    return _conclude(job, survey, plan)
+    _write_report(job, fit, plan, cells)
+    return _conclude(job, fit, plan)
 
 
 def _read_request(job: Job, progress: Progress) -> dict[str, ShapeLayer]:
@@ -128,17 +128,18 @@ def _write_stations(job: Job, survey: Survey, plan: Plan, progress: Progress) ->
     write_waypoints(job, "OUTPUT", survey.crs, x, y, columns, progress)
 
 
-def _write_report(job: Job, survey: Survey, plan: Plan, cells: Layout | None) -> None:
+def _write_report(job: Job, fit: Fit, plan: Plan, cells: Layout | None) -> None:
     if not job.outputs.wanted("OUTPUT_REPORT"):
         return
     settled: Settled = {"NEW_ERROR": plan.new_error, "CELL_SIZE": cells and cells.spec.cell_size}
     if plan.levels:
         settled["INTERVAL"] = None  # as for contours at listed levels
-    page = report(plan, provenance_of(job, survey, settled), survey.frame)
+    page = report(plan, provenance_of(job, fit, settled), fit.survey.frame)
     job.outputs.write_text("OUTPUT_REPORT", page)
 
 
-def _conclude(job: Job, survey: Survey, plan: Plan) -> Outcome:
+def _conclude(job: Job, fit: Fit, plan: Plan) -> Outcome:
+    survey = fit.survey
     if not job.given("NEW_ERROR"):
         job.progress.note(
             tr("Error of a new station: {} {}, the median that today's stations state.").format(
@@ -149,4 +150,5 @@ def _conclude(job: Job, survey: Survey, plan: Plan) -> Outcome:
         job.progress.warn(missed)
     title = tr("Where to measure {} next").format(survey.fields.value)
     numbers = {"RMS_BEFORE": plan.rms_today, "RMS_AFTER": plan.rms_final}
-    return Outcome(outcome(plan, survey.unit), survey.unit, title, numbers)
+    record = record_of(job, fit, {"new_error": plan.new_error})
+    return Outcome(outcome(plan, survey.unit), record, survey.unit, title, numbers)

@@ -11,16 +11,17 @@ from ...core.infilling import Plan
 from ...core.infilling.cells import Coverage, error_layers, region_with
 from ...core.infilling.shapes import Shape
 from ...core.progress import Progress
+from ...core.record import _tags as tags
 from ...core.rounding import round_up
 from ...core.survey._fitting import Fit
 from ...core.survey._intake import Survey
 from ..job import Job
-from ..reading import rasters
 from ..reading.dem import Dem
 from ..translation import tr
 from ..writing.rasters import RasterWriter, check_format, conversion_cost, deliver_as, geotiff_path
 from .grid import Product, metadata_of
 from .grid_plan import ERROR
+from .provenance import record_of
 
 _MOST_DERIVED_CELLS = 4_000_000
 
@@ -62,10 +63,11 @@ def write_error_grid(
         progress=gridding.quiet(),
         layers=error_layers(plan),
     )
-    metadata = metadata_of(job, fit, Product(rasters.STANDARD_ERROR, survey.unit))
+    metadata = metadata_of(job, fit, Product(tags.STANDARD_ERROR, survey.unit))
     file = geotiff_path(output), job.label(ERROR), layout.spec, survey.crs
     with RasterWriter(*file, metadata) as writer, closing(tiles):
         for tile in tiles:
             writer.write(tile.rows, tile.columns, tile.std_error)
-        statistics = writer.finish()
+        record = record_of(job, fit, {"new_stations": len(plan.stations) + len(plan.planned)})
+        statistics = writer.finish({tags.RECORD: record.to_text()})
     deliver_as(output, survey.crs, statistics, copying)

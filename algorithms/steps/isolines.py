@@ -13,12 +13,13 @@ from ...core.isolines.levels import LevelChoice, Levels, level_label
 from ...core.isolines.lines import Line
 from ...core.progress import Progress
 from ...core.quantiles import NORMAL
+from ...core.record._tags import STANDARD_ERROR
 from ...core.wording import distance
 from ..job import Job
 from ..libraries import require_shapely
 from ..outcome import Outcome
 from ..reading.error_field import error_field
-from ..reading.rasters import STANDARD_ERROR, Raster, open_raster
+from ..reading.rasters import Raster, open_raster
 from ..translation import tr
 from ..writing.isoline_layers import IsolineLayers
 from .grid import WrittenGrids
@@ -38,6 +39,10 @@ class IsolineRequest:
         check_confidence(confidence, job.label("CONFIDENCE"))
         return cls(read_level_choice(job), confidence)
 
+    def settings(self, interval: float | None) -> dict[str, float | None]:
+        """For the record."""
+        return {"interval": interval, "confidence": self.confidence}
+
 
 def read_level_choice(job: Job) -> LevelChoice:
     """A dialog's spin box cannot tell 0 from blank, so an interval of 0 is a blank one."""
@@ -51,9 +56,11 @@ def contour_inputs(job: Job, request: IsolineRequest, progress: Progress) -> Out
         errors = (
             stack.enter_context(_open(job, "ERROR", "ERROR_BAND")) if job.given("ERROR") else None
         )
+        earlier = values.record(progress)
         _warn_of_input(values, progress)
-        verdict, _ = _contour(job, request, values, errors, "OUTPUT", progress)
-    return Outcome(verdict, values.unit, tr("Contours of {}").format(values.name))
+        verdict, interval = _contour(job, request, values, errors, "OUTPUT", progress)
+    record = earlier.then(job.step(request.settings(interval)))
+    return Outcome(verdict, record, values.unit, tr("Contours of {}").format(values.name))
 
 
 def contour_grids(

@@ -11,14 +11,18 @@ from ...core.arrays import Floats, Indices, Mask
 from ...core.errors import IsogalError
 from ...core.progress import Progress
 from ...core.quantiles import NORMAL
+from ...core.record._record import Quantity
 from ...core.screening import dummy_heights
 from ...core.stations import Points
+from ...core.survey._describing import fit_tags, how_tested
 from ...core.survey._fitting import Fit
 from ...core.survey._intake import Survey
 from ..job import Job
+from ..outcome import Outcome
 from ..reading.points import read_points
 from ..reading.reprojection import reprojected
 from ..translation import tr
+from .provenance import record_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,16 +108,13 @@ def estimate_at(
     }
 
 
-def summarise(columns: dict[str, Floats], fit: Fit) -> str:
-    errors = columns["std_error"][np.isfinite(columns["estimate"])]
-    counted = tr("Estimated {:,} of {:,} points.").format(len(errors), len(columns["estimate"]))
-    if len(errors) == 0:
-        return counted
-    trust = (
-        tr("calibrated on withheld stations")
-        if fit.surface.calibration.is_calibrated
-        else tr("not calibrated, so check them with “Validate”")
-    )
-    return tr("{} Standard errors: median {:.3g} {}, largest {:.3g}; {}.").format(
-        counted, np.median(errors), fit.survey.unit, errors.max(), trust
-    )
+def conclude(job: Job, columns: dict[str, Floats], fit: Fit) -> Outcome:
+    errors, unit = columns["std_error"][np.isfinite(columns["estimate"])], fit.survey.unit
+    verdict = tr("Estimated {:,} of {:,} points.").format(len(errors), len(columns["estimate"]))
+    if len(errors):
+        verdict = tr(
+            "{} The standard error is {:.3g} {} at the median and {:.3g} at most; it is {}."
+        ).format(verdict, np.median(errors), unit, errors.max(), how_tested(fit_tags(fit)))
+    record = record_of(job, fit, {"confidence": job.number("CONFIDENCE")})
+    estimate = Quantity(record.steps, unit, "std_error")
+    return Outcome(verdict, record, unit, fields={"OUTPUT": {"estimate": estimate}})

@@ -98,7 +98,7 @@ def write_profiles(
         run = _profiles(job, plan, fit.survey, fit.surface, columns)
         if unplotted := describe_unplotted(run):
             progress.warn(unplotted)
-        page = report(run, provenance_of(job, fit.survey, {}), reporting)
+        page = report(run, provenance_of(job, fit, {}), reporting)
         job.outputs.write_text("OUTPUT_REPORT", page)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -10,7 +11,10 @@ import numpy as np
 from qgis.core import Qgis
 
 from ...core.methods.weighted_mean import WeightedMean
+from ...core.record._record import Record
+from ...core.survey._describing import fit_settings, survey_settings
 from ...core.survey._findings import provenance_of_stations
+from ...core.survey._fitting import Fit
 from ...core.survey._intake import Survey
 from ...core.validation.source import Provenance, versions
 from ..argument_names import with_parameter_names
@@ -24,14 +28,28 @@ Settled = dict[str, Any]
 _ZERO_IS_BLANK = ("INTERVAL", "BLOCK_SIZE")
 
 
+def record_of(job: Job, made: Survey | Fit, settings: Mapping[str, Any] | None = None) -> Record:
+    """The steps that made the stations, and then this run as far as it has come."""
+    survey = made.survey if isinstance(made, Fit) else made
+    own = fit_settings(made) if isinstance(made, Fit) else survey_settings(made)
+    return Record(survey.fields.history).then(job.step({**own, **(settings or {})}))
+
+
 def provenance_of(
-    job: Job, survey: Survey, settled: Settled, check_points: Survey | None = None
+    job: Job, made: Survey | Fit, settled: Settled, check_points: Survey | None = None
 ) -> Provenance:
-    if levelling := survey.levelling:
-        settled = {**settled, "REFERENCE_SURVEY": levelling.survey[levelling.reference]}
+    survey = made.survey if isinstance(made, Fit) else made
+    fields, levelling = survey.fields, survey.levelling
+    settled = {
+        **settled,
+        "ERROR_FIELD": fields.error or None,
+        "VARIANCE_FIELD": fields.variance or None,
+        "COMMON_ERROR_FIELD": fields.common or None,
+        "REFERENCE_SURVEY": levelling and levelling.survey[levelling.reference],
+    }
     derived = _derived(job, settled)
     return replace(
-        provenance_of_stations(survey, check_points),
+        provenance_of_stations(survey, record_of(job, made), check_points),
         algorithm=job.algorithm.id(),
         parameters=parameters_of(job),
         versions=versions(QGIS=Qgis.QGIS_VERSION),

@@ -13,9 +13,10 @@ from ...core.geodesy import to_lonlat
 from ...core.gridding import GridSpec
 from ...core.parallel import map_chunks
 from ...core.progress import Progress
+from ...core.record import _tags as tags
+from ...core.record._record import Record
 from ...core.stations import Region
 from ..job import Job
-from ..reading import rasters
 from ..writing.rasters import RasterWriter, deliver_as, geotiff_path
 from ..writing.vectors import write_points
 
@@ -46,6 +47,7 @@ def write_sample_stations(
 def write_true_field(
     job: Job,
     name: str,
+    record: Record,
     field: Callable[[Floats, Floats], Floats],
     quantity_and_unit: tuple[str, str],
     progress: Progress,
@@ -55,7 +57,7 @@ def write_true_field(
     if name not in job.outputs:
         return
     quantity, unit = quantity_and_unit
-    metadata = {rasters.QUANTITY: f"synthetic true {quantity}", rasters.UNIT: unit}
+    metadata = {tags.QUANTITY: f"synthetic true {quantity}", tags.UNIT: unit}
     inner = synthetic.REGION
     region = Region(
         inner.west - margin, inner.south - margin, inner.east + margin, inner.north + margin
@@ -67,6 +69,6 @@ def write_true_field(
         x, y = spec.x[None, :], spec.y[:, None]
         values = np.vstack(map_chunks(lambda rows: field(x, y[rows]), spec.rows, 64, computing))
         writer.write(slice(0, spec.rows), slice(0, spec.columns), values)
-        statistics = writer.finish()
+        statistics = writer.finish({tags.RECORD: record.to_text()})
     deliver_as(output, crs, statistics, delivering)
     progress.update(1)

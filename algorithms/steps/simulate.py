@@ -7,15 +7,17 @@ from contextlib import closing
 from ...core.derived.simulation import batches
 from ...core.gridding import phase_costs
 from ...core.limits import check_realisations
+from ...core.record import _tags as tags
+from ...core.survey._describing import how_tested
 from ...core.survey._fitting import fit_survey
 from ..job import Job
 from ..outcome import Outcome
-from ..reading import rasters
 from ..reading.methods import read_fitting
 from ..translation import tr
 from ..writing.rasters import RasterWriter, check_bands, conversion_cost, deliver_as, geotiff_path
 from .grid import Product, metadata_of, tiles_of
 from .grid_plan import VALUE, plan_grid
+from .provenance import record_of
 
 
 def write_realisations(job: Job) -> Outcome:
@@ -29,7 +31,7 @@ def write_realisations(job: Job) -> Outcome:
     fitting, drawing, copying = working.split(for_fit, for_maps, conversion_cost(output) * for_map)
     with plan.holding_dem():
         fit = fit_survey(survey, read_fitting(job), fitting)
-        product = Product(rasters.REALISATION, survey.unit, None, {rasters.SEED: str(seed)})
+        product = Product(tags.REALISATION, survey.unit, None, {tags.SEED: str(seed)})
         file = geotiff_path(output), job.label(VALUE), plan.spec, survey.crs
         metadata, parts = metadata_of(job, fit, product), batches(fit.surface, count, seed)
         with RasterWriter(*file, metadata, plan.cell_type, count) as writer:
@@ -39,15 +41,13 @@ def write_realisations(job: Job) -> Outcome:
                     for tile in tiles:
                         for index, cells in enumerate(tile.more, bands.start):
                             writer.write(tile.rows, tile.columns, cells, index)
-            statistics = writer.finish()
+            plan.close_dem()
+            record = record_of(job, fit, {"seed": seed})
+            statistics = writer.finish({tags.RECORD: record.to_text()})
     deliver_as(output, survey.crs, statistics, copying)
     title = tr("Equally likely maps of {}").format(survey.fields.value)
-    spread = (
-        tr("the map's error, calibrated on withheld stations")
-        if fit.surface.calibration.is_calibrated
-        else tr("the method's own error, uncalibrated, and may be far too small")
+    verdict = tr(
+        "Equally likely maps made: {:,}, with the seed {}. Their spread is the map's error, which "
+        "is {}."
     )
-    verdict = tr("Equally likely maps made: {:,}, with the seed {}. Their spread is {}.").format(
-        count, seed, spread
-    )
-    return Outcome(verdict, survey.unit, title)
+    return Outcome(verdict.format(count, seed, how_tested(metadata)), record, survey.unit, title)

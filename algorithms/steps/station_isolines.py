@@ -20,7 +20,7 @@ from ..translation import tr
 from ..writing.isoline_layers import IsolineLayers
 from ..writing.vectors import write_layer
 from .isolines import summarise
-from .provenance import provenance_of
+from .provenance import provenance_of, record_of
 
 _MOST_LINES_STORED = 2**31 - 1
 
@@ -58,7 +58,8 @@ def draw_between_stations(
     )
     verdict = f"{drawn} {interval_finding(edges, survey.unit)}"
     title = tr("Contours of {} in {}").format(survey.fields.value, survey.table.name)
-    return Outcome(verdict, survey.unit, title, {"FINEST_INTERVAL": edges.finest_interval})
+    record = record_of(job, survey, {"interval": levels.interval})
+    return Outcome(verdict, record, survey.unit, title, {"FINEST_INTERVAL": edges.finest_interval})
 
 
 def _write_edges(

@@ -9,6 +9,7 @@ import numpy as np
 from ...core.arrays import Floats
 from ...core.errors import IsogalError
 from ...core.progress import Progress
+from ...core.record._record import Quantity
 from ...core.survey._table import Table
 from ...core.terrain import Fills, Footing, TerrainCorrections, TerrainSettings, terrain_corrections
 from ...core.units import UNITS
@@ -18,6 +19,7 @@ from ..parameters.readings import METRES_PER_HEIGHT_UNIT
 from ..reading.points import read_points
 from ..reading.rasters import open_raster
 from ..reading.readings import check_coordinates, usable
+from ..reading.recorded_terrain import height_conventions
 from ..reading.terrain_dem import placed_dem
 from ..translation import tr
 from ..writing.vectors import write_extended
@@ -42,6 +44,7 @@ def correct_for_terrain(job: Job) -> Outcome:
         )
     log = TerrainLog(found, height, table.names, settings, unit, job.progress)
     log.write()
+    described = _described(job, settings, unit.symbol, found)
     columns = {
         "terrain": found.correction * unit.per_mgal,
         "terr_err": found.std_error * unit.per_mgal,
@@ -50,7 +53,30 @@ def correct_for_terrain(job: Job) -> Outcome:
         "terr_far": found.missing_error * unit.per_mgal,
     }
     write_extended(job, "OUTPUT", "INPUT", table.ids, columns, writing)
-    return Outcome(log.verdict(), numbers={"CORRECTED": corrected})
+    return Outcome(
+        log.verdict(), numbers={"CORRECTED": corrected}, fields={"OUTPUT": {"terrain": described}}
+    )
+
+
+def _described(
+    job: Job, settings: TerrainSettings, unit: str, found: TerrainCorrections
+) -> Quantity:
+    dems = {
+        name.lower(): job.raster(name).name for name in ("DEM", "REGIONAL_DEM") if job.given(name)
+    }
+    own = {
+        **dems,
+        "radius": settings.radius,
+        "density": settings.density,
+        "water_density": settings.water_density,
+        "nodata_is_sea": settings.nodata_is_sea,
+        "footing": settings.footing.name.lower(),
+        "unit": unit,
+    }
+    earlier = job.record_of("INPUT").steps_of(job.text("HEIGHT_FIELD"))
+    steps = *earlier, job.step({**own, **height_conventions(job)})
+    common = "terr_far" if (found.missing_error > 0).any() else ""
+    return Quantity(steps, unit, "terr_err", common_error=common)
 
 
 def _settings(job: Job) -> TerrainSettings:

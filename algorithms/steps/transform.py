@@ -10,14 +10,15 @@ from ...core.derived.derived_map import derive
 from ...core.derived.plan import TransformPlan
 from ...core.derived.transforms import Transform
 from ...core.limits import check_height
+from ...core.record import _tags as tags
 from ...core.survey._fitting import fit_survey
 from ..job import Job
 from ..outcome import Outcome
-from ..reading import rasters
 from ..reading.methods import read_fitting
 from ..translation import tr
 from .grid import Product, summarise, write_grids
 from .grid_plan import SIGNIFICANCE, VALUE, plan_grid
+from .provenance import record_of
 
 
 def write_transform(job: Job) -> Outcome:
@@ -36,11 +37,19 @@ def write_transform(job: Job) -> Outcome:
         (derived,) = derive(
             plan, fit.surface, survey.frame, cells.dem.at if cells.dem else None, deriving
         )
-        items = {rasters.HEIGHT: f"{derived.height:.10g}"}
-        product = Product(kind.label, kind.unit(survey.unit), derived.layers, items)
+        items = {tags.HEIGHT: f"{derived.height:.10g}"}
+        settings = {"transform": kind.name.lower(), "height": derived.height}
+        product = Product(kind.label, kind.unit(survey.unit), derived.layers, items, settings)
         grids = write_grids(job, cells, fit, writing, product=product)
     name = job.algorithm.parameterDefinition("TRANSFORM").options()[kind]
     title = tr("{} of {} at {:,.10g} m").format(name, survey.fields.value, derived.height)
-    verdict = f"{title}. {summarise(grids, product.unit, fit.surface, is_derived=True)}"
+    verdict = f"{title}. {summarise(grids, product.unit)}"
     hidden = (SIGNIFICANCE,) if kind is Transform.REGIONAL else ()  # Its zero is only a datum.
-    return Outcome(verdict, product.unit, title, layer_names={VALUE: name}, hidden=hidden)
+    return Outcome(
+        verdict,
+        record_of(job, fit, settings),
+        product.unit,
+        title,
+        layer_names={VALUE: name},
+        hidden=hidden,
+    )

@@ -11,6 +11,7 @@ from ...core.arrays import Floats
 from ...core.levelling.surveys import Levelling
 from ...core.methods._settings import settings_of
 from ...core.progress import Progress
+from ...core.record._record import Quantity, Record
 from ...core.report.validation_page import validation_page
 from ...core.report.verdict import verdict_of
 from ...core.survey._findings import findings_of
@@ -61,7 +62,7 @@ def write_validation(
             mapped = pool.submit(overview_of, surface, mapping.cancel_only())
             validation, overview = validate(surface, scheme, alpha, testing), mapped.result()
     mapping.update(1)
-    provenance = provenance_of(job, survey, {**settled, **_settled_by(validation)}, check_points)
+    provenance = provenance_of(job, fit, {**settled, **_settled_by(validation)}, check_points)
     is_explained = survey.levelling or check_points
     groups = {} if is_explained else read_other_groups(job, survey, progress.cancel_only())
     confidence, layout = job.optional_number("CONFIDENCE"), grids.layout if grids else None
@@ -74,6 +75,10 @@ def write_validation(
         layer = "CHECK_POINTS" if check_points else "INPUT"
         _write_residuals(job, layer, check_points or survey, validation, writing)
     return findings
+
+
+def residual_fields(record: Record, survey: Survey) -> dict[str, Quantity]:
+    return {"estimate": Quantity(record.steps, survey.unit, "est_error")}
 
 
 def verdict_text(findings: Findings) -> str:

@@ -50,6 +50,7 @@ class Output:
     rows: servers.Rows | None = None
     name: str = ""  # for its layer, if that says more than the parameter's label
     is_shown: bool = True
+    copied_from: str = ""  # the input whose fields it repeats
     record: str = ""
     earlier_record: str = ""
     renamed: dict[str, str] = field(default_factory=dict)  # copied fields' new names, by the old

@@ -17,13 +17,13 @@ from ...core.arrays import Floats
 from ...core.errors import IsogalError
 from ...core.gridding.spec import TILE_SIZE
 from ...core.progress import Progress
+from ...core.record._tags import QUANTITY, UNIT
 from ...core.report.look import Look
 from ...core.stations import Stations
 from ..crs_cache import crs_wkt
 from ..formats import COG, GEOTIFF, GXF, SURFER
 from ..gdal_errors import close, gdal_checked
 from ..reading.quantities import suit
-from ..reading.rasters import QUANTITY, UNIT
 from ..reading.reprojection import crs_name
 from ..translation import tr
 from .gxf import write_gxf

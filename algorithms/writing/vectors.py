@@ -89,7 +89,7 @@ def write_extended(
     """Every feature of a source, in order, with `columns` where it is in `feature_ids`."""
     if not job.outputs.wanted(name):
         return
-    source = job.source(source_name)
+    source, job.outputs[name].copied_from = job.source(source_name), source_name
     added = dict(zip(feature_ids.tolist(), _records(columns)))
     blank = (None,) * len(columns)
     schema, copied = _extended(job, name, source, columns, source.geometry_type, source.crs)
@@ -109,7 +109,7 @@ def write_stations(
     """A point for each row of a source's table, with its feature's attributes and `columns`."""
     if not job.outputs.wanted(name):
         return
-    source = job.source(source_name)
+    source, job.outputs[name].copied_from = job.source(source_name), source_name
     added = list(_records(columns))
     x, y = table.x.tolist(), table.y.tolist()
     readings: dict[int, list[int]] = {}

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 
+from ..report._history import history_section
 from ..report.advice import CALIBRATE
 from ..report.axes import Axis
 from ..report.chart import chart
@@ -36,6 +37,7 @@ def comparison_page(comparison: Comparison, provenance: Provenance) -> str:
         f"Methods compared on {source.name}",
         byline(source.field, readings, comparison.scheme_name, provenance.date),
         verdict(said, warns=holds_too_few(comparison.best.scores)),
+        history_section(provenance),
         _methods_section(comparison, unit),
         appendix(
             "Every setting, the published tests, and what it takes to repeat the run.",

@@ -7,6 +7,7 @@ import numpy as np
 from ..arrays import Floats
 from ..ground import GroundFrame
 from ..progress import SILENT
+from ..report._history import history_section
 from ..report.axes import Axis
 from ..report.chart import chart
 from ..report.colours import BLACK, BLUE, GREEN, YELLOW_BROWN, Ramp
@@ -41,6 +42,7 @@ def report(plan: Plan, provenance: Provenance, frame: GroundFrame) -> str:
         "Where to measure next",
         f"{source.field} in {source.name}",
         verdict({name: text for name, text in found.items() if text}, plan.least_rms is not None),
+        history_section(provenance),
         section(
             "What the stations bring",
             figures(_curve(plan, unit), _steps(plan, unit)),

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..progress import SILENT, Progress
+from ..report._history import history_section
 from ..report.inputs import inputs_section
 from ..report.markup import Content, Markup, tag
 from ..report.page import facts, note, page, paragraph, section, table, verdict
@@ -37,6 +38,7 @@ def report(run: Profiles, provenance: Provenance, progress: Progress = SILENT) -
         "Gravity profiles" if len(run.lines) > 1 else "Gravity profile",
         f"{source.field} in {source.name}",
         verdict(_summary(run)),
+        history_section(provenance),
         _index(profiles, run, atlas, detail) if len(profiles) > 1 else None,
         sections,
         _guide(run),

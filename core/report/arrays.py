@@ -15,6 +15,7 @@ from ..gridding import Grid, Layout
 from ..gridding.arrays import _fit_of
 from ..isolines.sampling import sample
 from ..progress import PYTHON_WARNINGS, Progress
+from ..record._record import Record
 from ..survey._columns import table_of
 from ..survey._errors import StationFields
 from ..survey._findings import findings_of, provenance_of_stations
@@ -62,7 +63,7 @@ def write_report(
     fit = _fit_of(grid)
     scheme, check_points = _on_ground(scheme, fit.survey, taking)
     validation = validate_surface(grid.surface, scheme, alpha, testing)
-    provenance = provenance_of_stations(fit.survey, check_points)
+    provenance = provenance_of_stations(fit.survey, Record(), check_points)
     provenance = replace(
         provenance,
         stations=replace(

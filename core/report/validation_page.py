@@ -10,6 +10,7 @@ from ..progress import SILENT, Progress
 from ..validation.findings import Findings
 from ..validation.trust import Trust, trust_in
 from ..wording import fitted_value
+from ._history import history_section
 from .axes import Axis
 from .chart import chart
 from .hypothesis_table import hypothesis_table
@@ -38,6 +39,7 @@ def validation_page(findings: Findings, progress: Progress = SILENT) -> str:
         f"Gravity map of {provenance.stations.name}",
         byline("Validation report", provenance.stations.field, provenance.date),
         verdict(verdict_of(findings), warns=trust is Trust.TOO_SMALL),
+        history_section(provenance),
         sections[: len(first)],
         appendix(
             "The evidence for the verdict, and what it takes to repeat the run.",

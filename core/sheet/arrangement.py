@@ -5,6 +5,7 @@ Lengths are millimetres from the top left of a page the size of A4. A larger pap
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -51,20 +52,31 @@ class Arrangement:
     footer: Box
 
 
-def arrange(paper: str, aspect: float) -> Arrangement:
-    """`aspect` is the map's width over its height."""
+def arrange(
+    paper: str, aspect: float, footer: Callable[[float], float] | None = None
+) -> Arrangement:
+    """`aspect` is the map's width over its height. `footer` gives its text's height at a width."""
     short, long = PAPERS[paper]
     zoom = max(1.0, short / PAPERS["Letter"][0])
     aspect = min(max(aspect, _NARROWEST), 1 / _NARROWEST)
     pages = Box(0, 0, long / zoom, short / zoom), Box(0, 0, short / zoom, long / zoom)
-    choices = (_on(page, zoom, aspect, beside) for page in pages for beside in (True, False))
+    choices = (
+        _on(page, zoom, aspect, beside, footer) for page in pages for beside in (True, False)
+    )
     return max(choices, key=lambda choice: choice.frame.width)
 
 
-def _on(page: Box, zoom: float, aspect: float, is_key_beside: bool) -> Arrangement:
+def _on(
+    page: Box,
+    zoom: float,
+    aspect: float,
+    is_key_beside: bool,
+    text_height: Callable[[float], float] | None,
+) -> Arrangement:
     width = page.width - 2 * _MARGIN
     title = Box(_MARGIN, _MARGIN, width, _TITLE)
-    footer = Box(_MARGIN, page.height - _MARGIN - _FOOTER, width, _FOOTER)
+    height = min(max(_FOOTER, text_height(width) if text_height else 0), page.height / 3)
+    footer = Box(_MARGIN, page.height - _MARGIN - height, width, height)
     body = Box(_MARGIN, title.bottom, width, footer.top - title.bottom - _GAP / 2)
     taken = (_KEY_WIDTH + _GAP, 0.0) if is_key_beside else (0.0, _KEY_HEIGHT + _GAP)
     frame = Box(

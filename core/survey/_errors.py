@@ -9,6 +9,7 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import IsogalError
 from ..progress import Progress
+from ..record._record import Step
 from ..units import MGAL, STANDARD_DENSITY, Unit
 from ..variance import height_gradient, station_variance
 from ._table import Table
@@ -35,6 +36,9 @@ class StationFields:
     density: float = STANDARD_DENSITY
     unit: Unit = MGAL
     screen: bool = True
+    history: tuple[Step, ...] = ()  # the steps that made the anomaly
+    default_is_least: bool = False  # the errors came from a record, and the default from the user
+    common_is_apart: bool = False  # the stated errors do not hold the common one
 
     def __post_init__(self) -> None:
         if self.error and self.variance:
@@ -69,7 +73,9 @@ def variances(
             f"{fields.unit.symbol}, does not weigh the stations. It is added to the map's error, "
             "and validation cannot see it."
         )
-    return np.maximum(variance - error**2, 0), error**2
+    least = fields.default_error**2 if fields.default_is_least else 0.0
+    own = variance if fields.common_is_apart else np.maximum(variance - error**2, least)
+    return own, error**2
 
 
 def _stated_variances(table: Table, fields: StationFields, progress: Progress) -> Floats:
@@ -78,6 +84,8 @@ def _stated_variances(table: Table, fields: StationFields, progress: Progress) -
     if stated := fields.error or fields.variance:
         column = checked_errors(table, stated, f"the default error, {default:g} {unit}", progress)
         variance = np.where(np.isnan(column), variance, column**2 if fields.error else column)
+        if fields.default_is_least:
+            variance = np.maximum(variance, default**2)
     if fields.height_error:
         column = checked_errors(table, fields.height_error, "no height error", progress)
         variance = station_variance(variance, np.nan_to_num(column), fields.density, fields.unit)

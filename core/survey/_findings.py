@@ -7,6 +7,7 @@ from datetime import date
 
 from ..arrays import Indices
 from ..gridding.layout import Layout
+from ..record._record import Record
 from ..validation.findings import Findings
 from ..validation.overview import Overview
 from ..validation.result import Validation
@@ -16,7 +17,9 @@ from ._fitting import Fit
 from ._intake import Survey
 
 
-def provenance_of_stations(survey: Survey, check_points: Survey | None = None) -> Provenance:
+def provenance_of_stations(
+    survey: Survey, record: Record, check_points: Survey | None = None
+) -> Provenance:
     """What the stations themselves tell. Each end adds its own parameters."""
     skipped = [*survey.skipped, *(check_points.skipped if check_points else ())]
     return Provenance(
@@ -26,6 +29,7 @@ def provenance_of_stations(survey: Survey, check_points: Survey | None = None) -
         details={"Map plane": survey.frame.describe(), "Left out": " ".join(skipped)},
         versions=versions(),
         date=date.today().isoformat(),
+        record=record,
     )
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from ..arrays import Floats, Mask
 from ..colours import BLACK, GREY, SERIES
 from ..isolines.levels import Levels, level_label, zones_stay_apart
+from ..report._history import history_section
 from ..report.axes import Axis
 from ..report.chart import chart
 from ..report.inputs import inputs_section
@@ -39,6 +40,7 @@ def report(edges: Edges, levels: Levels, provenance: Provenance) -> str:
             "Only the stations' stated errors are counted here, at one standard error. What a "
             "straight line misses between stations is not; a gridded map's errors include it."
         ),
+        history_section(provenance),
         _interval_section(edges, unit),
         appendix(
             "An edge joins two neighbouring stations. The equations' numbers are those of the "

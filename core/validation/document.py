@@ -56,6 +56,7 @@ def to_json(findings: Findings, verdict: dict[str, str]) -> str:
         "algorithm": provenance.algorithm,
         "parameters": dict(provenance.parameters),
         "parameters_used": dict(provenance.parameters_used),
+        "record": provenance.record.as_dict(),
         "date": provenance.date,
         "versions": dict(provenance.versions),
     }
@@ -137,7 +138,7 @@ def _plain(value: Any) -> Any:
     """Python's own types, with null for what is not a finite number."""
     if isinstance(value, dict):
         return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, list):
+    if isinstance(value, (list, tuple)):
         return [_plain(item) for item in value]
     if isinstance(value, np.generic):
         value = value.item()

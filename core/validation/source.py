@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import configparser
 import platform
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,8 +12,7 @@ import scipy
 
 from ..arrays import Floats, Indices
 from ..naming import Names
-
-_METADATA = Path(__file__).parents[2] / "metadata.txt"
+from ..record._record import Record, isogal_version
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +38,7 @@ class Provenance:
 
     `used` has those that bore on the run, with what was `derived` for the blank ones.
     `interval` is that of the contours drawn. `reword` puts advice in the caller's own names.
+    `record` ends with this run.
     """
 
     stations: Source
@@ -55,6 +53,7 @@ class Provenance:
     derived: Mapping[str, float | str] = field(default_factory=dict)
     interval: float | None = None
     reword: Callable[[str], str] = str
+    record: Record = field(default_factory=Record)
 
     @property
     def parameters_used(self) -> Mapping[str, str]:
@@ -63,10 +62,8 @@ class Provenance:
 
 def versions(**hosts: str) -> dict[str, str]:
     """Isogal's, then those of any `hosts` that run it, then those of what it runs on."""
-    metadata = configparser.ConfigParser(interpolation=None)
-    metadata.read(_METADATA, encoding="utf-8")
     return {
-        "Isogal": metadata["general"]["version"],
+        "Isogal": isogal_version(),
         **hosts,
         "Python": platform.python_version(),
         "numpy": np.__version__,

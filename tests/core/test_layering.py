@@ -14,7 +14,7 @@ LAYERS = [
     "_polygons arrays blas errors sheet",
     "naming orientation progress quantiles robust rounding screening stations units",
     "_listing colours limits wording",
-    "estimates parallel splits variance",
+    "estimates parallel record splits variance",
     "density geodesy groups repeats standard_2005 tracks",
     "anomalies ground_checks local_plane methods spacing terrain",
     "ground height_unit smooth_field synthetic tables",

@@ -189,7 +189,7 @@ def mapped(model, folder, name, **given):
     return [raster(path) for path in outputs.values()]
 
 
-@pytest.mark.parametrize("sample", ["gravity_to_map-v2.model3", "gravity_to_map-v3.model3"])
+@pytest.mark.parametrize("sample", [f"gravity_to_map-v{number}.model3" for number in (2, 3, 4)])
 def test_without_a_dem_the_model_gives_what_its_stored_copies_give(
     inputs, project, tmp_path, sample
 ):

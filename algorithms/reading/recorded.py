@@ -1,0 +1,171 @@
+"""What a layer's record adds to the fields that the user chose, and where the two disagree."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from ...core.record._record import Quantity, Record, last_step
+from ...core.record._wording import reduction
+from ...core.survey._errors import StationFields
+from ...core.survey._table import Table
+from ...core.units import UNITS
+from ..job import Job
+from ..translation import tr
+
+# The fields that `terrain` and `anomalies` write, for a layer that has lost its record.
+_VARIANCES = {"bouguer": "boug_var", "free_air": "fa_var"}
+_COMMON_ERRORS = {"bouguer": "terr_far"}
+
+
+def with_record(job: Job, layer: str, fields: StationFields, takes_common: bool) -> StationFields:
+    """With the anomaly's history and, if USE_RECORD is on, its unit and its blank error fields."""
+    record = job.record_of(layer)
+    fields = replace(fields, history=record.steps_of(fields.value))
+    if said := reduction(fields.history):
+        job.progress.note(tr("By the record of “{}”: {}").format(fields.value, said))
+    if not job.flag("USE_RECORD"):
+        return fields
+    if quantity := record.quantity(fields.value):
+        fields = _in_recorded_unit(job, fields, quantity)
+        fields = _with_errors(job, layer, fields, quantity, takes_common)
+        _check_heights(job, fields)
+    elif quantity := _with_same_errors(record, fields):  # The user's own sum or copy of ours.
+        fields = _with_errors(job, layer, fields, quantity, takes_common)
+    return fields
+
+
+def unused_errors(job: Job, layer: str, fields: StationFields, takes_common: bool) -> list[str]:
+    """The fields of ours that seem to be this anomaly's errors, where no record says so."""
+    if not job.flag("USE_RECORD") or job.record_of(layer).quantity(fields.value):
+        return []
+    name, has_error = fields.value.lower(), bool(fields.error or fields.variance)
+    if name not in _VARIANCES and (not has_error or fields.variance == _VARIANCES["bouguer"]):
+        name = "bouguer" if name.startswith(("boug", "cba", "sba")) or has_error else ""
+    suspects = [
+        "" if has_error else _VARIANCES.get(name, ""),
+        _COMMON_ERRORS.get(name, "") if takes_common and not fields.common else "",
+    ]
+    return [one for one in suspects if one and has_field(job, layer, one)]
+
+
+def warn_of_unused(job: Job, table: Table, value: str, unused: list[str]) -> None:
+    cures = [
+        tr("“{}” as {}").format(
+            name, "VARIANCE_FIELD" if name in _VARIANCES.values() else "COMMON_ERROR_FIELD"
+        )
+        for name in unused
+        if (table.numbers[name] > 0).any()
+    ]
+    if cures:
+        job.progress.warn(
+            tr(
+                "“{}” has Isogal's error fields but no record of “{}”, so they are not all used "
+                "and the errors may be far too small. If they belong to it, give {}."
+            ).format(table.name, value, tr(" and ").join(cures))
+        )
+
+
+def warn_of_other_reduction(job: Job, stations: StationFields, checks: StationFields) -> None:
+    ours, theirs = (Quantity(one.history, one.unit.symbol) for one in (stations, checks))
+    if not ours.is_like(theirs):
+        said = tr(
+            "The check points were not reduced as the stations were, so the test is void. The "
+            "stations, in {}: {} The check points, in {}: {}"
+        )
+        both = [(one.unit.symbol, reduction(one.history)) for one in (stations, checks)]
+        job.progress.warn(said.format(*both[0], *both[1]))
+
+
+def has_field(job: Job, layer: str, name: str) -> bool:
+    return bool(job.source(layer).fields.lookupField(name) >= 0)
+
+
+def take_fields(job: Job, layer: str, value: str, wanted: dict[str, str]) -> dict[str, str]:
+    """Those of the recorded fields, by parameter, that the layer still has. Logs both kinds."""
+    wanted = {parameter: name for parameter, name in wanted.items() if name}
+    taken = {key: name for key, name in wanted.items() if has_field(job, layer, name)}
+    if taken:
+        job.progress.note(
+            tr("Taken from the record of “{}”, since left blank: {}.").format(
+                value, ", ".join(f"“{name}” as {parameter}" for parameter, name in taken.items())
+            )
+        )
+    for parameter in sorted(wanted.keys() - taken.keys()):
+        job.progress.warn(
+            tr(
+                "“{}” held errors of “{}”, but is no longer in the layer, so the errors may be far "
+                "too small. If it was renamed, give it as {}."
+            ).format(wanted[parameter], value, parameter)
+        )
+    return taken
+
+
+def _with_same_errors(record: Record, fields: StationFields) -> Quantity | None:
+    stated = fields.error, fields.variance
+    found = (one for one in record.fields.values() if (one.error, one.variance) == stated)
+    return next(found, None) if any(stated) else None
+
+
+def _in_recorded_unit(job: Job, fields: StationFields, quantity: Quantity) -> StationFields:
+    unit = next((unit for unit in UNITS if unit.symbol == quantity.unit), fields.unit)
+    if unit != fields.unit:
+        job.progress.warn(
+            tr(
+                "“{0}” is read in {1}, as its record says, and not in {2}. Set UNIT to {3} ({1}), "
+                "or switch off USE_RECORD if you have converted it."
+            ).format(fields.value, unit.symbol, fields.unit.symbol, UNITS.index(unit))
+        )
+    return replace(fields, unit=unit)
+
+
+def _with_errors(
+    job: Job, layer: str, fields: StationFields, quantity: Quantity, takes_common: bool
+) -> StationFields:
+    stated, recorded = fields.error or fields.variance, quantity.error or quantity.variance
+    wanted = {} if stated else {"ERROR_FIELD": quantity.error, "VARIANCE_FIELD": quantity.variance}
+    if takes_common and not fields.common:
+        wanted["COMMON_ERROR_FIELD"] = quantity.common_error
+    taken = take_fields(job, layer, fields.value, wanted)
+    if stated and recorded and stated.lower() != recorded.lower():
+        said = tr("“{}” is used as given, though the record has “{}” for the errors of “{}”.")
+        job.progress.note(said.format(stated, recorded, fields.value))
+    error = taken.get("ERROR_FIELD", fields.error)
+    variance = taken.get("VARIANCE_FIELD", fields.variance)
+    return replace(
+        fields,
+        error=error,
+        variance=variance,
+        common=taken.get("COMMON_ERROR_FIELD", fields.common),
+        default_is_least=not stated,
+        common_is_apart="COMMON_ERROR_FIELD" in taken
+        and (error or variance).lower() != recorded.lower(),
+    )
+
+
+def _check_heights(job: Job, fields: StationFields) -> None:
+    """A map takes heights in metres, and weighs their errors by its own density."""
+    if (reduced := last_step(fields.history, "anomalies")) is None:
+        return
+    then = reduced.settings
+    in_feet = {then.get("height_field"), then.get("height_error_field")}
+    for name in filter(None, (fields.height, fields.height_error)):
+        if then.get("height_unit") == "ft" and name in in_feet:
+            said = tr(
+                "“{}” was reduced as feet, but is read here as metres. Convert it to metres in a "
+                "new field, and give that."
+            )
+            job.progress.warn(said.format(name))
+    if not fields.height_error:
+        return
+    if then.get("has_height_errors") and fields.variance.startswith((*_VARIANCES.values(),)):
+        said = tr(
+            "The height errors count twice, since “{}” already holds them. Clear "
+            "HEIGHT_ERROR_FIELD."
+        )
+        job.progress.warn(said.format(fields.variance))
+    elif fields.density != then.get("density", 0):
+        said = tr(
+            "The height errors count at a density of {:g} g/cm³, but “{}” was reduced at {}. Set "
+            "ANOMALY_TYPE and DENSITY to match."
+        )
+        job.progress.warn(said.format(fields.density, fields.value, then.get("density", 0)))

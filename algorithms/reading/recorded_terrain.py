@@ -1,0 +1,102 @@
+"""Hold a reduction against the record of the terrain corrections that it applies."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ...core.record._record import Quantity, last_step
+from ...core.survey._table import Table
+from ...core.units import UNITS
+from ...core.wording import number
+from ..job import Job
+from ..translation import tr
+from .recorded import has_field, take_fields
+
+_TERRAIN, _ERROR = "terrain", "terr_err"
+
+
+def height_conventions(job: Job) -> dict[str, Any]:
+    """For the records of `terrain` and of `anomalies`."""
+    return {
+        "height_field": job.text("HEIGHT_FIELD"),
+        "height_unit": ("m", "ft")[job.choice("HEIGHT_UNIT")],
+        "negative_is_depth": job.flag("NEGATIVE_IS_DEPTH"),
+    }
+
+
+def recorded_terrain(job: Job) -> Quantity | None:
+    field = job.text("TERRAIN_FIELD")
+    return job.record_of("INPUT").quantity(field) if field and job.flag("USE_RECORD") else None
+
+
+def terrain_error_field(job: Job) -> str:
+    """As given, or else from the record. Warns of corrections and errors that lie unused."""
+    field, given = job.text("TERRAIN_FIELD"), job.text("TERRAIN_ERROR_FIELD")
+    if given or not job.flag("USE_RECORD"):
+        return given
+    if quantity := recorded_terrain(job):
+        wanted = {"TERRAIN_ERROR_FIELD": quantity.error}
+        return take_fields(job, "INPUT", field, wanted).get("TERRAIN_ERROR_FIELD", "")
+    if not has_field(job, "INPUT", _ERROR):
+        return ""
+    if field:
+        said = tr(
+            "The layer has “{}” but no record of “{}”, so the terrain's errors are left out and "
+            "the variance may be far too small. If they belong to it, give TERRAIN_ERROR_FIELD."
+        )
+        job.progress.warn(said.format(_ERROR, field))
+    elif has_field(job, "INPUT", _TERRAIN):
+        said = tr(
+            "The terrain corrections in “{}” are not applied, so the Bouguer anomaly is simple. "
+            "For the complete one, give them as TERRAIN_FIELD."
+        )
+        job.progress.warn(said.format(_TERRAIN))
+    return ""
+
+
+def check_terrain(job: Job, table: Table) -> None:
+    """Warn of every way in which the corrections and this reduction disagree."""
+    quantity = recorded_terrain(job)
+    step = last_step(quantity.steps, "terrain") if quantity else None
+    if quantity is None or step is None:
+        return
+    field, unit = job.text("TERRAIN_FIELD"), UNITS[job.choice("UNIT")].symbol
+    if quantity.unit != unit:
+        said = tr(
+            "The terrain corrections are in {} and the gravity in {}, so the Bouguer anomalies are "
+            "wrong. Give both steps one UNIT."
+        )
+        job.progress.warn(said.format(quantity.unit, unit))
+    density, then = job.number("DENSITY"), step.settings.get("density")
+    if isinstance(then, (int, float)) and then and abs(then - density) >= 0.005:
+        largest = np.fmax.reduce(np.abs(table.numbers[field])) * abs(density / then - 1)
+        said = tr(
+            "The terrain corrections are for a density of {0:g} g/cm³ and the slab for {1:g}, so "
+            "the Bouguer anomalies are wrong by up to {2} {3}. Set DENSITY to {0:g}, or compute "
+            "the corrections again at {1:g}."
+        )
+        job.progress.warn(said.format(then, density, number(largest, 2), quantity.unit))
+    _check_heights(job, table, step.settings)
+
+
+def _check_heights(job: Job, table: Table, then: Mapping[str, Any]) -> None:
+    now = height_conventions(job)
+    field, other = now["height_field"], str(then.get("height_field", ""))
+    if other.lower() != field.lower() and has_field(job, "INPUT", other):
+        fault = tr("are for the heights in “{}”, and the reduction for those in “{}”")
+        fault, parameter = fault.format(other, field), "HEIGHT_FIELD"
+    elif then.get("height_unit") != now["height_unit"]:
+        fault = tr("took the heights in {}, and the reduction takes them in {}")
+        fault, parameter = fault.format(then.get("height_unit"), now["height_unit"]), "HEIGHT_UNIT"
+    elif then.get("negative_is_depth") != now["negative_is_depth"] and (
+        table.numbers[field].min() < 0
+    ):
+        fault = tr("and the reduction disagree on whether negative heights are water depths")
+        parameter = "NEGATIVE_IS_DEPTH"
+    else:
+        return
+    said = tr("The terrain corrections {}, so the anomalies may be wrong. Give both steps one {}.")
+    job.progress.warn(said.format(fault, parameter))

@@ -1,0 +1,84 @@
+"""Read observed gravity, reduce it, and write the stations out again with their record."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...core.anomalies import Anomalies, Readings, Standard, reduce_gravity
+from ...core.record._record import Quantity
+from ..job import Job
+from ..outcome import Outcome
+from ..reading.readings import read_readings
+from ..reading.recorded_terrain import (
+    check_terrain,
+    height_conventions,
+    recorded_terrain,
+    terrain_error_field,
+)
+from ..translation import tr
+from ..writing.vectors import write_extended
+
+
+def write_anomalies(job: Job) -> Outcome:
+    reading, writing = job.progress.split(1, 3)
+    terrain_error = terrain_error_field(job)
+    readings, table = read_readings(job, terrain_error, reading)
+    check_terrain(job, table)
+    density, standard = job.number("DENSITY"), Standard(job.choice("STANDARD"))
+    found = reduce_gravity(readings, density, standard, job.progress, table.names)
+    fields = _described(job, readings, found, terrain_error)
+    columns = {
+        "free_air": found.free_air,
+        "bouguer": found.bouguer,
+        "fa_var": found.free_air_variance,
+        "boug_var": found.bouguer_variance,
+    }
+    write_extended(job, "OUTPUT", "INPUT", table.ids, columns, writing)
+    standards = tr("the linear gradient and a flat slab"), tr("the 2005 North American standard")
+    verdict = tr(
+        "Reduced {:,} stations on GRS80, by {}. Free-air anomalies run from {:.2f} to {:.2f} "
+        "{}, and {} Bouguer anomalies at {:g} g/cm³ from {:.2f} to {:.2f}."
+    ).format(
+        len(table),
+        standards[standard],
+        found.free_air.min(),
+        found.free_air.max(),
+        readings.unit.symbol,
+        tr("complete") if job.text("TERRAIN_FIELD") else tr("simple"),
+        density,
+        np.nanmin(found.bouguer),
+        np.nanmax(found.bouguer),
+    )
+    return Outcome(verdict, fields={"OUTPUT": fields})
+
+
+def _described(
+    job: Job, readings: Readings, found: Anomalies, terrain_error: str
+) -> dict[str, Quantity]:
+    """Variances that are all 0 were never stated, so no later step is to take them."""
+    earlier, unit = job.record_of("INPUT"), readings.unit.symbol
+    heights = {
+        **height_conventions(job),
+        "height_error_field": job.text("HEIGHT_ERROR_FIELD"),
+        "has_height_errors": bool(np.any(readings.height_error)),
+    }
+    free_air, bouguer = (
+        job.step({**record.steps[-1].settings, **heights})
+        for record in (found.free_air_record, found.bouguer_record)
+    )
+    before, terrain = earlier.steps_of(job.text("GRAVITY_FIELD")), recorded_terrain(job)
+    applied = [step for step in earlier.steps_of(job.text("TERRAIN_FIELD")) if step not in before]
+    holds_common = terrain and terrain.error == terrain_error
+    return {
+        "free_air": Quantity(
+            (*before, free_air),
+            unit,
+            variance="fa_var" if (found.free_air_variance > 0).any() else "",
+        ),
+        "bouguer": Quantity(
+            (*before, *applied, bouguer),
+            unit,
+            variance="boug_var" if (found.bouguer_variance > 0).any() else "",
+            common_error=terrain.common_error if terrain and holds_common else "",
+        ),
+    }

@@ -1,0 +1,22 @@
+"""The metadata items of our rasters. Within a format version they are added, but never changed."""
+
+FORMAT_VERSION, CURRENT_FORMAT = "ISOGAL_FORMAT_VERSION", "1"
+QUANTITY = "ISOGAL_QUANTITY"
+UNIT = "ISOGAL_UNIT"
+METHOD = "ISOGAL_METHOD"
+FIELD = "ISOGAL_FIELD"
+STATIONS = "ISOGAL_STATIONS"
+MEAN_ERROR = "ISOGAL_MEAN_ERROR"
+MEDIAN_ERROR = "ISOGAL_MEDIAN_ERROR"
+CALIBRATED = "ISOGAL_CALIBRATED"
+UNTESTED_ERROR = "ISOGAL_UNTESTED_ERROR"  # with its unit; only where it is notable
+QUANTILES = "ISOGAL_QUANTILES"
+ZONE_QUANTILES = "ISOGAL_ZONE_QUANTILES"
+RUN = "ISOGAL_RUN"  # the same in a grid and in its errors
+HEIGHT = "ISOGAL_HEIGHT"  # of a transform, in metres
+SEED = "ISOGAL_SEED"
+EVENT = "ISOGAL_EVENT"  # what a probability is of
+RECORD = "ISOGAL_RECORD"
+# What QUANTITY may be, besides a transform's label.
+ANOMALY, STANDARD_ERROR = "anomaly", "standard error"
+SIGNIFICANCE, REALISATION, PROBABILITY = "significance", "equally likely anomaly", "probability"

@@ -1,0 +1,80 @@
+"""A record in words, for logs, reports and sheets."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from ..wording import distance
+from ._record import Step, last_step
+
+FREE_AIR, SIMPLE_BOUGUER, COMPLETE_BOUGUER = "free_air", "simple_bouguer", "complete_bouguer"
+
+_ANOMALIES = {
+    FREE_AIR: "Free-air anomaly",
+    SIMPLE_BOUGUER: "Simple Bouguer anomaly (no terrain correction)",
+    COMPLETE_BOUGUER: "Complete Bouguer anomaly",
+}
+_TITLES = {
+    "importstations": "Import",
+    "terrain": "Terrain corrections",
+    "anomalies": "Reduction",
+    "anomalymap": "Gridding",
+    "grid": "Gridding",
+    "validate": "Validation",
+    "predict": "Estimates",
+    "stationcontours": "Contours",
+}
+_STATION_LIST = re.compile(r" \((?:features?|stations?|rows?) (?:[^()]|\([^()]*\))*\)")
+
+
+def reduction(steps: Sequence[Step]) -> str:
+    """How gravity became this anomaly; empty where the record does not say."""
+    origin = (
+        ["Synthetic stations: nothing was measured."] if last_step(steps, "samplesurvey") else []
+    )
+    reduced, terrain = last_step(steps, "anomalies"), last_step(steps, "terrain")
+    said = [_anomaly(reduced) if reduced else "", _terrain(terrain) if terrain else ""]
+    return " ".join(filter(None, [*origin, *said]))
+
+
+def warnings_by_step(steps: Sequence[Step]) -> dict[str, list[str]]:
+    """Under each step's title. One that several steps gave stands under the first."""
+    found: dict[str, list[str]] = {}
+    seen: set[str] = set()
+    for step in steps:
+        if new := [warning for warning in step.warnings if warning not in seen]:
+            found.setdefault(_TITLES.get(step.name, step.name.capitalize()), []).extend(new)
+            seen.update(new)
+    return found
+
+
+def in_brief(warning: str) -> str:
+    """Its first sentence, without the list of stations: the fact, for one who cannot cure it."""
+    return re.split(r"(?<=\.) (?=[A-Z“])", _STATION_LIST.sub("", warning), maxsplit=1)[0]
+
+
+def _anomaly(step: Step) -> str:
+    settings = step.settings
+    kind = settings.get("anomaly", "")
+    if settings.get("standard") != "linear":
+        standard = "the North American standard of 2005"
+    elif kind == FREE_AIR:
+        standard = "the linear free-air gradient"
+    else:
+        standard = "the linear free-air gradient and a flat slab"
+    sea = " Negative heights are water depths." if settings.get("negative_is_depth") else ""
+    normal = f"normal gravity of {settings.get('normal_gravity')}"
+    return f"{_ANOMALIES.get(kind, 'Anomaly')}{_density(step)}, with {normal} and {standard}.{sea}"
+
+
+def _terrain(step: Step) -> str:
+    radius, dems = step.settings.get("radius"), map(step.settings.get, ("dem", "regional_dem"))
+    reach = f" to {distance(radius)}" if isinstance(radius, (int, float)) else ""
+    names = " and ".join(f"“{name}”" for name in dems if name)
+    return f"Terrain corrected{reach}{_density(step)}, from {names or 'a DEM'}."
+
+
+def _density(step: Step) -> str:
+    density = step.settings.get("density")
+    return f" at a density of {density:g} g/cm³" if isinstance(density, (int, float)) else ""
