@@ -80,6 +80,16 @@ def _read_facts(definition: str) -> CrsFacts | None:
     return CrsFacts(crs.name, unit, unit_name, crs.is_geographic, axes[0], axes[1], degrees)
 
 
+def _area_of_use(crs: str) -> tuple[float, ...] | None:
+    """West, south, east and north in degrees, if the CRS states them."""
+
+    def read() -> tuple[float, ...] | None:
+        area = _horizontal_crs(crs).area_of_use
+        return None if area is None else tuple(area.bounds)
+
+    return _pool(os.getpid()).submit(read).result()
+
+
 @lru_cache(maxsize=64)
 def crs_facts(crs: str) -> CrsFacts:
     """Of WKT, or anything else that PROJ reads; an empty text means plain metres."""

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from . import geodesy
 from . import ground_checks as checks
+from ._inputs import as_floats, by_position
 from .arrays import Floats, Indices, Mask
 from .errors import IsogalError
 from .geodesy import CrsFacts
@@ -43,7 +44,7 @@ class GroundFrame:
 
         x is the easting or longitude. An empty `crs_wkt` means plain metres.
         """
-        x, y = _floats(x).ravel(), _floats(y).ravel()
+        x, y, ids = _floats(x).ravel(), _floats(y).ravel(), by_position(ids)
         checks.check_finite(x, y, ids)
         facts = geodesy.crs_facts(crs_wkt)
         if facts.is_geographic:
@@ -131,7 +132,7 @@ def ground_steps(crs_wkt: str, x: ArrayLike, y: ArrayLike) -> tuple[Floats, Floa
 
 
 def _floats(values: ArrayLike) -> Floats:
-    return np.asarray(values, dtype=np.float64)
+    return as_floats("position", values)
 
 
 def _outline(x: Floats, y: Floats) -> Indices:

@@ -7,8 +7,10 @@ import re
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
+from ._inputs import as_floats
 from .arrays import Floats
 from .errors import IsogalError
 
@@ -27,6 +29,10 @@ class Quantiles:
     confidences: tuple[float, ...] = ()
     multipliers: tuple[float, ...] = ()
     along_isolines: tuple[float, ...] = ()
+
+    def __post_init__(self) -> None:
+        for name, numbers in vars(self).items():
+            object.__setattr__(self, name, tuple(map(float, numbers)))
 
     @property
     def for_zones(self) -> Quantiles:
@@ -47,8 +53,9 @@ class Quantiles:
             return float(normal * self.multipliers[-1] / knots[-1])
         return float(np.interp(normal, [0.0, *knots], [0.0, *self.multipliers]))
 
-    def probability(self, below: Floats) -> Floats:
+    def probability(self, below: ArrayLike) -> Floats:
         """That the truth is under the estimate plus so many standard errors: k's inverse."""
+        below = as_floats("number of standard errors", below)
         size = np.abs(below)
         if self.confidences:
             knots = np.r_[0, ndtri(0.5 + np.array(self.confidences) / 200)]

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._inputs import as_column, as_floats, check_readings
 from .arrays import Floats, Indices, Mask
 from .errors import IsogalError
 
@@ -25,13 +26,23 @@ class Region(NamedTuple):
         return max(self.east - self.west, self.north - self.south)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, init=False)
 class Points:
     """Places on the ground plane; `height` is needed where the stations have one."""
 
     easting: Floats
     northing: Floats
     height: Floats | None = None
+
+    def __init__(
+        self, easting: ArrayLike, northing: ArrayLike, height: ArrayLike | None = None
+    ) -> None:
+        east = as_column("easting", easting)
+        vars(self).update(
+            easting=east,
+            northing=as_column("northing", northing, len(east)),
+            height=None if height is None else as_column("height", height, len(east)),
+        )
 
     def __len__(self) -> int:
         return len(self.easting)
@@ -50,7 +61,7 @@ class Points:
         return Points(self.easting[index], self.northing[index], height)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, init=False)
 class Stations:
     """Anomalies with their variances, in one unit. `from_arrays` checks its input.
 
@@ -64,6 +75,26 @@ class Stations:
     variance: Floats
     height: Floats | None = None
     shared: Floats | None = None
+
+    def __init__(
+        self,
+        easting: ArrayLike,
+        northing: ArrayLike,
+        value: ArrayLike,
+        variance: ArrayLike,
+        height: ArrayLike | None = None,
+        shared: ArrayLike | None = None,
+    ) -> None:
+        east = as_column("easting", easting)
+        count = len(east)
+        vars(self).update(
+            easting=east,
+            northing=as_column("northing", northing, count),
+            value=as_column("value", value, count),
+            variance=as_column("variance", variance, count),
+            height=None if height is None else as_column("height", height, count),
+            shared=None if shared is None else as_column("shared", shared, count),
+        )
 
     @classmethod
     def from_arrays(
@@ -84,7 +115,7 @@ class Stations:
             _column("variance", variance if np.ndim(variance) else np.full(count, variance), count),
             None if height is None else _column("height", height, count),
         )
-        _refuse_rows("variance is negative", stations.variance < 0)
+        check_readings(**vars(stations))
         return stations
 
     def __len__(self) -> int:
@@ -104,22 +135,9 @@ class Stations:
 
 
 def _column(name: str, values: ArrayLike, count: int) -> Floats:
-    try:
-        column = np.array(values, dtype=np.float64).ravel()
-    except (TypeError, ValueError) as error:
-        raise IsogalError(f"The {name} is not all numbers ({error}). Convert it first.") from error
+    column = as_floats(name, values).flatten()
     if len(column) != count:
         raise IsogalError(
             f"There are {count} values but {len(column)} of {name}. Give one for each station."
         )
-    _refuse_rows(f"{name} is not a finite number", ~np.isfinite(column))
     return column
-
-
-def _refuse_rows(fault: str, bad: Mask) -> None:
-    rows = np.flatnonzero(bad)
-    if len(rows):
-        first = ", ".join(map(str, rows[:5]))
-        raise IsogalError(
-            f"The {fault} at {len(rows)} stations (first at index {first}). Correct or remove them."
-        )

@@ -6,7 +6,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from ._inputs import as_floats, check_readings
 from .arrays import Floats, Indices
 from .blas import single_threaded_blas
 from .calibration import UNCALIBRATED, Calibration, Evidence, gather_evidence
@@ -91,9 +93,10 @@ class Surface:
     def predictor(self) -> Predictor:
         return Predictor(self.model, self.calibration, self.shared, self.common)
 
-    def with_common_error(self, variance: Floats, progress: Progress = SILENT) -> Surface:
+    def with_common_error(self, variance: ArrayLike, progress: Progress = SILENT) -> Surface:
         """With an error that varies too slowly to average out or to validate, given by reading."""
-        mean = np.bincount(self.places.of_reading, variance) / self.places.count
+        total = np.bincount(self.places.of_reading, as_floats("variance", variance))
+        mean = total / self.places.count
         return replace(self, common=SharedError.of(self.places.stations.points, mean, progress))
 
     def left_out(self, progress: Progress = SILENT) -> Estimates:
@@ -107,8 +110,11 @@ class Surface:
         shared, common = (one and one.near(points) for one in (self.shared, self.common))
         return Predictor(self.model.near(points), self.calibration.near(points), shared, common)
 
-    def predict(self, points: Points, progress: Progress = SILENT) -> Prediction:
+    def predict(
+        self, points: Points | tuple[ArrayLike, ...], progress: Progress = SILENT
+    ) -> Prediction:
         """Estimate on all cores. Points that lack a position or a needed height get NaN."""
+        points = points if isinstance(points, Points) else Points(*points)
         usable = np.isfinite(points.xy).all(axis=1)
         if self.readings.height is not None and points.height is not None:
             usable &= np.isfinite(points.height)
@@ -144,6 +150,7 @@ def fit(
     """
     if len(stations) == 0:
         raise IsogalError("There are no stations. Give at least one, with a value.")
+    check_readings(**vars(stations))
     method = method or Automatic()
     merging, fitting, trying = progress.split(1, 10, 12 * calibrate)
     places = merge_repeats(stations, merging)

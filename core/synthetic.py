@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._inputs import as_column, as_floats
 from .anomalies import normal_gravity
 from .arrays import Array, Floats
 from .errors import IsogalError
@@ -63,12 +64,13 @@ class TrueField:
         return self.bouguer(easting, northing) + slab * self.height(easting, northing)
 
     def terrain_correction(
-        self, easting: Floats, northing: Floats, progress: Progress = SILENT
+        self, easting: ArrayLike, northing: ArrayLike, progress: Progress = SILENT
     ) -> Floats:
         """In mGal, summed over the exact heights: no DEM, and none of `terrain/`, has a part.
 
         Distant peaks would slip between the samples of rings, so a lattice takes those over.
         """
+        places = as_column("easting", easting) + 1j * as_column("northing", northing)
         ring, ring_area = _ring_samples()
         axis = np.arange(-_LATTICE_RADIUS, _LATTICE_RADIUS + 1, _LATTICE_STEP)
         lattice = (axis + 1j * axis[:, None]).ravel()
@@ -77,7 +79,7 @@ class TrueField:
         lattice_area = _LATTICE_STEP**2 * _among_the_peaks(lattice)
 
         def summed(part: slice) -> Floats:
-            station = easting[part, None] + 1j * northing[part, None]
+            station = places[part, None]
             own, around = self.height(station.real, station.imag), station + ring
             area = ring_area * (1 - _among_the_peaks(around) * _distant(np.abs(ring)))
             rings = area * _column(np.abs(ring), self.height(around.real, around.imag) - own)
@@ -86,7 +88,7 @@ class TrueField:
             return rings.sum(axis=1) + cells.sum(axis=1)
 
         pull = 1e8 * GRAVITATIONAL_CONSTANT * STANDARD_DENSITY
-        return pull * np.concatenate(map_chunks(summed, len(easting), 8, progress))
+        return pull * np.concatenate(map_chunks(summed, len(places), 8, progress))
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,10 +107,10 @@ class SyntheticSurvey:
     truth: TrueField
     terrain: Floats | float = 0.0
 
-    def gravity(self, latitude: Floats) -> Floats:
+    def gravity(self, latitude: ArrayLike) -> Floats:
         """The observed gravity that reduces to these anomalies, given the stations' latitudes."""
         reduction = height_gradient(STANDARD_DENSITY) * self.height + self.terrain
-        return self.stations.value + normal_gravity(latitude) - reduction
+        return self.stations.value + normal_gravity(as_floats("latitude", latitude)) - reduction
 
 
 def synthetic_survey(
@@ -155,7 +157,9 @@ def _sum_of_bells(
     sources: Floats, easting: ArrayLike, northing: ArrayLike, progress: Progress
 ) -> Floats:
     """Each source adds peak / (1 + r²/depth²)^1.5: the vertical pull of a point mass."""
-    east, north = np.broadcast_arrays(np.asarray(easting, float), np.asarray(northing, float))
+    east, north = np.broadcast_arrays(
+        as_floats("easting", easting), as_floats("northing", northing)
+    )
     flat_east, flat_north = east.reshape(-1, 1), north.reshape(-1, 1)
     x, y, depth, peak = sources.T
     total = np.empty(east.size)

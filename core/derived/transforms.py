@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from enum import IntEnum
 from itertools import product
 
 import numpy as np
 
+from .._inputs import Choice
 from ..arrays import Floats
 from .filtering import Part
 
@@ -15,7 +15,7 @@ _NODES = np.array([-(3**0.5), 0, 3**0.5])
 _WEIGHTS = np.array([1, 4, 1]) / 6
 
 
-class Transform(IntEnum):
+class Transform(Choice):
     RESIDUAL = 0
     REGIONAL = 1
     DOWNWARD_DERIVATIVE = 2

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 
 from .._cell_size import cell_size_text
+from .._inputs import by_position
 from ..errors import IsogalError
 from ..ground import GroundFrame, ground_steps
 from ..ground_checks import Ids, name_points
@@ -41,7 +43,7 @@ def lay_out(
     frame: GroundFrame,
     *,
     cell_size: float | None = None,
-    region: Region | None = None,
+    region: Sequence[float] | None = None,
     max_distance: float | None = None,
     ids: Ids = None,
     progress: Progress = SILENT,
@@ -63,7 +65,7 @@ def lay_out(
         )
     strays = stray_stations(points)
     if strays.any() and region is None:
-        named = name_points(strays, coordinates.easting, coordinates.northing, ids)
+        named = name_points(strays, coordinates.easting, coordinates.northing, by_position(ids))
         progress.warn(
             f"Far from all the other stations, perhaps mistyped: {named}. "
             "The grid covers the others only; correct the coordinates, or give an extent."
@@ -79,7 +81,9 @@ def lay_out(
             f"Maximum distance {max_distance:,.10g} m, derived from the gaps between stations: "
             "cells farther than that from a station are nodata, except in small gaps."
         )
-    spec = GridSpec.covering(region or _padded(survey, cell_size, max_distance, frame), cell_size)
+    if region is None:
+        region = _padded(survey, cell_size, max_distance, frame)
+    spec = GridSpec.covering(region, cell_size)
     west, south, east, north = spec.region
     size = cell_size_text(cell_size, frame.crs_wkt, (west + east) / 2, (south + north) / 2)
     progress.note(

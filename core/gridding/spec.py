@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -32,7 +33,7 @@ class GridSpec:
     rows: int
 
     @classmethod
-    def covering(cls, region: Region, cell_size: float) -> GridSpec:
+    def covering(cls, region: Sequence[float], cell_size: float) -> GridSpec:
         """The fewest cells that cover the region."""
         if not 0 < cell_size < math.inf:
             raise IsogalError(

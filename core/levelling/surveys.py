@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
+from .._inputs import check_readings
 from ..arrays import Floats, Indices, Mask
 from ..errors import IsogalError
 from ..methods.automatic.contrasts import Contrasts, contrasts_of
@@ -101,6 +102,7 @@ def level_surveys(
     stations: Stations, survey: ArrayLike, reference: object = None, progress: Progress = SILENT
 ) -> Levelling:
     """`survey` names each reading's. The default reference is the one that covers most ground."""
+    check_readings(**vars(stations))
     names, group = _numbered(survey, len(stations))
     # Sums are taken in one order, so that the order of the rows changes no digit.
     order = np.lexsort(

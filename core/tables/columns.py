@@ -41,7 +41,7 @@ class Column:
 @dataclass(frozen=True, eq=False)
 class ColumnReader:
     line_numbers: Indices
-    dummies: Sequence[str] | None
+    dummies: Sequence[str | float] | None
 
     def read(
         self, name: str, blocks: Sequence[str], marks: str, progress: Progress, null: str = ""
@@ -82,7 +82,7 @@ class ColumnReader:
     def _dummy_numbers(self, numbers: Floats) -> Mask:
         if self.dummies is None:
             return usual_dummies(numbers)
-        return np.isin(numbers, [_either(dummy, ".,") for dummy in self.dummies])
+        return np.isin(numbers, [_either(str(dummy), ".,") for dummy in self.dummies])
 
     def _report(
         self,

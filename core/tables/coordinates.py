@@ -44,7 +44,7 @@ class CoordinateFinder:
 
     def _parts(self, may_be_gravsoft: bool) -> tuple[Parts, Parts]:
         told = (self.options.x_column, self.options.y_column)
-        x, y = (self._told(spec) if spec else None for spec in told)
+        x, y = (self._told(str(spec)) if spec else None for spec in told)
         if self.options.geographic is None and not (x or y):
             self._check_for_symbols()
         # A header's x and y may be degrees, but its longitude is never metres.

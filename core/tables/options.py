@@ -2,36 +2,43 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+
+import numpy as np
 
 from ..stations import Region
 
 
 @dataclass(frozen=True)
 class TableOptions:
-    """Messages call these by the upper-case names of the Processing parameters."""
+    """What settles the doubts that a file leaves."""
 
-    # Whether the CRS counts in degrees. None where no CRS was given: only degrees will then do.
     geographic: bool | None = None
-    # Where the CRS is meant to be used, in its own coordinates.
     area: Region | None = None
-    # A name, a number from 1, or columns of degrees, minutes and seconds joined by "+".
-    x_column: str | None = None
-    y_column: str | None = None
-    # " " stands for any run of spaces and tabs.
+    x_column: str | int | None = None
+    y_column: str | int | None = None
     separator: str | None = None
     decimal_mark: str | None = None
     encoding: str | None = None
-    # Counted from 1; 0 where there is no header.
     header_line: int | None = None
-    column_names: tuple[str, ...] | None = None
-    # Replace the usual dummy numbers.
-    dummies: tuple[str, ...] | None = None
+    column_names: Sequence[str] | None = None
+    dummies: Sequence[str | float] | None = None
     skip_bad_lines: bool = False
-    # A workbook's sheet, by its name or its number from 1.
-    sheet: str | None = None
-    # "DDMM.mm", "DDMMSS.ss" or "DD.MMSS".
+    sheet: str | int | None = None
     packed_angles: str | None = None
-    # HEMISPHERES: whether longitudes and latitudes without signs are negative.
     west: bool = False
     south: bool = False
+
+    def __post_init__(self) -> None:
+        """Numbers are kept as text, lists as tuples."""
+        for name in ("x_column", "y_column", "sheet"):
+            if (given := getattr(self, name)) is not None:
+                object.__setattr__(self, name, str(given))
+        for name in ("column_names", "dummies"):
+            if (given := getattr(self, name)) is not None:
+                object.__setattr__(
+                    self, name, tuple(map(str, given if np.ndim(given) else [given]))
+                )
+        if self.area is not None:
+            object.__setattr__(self, "area", Region(*self.area))

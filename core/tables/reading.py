@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from ..arrays import Floats
+from .._inputs import UnknownName
+from ..arrays import Array, Floats
 from ..errors import Cancelled, IsogalError
 from ..progress import SILENT, Progress
 from . import sheets
+from ._crs import with_crs
 from .columns import Column, ColumnReader
 from .coordinates import CoordinateFinder
 from .decimals import decimal_marks
@@ -26,7 +28,7 @@ from .plausibility import placed_rows
 from .positions import Coordinate
 from .rows import Rows
 from .unpacking import Source, open_source
-from .wording import on_lines, quoted
+from .wording import column_listing, on_lines, quoted
 
 _RECOGNISE_ALL = TableOptions()
 
@@ -37,12 +39,32 @@ class StationTable:
     y: Floats
     columns: list[Column]
 
+    def __getitem__(self, name: str) -> Array:
+        alike = [one for one in self.columns if one.name.casefold() == str(name).casefold()]
+        if not alike:
+            raise UnknownName(
+                f"There is no column {quoted(str(name))}. {column_listing(self.keys())}"
+            )
+        column = next((one for one in alike if one.name == name), alike[0])
+        return column.numbers if column.text is None else np.array(column.text, dtype=object)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.keys())
+
+    def keys(self) -> list[str]:
+        """The columns' names, in order, so that ``pandas.DataFrame(dict(table))`` works."""
+        return [column.name for column in self.columns]
+
 
 def read_station_table(
     path: Path | str,
     options: TableOptions = _RECOGNISE_ALL,
     progress: Progress = SILENT,
     read_workbook: sheets.WorkbookReader | None = None,
+    *,
+    crs: str | None = None,
+    x_column: str | int | None = None,
+    y_column: str | int | None = None,
 ) -> StationTable:
     """The rows of a text table or a workbook that have a position.
 
@@ -55,6 +77,12 @@ def read_station_table(
     Returns:
         x and y in decimal degrees or in the unit of the projected CRS, and the columns.
     """
+    if crs is not None:
+        options = with_crs(options, crs)
+    if x_column is not None:
+        options = replace(options, x_column=x_column)
+    if y_column is not None:
+        options = replace(options, y_column=y_column)
     source = open_source(Path(path), progress)
     if source.workbook:
         opening, reading = progress.split(3, 1)

@@ -70,7 +70,7 @@ def open_sheet(
     else:
         _add_stored(source, workbook, progress)
     sheets = workbook.sheets
-    sheet = _told(sheets, options.sheet) if options.sheet else _only(sheets, progress)
+    sheet = _told(sheets, str(options.sheet)) if options.sheet else _only(sheets, progress)
     sheet.check_size()
     hidden = "hidden " if sheet.is_hidden else ""
     progress.note(f"Read the {hidden}sheet {quoted(sheet.name)}; its rows are called lines below.")

@@ -43,10 +43,11 @@ def without_fills(
     dem: Dem, name: str, boxes: Indices, settings: TerrainSettings, progress: Progress
 ) -> MendedDem:
     """Within `boxes` of its cells. The warnings call the DEM by its `name`."""
-    if settings.fills == Fills.NONE:
+    fills = Fills(settings.fills)
+    if fills == Fills.NONE:
         return MendedDem.of(dem)
     first, second = progress.split(1, settings.nodata_is_sea)
-    finder = FillFinder(dem, settings.fills)
+    finder = FillFinder(dem, fills)
     finder.search(boxes, first)
     mended = MendedDem.of(dem, (finder, np.nan))
     if said := of_voids(finder, name):
@@ -55,7 +56,7 @@ def without_fills(
         progress.warn(f"{said} If they are real, FILLS 1 silences this.")
     if settings.nodata_is_sea:
         # What was a fill a moment ago gets no benefit of the doubt.
-        fills = Fills.DOUBTFUL_TOO if finder.found(as_void=True) else settings.fills
+        fills = Fills.DOUBTFUL_TOO if finder.found(as_void=True) else fills
         finder = FillFinder(mended, fills, nodata_is_sea=True)
         finder.search(boxes, second)
         mended = replace(mended, finders=(*mended.finders, (finder, OUTSIDE)))

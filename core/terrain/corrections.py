@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._inputs import as_floats
 from ..arrays import Floats, Indices, Mask
 from ..errors import IsogalError
 from ..parallel import ordered_map
@@ -69,9 +70,9 @@ def terrain_corrections(
     `docs/terrain.md` says, and `progress` is warned of them.
     """
     settings = settings or TerrainSettings()
-    floor, rings = np.ravel(height).astype(float), Rings.out_to(settings.radius)
+    floor, rings = as_floats("height", height).flatten(), Rings.out_to(settings.radius)
     if regional and regional_xy is None and regional.crs != dem.crs:
-        raise IsogalError("The DEMs' CRSs differ. Give the stations in both, with regional_xy.")
+        raise IsogalError("The DEMs' CRSs differ. Give the stations in both, with `regional_xy`.")
     placed = [(dem, (x, y))]
     if regional:
         placed.append((regional, (x, y) if regional_xy is None else regional_xy))
@@ -104,7 +105,7 @@ def terrain_corrections(
 def _maps(
     dem: Dem, xy: tuple[ArrayLike, ArrayLike], floor: Floats, rings: Rings, progress: Progress
 ) -> LocalMaps:
-    x, y = (np.ravel(values).astype(float) for values in xy)
+    x, y = (as_floats("position", values).ravel() for values in xy)
     if not len(x) == len(y) == len(floor):
         raise IsogalError("Each station needs an x, a y and a height. Give arrays of one length.")
     x, y = np.where(np.isfinite(x + y + floor), [x, y], np.nan)

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from .. import geodesy
+from .._inputs import as_floats, is_pandas
 from ..arrays import Floats, Mask
 from ..errors import IsogalError
 
@@ -37,6 +38,12 @@ class Dem:
     offset: float = 0.0
 
     def __post_init__(self) -> None:
+        if is_pandas(self.heights) or not hasattr(self.heights, "shape"):
+            object.__setattr__(self, "heights", as_floats("DEM", self.heights))
+        # An Affine, as rasterio gives, holds the same numbers in another order.
+        to_gdal = getattr(self.geotransform, "to_gdal", None)
+        numbers = as_floats("geotransform", to_gdal() if to_gdal else self.geotransform)
+        object.__setattr__(self, "geotransform", tuple(numbers.ravel().tolist()))
         if len(self.heights.shape) != 2 or 0 in self.heights.shape:
             raise IsogalError("A DEM needs rows and columns of heights. Give a 2-D array.")
         if len(self.geotransform) != 6 or not abs(np.linalg.det(self.steps)) > 0:

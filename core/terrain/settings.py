@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from enum import IntEnum
 
+from .._inputs import Choice
 from ..errors import IsogalError
 from ..limits import MAX_TERRAIN_RADIUS
 from ..units import CAP_RADIUS, SEA_WATER_DENSITY, STANDARD_DENSITY
 from ..variance import height_gradient
 
 
-class Footing(IntEnum):
+class Footing(Choice):
     """Whether the near ground is made to pass through a station."""
 
     AUTOMATIC = 0
@@ -19,7 +19,7 @@ class Footing(IntEnum):
     OFF_THE_GROUND = 2
 
 
-class Fills(IntEnum):
+class Fills(Choice):
     """Which of a DEM's level areas that end in a cliff are voids."""
 
     AUTOMATIC = 0
@@ -40,10 +40,12 @@ class TerrainSettings:
     water_density: float = SEA_WATER_DENSITY
     nodata_is_sea: bool = False
     negative_is_depth: bool = False
-    footing: Footing = Footing.AUTOMATIC
-    fills: Fills = Fills.AUTOMATIC
+    footing: Footing | int | str = Footing.AUTOMATIC
+    fills: Fills | int | str = Fills.AUTOMATIC
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "footing", Footing(self.footing))
+        object.__setattr__(self, "fills", Fills(self.fills))
         height_gradient(self.density)  # It refuses a density in kg/m³.
         if not 0 < self.radius <= MAX_TERRAIN_RADIUS:
             raise IsogalError(
