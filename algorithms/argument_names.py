@@ -13,19 +13,47 @@ _PARAMETERS = {
     "nan": "NULL",
     "reduce_gravity": "“Free-air and Bouguer anomalies”",
     "common_error": "COMMON_ERROR_FIELD",
+    "dem.scale": "DEM_UNIT",
     "error": "ERROR_FIELD",
     "height": "HEIGHT_FIELD",
+    "path": "INPUT",
     "reference": "REFERENCE_SURVEY",
+    "regional": "REGIONAL_DEM",
+    "regional.scale": "REGIONAL_DEM_UNIT",
+    "south": "HEMISPHERES",
     "survey": "SURVEY_FIELD",
     "variance": "VARIANCE_FIELD",
+    "west": "HEMISPHERES",
 }
-_QUOTED_OR_ARGUMENT = re.compile(r"“[^”]*”|`([a-z_.]+)`")
+# Where more than a name differs: the library's words, and QGIS's.
+_PHRASES = {
+    "`west` is set": "HEMISPHERES says west",
+    "`south` is set": "HEMISPHERES says south",
+    "`west` or `south`": "HEMISPHERES",
+    "`south` and `west`": "HEMISPHERES",
+    "`packed_angles`, `west` and `south`": "PACKED_ANGLES and HEMISPHERES",
+    "Leave `west` and `south` off": "Leave HEMISPHERES as written",
+    "multiply `dem.scale` by 0.3048": "set DEM_UNIT to 1 (feet)",
+    "divide `dem.scale` by 0.3048": "set DEM_UNIT to 2 (metres, whatever its label)",
+    "multiply `regional.scale` by 0.3048": "set REGIONAL_DEM_UNIT to 1 (feet)",
+    "divide `regional.scale` by 0.3048": "set REGIONAL_DEM_UNIT to 2 (metres, whatever its label)",
+    "give `height` in metres": "check HEIGHT_UNIT",
+    "the stations' `height`": "the stations' height field",
+    "do without `survey`": "leave the survey field blank",
+    "Reproject the coordinates": "Reproject the layer",
+    "the stations can be reprojected": "the layer can be reprojected",
+    "its value the DEM's nodata": "its value the layer's nodata",
+    "station's is in the last column": "station's is in the last field",
+}
+_QUOTED_OR_RENAMED = re.compile("|".join(["“[^”]*”", *map(re.escape, _PHRASES), "`([a-z_.]+)`"]))
 
 
 def with_parameter_names(message: str) -> str:
     """What stands in quotation marks is the user's own text, and stays."""
 
     def renamed(found: re.Match[str]) -> str:
-        return _PARAMETERS.get(found[1], found[1].upper()) if found[1] else found[0]
+        if found[1]:
+            return _PARAMETERS.get(found[1], found[1].upper())
+        return _PHRASES.get(found[0], found[0])
 
-    return _QUOTED_OR_ARGUMENT.sub(renamed, message)
+    return _QUOTED_OR_RENAMED.sub(renamed, message)

@@ -99,7 +99,7 @@ def crs_facts(crs: str) -> CrsFacts:
     if facts is None:
         raise IsogalError(
             "The CRS is geocentric or vertical, so x and y are not a place on a map. "
-            "Reproject the layer to a geographic or projected CRS."
+            "Reproject the coordinates to a geographic or projected CRS."
         )
     return facts
 

@@ -112,7 +112,7 @@ def level_surveys(
     if len(merge_repeats(readings).stations) < _FEWEST_PLACES:
         raise IsogalError(
             f"Surveys can be levelled only on {_FEWEST_PLACES} places or more. "
-            "Add stations, or leave the survey field blank."
+            "Add stations, or do without `survey`."
         )
     xy, spacing = readings.points.xy, station_spacing(readings.points)
     # Between small surveys far apart, the widest spacing is the very gap that parts them.

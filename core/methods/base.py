@@ -14,7 +14,7 @@ from ..stations import Points, Stations
 
 MISSING_HEIGHTS = (
     "The anomalies are modelled through their heights, but heights are missing here. "
-    "Give a DEM or the points' heights, or leave out the stations' height field."
+    "Give a DEM or the points' heights, or leave out the stations' `height`."
 )
 
 

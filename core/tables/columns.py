@@ -101,7 +101,7 @@ class ColumnReader:
             found = ", ".join(f"{value:.12g}" for value in np.unique(numbers[dummy])[:5])
             progress.warn(
                 f"{column}: took {found} as missing on {on_lines(self.line_numbers[dummy])}. "
-                "DUMMIES sets which values mean that."
+                "`dummies` sets which values mean that."
             )
         if unreadable.any():
             progress.warn(
@@ -118,7 +118,7 @@ def _holds_dotted_names(
     if may_name_lines(name, numbers) and (pair := two_spellings(blocks)):
         progress.warn(
             f"Column {quoted(name)} has both {pair[0]} and {pair[1]}, which were read as one "
-            "number. If they are two names, call the column “line” or “name” in COLUMN_NAMES."
+            "number. If they are two names, call the column “line” or “name” in `column_names`."
         )
     return False
 

@@ -34,8 +34,9 @@ class CoordinateFinder:
         options = self.options
         if not self._in_degrees and (options.packed_angles or options.west or options.south):
             raise IsogalError(
-                "PACKED_ANGLES and HEMISPHERES are for degrees, but CRS is projected. Leave them "
-                "unset, or set CRS to the system that the file is in, such as EPSG:4326."
+                "`packed_angles`, `west` and `south` are for degrees, but `crs` is projected. "
+                "Leave them unset, or set `crs` to the system that the file is in, such as "
+                "EPSG:4326."
             )
         x, y = self._parts(may_be_gravsoft)
         if self._in_degrees:
@@ -61,8 +62,9 @@ class CoordinateFinder:
             )
         if all(map(self._named, _DEGREES)):
             raise IsogalError(
-                "The file has longitudes and latitudes, but CRS is projected. Set CRS to the "
-                "system that the file is in, such as EPSG:4326; the layer can be reprojected later."
+                "The file has longitudes and latitudes, but `crs` is projected. Set `crs` to the "
+                "system that the file is in, such as EPSG:4326; the stations can be "
+                "reprojected later."
             )
         guesser = Guesser(self.columns, self.options, self.progress)
         return guesser.degrees(may_be_gravsoft) if self._in_degrees else guesser.metres()
@@ -132,7 +134,7 @@ class CoordinateFinder:
         if any(axis.rank > 1 for axis in map(axis_of, names[:2]) if axis):
             raise IsogalError(
                 f"No CRS is given, so the coordinates may be {listed(names[2:])} or "
-                f"{listed(names[:2])}. Set CRS to the system that the file is in."
+                f"{listed(names[:2])}. Set `crs` to the system that the file is in."
             )
 
     def _check_for_minutes(self, x: Parts, y: Parts) -> None:

@@ -74,5 +74,5 @@ def _column_marks(
 def _ambiguous(name: str, cell: str) -> IsogalError:
     return IsogalError(
         f"In column {quoted(name)}, {quoted(cell)} may have decimals or be in thousands. "
-        "Set DECIMAL_MARK."
+        "Set `decimal_mark`."
     )

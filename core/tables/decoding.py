@@ -94,11 +94,11 @@ def _checked(content: bytes, encoding: str) -> str:
         next(io.TextIOWrapper(io.BytesIO(content), encoding, "replace"), "")
     except LookupError as error:
         raise IsogalError(
-            f"ENCODING {quoted(encoding)} is not known. Give a name such as utf-8, cp1250 or gbk."
+            f"`encoding` {quoted(encoding)} is not known. Give a name such as utf-8, cp1250 or gbk."
         ) from error
     except ValueError as error:
         raise IsogalError(
-            f"The file is not in {encoding} ({error}). Give another ENCODING, or leave it blank."
+            f"The file is not in {encoding} ({error}). Give another `encoding`, or leave it blank."
         ) from error
     return encoding
 
@@ -127,7 +127,7 @@ def _unmarked(content: bytes, progress: Progress) -> str:
         sample = content[start : start + 200].splitlines()[0].decode(encoding, "replace")
         progress.warn(
             f"The file is not wholly Unicode and does not name its code page. Read as {encoding}, "
-            f"a line is {quoted(sample)}. If its letters are wrong, set ENCODING."
+            f"a line is {quoted(sample)}. If its letters are wrong, set `encoding`."
         )
         return encoding
     return "utf-8"

@@ -20,6 +20,7 @@ from .wording import quoted
 
 # An S after minutes, as in “D M S” or “DDMMSS.S”, is seconds.
 _NEGATIVE_NAME = re.compile(r"\b(?:w|west|south|(?<!\bm )(?<!mm )(?<!ss )s)\b")
+_IS_SET = {"west": "`west` is set", "south": "`south` is set"}
 _TIME = re.compile(r"\d\d:\d\d:[\d.]+")
 
 
@@ -45,7 +46,7 @@ def read_position(
     if is_doubtful and not (x.hemispheres or (x.values < 0).any()):
         raise IsogalError(
             f"The O in {quoted(x_column.name)} may mean west (oeste) or east (Ost). "
-            "Write W or E instead, in the file or in COLUMN_NAMES."
+            "Write W or E instead, in the file or in `column_names`."
         )
     return x, _signed(y, y_column.name, "south" if options.south else "", progress)
 
@@ -66,16 +67,16 @@ def _doubt_packing(
         raise IsogalError(
             f"{quoted(pair[0].name)} and {quoted(pair[1].name)} do not hold decimal degrees. "
             + (
-                f"They fit packed angles: set PACKED_ANGLES to {fitting}."
+                f"They fit packed angles: set `packed_angles` to {fitting}."
                 if fitting
-                else "They fit no packed angles that PACKED_ANGLES reads. If they are scaled, "
-                "convert them to degrees; if projected, set CRS, X_COLUMN and Y_COLUMN."
+                else "They fit no packed angles that `packed_angles` reads. If they are scaled, "
+                "convert them to degrees; if projected, set `crs`, `x_column` and `y_column`."
             )
         )
     if has_sexagesimal_decimals(x.values) and has_sexagesimal_decimals(y.values):
         progress.warn(
             "The coordinates were read as decimal degrees, but their decimals look like minutes "
-            "and seconds. If they are, set PACKED_ANGLES to DD.MMSS."
+            "and seconds. If they are, set `packed_angles` to DD.MMSS."
         )
 
 
@@ -94,17 +95,17 @@ def _doubt_times(x: Coordinate, y: Coordinate, pair: Sequence[Column], progress:
 
 
 def _signed(axis: Coordinate, name: str, told: str, progress: Progress) -> Coordinate:
-    """Negative where HEMISPHERES, or else the column's name, says west or south."""
+    """Negative where the options, or else the column's name, say west or south."""
     has_signs = bool(axis.hemispheres) or bool((axis.values < 0).any())
     if told and has_signs and (axis.values > 0).any():
         raise IsogalError(
-            f"HEMISPHERES says {told}, but {quoted(name)} has signs or letters of its own, and "
-            f"not all say {told}. Leave HEMISPHERES as written, or correct the file."
+            f"{_IS_SET[told]}, but {quoted(name)} has signs or letters of its own, and "
+            f"not all say {told}. Leave `west` and `south` off, or correct the file."
         )
     if has_signs:
         return axis
     if told:
-        progress.note(f"Made {quoted(name)} negative, as HEMISPHERES says {told}.")
+        progress.note(f"Made {quoted(name)} negative, as {_IS_SET[told]}.")
     elif _NEGATIVE_NAME.search(" ".join(words(name))):
         progress.warn(f"Made {quoted(name)} negative, as its name says south or west.")
     else:

@@ -52,7 +52,7 @@ def read_delimited(lines: Lines, options: TableOptions, progress: Progress) -> D
     _describe(layout, progress)
     rows = read_rows(body, layout, options.skip_bad_lines, progress)
     if rows.survey_lines:
-        progress.note("Found survey lines as in Geosoft XYZ; each station's is in the last field.")
+        progress.note("Found survey lines as in Geosoft XYZ; each station's is in the last column.")
     if options.column_names:
         return Delimited(layout, rows, ())
     if is_ubc(layout, options):
@@ -73,7 +73,7 @@ def _gslib_layout(head: Sequence[Line], names: Sequence[Line], options: TableOpt
     if layout.width != len(header):
         raise IsogalError(
             f"The file names {len(header)} columns as GSLIB does, but most rows have "
-            f"{layout.width} cells. Correct it, or set SEPARATOR."
+            f"{layout.width} cells. Correct it, or set `separator`."
         )
     return replace(layout, header=header, header_line=last, first_line=last + 1)
 
@@ -95,6 +95,6 @@ def _header(layout: Layout, rows: Rows) -> Sequence[str]:
         raise IsogalError(
             f"The header on line {layout.header_line} has {len(layout.header)} names for "
             f"{layout.width} columns, so which is which is not certain. If commas are both "
-            "separator and decimal mark, save the file with semicolons; else give COLUMN_NAMES."
+            "separator and decimal mark, save the file with semicolons; else give `column_names`."
         )
     return layout.header

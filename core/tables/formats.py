@@ -28,7 +28,7 @@ def ubc_names(
     layout: Layout, rows: Rows, options: TableOptions, progress: Progress
 ) -> Sequence[str]:
     if options.geographic is None:
-        raise IsogalError("This looks like a UBC observation file, which is in metres. Set CRS.")
+        raise IsogalError("This looks like a UBC observation file, which is in metres. Set `crs`.")
     progress.note("Recognised a UBC observation file.")
     if layout.declared_count != len(rows.line_numbers):
         progress.warn(

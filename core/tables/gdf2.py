@@ -65,7 +65,7 @@ def _records(
             raise IsogalError(
                 f"Line {number}, {quoted(line)}, does not hold the {len(definition.fields)} fields "
                 f"of {definition.name}, at their widths or between spaces. Correct it, turn on "
-                f"SKIP_BAD_LINES, or move {definition.name} away to read the file as plain text."
+                f"`skip_bad_lines`, or move {definition.name} away to read the file as plain text."
             )
 
 

@@ -63,7 +63,7 @@ def find_layout(head: Sequence[Line], options: TableOptions) -> Layout:
         raise IsogalError(
             "The file has no rows of stations: no line holds two numbers when split at "
             f"{SEPARATOR_NAMES.get(separator, separator)}. Lines that start with #, !, % or / "
-            "are comments. Check the file, SEPARATOR and ENCODING."
+            "are comments. Check the file, `separator` and `encoding`."
         )
     width = usual_width(rows.values())
     full = {text: cells for text, cells in rows.items() if len(cells) == width}
@@ -143,7 +143,7 @@ def _header(
     if options.header_line:
         given = dict(candidates).get(options.header_line)
         if given is None:
-            raise IsogalError(f"Line {options.header_line} holds no names. Correct HEADER_LINE.")
+            raise IsogalError(f"Line {options.header_line} holds no names. Correct `header_line`.")
         if options.column_names and len(given) != len(options.column_names):
             return options.header_line, []
         return _fitted(options.header_line, given, separator, width)
@@ -192,7 +192,8 @@ def _fitted(number: int, cells: list[str], separator: str, width: int) -> tuple[
     raise IsogalError(
         f"The header on line {number}, {quoted(' '.join(cells))}, has {len(cells)} names, but the "
         f"rows have {width} cells when split at {SEPARATOR_NAMES.get(separator, separator)}. "
-        f"{cause}Give one name for each cell in COLUMN_NAMES, or set SEPARATOR or HEADER_LINE."
+        f"{cause}Give one name for each cell in `column_names`, or set `separator` or "
+        "`header_line`."
     )
 
 

@@ -21,7 +21,7 @@ def is_named_packed(name: str) -> bool:
 def unpacked(longitude: Floats, latitude: Floats, notation: str) -> tuple[Floats, Floats]:
     """Degrees, and NaN for the odd value that is no such angle."""
     if notation not in _SCALE_AND_PLACES:
-        raise IsogalError(f"PACKED_ANGLES must be one of {', '.join(_SCALE_AND_PLACES)}.")
+        raise IsogalError(f"`packed_angles` must be one of {', '.join(_SCALE_AND_PLACES)}.")
     if degrees := _reading(longitude, latitude, notation):
         return degrees
     fitting = " or ".join(fitting_notations(longitude, latitude))
@@ -29,7 +29,7 @@ def unpacked(longitude: Floats, latitude: Floats, notation: str) -> tuple[Floats
         f"The coordinates are not packed as {notation}: they would have 60 minutes or seconds, or "
         "more, or lie off the Earth. "
         + (f"They fit {fitting}. " if fitting else "")
-        + "Correct PACKED_ANGLES, or X_COLUMN and Y_COLUMN."
+        + "Correct `packed_angles`, or `x_column` and `y_column`."
     )
 
 

@@ -12,6 +12,8 @@ from .axis_order import share_inside
 from .options import TableOptions
 from .positions import Coordinate
 
+_ARGUMENTS = {"west": "`west`", "south": "`south`", "south and west": "`south` and `west`"}
+
 
 def placed_rows(
     x: Coordinate, y: Coordinate, options: TableOptions, is_certain: bool, progress: Progress
@@ -21,12 +23,12 @@ def placed_rows(
     Where the columns are certain, a place outside the CRS's area is only warned of.
     """
     if x.parts == y.parts:
-        raise IsogalError("X_COLUMN and Y_COLUMN are the same column. Give two different ones.")
+        raise IsogalError("`x_column` and `y_column` are the same column. Give two different ones.")
     known = np.isfinite(x.values) & np.isfinite(y.values)
     if not known.any():
         raise IsogalError(
-            "No row has a number in both coordinate columns. Check X_COLUMN, Y_COLUMN, "
-            "DECIMAL_MARK, and that CRS is geographic if they hold degrees, whose hemispheres "
+            "No row has a number in both coordinate columns. Check `x_column`, `y_column`, "
+            "`decimal_mark`, and that `crs` is geographic if they hold degrees, whose hemispheres "
             "must be written N, S, E or W."
         )
     if options.geographic is False:
@@ -38,14 +40,14 @@ def placed_rows(
     if swapped or x.hemispheres & {"N", "S"} or y.hemispheres & {"E", "W"}:
         raise IsogalError(
             f"Column {y.parts[0] + 1} was to be the latitude, but it holds longitudes. "
-            f"Set X_COLUMN to {y.parts[0] + 1} and Y_COLUMN to {x.parts[0] + 1}."
+            f"Set `x_column` to {y.parts[0] + 1} and `y_column` to {x.parts[0] + 1}."
         )
     if mostly_off:
         row = np.argmax(known & ~on_earth)
         raise IsogalError(
             f"Coordinates such as {x.values[row]:.10g}, {y.values[row]:.10g} are not degrees. "
-            "Set CRS to the projected system that they are in, or PACKED_ANGLES if they are "
-            "packed angles such as DDMM.mm, or choose others with X_COLUMN and Y_COLUMN."
+            "Set `crs` to the projected system that they are in, or `packed_angles` if they are "
+            "packed angles such as DDMM.mm, or choose others with `x_column` and `y_column`."
         )
     _warn_if_mirrored(x.values[on_earth], y.values[on_earth], options.area, progress)
     return on_earth
@@ -65,7 +67,7 @@ def _warn_if_mirrored(x: Floats, y: Floats, area: Region | None, progress: Progr
         if share(east, north) > 0.9:
             progress.warn(
                 "The stations all lie outside the area where the CRS is used, but inside it if "
-                f"they are {side}. If they are, set HEMISPHERES."
+                f"they are {side}. If they are, set {_ARGUMENTS[side]}."
             )
             return
 
@@ -81,8 +83,10 @@ def _check_area(
     elif _on_earth(x, y).all() or _on_earth(y, x).all():
         problem = f"{outside}, and their coordinates look like degrees."
     else:
-        progress.warn(f"{outside}. Check CRS, and that the coordinates are in its unit.")
+        progress.warn(f"{outside}. Check `crs`, and that the coordinates are in its unit.")
         return
     if not is_certain:
-        raise IsogalError(f"{problem} Correct CRS, or name the columns in X_COLUMN and Y_COLUMN.")
-    progress.warn(f"{problem} Check CRS, X_COLUMN and Y_COLUMN.")
+        raise IsogalError(
+            f"{problem} Correct `crs`, or name the columns in `x_column` and `y_column`."
+        )
+    progress.warn(f"{problem} Check `crs`, `x_column` and `y_column`.")

@@ -83,7 +83,7 @@ def _sexagesimal(degrees: Floats, subdivisions: Sequence[Column]) -> Floats:
         if (np.abs(column.numbers) > 60).any() or (degrees % 1 > 0).any():
             raise IsogalError(
                 f"Column {quoted(column.name)} does not hold minutes or seconds of whole degrees. "
-                "Name the coordinates in X_COLUMN and Y_COLUMN."
+                "Name the coordinates in `x_column` and `y_column`."
             )
         total = total + np.abs(column.numbers) / 60**place
         negative |= column.numbers < 0

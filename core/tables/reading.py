@@ -89,7 +89,7 @@ def read_station_table(
         sheet = sheets.open_sheet(source, read_workbook, options, opening)
         return _from_lines(sheet.lines, replace(options, separator=sheets.SEPARATOR), reading)
     if options.sheet:
-        progress.warn(f"SHEET is ignored, since {source.name} is no workbook.")
+        progress.warn(f"`sheet` is ignored, since {source.name} is no workbook.")
     return _from_text(source, options, progress)
 
 
@@ -112,7 +112,7 @@ def _from_text(source: Source, options: TableOptions, progress: Progress) -> Sta
             f"Fixed-width records without gaps between their values, such as {quoted(head[-1][1])}"
             ", are not read: the file does not say where each value ends. Get the data as a "
             "delimited table (MGD77T instead of MGD77), or part the columns in a spreadsheet. "
-            "If the coordinates do stand apart, give their numbers in X_COLUMN and Y_COLUMN."
+            "If the coordinates do stand apart, give their numbers in `x_column` and `y_column`."
         ) from error
 
 
@@ -150,7 +150,7 @@ def _typed_columns(
     cells, width = rows.columns, len(rows.columns)
     if options.column_names and len(options.column_names) != width:
         raise IsogalError(
-            f"COLUMN_NAMES has {len(options.column_names)} names for {width} columns. "
+            f"`column_names` has {len(options.column_names)} names for {width} columns. "
             "Give one for each, separated by commas."
         )
     names = field_names(options.column_names or [*header, *[""] * (width - len(header))])

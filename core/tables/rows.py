@@ -49,7 +49,9 @@ def read_rows(lines: Iterator[Line], layout: Layout, skip_bad: bool, progress: P
     rows = gather(records, layout.width)
     sorter.remarks.report(progress)
     if not len(rows.line_numbers):
-        raise IsogalError("No line is a whole row of the table. Check SEPARATOR and HEADER_LINE.")
+        raise IsogalError(
+            "No line is a whole row of the table. Check `separator` and `header_line`."
+        )
     return rows
 
 
@@ -153,7 +155,7 @@ class _LineSorter:
             raise IsogalError(
                 f"Line {number}, {quoted(line)}, has {len(cells)} cells where the table has "
                 f"{self.layout.width}, so its values cannot be matched to columns. Correct it "
-                "(write * for a missing value), set SEPARATOR, or turn on SKIP_BAD_LINES."
+                "(write * for a missing value), set `separator`, or turn on `skip_bad_lines`."
             )
         if row is None:
             self.remarks.add(Remark.BAD, number, line)

@@ -122,7 +122,7 @@ def _told(sheets: Sequence[SheetCells], wanted: str) -> SheetCells:
     known.update({sheet.name.strip().casefold(): sheet for sheet in sheets})
     if wanted.casefold() not in known:
         raise IsogalError(
-            f"There is no sheet {quoted(wanted)}. Set SHEET to one of {_names(sheets)}, "
+            f"There is no sheet {quoted(wanted)}. Set `sheet` to one of {_names(sheets)}, "
             "or to its number."
         )
     return known[wanted.casefold()]
@@ -135,14 +135,16 @@ def _only(sheets: Sequence[SheetCells], progress: Progress) -> SheetCells:
     if not likely:
         raise IsogalError(
             "No sheet has rows of stations, with two numbers or more. Check the workbook; if they "
-            f"start below its first {_HEAD_ROWS} filled rows, name their sheet in SHEET."
+            f"start below its first {_HEAD_ROWS} filled rows, name their sheet in `sheet`."
         )
     if len(likely) > 1:
-        raise IsogalError(f"The sheets {_names(likely)} may all hold stations. Name one in SHEET.")
+        raise IsogalError(
+            f"The sheets {_names(likely)} may all hold stations. Name one in `sheet`."
+        )
     if others := [sheet for sheet in filled if sheet is not likely[0]]:
         progress.warn(
             f"Left out {_names(others)}, as hidden or naming no coordinates. "
-            "SHEET chooses otherwise."
+            "`sheet` chooses otherwise."
         )
     if likely[0].uncalculated and not _head(likely[0]).has_row(is_data):
         raise IsogalError(

@@ -21,7 +21,7 @@ from .options import TableOptions
 from .positions import Coordinate, read_degrees
 from .wording import NAME_THE_COLUMNS, column_listing, joined_numbers
 
-UNSIGNED = "If west or south has no minus sign, say so in HEMISPHERES."
+UNSIGNED = "If west or south has no minus sign, say so in `west` or `south`."
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,8 +38,8 @@ class Guesser:
             raise self._in_parts(*groups)
         one, two = self._only(
             pairs,
-            "look like a survey's longitudes and latitudes. If they are projected, set CRS; if "
-            "packed, as in DDMM.mm, set PACKED_ANGLES",
+            "look like a survey's longitudes and latitudes. If they are projected, set `crs`; if "
+            "packed, as in DDMM.mm, set `packed_angles`",
         )
         if found := self._ordered(one, two):
             return self._announced(*found)
@@ -102,13 +102,13 @@ class Guesser:
         across, up = ("easting", "northing") if is_projected else ("longitude", "latitude")
         self.progress.warn(
             f"The coordinates are not named. Took column {x[0] + 1} as {across} and column "
-            f"{y[0] + 1} as {up}, {reason}. X_COLUMN and Y_COLUMN choose otherwise."
+            f"{y[0] + 1} as {up}, {reason}. `x_column` and `y_column` choose otherwise."
         )
         return x, y
 
 
 def set_columns(x: Parts, y: Parts) -> str:
-    return f"set X_COLUMN to {joined_numbers(x)} and Y_COLUMN to {joined_numbers(y)}"
+    return f"set `x_column` to {joined_numbers(x)} and `y_column` to {joined_numbers(y)}"
 
 
 def _either_order(one: Parts, two: Parts) -> str:

@@ -61,7 +61,7 @@ def open_source(path: Path, progress: Progress) -> Source:
 def _read(path: Path) -> Source:
     try:
         if not path.is_file():
-            raise IsogalError(f"There is no file {path}. Choose a table as INPUT.")
+            raise IsogalError(f"There is no file {path}. Choose a table as `path`.")
         check_table_size(path.name, path.stat().st_size)
         return Source(path.name, path.read_bytes())
     except OSError as error:
@@ -156,7 +156,7 @@ def _only_table(archive: str, names: Sequence[str]) -> str:
     if not tables:
         raise IsogalError(
             f"{archive} holds no table{', only ' if names else ''}{listed(names)}. "
-            "Unpack it, and choose a table as INPUT or add its data to QGIS as a layer."
+            "Unpack it, and choose a table as `path` or add its data to QGIS as a layer."
         )
     return tables[0]
 

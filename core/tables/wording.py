@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from ..arrays import Indices
 
-NAME_THE_COLUMNS = "Give their names or numbers in X_COLUMN and Y_COLUMN."
+NAME_THE_COLUMNS = "Give their names or numbers in `x_column` and `y_column`."
 _SHOWN = 8
 
 
@@ -33,5 +33,5 @@ def column_listing(names: Sequence[str]) -> str:
 
 
 def joined_numbers(indices: Sequence[int]) -> str:
-    """Columns as X_COLUMN and Y_COLUMN take them."""
+    """Columns as `x_column` and `y_column` take them."""
     return "+".join(str(index + 1) for index in indices)

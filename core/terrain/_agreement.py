@@ -74,7 +74,7 @@ def reconciled(
         f"The regional DEM is {abs(offset):,.1f} ± {error:,.1f} m "
         f"{'higher' if offset > 0 else 'lower'} than the DEM where they overlap, as if on another "
         f"height datum. That offset is taken off the {'DEM' if blames_dem else 'regional DEM'}. "
-        "It may differ farther out, so it is better to give DEM and REGIONAL_DEM on the stations' "
+        "It may differ farther out, so it is better to give `dem` and `regional` on the stations' "
         "datum."
     )
     if blames_dem:
@@ -82,9 +82,9 @@ def reconciled(
     return Agreement(dem, replace(regional, shift=-offset), error)
 
 
-def unit_cure(parameter: str, factor: float) -> str:
-    """The choice that cures a DEM whose heights need to be multiplied by `factor`."""
-    return f"set {parameter} to " + ("1 (feet)" if factor < 1 else "2 (metres, whatever its label)")
+def unit_cure(scale: str, factor: float) -> str:
+    """What to do to the `scale` of a DEM whose heights need to be multiplied by `factor`."""
+    return f"{'multiply' if factor < 1 else 'divide'} {scale} by {FOOT}"
 
 
 def _factors(overlap: Overlap, progress: Progress) -> tuple[float, float]:
@@ -96,7 +96,7 @@ def _factors(overlap: Overlap, progress: Progress) -> tuple[float, float]:
         f"The regional DEM's heights are about {ratio:.2f} times the DEM's where they overlap, so "
         "feet and metres are mixed."
     )
-    cures = unit_cure("REGIONAL_DEM_UNIT", 1 / ratio), unit_cure("DEM_UNIT", ratio)
+    cures = unit_cure("`regional.scale`", 1 / ratio), unit_cure("`dem.scale`", ratio)
     if len(overlap.height):
         given, scaled = (np.median(abs(overlap.height - k * overlap.under)) for k in (1, ratio))
         if _BETTER_SCALED * given < scaled:
@@ -108,7 +108,7 @@ def _factors(overlap: Overlap, progress: Progress) -> tuple[float, float]:
         if _BETTER_SCALED * scaled < given:
             progress.warn(
                 f"{fact} The stations fit the regional DEM, so the DEM is scaled to it. To say so "
-                f"yourself, {cures[1]}. If the stations are in feet too, check HEIGHT_UNIT."
+                f"yourself, {cures[1]}. If the stations are in feet too, give `height` in metres."
             )
             return ratio, 1.0
     raise IsogalError(f"{fact} The stations fit neither. Either {cures[0]}, or {cures[1]}.")

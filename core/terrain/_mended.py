@@ -51,9 +51,9 @@ def without_fills(
     finder.search(boxes, first)
     mended = MendedDem.of(dem, (finder, np.nan))
     if said := of_voids(finder, name):
-        progress.warn(f"{said} If they are real ground, set FILLS to 1.")
+        progress.warn(f"{said} If they are real ground, set `fills` to 1.")
     if said := of_steps(finder, name):
-        progress.warn(f"{said} If they are real, FILLS 1 silences this.")
+        progress.warn(f"{said} If they are real, `fills` 1 silences this.")
     if settings.nodata_is_sea:
         # What was a fill a moment ago gets no benefit of the doubt.
         fills = Fills.DOUBTFUL_TOO if finder.found(as_void=True) else fills
@@ -63,13 +63,13 @@ def without_fills(
         if count := sum(finder.found(as_void=True).values()):
             progress.warn(
                 f"At 0 m, {count:,} cells of the {name} would meet the ground in a cliff, so they "
-                "stay voids in spite of NODATA_IS_SEA. If they are the sea, set FILLS to 1."
+                "stay voids in spite of `nodata_is_sea`. If they are the sea, set `fills` to 1."
             )
     doubts = [said for one, _ in mended.finders if (said := of_doubts(one, name))]
     if doubts:
         progress.warn(
-            f"{doubts[0]} If they are a fill, the corrections are wrong: set FILLS to 2. If they "
-            "are real, FILLS 1 silences this."
+            f"{doubts[0]} If they are a fill, the corrections are wrong: set `fills` to 2. If they "
+            "are real, `fills` 1 silences this."
         )
     return mended
 

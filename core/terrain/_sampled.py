@@ -33,6 +33,6 @@ class SampledDem:
         if said := of_voids(self._finder, "DEM"):
             self._progress.warn(f"{said} Nothing is estimated on them.")
         if said := of_doubts(self._finder, "DEM"):
-            self._progress.warn(f"{said} If they are a fill, make its value the layer's nodata.")
+            self._progress.warn(f"{said} If they are a fill, make its value the DEM's nodata.")
         if said := of_steps(self._finder, "DEM"):
             self._progress.warn(said)

@@ -49,11 +49,11 @@ def test_the_crs_chooses_between_degrees_and_metres(read):
 @pytest.mark.parametrize(
     ("text", "options", "cure"),
     [
-        (table_text(), UTM, "CRS is projected"),
-        ("x,y,g\n500000,5040000,1\n", {}, "not degrees. Set CRS"),
+        (table_text(), UTM, "`crs` is projected"),
+        ("x,y,g\n500000,5040000,1\n", {}, "not degrees. Set `crs`"),
         ("x,y,g\n18.5,-34.5,1\n", UTM, "look like degrees"),
         ("x,y,g\n5040000,500000,1\n", UTM, "swapped"),
-        ("x,y,g\n38.4,-122.9,1\n", {}, "Set X_COLUMN to 2 and Y_COLUMN to 1"),
+        ("x,y,g\n38.4,-122.9,1\n", {}, "Set `x_column` to 2 and `y_column` to 1"),
         ("lon27,lat27,lon84,lat84\n1.1,2.1,1.2,2.2\n", {}, "Both “lon27” and “lon84”"),
         (table_text(), {"x_column": "east"}, "no column “east”.*2 “lon”"),
         (table_text(), {"x_column": "0"}, "no column “0”"),
@@ -61,7 +61,7 @@ def test_the_crs_chooses_between_degrees_and_metres(read):
         (table_text(), {"x_column": "station"}, "No row has a number"),
         ("Longitude (O),Latitude (S)\n47.5,15.5\n", {}, "may mean west"),
         ("lon,lat,h,g\n47°30'O,15°30'S,1,2\n", {}, "N, S, E or W"),
-        ("34 12 30.5 18 20 10.2 5.5\n", {}, "X_COLUMN"),
+        ("34 12 30.5 18 20 10.2 5.5\n", {}, "`x_column`"),
     ],
 )
 def test_doubt_is_refused_with_its_cure(read, text, options, cure):
@@ -71,7 +71,7 @@ def test_doubt_is_refused_with_its_cure(read, text, options, cure):
 
 def test_unnamed_degrees_without_evidence_are_not_guessed(read):
     text = table_text(" ", header=None, rows=LATITUDE_FIRST)
-    with pytest.raises(IsogalError, match="If latitude comes first, set X_COLUMN to 2"):
+    with pytest.raises(IsogalError, match="If latitude comes first, set `x_column` to 2"):
         read(text)
     assert_is_the_survey(read(text, x_column="2", y_column="column_1"), "column_4")
 
@@ -108,7 +108,7 @@ def test_unnamed_projected_coordinates(read, row):
     lines = [row.format(n=n, x=500_000 + 50 * n, y=5_040_000 + 70 * n) for n in range(1, 5)]
     table = read("\n".join(lines), **UTM)
     assert (table.x[0], table.y[0]) == (500_050, 5_040_070)
-    assert read.warned("X_COLUMN")
+    assert read.warned("`x_column`")
 
 
 @pytest.mark.parametrize("separator", [";", " "])

@@ -97,7 +97,7 @@ def test_gdf2_that_ignores_its_widths(gdf2, separator):
 
 def test_a_gdf2_record_that_is_cut_short_is_not_read(read, gdf2):
     data = fixed() + fixed().splitlines()[0][:-4]
-    with pytest.raises(IsogalError, match=r"Line 3.*survey\.DFN.*SKIP_BAD_LINES"):
+    with pytest.raises(IsogalError, match=r"Line 3.*survey\.DFN.*`skip_bad_lines`"):
         gdf2(data)
     assert_is_the_records(gdf2(data, skip_bad_lines=True))
     assert read.warned("line 3")

@@ -62,7 +62,7 @@ def test_degrees_are_found_among_other_columns(read, order):
     ],
 )
 def test_readings_are_not_taken_for_degrees(read, order):
-    with pytest.raises(IsogalError, match="X_COLUMN"):
+    with pytest.raises(IsogalError, match="`x_column`"):
         read(unnamed(order))
 
 
@@ -126,7 +126,9 @@ def test_the_crs_chooses_between_like_names_by_their_values(read):
 
 def test_unnamed_degrees_and_minutes_are_offered(read):
     content = case("deg_min_columns.txt")
-    with pytest.raises(IsogalError, match=r"X_COLUMN to 4\+5 and Y_COLUMN to 2\+3.*HEMISPHERES"):
+    with pytest.raises(
+        IsogalError, match=r"`x_column` to 4\+5 and `y_column` to 2\+3.*`west` or `south`"
+    ):
         read(content)
     table = read(content, x_column="4+5", y_column="2+3", west=True)
     assert (table.x[0], table.y[0]) == pytest.approx((-116 - 20 / 60, 37 + 10 / 60))
@@ -135,13 +137,13 @@ def test_unnamed_degrees_and_minutes_are_offered(read):
 @pytest.mark.parametrize("header", ["id,Latitude,,,Longitude,,,h,g\n", ""])
 def test_whole_degrees_do_not_lose_their_minutes(read, header):
     rows = "".join(f"A,34,{10 + n},5,118,{20 + n},7,12.{n}5,1.{n}5\n" for n in range(5))
-    with pytest.raises(IsogalError, match=r"X_COLUMN to 5\+6\+7 and Y_COLUMN to 2\+3\+4"):
+    with pytest.raises(IsogalError, match=r"`x_column` to 5\+6\+7 and `y_column` to 2\+3\+4"):
         read(header + rows)
 
 
 def test_fine_minutes_and_a_height_are_not_taken_for_degrees(read):
     rows = [f"37 1{n}.1234 116 {n * 9}.5678 1{n}3.4567" for n in range(6)]
-    with pytest.raises(IsogalError, match=r"X_COLUMN to 3\+4 and Y_COLUMN to 1\+2"):
+    with pytest.raises(IsogalError, match=r"`x_column` to 3\+4 and `y_column` to 1\+2"):
         read("\n".join(rows))
 
 
@@ -151,7 +153,7 @@ def test_hemispheres_sign_only_what_has_no_sign(read):
     for text in ("lon,lat\n0.5,15.5\n-0.5,15.5\n", "lon,lat\n47.5E,15.5N\n"):
         with pytest.raises(IsogalError, match="signs or letters of its own"):
             read(text, west=True)
-    with pytest.raises(IsogalError, match="for degrees, but CRS is projected"):
+    with pytest.raises(IsogalError, match="for degrees, but `crs` is projected"):
         read("x,y\n500000,5040000\n", south=True, **UTM)
 
 
@@ -163,7 +165,7 @@ def test_the_area_of_the_crs_shows_a_missing_sign(read, longitude, is_doubted):
 
 def test_packed_angles_are_named_and_then_read(read):
     for options in ({}, {"x_column": "3", "y_column": "2"}):
-        with pytest.raises(IsogalError, match=r"packed angles: set PACKED_ANGLES to DDMM\.mm\."):
+        with pytest.raises(IsogalError, match=r"packed angles: set `packed_angles` to DDMM\.mm\."):
             read(case("packed_ddmm.csv"), **options)
     table = read(case("packed_ddmm.csv"), packed_angles="DDMM.mm")
     np.testing.assert_allclose(table.x[:2], [-3 - 10 / 60, -3 - 12.11 / 60])
@@ -200,7 +202,7 @@ def test_packed_angles_with_letters_beside_them(read):
 
 def test_minutes_and_seconds_that_pass_for_decimals_are_doubted(read):
     rows = "".join(f"30.{n:02}{n * 7 % 60:02},104.{n:02}{n * 11 % 60:02}\n" for n in range(30))
-    with pytest.raises(IsogalError, match=r"PACKED_ANGLES to .*DD\.MMSS"):
+    with pytest.raises(IsogalError, match=r"`packed_angles` to .*DD\.MMSS"):
         read("lat (dd.mmss),lon (dd.mmss)\n" + rows)
     read(unnamed("lat lon"))
     assert not read.warned("DD.MMSS")

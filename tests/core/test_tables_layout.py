@@ -81,7 +81,7 @@ def test_names_with_spaces_between_spaces(read, header, value):
 
 def test_a_header_that_cannot_be_matched_names_the_cure(read):
     text = table_text(" ", header=["station lon lat height Bouguer anomaly"])
-    with pytest.raises(IsogalError, match=r"6 names.*5 cells.*COLUMN_NAMES"):
+    with pytest.raises(IsogalError, match=r"6 names.*5 cells.*`column_names`"):
         read(text)
     assert_is_the_survey(read(text, column_names=tuple(HEADER)))
     with pytest.raises(IsogalError, match="2 names for 5 columns"):
@@ -97,7 +97,7 @@ def test_the_header_line_can_be_given(read):
     text = table_text(header=["station", "a", "b", "1971", "1984"])
     table = read(text, header_line=1, x_column="a", y_column="b")
     assert_is_the_survey(table, "1984")
-    with pytest.raises(IsogalError, match="HEADER_LINE"):
+    with pytest.raises(IsogalError, match="`header_line`"):
         read("\n" + text, header_line=1)
 
 
@@ -161,7 +161,7 @@ def test_numbers_run_together_by_a_minus(read):
     ids=["short", "long", "long between spaces"],
 )
 def test_a_row_that_cannot_be_matched_stops_the_import_unless_skipped(read, text):
-    with pytest.raises(IsogalError, match=r"Line 3.*SKIP_BAD_LINES"):
+    with pytest.raises(IsogalError, match=r"Line 3.*`skip_bad_lines`"):
         read(text)
     np.testing.assert_array_equal(read(text, skip_bad_lines=True).x, np.delete(LON, 1))
     assert read.warned("line 3")
@@ -231,7 +231,7 @@ def test_spellings_of_a_geosoft_line(read, record):
 def test_a_small_ubc_grid_is_not_taken_for_degrees(read):
     text = "2\n0 0 1 5.5 .1\n10 0 1 5.6 .1\n"
     assert list(read(text, **UTM).x) == [0, 10]
-    with pytest.raises(IsogalError, match=r"in metres\. Set CRS"):
+    with pytest.raises(IsogalError, match=r"in metres\. Set `crs`"):
         read(text)
 
 

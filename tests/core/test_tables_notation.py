@@ -44,14 +44,14 @@ def test_a_code_page_is_recognised_and_the_log_names_the_parameter(read, encodin
     table = read(table_text(rows=with_cell(0, 0, name)).encode(encoding))
     assert_is_the_survey(table)
     assert cells(table, "station")[0] == name
-    assert read.warned("ENCODING")
+    assert read.warned("`encoding`")
 
 
 def test_the_encoding_can_be_given(read):
     content = table_text(rows=with_cell(0, 0, "Łódź")).encode("cp1250")
     assert cells(read(content, encoding="cp1250"), "station")[0] == "Łódź"
     for wrong in ("utf-8", "klingon", "hex"):
-        with pytest.raises(IsogalError, match="ENCODING"):
+        with pytest.raises(IsogalError, match="`encoding`"):
             read(content, encoding=wrong)
 
 
@@ -107,7 +107,7 @@ def test_thousands_points_beside_decimal_commas(read):
 
 def test_a_comma_that_may_group_thousands_is_not_guessed(read):
     text = "x;y;g\n500,100;600,250;1,234\n500,200;600,350;2,345\n"
-    with pytest.raises(IsogalError, match=r"500,100.*DECIMAL_MARK"):
+    with pytest.raises(IsogalError, match=r"500,100.*`decimal_mark`"):
         read(text, geographic=False)
     assert list(cells(read(text, geographic=False, decimal_mark=","), "g")) == [1.234, 2.345]
     assert list(cells(read(text, geographic=False, decimal_mark="."), "g")) == [1234, 2345]

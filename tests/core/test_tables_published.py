@@ -184,7 +184,7 @@ def test_coordinates_that_stand_apart_in_such_records_can_be_given(read):
 @pytest.mark.parametrize("second", [b"PhiM", b"tilt"])
 def test_greek_letters_beside_metres_need_the_crs(read, second):
     content = case("phi_columns.csv").replace(b"PhiM", second)
-    with pytest.raises(IsogalError, match=r"“easting”, “northing”.*Set CRS"):
+    with pytest.raises(IsogalError, match=r"“easting”, “northing”.*Set `crs`"):
         read(content)
     assert read(content, **UTM).x[0] == 441_200
 

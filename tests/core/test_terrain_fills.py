@@ -46,7 +46,7 @@ def test_any_constant_fill_is_a_void_and_nothing_else_is(shape):
     for fill in (0, -1, -99, -999, 255, -432.1, 5000):
         heights, said = screened(np.where(SHAPES[shape], fill, HIGHLAND))
         np.testing.assert_array_equal(heights, np.where(SHAPES[shape], np.nan, HIGHLAND))
-        assert f"{SHAPES[shape].sum():,} cells at {fill} m" in said and "FILLS to 1" in said
+        assert f"{SHAPES[shape].sum():,} cells at {fill} m" in said and "`fills` to 1" in said
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -141,7 +141,7 @@ def test_real_level_ground_stays_without_a_word(ground):
 def test_an_island_of_cliffs_is_doubted_and_the_user_decides():
     island = np.where(SHAPES["clipped"], 0, HILLS / 3 + 120)
     heights, said = screened(island)
-    assert np.isfinite(heights).all() and "kept as ground" in said and "FILLS to 2" in said
+    assert np.isfinite(heights).all() and "kept as ground" in said and "`fills` to 2" in said
     np.testing.assert_array_equal(voids(island, fills=Fills.DOUBTFUL_TOO), SHAPES["clipped"])
     heights, said = screened(np.where(SHAPES["tile"], 0, HIGHLAND), fills=Fills.NONE)
     assert np.isfinite(heights).all() and not said
@@ -162,7 +162,7 @@ def test_nodata_is_sea_only_where_the_ground_comes_down_to_it(fill):
     left_out = placed(np.where(strip, np.nan, COAST))
     expected = terrain_corrections(x, y, height, left_out, TerrainSettings(1100))
     np.testing.assert_allclose(found.correction, expected.correction, atol=1e-3)
-    assert np.isnan(found.correction[2]) and "in spite of NODATA_IS_SEA" in "".join(said)
+    assert np.isnan(found.correction[2]) and "in spite of `nodata_is_sea`" in "".join(said)
 
 
 @pytest.mark.parametrize(("fill", "edge"), [(0, 466), (-432, 400)])

@@ -31,10 +31,10 @@ def right():
 @pytest.mark.parametrize(
     ("fault", "words"),
     [
-        ({"coarse": COARSE / 0.3048}, "set REGIONAL_DEM_UNIT to 1"),
-        ({"coarse": COARSE * 0.3048}, "set REGIONAL_DEM_UNIT to 2"),
-        ({"fine": FINE / 0.3048}, "set DEM_UNIT to 1"),
-        ({"fine": FINE * 0.3048}, "set DEM_UNIT to 2"),
+        ({"coarse": COARSE / 0.3048}, "multiply `regional.scale` by 0.3048"),
+        ({"coarse": COARSE * 0.3048}, "divide `regional.scale` by 0.3048"),
+        ({"fine": FINE / 0.3048}, "multiply `dem.scale` by 0.3048"),
+        ({"fine": FINE * 0.3048}, "divide `dem.scale` by 0.3048"),
         ({"coarse": COARSE + 45}, "taken off the regional DEM"),
         ({"fine": FINE - 45}, "taken off the DEM"),
         ({"coarse": (COARSE + 45) / 0.3048}, "taken off the regional DEM"),
@@ -53,7 +53,7 @@ def test_on_low_ground_an_offset_is_not_taken_for_feet():
 
 
 def test_mixed_units_are_refused_if_the_stations_fit_neither():
-    with pytest.raises(IsogalError, match=r"REGIONAL_DEM_UNIT to 1.* or set DEM_UNIT to 2"):
+    with pytest.raises(IsogalError, match=r"multiply `regional.scale`.* or divide `dem.scale`"):
         corrected(coarse=COARSE / 0.3048, height=HEIGHT + 1200)
 
 
