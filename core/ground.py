@@ -14,7 +14,7 @@ from .arrays import Floats, Indices, Mask
 from .errors import IsogalError
 from .geodesy import CrsFacts
 from .local_plane import LocalPlane, enclosing_cap, unit_vectors
-from .progress import SILENT, Progress
+from .progress import PYTHON_WARNINGS, SILENT, Progress
 
 TRUE_SCALE = 0.003  # A CRS this close to true keeps its coordinates: all of UTM's 0 to 1,000 km.
 MAX_SCALE_ERROR = 0.06  # Reached 4,300 km from the centre, which takes in a continent.
@@ -38,7 +38,7 @@ class GroundFrame:
         x: ArrayLike,
         y: ArrayLike,
         ids: checks.Ids = None,
-        progress: Progress = SILENT,
+        progress: Progress = PYTHON_WARNINGS,
     ) -> GroundFrame:
         """The frame of these stations, in any order. Refusals name them by their `ids`.
 

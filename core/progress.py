@@ -7,8 +7,11 @@ import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import accumulate
+from types import FrameType
 
 from .errors import Cancelled, IsogalWarning
+
+_WRAPPING_MODULES = ("contextlib", "dataclasses", "functools")
 
 
 def _ignore(_: object) -> None:
@@ -19,10 +22,16 @@ def _never() -> bool:
     return False
 
 
+def _is_ours(frame: FrameType) -> bool:
+    """Decorators, `replace` and cached properties put frames of their own among the core's."""
+    module = frame.f_globals.get("__name__", "")
+    return module.startswith(f"{__package__}.") or module in _WRAPPING_MODULES
+
+
 def _python_warning(message: str) -> None:
     """At the line of the script that called the core."""
     frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").startswith(f"{__package__}."):
+    while frame and _is_ours(frame):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, IsogalWarning, stacklevel=level)
 

@@ -13,6 +13,7 @@ from scipy.special import ndtr, ndtri
 from ._inputs import as_floats
 from .arrays import Floats
 from .errors import IsogalError
+from .progress import PYTHON_WARNINGS, Progress
 
 ONE_SIGMA_CONFIDENCE = 68.27
 STORED_CONFIDENCES = (10.0, 25.0, 50.0, ONE_SIGMA_CONFIDENCE, 80.0, 90.0, 95.0, 98.0, 99.0, 99.5)
@@ -38,12 +39,17 @@ class Quantiles:
     def for_zones(self) -> Quantiles:
         return Quantiles(self.confidences, self.along_isolines or self.multipliers)
 
-    def multiplier(self, confidence: float) -> float:
+    def multiplier(self, confidence: float, progress: Progress = PYTHON_WARNINGS) -> float:
         """Between and beyond the stored quantiles, k follows the normal one in proportion."""
         if not 0 < confidence < 100:
             raise IsogalError(
                 f"A confidence of {confidence:g}% is impossible. "
                 "Give a percentage above 0 and below 100, such as 95."
+            )
+        if confidence < 1:
+            progress.warn(
+                f"The confidence is in percent: {confidence:g}% is a very narrow interval. "
+                f"For {100 * confidence:g}%, give {100 * confidence:g}."
             )
         normal = float(ndtri(0.5 + confidence / 200))
         if not self.confidences:

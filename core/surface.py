@@ -20,7 +20,7 @@ from .methods.automatic import Automatic
 from .methods.base import Estimator, Method, Model
 from .methods.height_trend import HeightTrend
 from .nodes import Nodes, fit_nodes
-from .progress import SILENT, Progress
+from .progress import PYTHON_WARNINGS, SILENT, Progress
 from .quantiles import Quantiles
 from .repeats import Places, merge_repeats
 from .shared_error import SharedError
@@ -141,7 +141,7 @@ def fit(
     stations: Stations,
     method: Method | None = None,
     calibrate: bool = True,
-    progress: Progress = SILENT,
+    progress: Progress = PYTHON_WARNINGS,
     like: Surface | None = None,
 ) -> Surface:
     """Combine repeats, fit the method (by default the automatic one) and calibrate its errors.

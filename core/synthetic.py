@@ -17,7 +17,7 @@ from .arrays import Array, Floats
 from .errors import IsogalError
 from .limits import MAX_SAMPLE_STATIONS, MIN_SAMPLE_STATIONS
 from .parallel import chunks, map_chunks
-from .progress import SILENT, Progress
+from .progress import PYTHON_WARNINGS, SILENT, Progress
 from .standard_2005 import EARTH_RADIUS
 from .stations import Region, Stations
 from .units import CAP_RADIUS, GRAVITATIONAL_CONSTANT, STANDARD_DENSITY
@@ -114,7 +114,7 @@ class SyntheticSurvey:
 
 
 def synthetic_survey(
-    count: int = 1500, seed: int = 0, progress: Progress = SILENT, terrain: bool = False
+    count: int = 1500, seed: int = 0, progress: Progress = PYTHON_WARNINGS, terrain: bool = False
 ) -> SyntheticSurvey:
     """`count` stations. The same seed gives the same geology at any count.
 

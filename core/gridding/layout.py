@@ -14,7 +14,7 @@ from .._inputs import by_position
 from ..errors import IsogalError
 from ..ground import GroundFrame, ground_steps
 from ..ground_checks import Ids, name_points
-from ..progress import SILENT, Progress
+from ..progress import PYTHON_WARNINGS, Progress
 from ..rounding import round_up, to_digits
 from ..spacing import Spacing, station_spacing, stray_stations
 from ..stations import Points, Region
@@ -46,7 +46,7 @@ def lay_out(
     region: Sequence[float] | None = None,
     max_distance: float | None = None,
     ids: Ids = None,
-    progress: Progress = SILENT,
+    progress: Progress = PYTHON_WARNINGS,
 ) -> Layout:
     """`points` are the stations on the ground, and `coordinates` the same in the frame's CRS.
 

@@ -18,7 +18,7 @@ from ..errors import IsogalError
 from ..ground import GroundFrame
 from ..methods.base import Method
 from ..parallel import ordered_map, thread_count
-from ..progress import SILENT, Progress
+from ..progress import PYTHON_WARNINGS, Progress
 from ..stations import Points
 from ..surface import Predictor, Surface
 from .blanking import gap_centres
@@ -93,7 +93,7 @@ def grid_tiles(
     inside: Inside | None = None,
     heights: Heights | None = None,
     executor: Executor | None = None,
-    progress: Progress = SILENT,
+    progress: Progress = PYTHON_WARNINGS,
     tile_size: int = TILE_SIZE,
     fill_gaps: bool = False,
     layers: Layers | None = None,

@@ -14,7 +14,7 @@ from ..arrays import Floats, Indices, Mask
 from ..errors import IsogalError
 from ..methods.automatic.contrasts import Contrasts, contrasts_of
 from ..methods.automatic.model import Automatic
-from ..progress import SILENT, Progress
+from ..progress import PYTHON_WARNINGS, Progress
 from ..repeats import Places, merge_repeats
 from ..robust import MEDIAN_SQUARED_NORMAL
 from ..spacing import station_spacing
@@ -99,7 +99,10 @@ class Levelling:
 
 
 def level_surveys(
-    stations: Stations, survey: ArrayLike, reference: object = None, progress: Progress = SILENT
+    stations: Stations,
+    survey: ArrayLike,
+    reference: object = None,
+    progress: Progress = PYTHON_WARNINGS,
 ) -> Levelling:
     """`survey` names each reading's. The default reference is the one that covers most ground."""
     check_readings(**vars(stations))

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..arrays import Floats, Indices, Mask
 from ..colours import BLACK, BLUE, GREY, VERMILION
+from ..progress import SILENT
 from ..quantiles import NORMAL
 from ..report.axes import Axis, Scale
 from ..report.marks import Dots, Line, Mark, Rule
@@ -35,7 +36,7 @@ def plot(profile: Profile, run: Profiles, detail: Detail) -> Markup:
     curve, stretch = thin_curve(profile.curve, detail.curve)
     up = _anomaly_scale(curve, shown, run)
     band, *estimate = _estimate(curve, stretch, run)
-    bars = NORMAL.multiplier(run.confidence) * shown.error
+    bars = NORMAL.multiplier(run.confidence, SILENT) * shown.error
     stations = _by_offset(shown, shown.value, bars, run.width)
     strays = _strays(shown, up)
     uprights: list[Mark] = [
@@ -84,7 +85,7 @@ def _anomaly_scale(curve: Curve, shown: Nearby, run: Profiles) -> Scale:
     trimmed = (len(shown) + 7) // 10
     usual = np.sort(shown.value)[trimmed : len(shown) - trimmed]
     core = np.r_[curve.supported.lower, curve.supported.upper, curve.estimate, usual]
-    reach = NORMAL.multiplier(run.confidence) * shown.error
+    reach = NORMAL.multiplier(run.confidence, SILENT) * shown.error
     ends = np.r_[shown.value, shown.value - reach, shown.value + reach]
     if len(core):
         ends = ends[np.abs(ends - (core.min() + core.max()) / 2) <= 1.5 * np.ptp(core)]

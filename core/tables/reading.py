@@ -11,7 +11,7 @@ import numpy as np
 from .._inputs import UnknownName
 from ..arrays import Array, Floats
 from ..errors import Cancelled, IsogalError
-from ..progress import SILENT, Progress
+from ..progress import PYTHON_WARNINGS, SILENT, Progress
 from . import sheets
 from ._crs import with_crs
 from .columns import Column, ColumnReader
@@ -59,7 +59,7 @@ class StationTable:
 def read_station_table(
     path: Path | str,
     options: TableOptions = _RECOGNISE_ALL,
-    progress: Progress = SILENT,
+    progress: Progress = PYTHON_WARNINGS,
     read_workbook: sheets.WorkbookReader | None = None,
     *,
     crs: str | None = None,

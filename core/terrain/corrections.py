@@ -11,7 +11,7 @@ from .._inputs import as_floats
 from ..arrays import Floats, Indices, Mask
 from ..errors import IsogalError
 from ..parallel import ordered_map
-from ..progress import SILENT, Progress
+from ..progress import PYTHON_WARNINGS, Progress
 from . import coverage
 from ._agreement import Agreement, reconciled
 from ._mended import without_fills
@@ -61,7 +61,7 @@ def terrain_corrections(
     settings: TerrainSettings | None = None,
     regional: Dem | None = None,
     regional_xy: tuple[ArrayLike, ArrayLike] | None = None,
-    progress: Progress = SILENT,
+    progress: Progress = PYTHON_WARNINGS,
 ) -> TerrainCorrections:
     """For stations at `x` and `y` in the DEM's CRS, with heights in metres.
 

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Floats, Indices, Mask
-from ..progress import SILENT, Progress
+from ..progress import PYTHON_WARNINGS, Progress
 from ..surface import Surface
 from .limit import chance_limit
 from .misfit import nearest_places, robust_scale
@@ -43,7 +43,7 @@ class Blunders:
         return rows[np.lexsort([self.expected[rows], -self.score[rows]])]
 
 
-def find_blunders(surface: Surface, progress: Progress = SILENT) -> Blunders:
+def find_blunders(surface: Surface, progress: Progress = PYTHON_WARNINGS) -> Blunders:
     """Judge each of the surface's readings. Nothing is removed."""
     places, readings = surface.model.stations, surface.readings
     if len(places) < LEAST_PLACES:

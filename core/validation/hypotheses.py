@@ -13,6 +13,7 @@ from scipy import special
 
 from ..arrays import Floats, Mask
 from ..errors import IsogalError
+from ..progress import SILENT, Progress
 from .residuals import Residuals
 
 CLASSES = 8
@@ -92,11 +93,17 @@ def run_tests(residuals: Residuals, alpha: float = 0.05) -> Hypotheses:
     )
 
 
-def check_alpha(alpha: float) -> None:
+def check_alpha(alpha: float, progress: Progress = SILENT) -> None:
+    """Refuse what is no share, and warn of what looks like a confidence."""
     if not 0 < alpha < 1:
         raise IsogalError(
             f"A significance level of {alpha:g} is impossible. "
             "Give a share above 0 and below 1, such as 0.05."
+        )
+    if alpha > 0.5:
+        progress.warn(
+            f"At a significance level of {alpha:g}, most tests of a sound map fail. For a "
+            f"confidence of {100 * alpha:g}%, set `alpha` to {1 - alpha:g}."
         )
 
 
