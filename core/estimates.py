@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ._reprs import missing, span, summary
 from .arrays import Floats, Indices, Mask
 from .quantiles import Quantiles
 
@@ -21,6 +22,15 @@ class Estimates:
     value: Floats
     std_error: Floats
     nearest: Floats
+
+    def __repr__(self) -> str:
+        return summary(
+            self,
+            f"{self.value.size:,} points",
+            missing(self.value),
+            span("value", self.value),
+            span("std_error", self.std_error),
+        )
 
     def take(self, index: Indices) -> Estimates:
         return Estimates(self.value[index], self.std_error[index], self.nearest[index])
@@ -43,6 +53,15 @@ class Prediction:
     published_error: Floats
     nearest: Floats
 
+    def __repr__(self) -> str:
+        return summary(
+            self,
+            f"{self.value.size:,} points",
+            missing(self.value),
+            span("value", self.value),
+            span("std_error", self.std_error),
+        )
+
     def take(self, index: Indices | Mask) -> Prediction:
         return Prediction(*(column[index] for column in vars(self).values()))
 
@@ -58,3 +77,6 @@ class Withheld:
     places: Indices
     prediction: Prediction
     quantiles: Quantiles
+
+    def __repr__(self) -> str:
+        return summary(self, f"{len(self.places):,} places", repr(self.prediction))

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from . import geodesy
 from . import ground_checks as checks
 from ._inputs import as_floats, by_position
+from ._reprs import shortened, summary
 from .arrays import Floats, Indices, Mask
 from .errors import IsogalError
 from .geodesy import CrsFacts
@@ -30,6 +31,14 @@ class GroundFrame:
     plane: LocalPlane | None = None
     turn: float | None = None  # the step in x that leads back to the same place, such as 360°
     middle_x: float = 0.0
+
+    def __repr__(self) -> str:
+        where = f"its own coordinates in {self.unit_name}"
+        if self.plane is not None:
+            where = (
+                f"a plane at longitude {self.plane.longitude:g}, latitude {self.plane.latitude:g}"
+            )
+        return summary(self, shortened(self.facts.name, 80), where)
 
     @classmethod
     def around(

@@ -47,6 +47,9 @@ class Progress:
     start: float = 0.0
     end: float = 1.0
 
+    def __repr__(self) -> str:
+        return f"<Progress: {self.start:.0%} to {self.end:.0%} of the job>"
+
     def check(self) -> None:
         """Raise `Cancelled` if the user asked to stop."""
         if self.is_cancelled():

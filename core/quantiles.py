@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
 from ._inputs import as_floats
+from ._reprs import summary
 from .arrays import Floats
 from .errors import IsogalError
 from .progress import PYTHON_WARNINGS, Progress
@@ -34,6 +35,14 @@ class Quantiles:
     def __post_init__(self) -> None:
         for name, numbers in vars(self).items():
             object.__setattr__(self, name, tuple(map(float, numbers)))
+
+    def __repr__(self) -> str:
+        return summary(
+            self,
+            f"k {self.multiplier(ONE_SIGMA_CONFIDENCE):.3g} at {ONE_SIGMA_CONFIDENCE}%",
+            f"{self.multiplier(95):.3g} at 95%",
+            "" if self.confidences else "normal",
+        )
 
     @property
     def for_zones(self) -> Quantiles:

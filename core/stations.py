@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._inputs import as_column, as_floats, check_readings
+from ._reprs import span, summary
 from .arrays import Floats, Indices, Mask
 from .errors import IsogalError
 
@@ -46,6 +47,15 @@ class Points:
 
     def __len__(self) -> int:
         return len(self.easting)
+
+    def __repr__(self) -> str:
+        return summary(
+            self,
+            f"{len(self):,} points",
+            span("easting", self.easting, digits=7),
+            span("northing", self.northing, digits=7),
+            span("height", self.height, "m"),
+        )
 
     @property
     def xy(self) -> Floats:
@@ -94,6 +104,17 @@ class Stations:
             variance=as_column("variance", variance, count),
             height=None if height is None else as_column("height", height, count),
             shared=None if shared is None else as_column("shared", shared, count),
+        )
+
+    def __repr__(self) -> str:
+        return summary(
+            self,
+            f"{len(self):,} readings",
+            span("value", self.value),
+            span("variance", self.variance),
+            span("easting", self.easting, digits=7),
+            span("northing", self.northing, digits=7),
+            span("height", self.height, "m"),
         )
 
     @classmethod

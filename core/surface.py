@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._inputs import as_floats, check_readings
+from ._reprs import shortened, span, summary
 from .arrays import Floats, Indices
 from .blas import single_threaded_blas
 from .calibration import UNCALIBRATED, Calibration, Evidence, gather_evidence
@@ -67,6 +68,15 @@ class Surface:
     shared: SharedError | None = None
     nodes: Nodes | None = None
     common: SharedError | None = None
+
+    def __repr__(self) -> str:
+        return summary(
+            self,
+            shortened(repr(self.method), 110),
+            f"{len(self.readings):,} readings at {len(self.places.stations):,} places",
+            span("value", self.readings.value),
+            "calibrated" if self.calibration.is_calibrated else "not calibrated",
+        )
 
     @cached_property
     def tracks(self) -> Tracks:

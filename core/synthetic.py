@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._inputs import as_column, as_floats
+from ._reprs import span, summary
 from .anomalies import normal_gravity
 from .arrays import Array, Floats
 from .errors import IsogalError
@@ -46,6 +47,9 @@ class TrueField:
 
     masses: Floats
     hills: Floats
+
+    def __repr__(self) -> str:
+        return summary(self, f"{len(self.masses)} point masses", f"{len(self.hills)} hills")
 
     def bouguer(
         self, easting: ArrayLike, northing: ArrayLike, progress: Progress = SILENT
@@ -106,6 +110,14 @@ class SyntheticSurvey:
     gravity_error: Floats
     truth: TrueField
     terrain: Floats | float = 0.0
+
+    def __repr__(self) -> str:
+        return summary(
+            self,
+            f"{len(self.stations):,} stations in {CRS}",
+            span("anomaly", self.stations.value, "mGal"),
+            span("height", self.height, "m"),
+        )
 
     def gravity(self, latitude: ArrayLike) -> Floats:
         """The observed gravity that reduces to these anomalies, given the stations' latitudes."""

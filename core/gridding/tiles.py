@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
+from .._reprs import missing, span, summary
 from ..arrays import Floats, Indices
 from ..errors import IsogalError
 from ..ground import GroundFrame
@@ -61,6 +62,15 @@ class Tile:
     value: Floats
     std_error: Floats
     more: Floats = field(default_factory=lambda: np.empty((0, 0, 0)))
+
+    def __repr__(self) -> str:
+        return summary(
+            self,
+            f"rows {self.rows.start}:{self.rows.stop}",
+            f"columns {self.columns.start}:{self.columns.stop}",
+            missing(self.value),
+            span("value", self.value),
+        )
 
 
 @dataclass(eq=False)

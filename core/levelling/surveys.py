@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from .._inputs import check_readings
+from .._reprs import shortened, span, summary
 from ..arrays import Floats, Indices, Mask
 from ..errors import IsogalError
 from ..methods.automatic.contrasts import Contrasts, contrasts_of
@@ -54,6 +55,15 @@ class Levelling:
     noise_error: Floats
     is_tied: Mask
     reference: int
+
+    def __repr__(self) -> str:
+        return summary(
+            self,
+            counted(len(self.survey), "survey"),
+            f"reference {shortened(self.survey[self.reference], 40)!r}",
+            span("offset", self.offset),
+            "" if self.is_tied.all() else f"{np.count_nonzero(~self.is_tied):,} not tied",
+        )
 
     @classmethod
     def single(cls, stations: Stations) -> Levelling:

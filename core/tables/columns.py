@@ -9,6 +9,7 @@ from typing import Literal
 
 import numpy as np
 
+from .._reprs import shortened, span, summary
 from ..arrays import Floats, Indices, Mask
 from ..progress import Progress
 from ._dotted_names import is_identifier, may_name_lines, two_spellings
@@ -32,6 +33,14 @@ class Column:
     text: list[str] | None = None
     # As the file declares it, which only ASEG-GDF2 does.
     unit: str = ""
+
+    def __repr__(self) -> str:
+        return summary(
+            self,
+            repr(shortened(self.name)),
+            f"{len(self.numbers):,} rows",
+            span(self.kind, self.numbers, self.unit, 7) if self.text is None else "text",
+        )
 
     def take(self, keep: Mask) -> Column:
         text = self.text and [cell for cell, kept in zip(self.text, keep) if kept]

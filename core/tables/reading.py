@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from .._inputs import UnknownName
+from .._reprs import first_names, span, summary
 from ..arrays import Array, Floats
 from ..errors import Cancelled, IsogalError
 from ..progress import PYTHON_WARNINGS, SILENT, Progress
@@ -50,6 +51,15 @@ class StationTable:
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.keys())
+
+    def __repr__(self) -> str:
+        return summary(
+            self,
+            f"{len(self.x):,} rows",
+            span("x", self.x, digits=7),
+            span("y", self.y, digits=7),
+            f"columns {first_names(self.keys())}",
+        )
 
     def keys(self) -> list[str]:
         """The columns' names, in order, so that ``pandas.DataFrame(dict(table))`` works."""

@@ -16,7 +16,7 @@ from .settings import Fills, TerrainSettings
 _MOST_NAMED = 3
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class MendedDem(Dem):
     """Each finder's fills become the value beside it. `factor` and `shift` then apply."""
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .. import _reprs
 from .._inputs import as_floats
 from ..arrays import Floats, Indices, Mask
 from ..errors import IsogalError
@@ -51,6 +52,15 @@ class TerrainCorrections:
     void_share: Floats
     off_ground: Mask
     dem_error: float
+
+    def __repr__(self) -> str:
+        return _reprs.summary(
+            self,
+            f"{len(self.correction):,} stations",
+            _reprs.missing(self.correction),
+            _reprs.span("correction", self.correction, "mGal"),
+            _reprs.span("std_error", self.std_error, "mGal"),
+        )
 
 
 def terrain_corrections(

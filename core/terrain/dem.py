@@ -11,6 +11,7 @@ import numpy as np
 
 from .. import geodesy
 from .._inputs import as_floats, is_pandas
+from .._reprs import shortened, summary
 from ..arrays import Floats, Mask
 from ..errors import IsogalError
 
@@ -53,6 +54,16 @@ class Dem:
                 f"A scale of {self.scale:g} and an offset of {self.offset:g} m leave the DEM no "
                 "heights. Give 1 and 0 for metres, or 0.3048 and 0 for feet."
             )
+
+    def __repr__(self) -> str:
+        """It reads no heights, which may be on disk."""
+        across, down = np.hypot(*self.steps)
+        return summary(
+            self,
+            f"{self.size[0]:,} columns by {self.size[1]:,} rows",
+            f"cells of {across:.6g} by {down:.6g}",
+            shortened(str(self.crs), 60) or "plain metres",
+        )
 
     @property
     def size(self) -> tuple[int, int]:

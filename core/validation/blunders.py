@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from .._reprs import summary
 from ..arrays import Floats, Indices, Mask
 from ..progress import PYTHON_WARNINGS, Progress
 from ..surface import Surface
@@ -27,6 +28,13 @@ class Blunders:
     score: Floats
     limit: float
     was_searched: bool = True
+
+    def __repr__(self) -> str:
+        return summary(
+            self,
+            f"{len(self.rows):,} of {len(self.score):,} readings flagged",
+            f"limit {self.limit:.3g}" if self.was_searched else "not searched",
+        )
 
     @classmethod
     def unsearched(cls, count: int) -> Blunders:

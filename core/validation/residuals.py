@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from .._reprs import missing, span, summary
 from ..arrays import Floats, Indices, Mask
 from ..estimates import Prediction, Withheld
 from ..quantiles import NORMAL, Quantiles
@@ -33,6 +34,11 @@ class Residuals:
     quantiles: tuple[Quantiles, ...]
     weight: Floats | None = None
     place: Indices | None = None
+
+    def __repr__(self) -> str:
+        return summary(
+            self, f"{len(self):,} readings", missing(self.value), span("value", self.value)
+        )
 
     @classmethod
     def of(
