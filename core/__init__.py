@@ -6,7 +6,7 @@ Names load on first use, so that importing this package costs QGIS's start-up no
 from __future__ import annotations
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING
 
 _HOMES = {
     "Cancelled": "errors",
@@ -64,10 +64,70 @@ _HOMES = {
     "Footing": "terrain",
     "Fills": "terrain",
 }
-__all__ = sorted(_HOMES)
 
+# Editors and type checkers read these imports; a test keeps them equal to the table above.
+if TYPE_CHECKING:
+    from .anomalies import Readings as Readings
+    from .anomalies import reduce_gravity as reduce_gravity
+    from .comparison.run import compare as compare
+    from .comparison.settings import sweep as sweep
+    from .derived.arrays import Transformed as Transformed
+    from .derived.arrays import simulate as simulate
+    from .derived.arrays import transform as transform
+    from .derived.arrays import transforms as transforms
+    from .derived.probability import exceedance as exceedance
+    from .derived.transforms import Transform as Transform
+    from .errors import Cancelled as Cancelled
+    from .errors import IsogalError as IsogalError
+    from .errors import IsogalWarning as IsogalWarning
+    from .estimates import Prediction as Prediction
+    from .gridding import Grid as Grid
+    from .gridding import GridSpec as GridSpec
+    from .gridding import grid as grid
+    from .gridding import grid_tiles as grid_tiles
+    from .gridding import lay_out as lay_out
+    from .ground import GroundFrame as GroundFrame
+    from .infilling import infill as infill
+    from .isolines.arrays import Contours as Contours
+    from .isolines.arrays import contours as contours
+    from .levelling.surveys import Levelling as Levelling
+    from .levelling.surveys import level_surveys as level_surveys
+    from .methods.automatic import Automatic as Automatic
+    from .methods.collocation import Collocation as Collocation
+    from .methods.kernel import Kernel as Kernel
+    from .methods.rank_weights import NearestStation as NearestStation
+    from .methods.rank_weights import PlainMean as PlainMean
+    from .methods.rank_weights import RankWeights as RankWeights
+    from .methods.triangle import Triangle as Triangle
+    from .methods.weighted_mean import WeightedMean as WeightedMean
+    from .progress import Progress as Progress
+    from .quantiles import Quantiles as Quantiles
+    from .report.arrays import write_report as write_report
+    from .stations import Points as Points
+    from .stations import Stations as Stations
+    from .surface import Surface as Surface
+    from .surface import fit as fit
+    from .synthetic import synthetic_survey as synthetic_survey
+    from .tables import TableOptions as TableOptions
+    from .tables import read_station_table as read_station_table
+    from .terrain import Dem as Dem
+    from .terrain import Fills as Fills
+    from .terrain import Footing as Footing
+    from .terrain import TerrainSettings as TerrainSettings
+    from .terrain import terrain_corrections as terrain_corrections
+    from .validation.blunders import find_blunders as find_blunders
+    from .validation.result import validate as validate
+    from .validation.schemes import Blocks as Blocks
+    from .validation.schemes import CheckPoints as CheckPoints
+    from .validation.schemes import LeaveOneOut as LeaveOneOut
+    from .validation.schemes import RandomSample as RandomSample
+else:  # Out of a type checker's sight, so that to it a misspelt name is an error.
+    __all__ = sorted(_HOMES)
 
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, *(name for name in globals() if name.startswith("__"))]

@@ -91,6 +91,18 @@ def test_the_wheel_asks_for_the_four_libraries(wheel):
     assert sorted(asked) == ["numpy", "pyproj", "scipy", "shapely"]
 
 
+def test_the_wheel_has_its_types_and_offers_xarray_and_geotiff(wheel):
+    archive = zipfile.ZipFile(wheel)
+    assert "isogal/py.typed" in archive.namelist()
+    metadata = archive.read(f"isogal-{version()}.dist-info/METADATA").decode()
+    assert set(re.findall(r"^Requires-Dist: (\w+); extra == .(\w+).$", metadata, re.MULTILINE)) == {
+        ("xarray", "xarray"),
+        ("rasterio", "geotiff"),
+        ("xarray", "export"),
+        ("rasterio", "export"),
+    }
+
+
 def test_the_wheel_and_the_plugin_zip_hold_the_same_files(repository, wheel, tmp_path):
     archive = output_of(sys.executable, repository / "scripts" / "package", tmp_path).strip()
     in_wheel = {name for name in zipfile.ZipFile(wheel).namelist() if ".dist-info/" not in name}
