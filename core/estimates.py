@@ -43,9 +43,18 @@ class Estimates:
 
 @dataclass(frozen=True, eq=False)
 class Prediction:
-    """`std_error` is the RMS difference from the true anomaly, calibrated if that was asked.
+    """A surface's estimates at some points. Where it has none, value and errors are NaN.
 
-    `published_error` is the method's own formula either way.
+    Attributes
+    ----------
+    value : ndarray
+        The anomaly, in the stations' unit.
+    std_error : ndarray
+        The RMS difference from the true anomaly, in that unit; calibrated if that was asked.
+    published_error : ndarray
+        The standard error by the method's own formula, whether or not `std_error` is calibrated.
+    nearest : ndarray
+        The distance to the nearest station, in metres.
     """
 
     value: Floats
@@ -63,10 +72,12 @@ class Prediction:
         )
 
     def take(self, index: Indices | Mask) -> Prediction:
+        """The estimates at these indices, or where this mask is true."""
         return Prediction(*(column[index] for column in vars(self).values()))
 
     @classmethod
     def joined(cls, parts: Sequence[Prediction]) -> Prediction:
+        """Several predictions as one, end to end."""
         return cls(*map(np.concatenate, zip(*(vars(part).values() for part in parts))))
 
 

@@ -24,12 +24,29 @@ _WIDEST_CAP = 2 * np.arccos(1 / (1 + MAX_SCALE_ERROR))
 
 @dataclass(frozen=True)
 class GroundFrame:
-    """A CRS's own coordinates in metres or, where those distort, a local conformal `plane`."""
+    """The plane in which a survey's distances are ground metres. Make one with `around`.
+
+    It is the CRS's own coordinates in metres or, where their scale is over 0.3% from true, a
+    local conformal plane. One frame serves up to about 4,300 km from its centre.
+
+    Attributes
+    ----------
+    crs_wkt : str
+        The CRS, as WKT or anything else that PROJ reads, such as "EPSG:4326".
+    facts : CrsFacts
+        Its name, unit and ellipsoid.
+    plane : LocalPlane or None
+        The stereographic plane, where one is needed.
+    turn : float or None
+        The step in x that leads back to the same place, such as 360°.
+    middle_x : float
+        The x about which longitudes are unwrapped.
+    """
 
     crs_wkt: str
     facts: CrsFacts
     plane: LocalPlane | None = None
-    turn: float | None = None  # the step in x that leads back to the same place, such as 360°
+    turn: float | None = None
     middle_x: float = 0.0
 
     def __repr__(self) -> str:
@@ -98,6 +115,7 @@ class GroundFrame:
 
     @property
     def unit_name(self) -> str:
+        """The unit of the CRS's coordinates, such as "m" or "degree"."""
         return "m" if self.facts.unit_name == "metre" else self.facts.unit_name
 
     def unwrap(self, x: ArrayLike) -> Floats:
@@ -112,6 +130,7 @@ class GroundFrame:
         return self.plane.scale(_floats(easting), _floats(northing))
 
     def describe(self) -> str:
+        """A sentence on how distances are measured, for a log or a report."""
         if self.plane is not None:
             return (
                 f"Distances are ground metres in a stereographic plane centred on longitude "

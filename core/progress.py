@@ -38,7 +38,23 @@ def _python_warning(message: str) -> None:
 
 @dataclass(frozen=True)
 class Progress:
-    """Callbacks, and the stretch of the whole job that this step covers."""
+    """How a long job reports its progress, logs, and learns that it was cancelled.
+
+    ``Progress(note=print, warn=print)`` prints the whole log, and ``Progress()`` says nothing.
+
+    Parameters
+    ----------
+    on_fraction : callable
+        Is given the finished share of the job, from 0 to 1.
+    is_cancelled : callable
+        Returns True to stop the job, which then raises `Cancelled`.
+    note : callable
+        Is given each line of the log.
+    warn : callable
+        Is given the text of each warning.
+    start, end : float
+        The stretch of the whole job that this step covers, as shares of it.
+    """
 
     on_fraction: Callable[[float], None] = _ignore
     is_cancelled: Callable[[], bool] = _never

@@ -22,10 +22,19 @@ STORED_CONFIDENCES = (10.0, 25.0, 50.0, ONE_SIGMA_CONFIDENCE, 80.0, 90.0, 95.0, 
 
 @dataclass(frozen=True)
 class Quantiles:
-    """Quantiles of |error| / standard error by confidence in percent; none means normal.
+    """Quantiles of |error| / standard error, by confidence. Without any, the errors are normal.
 
-    `along_isolines` are the same over the isolines' length, where they are known. They are larger:
-    isolines crowd on the steep ground where a map's worst misses are.
+    The multiplier k turns a standard error into an interval: value ± k · std_error.
+
+    Parameters
+    ----------
+    confidences : sequence of float
+        In percent, rising.
+    multipliers : sequence of float
+        k at each confidence.
+    along_isolines : sequence of float
+        The same over the isolines' length, where they are known. They are larger: isolines crowd
+        on the steep ground where a map's worst misses are.
     """
 
     confidences: tuple[float, ...] = ()
@@ -46,10 +55,14 @@ class Quantiles:
 
     @property
     def for_zones(self) -> Quantiles:
+        """The quantiles for contours' zones: those along isolines, where they are known."""
         return Quantiles(self.confidences, self.along_isolines or self.multipliers)
 
     def multiplier(self, confidence: float, progress: Progress = PYTHON_WARNINGS) -> float:
-        """Between and beyond the stored quantiles, k follows the normal one in proportion."""
+        """k for a confidence in percent, such as 95. One below 1 is warned of.
+
+        Between and beyond the stored quantiles, k follows the normal one in proportion.
+        """
         if not 0 < confidence < 100:
             raise IsogalError(
                 f"A confidence of {confidence:g}% is impossible. "
@@ -69,7 +82,10 @@ class Quantiles:
         return float(np.interp(normal, [0.0, *knots], [0.0, *self.multipliers]))
 
     def probability(self, below: ArrayLike) -> Floats:
-        """That the truth is under the estimate plus so many standard errors: k's inverse."""
+        """The chance that the truth is under the estimate plus so many standard errors.
+
+        It is from 0 to 1, and is the inverse of k.
+        """
         below = as_floats("number of standard errors", below)
         size = np.abs(below)
         if self.confidences:
@@ -85,6 +101,7 @@ class Quantiles:
 
     @classmethod
     def from_text(cls, text: str) -> Quantiles:
+        """The quantiles that `to_text` wrote."""
         fault = IsogalError(
             f"The stored quantiles {text[:80]!r} are damaged. Grid the stations again, "
             "or remove that item from the raster's metadata."

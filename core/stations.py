@@ -29,7 +29,17 @@ class Region(NamedTuple):
 
 @dataclass(frozen=True, eq=False, init=False)
 class Points:
-    """Places on the ground plane; `height` is needed where the stations have one."""
+    """Places on the ground plane, at which to estimate.
+
+    Arrays, lists and pandas columns are taken in order, and flattened. Missing numbers become NaN.
+
+    Parameters
+    ----------
+    easting, northing : array_like
+        In ground metres. `GroundFrame.to_ground` gives them from any CRS.
+    height : array_like or float, optional
+        In metres. It is needed where the stations have one.
+    """
 
     easting: Floats
     northing: Floats
@@ -59,24 +69,42 @@ class Points:
 
     @property
     def xy(self) -> Floats:
+        """A row of easting and northing for each point, in metres."""
         return np.column_stack([self.easting, self.northing])
 
     @property
     def region(self) -> Region:
+        """The bounds in metres: west, south, east, north."""
         east, north = self.easting, self.northing
         return Region(float(east.min()), float(north.min()), float(east.max()), float(north.max()))
 
     def take(self, index: Indices | Mask | slice) -> Points:
+        """The points at these indices, or where this mask is true."""
         height = None if self.height is None else self.height[index]
         return Points(self.easting[index], self.northing[index], height)
 
 
 @dataclass(frozen=True, eq=False, init=False)
 class Stations:
-    """Anomalies with their variances, in one unit. `from_arrays` checks its input.
+    """Anomalies with their variances, in one unit.
 
-    `shared` is the variance of an error that a reading shares with those around it, such as a
-    doubtful datum. No averaging removes it, so it enters the map's errors there.
+    Arrays, lists and pandas columns are taken in order. `from_arrays` checks its input at once;
+    otherwise `fit` does.
+
+    Parameters
+    ----------
+    easting, northing : array_like
+        In ground metres. `GroundFrame.to_ground` gives them from any CRS.
+    value : array_like
+        The anomaly, in any unit, such as mGal. Results keep that unit.
+    variance : array_like or float
+        The square of each reading's standard error; 0 if it is not known.
+    height : array_like, optional
+        In metres, for anomalies that follow the terrain, as free-air ones do. Every estimate
+        then needs a height too.
+    shared : array_like or float, optional
+        The variance of an error that a reading shares with those around it, such as a doubtful
+        datum. No averaging removes it, so it enters the map's errors there.
     """
 
     easting: Floats
@@ -126,6 +154,7 @@ class Stations:
         variance: ArrayLike = 0.0,
         height: ArrayLike | None = None,
     ) -> Stations:
+        """A checked copy of the columns: all finite, of one length, and no variance negative."""
         count = np.size(value)
         if count == 0:
             raise IsogalError("There are no stations. Give at least one, with a value.")
@@ -144,9 +173,11 @@ class Stations:
 
     @property
     def points(self) -> Points:
+        """The positions and heights alone, in metres."""
         return Points(self.easting, self.northing, self.height)
 
     def take(self, index: Indices | Mask | slice) -> Stations:
+        """The stations at these indices, or where this mask is true."""
         return self.mapped(lambda column: column[index])
 
     def mapped(self, function: Callable[[Floats], Floats]) -> Stations:

@@ -54,9 +54,28 @@ class Predictor:
 
 @dataclass(frozen=True, eq=False)
 class Surface:
-    """A method fitted to a survey. `evidence` is there once it is calibrated.
+    """A method fitted to a survey, as `fit` returns it. `predict` estimates from it.
 
-    The model's stations are the places, or the `nodes` that tracks were averaged into.
+    Attributes
+    ----------
+    readings : Stations
+        The stations as they were given.
+    places : Places
+        The same with repeats combined.
+    method : Method
+        The method's settings.
+    model : Model
+        The fitted method. Its stations are the places, or the `nodes`.
+    calibration : Calibration
+        Turns the method's own errors into the stated ones.
+    evidence : Evidence or None
+        The misses at withheld stations. It is there once the surface is calibrated.
+    shared : SharedError or None
+        The error that neighbouring readings share, which no averaging removes.
+    nodes : Nodes or None
+        What the automatic method averaged tracks into.
+    common : SharedError or None
+        The error that `with_common_error` added.
     """
 
     readings: Stations
@@ -80,6 +99,7 @@ class Surface:
 
     @cached_property
     def tracks(self) -> Tracks:
+        """Which places lie along densely sampled tracks, as of a ship or an aircraft."""
         return self.nodes.tracks if self.nodes else find_tracks(self.places.stations.points.xy)
 
     @cached_property
@@ -89,6 +109,7 @@ class Surface:
 
     @property
     def node_of_place(self) -> Indices:
+        """For each place, the index of the model's station that stands for it."""
         return self.nodes.of_place if self.nodes else np.arange(len(self.places.stations))
 
     def fitted(self) -> dict[str, float | str]:
@@ -97,14 +118,19 @@ class Surface:
 
     @property
     def quantiles(self) -> Quantiles:
+        """The multipliers that turn its standard errors into intervals."""
         return self.calibration.quantiles
 
     @property
     def predictor(self) -> Predictor:
+        """The model with its calibration, to estimate on the calling thread."""
         return Predictor(self.model, self.calibration, self.shared, self.common)
 
     def with_common_error(self, variance: ArrayLike, progress: Progress = SILENT) -> Surface:
-        """With an error that varies too slowly to average out or to validate, given by reading."""
+        """With an error that varies too slowly to average out or to validate.
+
+        `variance` has a number for each reading, in the square of the stations' unit.
+        """
         total = np.bincount(self.places.of_reading, as_floats("variance", variance))
         mean = total / self.places.count
         return replace(self, common=SharedError.of(self.places.stations.points, mean, progress))
@@ -123,7 +149,11 @@ class Surface:
     def predict(
         self, points: Points | tuple[ArrayLike, ...], progress: Progress = SILENT
     ) -> Prediction:
-        """Estimate on all cores. Points that lack a position or a needed height get NaN."""
+        """A `Prediction` at `Points`, or at a tuple of easting, northing and perhaps height.
+
+        All are in ground metres. Points that lack a position or a needed height get NaN. It runs
+        on all cores.
+        """
         points = points if isinstance(points, Points) else Points(*points)
         usable = np.isfinite(points.xy).all(axis=1)
         if self.readings.height is not None and points.height is not None:
@@ -154,9 +184,26 @@ def fit(
     progress: Progress = PYTHON_WARNINGS,
     like: Surface | None = None,
 ) -> Surface:
-    """Combine repeats, fit the method (by default the automatic one) and calibrate its errors.
+    """Combine repeats, fit a method to the stations, and calibrate its errors.
 
-    `like` is an earlier fit to these stations. It saves time, and changes no result.
+    Parameters
+    ----------
+    stations : Stations
+        In ground metres.
+    method : Method, optional
+        Such as ``WeightedMean()``. The default is ``Automatic()``.
+    calibrate : bool
+        Scale the errors to the misses at withheld stations. With fewer than 26 places they stay
+        the method's own formula, with a warning.
+    progress : Progress, optional
+        Takes the log and the warnings, and can cancel. Without it, warnings are Python's.
+    like : Surface, optional
+        An earlier fit to these stations. It saves time, and changes no result.
+
+    Returns
+    -------
+    Surface
+        Estimates anywhere, in the stations' unit.
     """
     if len(stations) == 0:
         raise IsogalError("There are no stations. Give at least one, with a value.")

@@ -97,9 +97,24 @@ class TrueField:
 
 @dataclass(frozen=True, eq=False)
 class SyntheticSurvey:
-    """Readings of `truth` in `CRS`; `stations` has the Bouguer anomalies and their variances.
+    """Readings of a known field in EPSG:32630, as `synthetic_survey` returns them.
 
-    `terrain` is the true terrain correction, which `gravity` needs to give those anomalies.
+    Attributes
+    ----------
+    stations : Stations
+        The Bouguer anomalies in mGal, and their variances.
+    kind : ndarray of str
+        "road", "detail" or "regional", each with errors of its own.
+    true_value : ndarray
+        The anomalies without their errors, in mGal.
+    height, height_error : ndarray
+        The heights as measured, and their standard errors, in metres.
+    gravity_error : ndarray
+        The standard error of each reading of gravity, in mGal.
+    truth : TrueField
+        Gives ``bouguer(easting, northing)`` in mGal and ``height(easting, northing)`` anywhere.
+    terrain : ndarray or float
+        The true terrain correction in mGal, which `gravity` needs to give those anomalies.
     """
 
     stations: Stations
@@ -120,7 +135,7 @@ class SyntheticSurvey:
         )
 
     def gravity(self, latitude: ArrayLike) -> Floats:
-        """The observed gravity that reduces to these anomalies, given the stations' latitudes."""
+        """The observed gravity in mGal that reduces to these anomalies, at latitudes in degrees."""
         reduction = height_gradient(STANDARD_DENSITY) * self.height + self.terrain
         return self.stations.value + normal_gravity(as_floats("latitude", latitude)) - reduction
 
@@ -128,9 +143,23 @@ class SyntheticSurvey:
 def synthetic_survey(
     count: int = 1500, seed: int = 0, progress: Progress = PYTHON_WARNINGS, terrain: bool = False
 ) -> SyntheticSurvey:
-    """`count` stations. The same seed gives the same geology at any count.
+    """A made-up survey of 60 by 45 km, whose true field is known everywhere.
 
-    With `terrain`, steep peaks join the hills, and the gravity has the true pull of both.
+    Parameters
+    ----------
+    count : int
+        How many stations, from 10 to 2,000,000.
+    seed : int
+        The same seed gives the same geology at any count.
+    progress : Progress, optional
+        Takes the log and the warnings, and can cancel. Without it, warnings are Python's.
+    terrain : bool
+        Steep peaks join the hills, and the gravity has the true pull of both.
+
+    Returns
+    -------
+    SyntheticSurvey
+        Its `stations` are Bouguer anomalies in mGal, at eastings and northings in metres.
     """
     if not MIN_SAMPLE_STATIONS <= count <= MAX_SAMPLE_STATIONS:
         raise IsogalError(

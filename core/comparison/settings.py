@@ -23,7 +23,24 @@ def sweep(
     neighbours: Sequence[float] = PAPER_NEIGHBOURS,
     powers: Sequence[float] = PAPER_POWERS,
 ) -> list[Method]:
-    """Methods that have neither setting are kept as they are; so is a setting with no list."""
+    """The settings for `compare` to try: each method with every number of neighbours and power.
+
+    Methods that have neither setting are kept as they are; so is a setting with an empty list.
+
+    Parameters
+    ----------
+    methods : sequence of Method
+        `WeightedMean`, `PlainMean`, and `RankWeights` without weights, are swept.
+    neighbours : sequence of int
+        The numbers of neighbours.
+    powers : sequence of float
+        The powers of distance, for `WeightedMean`.
+
+    Returns
+    -------
+    list of Method
+        At most 400; more are refused.
+    """
     counts = sorted({int(m) if float(m).is_integer() else m for m in neighbours})
     powers = sorted(set(map(float, powers)))
     settings: list[Method] = []

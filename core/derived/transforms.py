@@ -16,6 +16,22 @@ _WEIGHTS = np.array([1, 4, 1]) / 6
 
 
 class Transform(Choice):
+    """What to derive from a map: a member, its number, or its name such as ``"tilt"``.
+
+    Attributes
+    ----------
+    RESIDUAL
+        The anomaly less the regional, in the anomaly's unit.
+    REGIONAL
+        The field continued upwards to a height, in the anomaly's unit.
+    DOWNWARD_DERIVATIVE
+        At that height, per km; positive over dense bodies.
+    HORIZONTAL_GRADIENT
+        The steepest slope at that height, per km.
+    TILT
+        arctan of the downward derivative over the horizontal gradient, in degrees.
+    """
+
     RESIDUAL = 0
     REGIONAL = 1
     DOWNWARD_DERIVATIVE = 2
@@ -24,14 +40,17 @@ class Transform(Choice):
 
     @property
     def label(self) -> str:
+        """Its name in lower case, with spaces."""
         return self.name.lower().replace("_", " ")
 
     @property
     def is_derivative(self) -> bool:
+        """Whether it is made of slopes of the field, as all but residual and regional are."""
         return self >= Transform.DOWNWARD_DERIVATIVE
 
     @property
     def parts(self) -> tuple[Part, ...]:
+        """The linear filters of the field that it is made of."""
         return (
             (Part.ANOMALY, Part.REGIONAL),
             (Part.REGIONAL,),
@@ -42,16 +61,19 @@ class Transform(Choice):
 
     @property
     def bounds(self) -> tuple[float, float]:
+        """The least and the greatest value that it can have, in its own unit."""
         if self is Transform.TILT:
             return -90.0, 90.0
         return 0.0 if self is Transform.HORIZONTAL_GRADIENT else -np.inf, np.inf
 
     def unit(self, of_anomaly: str) -> str:
+        """Its unit, given the anomaly's: "mGal", "mGal/km" or "degrees"."""
         if self is Transform.TILT:
             return "degrees"
         return f"{of_anomaly}/km" if self.is_derivative else of_anomaly
 
     def of(self, parts: Floats) -> Floats:
+        """Its values from those of its `parts`, in their unit; tilt is in degrees."""
         if self is Transform.RESIDUAL:
             return parts[0] - parts[1]
         if len(parts) == 1:

@@ -30,7 +30,17 @@ _MOST_CELLS_PER_STATION = 25
 
 @dataclass(frozen=True)
 class Layout:
-    """`max_distance` is in ground metres, and 0 is no limit. Only a derived one fills gaps."""
+    """A grid's cells and its blanking, as `lay_out` settles them for `grid_tiles`.
+
+    Attributes
+    ----------
+    spec : GridSpec
+        The cells.
+    max_distance : float
+        In ground metres from a station; 0 is no limit.
+    fill_gaps : bool
+        Whether small gaps are filled all the same. Only a derived distance fills them.
+    """
 
     spec: GridSpec
     max_distance: float
@@ -48,10 +58,35 @@ def lay_out(
     ids: Ids = None,
     progress: Progress = PYTHON_WARNINGS,
 ) -> Layout:
-    """`points` are the stations on the ground, and `coordinates` the same in the frame's CRS.
+    """Settle a grid's extent, cell size and blanking distance, deriving what is left out.
 
-    `cell_size` and `region` are in that CRS too. Derived values depend on the stations alone, so
-    that any extent of a survey has the same cells.
+    Derived values depend on the stations alone, so that any extent of a survey has the same
+    cells. A grid has at most 500 million cells.
+
+    Parameters
+    ----------
+    points : Points
+        The stations, in ground metres.
+    coordinates : Points
+        The same in the frame's CRS.
+    frame : GroundFrame
+        The grid's CRS.
+    cell_size : float, optional
+        In the CRS's unit.
+    region : sequence of float, optional
+        West, south, east, north, in the CRS's unit. The default leaves stray stations out, with
+        a warning.
+    max_distance : float, optional
+        Cells farther from a station, in ground metres, are blank; 0 is no limit.
+    ids : sequence, optional
+        What warnings call the stations. The default is their rows, from 0.
+    progress : Progress, optional
+        Takes the log and the warnings, and can cancel. Without it, warnings are Python's.
+
+    Returns
+    -------
+    Layout
+        The `spec`, `max_distance` and `fill_gaps` for `grid_tiles`.
     """
     if max_distance is not None and not max_distance >= 0:
         raise IsogalError(

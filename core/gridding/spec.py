@@ -20,10 +20,19 @@ _ON_THE_EDGE = 1e-6  # of a cell: 0.3 / 0.1 is just under 3
 
 @dataclass(frozen=True)
 class GridSpec:
-    """Square cells, north up, in the units of a CRS.
+    """Where a grid's cells are: square, north up, in the units of a CRS.
 
     The west and north edges are whole numbers of cells from the CRS's origin, so grids of one
     cell size line up, and a cell's centre is the same to the last digit in any of them.
+
+    Parameters
+    ----------
+    cell_size : float
+        A cell's side, in the CRS's unit.
+    west_index, north_index : int
+        The west and north edges, in cells from the origin.
+    columns, rows : int
+        How many cells there are from west to east, and from north to south.
     """
 
     cell_size: float
@@ -34,7 +43,7 @@ class GridSpec:
 
     @classmethod
     def covering(cls, region: Sequence[float], cell_size: float) -> GridSpec:
-        """The fewest cells that cover the region."""
+        """The fewest cells that cover west, south, east, north, in the CRS's unit."""
         if not 0 < cell_size < math.inf:
             raise IsogalError(
                 f"A cell size of {cell_size:g} is impossible. Give a size above zero, "
@@ -53,34 +62,38 @@ class GridSpec:
 
     @property
     def shape(self) -> tuple[int, int]:
+        """Rows and columns, as a grid's arrays have them."""
         return self.rows, self.columns
 
     @property
     def cells(self) -> int:
+        """How many cells there are."""
         return self.rows * self.columns
 
     @property
     def x(self) -> Floats:
-        """The columns' centres, from west to east."""
+        """The columns' centres in the CRS's unit, from west to east."""
         return (self.west_index + 0.5 + np.arange(self.columns)) * self.cell_size
 
     @property
     def y(self) -> Floats:
-        """The rows' centres, from north to south."""
+        """The rows' centres in the CRS's unit, from north to south."""
         return (self.north_index - 0.5 - np.arange(self.rows)) * self.cell_size
 
     @property
     def region(self) -> Region:
+        """The outer edges in the CRS's unit: west, south, east, north."""
         west, north = self.west_index, self.north_index
         edges = west, north - self.rows, west + self.columns, north
         return Region(*(edge * self.cell_size for edge in edges))
 
     @property
     def geotransform(self) -> tuple[float, ...]:
-        """In GDAL's order."""
+        """GDAL's six numbers: west, cell size, 0, north, 0, minus the cell size."""
         return self.region.west, self.cell_size, 0.0, self.region.north, 0.0, -self.cell_size
 
     def window(self, rows: slice, columns: slice) -> GridSpec:
+        """The cells in these rows and columns. Each slice needs a start and a stop."""
         return replace(
             self,
             west_index=self.west_index + columns.start,

@@ -55,7 +55,17 @@ class Layers:
 
 @dataclass(frozen=True, eq=False)
 class Tile:
-    """The cells at these rows and columns of the grid; blank ones are NaN in every array."""
+    """A block of a grid's cells. Blank ones are NaN in every array.
+
+    Attributes
+    ----------
+    rows, columns : slice
+        Its place in the grid.
+    value, std_error : ndarray
+        In the stations' unit.
+    more : ndarray
+        Any further layers, one above another.
+    """
 
     rows: slice
     columns: slice
@@ -108,14 +118,40 @@ def grid_tiles(
     fill_gaps: bool = False,
     layers: Layers | None = None,
 ) -> Generator[Tile, None, None]:
-    """Yield every tile in reading order, then log the filled share or refuse an empty grid.
+    """Estimate a grid tile after tile, in memory that does not grow with it.
 
-    `spec` is in the CRS of `frame`, or in the stations' own metres without one. Cells farther
-    than `max_distance` ground metres from a station (0 is no limit) are blank and cost no solve,
-    unless `fill_gaps` is on and they lie in a gap only a little too wide.
-    `inside(tile)` says which cells to keep and `heights(tile, wanted)` gives the wanted cells'
-    heights; both are called on local threads. A task sent to `executor` carries only the stations
-    that its cells need.
+    After the last tile it logs the filled share, or refuses a grid that is all blank.
+
+    Parameters
+    ----------
+    surface : Surface
+        From `fit`.
+    spec : GridSpec
+        In the CRS of `frame`, or in the stations' own metres without one.
+    frame : GroundFrame, optional
+        The frame that put the stations on the ground.
+    max_distance : float
+        Cells farther from a station, in ground metres, are blank and cost no solve; 0 is no limit.
+    inside : callable, optional
+        ``inside(tile)`` gives a mask of the cells to keep in a tile's `GridSpec`.
+    heights : callable, optional
+        ``heights(tile, wanted)`` gives the wanted cells' heights in metres. Stations with heights
+        need it. Both it and `inside` are called on local threads.
+    executor : concurrent.futures.Executor, optional
+        Runs the tasks in place of local threads. Each carries only the stations that it needs.
+    progress : Progress, optional
+        Takes the log and the warnings, and can cancel. Without it, warnings are Python's.
+    tile_size : int
+        A tile's side, in cells. It changes no result.
+    fill_gaps : bool
+        Keep the cells beyond `max_distance` that lie in a gap only a little too wide.
+    layers : Layers, optional
+        What to put in the cells in place of the map.
+
+    Yields
+    ------
+    Tile
+        Every tile, in reading order.
     """
     stations = surface.places.stations
     if stations.height is not None and heights is None:

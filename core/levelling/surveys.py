@@ -39,11 +39,26 @@ _LEAST_REPEAT_ERROR = 0.01  # of the usual miss: copied rows agree exactly
 
 @dataclass(frozen=True, eq=False)
 class Levelling:
-    """`stations` are the readings on the reference's datum. The columns have a row a survey.
+    """Surveys on one datum, as `level_surveys` returns them.
 
-    `offset` is how far a survey read above the reference, and was taken off it. `noise` is the
-    standard deviation of one of its readings. One that `is_tied` touches the reference, directly
-    or through others.
+    `survey` and the arrays have a row for each survey. Offsets and noise are in the stations' unit.
+
+    Attributes
+    ----------
+    stations : Stations
+        The readings on the reference's datum, in their given order, ready for `fit`.
+    survey : list of str
+        The surveys' names.
+    count : ndarray
+        How many readings each has.
+    offset, offset_error : ndarray
+        How far it read above the reference, which was taken off it; and the standard error.
+    noise, noise_error : ndarray
+        The standard deviation of one of its readings, and the standard error of that.
+    is_tied : ndarray of bool
+        Whether it touches the reference, directly or through others.
+    reference : int
+        The row of the survey that sets the datum.
     """
 
     stations: Stations
@@ -84,6 +99,7 @@ class Levelling:
         }
 
     def describe(self) -> str:
+        """The reference and the largest offset, in words."""
         shifted = np.abs(self.offset).argmax()
         found = (
             f"The largest offset is {number(self.offset[shifted], 4)} ± "
@@ -97,6 +113,7 @@ class Levelling:
         )
 
     def describe_untied(self) -> str | None:
+        """A warning of the surveys that nothing ties to the reference; None if all are tied."""
         names = [name for name, is_tied in zip(self.survey, self.is_tied) if not is_tied]
         if not names:
             return None
@@ -114,7 +131,27 @@ def level_surveys(
     reference: object = None,
     progress: Progress = PYTHON_WARNINGS,
 ) -> Levelling:
-    """`survey` names each reading's. The default reference is the one that covers most ground."""
+    """Bring the surveys or lines of a compilation to one datum, and weigh each by its noise.
+
+    Each survey gets one constant offset. Nothing is shifted unless the offsets stand out from
+    chance.
+
+    Parameters
+    ----------
+    stations : Stations
+        At 10 places or more.
+    survey : array_like
+        The name or number of each reading's survey.
+    reference : str or number, optional
+        The survey that sets the datum. The default is the one that covers most ground.
+    progress : Progress, optional
+        Takes the log and the warnings, and can cancel. Without it, warnings are Python's.
+
+    Returns
+    -------
+    Levelling
+        The levelled stations, and each survey's offset and noise.
+    """
     check_readings(**vars(stations))
     names, group = _numbered(survey, len(stations))
     # Sums are taken in one order, so that the order of the rows changes no digit.

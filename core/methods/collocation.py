@@ -26,11 +26,22 @@ NEIGHBOURS_LABEL = "Stations in each estimate"
 
 @dataclass(frozen=True)
 class Collocation(Method):
-    """ĝ = μ + cᵀ(C + D)⁻¹(g − μ), with the mean μ estimated alongside: ordinary kriging.
+    """Least-squares collocation with one covariance and each station's own noise.
 
-    `half_length` is the distance in metres at which the covariance halves. It and
-    `signal_variance` are fitted where None, and then a nugget is too. Without `neighbours`, up to
-    500 stations are solved together, and larger surveys use each point's nearest 32.
+    ĝ = μ + cᵀ(C + D)⁻¹(g − μ), with the mean μ estimated alongside: ordinary kriging.
+
+    Parameters
+    ----------
+    covariance : {"markov", "exponential", "hirvonen", "gaussian"}
+        The shape of the covariance function.
+    signal_variance : float, optional
+        The covariance at no distance, in the square of the stations' unit.
+    half_length : float, optional
+        The distance in metres at which the covariance halves. It and `signal_variance` are fitted
+        where None, and then a nugget is too.
+    neighbours : int, optional
+        The stations in each estimate, at most 500. Without it, up to 500 stations are solved
+        together, and larger surveys use each point's nearest 32.
     """
 
     covariance: str = "markov"

@@ -29,9 +29,18 @@ _DERIVED_CROWD = 2000  # stations in reach that a derived bandwidth may bring
 
 @dataclass(frozen=True)
 class Kernel(Method):
-    """Uniform: the mean of the stations nearer than h, and no estimate where there are none.
+    """The mean of the stations weighted by a kernel of their distance, K(d/h) / ΣK.
 
-    Gaussian: weights exp(−d² / 2h²). `bandwidth` is h in metres; None derives it from the spacing.
+    The error comes from leave-one-out residuals.
+
+    Parameters
+    ----------
+    kernel : {"uniform", "gaussian"}
+        Uniform is the mean of the stations nearer than h, with no estimate where there are none.
+        Gaussian has the weights exp(−d² / 2h²).
+    bandwidth : float, optional
+        h in metres; None derives it from the spacing. It may bring at most 10,000 stations into
+        one estimate.
     """
 
     kernel: str = "uniform"

@@ -17,10 +17,19 @@ from .neighbours import TIE_METRES, Neighbours, check_count
 
 @dataclass(frozen=True)
 class RankWeights(NeighbourMethod):
-    """Weights C₁ ≥ … ≥ Cₖ by rank of distance, scaled to sum to 1.
+    """Weights C₁ ≥ … ≥ Cₖ by rank of distance, scaled to sum to 1 (Xu).
 
-    Without `weights`, C ∝ 1/d over `neighbours` stations; with them, k is their number.
-    Stations at equal distance share the mean of their ranks' weights.
+    Stations at equal distance share the mean of their ranks' weights. The error comes from
+    leave-one-out residuals.
+
+    Parameters
+    ----------
+    neighbours : int
+        k, from 1 to 500. With `weights`, k is their number instead.
+    weights : sequence of float
+        The nearest station's first, and never rising. Without them, C ∝ 1/d.
+    quadrants : bool
+        Take a quarter of the neighbours, rounded up, from each quadrant; at most 128 in all.
     """
 
     neighbours: int = 10
@@ -47,7 +56,15 @@ class RankWeights(NeighbourMethod):
 
 @dataclass(frozen=True)
 class PlainMean(NeighbourMethod):
-    """The mean of the nearest stations."""
+    """The mean of the nearest stations. The error comes from leave-one-out residuals.
+
+    Parameters
+    ----------
+    neighbours : int
+        How many stations, from 1 to 500.
+    quadrants : bool
+        Take a quarter of the neighbours, rounded up, from each quadrant; at most 128 in all.
+    """
 
     neighbours: int = 10
     quadrants: bool = False
@@ -66,7 +83,10 @@ class PlainMean(NeighbourMethod):
 
 @dataclass(frozen=True)
 class NearestStation(NeighbourMethod):
-    """The nearest station's value, or the mean of several equally near."""
+    """The nearest station's value, or the mean of several equally near.
+
+    There is nothing to set. The error comes from leave-one-out residuals.
+    """
 
     name: ClassVar[str] = "Nearest station"
     quadrants = False

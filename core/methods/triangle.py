@@ -25,10 +25,11 @@ _POINTS_PER_BATCH = 4000
 
 @dataclass(frozen=True)
 class Triangle(Rule, Method):
-    """Linear between three stations; there is no estimate outside the survey's convex hull.
+    """The plane through the three stations of the enclosing Delaunay triangle.
 
-    Along an edge the variance is paper C's eq. 3 from the nearer end, with exact positions, plus
-    what leave-one-out residuals show a plane to miss.
+    There is nothing to set, and no estimate outside the survey's convex hull. Along an edge the
+    variance is paper C's eq. 3 from the nearer end, with exact positions, plus what leave-one-out
+    residuals show a plane to miss. `docs/methods.md` cites the paper.
     """
 
     name: ClassVar[str] = "Triangle"
@@ -47,6 +48,7 @@ class Triangle(Rule, Method):
         return LocalModel(stations, search, self).with_error_law(progress)
 
     def search_among(self, stations: Points) -> TriangleSearch:
+        """A search that finds the triangle around a point."""
         return TriangleSearch(stations)
 
     def gather(

@@ -27,10 +27,20 @@ MAX_POWER = 100.0
 
 @dataclass(frozen=True)
 class WeightedMean(NeighbourMethod):
-    """ĝ = Σp·g / Σp over the m nearest stations, with p = d^−ν.
+    """The mean of the nearest stations, weighted by inverse distance (Sá and Blitzkow).
 
-    Its variance is Σp(g − ĝ)² / ((m − 1) Σp) + Σp²σ² / (Σp)². One neighbour has no spread, so
-    there the first term comes from leave-one-out residuals.
+    ĝ = Σp·g / Σp over the m nearest stations, with p = d^−ν. Its variance is
+    Σp(g − ĝ)² / ((m − 1) Σp) + Σp²σ² / (Σp)². One neighbour has no spread, so there the first
+    term comes from leave-one-out residuals.
+
+    Parameters
+    ----------
+    neighbours : int
+        m, from 1 to 500.
+    power : float
+        ν, from 0 to 100; 1 to 3 is usual.
+    quadrants : bool
+        Take a quarter of the neighbours, rounded up, from each quadrant; at most 128 in all.
     """
 
     neighbours: int = 10

@@ -36,6 +36,19 @@ _RECOGNISE_ALL = TableOptions()
 
 @dataclass(frozen=True, eq=False)
 class StationTable:
+    """The rows of a file that have a position, as `read_station_table` returns them.
+
+    ``table["gravity"]`` is a column by its name, in any letter case: an array of floats with NaN
+    for what is missing, or of the text of a text column.
+
+    Attributes
+    ----------
+    x, y : ndarray
+        In decimal degrees, or in the unit of the projected CRS.
+    columns : list of Column
+        Each with its `name`, `kind`, `numbers` and `text`.
+    """
+
     x: Floats
     y: Floats
     columns: list[Column]
@@ -76,16 +89,33 @@ def read_station_table(
     x_column: str | int | None = None,
     y_column: str | int | None = None,
 ) -> StationTable:
-    """The rows of a text table or a workbook that have a position.
+    """Read the stations of a text table or a workbook, recognising its layout.
 
-    Args:
-        path: The file, which may be compressed or in a ZIP.
-        options: What the file leaves in doubt, such as the unit of its coordinates.
-        progress: Is told what was recognised, and every line that was left out.
-        read_workbook: Another reader of workbooks. Only .xls needs one.
+    It reads CSV and other delimited text, .xlsx, .ods, ASEG-GDF2, Geosoft XYZ, GSLIB, GRAVSOFT,
+    MGD77T and UBC files, of at most 1,000 MB unpacked. Longitudes and latitudes need only the
+    `path`; other coordinates need their `crs` too.
 
-    Returns:
-        x and y in decimal degrees or in the unit of the projected CRS, and the columns.
+    Parameters
+    ----------
+    path : str or Path
+        The file, which may be compressed or in a ZIP.
+    options : TableOptions, optional
+        What else the file leaves in doubt, such as its `separator` or `dummies`.
+    progress : Progress, optional
+        Is told what was recognised, and every line that was left out. Without it, warnings are
+        Python's.
+    read_workbook : callable, optional
+        Another reader of workbooks. Only .xls needs one.
+    crs : str, optional
+        The system that the coordinates are in, such as "EPSG:32630", or "" for plain metres.
+        They are not transformed.
+    x_column, y_column : str or int, optional
+        The coordinates' columns, by name or by number from 1, if they are not recognised.
+
+    Returns
+    -------
+    StationTable
+        The rows that have a position: ``table.x``, ``table.y`` and ``table["name"]``.
     """
     if crs is not None:
         options = with_crs(options, crs)

@@ -34,13 +34,31 @@ _BATCHES_IN_FLIGHT = 12  # Each may hold a strip, so more cores must not mean mo
 
 @dataclass(frozen=True, eq=False)
 class TerrainCorrections:
-    """mGal and metres. All are NaN where the height is, or where no DEM has one at the station.
+    """Each station's terrain correction, as `terrain_corrections` returns it.
 
-    `correction` is added to the simple Bouguer anomaly; `water` is the sea's part in it.
-    `std_error` includes `missing_error`, for the ground that no DEM covers, or only a regional DEM
-    that does not agree with the first.
-    `dem_diff` is the station's height less the DEM's, and `reach` the distance to missing ground.
-    `void_share` is nodata's share of the area within the radius.
+    The numbers are NaN where the height is, or where no DEM has one at the station.
+
+    Attributes
+    ----------
+    correction : ndarray
+        In mGal, to be added to the simple Bouguer anomaly.
+    std_error : ndarray
+        In mGal. It includes `missing_error`.
+    dem_diff : ndarray
+        The station's height less the DEM's, in metres.
+    reach : ndarray
+        The distance to missing ground in metres, or else the radius.
+    water : ndarray
+        The sea's part in the correction, in mGal.
+    missing_error : ndarray
+        In mGal, for the ground that no DEM covers, or only a regional DEM that does not agree
+        with the first.
+    void_share : ndarray
+        Nodata's share of the area within the radius, from 0 to 1.
+    off_ground : ndarray of bool
+        Whether the station was taken to be off the ground.
+    dem_error : float
+        The DEM's standard error in metres, as given or derived.
     """
 
     correction: Floats
@@ -73,11 +91,32 @@ def terrain_corrections(
     regional_xy: tuple[ArrayLike, ArrayLike] | None = None,
     progress: Progress = PYTHON_WARNINGS,
 ) -> TerrainCorrections:
-    """For stations at `x` and `y` in the DEM's CRS, with heights in metres.
+    """Terrain corrections and their standard errors, from one DEM or two.
 
-    `regional` serves wherever `dem` has no height. If its CRS is another, `regional_xy` gives the
-    stations' coordinates in that. Fills, and DEMs that differ in unit or datum, are dealt with as
-    `docs/terrain.md` says, and `progress` is warned of them.
+    Fills, and DEMs that differ in unit or datum, are dealt with as `docs/terrain.md` says, and
+    are warned of.
+
+    Parameters
+    ----------
+    x, y : array_like
+        The stations, in the DEM's CRS.
+    height : array_like
+        In metres, on the DEM's datum.
+    dem : Dem
+        The finest DEM.
+    settings : TerrainSettings, optional
+        The default is 2.67 g/cm³, out to 166.7 km.
+    regional : Dem, optional
+        Serves wherever `dem` has no height.
+    regional_xy : tuple of array_like, optional
+        The stations' x and y in the CRS of `regional`, if that is another.
+    progress : Progress, optional
+        Takes the log and the warnings, and can cancel. Without it, warnings are Python's.
+
+    Returns
+    -------
+    TerrainCorrections
+        The `correction` and its `std_error` in mGal, and what the DEMs left out.
     """
     settings = settings or TerrainSettings()
     floor, rings = as_floats("height", height).flatten(), Rings.out_to(settings.radius)

@@ -24,12 +24,20 @@ _WHOLE_TURN = 0.99
 
 @dataclass(frozen=True, eq=False)
 class Dem:
-    """Heights at the cells' centres, with NaN or a mask for nodata.
+    """A digital elevation model: heights at the cells' centres, and their place on the Earth.
 
-    `heights` is an array, or anything with a `shape` that gives one for two slices.
-    `geotransform` is GDAL's: x and y of the first corner, and their steps for a column and a row,
-    as (x, x per column, x per row, y, y per column, y per row). No `crs` means plain metres.
-    A height in metres is `scale` times the stored number, plus `offset`: give 0.3048 for feet.
+    Parameters
+    ----------
+    heights : array_like
+        Rows and columns, with NaN or a mask for nodata; codes such as -32768 and -9999 are nodata
+        too. It may be anything with a `shape` that gives an array for two slices.
+    geotransform : sequence of float
+        GDAL's: x and y of the first corner, and their steps for a column and a row, as (x, x per
+        column, x per row, y, y per column, y per row). rasterio's `transform` is taken too.
+    crs : str
+        Such as "EPSG:4326". An empty one means plain metres.
+    scale, offset : float
+        A height in metres is `scale` times the stored number, plus `offset`: give 0.3048 for feet.
     """
 
     heights: Any
@@ -72,10 +80,12 @@ class Dem:
 
     @property
     def steps(self) -> Floats:
+        """What a column and a row add to x (first row) and to y, in the CRS's unit."""
         return np.array(self.geotransform, float).reshape(2, 3)[:, 1:]
 
     @cached_property
     def middle(self) -> Floats:
+        """x and y of the DEM's centre, in the CRS's unit."""
         return np.array(self.geotransform[::3], float) + self.steps @ self.size / 2
 
     @cached_property
@@ -103,11 +113,14 @@ class Dem:
         return np.stack([x * east + y * north for x, y in np.linalg.inv(self.steps)])
 
     def position(self, x: Floats, y: Floats) -> Floats:
-        """Columns and rows from the first corner."""
+        """Columns and rows from the first corner, of x and y in the CRS's unit."""
         return self.cells(x - self.middle[0], y - self.middle[1]) + np.c_[list(self.size)] / 2
 
     def window(self, left: int, top: int, right: int, bottom: int) -> Floats:
-        """Any rectangle of cells, which may pass the edges or the antimeridian."""
+        """Any rectangle of cells, which may pass the edges or the antimeridian.
+
+        Heights are in metres, with NaN for voids and infinity beyond the edges.
+        """
         window = np.full((bottom - top, right - left), OUTSIDE, np.float32)
         (columns, rows), period = self.size, self.period
         first, last = max(top, 0), min(bottom, rows)

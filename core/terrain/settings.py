@@ -12,7 +12,19 @@ from ..variance import height_gradient
 
 
 class Footing(Choice):
-    """Whether the near ground is made to pass through a station."""
+    """Whether the near ground is made to pass through a station: a member, its number or name.
+
+    Attributes
+    ----------
+    AUTOMATIC
+        Off the ground are the stations afloat, and those more than 75 m plus the nearest cells'
+        relief from the DEM.
+    ON_THE_GROUND
+        The near DEM is moved to pass through each station.
+    OFF_THE_GROUND
+        The DEM stays, as for an aircraft, a tower or a mine. The correction includes the air or
+        rock between.
+    """
 
     AUTOMATIC = 0
     ON_THE_GROUND = 1
@@ -20,7 +32,19 @@ class Footing(Choice):
 
 
 class Fills(Choice):
-    """Which of a DEM's level areas that end in a cliff are voids."""
+    """Which of a DEM's level areas that end in a cliff are voids: a member, its number or name.
+
+    A DEM may hold a fill, such as 0 or -999, where it has no height.
+
+    Attributes
+    ----------
+    AUTOMATIC
+        Clear fills are voids. Doubtful areas stay ground, with a warning.
+    NONE
+        All are real ground, without a warning.
+    DOUBTFUL_TOO
+        They are voids, even if doubtful.
+    """
 
     AUTOMATIC = 0
     NONE = 1
@@ -29,9 +53,26 @@ class Fills(Choice):
 
 @dataclass(frozen=True)
 class TerrainSettings:
-    """Metres and g/cm³. Without a `dem_error`, the stations' misfit to the DEM gives one.
+    """What a terrain correction is asked to count.
 
-    `fills` overrules the search for undeclared nodata, as the parameter FILLS does.
+    Parameters
+    ----------
+    radius : float
+        How far out, in metres; at most 200,000. The default is where the Bouguer cap ends.
+    density : float
+        Of the rock, in g/cm³. Use that of the Bouguer reduction.
+    dem_error : float, optional
+        The DEM's standard error in metres. Without it, the stations' misfit to the DEM gives one.
+    water_density : float
+        In g/cm³. Water fills the DEM up to 0 m; give 0 for dry land below sea level.
+    nodata_is_sea : bool
+        The DEM's nodata is ground at 0 m, unless the regional DEM fills it.
+    negative_is_depth : bool
+        A negative height is the depth of water under a reading on the sea's surface.
+    footing : Footing, str or int
+        "automatic", "on the ground" or "off the ground".
+    fills : Fills, str or int
+        Overrules the search for undeclared nodata: "automatic", "none" or "doubtful too".
     """
 
     radius: float = CAP_RADIUS

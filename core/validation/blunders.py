@@ -22,7 +22,19 @@ _LEAST_REPEATS = 10
 
 @dataclass(frozen=True, eq=False)
 class Blunders:
-    """For each reading, what it should have read and by how many expected misfits it is off."""
+    """How far each reading is from what its surroundings say, as `find_blunders` returns it.
+
+    Attributes
+    ----------
+    expected : ndarray
+        What each should have read, in the stations' unit.
+    score : ndarray
+        By how many expected misfits it is off.
+    limit : float
+        The score above which a reading is flagged.
+    was_searched : bool
+        False where there were too few places to tell.
+    """
 
     expected: Floats
     score: Floats
@@ -38,21 +50,36 @@ class Blunders:
 
     @classmethod
     def unsearched(cls, count: int) -> Blunders:
+        """For `count` readings that could not be judged."""
         return cls(np.full(count, np.nan), np.zeros(count), chance_limit(count), False)
 
     @cached_property
     def flags(self) -> Mask:
+        """Whether each reading is flagged."""
         return self.score > self.limit
 
     @cached_property
     def rows(self) -> Indices:
-        """The flagged readings, worst first."""
+        """The indices of the flagged readings, worst first."""
         rows = np.flatnonzero(self.flags)
         return rows[np.lexsort([self.expected[rows], -self.score[rows]])]
 
 
 def find_blunders(surface: Surface, progress: Progress = PYTHON_WARNINGS) -> Blunders:
-    """Judge each of the surface's readings. Nothing is removed."""
+    """Find the readings that disagree with their neighbours or repeats. Nothing is removed.
+
+    Parameters
+    ----------
+    surface : Surface
+        From `fit`. With fewer than 10 places, nothing is searched.
+    progress : Progress, optional
+        Takes the log and the warnings, and can cancel. Without it, warnings are Python's.
+
+    Returns
+    -------
+    Blunders
+        In the order of the surface's readings. ``stations.take(~blunders.flags)`` drops them.
+    """
     places, readings = surface.model.stations, surface.readings
     if len(places) < LEAST_PLACES:
         return Blunders.unsearched(len(readings))

@@ -22,18 +22,32 @@ from .residuals import Residuals
 
 @dataclass(frozen=True)
 class LeaveOneOut:
-    """Each place is estimated from all the others; on a track, without its stretch."""
+    """Validate by estimating each place from all the others. There is nothing to set.
+
+    Repeats are withheld together, and a place on a track with its whole stretch.
+    """
 
     key: ClassVar[str] = "leave_one_out"
     name: ClassVar[str] = "leave-one-out"
 
     def residuals(self, surface: Surface, progress: Progress = SILENT) -> Residuals:
+        """Observed less estimated at each tested reading, in the stations' unit."""
         return _of_readings(surface, surface.leave_one_out(progress))
 
 
 @dataclass(frozen=True)
 class RandomSample:
-    """Paper A's scheme: one reading at each of `size` places, estimated from all other places."""
+    """Validate on one reading at each of some random places, estimated from all other places.
+
+    This is Sá and Blitzkow's scheme (paper A).
+
+    Parameters
+    ----------
+    size : int
+        How many places, at least 2. If there are fewer, all are tested, with a warning.
+    seed : int
+        The same seed draws the same sample.
+    """
 
     size: int = 150
     seed: int = 0
@@ -45,6 +59,7 @@ class RandomSample:
             raise IsogalError(f"A sample of {self.size} cannot be tested. Give at least 2.")
 
     def residuals(self, surface: Surface, progress: Progress = SILENT) -> Residuals:
+        """Observed less estimated at each tested reading, in the stations' unit."""
         count = surface.places.count
         if self.size > len(count):
             progress.warn(
@@ -59,7 +74,17 @@ class RandomSample:
 
 @dataclass(frozen=True)
 class Blocks:
-    """Squares of `side` metres are withheld in five folds, each with a new fit and calibration."""
+    """Validate by withholding squares in five folds, each with a new fit and calibration.
+
+    It tests the map in gaps, where leave-one-out tests it near stations.
+
+    Parameters
+    ----------
+    seed : int
+        The same seed gives the same folds.
+    side : float, optional
+        A square's side in ground metres. By default a square holds about ten places.
+    """
 
     seed: int = 0
     side: float | None = None
@@ -73,10 +98,12 @@ class Blocks:
             )
 
     def sized_for(self, surface: Surface) -> Blocks:
+        """The same, with the `side` in metres that this surface would get."""
         points, count = surface.places.stations.points, float(surface.weights.sum())
         return replace(self, side=self.side or block_side(points, count=count))
 
     def residuals(self, surface: Surface, progress: Progress = SILENT) -> Residuals:
+        """Observed less estimated at each tested reading, in the stations' unit."""
         folds = block_folds(surface.places.stations.points, self.seed, self.sized_for(surface).side)
         steps = progress.quiet().split(*[1] * len(folds))
         return _of_readings(surface, [_refitted(surface, *pair) for pair in zip(folds, steps)])
@@ -84,13 +111,20 @@ class Blocks:
 
 @dataclass(frozen=True, eq=False)
 class CheckPoints:
-    """Independent readings, on the surface's ground plane and in its unit."""
+    """Validate on independent readings, which had no part in the fit.
+
+    Parameters
+    ----------
+    stations : Stations
+        The readings, on the surface's ground plane and in its unit.
+    """
 
     stations: Stations
     key: ClassVar[str] = "check_points"
     name: ClassVar[str] = "check points"
 
     def residuals(self, surface: Surface, progress: Progress = SILENT) -> Residuals:
+        """Observed less estimated at each tested reading, in the stations' unit."""
         given = self.stations
         rows = np.lexsort([given.variance, given.value, given.northing, given.easting])
         ordered = given.take(rows)

@@ -33,7 +33,11 @@ _LEAST_UNCHANGED = 0.9
 
 @dataclass(frozen=True)
 class Automatic(Method):
-    """Collocation in overlapping patches, each with its own variogram. There is nothing to set."""
+    """Collocation in overlapping patches, each with its own variogram. There is nothing to set.
+
+    It is the default method. It needs stations at 3 or more places, gives gross outliers little
+    weight, and models the anomaly through the heights where the stations have them.
+    """
 
     name = "Automatic"
     models_height = True
