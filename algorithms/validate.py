@@ -78,7 +78,7 @@ class Validate(IsogalAlgorithm):
         )
 
         reading, choosing, fitting, validating = job.progress.split(2, 0.2, 6, 12)
-        check_alpha(job.number("ALPHA"))
+        check_alpha(job.number("ALPHA"), job.progress)
         settings = read_fitting(job)
         survey = read_survey(job, reading)
         write_surveys(job, survey)

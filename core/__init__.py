@@ -42,9 +42,9 @@ _HOMES = {
     "Transform": "derived.transforms",
     "Transformed": "derived.arrays",
     "simulate": "derived.arrays",
-    "exceedance": "derived.probability",
-    "infill": "infilling",
-    "validate": "validation.result",
+    "exceedance": "derived.arrays",
+    "infill": "infilling._arrays",
+    "validate": "report.arrays",
     "write_report": "report.arrays",
     "find_blunders": "validation.blunders",
     "LeaveOneOut": "validation.schemes",
@@ -72,10 +72,10 @@ if TYPE_CHECKING:
     from .comparison.run import compare as compare
     from .comparison.settings import sweep as sweep
     from .derived.arrays import Transformed as Transformed
+    from .derived.arrays import exceedance as exceedance
     from .derived.arrays import simulate as simulate
     from .derived.arrays import transform as transform
     from .derived.arrays import transforms as transforms
-    from .derived.probability import exceedance as exceedance
     from .derived.transforms import Transform as Transform
     from .errors import Cancelled as Cancelled
     from .errors import IsogalError as IsogalError
@@ -87,7 +87,7 @@ if TYPE_CHECKING:
     from .gridding import grid_tiles as grid_tiles
     from .gridding import lay_out as lay_out
     from .ground import GroundFrame as GroundFrame
-    from .infilling import infill as infill
+    from .infilling._arrays import infill as infill
     from .isolines.arrays import Contours as Contours
     from .isolines.arrays import contours as contours
     from .levelling.surveys import Levelling as Levelling
@@ -102,6 +102,7 @@ if TYPE_CHECKING:
     from .methods.weighted_mean import WeightedMean as WeightedMean
     from .progress import Progress as Progress
     from .quantiles import Quantiles as Quantiles
+    from .report.arrays import validate as validate
     from .report.arrays import write_report as write_report
     from .stations import Points as Points
     from .stations import Stations as Stations
@@ -116,7 +117,6 @@ if TYPE_CHECKING:
     from .terrain import TerrainSettings as TerrainSettings
     from .terrain import terrain_corrections as terrain_corrections
     from .validation.blunders import find_blunders as find_blunders
-    from .validation.result import validate as validate
     from .validation.schemes import Blocks as Blocks
     from .validation.schemes import CheckPoints as CheckPoints
     from .validation.schemes import LeaveOneOut as LeaveOneOut

@@ -7,12 +7,13 @@ The 2005 standard adds atmospheric, second-order and curvature terms to these.
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from enum import IntEnum
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._inputs import Choice, as_floats
 from ._listing import name_features, row_numbers
+from ._reprs import span, summary
 from .arrays import Floats
 from .errors import IsogalError
 from .naming import Names
@@ -20,7 +21,7 @@ from .progress import PYTHON_WARNINGS, Progress
 from .record._record import Record, Step
 from .record._wording import COMPLETE_BOUGUER, FREE_AIR, SIMPLE_BOUGUER
 from .standard_2005 import cap_excess, free_air_excess
-from .units import MGAL, SEA_WATER_DENSITY, STANDARD_DENSITY, UNITS, Unit
+from .units import MGAL, SEA_WATER_DENSITY, STANDARD_DENSITY, UNITS, Unit, unit_named
 from .variance import FREE_AIR_GRADIENT, SLAB_GRADIENT, height_gradient
 
 LARGEST_ANOMALY = 1500.0  # mGal; no free-air anomaly on Earth is near it
@@ -28,16 +29,31 @@ LARGEST_ANOMALY = 1500.0  # mGal; no free-air anomaly on Earth is near it
 _NOTABLE_TERMS = [[1.0], [2.0]]
 
 
-class Standard(IntEnum):
+class Standard(Choice):
     LINEAR = 0
     NORTH_AMERICAN_2005 = 1
 
 
 @dataclass(frozen=True, eq=False)
 class Readings:
-    """Observed gravity, the terrain correction and their errors in `unit`; heights in metres.
+    """Observed gravity, with all that its reduction needs.
 
-    `water_depth` is for readings on the sea's surface, whose height is 0.
+    Each column may be an array, a list, a pandas column, or one number for all stations.
+
+    Attributes
+    ----------
+    latitude : array_like
+        Geodetic, in degrees.
+    gravity, gravity_error : array_like
+        Absolute gravity and its standard deviation, in `unit`.
+    height, height_error : array_like
+        Above sea level, and its standard deviation, in metres.
+    terrain, terrain_error : array_like
+        The terrain correction, at the density of the reduction, and its error, in `unit`.
+    water_depth : array_like
+        In metres, for readings on the sea's surface, whose height is 0.
+    unit : str
+        "mGal", "µm/s²" or "µGal".
     """
 
     latitude: Floats
@@ -50,10 +66,24 @@ class Readings:
     unit: Unit = MGAL
     terrain_error: Floats | float = 0.0
 
+    def __post_init__(self) -> None:
+        columns = {key: as_floats(key, one) for key, one in vars(self).items() if key != "unit"}
+        if len({column.size for column in columns.values()} - {1}) > 1:
+            sizes = ", ".join(f"{one.size} of {key}" for key, one in columns.items() if one.ndim)
+            raise IsogalError(f"The columns differ in length: {sizes}. Give one for each station.")
+        vars(self).update(columns, unit=unit_named(self.unit))
+
+    def __repr__(self) -> str:
+        gravity = span("gravity", self.gravity, self.unit.symbol, 8)
+        return summary(self, f"{self.gravity.size:,} stations", gravity)
+
 
 @dataclass(frozen=True, eq=False)
 class Anomalies:
-    """In the readings' unit, and its square. NaN wherever an input was."""
+    """In the readings' unit, and its square. NaN wherever an input was.
+
+    Give a record to `grid` with its anomaly, and the map will state its reduction.
+    """
 
     free_air: Floats
     bouguer: Floats
@@ -61,6 +91,10 @@ class Anomalies:
     bouguer_variance: Floats
     free_air_record: Record = field(default_factory=Record)
     bouguer_record: Record = field(default_factory=Record)
+
+    def __repr__(self) -> str:
+        ranges = (span(name, np.asarray(vars(self)[name])) for name in ("free_air", "bouguer"))
+        return summary(self, f"{np.size(self.bouguer):,} stations", *ranges)
 
 
 def normal_gravity(latitude: ArrayLike) -> Floats:
@@ -72,11 +106,31 @@ def normal_gravity(latitude: ArrayLike) -> Floats:
 def reduce_gravity(
     readings: Readings,
     density: float = STANDARD_DENSITY,
-    standard: Standard = Standard.LINEAR,
+    standard: Standard | int | str = Standard.LINEAR,
     progress: Progress = PYTHON_WARNINGS,
     names: Names | None = None,
 ) -> Anomalies:
-    """`density` is in g/cm³."""
+    """Reduce observed gravity to free-air and Bouguer anomalies on GRS80, with their variances.
+
+    Parameters
+    ----------
+    readings : Readings
+    density : float
+        Of the Bouguer slab, in g/cm³.
+    standard : int or str
+        0 or "linear" has the linear free-air gradient and a flat slab. 1 or "north american 2005"
+        adds the second-order height term, the atmosphere and the Earth's curvature.
+    progress : Progress, optional
+        Takes the log and the warnings, and can cancel. Without it, warnings are Python's.
+    names : array_like, optional
+        Name the stations in warnings, which otherwise count rows from 0.
+
+    Returns
+    -------
+    Anomalies
+        `free_air` and `bouguer` in the readings' unit, each with its `_variance` and its `_record`.
+    """
+    standard = Standard(standard)
     per_mgal, height, depth = readings.unit.per_mgal, readings.height, readings.water_depth
     observed = readings.gravity / per_mgal - normal_gravity(readings.latitude)
     free_air = observed + FREE_AIR_GRADIENT * height
@@ -86,7 +140,7 @@ def reduce_gravity(
     names = row_numbers(np.size(free_air)) if names is None else np.asarray(names, object)
     _warn_of_impossible(free_air, names, progress)
     simple = observed + height_gradient(density) * height + _water_to_rock(density) * depth
-    if Standard(standard) is Standard.NORTH_AMERICAN_2005:
+    if standard is Standard.NORTH_AMERICAN_2005:
         free_air, simple = np.array([free_air, simple]) + terms_of_2005(readings, density)
     else:
         _warn_of_neglected_terms(readings, density, names, progress)
@@ -100,7 +154,7 @@ def reduce_gravity(
         bouguer,
         np.where(np.isnan(free_air), np.nan, free_air_variance),
         np.where(np.isnan(bouguer), np.nan, bouguer_variance + np.square(readings.terrain_error)),
-        *_records(readings, density, Standard(standard), warned),
+        *_records(readings, density, standard, warned),
     )
 
 

@@ -104,6 +104,11 @@ def crs_facts(crs: str) -> CrsFacts:
     return facts
 
 
+def _wkt_of(crs: str) -> str:
+    """Of anything that PROJ reads; empty for none."""
+    return crs and _pool(os.getpid()).submit(lambda: _horizontal_crs(crs).to_wkt()).result()
+
+
 def _lonlat_transformer(definition: str) -> Any:
     import pyproj
 

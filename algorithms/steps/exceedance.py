@@ -28,7 +28,6 @@ from ..writing.rasters import (
 
 _LIKELY = 0.95
 _BOUNDS = {kind.label: kind.bounds for kind in Transform}
-_INHERITED = tags.METHOD, tags.FIELD, tags.STATIONS, tags.CALIBRATED, tags.UNTESTED_ERROR
 
 
 def write_probability(job: Job) -> Outcome:
@@ -49,13 +48,14 @@ def write_probability(job: Job) -> Outcome:
     with open_raster(*given[0]) as values, open_raster(*given[1]) as errors:
         check_format(output, values.crs)
         check_cell_shape(output, values)
-        field, event = error_field(job, values, errors, None), _event(values, level, below)
+        field = error_field(job, values, errors, None)
+        metadata = tags.probability_tags({**values.items, tags.UNIT: values.unit}, level, below)
         _describe(job, values, errors)
         bounds = _BOUNDS.get(values.quantity, (-np.inf, np.inf))
         windows = [*product(chunks(values.rows, TILE_SIZE), chunks(values.columns, 16 * TILE_SIZE))]
         file = geotiff_path(output), job.label("OUTPUT"), values, values.crs
         counts = np.zeros(4, int)
-        with RasterWriter(*file, _metadata(values, event)) as writer:
+        with RasterWriter(*file, metadata) as writer:
             for number, window in enumerate(windows):
                 working.update(number / len(windows))
                 value, error = field.read(*window)
@@ -68,30 +68,13 @@ def write_probability(job: Job) -> Outcome:
             record = values.record(job.progress).then(job.step(step))
             statistics = writer.finish({tags.RECORD: record.to_text()})
     deliver_as(output, values.crs, statistics, copying)
+    event = metadata[tags.EVENT]
     title = tr("Probability that the {}").format(event)
     verdict = tr(
         "With {:.0%} confidence, the true {} on {:.1%} of the cells, and is not on {:.1%}. The "
         "rest are in doubt."
     ).format(_LIKELY, event, *counts[2:] / counts[1])
     return Outcome(verdict, record, title=title, layer_names={"OUTPUT": title})
-
-
-def _event(values: Raster, level: float, below: bool) -> str:
-    words = tr("{} is below {:.10g} {}") if below else tr("{} is above {:.10g} {}")
-    name = values.quantity or tr("value")
-    if height := values.items.get(tags.HEIGHT):
-        name = tr("{} at {} m").format(name, height)
-    return words.format(name, level, values.unit).strip()
-
-
-def _metadata(values: Raster, event: str) -> dict[str, str]:
-    return {
-        tags.FORMAT_VERSION: tags.CURRENT_FORMAT,
-        tags.QUANTITY: tags.PROBABILITY,
-        tags.UNIT: "",
-        tags.EVENT: event,
-        **{key: values.items[key] for key in _INHERITED if key in values.items},
-    }
 
 
 def _describe(job: Job, values: Raster, errors: Raster) -> None:

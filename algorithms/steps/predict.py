@@ -9,7 +9,7 @@ import numpy as np
 from ...core._listing import name_features
 from ...core.arrays import Floats, Indices, Mask
 from ...core.errors import IsogalError
-from ...core.progress import Progress
+from ...core.progress import SILENT, Progress
 from ...core.quantiles import NORMAL
 from ...core.record._record import Quantity
 from ...core.screening import dummy_heights
@@ -58,11 +58,7 @@ def check_request(job: Job) -> float:
 
 def read_confidence(job: Job) -> float:
     confidence = job.number("CONFIDENCE")
-    NORMAL.multiplier(confidence)
-    if confidence < 1:
-        job.progress.warn(
-            tr("The confidence is in percent: {:g}% is a very narrow interval.").format(confidence)
-        )
+    NORMAL.multiplier(confidence, job.progress)
     return confidence
 
 
@@ -98,7 +94,7 @@ def estimate_at(
     value, error, nearest = found.value, found.std_error, found.nearest
     reason = tr("out of reach of the method “{}”").format(surface.method.name)
     targets.warn(~np.isnan(nearest) & np.isnan(value), reason, progress)
-    reach = surface.quantiles.multiplier(confidence) * error
+    reach = surface.quantiles.multiplier(confidence, SILENT) * error
     return {
         "estimate": value,
         "std_error": error,

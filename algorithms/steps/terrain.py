@@ -70,7 +70,7 @@ def _described(
         "density": settings.density,
         "water_density": settings.water_density,
         "nodata_is_sea": settings.nodata_is_sea,
-        "footing": settings.footing.name.lower(),
+        "footing": Footing(settings.footing).name.lower(),
         "unit": unit,
     }
     earlier = job.record_of("INPUT").steps_of(job.text("HEIGHT_FIELD"))

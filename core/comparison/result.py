@@ -5,9 +5,11 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field
 
+from .._reprs import summary
 from ..methods.base import Method
 from ..validation.hypotheses import Hypotheses
 from ..validation.scores import ScoreClass, Scores
+from .settings import describe
 
 CRITERIA = {"crps": "CRPS", "rmse": "RMSE", "chi2": "χ²"}
 
@@ -48,6 +50,10 @@ class Comparison:
     scheme_name: str
     withheld: int
     search_seconds: float
+
+    def __repr__(self) -> str:
+        best = f"{describe(self.best.method)} is best by {self.criterion}"
+        return summary(self, f"{len(self.trials):,} settings", best)
 
     @property
     def ranked(self) -> list[Trial]:

@@ -13,7 +13,7 @@ from ..errors import Cancelled, IsogalError
 from ..methods._settings import settings_of
 from ..methods.averaging import NeighbourMethod
 from ..methods.base import Method
-from ..progress import SILENT, Progress
+from ..progress import PYTHON_WARNINGS, Progress
 from ..stations import Stations
 from ..surface import Surface, fit
 from ..validation.hypotheses import LEAST_FOR_FIT, check_alpha, normal_fit_test, run_tests
@@ -35,10 +35,34 @@ def compare(
     criterion: str = "crps",
     calibrate: bool = True,
     alpha: float = 0.05,
-    progress: Progress = SILENT,
+    progress: Progress = PYTHON_WARNINGS,
 ) -> Comparison:
-    """Rank `methods`, such as those from `settings.sweep`; the scheme is leave-one-out if None."""
-    _check(methods, criterion, alpha)
+    """Validate several methods or settings on the same stations, and rank them.
+
+    Parameters
+    ----------
+    stations : Stations
+        In ground metres, such as a grid's ``surface.readings``.
+    methods : sequence of Method
+        Such as those from `sweep`.
+    scheme : LeaveOneOut, RandomSample, Blocks or CheckPoints, optional
+        The default is ``LeaveOneOut()``. Check points are in ground metres.
+    criterion : str
+        The score that ranks them: "crps", "rmse" or "chi2".
+    calibrate : bool
+        Scale each method's errors to its misses at withheld stations.
+    alpha : float
+        The significance level of the statistical tests, as a share.
+    progress : Progress, optional
+        Takes the log and the warnings, and can cancel. Without it, warnings are Python's.
+
+    Returns
+    -------
+    Comparison
+        With the `best` trial and all of them `ranked`, each with its `method` and `scores`.
+    """
+    _check(methods, criterion)
+    check_alpha(alpha, progress)
     bench = _Bench(stations, scheme or LeaveOneOut(), calibrate, alpha)
     swept = [method for method in dict.fromkeys(methods) if isinstance(method, NeighbourMethod)]
     others = [method for method in dict.fromkeys(methods) if method not in swept]
@@ -151,12 +175,11 @@ def _common_stations(runs: list[_Run]) -> Mask | None:
     return np.asarray(np.all(masks, axis=0)) if masks else None
 
 
-def _check(methods: Sequence[Method], criterion: str, alpha: float) -> None:
+def _check(methods: Sequence[Method], criterion: str) -> None:
     if not methods:
         raise IsogalError("There is no method to compare. Choose at least one.")
     if criterion not in CRITERIA:
         raise IsogalError(f"There is no criterion {criterion!r}. Use {', '.join(CRITERIA)}.")
-    check_alpha(alpha)
 
 
 def _check_outcome(trials: list[Trial], refusals: list[tuple[Method, str]]) -> None:

@@ -9,28 +9,63 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._inputs import as_floats
+from .._reprs import span, summary
 from ..arrays import Floats, Mask
+from ..errors import IsogalError
+from ..estimates import Prediction
 from ..ground import GroundFrame
 from ..levelling.surveys import Levelling
 from ..methods.automatic import Automatic
 from ..methods.base import Method
 from ..progress import PYTHON_WARNINGS, Progress
-from ..stations import Region
+from ..quantiles import Quantiles
+from ..record import _tags as tags
+from ..record._record import Record, Step
+from ..stations import Points
 from ..surface import Surface
-from ..survey._columns import table_of
+from ..survey._columns import survey_of, table_of
+from ..survey._describing import fit_settings, fit_tags
 from ..survey._errors import StationFields
 from ..survey._fitting import Fit, Fitting, fit_survey
 from ..survey._intake import Survey, take_in
 from ..units import unit_named
+from ._export import Export, Gridded
+from ._region import checked_region
 from .cells import Heights
 from .layout import lay_out
 from .spec import GridSpec
 from .tiles import Layers, grid_tiles, phase_costs
 
 
-@dataclass(frozen=True, eq=False)
-class Grid:
-    """Rows run from north to south, at `spec.y`, and columns at `spec.x`. Blank cells are NaN."""
+@dataclass(frozen=True, eq=False, repr=False)
+class Grid(Gridded):
+    """A map with its standard errors, as `grid` returns it.
+
+    Attributes
+    ----------
+    value, std_error : ndarray
+        In the stations' unit. Rows run from north to south, at ``spec.y``, and columns at
+        ``spec.x``. Blank cells are NaN.
+    spec : GridSpec
+        The cells, in the units of the CRS.
+    surface : Surface
+        The fit, which works in ground metres.
+    levelling : Levelling or None
+        Each survey's offset and noise, if `survey` was given.
+    frame : GroundFrame
+        Turns the CRS's coordinates into ground metres.
+    max_distance : float
+        Ground metres from a station, beyond which cells are blank; 0 is no limit.
+    fill_gaps : bool
+        Whether small gaps were filled all the same, as they are at a derived distance.
+    dem : callable or None
+        As given. It is lost when the grid is pickled.
+    survey, fitting
+        The stations that were used and the settings of their fit, for Isogal's own use.
+    record : Record
+        How the map was made, with every warning. Exports and reports carry it.
+    """
 
     value: Floats
     std_error: Floats
@@ -43,10 +78,58 @@ class Grid:
     dem: Callable[[Floats, Floats], Floats] | None = None
     survey: Survey | None = None
     fitting: Fitting | None = None
+    record: Record = Record()  # noqa: RUF009 - as a class attribute, it serves old pickles too
 
     def __getstate__(self) -> dict[str, object]:
         """Without `dem`, which is often a lambda, and those cannot be pickled."""
         return {**vars(self), "dem": None}
+
+    def __repr__(self) -> str:
+        cells = f"{self.spec.columns:,} by {self.spec.rows:,} cells"
+        size = f"{self.spec.cell_size:g} {self.frame.unit_name}"
+        origin = f"{self.surface.method.name} from {len(self.surface.readings):,} stations"
+        ranges = span("value", self.value, self.unit), span("std_error", self.std_error, digits=2)
+        return summary(self, f"{cells} of {size}", *ranges, origin)
+
+    @property
+    def unit(self) -> str:
+        """Of the values and their errors, such as "mGal"."""
+        return self.survey.unit if self.survey else StationFields.unit.symbol
+
+    @property
+    def quantiles(self) -> Quantiles:
+        """How many standard errors hold a given share of the true values."""
+        return self.surface.quantiles
+
+    def predict(
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        height: ArrayLike | None = None,
+        progress: Progress = PYTHON_WARNINGS,
+    ) -> Prediction:
+        """Estimates and their errors at points in the grid's CRS, in the points' shape.
+
+        They come from the stations and not from the cells, so none is blanked. Where the stations
+        have heights, the points take `height` in metres, or else the DEM's.
+        """
+        try:
+            east, north = np.broadcast_arrays(as_floats("x", x), as_floats("y", y))
+        except ValueError as error:
+            raise IsogalError("`x` and `y` differ in length. Give both for each point.") from error
+        shape, east, north = east.shape, east.ravel(), north.ravel()
+        if height is None and self.dem is not None:
+            height = self.dem(east, north)
+        heights = None if height is None else as_floats("height", height).ravel()
+        if heights is not None and heights.size == 1:
+            heights = np.full(east.shape, heights[0])
+        found = self._fit.estimate(Points(*self.frame.to_ground(east, north), heights), progress)
+        if blank := np.count_nonzero(np.isnan(found.value)):
+            progress.warn(
+                f"{blank:,} points have no estimate: they lack a place in the CRS or a height, or "
+                "are out of the method's reach."
+            )
+        return Prediction(*(column.reshape(shape) for column in vars(found).values()))
 
     def filled(
         self, layers: Layers | None, progress: Progress, executor: Executor | None = None
@@ -66,6 +149,19 @@ class Grid:
         ):
             cells[:, tile.rows, tile.columns] = tile.value, tile.std_error, *tile.more
         return cells
+
+    @property
+    def _fit(self) -> Fit:
+        """Also of a grid that a script put together itself."""
+        surface, survey = self.surface, self.survey
+        if survey is None or len(survey.stations) != len(surface.readings):
+            survey = replace(survey_of(surface.readings, self.frame), levelling=self.levelling)
+        return Fit(survey, surface, self.fitting or Fitting(surface.method, bool(surface.evidence)))
+
+    def _export(self) -> Export:
+        own = {tags.QUANTITY: tags.ANOMALY, tags.UNIT: self.unit}
+        items = {**fit_tags(self._fit), **own, tags.RECORD: self.record.to_text()}
+        return Export(self.value, self.std_error, self.spec, self.frame, items)
 
 
 def grid(
@@ -93,15 +189,71 @@ def grid(
     names: ArrayLike | None = None,
     screen: bool = True,
     drop_blunders: bool = False,
+    record: Record | None = None,
 ) -> Grid:
-    """Fit `method` (the automatic one by default) to stations, and estimate on square cells.
+    """Fit a method to stations, and estimate the anomaly and its error on square cells.
 
-    x, y, `cell_size` and `region` (west, south, east, north) are in the units of `crs`, such as
-    "EPSG:4326", or in metres without one. `max_distance` is in ground metres, and 0 is no limit.
-    What is left out is derived from the stations' spacing. With the stations' `height`, give
-    `dem(x, y)`, the height anywhere. `survey` names each station's survey or line, to be levelled
-    on the datum of `reference`. For a grid too large for memory, use `grid_tiles`.
+    This is the plugin's own job, with the same results and warnings. Columns may be arrays, lists
+    or pandas columns. A station without a position or a value is skipped, with a warning. For a
+    grid too large for memory, use `grid_tiles`.
+
+    Parameters
+    ----------
+    x, y : array_like
+        Easting and northing, or longitude and latitude, in the units of `crs`.
+    value : array_like
+        The anomaly, in `unit`.
+    variance : array_like or float
+        Each station's, in `unit` squared. Give this or `error`.
+    crs : str, int or CRS
+        Such as ``"EPSG:4326"`` or ``32735``. Without one, coordinates are metres.
+    method : Method, optional
+        Such as ``WeightedMean()``. The default is ``Automatic()``.
+    calibrate : bool
+        Scale the errors to the misses at withheld stations.
+    cell_size : float, optional
+        In the units of `crs`. By default it is derived from the stations' spacing.
+    region : sequence of float, optional
+        West, south, east and north, in the units of `crs`. This is not Verde's order.
+    max_distance : float, optional
+        Ground metres from a station, beyond which cells are blank; 0 is no limit. By default it
+        is derived from the gaps between stations.
+    height : array_like, optional
+        The stations' heights in metres, as a covariate. It needs `dem`.
+    dem : callable, optional
+        ``dem(x, y)`` gives the height in metres at arrays of points in `crs`.
+    executor : Executor, optional
+        Computes the tiles, such as Dask's. The default is a thread on each core.
+    progress : Progress, optional
+        Takes the log and the warnings, and can cancel. Without it, warnings are Python's.
+    survey : array_like, optional
+        Each station's survey or line. Their offsets are estimated and removed.
+    reference : optional
+        The survey whose datum is kept. The default is the one that covers most ground.
+    error : array_like or float, optional
+        Each station's standard deviation, in `unit`.
+    common_error : array_like or float, optional
+        The part of that error which neighbours share, such as the terrain corrections'
+        `missing_error`. It cannot average out, so it is added whole to the map's error.
+    default_error : float
+        The standard deviation of a station that states none, in `unit`.
+    unit : str
+        "mGal", "µm/s²" or "µGal". Results keep it.
+    names : array_like, optional
+        Name the stations in warnings and reports, which otherwise count rows from 0.
+    screen : bool
+        Skip dummy values such as −99999, and lone stations over 1,500 km from the rest.
+    drop_blunders : bool
+        Leave out the stations that `find_blunders` marks, and fit again.
+    record : Record, optional
+        How `value` was made, such as the `bouguer_record` that `reduce_gravity` returns.
+
+    Returns
+    -------
+    Grid
     """
+    warned: list[str] = []
+    progress = progress.collecting(warned)
     columns = {
         "value": value,
         "variance": variance if np.ndim(variance) or variance else None,
@@ -111,17 +263,19 @@ def grid(
         "survey": survey,
     }
     table, called = table_of("stations", x, y, crs, columns, names)
+    earlier = record or Record()
     fields = StationFields(
         **called, default_error=default_error, unit=unit_named(unit), screen=screen
     )
     reading, working = progress.split(1 + 12 * bool(fields.survey), 12)
     taken = take_in(table, fields, reference, reading)
+    bounds = taken.coordinates.region
     layout = lay_out(
         taken.stations.points,
         taken.coordinates,
         taken.frame,
         cell_size=cell_size,
-        region=None if region is None else Region(*region),
+        region=None if region is None else checked_region(region, bounds, progress),
         max_distance=max_distance,
         ids=taken.table.names,
         progress=progress,
@@ -129,23 +283,11 @@ def grid(
     fitting, gridding = working.split(*phase_costs(method, len(taken.stations), layout.spec))
     fit = fit_survey(taken, Fitting(method or Automatic(), calibrate, drop_blunders), fitting)
     cells = taken.frame, layout.max_distance, layout.fill_gaps, None if height is None else dem
-    nothing = np.empty(0)
-    blank = Grid(nothing, nothing, layout.spec, fit.surface, taken.levelling, *cells)
+    made = fit.surface, taken.levelling, *cells, fit.survey, fit.fitting
+    blank = Grid(np.empty(0), np.empty(0), layout.spec, *made)
     values, errors = blank.filled(None, gridding, executor)
-    return replace(blank, value=values, std_error=errors, survey=fit.survey, fitting=fit.fitting)
-
-
-def _fit_of(made: Grid) -> Fit:
-    """Also of a grid that a script put together itself, or pickled before grids had surveys."""
-    surface, survey = made.surface, made.survey
-    if survey is None or len(survey.stations) != len(surface.readings):
-        readings = surface.readings
-        x, y = made.frame.from_ground(readings.easting, readings.northing)
-        table, _ = table_of("stations", x, y, made.frame.crs_wkt, {"value": readings.value})
-        survey = Survey(
-            readings, table, made.frame, StationFields("value"), (), None, made.levelling
-        )
-    return Fit(survey, surface, made.fitting or Fitting(surface.method, bool(surface.evidence)))
+    step = Step.of("grid", fit_settings(fit), warned)
+    return replace(blank, value=values, std_error=errors, record=earlier.then(step))
 
 
 def _heights_from(dem: Callable[[Floats, Floats], Floats]) -> Heights:

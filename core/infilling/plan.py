@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .._reprs import summary
 from ..arrays import Floats
 from ..isolines.levels import supported_interval
 from ..stations import Points
@@ -37,6 +38,10 @@ class Plan:
     target_error: float | None
     least_rms: float | None
     remarks: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        fall = f"RMS error from {self.rms_today:.3g} to {self.rms_final:.3g}"
+        return summary(self, f"{len(self.stations):,} new stations", fall)
 
     @property
     def rms_today(self) -> float:

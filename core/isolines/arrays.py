@@ -8,10 +8,11 @@ from numbers import Real
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._reprs import summary
 from ..derived.arrays import Transformed
 from ..errors import IsogalError
 from ..gridding import Grid
-from ..progress import SILENT, Progress
+from ..progress import PYTHON_WARNINGS, Progress
 from .attributes import line_columns, zone_columns
 from .confidence import NO_ZONES, check_confidence, zone_multiplier
 from .contouring import Contouring
@@ -22,9 +23,23 @@ from .levels import LevelChoice
 
 @dataclass(frozen=True, eq=False)
 class Contours:
-    """In the grid's coordinates, whose `crs` is empty for plain metres.
+    """Contours and their error zones, as `contours` returns them.
 
-    `interval` is None where the levels were listed. `multiplier` is the zones' k.
+    Attributes
+    ----------
+    lines, zones : sequence of features
+        Each has a shapely `geometry` in the grid's CRS, and the fields of the plugin's layers. Both
+        have a ``__geo_interface__``, which GeoPandas and GeoJSON take.
+    levels : tuple of float
+        In the grid's unit.
+    interval : float or None
+        None where the levels were listed.
+    confidence : float
+        The percent of the true contours' length that the zones hold.
+    multiplier : float
+        The standard errors that a zone reaches to either side.
+    crs : str
+        Empty for plain metres.
     """
 
     lines: Features[ContourLine]
@@ -35,17 +50,36 @@ class Contours:
     multiplier: float
     crs: str
 
+    def __repr__(self) -> str:
+        drawn = f"{len(self.lines):,} lines at {len(self.levels):,} levels"
+        step = f"every {self.interval:g}" if self.interval else ""
+        return summary(self, drawn, step, f"{len(self.zones):,} zones at {self.confidence:g}%")
+
 
 def contours(
     grid: Grid | Transformed,
     interval: float | None = None,
     levels: ArrayLike | None = None,
     confidence: float = 95.0,
-    progress: Progress = SILENT,
+    progress: Progress = PYTHON_WARNINGS,
 ) -> Contours:
-    """Contours, and the zones that hold `confidence` percent of the true ones' length.
+    """Draw contours, and the zones in which the true ones lie.
 
-    They are drawn at the listed `levels`, or else every `interval`, or else at a round interval.
+    Parameters
+    ----------
+    grid : Grid or Transformed
+    interval : float, optional
+        In the grid's unit. The default is a round one that the errors support.
+    levels : array_like, optional
+        In the grid's unit, in place of an interval.
+    confidence : float
+        The percent of the true contours' length that the zones are to hold.
+    progress : Progress, optional
+        Takes the log and the warnings, and can cancel. Without it, warnings are Python's.
+
+    Returns
+    -------
+    Contours
     """
     if not isinstance(grid, (Grid, Transformed)):
         raise IsogalError(
@@ -54,13 +88,12 @@ def contours(
         )
     if not (interval is None or isinstance(interval, Real)):
         raise IsogalError(f"The interval {interval!r} is not a number. Give a list as `levels`.")
-    check_confidence(confidence)
+    check_confidence(confidence, "`confidence`")
     choice = LevelChoice(interval, _listed(levels))
     crs = grid.frame.crs_wkt
-    quantiles = grid.surface.quantiles if isinstance(grid, Grid) else grid.quantiles
     field = Field.from_arrays(grid.value, grid.std_error, grid.spec.geotransform, crs)
     reading, drawing = progress.split(1, 12)
-    multiplier = zone_multiplier(quantiles.for_zones, confidence, progress)
+    multiplier = zone_multiplier(grid.quantiles.for_zones, confidence, progress)
     plan = Contouring.plan(field, choice, multiplier, reading)
     if not plan.multiplier:
         progress.warn(NO_ZONES)

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from ..errors import IsogalError
-from ..progress import Progress
+from ..progress import SILENT, Progress
 from ..quantiles import NORMAL, Quantiles
 
 NO_ZONES = "Every error is 0, so the zones have no width and none is drawn."
 
 
 def check_confidence(confidence: float, name: str = "The confidence") -> None:
-    NORMAL.multiplier(confidence)
+    NORMAL.multiplier(confidence, SILENT)
     if confidence < 1:
         raise IsogalError(
             f"{name} is {confidence:g}, but is in percent. Give {100 * confidence:g}."

@@ -1,5 +1,9 @@
 """The metadata items of our rasters. Within a format version they are added, but never changed."""
 
+from __future__ import annotations
+
+from collections.abc import Mapping
+
 FORMAT_VERSION, CURRENT_FORMAT = "ISOGAL_FORMAT_VERSION", "1"
 QUANTITY = "ISOGAL_QUANTITY"
 UNIT = "ISOGAL_UNIT"
@@ -20,3 +24,19 @@ RECORD = "ISOGAL_RECORD"
 # What QUANTITY may be, besides a transform's label.
 ANOMALY, STANDARD_ERROR = "anomaly", "standard error"
 SIGNIFICANCE, REALISATION, PROBABILITY = "significance", "equally likely anomaly", "probability"
+
+
+def probability_tags(values: Mapping[str, str], level: float, below: bool) -> dict[str, str]:
+    """Of the probability that a raster with these items is beyond a level."""
+    name = values.get(QUANTITY) or "value"
+    if height := values.get(HEIGHT):
+        name = f"{name} at {height} m"
+    event = f"{name} is {'below' if below else 'above'} {level:.10g} {values.get(UNIT, '')}"
+    inherited = METHOD, FIELD, STATIONS, CALIBRATED, UNTESTED_ERROR, RECORD
+    return {
+        FORMAT_VERSION: CURRENT_FORMAT,
+        QUANTITY: PROBABILITY,
+        UNIT: "",
+        EVENT: event.strip(),
+        **{key: values[key] for key in inherited if key in values},
+    }

@@ -3,24 +3,28 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
-from uuid import uuid4
 
+import numpy as np
+
+from .._drafts import check_files, replacing
 from ..arrays import Floats
 from ..errors import IsogalError
 from ..gridding import Grid, Layout
-from ..gridding.arrays import _fit_of
 from ..isolines.sampling import sample
 from ..progress import PYTHON_WARNINGS, Progress
-from ..record._record import Record
+from ..record._record import Step
+from ..stations import Points
+from ..surface import Surface
 from ..survey._columns import table_of
 from ..survey._errors import StationFields
 from ..survey._findings import findings_of, provenance_of_stations
 from ..survey._intake import Survey, take_in_check_points
 from ..validation.document import to_json
+from ..validation.hypotheses import check_alpha
 from ..validation.overview import Overview
 from ..validation.result import Validation
 from ..validation.result import validate as validate_surface
@@ -35,6 +39,41 @@ _JSON = ".json"
 _ENDINGS = ".html", ".htm", _JSON
 
 
+def validate(
+    surface: Grid | Surface,
+    scheme: Scheme | None = None,
+    alpha: float = 0.05,
+    progress: Progress = PYTHON_WARNINGS,
+) -> Validation:
+    """Test a map and its errors on readings that it has not seen, and find blunders.
+
+    Parameters
+    ----------
+    surface : Grid or Surface
+        Check points are in a grid's CRS, and in ground metres for a surface.
+    scheme : LeaveOneOut, RandomSample, Blocks or CheckPoints, optional
+        The default is ``LeaveOneOut()``.
+    alpha : float
+        The significance level of the statistical tests, as a share.
+    progress : Progress, optional
+        Takes the log and the warnings, and can cancel. Without it, warnings are Python's.
+
+    Returns
+    -------
+    Validation
+        With the `residuals` and the `blunders`. ``stated.scores`` has `rmse` in the anomaly's
+        unit, `coverage_95` as a share, and the other scores.
+    """
+    check_alpha(alpha, progress)
+    taking, testing = progress.split(0, 1)
+    if isinstance(surface, Grid):
+        scheme = _on_ground(scheme, surface._fit.survey, taking)[0]
+        surface = surface.surface
+    elif isinstance(scheme, CheckPoints):
+        _warn_if_in_a_crs(scheme.stations.points, surface, progress)
+    return validate_surface(surface, scheme, alpha, testing)
+
+
 def write_report(
     grid: Grid,
     *paths: str | os.PathLike[str],
@@ -46,11 +85,29 @@ def write_report(
     unit: str = "",
     progress: Progress = PYTHON_WARNINGS,
 ) -> Validation:
-    """`validate` the grid's surface, and write each of `paths` as HTML or JSON, by its ending.
+    """Validate a grid, and write its report.
 
-    The report takes the interval and confidence of any `contours`. It calls the stations `name`
-    and their values `field`, and numbers them from 0 in the order given. Check points are in
-    the grid's CRS, as its stations were.
+    Parameters
+    ----------
+    grid : Grid
+        The report states its record: the reduction, and every warning so far.
+    *paths : str or Path
+        Each is written as HTML or JSON, by its ending, and replaced only once all are whole.
+    contours : Contours, optional
+        The report states their interval and confidence.
+    scheme : LeaveOneOut, RandomSample, Blocks or CheckPoints, optional
+        As for `validate`. Check points are in the grid's CRS.
+    alpha : float
+        The significance level of the statistical tests, as a share.
+    name, field, unit : str
+        What the report calls the stations, their values and the unit, if not as `grid` did.
+    progress : Progress, optional
+        Takes the log and the warnings, and can cancel. Without it, warnings are Python's.
+
+    Returns
+    -------
+    Validation
+        As from `validate`.
     """
     if not isinstance(grid, Grid):
         raise IsogalError(
@@ -58,30 +115,30 @@ def write_report(
         )
     if not (contours is None or hasattr(contours, "confidence")):
         raise IsogalError("The report needs all that `contours` returned. Give that, or nothing.")
-    files = _checked(paths)
-    taking, testing, reporting = progress.split(0, 6, 1)
-    fit = _fit_of(grid)
+    check_alpha(alpha, progress)
+    files, fit = _checked(paths), grid._fit
+    warned: list[str] = []
+    taking, testing, reporting = progress.collecting(warned).split(0, 6, 1)
     scheme, check_points = _on_ground(scheme, fit.survey, taking)
     validation = validate_surface(grid.surface, scheme, alpha, testing)
-    provenance = provenance_of_stations(fit.survey, Record(), check_points)
+    record = grid.record.then(Step.of("validate", {"scheme": validation.scheme.key}, warned))
+    known = provenance_of_stations(fit.survey, record, check_points)
     provenance = replace(
-        provenance,
-        stations=replace(
-            provenance.stations, name=str(name), field=field or provenance.stations.field
-        ),
-        unit=unit or provenance.unit,
+        known,
+        stations=replace(known.stations, name=str(name), field=field or known.stations.field),
+        unit=unit or known.unit,
         derived={"MAX_DISTANCE": grid.max_distance} if grid.fill_gaps else {},
         interval=contours.interval if contours else None,
     )
-    confidence, layout = (
-        contours.confidence if contours else None,
-        Layout(grid.spec, grid.max_distance),
-    )
+    confidence = contours.confidence if contours else None
+    layout = Layout(grid.spec, grid.max_distance)
     findings = findings_of(fit, validation, _overview(grid), provenance, confidence, layout, {})
     wants_page = any(file.suffix.lower() != _JSON for file in files)
     page = validation_page(findings, reporting) if wants_page else ""
     data = to_json(findings, verdict_of(findings))
-    _write_all({file: data if file.suffix.lower() == _JSON else page for file in files})
+    with replacing(files) as drafts:
+        for file, draft in drafts.items():
+            draft.write_text(data if file.suffix.lower() == _JSON else page, encoding="utf-8")
     progress.update(1)
     return validation
 
@@ -95,8 +152,7 @@ def _checked(paths: Sequence[str | os.PathLike[str]]) -> list[Path]:
     for file in files:
         if file.suffix.lower() not in _ENDINGS:
             raise IsogalError(f"“{file}” names no kind of report. End it in .html or .json.")
-        if file.is_dir() or not file.parent.is_dir():
-            raise IsogalError(f"“{file}” cannot be a file. Name one in a folder that exists.")
+    check_files(files)
     return files
 
 
@@ -126,19 +182,13 @@ def _overview(grid: Grid) -> Overview:
     return Overview.of_grid(spec.geotransform, spec.shape, read, grid.frame, stations)
 
 
-def _write_all(texts: Mapping[Path, str]) -> None:
-    """Each is written whole beside its place before any is moved in, so a full disk loses none."""
-    drafts = {file: file.with_name(f".isogal-{uuid4().hex}") for file in texts}
-    try:
-        for file, draft in drafts.items():
-            draft.write_text(texts[file], encoding="utf-8")
-        for file, draft in drafts.items():
-            draft.replace(file)
-    except OSError as error:
-        raise IsogalError(
-            f"“{file}” could not be written ({error.strerror}). Check that the disk has room and "
-            "that you may write there."
-        ) from error
-    finally:
-        for draft in drafts.values():
-            draft.unlink(missing_ok=True)
+def _warn_if_in_a_crs(points: Points, surface: Surface, progress: Progress) -> None:
+    """Read as ground metres, degrees fall in one spot, and most other coordinates far away."""
+    survey, region = surface.readings.points.region, points.region
+    gaps = np.subtract([*region[:2], *survey[:2]], [*survey[2:], *region[2:]])
+    is_degrees = np.abs(region).max() <= 360 and region.span < survey.span / 100
+    if is_degrees or gaps.max() > survey.span:
+        progress.warn(
+            "The check points seem to be in a CRS, but a surface takes ground metres, so the "
+            "scores are probably wrong. Give `validate` the grid itself, and not its surface."
+        )

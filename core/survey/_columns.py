@@ -7,12 +7,17 @@ from typing import Any
 
 import numpy as np
 
+from .._inputs import as_floats, is_pandas
 from .._listing import row_numbers
 from ..arrays import Floats
 from ..errors import IsogalError
 from ..geodesy import crs_facts
+from ..ground import GroundFrame
 from ..levelling.surveys import survey_name
 from ..naming import station_names
+from ..stations import Stations
+from ._errors import StationFields
+from ._intake import Survey
 from ._table import NO_LABEL, Table
 
 
@@ -33,32 +38,34 @@ def table_of(
     if "survey" in given:
         surveys = _labels("survey", given.pop("survey"), count)
         labels[called["survey"]] = np.array([one or NO_LABEL for one in surveys], object)
-    numbers = {called[role]: as_column(role, values, count) for role, values in given.items()}
+    numbers = {called[role]: _numbers(role, values, count) for role, values in given.items()}
     rows, wkt = row_numbers(count), _crs_text(crs)
     if names is not None:
         rows = np.array(station_names(_labels("names", names, count), rows.tolist()), object)
-    x, y = (as_column(axis, np.ravel(values), count) for axis, values in (("x", x), ("y", y)))
+    x, y = _numbers("x", x, count), _numbers("y", y, count)
     readable = dict.fromkeys(numbers, np.zeros(count, bool))
     crs_name = crs_facts(wkt).name if wkt else ""
     cells = x, y, numbers, readable, labels, wkt, crs_name
     return Table(name, np.arange(count), rows, *cells, is_metres=not wkt), called
 
 
-def as_column(name: str, values: Any, count: int) -> Floats:
-    """With NaN for all that is missing, masked or infinite. One number serves every row."""
-    try:
-        if hasattr(values, "isna"):
-            values = values.to_numpy(np.float64, na_value=np.nan)
-        column = np.ma.filled(np.ma.asarray(values, np.float64), np.nan)
-    except (TypeError, ValueError) as error:
-        raise IsogalError(f"`{name}` is not all numbers ({error}). Convert it first.") from error
+def survey_of(stations: Stations, frame: GroundFrame) -> Survey:
+    """Of stations that are on the ground already, and are taken as they are."""
+    x, y = frame.from_ground(stations.easting, stations.northing)
+    table, called = table_of("stations", x, y, frame.crs_wkt, {"value": stations.value})
+    return Survey(stations, table, frame, StationFields(**called))
+
+
+def _numbers(name: str, values: Any, count: int) -> Floats:
+    """With NaN for all that is missing or infinite. One number serves every row."""
+    column = as_floats(name, values)
     column = np.full(count, column) if column.ndim == 0 else column.ravel()
     _check_count(name, len(column), count)
     return np.where(np.isfinite(column), column, np.nan)
 
 
 def _labels(name: str, values: Any, count: int) -> list[str]:
-    if hasattr(values, "isna"):
+    if is_pandas(values):
         values = values.to_numpy(object, na_value=None)
     items = np.asarray(values, object).ravel().tolist()
     _check_count(name, len(items), count)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from .._reprs import summary
 from ..arrays import Mask
 from ..errors import IsogalError
 from ..progress import SILENT, Progress
@@ -49,6 +50,16 @@ class Validation:
     published: Grading
     blunders: Blunders
     tested_blunders: Blunders
+
+    def __repr__(self) -> str:
+        scores = self.stated.scores
+        return summary(
+            self,
+            f"{scores.count:,} readings by {self.scheme.name}",
+            f"RMSE {scores.rmse:.3g}",
+            f"95% intervals hold {scores.coverage_95:.1%}",
+            f"{len(self.blunders.rows):,} blunders",
+        )
 
     @property
     def outlier(self) -> Mask:

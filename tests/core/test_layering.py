@@ -12,7 +12,8 @@ LIBRARIES = {"numpy", "scipy", "shapely", "pyproj"}
 # The core's folders and modules, from the bottom. Each imports only from the rows before its own.
 LAYERS = [
     "_polygons arrays blas errors sheet",
-    "naming orientation progress quantiles robust rounding screening stations units",
+    "_drafts _inputs _reprs progress",
+    "naming orientation quantiles robust rounding screening stations units",
     "_listing colours limits wording",
     "estimates parallel record splits variance",
     "density geodesy groups repeats standard_2005 tracks",
