@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +13,8 @@ from ._inputs import as_column, as_floats, check_readings
 from ._reprs import span, summary
 from .arrays import Floats, Indices, Mask
 from .errors import IsogalError
+
+_Table = TypeVar("_Table", "Points", "Stations")
 
 
 class Region(NamedTuple):
@@ -81,7 +83,9 @@ class Points:
     def take(self, index: Indices | Mask | slice) -> Points:
         """The points at these indices, or where this mask is true."""
         height = None if self.height is None else self.height[index]
-        return Points(self.easting[index], self.northing[index], height)
+        return _as_given(
+            Points, easting=self.easting[index], northing=self.northing[index], height=height
+        )
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -174,7 +178,7 @@ class Stations:
     @property
     def points(self) -> Points:
         """The positions and heights alone, in metres."""
-        return Points(self.easting, self.northing, self.height)
+        return _as_given(Points, easting=self.easting, northing=self.northing, height=self.height)
 
     def take(self, index: Indices | Mask | slice) -> Stations:
         """The stations at these indices, or where this mask is true."""
@@ -182,8 +186,15 @@ class Stations:
 
     def mapped(self, function: Callable[[Floats], Floats]) -> Stations:
         """With `function` of each column that there is."""
-        columns = {name: function(one) for name, one in vars(self).items() if one is not None}
-        return Stations(**columns)
+        columns = {name: None if one is None else function(one) for name, one in vars(self).items()}
+        return _as_given(Stations, **columns)
+
+
+def _as_given(kind: type[_Table], **columns: Floats | None) -> _Table:
+    """Our own columns need no converting, and keep their shape: a row of neighbours a point."""
+    made = object.__new__(kind)
+    vars(made).update(columns)
+    return made
 
 
 def _column(name: str, values: ArrayLike, count: int) -> Floats:

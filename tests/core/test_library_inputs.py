@@ -80,6 +80,11 @@ def test_columns_of_floats_are_not_copied():
     assert stations.points.easting is column and stations.height is column
 
 
+def test_a_table_of_indices_takes_a_table_of_stations():
+    around = Stations([0, 1, 2], [0, 0, 0], [10, 11, 12], 0).take(np.array([[2, 1], [0, 2]]))
+    assert around.value.tolist() == [[12, 11], [10, 12]] and around.points.easting.shape == (2, 2)
+
+
 def test_surveys_are_levelled_from_any_kind_of_column(given):
     x, y = np.random.default_rng(1).uniform(0, 10_000, (2, 120))
     is_old = np.arange(120) % 3 == 0
