@@ -29,8 +29,8 @@ class Anomalies(IsogalAlgorithm):
             "American standard of 2005 adds the second-order height term, the atmosphere and the "
             "Earth's curvature. Given terrain corrections, the Bouguer anomaly is complete.</p>"
             "<p>It adds the fields free_air and bouguer, and their variances fa_var and boug_var "
-            "from the errors of gravity, height and terrain. Give the matching one as the variance "
-            "field when you map an anomaly.</p>"
+            "from the errors of gravity, height and terrain. The layer records this and the "
+            "reduction, so a map of either anomaly takes its errors by itself.</p>"
         )
 
     def keywords(self) -> str:
@@ -46,6 +46,7 @@ class Anomalies(IsogalAlgorithm):
                     "Every input feature with the four new fields, empty where an input is missing."
                 ),
                 POINTS,
+                "stations",
                 optional=False,
             ),
         ]

@@ -6,20 +6,16 @@ import re
 
 # Any other parameter is its argument's name in upper case.
 _PARAMETERS = {
-    "check_points.variance": "CHECK_ERROR_FIELD",
-    "calibrate": "“Calibrate the errors” (CALIBRATE)",
-    "readings.height": "HEIGHT_UNIT",
-    "compare": "“Compare methods”",
-    "nan": "NULL",
-    "reduce_gravity": "“Free-air and Bouguer anomalies”",
     "common_error": "COMMON_ERROR_FIELD",
     "dem.scale": "DEM_UNIT",
     "error": "ERROR_FIELD",
     "height": "HEIGHT_FIELD",
     "path": "INPUT",
+    "readings.height": "HEIGHT_UNIT",
     "reference": "REFERENCE_SURVEY",
     "regional": "REGIONAL_DEM",
     "regional.scale": "REGIONAL_DEM_UNIT",
+    "scheme.stations.variance": "CHECK_ERROR_FIELD",
     "south": "HEMISPHERES",
     "survey": "SURVEY_FIELD",
     "variance": "VARIANCE_FIELD",
@@ -27,6 +23,13 @@ _PARAMETERS = {
 }
 # Where more than a name differs: the library's words, and QGIS's.
 _PHRASES = {
+    "`calibrate` switched on": "“Calibrate the errors” (CALIBRATE) switched on",
+    "`compare`": "“Compare methods”",
+    "`nan`": "NULL",
+    "`reduce_gravity`": "“Free-air and Bouguer anomalies”",
+    "no x or no y": "no point geometry",
+    "switch off `screen`": "switch off SCREEN in the advanced parameters",
+    "geographic `crs`, such as EPSG:4326": "geographic CRS, such as EPSG:4326, to the layer",
     "`west` is set": "HEMISPHERES says west",
     "`south` is set": "HEMISPHERES says south",
     "`west` or `south`": "HEMISPHERES",

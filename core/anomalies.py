@@ -115,6 +115,7 @@ def reduce_gravity(
     Parameters
     ----------
     readings : Readings
+        The stations.
     density : float
         Of the Bouguer slab, in g/cm³.
     standard : int or str

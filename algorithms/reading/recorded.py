@@ -23,9 +23,12 @@ def with_record(job: Job, layer: str, fields: StationFields, takes_common: bool)
     fields = replace(fields, history=record.steps_of(fields.value))
     if said := reduction(fields.history):
         job.progress.note(tr("By the record of “{}”: {}").format(fields.value, said))
+    quantity = record.quantity(fields.value)
     if not job.flag("USE_RECORD"):
-        return fields
-    if quantity := record.quantity(fields.value):
+        if quantity:
+            said = tr("USE_RECORD is off, so “{}” has no errors but those that you give.")
+            job.progress.note(said.format(fields.value))
+    elif quantity:
         fields = _in_recorded_unit(job, fields, quantity)
         fields = _with_errors(job, layer, fields, quantity, takes_common)
         _check_heights(job, fields)

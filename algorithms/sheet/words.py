@@ -88,7 +88,7 @@ def _accuracy(grid: Raster) -> str:
     mean = grid.items.get(tags.MEAN_ERROR)
     if mean is None:
         return tr("The standard error is {}.").format(trust)
-    return tr("The standard error averages {} {}; it is {}.").format(mean, grid.unit, trust)
+    return tr("The standard error averages {} {}. That error is {}.").format(mean, grid.unit, trust)
 
 
 def _warnings(steps: Sequence[Step]) -> str:

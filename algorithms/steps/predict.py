@@ -109,7 +109,7 @@ def conclude(job: Job, columns: dict[str, Floats], fit: Fit) -> Outcome:
     verdict = tr("Estimated {:,} of {:,} points.").format(len(errors), len(columns["estimate"]))
     if len(errors):
         verdict = tr(
-            "{} The standard error is {:.3g} {} at the median and {:.3g} at most; it is {}."
+            "{} The standard error is {:.3g} {} at the median and {:.3g} at most. It is {}."
         ).format(verdict, np.median(errors), unit, errors.max(), how_tested(fit_tags(fit)))
     record = record_of(job, fit, {"confidence": job.number("CONFIDENCE")})
     estimate = Quantity(record.steps, unit, "std_error")

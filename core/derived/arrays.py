@@ -43,6 +43,7 @@ class Transformed(Gridded):
     spec : GridSpec
         The cells, in the units of the CRS.
     transform : Transform
+        Which of them it is.
     height : float
         Of the continuation in metres, whether it was given or derived.
     quantiles : Quantiles
@@ -192,6 +193,7 @@ def exceedance(
     Parameters
     ----------
     value : Grid, Transformed or array_like
+        A result, or bare values.
     std_error : array_like
         Of an array of values, in their unit.
     level : float

@@ -68,6 +68,7 @@ def contours(
     Parameters
     ----------
     grid : Grid or Transformed
+        The values, with their errors.
     interval : float, optional
         In the grid's unit. The default is a round one that the errors support.
     levels : array_like, optional

@@ -64,15 +64,15 @@ def _anomaly(step: Step) -> str:
     else:
         standard = "the linear free-air gradient and a flat slab"
     sea = " Negative heights are water depths." if settings.get("negative_is_depth") else ""
-    normal = f"normal gravity of {settings.get('normal_gravity')}"
-    return f"{_ANOMALIES.get(kind, 'Anomaly')}{_density(step)}, with {normal} and {standard}.{sea}"
+    normal = f"{settings.get('normal_gravity')} normal gravity"
+    return f"{_ANOMALIES.get(kind, 'Anomaly')}{_density(step)}, on {normal}, by {standard}.{sea}"
 
 
 def _terrain(step: Step) -> str:
     radius, dems = step.settings.get("radius"), map(step.settings.get, ("dem", "regional_dem"))
-    reach = f" to {distance(radius)}" if isinstance(radius, (int, float)) else ""
+    reach = f" to a radius of {distance(radius)}" if isinstance(radius, (int, float)) else ""
     names = " and ".join(f"“{name}”" for name in dems if name)
-    return f"Terrain corrected{reach}{_density(step)}, from {names or 'a DEM'}."
+    return f"Terrain corrections{reach}{_density(step)}, from {names or 'a DEM'}."
 
 
 def _density(step: Step) -> str:

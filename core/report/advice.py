@@ -45,7 +45,9 @@ def _cures(findings: Findings) -> list[str]:
     if findings.suspect_field:
         cures.append(f"Give “{findings.suspect_field.name}” as `survey`.")
     if isinstance(scheme, CheckPoints):
-        cures.append("See that the check points' own errors are given (`check_points.variance`).")
+        cures.append(
+            "See that the check points' own errors are given (`scheme.stations.variance`)."
+        )
     if isinstance(scheme, Blocks):
         cures.append("Blank the wide gaps with a smaller `max_distance`, or survey them.")
     return cures or [

@@ -28,7 +28,7 @@ from .verdict import verdict_of
 
 
 def validation_page(findings: Findings, progress: Progress = SILENT) -> str:
-    first = _maps, map_facts, suspects_section
+    first = _maps, _history, map_facts, suspects_section
     parts = (*first, _scores, _plots, surveys_section, repeats_section, _tests, _model)
     sections = []
     for done, part in enumerate(parts):
@@ -39,7 +39,6 @@ def validation_page(findings: Findings, progress: Progress = SILENT) -> str:
         f"Gravity map of {provenance.stations.name}",
         byline("Validation report", provenance.stations.field, provenance.date),
         verdict(verdict_of(findings), warns=trust is Trust.TOO_SMALL),
-        history_section(provenance),
         sections[: len(first)],
         appendix(
             "The evidence for the verdict, and what it takes to repeat the run.",
@@ -51,6 +50,10 @@ def validation_page(findings: Findings, progress: Progress = SILENT) -> str:
 
 def _maps(findings: Findings) -> Content:
     return section("The map and its errors", figures(anomaly_maps(findings)))
+
+
+def _history(findings: Findings) -> Content:
+    return history_section(findings.provenance)
 
 
 def _scores(findings: Findings) -> Content:

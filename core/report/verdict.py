@@ -9,6 +9,7 @@ import numpy as np
 
 from ..arrays import Indices
 from ..naming import named
+from ..record._wording import warnings_by_step
 from ..validation.blunders import LEAST_PLACES
 from ..validation.findings import Findings
 from ..validation.schemes import CheckPoints
@@ -32,8 +33,15 @@ def verdict_of(findings: Findings) -> dict[str, str]:
         "Contour interval": _interval(findings),
         "Stations to check": _suspects(findings),
         "Datum": _datum(findings),
+        "Earlier steps": _earlier_warnings(findings),
     }
     return {heading: findings.provenance.reword(said) for heading, said in answers.items() if said}
+
+
+def _earlier_warnings(findings: Findings) -> str:
+    found = warnings_by_step(findings.provenance.record.steps[:-1])
+    counts = [f"{step} gave {counted(len(said), 'warning')}." for step, said in found.items()]
+    return " ".join([*counts, "The report repeats them under the maps."]) if counts else ""
 
 
 def _datum(findings: Findings) -> str:
@@ -135,6 +143,8 @@ def _errors(findings: Findings) -> str:
     }[trust]
     if trust is Trust.EXACT:
         return said
+    if findings.validation.surface.common is not None:
+        said += " This does not test the error that the stations have in common."
     if trust is Trust.TOO_SMALL and is_offset(grading) and scores.stated_rms > 0:
         scatter = number(scores.std / scores.stated_rms, 2)
         said += f" Without the common offset the misses would be {scatter} times the stated error."

@@ -67,7 +67,7 @@ def how_tested(items: Mapping[str, str]) -> str:
     """Ends the sentence "The error is …", for an output with these metadata items."""
     untested = items.get(tags.UNTESTED_ERROR)
     if items.get(tags.CALIBRATED) != "yes":
-        said = "the method's own formula, not calibrated, and may be far too small"
+        said = "the method's own formula, uncalibrated, and may be far too small"
     elif untested:
         said = (
             f"only partly tested: it includes about {untested} that neighbouring stations share, "
@@ -79,13 +79,13 @@ def how_tested(items: Mapping[str, str]) -> str:
 
 
 def _untested_error(fit: Fit) -> float:
-    """The mean over the survey of the error that stations share, or 0 where that is slight."""
+    """The RMS over the survey of the error that stations share, or 0 where that is slight."""
     surface = fit.surface
     shared = [one for one in (surface.common, surface.shared) if one]
     if not (shared and surface.evidence):
         return 0.0
     places, points = surface.places.stations.points, surface.model.stations.points
-    error = np.sqrt(np.sum([one.at(places) for one in shared], axis=0))
-    untested = float(np.average(error, weights=surface.weights))
+    variance = np.sum([one.at(places) for one in shared], axis=0)
+    untested = float(np.sqrt(np.average(variance, weights=surface.weights)))
     tested = surface.calibration.apply(points, surface.evidence.left_out).std_error
     return untested if untested > _NOTABLE * np.nanmedian(tested) else 0.0

@@ -43,7 +43,7 @@ class Sieve:
         self.table = self.table.take(~rows)
 
     def need_position(self) -> None:
-        self.skip(~self.table.has_position, "no point geometry")
+        self.skip(~self.table.has_position, "no x or no y")
 
     def need_number(self, field: str) -> None:
         self.skip(self.table.unreadable[field], f"text that is not a number in “{field}”")

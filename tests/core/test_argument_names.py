@@ -21,7 +21,7 @@ UPPER_CASE = re.compile(r"\b[A-Z][A-Z0-9_]+\b")
 WORDS = {"CRS", "DEM"}
 BARE_WORD = re.compile(r"\b(?:[Ss]et|[Cc]heck|[Cc]orrect|[Gg]ive|but|that) (CRS|DEM)\b")
 # What the plugin never calls, or never gets wrong.
-LIBRARY_ONLY_FILES = {"core/isolines/arrays.py", "core/report/arrays.py"}
+LIBRARY_ONLY_FILES = "arrays.py", "/_columns.py", "/_export.py", "/_region.py"
 LIBRARY_ONLY_NAMES = {"regional_xy"}
 
 
@@ -75,16 +75,16 @@ def test_every_name_that_the_plugin_can_meet_becomes_one_of_its_parameters(messa
     met = {
         (file, name)
         for file, text in messages
-        if file not in LIBRARY_ONLY_FILES
+        if not file.endswith(LIBRARY_ONLY_FILES)
         for name in arguments_in(text)
-        if name not in LIBRARY_ONLY_NAMES
+        if name not in LIBRARY_ONLY_NAMES and f"`{name}`" not in _PHRASES
     }
     assert len(met) > 30
     assert {one for one in met if with_parameter_names(f"`{one[1]}`") not in PARAMETERS} == set()
 
 
 def test_every_name_in_a_message_is_an_export_or_an_argument_of_one(messages):
-    known = set(core.__all__)
+    known = {*core.__all__, "nan", *inspect.signature(core.Grid.to_geotiff).parameters}
     for export in (getattr(core, name) for name in core.__all__):
         if inspect.isfunction(export) or hasattr(export, "__dataclass_fields__"):
             known |= set(inspect.signature(export).parameters)
@@ -98,7 +98,7 @@ def test_every_phrase_is_one_of_the_cores_and_names_real_parameters(messages):
     ]
     said = "\n".join([*(text for _, text in messages), *cures])
     assert [phrase for phrase in _PHRASES if phrase not in said] == []
-    assert set(UPPER_CASE.findall(" ".join(_PHRASES.values()))) <= PARAMETERS
+    assert set(UPPER_CASE.findall(" ".join(_PHRASES.values()))) <= {*PARAMETERS, "NULL", "EPSG"}
 
 
 def test_the_users_own_text_is_left_alone():

@@ -123,7 +123,7 @@ def test_one_common_difference_is_named_and_is_no_blunder():
     count, size = result.surface.places.datum_shift()
     assert count == len(readings) - len(STATIONS)
     assert size == pytest.approx(1.5, abs=0.02)
-    assert "datum shift" in warnings[0] and "SURVEY_FIELD" in warnings[0]
+    assert "datum shift" in warnings[0] and "`survey`" in warnings[0]
     assert result.blunders.flags.sum() <= 4
     assert result.stated.scores.coverage_95 > 0.92
 

@@ -127,7 +127,7 @@ def test_impossible_transforms_are_refused_with_a_cure(case, change, height, wor
 def test_other_methods_and_unknown_transforms_are_refused(case):
     with pytest.raises(IsogalError, match="automatic method"):
         simulate(gridded(case[0], method=core.WeightedMean(), calibrate=False), 2)
-    with pytest.raises(IsogalError, match=r"4 \(tilt\)"):
+    with pytest.raises(IsogalError, match=r"'tilt'"):
         transform(case[2], 5)
 
 

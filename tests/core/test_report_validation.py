@@ -180,7 +180,7 @@ def test_the_advised_widening_makes_the_intervals_hold():
 @pytest.mark.parametrize(
     ("misses", "errors", "trust", "advice"),
     [
-        (np.resize([3.0, -3.0], 100), 1.0, "too_small", "`check_points.variance`"),
+        (np.resize([3.0, -3.0], 100), 1.0, "too_small", "`scheme.stations.variance`"),
         (np.resize([0.1, -0.1], 100), 1.0, "too_large", "safe to quote"),
         (
             np.resize([0.9, -0.9], 100),

@@ -128,4 +128,4 @@ def test_labels_and_the_log_pass_through_qts_translation():
         run("predict", log, INPUT=survey(), FIELD="g", POINTS=survey(3), METHOD=1)
     finally:
         QCoreApplication.removeTranslator(translator)
-    assert "¡Read 150 stations from “points”" in log.text
+    assert "¡Estimated 3 of 3 points." in log.text

@@ -145,7 +145,9 @@ def test_it_passes_between_the_steps_of_a_model(stamp, monkeypatch):
 
     seen, finish = [], Job.finish
     monkeypatch.setattr(
-        Job, "finish", lambda job: seen.append(job.source("POINTS").record) or finish(job)
+        Job,
+        "finish",
+        lambda job, outcome: seen.append(job.source("POINTS").record) or finish(job, outcome),
     )
     model, given = QgsProcessingModelAlgorithm(), QgsProcessingModelChildParameterSource
     stations, at = survey(40), points(X, Y)

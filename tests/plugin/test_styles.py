@@ -46,7 +46,10 @@ def test_layers_arrive_named_styled_and_in_order(name, inputs, project, tmp_path
     outputs = dict.fromkeys(output_files(name, tmp_path), "TEMPORARY_OUTPUT")
     outputs.pop("OUTPUT_SURVEYS", None)  # a table, which is not made by default
     processing.runAndLoadResults(f"isogal:{name}", {**inputs[name], "METHOD": 1, **outputs})
-    (group,) = project.layerTreeRoot().children()
+    root = project.layerTreeRoot()
+    (group,) = root.findGroups()
+    beside = [node.name() for node in root.children() if node is not group]
+    assert beside == (["Reduced stations"] if name == "gravitytomap" else [])
     assert group.name().startswith("Map of ")
     assert [node.name() for node in group.children()] == FROM_TOP
     assert [node.isVisible() for node in group.children()] == [False, True, True, True, True, False]

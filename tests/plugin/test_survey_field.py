@@ -126,6 +126,7 @@ def test_a_stored_copy_of_the_model_without_it_still_runs(inputs, tmp_path):
     assert model.fromFile(str(Path(__file__).parents[1] / "samples" / "gravity_to_map-v1.model3"))
     assert model.validate() == (True, [])
     files = output_files("gravitytomap", tmp_path)
+    del files["anomalies:Reduced stations"]
     processing.run(model, {**inputs["gravitytomap"], **files})
     for path in files.values():
         check_filled(path)

@@ -220,15 +220,17 @@ def test_the_model_maps_stored_corrections_as_it_does_their_dem(inputs, tmp_path
     stored = run("terrain", INPUT=layer, HEIGHT_FIELD="height", **terrain, OUTPUT="memory:")
     fields = {"TERRAIN_FIELD": "terrain", "TERRAIN_ERROR_FIELD": "terr_err"}
     fields["INPUT"] = stored["OUTPUT"]
-    from_dem, from_fields, as_noise = (
+    from_dem, from_fields, from_record, as_noise = (
         [grid for grid, _ in mapped("isogal:gravitytomap", tmp_path, name, METHOD=1, **given)]
         for name, given in {
             "dem": {"INPUT": layer, **terrain},
             "fields": {**fields, "COMMON_ERROR_FIELD": "terr_far"},
-            "noise": fields,
+            "record": {"INPUT": fields["INPUT"], "TERRAIN_FIELD": "terrain"},
+            "noise": {**fields, "USE_RECORD": False},
         }.items()
     )
     np.testing.assert_array_equal(from_dem, from_fields)
+    np.testing.assert_array_equal(from_dem, from_record)
     assert np.nanmax(np.abs(from_dem[1] - as_noise[1])) > 0.01
 
 
