@@ -31,10 +31,10 @@ class Terrain(IsogalAlgorithm):
             "station. Ground that no DEM covers is left out, and counted in the error.</p>"
             "<p>It adds the fields <i>terrain</i> and <i>terr_err</i>, the correction and its "
             "standard error: give the first to “Free-air and Bouguer anomalies”, with the same "
-            "density. "
-            "<i>dem_diff</i> is the station's height less the DEM's, and <i>dem_reach</i> the "
-            "distance to which the DEMs surround it, both in metres. <i>terr_far</i> is the part "
-            "of the error that is for missing ground. Later steps find the errors in the layer's record.</p>"
+            "density. <i>dem_diff</i> is the station's height less the DEM's, and <i>dem_reach</i> "
+            "the distance to which the DEMs surround it, both in metres. <i>terr_far</i> is the "
+            "part of the error that is for missing ground. Later steps find both errors in the "
+            "layer's record.</p>"
         )
 
     def keywords(self) -> str:

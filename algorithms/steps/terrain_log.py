@@ -131,8 +131,8 @@ class TerrainLog:
                     "The DEM does not surround {:,} stations out to the radius of {:,.0f} m ({}): "
                     "it reaches {:,.0f} m at the median one, and {:,.0f} m at the least. The "
                     "missing ground is left out, and counts in terr_err as up to {}. Give a "
-                    "REGIONAL_DEM, or a smaller RADIUS. Otherwise that error, terr_far, is added to "
-                    "the map's as the stations' common error."
+                    "REGIONAL_DEM, or a smaller RADIUS. Otherwise that error, terr_far, is added "
+                    "to the map's as the stations' common error."
                 ).format(
                     short.sum(),
                     self.settings.radius,
