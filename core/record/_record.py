@@ -19,7 +19,7 @@ _REDUCTION = "anomaly", "density", "standard"
 # These keep a raster's record within the 32 kB that a GeoTIFF's tag holds.
 _MOST_WARNINGS, _LONGEST_TEXT = 10, 600
 _FOLDER = r"""(?<![^\s“"'(=])(?:~?/|[A-Za-z]:[\\/]|\\\\)(?=\S)(?:[^\\/“”"]*[\\/])*"""
-_ACCOUNT = r"\b(?:user|password|host|dbname|authcfg)=(?:'[^']*'|[^\s”]*) ?|\w+://[^\s”]*/"
+_ACCOUNT = r"\b(?:user|password|host|dbname|authcfg)=(?:'[^']*'|[^\s”]*) ?|\b\w+://[^\s”]*/"
 _PRIVATE = re.compile(f"{_ACCOUNT}|{_FOLDER}")
 
 

@@ -56,7 +56,7 @@ def in_brief(warning: str) -> str:
 
 def _anomaly(step: Step) -> str:
     settings = step.settings
-    kind = settings.get("anomaly", "")
+    kind = str(settings.get("anomaly"))
     if settings.get("standard") != "linear":
         standard = "the North American standard of 2005"
     elif kind == FREE_AIR:

@@ -62,6 +62,10 @@ def main(request: dict[str, Any]) -> None:
     loaded = [name for name in _HEAVY if name in sys.modules and name not in before]
     if "algorithm" in request:
         name, parameters = f"isogal:{request['algorithm']}", request["parameters"]
+        if warming := request.get("warming"):
+            processing.run(name, warming)
+        if not request.get("keeps_fits"):
+            os.environ["ISOGAL_FIT_MEMORY"] = "0"
         runs = [_timed(lambda: processing.run(name, parameters)) for _ in range(request["repeats"])]
     print(json.dumps({"runs": runs, "loaded": loaded, "versions": _versions()}), flush=True)
     os._exit(0)  # QGIS's clean-up races with Python's.

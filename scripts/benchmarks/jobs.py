@@ -70,6 +70,16 @@ class Jobs:
             "validate", self.repeats, **stations, OUTPUT_REPORT=self._path("report.html")
         )
 
+    def predict_again(self, stations: int, points: int) -> Cost:
+        """In one QGIS, whose libraries a run on other stations has loaded."""
+        layer, at = (
+            self._geopackage(self._synthetic(count, _REGION), "EPSG:32735")
+            for count in (stations, points)
+        )
+        given = {"INPUT": layer, "FIELD": "bouguer", "POINTS": at, "OUTPUT": self._path("at.gpkg")}
+        request = {"algorithm": "predict", "parameters": given, "repeats": 2, "keeps_fits": True}
+        return in_qgis({**request, "warming": {**given, "INPUT": at}}, self.folder)[0]
+
     def report_megabytes(self) -> float:
         return Path(self._path("report.html")).stat().st_size / 1e6
 

@@ -92,6 +92,15 @@ def validate(jobs: Jobs) -> Iterator[Row]:
     yield Row("The report", None, f"{size:.2f} MB", "< 3 MB", size < 3)
 
 
+def again(jobs: Jobs) -> Iterator[Row]:
+    stations, points = max(round(11_000 * jobs.scale), 301), 300
+    cost = jobs.predict_again(stations, points)
+    ratio = cost.seconds / cost.first_seconds
+    result = f"{ratio:.2f} × the first run ({cost.first_seconds:.3g} s)"
+    job = f"`predict` of {points} points from {stations:,} stations, run again"
+    yield Row(job, cost, result, "≤ 0.25", ratio <= 0.25)
+
+
 def terrain(jobs: Jobs) -> Iterator[Row]:
     job = f"Terrain corrections of {_TERRAIN_STATIONS:,} stations, 30 m cells to 22 km"
     peer, cost = (
@@ -177,6 +186,7 @@ ROWS = {
         peers,
         contours,
         validate,
+        again,
         derived,
         infill,
         terrain,

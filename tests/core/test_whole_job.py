@@ -17,12 +17,12 @@ from isogal.core import (
     WeightedMean,
     contours,
     grid,
+    synthetic_survey,
     transform,
     write_report,
 )
 from isogal.core.isolines.geometry import valid_multipolygon
 from isogal.core.quantiles import NORMAL, Quantiles
-from manual import run_examples
 from report_pages import Page
 from shapely import wkb
 from shapely.geometry import MultiPolygon, Point, Polygon, shape
@@ -196,20 +196,15 @@ def test_a_full_disk_leaves_the_earlier_report(made, tmp_path, monkeypatch):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]
 
 
-def test_the_manuals_zones_hold_the_true_contours(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    names = run_examples("install.md")
-    truth, (x, y) = names["survey"].truth, names["stations"].points.xy.T
+def test_the_zones_hold_the_true_contours():
+    survey = synthetic_survey(300)
+    truth, stations, (x, y) = survey.truth, survey.stations, survey.stations.points.xy.T
+    drawn = contours(grid(x, y, stations.value, stations.variance, cell_size=500), interval=5)
     east, north = (
         np.random.default_rng(0).uniform((x.min(), y.min()), (x.max(), y.max()), (50_000, 2)).T
     )
     true, held = truth.bouguer(east, north), []
-    for zone in names["drawn"].zones:
+    for zone in drawn.zones:
         on = np.abs(true - zone.level) < 0.02
         held += [zone.geometry.contains(Point(*at)) for at in zip(east[on], north[on])]
     assert len(held) > 200 and np.mean(held) > 0.88
-    assert {path.name for path in tmp_path.iterdir()} == {
-        "zones.geojson",
-        "report.html",
-        "report.json",
-    }

@@ -1,0 +1,139 @@
+"""The plugin and the library are two ends of one job, with equal rasters and equal warnings."""
+
+import json
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+from isogal.algorithms.argument_names import with_parameter_names
+from isogal.core import (
+    CheckPoints,
+    Progress,
+    Stations,
+    WeightedMean,
+    contours,
+    grid,
+    validate,
+    write_report,
+)
+from qgis_support import Log, column, points, raster, run, scattered
+
+PARAMETERS = {
+    "error": "ERROR_FIELD",
+    "common_error": "COMMON_ERROR_FIELD",
+    "survey": "SURVEY_FIELD",
+}
+
+
+def in_degrees(count, seed=0):
+    x, y, value = scattered(count, seed)
+    return {"x": 27 + (x - 5e5) / 1e5, "y": -27 + (y - 7e6) / 1e5, "value": value}
+
+
+def with_dummy():
+    columns = in_degrees(80)
+    columns["value"][[3, 5]] = -99999, np.nan
+    return columns
+
+
+def with_mistyped_place():
+    columns = in_degrees(80)
+    columns["y"][7] *= -1
+    return columns
+
+
+def with_blunder():
+    columns = in_degrees(150)
+    columns["value"][11] += 25
+    return columns
+
+
+def with_errors():
+    errors = np.r_[np.nan, np.linspace(0.6, 0.9, 79)]
+    return {**in_degrees(80), "error": errors, "common_error": np.full(80, 0.5)}
+
+
+def in_two_surveys():
+    columns = in_degrees(120)
+    columns["value"][::2] += 3
+    return {**columns, "survey": np.array(["a", "b"] * 59 + ["a", None])}
+
+
+CASES = {
+    "dummy (no-data) value -99999": (with_dummy, {}),
+    "probably mistyped": (with_mistyped_place, {}),
+    "Too few stations to calibrate": (lambda: in_degrees(15), {}),
+    "as blunders": (with_blunder, {"drop_blunders": True}),
+    "no number in “error”": (with_errors, {"default_error": 0.7}),
+    "count as one survey": (in_two_surveys, {}),
+}
+
+
+def as_in_qgis(warning):
+    """With Processing's names, and feature ids, which count from 1 where rows count from 0."""
+
+    def renumbered(found):
+        ids = ", ".join(str(int(row) + 1) for row in found[2].split(", "))
+        return f"feature id{found[1]} {ids}"
+
+    return re.sub(r"row(s?) (\d+(?:, \d+)*)", renumbered, with_parameter_names(warning))
+
+
+def layer_of(columns, name="stations"):
+    fields = {key: values for key, values in columns.items() if key not in ("x", "y")}
+    return points(columns["x"], columns["y"], "EPSG:4326", name, **fields)
+
+
+@pytest.mark.parametrize("warning", CASES)
+def test_rasters_and_warnings_are_equal(warning, tmp_path):
+    make, settings = CASES[warning]
+    columns, warned, log = make(), [], Log()
+    progress = Progress(warn=warned.append)
+    made = grid(**columns, **settings, crs=4326, cell_size=0.01, progress=progress)
+    drawn = contours(made, 5, progress=progress)
+    results = run(
+        "anomalymap",
+        log,
+        INPUT=layer_of(columns),
+        FIELD="value",
+        **{parameter: name for name, parameter in PARAMETERS.items() if name in columns},
+        **{name.upper(): value for name, value in settings.items()},
+        CELL_SIZE=0.01,
+        INTERVAL=5,
+        OUTPUT=str(tmp_path / "map.tif"),
+        OUTPUT_ERROR=str(tmp_path / "error.tif"),
+        OUTPUT_CONTOURS="memory:",
+    )
+    for name, cells in (("OUTPUT", made.value), ("OUTPUT_ERROR", made.std_error)):
+        stored, geotransform = raster(results[name])
+        np.testing.assert_array_equal(stored, cells.astype(np.float32))
+        assert geotransform == pytest.approx(made.spec.geotransform)
+    assert column(results["OUTPUT_CONTOURS"], "level").tolist() == [
+        one.level for one in drawn.lines
+    ]
+    assert any(warning in one for one in warned)
+    assert [*map(as_in_qgis, warned)] == log.warnings
+
+
+def test_check_points_score_alike_at_every_end(tmp_path):
+    stations, checks = in_degrees(150), in_degrees(40, seed=1)
+    made = grid(**stations, crs=4326, method=WeightedMean(), cell_size=0.02)
+    scheme = CheckPoints(Stations.from_arrays(*checks.values()))
+    results = run(
+        "validate",
+        INPUT=layer_of(stations),
+        FIELD="value",
+        METHOD=1,
+        SCHEME=3,
+        CHECK_POINTS=layer_of(checks, "checks"),
+        OUTPUT_JSON=str(tmp_path / "plugin.json"),
+    )
+    reported = write_report(made, tmp_path / "library.json", scheme=scheme)
+    assert validate(made, scheme).stated.scores.rmse == reported.stated.scores.rmse
+    plugin, library = (
+        json.loads(Path(path).read_text("utf-8"))
+        for path in (results["OUTPUT_JSON"], tmp_path / "library.json")
+    )
+    assert library["scheme"]["name"] == "check_points"
+    assert library["scores"] == pytest.approx(plugin["scores"], rel=1e-9)
