@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from qgis.core import (
@@ -194,6 +195,7 @@ class Job:
             self._check_appending(output, added)
         if not output.copied_from:
             return Record(outcome.record.steps, added)
+        added = {key: replace(one, span=output.spans.get(key, ())) for key, one in added.items()}
         copied = self.record_of(output.copied_from).renamed(output.renamed)
         return Record(copied.steps, {**copied.fields, **added})
 

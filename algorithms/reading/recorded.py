@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from ...core.record._record import Quantity, Record, last_step
-from ...core.record._wording import reduction
+from ...core.record._wording import COMPLETE_BOUGUER, reduction
 from ...core.survey._errors import StationFields
 from ...core.survey._table import Table
 from ...core.units import UNITS
@@ -13,8 +13,8 @@ from ..job import Job
 from ..translation import tr
 
 # The fields that `terrain` and `anomalies` write, for a layer that has lost its record.
-_VARIANCES = {"bouguer": "boug_var", "free_air": "fa_var"}
-_COMMON_ERRORS = {"bouguer": "terr_far"}
+_FREE_AIR_VARIANCE, _BOUGUER_VARIANCE, _FAR_TERRAIN = "fa_var", "boug_var", "terr_far"
+_ROUNDING = 1e-4  # of a field's largest value: more than any format loses
 
 
 def with_record(job: Job, layer: str, fields: StationFields, takes_common: bool) -> StationFields:
@@ -39,22 +39,28 @@ def with_record(job: Job, layer: str, fields: StationFields, takes_common: bool)
 
 def unused_errors(job: Job, layer: str, fields: StationFields, takes_common: bool) -> list[str]:
     """The fields of ours that seem to be this anomaly's errors, where no record says so."""
-    if not job.flag("USE_RECORD") or job.record_of(layer).quantity(fields.value):
-        return []
-    name, has_error = fields.value.lower(), bool(fields.error or fields.variance)
-    if name not in _VARIANCES and (not has_error or fields.variance == _VARIANCES["bouguer"]):
-        name = "bouguer" if name.startswith(("boug", "cba", "sba")) or has_error else ""
-    suspects = [
-        "" if has_error else _VARIANCES.get(name, ""),
-        _COMMON_ERRORS.get(name, "") if takes_common and not fields.common else "",
-    ]
-    return [one for one in suspects if one and has_field(job, layer, one)]
+    value, stated = fields.value.lower(), (fields.error or fields.variance).lower()
+    if quantity := job.record_of(layer).quantity(value):
+        reduced = last_step(quantity.steps, "anomalies")
+        is_complete = reduced is not None and reduced.settings.get("anomaly") == COMPLETE_BOUGUER
+        suspects = [_FAR_TERRAIN] if is_complete and not quantity.common_error else []
+    elif value == "free_air":
+        suspects = [] if stated else [_FREE_AIR_VARIANCE]
+    elif stated:
+        is_ours = value == "bouguer" or stated in (_BOUGUER_VARIANCE, "terr_err")
+        suspects = [_FAR_TERRAIN] if is_ours else []
+    else:
+        suspects = [_BOUGUER_VARIANCE, _FAR_TERRAIN]
+    if fields.common or not takes_common:
+        suspects = [one for one in suspects if one != _FAR_TERRAIN]
+    return [one for one in suspects if job.flag("USE_RECORD") and has_field(job, layer, one)]
 
 
 def warn_of_unused(job: Job, table: Table, value: str, unused: list[str]) -> None:
+    warn_if_changed(job, table, value)
     cures = [
         tr("“{}” as {}").format(
-            name, "VARIANCE_FIELD" if name in _VARIANCES.values() else "COMMON_ERROR_FIELD"
+            name, "COMMON_ERROR_FIELD" if name == _FAR_TERRAIN else "VARIANCE_FIELD"
         )
         for name in unused
         if (table.numbers[name] > 0).any()
@@ -62,9 +68,26 @@ def warn_of_unused(job: Job, table: Table, value: str, unused: list[str]) -> Non
     if cures:
         job.progress.warn(
             tr(
-                "“{}” has Isogal's error fields but no record of “{}”, so they are not all used "
-                "and the errors may be far too small. If they belong to it, give {}."
+                "“{}” has Isogal's error fields, but no record ties them all to “{}”, so the "
+                "errors may be far too small. If they belong to it, give {}."
             ).format(table.name, value, tr(" and ").join(cures))
+        )
+
+
+def warn_if_changed(job: Job, table: Table, field: str) -> None:
+    """A selection of the stations stays within the recorded range; other data seldom does."""
+    quantity = job.record_of("INPUT").quantity(field)
+    if not (quantity and quantity.span and job.flag("USE_RECORD")):
+        return
+    (low, high), values = quantity.span, table.numbers[field]
+    slack = _ROUNDING * max(abs(low), abs(high))
+    if ((values < low - slack) | (values > high + slack)).any():
+        job.progress.warn(
+            tr(
+                "“{}” was changed or added to after Isogal wrote it, so its recorded reduction and "
+                "errors may no longer hold. It ran from {:.6g} to {:.6g} then. Make it again, or "
+                "switch off USE_RECORD and give its error fields."
+            ).format(field, low, high)
         )
 
 
@@ -134,6 +157,11 @@ def _with_errors(
         job.progress.note(said.format(stated, recorded, fields.value))
     error = taken.get("ERROR_FIELD", fields.error)
     variance = taken.get("VARIANCE_FIELD", fields.variance)
+    holding_common = {
+        (one.error or one.variance).lower()
+        for one in job.record_of(layer).fields.values()
+        if one.common_error == quantity.common_error
+    }
     return replace(
         fields,
         error=error,
@@ -141,7 +169,7 @@ def _with_errors(
         common=taken.get("COMMON_ERROR_FIELD", fields.common),
         default_is_least=not stated,
         common_is_apart="COMMON_ERROR_FIELD" in taken
-        and (error or variance).lower() != recorded.lower(),
+        and (error or variance).lower() not in holding_common,
     )
 
 
@@ -160,7 +188,9 @@ def _check_heights(job: Job, fields: StationFields) -> None:
             job.progress.warn(said.format(name))
     if not fields.height_error:
         return
-    if then.get("has_height_errors") and fields.variance.startswith((*_VARIANCES.values(),)):
+    if then.get("has_height_errors") and fields.variance.startswith(
+        (_FREE_AIR_VARIANCE, _BOUGUER_VARIANCE)
+    ):
         said = tr(
             "The height errors count twice, since “{}” already holds them. Clear "
             "HEIGHT_ERROR_FIELD."

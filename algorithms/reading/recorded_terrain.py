@@ -13,7 +13,7 @@ from ...core.units import UNITS
 from ...core.wording import number
 from ..job import Job
 from ..translation import tr
-from .recorded import has_field, take_fields
+from .recorded import has_field, take_fields, warn_if_changed
 
 _TERRAIN, _ERROR = "terrain", "terr_err"
 
@@ -64,6 +64,7 @@ def check_terrain(job: Job, table: Table) -> None:
     if quantity is None or step is None:
         return
     field, unit = job.text("TERRAIN_FIELD"), UNITS[job.choice("UNIT")].symbol
+    warn_if_changed(job, table, field)
     if quantity.unit != unit:
         said = tr(
             "The terrain corrections are in {} and the gravity in {}, so the Bouguer anomalies are "

@@ -51,6 +51,7 @@ class Output:
     name: str = ""  # for its layer, if that says more than the parameter's label
     is_shown: bool = True
     copied_from: str = ""  # the input whose fields it repeats
+    spans: dict[str, tuple[float, ...]] = field(default_factory=dict)  # of the fields that it adds
     record: str = ""
     earlier_record: str = ""
     renamed: dict[str, str] = field(default_factory=dict)  # copied fields' new names, by the old

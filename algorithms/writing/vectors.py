@@ -138,6 +138,7 @@ def _extended(
 ) -> tuple[Schema, Callable[[QgsFeature], list[Any]]]:
     """The output's schema, and what it takes from each feature."""
     fields, kind = list(source.fields), job.outputs[name].destination.format
+    job.outputs[name].spans = {key: _span(np.asarray(one)) for key, one in columns.items()}
     keeps_key = source.is_plain_geopackage and [key.lower() for key in source.keys] == ["fid"]
     schema = Schema(fields, _fields(columns), geometry_type, crs, keeps_key)
     # GDAL offers a CSV file's geometry as a field too, and the output gets a column of its own.
@@ -164,6 +165,11 @@ def _write_new(
         write_rows(
             job, name, Schema([], _fields(columns), geometry_type, crs), rows, count, progress
         )
+
+
+def _span(values: Floats) -> tuple[float, ...]:
+    known = values[np.isfinite(values)] if values.dtype.kind == "f" else values[:0]
+    return (float(known.min()), float(known.max())) if len(known) else ()
 
 
 def _fields(columns: Columns) -> list[Any]:

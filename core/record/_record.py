@@ -18,7 +18,9 @@ FORMAT, FORMAT_VERSION = "isogal-record", 1
 _REDUCTION = "anomaly", "density", "standard"
 # These keep a raster's record within the 32 kB that a GeoTIFF's tag holds.
 _MOST_WARNINGS, _LONGEST_TEXT = 10, 600
-_FOLDER = r"""(?<![^\s“"'(=])(?:~?/|[A-Za-z]:[\\/]|\\\\)(?=\S)(?:[^\\/“”"]*[\\/])*"""
+# Up to a path's last slash. A folder's name may hold a space, but not a sentence's worth of them.
+_NAME = r"""[^\s\\/“”"\]]*(?: [^\s\\/“”"\]]+){0,2}"""
+_FOLDER = rf"""(?<![^\s“"'(\[=])(?:[~.]*/|[A-Za-z]:[\\/]|\\\\)(?=\S)(?:{_NAME}[\\/])+"""
 _ACCOUNT = r"\b(?:user|password|host|dbname|authcfg)=(?:'[^']*'|[^\s”]*) ?|\b\w+://[^\s”]*/"
 _PRIVATE = re.compile(f"{_ACCOUNT}|{_FOLDER}")
 
@@ -52,6 +54,7 @@ class Quantity:
     """What one field holds: all the `steps` that made it, and the fields that are its errors.
 
     `common_error` is the part of the `error` or `variance` that neighbouring stations share.
+    `span` has its least and greatest value, by which a later step can tell that it was changed.
     """
 
     steps: tuple[Step, ...]
@@ -59,6 +62,7 @@ class Quantity:
     error: str = ""
     variance: str = ""
     common_error: str = ""
+    span: tuple[float, ...] = ()
 
     def is_like(self, other: Quantity) -> bool:
         """Whether the two can be mixed: in one unit, and by one reduction as far as is known."""
@@ -150,7 +154,11 @@ def _steps(stored: list[dict[str, Any]]) -> tuple[Step, ...]:
 
 def _quantity(stored: dict[str, Any]) -> Quantity:
     names = (str(stored[key]) for key in ("unit", "error", "variance", "common_error"))
-    return Quantity(_steps(stored["steps"]), *names)
+    unit, error, variance, common = names
+    span = tuple(map(float, stored.get("span", ())))
+    return Quantity(
+        _steps(stored["steps"]), unit, error, variance, common, span[:2] if span[1:] else ()
+    )
 
 
 def _publishable(text: str) -> str:

@@ -62,6 +62,8 @@ def test_a_newer_format_is_named_and_added_keys_are_passed_over():
         (r"Cannot read C:\Users\j doe\a.tif at all.", "Cannot read a.tif at all."),
         (r"In \\server\share\a.tif.", "In a.tif."),
         ("“dbname='x y' user=doe password=secret stations”", "“stations”"),
+        ("See [/home/ann/a.tif] or ../../ann/x.tif.", "See [a.tif] or x.tif."),
+        ("It is 1.2 mGal /km and 3 g or 4 g/cm³.", "It is 1.2 mGal /km and 3 g or 4 g/cm³."),
         ("At 2.3 g/cm³ and 1 mGal/km, x / y is 1/2.", "At 2.3 g/cm³ and 1 mGal/km, x / y is 1/2."),
     ],
 )

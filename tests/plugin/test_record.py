@@ -116,6 +116,27 @@ def test_our_fields_without_their_record_get_a_warning(corrected, reduced, tmp_p
     assert "give TERRAIN_ERROR_FIELD" in said
 
 
+def test_a_field_that_the_user_derived_gets_that_warning_too(reduced):
+    shifted = {"FIELD_NAME": "shifted", "FIELD_TYPE": 0, "FORMULA": "bouguer - 100"}
+    layer = made("native:fieldcalculator", INPUT=reduced, **shifted)
+    assert "give “boug_var” as" in warnings_of("grid", INPUT=layer, FIELD="shifted", **QUICK)
+
+
+def test_the_terrains_own_error_is_known_to_hold_the_common_one(reduced):
+    by_hand = errors(reduced, ERROR_FIELD="terr_err", COMMON_ERROR_FIELD="terr_far")
+    np.testing.assert_array_equal(errors(reduced, ERROR_FIELD="terr_err"), by_hand)
+
+
+def test_a_record_that_outlived_its_data_is_doubted_and_a_selections_is_not(inputs, tmp_path):
+    file = made("anomalies", output=str(tmp_path / "a.shp"), **inputs["anomalies"], DENSITY=2)
+    layer = opened(file)
+    layer.setSubsetString("FID > 50")
+    assert warnings_of("grid", INPUT=layer, FIELD="bouguer", **QUICK) == ""
+    del layer
+    made("native:savefeatures", output=file, INPUT=made("anomalies", **inputs["anomalies"]))
+    assert "was changed or added to" in warnings_of("grid", INPUT=file, FIELD="bouguer", **QUICK)
+
+
 def test_a_deleted_error_field_gets_a_warning(corrected):
     layer = made("anomalies", INPUT=corrected, **COMPLETE)
     layer.dataProvider().deleteAttributes([layer.fields().lookupField("terr_far")])
