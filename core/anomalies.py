@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from ._inputs import Choice, as_floats
 from ._listing import name_features, row_numbers
 from ._reprs import span, summary
+from ._sea_floor import is_mostly_deep, warning_if_taken_as_land, warning_if_taken_as_ship
 from .arrays import Floats
 from .errors import IsogalError
 from .naming import Names
@@ -140,6 +141,7 @@ def reduce_gravity(
     progress = progress.collecting(warned)
     names = row_numbers(np.size(free_air)) if names is None else np.asarray(names, object)
     _warn_of_impossible(free_air, names, progress)
+    _warn_of_sea_floor(readings, observed, density, progress)
     simple = observed + height_gradient(density) * height + _water_to_rock(density) * depth
     if standard is Standard.NORTH_AMERICAN_2005:
         free_air, simple = np.array([free_air, simple]) + terms_of_2005(readings, density)
@@ -178,7 +180,7 @@ def terms_of_2005(readings: Readings, density: float) -> Floats:
     free_air = free_air_excess(readings.latitude, readings.height)
     rock = density * cap_excess(readings.height, 0.0)
     water = (density - SEA_WATER_DENSITY) * cap_excess(0.0, -readings.water_depth)
-    return np.array([free_air, free_air - rock + water])
+    return np.array(np.broadcast_arrays(free_air, free_air - rock + water))
 
 
 def _water_to_rock(density: float) -> float:
@@ -209,6 +211,19 @@ def _warn_of_impossible(free_air: Floats, names: Names, progress: Progress) -> N
             f"({name_features(names[impossible].tolist())}). Check their gravity, height and "
             "position."
         )
+
+
+def _warn_of_sea_floor(
+    readings: Readings, observed: Floats, density: float, progress: Progress
+) -> None:
+    columns = np.broadcast_arrays(observed, readings.height, readings.water_depth)
+    observed, height, depth = (column[np.isfinite(columns[0])] for column in columns)
+    if is_mostly_deep(-height):
+        progress.warn(warning_if_taken_as_land(-height, "use `water_depth`"))
+    elif is_mostly_deep(depth):
+        at_sea = depth > 0
+        if said := warning_if_taken_as_ship(depth[at_sea], observed[at_sea], density):
+            progress.warn(said)
 
 
 def _warn_of_neglected_terms(

@@ -106,8 +106,9 @@ def _advanced_parameters() -> list[Parameter]:
             tr(
                 "On the ground, the near DEM is moved to pass through each. Off it, as in an "
                 "aircraft, a tower or a mine, the DEM stays, and the correction includes the air "
-                "or rock between. Automatic takes as off the ground those afloat, and those more "
-                "than 75 m plus the nearest cells' relief from the DEM."
+                "or rock between. Automatic recognises ships, and flights more than 75 m above "
+                "the DEM. It keeps a land survey's stations on the ground, with larger errors "
+                "where the DEM disagrees with them."
             ),
             [tr("Automatic"), tr("On the ground"), tr("Off the ground")],
             advanced=True,

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...core import geodesy, ground_checks
 from ...core._listing import name_features
+from ...core._sea_floor import is_mostly_deep
 from ...core.anomalies import Readings
 from ...core.arrays import Floats
 from ...core.errors import IsogalError
@@ -132,7 +133,7 @@ def _lonlat(table: Table, progress: Progress) -> tuple[Floats, Floats]:
 def _water_depths(job: Job, heights: Floats, names: Names) -> Floats:
     if job.flag("NEGATIVE_IS_DEPTH"):
         return np.maximum(-heights, 0.0)
-    if (heights < 0).any():
+    if (heights < 0).any() and not is_mostly_deep(-heights):  # The reduction warns of those.
         log = job.progress.warn if heights.min() < _LOWEST_LAND else job.progress.note
         log(
             tr(

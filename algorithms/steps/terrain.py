@@ -102,4 +102,6 @@ def _corrections(
         if job.given("REGIONAL_DEM"):
             raster = stack.enter_context(open_raster(job.raster("REGIONAL_DEM")))
             regional, regional_xy = placed_dem(job, raster, "REGIONAL_DEM_UNIT", table)
-        return terrain_corrections(x, y, height, dem, settings, regional, regional_xy, progress)
+        return terrain_corrections(
+            x, y, height, dem, settings, regional, regional_xy, progress, table.names
+        )

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...core._listing import name_features
+from ...core._sea_floor import is_mostly_deep
 from ...core.arrays import Floats, Mask
 from ...core.naming import Names
 from ...core.progress import Progress
@@ -132,7 +133,7 @@ class TerrainLog:
                     "it reaches {:,.0f} m at the median one, and {:,.0f} m at the least. The "
                     "missing ground is left out, and counts in terr_err as up to {}. Give a "
                     "REGIONAL_DEM, or a smaller RADIUS. Otherwise that error, terr_far, is added "
-                    "to the map's as the stations' common error."
+                    "to the map's standard error, as an error of its level."
                 ).format(
                     short.sum(),
                     self.settings.radius,
@@ -171,7 +172,8 @@ class TerrainLog:
             "up to {}. For dry land below sea level, set WATER_DENSITY to 0."
         ).format(self.settings.water_density, self._gravity(np.nanmax(water)))
         low = self._done & (self.height < 0)
-        if low.any() and not self.settings.negative_is_depth:
+        is_explained = self.settings.negative_is_depth or is_mostly_deep(-self.height)
+        if low.any() and not is_explained:
             doubt = tr(
                 "Stations with negative heights ({}) are taken as on land, with no water above "
                 "them. If those are depths under a ship, turn on NEGATIVE_IS_DEPTH."

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Indices
+from ..arrays import Indices, Mask
 from ..parallel import chunks
 from ..progress import Progress
 from .local_map import LocalMaps
@@ -57,15 +57,15 @@ class Batch:
         return [source.patch(strip, self.stations) for source, strip in self.strips.items()]
 
 
-def planned(sources: list[Source]) -> list[list[Indices]]:
-    """The stations of each batch, listed by the strip that they share."""
+def planned(sources: list[Source], wanted: Mask | bool = True) -> list[list[Indices]]:
+    """The `wanted` stations of each batch, listed by the strip that they share."""
     strip_keys, block_keys = [], []
     for source in sources:
         columns, rows = source.blocks()
         strip_keys += [source.maps.near, source.grades, rows, columns // STRIP]
         block_keys.append(columns)
     fits = np.all([source.maps.fits for source in sources], axis=0)
-    near = np.flatnonzero(np.any([source.maps.near for source in sources], axis=0))
+    near = np.flatnonzero(np.any([source.maps.near for source in sources], axis=0) & wanted)
     by_block = np.array([*block_keys, fits])
     return [
         [

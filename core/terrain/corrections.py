@@ -3,18 +3,23 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _reprs
 from .._inputs import as_floats
+from .._listing import name_features, row_numbers
+from .._sea_floor import is_mostly_deep, warning_if_taken_as_land
 from ..arrays import Floats, Indices, Mask
 from ..errors import IsogalError
+from ..naming import Names
 from ..parallel import ordered_map
 from ..progress import PYTHON_WARNINGS, Progress
 from . import coverage
 from ._agreement import Agreement, reconciled
+from ._land_survey import kept_on_ground, landform_error
 from ._mended import without_fills
 from ._overlap import Overlap
 from .attraction import TWO_PI_G, RingMeans, ring_means
@@ -24,10 +29,10 @@ from .footing import Stance
 from .local_map import LocalMaps
 from .patch import _NEAREST_CELLS
 from .rings import Rings
-from .settings import TerrainSettings
+from .settings import Footing, TerrainSettings
 from .uncertainty import Exposure, derived_dem_error
 
-_SUMMARY = 7
+_SUMMARY, _MISFIT, _GROUNDED = 7, 2, 6  # its rows, and two of them
 _SUMS_ERROR = 0.003  # of the correction: what the rings miss of a fine quadrature
 _BATCHES_IN_FLIGHT = 12  # Each may hold a strip, so more cores must not mean more of them.
 
@@ -90,6 +95,7 @@ def terrain_corrections(
     regional: Dem | None = None,
     regional_xy: tuple[ArrayLike, ArrayLike] | None = None,
     progress: Progress = PYTHON_WARNINGS,
+    names: Names | None = None,
 ) -> TerrainCorrections:
     """Terrain corrections and their standard errors, from one DEM or two.
 
@@ -112,6 +118,8 @@ def terrain_corrections(
         The stations' x and y in the CRS of `regional`, if that is another.
     progress : Progress, optional
         Takes the log and the warnings, and can cancel. Without it, warnings are Python's.
+    names : array_like, optional
+        Name the stations in warnings, which otherwise count rows from 0.
 
     Returns
     -------
@@ -133,7 +141,7 @@ def terrain_corrections(
     summary = np.full((_SUMMARY, len(floor)), np.nan)
     exposures = {source: np.zeros((len(Exposure._fields), len(floor))) for source in sources}
 
-    def work(batch: Batch) -> None:
+    def work(batch: Batch, settings: TerrainSettings) -> None:
         patches = batch.patches()
         stance = Stance.of(floor[batch.stations], patches, settings)
         means = ring_means(patches, stance, rings, settings)
@@ -145,10 +153,41 @@ def terrain_corrections(
         ):
             exposures[source][:, batch.stations] = Exposure.to(patch, served, stance, means, rings)
 
-    plan = planned(sources)
-    count = sum(map(len, plan))
-    list(ordered_map(work, batches(sources, plan), count, summing, None, _BATCHES_IN_FLIGHT))
-    return _result(summary, [*exposures.values()], settings)
+    def correct(plan: list[list[Indices]], settings: TerrainSettings, progress: Progress) -> None:
+        tasks, count = batches(sources, plan), sum(map(len, plan))
+        each = partial(work, settings=settings)
+        list(ordered_map(each, tasks, count, progress, None, _BATCHES_IN_FLIGHT))
+
+    correct(planned(sources), settings, summing)
+    misfit, off_ground = summary[_MISFIT], summary[_GROUNDED] == 0
+    at_sea = _at_sea(floor, misfit, settings)
+    if settings.footing is Footing.AUTOMATIC:
+        kept = kept_on_ground(dem.crs, maps[0].xy, floor, misfit, off_ground, at_sea)
+        if kept.any():
+            on_ground = replace(settings, footing=Footing.ON_THE_GROUND)
+            correct(planned(sources, kept), on_ground, summing.cancel_only())
+            _warn_of_kept(kept, misfit, names, progress)
+    depth = np.where(floor > misfit, 0, -floor)  # 0 where the DEM has land
+    if settings.water_density and not settings.negative_is_depth and is_mostly_deep(depth):
+        progress.warn(warning_if_taken_as_land(depth, "use `negative_is_depth`"))
+    return _result(summary, [*exposures.values()], at_sea, settings)
+
+
+def _at_sea(floor: Floats, misfit: Floats, settings: TerrainSettings) -> Mask:
+    """On or above the water, by the DEM or by a depth that is given as the height."""
+    over_water = (floor >= 0) & (misfit > floor) & (settings.water_density > 0)
+    return np.asarray(over_water | ((floor < 0) & settings.negative_is_depth))
+
+
+def _warn_of_kept(kept: Mask, misfit: Floats, names: Names | None, progress: Progress) -> None:
+    names = row_numbers(len(kept)) if names is None else np.asarray(names, object)
+    progress.warn(
+        f"{kept.sum():,} stations are up to {np.abs(misfit[kept]).max():,.0f} m from the DEM but "
+        "are kept on the ground, with larger errors "
+        f"({name_features(names[kept].tolist())}). The survey is on land, so the DEM seems to lack "
+        "a mound or a pit there, or the heights are wrong. If they are in the air or underground, "
+        "correct them in a run of their own, with `footing` set to 2."
+    )
 
 
 def _maps(
@@ -209,15 +248,20 @@ def _summary(stance: Stance, means: RingMeans, rings: Rings, missing: Floats) ->
 
 
 def _result(
-    summary: Floats, exposures: list[Floats], settings: TerrainSettings
+    summary: Floats, exposures: list[Floats], at_sea: Mask, settings: TerrainSettings
 ) -> TerrainCorrections:
     correction, water, misfit, reach, missing, void, grounded = summary
     dem_error = settings.dem_error
     if dem_error is None:
         dem_error = derived_dem_error(misfit[grounded == 1])
     variance = sum(Exposure(*exposed).variance(dem_error) for exposed in exposures)
+    landform = np.where((grounded == 1) & ~at_sea, landform_error(misfit, dem_error), 0)
     missing = settings.density * missing
-    error = np.sqrt(settings.density**2 * variance + missing**2 + (_SUMS_ERROR * correction) ** 2)
+    error = np.sqrt(
+        settings.density**2 * (variance + landform**2)
+        + missing**2
+        + (_SUMS_ERROR * correction) ** 2
+    )
     return TerrainCorrections(
         correction, error, misfit, reach, water, missing, void, grounded == 0, dem_error
     )

@@ -17,8 +17,8 @@ class Footing(Choice):
     Attributes
     ----------
     AUTOMATIC
-        Off the ground are the stations afloat, and those more than 75 m plus the nearest cells'
-        relief from the DEM.
+        Stations afloat and flights well clear of the DEM are off the ground. A land survey's
+        stations stay on it, and get larger errors where the DEM disagrees with them.
     ON_THE_GROUND
         The near DEM is moved to pass through each station.
     OFF_THE_GROUND
