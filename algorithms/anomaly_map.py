@@ -86,12 +86,14 @@ class AnomalyMap(IsogalAlgorithm):
         fit = fit_survey(survey, settings, fitting)
         grids = write_grids(job, plan, fit, gridding, both=True)
         verdict, settled = summarise(grids, survey.unit), plan.settled
+        of_contours: dict[str, Any] = {}
         if contoured:
-            drawn, settled["INTERVAL"] = contour_grids(job, request, grids, contouring)
+            drawn, of_contours = contour_grids(job, request, grids, contouring)
+            settled["INTERVAL"] = of_contours["interval"]
             verdict += f"\n{drawn}"
         if validated:
             job.progress.note(verdict)
             verdict = verdict_text(write_validation(job, fit, validating, settled, grids=grids))
-        record = record_of(job, fit, request.settings(settled["INTERVAL"]) if contoured else {})
+        record = record_of(job, fit, of_contours)
         fields = {RESIDUALS: residual_fields(record, survey)}
         return Outcome(verdict, record, survey.unit, map_title(survey), fields=fields)

@@ -51,7 +51,8 @@ class Contours(IsogalAlgorithm):
                 tr(
                     "In the anomaly's unit; it is resampled if it is on another grid. Isogal's own "
                     "carries calibrated quantiles, which set the zones' width. For any other, "
-                    "errors are taken as normal."
+                    "errors are taken as normal. Where Isogal's own holds an error that all "
+                    "neighbours share, the zones leave it out and speak of the map's shape."
                 ),
             ),
             number(

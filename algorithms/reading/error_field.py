@@ -8,8 +8,11 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform
 from ...core.arrays import Floats
 from ...core.derived.transforms import Transform
 from ...core.errors import IsogalError
+from ...core.isolines._level_error import stored_level
 from ...core.isolines.field import Field
 from ...core.parallel import chunks
+from ...core.progress import Progress
+from ...core.record._tags import LEVEL_ERROR
 from ...core.units import UNITS
 from ..job import Job
 from ..translation import tr
@@ -38,6 +41,21 @@ def error_field(job: Job, values: Raster, errors: Raster | None, default: float 
             errors.read if values.same_grid(errors) else _Resampled(job, field, values.crs, errors)
         )
     return field
+
+
+def take_off_level(errors: Raster, progress: Progress) -> bool:
+    """Make the raster read as the error of the shape, if it tells that from the level's."""
+    if level := stored_level(errors.items, errors.geotransform):
+        errors.adjust = level.taken_from
+    elif LEVEL_ERROR in errors.items:
+        progress.warn(
+            tr(
+                "“{}” was resampled or edited after Isogal wrote it, so the error of the map's "
+                "level cannot be taken out, and widens every zone. For zones of the shape, "
+                "contour the original rasters."
+            ).format(errors.name)
+        )
+    return level is not None
 
 
 class _Resampled:

@@ -35,6 +35,7 @@ class Raster(AbstractContextManager["Raster"]):
     """One band, with its rows as stored. Several threads may read it at once.
 
     A DEM sets `read_heights`, which `sample` then reads, and `on_close`, to report what it found.
+    `adjust` changes whatever `read` gives, and is told the rows and columns.
     """
 
     def __init__(
@@ -47,6 +48,7 @@ class Raster(AbstractContextManager["Raster"]):
         self.uses_own_nodata = True
         self.read_heights: Callable[[slice, slice], Floats] | None = None
         self.on_close: Callable[[], None] | None = None
+        self.adjust: Callable[[Floats, slice, slice], Floats] | None = None
         self._lock = threading.Lock()
         with self._checked():
             self._dataset = gdal.OpenEx(source, gdal.OF_RASTER | gdal.OF_VERBOSE_ERROR)
@@ -105,7 +107,11 @@ class Raster(AbstractContextManager["Raster"]):
         """Float32 where that holds the band's numbers exactly, else float64."""
         values = self.read_stored(rows, columns)
         is_scaled = (self.scale, self.offset) != (1, 0)
-        return values.astype(float) * self.scale + self.offset if is_scaled else values
+        values = values.astype(float) * self.scale + self.offset if is_scaled else values
+        if self.adjust is None:
+            return values
+        window = slice(*rows.indices(self.rows)), slice(*columns.indices(self.columns))
+        return self.adjust(values, *window)
 
     def read_stored(self, rows: slice, columns: slice) -> Floats:
         """Without the band's scale and offset."""

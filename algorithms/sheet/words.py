@@ -11,6 +11,7 @@ from osgeo import gdal
 from qgis.core import QgsVectorLayer
 
 from ...core._cell_size import cell_size_text
+from ...core.isolines._shape_wording import is_of_shape, shape_only, two_parts
 from ...core.isolines.levels import level_label
 from ...core.record import _tags as tags
 from ...core.record._record import Step
@@ -41,7 +42,8 @@ class Words:
             if field and grid.quantity != tags.ANOMALY and quantities.holds_values(grid):
                 title = f"{quantity}: {field}"
             steps = grid.record(job.progress).steps
-            about = reduction(steps), _setting(grid), _method(grid), _accuracy(grid)
+            about = [reduction(steps), _setting(grid), _method(grid), _accuracy(grid)]
+            about += [two_parts(grid.items), _of_lines(job, grid)]
             lines = " ".join(filter(None, about)), _warnings(steps), _reference(grid)
         return cls(
             job.text("TITLE").strip() or title,
@@ -89,6 +91,14 @@ def _accuracy(grid: Raster) -> str:
     if mean is None:
         return tr("The standard error is {}.").format(trust)
     return tr("The standard error averages {} {}. That error is {}.").format(mean, grid.unit, trust)
+
+
+def _of_lines(job: Job, grid: Raster) -> str:
+    """The lines' own record tells, since they may have been drawn with other errors."""
+    records = [job.record_of(name) for name in ("CONTOURS", "ZONES") if job.given(name)]
+    if tags.LEVEL_ERROR_RANGE in grid.items and any(is_of_shape(one.steps) for one in records):
+        return shape_only(grid.items)
+    return ""
 
 
 def _warnings(steps: Sequence[Step]) -> str:

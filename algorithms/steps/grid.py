@@ -12,6 +12,8 @@ import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
 
 from ...core.gridding import Layers, Layout, Tile, grid_tiles
+from ...core.isolines._level_error import ErrorParts
+from ...core.isolines._shape_wording import two_parts
 from ...core.progress import Progress
 from ...core.record import _tags as tags
 from ...core.survey._describing import fit_tags, how_tested
@@ -74,7 +76,9 @@ def write_grids(
     product = product or Product(tags.ANOMALY, survey.unit)
     with plan.holding_dem():
         metadata = metadata_of(job, fit, product)
-        statistics = _write_geotiffs(job, plan, fit, product, paths, metadata, gridding)
+        parts = None if product.layers else ErrorParts.of(fit.surface, plan.spec, survey.frame)
+        statistics = _write_geotiffs(job, plan, fit, product, parts, paths, metadata, gridding)
+    metadata.update(parts.items() if parts else {})
     for (name, output), share in zip(outputs.items(), copying):
         deliver_as(output, survey.crs, statistics[name], share)
     return WrittenGrids(
@@ -93,7 +97,8 @@ def summarise(grids: WrittenGrids, unit: str) -> str:
     if errors is None:
         return text
     size = tr("Its standard error averages {:.3g} {} and reaches {:.3g}. That error is {}.")
-    return f"{text} {size.format(errors.mean, unit, errors.most, how_tested(grids.metadata))}"
+    size = size.format(errors.mean, unit, errors.most, how_tested(grids.metadata))
+    return f"{text} {size} {two_parts(grids.metadata)}".strip()
 
 
 def tiles_of(
@@ -127,6 +132,7 @@ def _write_geotiffs(
     plan: GridPlan,
     fit: Fit,
     product: Product,
+    parts: ErrorParts | None,
     paths: dict[str, Path],
     metadata: dict[str, str],
     progress: Progress,
@@ -149,10 +155,13 @@ def _write_geotiffs(
             writers[name] = held.enter_context(writer)
         errors = writers[ERROR].statistics if ERROR in writers else Statistics(plan.spec)
         for tile in held.enter_context(closing(tiles_of(plan, fit, product.layers, progress))):
+            error = tile.std_error
+            if parts:
+                error = parts.stored(error, tile.rows, tile.columns)
             if ERROR not in writers:
-                errors.add(tile.std_error[np.isfinite(tile.std_error)])
-                errors.look.add(tile.std_error)
-            layers = dict(zip(own, (tile.value, tile.std_error, *tile.more)))
+                errors.add(error[np.isfinite(error)])
+                errors.look.add(error)
+            layers = dict(zip(own, (tile.value, error, *tile.more)))
             for name, writer in writers.items():
                 writer.write(tile.rows, tile.columns, layers[name])
         plan.close_dem()
@@ -160,5 +169,6 @@ def _write_geotiffs(
             tags.RECORD: record_of(job, fit, product.settings).to_text(),
             tags.MEAN_ERROR: f"{errors.mean:.3g}",
             tags.MEDIAN_ERROR: f"{errors.look.median:.3g}",
+            **(parts.items() if parts else {}),
         }
         return {name: writer.finish(late) for name, writer in writers.items()}

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from contextlib import ExitStack
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from ...core.isolines._shape_wording import OF_THE_SHAPE, shape_only
 from ...core.isolines.confidence import NO_ZONES, check_confidence, zone_multiplier
 from ...core.isolines.contouring import Contouring
 from ...core.isolines.levels import LevelChoice, Levels, level_label
@@ -18,7 +20,7 @@ from ...core.wording import distance
 from ..job import Job
 from ..libraries import require_shapely
 from ..outcome import Outcome
-from ..reading.error_field import error_field
+from ..reading.error_field import error_field, take_off_level
 from ..reading.rasters import Raster, open_raster
 from ..translation import tr
 from ..writing.isoline_layers import IsolineLayers
@@ -39,10 +41,6 @@ class IsolineRequest:
         check_confidence(confidence, job.label("CONFIDENCE"))
         return cls(read_level_choice(job), confidence)
 
-    def settings(self, interval: float | None) -> dict[str, float | None]:
-        """For the record."""
-        return {"interval": interval, "confidence": self.confidence}
-
 
 def read_level_choice(job: Job) -> LevelChoice:
     """A dialog's spin box cannot tell 0 from blank, so an interval of 0 is a blank one."""
@@ -58,14 +56,14 @@ def contour_inputs(job: Job, request: IsolineRequest, progress: Progress) -> Out
         )
         earlier = values.record(progress)
         _warn_of_input(values, progress)
-        verdict, interval = _contour(job, request, values, errors, "OUTPUT", progress)
-    record = earlier.then(job.step(request.settings(interval)))
+        verdict, settings = _contour(job, request, values, errors, "OUTPUT", progress)
+    record = earlier.then(job.step(settings))
     return Outcome(verdict, record, values.unit, tr("Contours of {}").format(values.name))
 
 
 def contour_grids(
     job: Job, request: IsolineRequest, grids: WrittenGrids, progress: Progress
-) -> tuple[str, float | None]:
+) -> tuple[str, dict[str, Any]]:
     """This run's own grids, to OUTPUT_CONTOURS and OUTPUT_ZONES."""
     with grids.open(VALUE) as values, grids.open(ERROR) as errors:
         return _contour(job, request, values, errors, "OUTPUT_CONTOURS", progress)
@@ -113,8 +111,8 @@ def _contour(
     errors: Raster | None,
     lines_output: str,
     progress: Progress,
-) -> tuple[str, float | None]:
-    """Returns the verdict, and the interval unless the levels were listed."""
+) -> tuple[str, dict[str, Any]]:
+    """Returns the verdict, and the record's settings. Listed levels have no interval."""
     reading, drawing, writing = progress.split(1, 12, 2)
     default = job.optional_number("DEFAULT_ERROR") if lines_output == "OUTPUT" else None
     is_known = errors is not None or default is not None
@@ -122,6 +120,7 @@ def _contour(
     quantiles = NORMAL if errors is None else errors.zone_quantiles
     log = progress if is_known else progress.quiet()
     multiplier = zone_multiplier(quantiles, request.confidence, log)
+    shape_items = errors.items if errors is not None and take_off_level(errors, progress) else {}
     field = error_field(job, values, errors, default)
     contouring = Contouring.plan(field, request.choice, multiplier, reading)
     if not is_known:
@@ -139,4 +138,8 @@ def _contour(
         require_shapely()
     parts = contouring.parts(drawing, with_zones)
     lines, levels = layers.write(job, parts, writing), contouring.levels
-    return summarise(lines, levels, values.unit, layers.confidence), levels.interval
+    verdict = summarise(lines, levels, values.unit, layers.confidence)
+    settings = {"interval": levels.interval, "confidence": request.confidence}
+    if shape_items:
+        return f"{verdict} {shape_only(shape_items)}", {**settings, **OF_THE_SHAPE}
+    return verdict, settings

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 from qgis.core import QgsWkbTypes
 
+from ...core.isolines._shape_wording import OF_THE_SHAPE, level_left_out
 from ...core.isolines.geometry import line_wkb, point_lists
 from ...core.isolines.levels import LevelChoice
 from ...core.progress import Progress
@@ -14,6 +17,7 @@ from ...core.triangulation.edges import Edges
 from ...core.triangulation.network import Network, triangulate
 from ...core.triangulation.report import interval_finding, report
 from ...core.triangulation.tracing import station_isolines
+from ...core.wording import number
 from ..job import Job
 from ..outcome import Outcome
 from ..translation import tr
@@ -50,16 +54,28 @@ def draw_between_stations(
     lines = layers.write(job, station_isolines(network, levels, drawing), writing)
     if edge_cost:
         _write_edges(job, survey, network, edges, listing)
+    left_out = _level_left_out(survey)
     if job.outputs.wanted("OUTPUT_REPORT"):
         provenance = provenance_of(job, survey, {"INTERVAL": levels.interval})
+        provenance = replace(provenance, details={**provenance.details, "Errors": left_out})
         job.outputs.write_text("OUTPUT_REPORT", report(edges, levels, provenance))
     drawn = summarise(
         lines, levels, survey.unit, ONE_SIGMA_CONFIDENCE if edges.error.any() else None
     )
-    verdict = f"{drawn} {interval_finding(edges, survey.unit)}"
+    verdict = f"{drawn} {interval_finding(edges, survey.unit)} {left_out}".strip()
     title = tr("Contours of {} in {}").format(survey.fields.value, survey.table.name)
-    record = record_of(job, survey, {"interval": levels.interval})
+    record = record_of(
+        job, survey, {"interval": levels.interval, **(OF_THE_SHAPE if left_out else {})}
+    )
     return Outcome(verdict, record, survey.unit, title, {"FINEST_INTERVAL": edges.finest_interval})
+
+
+def _level_left_out(survey: Survey) -> str:
+    """An error that both ends of an edge share is not in their difference."""
+    if survey.common is None or not survey.common.any():
+        return ""
+    least, most = np.sqrt([survey.common.min(), survey.common.max()])
+    return level_left_out(number(least), number(most), survey.unit)
 
 
 def _write_edges(

@@ -22,9 +22,14 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QColor, QPainter
 
 from ...core.arrays import Floats
+from ...core.isolines._shape_wording import is_of_shape
 from ...core.isolines.levels import INDEX_EVERY, Levels
+from ...core.progress import SILENT
+from ...core.record._record import Record
 from ...core.report.colours import BLUE, VERMILION
 from ...core.rounding import to_digits
+from ..metadata.layers import record_of
+from ..places import Place
 from ..translation import tr
 from .rules import rule_renderer
 
@@ -65,14 +70,15 @@ def style_zones(layer: QgsVectorLayer, unit: str) -> None:
     values = levels_of(layer)
     levels = Levels(values, to_digits(np.diff(values).min(), 6) if len(values) > 1 else None)
     area = sum(zone.geometry().area() for zone in layer.getFeatures())
+    of_all, of_index, of_others = _zone_labels(layer)
     if area < _CROWDED * layer.extent().area() or not 0 < levels.is_index.sum() < len(levels) / 2:
-        rules = [(tr("Holds the true contour") + chance, "", _stipple())]
+        rules = [(of_all + chance, "", _stipple())]
     else:
         step = INDEX_EVERY * (levels.interval or 0)
         index = f'abs("level" / {step!r} - round("level" / {step!r})) < 0.01'
         rules = [
-            (tr("Holds the true index contour") + chance, index, _stipple()),
-            (tr("Holds another true contour") + chance, f"NOT {index}", _stipple()),
+            (of_index + chance, index, _stipple()),
+            (of_others + chance, f"NOT {index}", _stipple()),
         ]
     renderer = rule_renderer(rules)
     for rule in renderer.rootRule().children()[1:]:
@@ -80,6 +86,21 @@ def style_zones(layer: QgsVectorLayer, unit: str) -> None:
     layer.setRenderer(renderer)
     # Each zone replaces what lies under it in this layer, so overlaps are no darker.
     layer.setFeatureBlendMode(QPainter.CompositionMode.CompositionMode_Source)
+
+
+def _zone_labels(layer: QgsVectorLayer) -> tuple[str, str, str]:
+    """For all zones, for those of the index contours, and for the others."""
+    if is_of_shape(Record.read(record_of(layer, Place.of(layer)), layer.name(), SILENT).steps):
+        return (
+            tr("Holds the contour's true shape"),
+            tr("Holds the index contour's true shape"),
+            tr("Holds another contour's true shape"),
+        )
+    return (
+        tr("Holds the true contour"),
+        tr("Holds the true index contour"),
+        tr("Holds another true contour"),
+    )
 
 
 def levels_of(layer: QgsVectorLayer) -> Floats:

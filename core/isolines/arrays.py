@@ -13,6 +13,8 @@ from ..derived.arrays import Transformed
 from ..errors import IsogalError
 from ..gridding import Grid
 from ..progress import PYTHON_WARNINGS, Progress
+from ..record import _tags as tags
+from ._shape_wording import shape_only
 from .attributes import line_columns, zone_columns
 from .confidence import NO_ZONES, check_confidence, zone_multiplier
 from .contouring import Contouring
@@ -40,6 +42,9 @@ class Contours:
         The standard errors that a zone reaches to either side.
     crs : str
         Empty for plain metres.
+    is_of_shape : bool
+        Whether the zones, `pos_err_m` and `reliable` leave out the error of the map's level, as
+        they do where the stations have a `common_error`.
     """
 
     lines: Features[ContourLine]
@@ -49,11 +54,13 @@ class Contours:
     confidence: float
     multiplier: float
     crs: str
+    is_of_shape: bool = False
 
     def __repr__(self) -> str:
         drawn = f"{len(self.lines):,} lines at {len(self.levels):,} levels"
         step = f"every {self.interval:g}" if self.interval else ""
-        return summary(self, drawn, step, f"{len(self.zones):,} zones at {self.confidence:g}%")
+        zones = f"{len(self.zones):,} zones at {self.confidence:g}%"
+        return summary(self, drawn, step, f"{zones} of the shape" if self.is_of_shape else zones)
 
 
 def contours(
@@ -68,7 +75,7 @@ def contours(
     Parameters
     ----------
     grid : Grid or Transformed
-        The values, with their errors.
+        The values, with their errors. Of a grid's errors, its `shape_error` is used.
     interval : float, optional
         In the grid's unit. The default is a round one that the errors support.
     levels : array_like, optional
@@ -92,7 +99,11 @@ def contours(
     check_confidence(confidence, "`confidence`")
     choice = LevelChoice(interval, _listed(levels))
     crs = grid.frame.crs_wkt
-    field = Field.from_arrays(grid.value, grid.std_error, grid.spec.geotransform, crs)
+    errors, is_of_shape = grid.std_error, False
+    if isinstance(grid, Grid) and grid.error_parts:
+        errors, is_of_shape = grid.shape_error, True
+        progress.note(shape_only({**grid.error_parts, tags.UNIT: grid.unit}))
+    field = Field.from_arrays(grid.value, errors, grid.spec.geotransform, crs)
     reading, drawing = progress.split(1, 12)
     multiplier = zone_multiplier(grid.quantiles.for_zones, confidence, progress)
     plan = Contouring.plan(field, choice, multiplier, reading)
@@ -109,6 +120,7 @@ def contours(
         confidence,
         multiplier,
         crs,
+        is_of_shape,
     )
 
 

@@ -14,6 +14,13 @@ MEAN_ERROR = "ISOGAL_MEAN_ERROR"
 MEDIAN_ERROR = "ISOGAL_MEDIAN_ERROR"
 CALIBRATED = "ISOGAL_CALIBRATED"
 UNTESTED_ERROR = "ISOGAL_UNTESTED_ERROR"  # with its unit; only where it is notable
+# Where stations have an error in common: the means of the standard error's two parts, the least
+# and the largest of the level's, and the nodes that give it in each cell.
+SHAPE_ERROR = "ISOGAL_SHAPE_ERROR"
+LEVEL_ERROR = "ISOGAL_LEVEL_ERROR"
+LEVEL_ERROR_RANGE = "ISOGAL_LEVEL_ERROR_RANGE"
+LEVEL_ERROR_NODES = "ISOGAL_LEVEL_ERROR_NODES"
+ERROR_PARTS = SHAPE_ERROR, LEVEL_ERROR, LEVEL_ERROR_RANGE, LEVEL_ERROR_NODES
 QUANTILES = "ISOGAL_QUANTILES"
 ZONE_QUANTILES = "ISOGAL_ZONE_QUANTILES"
 RUN = "ISOGAL_RUN"  # the same in a grid and in its errors

@@ -48,6 +48,26 @@ def anomaly_maps(findings: Findings) -> Content:
     return (
         _map(findings, "Anomaly", [relief], overview.origin),
         _map(findings, "Standard error", error_marks, meaning),
+        _error_parts(findings),
+    )
+
+
+def _error_parts(findings: Findings) -> Content:
+    overview, unit = findings.overview, findings.provenance.unit
+    if overview.shape_error is None:
+        return None
+
+    def part(title: str, cells: Floats, caption: str) -> Content:
+        ramp = Ramp.rounded(cells, YELLOW_BROWN, f"{title} ({unit})")
+        return _map(findings, title, [_image(findings, cells, ramp)], caption)
+
+    return (
+        part("Error of the shape", overview.shape_error, "Dashes and zones show this part alone."),
+        part(
+            "Error of the level",
+            overview.level_error,
+            "The part that all neighbours share. The two add in squares to the standard error.",
+        ),
     )
 
 

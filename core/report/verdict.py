@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Indices
+from ..isolines._shape_wording import level_left_out
 from ..naming import named
 from ..record._wording import warnings_by_step
 from ..validation.blunders import LEAST_PLACES
@@ -30,6 +31,7 @@ def verdict_of(findings: Findings) -> dict[str, str]:
         "Accuracy": _accuracy(findings),
         "Stated errors": _errors(findings),
         "What to do": advice(findings),
+        "Shape and level": _shape_and_level(findings),
         "Contour interval": _interval(findings),
         "Stations to check": _suspects(findings),
         "Datum": _datum(findings),
@@ -124,8 +126,20 @@ def _common_error(findings: Findings) -> list[str]:
     size = number(math.sqrt(np.average(variance, weights=surface.weights)))
     return [
         f"Besides, the stations have a stated error of {size} {findings.provenance.unit} RMS in "
-        "common, which withholding them cannot show. The map's errors and zones include it."
+        "common, which withholding them cannot show. The map's standard error includes it."
     ]
+
+
+def _shape_and_level(findings: Findings) -> str:
+    overview, unit = findings.overview, findings.provenance.unit
+    if overview.shape_error is None or math.isnan(overview.median_error):
+        return ""
+    least, most = map(number, np.nanpercentile(overview.level_error, [0, 100]).tolist())
+    return (
+        f"The median error of the map's shape is {number(overview.median_shape_error)} {unit}, and "
+        f"that of its level {number(overview.median_level_error)} {unit}. "
+        + level_left_out(least, most, unit)
+    )
 
 
 def _errors(findings: Findings) -> str:
@@ -203,10 +217,13 @@ def _interval(findings: Findings) -> str:
     }.get(trust, "")
     if trust is Trust.TOO_SMALL and is_offset(findings.validation.stated):
         caveat = " It does not allow for the common offset: settle that first."
+    error = "The map's median standard error"
+    if findings.overview.shape_error is not None:
+        error = "It speaks of the map's shape, whose median error"
     return (
         f"{interval:,.10g} {unit} is the finest round interval whose {findings.confidence:g}% "
-        "zones stay apart on at least half of the map. The map's median standard error is "
-        f"{number(findings.overview.median_error)} {unit}.{caveat}"
+        f"zones stay apart on at least half of the map. {error} is "
+        f"{number(findings.overview.median_shape_error)} {unit}.{caveat}"
     )
 
 

@@ -68,6 +68,8 @@ def how_tested(items: Mapping[str, str]) -> str:
     untested = items.get(tags.UNTESTED_ERROR)
     if items.get(tags.CALIBRATED) != "yes":
         said = "the method's own formula, uncalibrated, and may be far too small"
+    elif untested and tags.LEVEL_ERROR in items:  # Its size is stated with the two parts.
+        said = "only partly tested: withholding stations cannot check what neighbours share"
     elif untested:
         said = (
             f"only partly tested: it includes about {untested} that neighbouring stations share, "

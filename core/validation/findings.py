@@ -53,14 +53,14 @@ class Findings:
 
     @cached_property
     def supported_interval(self) -> float | None:
-        """None where the errors are zero, but for rounding."""
+        """Of the shape. None where its errors are zero, but for rounding."""
         surface = self.validation.surface
         values, variances = surface.readings.value, surface.readings.variance
         is_level = values.min() == values.max() and not variances.any()
-        if is_level or self.overview.median_error <= ROUNDING * abs(values).max():
+        if is_level or self.overview.median_shape_error <= ROUNDING * abs(values).max():
             return None
         multiplier = surface.quantiles.for_zones.multiplier(self.confidence)
-        return supported_interval(self.overview.std_error, multiplier)
+        return supported_interval(self.overview.contour_error, multiplier)
 
     @property
     def too_few_to_calibrate(self) -> bool:

@@ -33,25 +33,30 @@ class Overview:
     origin: str  # how it was made, as a sentence
     blanking: float | None = None  # metres from a station, where it was blanked for itself
     ramps: tuple[Ramp, Ramp] | None = None  # the grids' own, of values and of errors
+    shape_error: Floats | None = None  # where `std_error` holds an error of the level too
 
     @classmethod
     def sampled(
-        cls, region: Region, read: Callable[[Points], tuple[Floats, Floats]], origin: str
+        cls, region: Region, read: Callable[[Points], Sequence[Floats]], origin: str
     ) -> Overview:
-        """From a function that gives the values and errors at points, such as a grid's reader."""
+        """From a function that gives the values and errors at points, such as a grid's reader.
+
+        A third array from it is the error of the shape.
+        """
         west, south, east, north = region
         side = (region.span or 1.0) / _CELLS_ACROSS
         rows, columns = (max(1, math.ceil(s / side - 1e-6)) for s in (north - south, east - west))
         region = Region(west, north - rows * side, west + columns * side, north)
-        value, std_error = read(cell_centres(region, rows, columns))
-        return cls(region, value.reshape(rows, columns), std_error.reshape(rows, columns), origin)
+        layers = read(cell_centres(region, rows, columns))
+        value, std_error, *shape = (layer.reshape(rows, columns) for layer in layers)
+        return cls(region, value, std_error, origin, shape_error=shape[0] if shape else None)
 
     @classmethod
     def of_grid(
         cls,
         geotransform: Sequence[float],
         shape: tuple[int, int],
-        read: Callable[[Floats, Floats], tuple[Floats, Floats]],
+        read: Callable[[Floats, Floats], Sequence[Floats]],
         frame: GroundFrame,
         stations: Points,
     ) -> Overview:
@@ -69,8 +74,29 @@ class Overview:
 
     @property
     def median_error(self) -> float:
-        errors = self.std_error[np.isfinite(self.std_error)]
-        return float(np.median(errors)) if len(errors) else math.nan
+        return _median(self.std_error)
+
+    @property
+    def contour_error(self) -> Floats:
+        """What zones are drawn with: the shape's error, which is often all of it."""
+        return self.std_error if self.shape_error is None else self.shape_error
+
+    @property
+    def level_error(self) -> Floats:
+        return np.asarray(np.sqrt(np.maximum(self.std_error**2 - self.contour_error**2, 0)))
+
+    @property
+    def median_shape_error(self) -> float:
+        return _median(self.contour_error)
+
+    @property
+    def median_level_error(self) -> float:
+        return _median(self.level_error)
+
+
+def _median(cells: Floats) -> float:
+    known = cells[np.isfinite(cells)]
+    return float(np.median(known)) if len(known) else math.nan
 
 
 def cell_centres(region: Region, rows: int, columns: int) -> Points:
@@ -91,7 +117,7 @@ def overview_of(surface: Surface, progress: Progress = SILENT) -> Overview:
     margin = min(reach, span / 2) + span / 100
     tree = cKDTree(places.points.xy, balanced_tree=False)
 
-    def read(cells: Points) -> tuple[Floats, Floats]:
+    def read(cells: Points) -> list[Floats]:
         row = np.stack([cells.easting, cells.northing])[:, None]
         near = covered(tree, gap_centres(tree, reach), row, np.full((1, len(cells)), reach), reach)[
             0
@@ -99,7 +125,11 @@ def overview_of(surface: Surface, progress: Progress = SILENT) -> Overview:
         found = surface.predict(_with_heights(cells.take(near), places, tree), estimating)
         value, std_error = np.full((2, len(cells)), np.nan)
         value[near], std_error[near] = found.value, found.std_error
-        return value, std_error
+        if surface.common is None:
+            return [value, std_error]
+        shape = std_error**2
+        shape[near] -= surface.common.level_at(cells.take(near))
+        return [value, std_error, np.sqrt(np.maximum(shape, 0))]
 
     origin = "Estimated for this report, and blank far from the stations."
     if places.height is not None:
