@@ -19,6 +19,7 @@ _PARAMETERS = {
     "south": "HEMISPHERES",
     "survey": "SURVEY_FIELD",
     "variance": "VARIANCE_FIELD",
+    "water_depth": "NEGATIVE_IS_DEPTH",
     "west": "HEMISPHERES",
 }
 # Where more than a name differs: the library's words, and QGIS's.

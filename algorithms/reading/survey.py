@@ -36,9 +36,9 @@ def read_survey(
 ) -> Survey:
     """The stations of INPUT, moved to `crs` if that is a valid one.
 
-    Without `takes_common`, a recorded common error stays a part of each station's own.
+    Without `takes_common`, the algorithm has no COMMON_ERROR_FIELD, and so none is suggested.
     """
-    fields = with_record(job, "INPUT", _station_fields(job), takes_common)
+    fields = with_record(job, "INPUT", _station_fields(job), True)
     reading, taking = progress.split(4, 1 + 20 * bool(fields.survey))
     unused = unused_errors(job, "INPUT", fields, takes_common)
     table = read_stations(job, "INPUT", fields, reading, unused)

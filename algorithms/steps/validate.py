@@ -23,6 +23,7 @@ from ...core.validation.overview import Overview, overview_of
 from ...core.validation.result import Validation, validate
 from ...core.validation.schemes import Blocks, Scheme
 from ..job import Job
+from ..reading.error_field import take_off_level
 from ..reading.survey import read_other_groups
 from ..translation import tr
 from ..writing.vectors import write_stations, write_table
@@ -127,10 +128,11 @@ def _write_residuals(
 
 
 def _overview_of_grids(survey: Survey, grids: WrittenGrids, progress: Progress) -> Overview:
-    with grids.open(VALUE) as values, grids.open(ERROR) as errors:
+    with grids.open(VALUE) as values, grids.open(ERROR) as errors, grids.open(ERROR) as shape:
+        layers = [values, errors, shape] if take_off_level(shape, progress) else [values, errors]
 
-        def read(x: Floats, y: Floats) -> tuple[Floats, Floats]:
-            return values.sample(x, y, progress), errors.sample(x, y, progress)
+        def read(x: Floats, y: Floats) -> list[Floats]:
+            return [layer.sample(x, y, progress) for layer in layers]
 
         cells = values.geotransform, (values.rows, values.columns)
         overview = Overview.of_grid(*cells, read, survey.frame, survey.stations.points)

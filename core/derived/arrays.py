@@ -230,4 +230,5 @@ def exceedance(
 
 def _then(items: Mapping[str, str], step: Step) -> dict[str, str]:
     record = Record.read(items.get(tags.RECORD, ""), "the result", PYTHON_WARNINGS)
+    items = {key: text for key, text in items.items() if key not in tags.ERROR_PARTS}
     return {**items, tags.RECORD: record.then(step).to_text()}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 
@@ -15,6 +15,7 @@ from ..arrays import Floats, Mask
 from ..errors import IsogalError
 from ..estimates import Prediction
 from ..ground import GroundFrame
+from ..isolines._level_error import split_whole, stored_level
 from ..levelling.surveys import Levelling
 from ..methods.automatic import Automatic
 from ..methods.base import Method
@@ -65,6 +66,8 @@ class Grid(Gridded):
         The stations that were used and the settings of their fit, for Isogal's own use.
     record : Record
         How the map was made, with every warning. Exports and reports carry it.
+    error_parts : mapping or None
+        With a `common_error`, the metadata that tells the error of the shape from the level's.
     """
 
     value: Floats
@@ -79,6 +82,7 @@ class Grid(Gridded):
     survey: Survey | None = None
     fitting: Fitting | None = None
     record: Record = Record()  # noqa: RUF009 - as a class attribute, it serves old pickles too
+    error_parts: Mapping[str, str] | None = None
 
     def __getstate__(self) -> dict[str, object]:
         """Without `dem`, which is often a lambda, and those cannot be pickled."""
@@ -95,6 +99,13 @@ class Grid(Gridded):
     def unit(self) -> str:
         """Of the values and their errors, such as "mGal"."""
         return self.survey.unit if self.survey else StationFields.unit.symbol
+
+    @property
+    def shape_error(self) -> Floats:
+        """`std_error` without the part that all neighbours share. Contours use this one."""
+        level = stored_level(self.error_parts or {}, self.spec.geotransform)
+        cells = slice(0, self.spec.rows), slice(0, self.spec.columns)
+        return level.taken_from(self.std_error, *cells) if level else self.std_error
 
     @property
     def quantiles(self) -> Quantiles:
@@ -159,7 +170,7 @@ class Grid(Gridded):
         return Fit(survey, surface, self.fitting or Fitting(surface.method, bool(surface.evidence)))
 
     def _export(self) -> Export:
-        own = {tags.QUANTITY: tags.ANOMALY, tags.UNIT: self.unit}
+        own = {tags.QUANTITY: tags.ANOMALY, tags.UNIT: self.unit, **(self.error_parts or {})}
         items = {**fit_tags(self._fit), **own, tags.RECORD: self.record.to_text()}
         return Export(self.value, self.std_error, self.spec, self.frame, items)
 
@@ -287,6 +298,8 @@ def grid(
     blank = Grid(np.empty(0), np.empty(0), layout.spec, *made)
     values, errors = blank.filled(None, gridding, executor)
     step = Step.of("grid", fit_settings(fit), warned)
+    errors, parts = split_whole(errors, fit.surface, layout.spec, taken.frame)
+    blank = replace(blank, error_parts=parts or None)
     return replace(blank, value=values, std_error=errors, record=earlier.then(step))
 
 

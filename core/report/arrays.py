@@ -172,11 +172,12 @@ def _on_ground(
 
 
 def _overview(grid: Grid) -> Overview:
-    spec = grid.spec
+    spec, layers = grid.spec, [grid.value, grid.std_error]
+    layers += [grid.shape_error] if grid.error_parts else []
 
-    def read(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    def read(x: Floats, y: Floats) -> list[Floats]:
         column, row = (x - spec.x[0]) / spec.cell_size, (spec.y[0] - y) / spec.cell_size
-        return sample(grid.value, column, row), sample(grid.std_error, column, row)
+        return [sample(layer, column, row) for layer in layers]
 
     stations = grid.surface.readings.points
     return Overview.of_grid(spec.geotransform, spec.shape, read, grid.frame, stations)

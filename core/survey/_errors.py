@@ -70,8 +70,8 @@ def variances(
     if error.any():
         progress.note(
             f"The error that neighbours have in common, typically {np.median(error):.3g} "
-            f"{fields.unit.symbol}, does not weigh the stations. It is added to the map's error, "
-            "and validation cannot see it."
+            f"{fields.unit.symbol}, does not weigh the stations. It is an error of the map's "
+            "level, which validation cannot see."
         )
     least = fields.default_error**2 if fields.default_is_least else 0.0
     own = variance if fields.common_is_apart else np.maximum(variance - error**2, least)

@@ -48,6 +48,8 @@ def to_json(findings: Findings, verdict: dict[str, str]) -> str:
             "median_std_error": findings.overview.median_error,
             "confidence": findings.confidence,
             "supported_interval": findings.supported_interval,
+            "median_shape_error": findings.overview.median_shape_error,
+            "median_level_error": findings.overview.median_level_error,
         },
         "lone_place": _lone_place(findings),
         "blunders": _blunders(findings),

@@ -16,7 +16,7 @@ LAYERS = [
     "naming orientation quantiles robust rounding screening stations units",
     "_listing colours limits wording",
     "estimates parallel record splits variance",
-    "density geodesy groups repeats standard_2005 tracks",
+    "_sea_floor density geodesy groups repeats standard_2005 tracks",
     "anomalies ground_checks local_plane methods spacing terrain",
     "ground height_unit smooth_field synthetic tables",
     "_cell_size calibration shared_error",
