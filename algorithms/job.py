@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -97,11 +98,17 @@ class Job:
         results = {name: one.layer_id or one.destination.text for name, one in written.items()}
         return {**results, **outcome.numbers}
 
-    def step(self, settings: Mapping[str, Any]) -> Step:
+    def step(self, settings: Mapping[str, Any], but: Collection[str] = ()) -> Step:
         """This run as a step of the record, with its warnings so far."""
-        return Step.of(
-            self.algorithm.name(), settings, [*map(with_parameter_names, self._warnings)]
-        )
+        warnings = [with_parameter_names(one) for one in self._warnings if one not in but]
+        return Step.of(self.algorithm.name(), settings, warnings)
+
+    @contextmanager
+    def noting(self, warned: list[str]) -> Iterator[None]:
+        """Appends the warnings that are given meanwhile."""
+        before = len(self._warnings)
+        yield
+        warned += self._warnings[before:]
 
     def record_of(self, name: str) -> Record:
         """Of a vector input; empty if it has none."""

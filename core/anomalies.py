@@ -19,9 +19,10 @@ from .arrays import Floats
 from .errors import IsogalError
 from .naming import Names
 from .progress import PYTHON_WARNINGS, Progress
-from .record._record import Record, Step
-from .record._wording import COMPLETE_BOUGUER, FREE_AIR, SIMPLE_BOUGUER
+from .record._record import Record, Step, last_step
+from .record._wording import COMPLETE_BOUGUER, FREE_AIR, SIMPLE_BOUGUER, other_density
 from .standard_2005 import cap_excess, free_air_excess
+from .terrain import TerrainCorrections
 from .units import MGAL, SEA_WATER_DENSITY, STANDARD_DENSITY, UNITS, Unit, unit_named
 from .variance import FREE_AIR_GRADIENT, SLAB_GRADIENT, height_gradient
 
@@ -50,11 +51,14 @@ class Readings:
     height, height_error : array_like
         Above sea level, and its standard deviation, in metres.
     terrain, terrain_error : array_like
-        The terrain correction, at the density of the reduction, and its error, in `unit`.
+        The terrain correction, at the density of the reduction, and its error, in `unit`. Give all
+        that `terrain_corrections` returned as `terrain`, and its errors and record go with it.
     water_depth : array_like
         In metres, for readings on the sea's surface, whose height is 0.
     unit : str
         "mGal", "µm/s²" or "µGal".
+    corrections : TerrainCorrections or None
+        What was given as `terrain`, if it was that.
     """
 
     latitude: Floats
@@ -66,13 +70,23 @@ class Readings:
     water_depth: Floats | float = 0.0
     unit: Unit = MGAL
     terrain_error: Floats | float = 0.0
+    corrections: TerrainCorrections | None = None
 
     def __post_init__(self) -> None:
-        columns = {key: as_floats(key, one) for key, one in vars(self).items() if key != "unit"}
-        if len({column.size for column in columns.values()} - {1}) > 1:
+        given, unit = dict(vars(self)), unit_named(self.unit)
+        del given["unit"], given["corrections"]
+        if isinstance(found := given["terrain"], TerrainCorrections):
+            given["terrain"] = found.correction * unit.per_mgal
+            given["terrain_error"] = found.std_error * unit.per_mgal
+            vars(self).update(corrections=found)
+        columns = {key: as_floats(key, one) for key, one in given.items()}
+        try:
+            np.broadcast(*columns.values())
+        except ValueError as error:
             sizes = ", ".join(f"{one.size} of {key}" for key, one in columns.items() if one.ndim)
-            raise IsogalError(f"The columns differ in length: {sizes}. Give one for each station.")
-        vars(self).update(columns, unit=unit_named(self.unit))
+            fault = f"The columns differ in length: {sizes}. Give one for each station."
+            raise IsogalError(fault) from error
+        vars(self).update(columns, unit=unit)
 
     def __repr__(self) -> str:
         gravity = span("gravity", self.gravity, self.unit.symbol, 8)
@@ -83,7 +97,8 @@ class Readings:
 class Anomalies:
     """In the readings' unit, and its square. NaN wherever an input was.
 
-    Give a record to `grid` with its anomaly, and the map will state its reduction.
+    `common_error` is the part of the Bouguer anomaly's error that is for missing terrain. Give
+    the whole to `grid`, which then maps `bouguer` with its errors and its record.
     """
 
     free_air: Floats
@@ -92,6 +107,7 @@ class Anomalies:
     bouguer_variance: Floats
     free_air_record: Record = field(default_factory=Record)
     bouguer_record: Record = field(default_factory=Record)
+    common_error: Floats | None = None
 
     def __repr__(self) -> str:
         ranges = (span(name, np.asarray(vars(self)[name])) for name in ("free_air", "bouguer"))
@@ -131,6 +147,7 @@ def reduce_gravity(
     -------
     Anomalies
         `free_air` and `bouguer` in the readings' unit, each with its `_variance` and its `_record`.
+        `grid` takes the whole, to map `bouguer` with its errors.
     """
     standard = Standard(standard)
     per_mgal, height, depth = readings.unit.per_mgal, readings.height, readings.water_depth
@@ -152,27 +169,36 @@ def reduce_gravity(
         np.square(readings.gravity_error) + (slope * per_mgal * readings.height_error) ** 2
         for slope in _slopes(readings, density, standard)
     )
+    far = readings.corrections
     return Anomalies(
         free_air * per_mgal,
         bouguer,
         np.where(np.isnan(free_air), np.nan, free_air_variance),
         np.where(np.isnan(bouguer), np.nan, bouguer_variance + np.square(readings.terrain_error)),
-        *_records(readings, density, standard, warned),
+        *_records(readings, density, standard, warned, progress),
+        far.missing_error * per_mgal if far and np.any(far.missing_error > 0) else None,
     )
 
 
 def _records(
-    readings: Readings, density: float, standard: Standard, warned: list[str]
-) -> list[Record]:
+    readings: Readings, density: float, standard: Standard, warned: list[str], progress: Progress
+) -> tuple[Record, Record]:
     """Of the free-air and of the Bouguer anomaly."""
     shared = {
         "normal_gravity": "GRS80",
         "standard": standard.name.lower(),
         "unit": readings.unit.symbol,
     }
+    free_air = Record((Step.of("anomalies", {"anomaly": FREE_AIR, **shared}, warned),))
+    earlier = readings.corrections.record if readings.corrections else Record()
+    terrain = last_step(earlier.steps, "terrain")
+    if terrain and (
+        said := other_density(terrain, density, readings.terrain, readings.unit.symbol)
+    ):
+        progress.warn(said)
     kind = COMPLETE_BOUGUER if np.any(readings.terrain) else SIMPLE_BOUGUER
-    both = {"anomaly": FREE_AIR}, {"anomaly": kind, "density": density}
-    return [Record((Step.of("anomalies", {**own, **shared}, warned),)) for own in both]
+    bouguer = Step.of("anomalies", {"anomaly": kind, "density": density, **shared}, warned)
+    return free_air, earlier.then(bouguer)
 
 
 def terms_of_2005(readings: Readings, density: float) -> Floats:

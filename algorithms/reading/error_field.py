@@ -17,10 +17,23 @@ from ...core.units import UNITS
 from ..job import Job
 from ..translation import tr
 from .quantities import check_holds_errors
-from .rasters import Raster
+from .rasters import Raster, open_raster
 from .reprojection import crs_name, transformed_points
+from .sources import RasterSource
 
 _CELLS_AT_ONCE = 200_000
+
+
+def error_source(job: Job) -> tuple[RasterSource, int] | None:
+    """ERROR and its band. The library's GeoTIFF brings its own errors, as ERROR or as INPUT."""
+    is_given = job.given("ERROR")
+    source, band = job.raster("ERROR" if is_given else "INPUT"), job.integer("ERROR_BAND") or 1
+    with open_raster(source) as raster:
+        own = raster.error_band
+    if own and (is_given or job.integer("BAND") != own):
+        job.progress.note(tr("The errors are band {} of “{}”.").format(own, source.name))
+        return source, own
+    return (source, band) if is_given else None
 
 
 def error_field(job: Job, values: Raster, errors: Raster | None, default: float | None) -> Field:

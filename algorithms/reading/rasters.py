@@ -93,6 +93,12 @@ class Raster(AbstractContextManager["Raster"]):
         """Along a row, in its CRS's units."""
         return math.hypot(self.geotransform[1], self.geotransform[4])
 
+    @property
+    def error_band(self) -> int:
+        """The second band if it says that it holds the first one's errors, and else 0."""
+        second = self._dataset.GetRasterBand(2) if self._dataset.RasterCount == 2 else None
+        return 2 if second and second.GetMetadataItem(tags.QUANTITY) == tags.STANDARD_ERROR else 0
+
     def record(self, progress: Progress) -> Record:
         return Record.read(self.items.get(tags.RECORD, ""), self.name, progress)
 

@@ -30,9 +30,9 @@ _LOWEST_LAND = -450.0  # metres: the shore of the Dead Sea
 
 
 def read_readings(job: Job, terrain_error: str, progress: Progress) -> tuple[Readings, Table]:
-    """The readings that can be reduced, and their rows of the layer."""
+    """The readings that can be reduced, without their terrain, and their rows of the layer."""
     fields = [job.text(f"{name}_FIELD") for name in _FIELDS]
-    gravity, height, gravity_error, height_error, terrain = fields
+    gravity, height, gravity_error, height_error, _ = fields
     points = read_points(
         job, "INPUT", [*fields, terrain_error], progress, name_field=job.text("NAME_FIELD")
     )
@@ -47,18 +47,21 @@ def read_readings(job: Job, terrain_error: str, progress: Progress) -> tuple[Rea
         heights + depths,
         _errors(job, table, gravity_error, "DEFAULT_GRAVITY_ERROR"),
         metres * _errors(job, table, height_error, "DEFAULT_HEIGHT_ERROR"),
-        _terrain(table, terrain, progress) if terrain else 0.0,
-        depths,
-        UNITS[job.choice("UNIT")],
+        water_depth=depths,
+        unit=UNITS[job.choice("UNIT")],
     )
-    if terrain_error:
-        errors = _terrain_errors(table, terrain_error, readings.terrain, progress)
-        readings = replace(readings, terrain_error=errors)
-        if not terrain:
-            doubt = tr("“{}” joins the variance, but no TERRAIN_FIELD gives the corrections.")
-            progress.warn(doubt.format(terrain_error))
     _warn_of_height_unit(job, readings, longitude)
     return readings, table
+
+
+def with_terrain(job: Job, readings: Readings, table: Table, error_field: str) -> Readings:
+    field = job.text("TERRAIN_FIELD")
+    terrain = _terrain(table, field, job.progress) if field else 0.0
+    errors = _terrain_errors(table, error_field, terrain, job.progress) if error_field else 0.0
+    if error_field and not field:
+        doubt = tr("“{}” joins the variance, but no TERRAIN_FIELD gives the corrections.")
+        job.progress.warn(doubt.format(error_field))
+    return replace(readings, terrain=terrain, terrain_error=errors)
 
 
 def _warn_of_height_unit(job: Job, readings: Readings, longitude: Floats) -> None:

@@ -5,17 +5,15 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
 from ...core.record._record import Quantity, last_step
+from ...core.record._wording import other_density
 from ...core.survey._table import Table
 from ...core.units import UNITS
-from ...core.wording import number
 from ..job import Job
 from ..translation import tr
 from .recorded import has_field, take_fields, warn_if_changed
 
-_TERRAIN, _ERROR = "terrain", "terr_err"
+_TERRAIN, _ERROR, _FAR = "terrain", "terr_err", "terr_far"
 
 
 def height_conventions(job: Job) -> dict[str, Any]:
@@ -30,6 +28,13 @@ def height_conventions(job: Job) -> dict[str, Any]:
 def recorded_terrain(job: Job) -> Quantity | None:
     field = job.text("TERRAIN_FIELD")
     return job.record_of("INPUT").quantity(field) if field and job.flag("USE_RECORD") else None
+
+
+def far_terrain_field(job: Job, terrain_error: str) -> str:
+    """The field with the part of this error that neighbours share, if there is one."""
+    usual = Quantity((), error=_ERROR, common_error=_FAR if has_field(job, "INPUT", _FAR) else "")
+    own = job.record_of("INPUT").quantity(job.text("TERRAIN_FIELD")) or usual
+    return own.common_error if terrain_error.lower() == own.error.lower() else ""
 
 
 def terrain_error_field(job: Job) -> str:
@@ -71,15 +76,8 @@ def check_terrain(job: Job, table: Table) -> None:
             "wrong. Give both steps one UNIT."
         )
         job.progress.warn(said.format(quantity.unit, unit))
-    density, then = job.number("DENSITY"), step.settings.get("density")
-    if isinstance(then, (int, float)) and then and abs(then - density) >= 0.005:
-        largest = np.fmax.reduce(np.abs(table.numbers[field])) * abs(density / then - 1)
-        said = tr(
-            "The terrain corrections are for a density of {0:g} g/cm³ and the slab for {1:g}, so "
-            "the Bouguer anomalies are wrong by up to {2} {3}. Set DENSITY to {0:g}, or compute "
-            "the corrections again at {1:g}."
-        )
-        job.progress.warn(said.format(then, density, number(largest, 2), quantity.unit))
+    if said := other_density(step, job.number("DENSITY"), table.numbers[field], quantity.unit):
+        job.progress.warn(said)
     _check_heights(job, table, step.settings)
 
 

@@ -8,11 +8,11 @@ from ...core.anomalies import Anomalies, Readings, Standard, reduce_gravity
 from ...core.record._record import Quantity
 from ..job import Job
 from ..outcome import Outcome
-from ..reading.readings import read_readings
+from ..reading.readings import read_readings, with_terrain
 from ..reading.recorded_terrain import (
     check_terrain,
+    far_terrain_field,
     height_conventions,
-    recorded_terrain,
     terrain_error_field,
 )
 from ..translation import tr
@@ -21,12 +21,16 @@ from ..writing.vectors import write_extended
 
 def write_anomalies(job: Job) -> Outcome:
     reading, writing = job.progress.split(1, 3)
-    terrain_error = terrain_error_field(job)
+    of_terrain: list[str] = []  # the warnings that do not concern the free-air anomaly
+    with job.noting(of_terrain):
+        terrain_error = terrain_error_field(job)
     readings, table = read_readings(job, terrain_error, reading)
-    check_terrain(job, table)
+    with job.noting(of_terrain):
+        readings = with_terrain(job, readings, table, terrain_error)
+        check_terrain(job, table)
     density, standard = job.number("DENSITY"), Standard(job.choice("STANDARD"))
     found = reduce_gravity(readings, density, standard, job.progress, table.names)
-    fields = _described(job, readings, found, terrain_error)
+    fields = _described(job, readings, found, terrain_error, of_terrain)
     columns = {
         "free_air": found.free_air,
         "bouguer": found.bouguer,
@@ -53,7 +57,7 @@ def write_anomalies(job: Job) -> Outcome:
 
 
 def _described(
-    job: Job, readings: Readings, found: Anomalies, terrain_error: str
+    job: Job, readings: Readings, found: Anomalies, terrain_error: str, of_terrain: list[str]
 ) -> dict[str, Quantity]:
     """Variances that are all 0 were never stated, so no later step is to take them."""
     earlier, unit = job.record_of("INPUT"), readings.unit.symbol
@@ -62,13 +66,10 @@ def _described(
         "height_error_field": job.text("HEIGHT_ERROR_FIELD"),
         "has_height_errors": bool(np.any(readings.height_error)),
     }
-    free_air, bouguer = (
-        job.step({**record.steps[-1].settings, **heights})
-        for record in (found.free_air_record, found.bouguer_record)
-    )
-    before, terrain = earlier.steps_of(job.text("GRAVITY_FIELD")), recorded_terrain(job)
+    free_air = job.step({**found.free_air_record.steps[-1].settings, **heights}, of_terrain)
+    bouguer = job.step({**found.bouguer_record.steps[-1].settings, **heights})
+    before = earlier.steps_of(job.text("GRAVITY_FIELD"))
     applied = [step for step in earlier.steps_of(job.text("TERRAIN_FIELD")) if step not in before]
-    holds_common = terrain and terrain.error == terrain_error
     return {
         "free_air": Quantity(
             (*before, free_air),
@@ -79,6 +80,6 @@ def _described(
             (*before, *applied, bouguer),
             unit,
             variance="boug_var" if (found.bouguer_variance > 0).any() else "",
-            common_error=terrain.common_error if terrain and holds_common else "",
+            common_error=far_terrain_field(job, terrain_error),
         ),
     }

@@ -14,7 +14,7 @@ from ...core.parallel import chunks
 from ...core.record import _tags as tags
 from ..job import Job
 from ..outcome import Outcome
-from ..reading.error_field import error_field
+from ..reading.error_field import error_field, error_source
 from ..reading.rasters import Raster, open_raster
 from ..translation import tr
 from ..writing.rasters import (
@@ -34,10 +34,8 @@ def write_probability(job: Job) -> Outcome:
     if not job.given("LEVEL"):
         raise IsogalError(tr("Give {}, in the raster's unit.").format(job.label("LEVEL")))
     level, below, output = job.number("LEVEL"), job.flag("BELOW"), job.outputs["OUTPUT"]
-    given = [
-        (job.raster(name), job.integer(band) or 1)
-        for name, band in (("INPUT", "BAND"), ("ERROR", "ERROR_BAND"))
-    ]
+    own = job.raster("INPUT"), job.integer("BAND") or 1
+    given = [own, error_source(job) or (job.raster("ERROR"), 1)]
     if len({(source.place.uri, band) for source, band in given}) == 1:
         raise IsogalError(
             tr("“{}” is given both as the values and as their errors. Choose its errors.").format(

@@ -20,7 +20,7 @@ from ...core.wording import distance
 from ..job import Job
 from ..libraries import require_shapely
 from ..outcome import Outcome
-from ..reading.error_field import error_field, take_off_level
+from ..reading.error_field import error_field, error_source, take_off_level
 from ..reading.rasters import Raster, open_raster
 from ..translation import tr
 from ..writing.isoline_layers import IsolineLayers
@@ -50,10 +50,9 @@ def read_level_choice(job: Job) -> LevelChoice:
 def contour_inputs(job: Job, request: IsolineRequest, progress: Progress) -> Outcome:
     """INPUT with ERROR or DEFAULT_ERROR, to OUTPUT and OUTPUT_ZONES."""
     with ExitStack() as stack:
-        values = stack.enter_context(_open(job, "INPUT", "BAND"))
-        errors = (
-            stack.enter_context(_open(job, "ERROR", "ERROR_BAND")) if job.given("ERROR") else None
-        )
+        values = stack.enter_context(open_raster(job.raster("INPUT"), job.integer("BAND") or 1))
+        source = error_source(job)
+        errors = stack.enter_context(open_raster(*source)) if source else None
         earlier = values.record(progress)
         _warn_of_input(values, progress)
         verdict, settings = _contour(job, request, values, errors, "OUTPUT", progress)
@@ -89,10 +88,6 @@ def summarise(lines: list[Line], levels: Levels, unit: str, confidence: float | 
         return verdict
     place = tr("The true lines typically lie within {} of them, at {:g}% confidence.")
     return f"{verdict} {place.format(distance(typical), confidence)}"
-
-
-def _open(job: Job, name: str, band: str) -> Raster:
-    return open_raster(job.raster(name), job.integer(band) or 1)
 
 
 def _warn_of_input(values: Raster, progress: Progress) -> None:

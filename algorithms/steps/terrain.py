@@ -12,7 +12,7 @@ from ...core.progress import Progress
 from ...core.record._record import Quantity
 from ...core.survey._table import Table
 from ...core.terrain import Fills, Footing, TerrainCorrections, TerrainSettings, terrain_corrections
-from ...core.units import UNITS
+from ...core.units import UNITS, Unit
 from ..job import Job
 from ..outcome import Outcome
 from ..parameters.readings import METRES_PER_HEIGHT_UNIT
@@ -23,7 +23,6 @@ from ..reading.recorded_terrain import height_conventions
 from ..reading.terrain_dem import placed_dem
 from ..translation import tr
 from ..writing.vectors import write_extended
-from .terrain_log import TerrainLog
 
 
 def correct_for_terrain(job: Job) -> Outcome:
@@ -42,9 +41,7 @@ def correct_for_terrain(job: Job) -> Outcome:
                 "them, and the CRS of each. If it is blank over the sea, turn on NODATA_IS_SEA."
             ).format(table.name)
         )
-    log = TerrainLog(found, height, table.names, settings, unit, job.progress)
-    log.write()
-    described = _described(job, settings, unit.symbol, found)
+    described = _described(job, unit.symbol, found)
     columns = {
         "terrain": found.correction * unit.per_mgal,
         "terr_err": found.std_error * unit.per_mgal,
@@ -54,25 +51,33 @@ def correct_for_terrain(job: Job) -> Outcome:
     }
     write_extended(job, "OUTPUT", "INPUT", table.ids, columns, writing)
     return Outcome(
-        log.verdict(), numbers={"CORRECTED": corrected}, fields={"OUTPUT": {"terrain": described}}
+        _verdict(found, settings, unit),
+        numbers={"CORRECTED": corrected},
+        fields={"OUTPUT": {"terrain": described}},
     )
 
 
-def _described(
-    job: Job, settings: TerrainSettings, unit: str, found: TerrainCorrections
-) -> Quantity:
+def _verdict(found: TerrainCorrections, settings: TerrainSettings, unit: Unit) -> str:
+    correction = found.correction[np.isfinite(found.correction)]
+    decimals = 3 - round(np.log10(unit.per_mgal))
+    sizes = np.array([correction.min(), correction.max(), np.nanmedian(found.std_error)])
+    rounded = (unit.per_mgal * sizes).round(decimals) + 0.0  # never -0.000
+    return tr(
+        "Corrected {:,} stations for terrain to {:,.0f} m at {:g} g/cm³. The corrections run from "
+        "{} to {}, with a median standard error of {}."
+    ).format(
+        len(correction),
+        settings.radius,
+        settings.density,
+        *(f"{size:,.{decimals}f} {unit.symbol}" for size in rounded),
+    )
+
+
+def _described(job: Job, unit: str, found: TerrainCorrections) -> Quantity:
     dems = {
         name.lower(): job.raster(name).name for name in ("DEM", "REGIONAL_DEM") if job.given(name)
     }
-    own = {
-        **dems,
-        "radius": settings.radius,
-        "density": settings.density,
-        "water_density": settings.water_density,
-        "nodata_is_sea": settings.nodata_is_sea,
-        "footing": Footing(settings.footing).name.lower(),
-        "unit": unit,
-    }
+    own = {**dems, **found.record.steps[-1].settings, "unit": unit}
     earlier = job.record_of("INPUT").steps_of(job.text("HEIGHT_FIELD"))
     steps = *earlier, job.step({**own, **height_conventions(job)})
     common = "terr_far" if (found.missing_error > 0).any() else ""

@@ -95,7 +95,12 @@ class Plan:
 
     @property
     def _errors(self) -> tuple[Floats, Floats]:
-        return self.ground.today.std_error, self.ground_after
+        """Of the map's shape, which is what zones are drawn with."""
+        common = self.forecast.surface.common
+        level = common.level_at(self.ground.points) if common else 0.0
+        both = np.array([self.ground.today.std_error, self.ground_after])
+        today, after = np.sqrt(np.maximum(both**2 - level, 0))
+        return today, after
 
     @property
     def _multiplier(self) -> float:

@@ -5,11 +5,15 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-from ..wording import distance
+import numpy as np
+
+from ..arrays import Floats
+from ..wording import distance, number
 from ._record import Step, last_step
 
 FREE_AIR, SIMPLE_BOUGUER, COMPLETE_BOUGUER = "free_air", "simple_bouguer", "complete_bouguer"
 
+_SAME_DENSITY = 0.005  # g/cm³
 _ANOMALIES = {
     FREE_AIR: "Free-air anomaly",
     SIMPLE_BOUGUER: "Simple Bouguer anomaly (no terrain correction)",
@@ -36,6 +40,19 @@ def reduction(steps: Sequence[Step]) -> str:
     reduced, terrain = last_step(steps, "anomalies"), last_step(steps, "terrain")
     said = [_anomaly(reduced) if reduced else "", _terrain(terrain) if terrain else ""]
     return " ".join(filter(None, [*origin, *said]))
+
+
+def other_density(terrain: Step, density: float, corrections: Floats | float, unit: str) -> str:
+    """The warning for a slab of another density than its terrain corrections; else empty."""
+    then = terrain.settings.get("density")
+    if not (isinstance(then, (int, float)) and then and abs(then - density) >= _SAME_DENSITY):
+        return ""
+    largest = np.fmax.reduce(np.abs(corrections), axis=None) * abs(density / then - 1)
+    return (
+        f"The terrain corrections are for a density of {then:g} g/cm³ and the slab for "
+        f"{density:g}, so the Bouguer anomalies are wrong by up to {number(largest, 2)} {unit}. "
+        f"Set `density` to {then:g}, or compute the corrections again at {density:g}."
+    )
 
 
 def warnings_by_step(steps: Sequence[Step]) -> dict[str, list[str]]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -17,9 +17,11 @@ from ..errors import IsogalError
 from ..naming import Names
 from ..parallel import ordered_map
 from ..progress import PYTHON_WARNINGS, Progress
+from ..record._record import Record, Step
 from . import coverage
 from ._agreement import Agreement, reconciled
 from ._land_survey import kept_on_ground, landform_error
+from ._log import TerrainLog
 from ._mended import without_fills
 from ._overlap import Overlap
 from .attraction import TWO_PI_G, RingMeans, ring_means
@@ -64,6 +66,8 @@ class TerrainCorrections:
         Whether the station was taken to be off the ground.
     dem_error : float
         The DEM's standard error in metres, as given or derived.
+    record : Record
+        The settings and the warnings, which `reduce_gravity` checks and hands on.
     """
 
     correction: Floats
@@ -75,6 +79,7 @@ class TerrainCorrections:
     void_share: Floats
     off_ground: Mask
     dem_error: float
+    record: Record = field(default_factory=Record)
 
     def __repr__(self) -> str:
         return _reprs.summary(
@@ -128,6 +133,9 @@ def terrain_corrections(
     """
     settings = settings or TerrainSettings()
     floor, rings = as_floats("height", height).flatten(), Rings.out_to(settings.radius)
+    names = row_numbers(len(floor)) if names is None else np.asarray(names, object)
+    warned: list[str] = []
+    progress = progress.collecting(warned)
     if regional and regional_xy is None and regional.crs != dem.crs:
         raise IsogalError("The DEMs' CRSs differ. Give the stations in both, with `regional_xy`.")
     placed = [(dem, (x, y))]
@@ -170,7 +178,15 @@ def terrain_corrections(
     depth = np.where(floor > misfit, 0, -floor)  # 0 where the DEM has land
     if settings.water_density and not settings.negative_is_depth and is_mostly_deep(depth):
         progress.warn(warning_if_taken_as_land(depth, "use `negative_is_depth`"))
-    return _result(summary, [*exposures.values()], at_sea, settings)
+    found = _result(summary, [*exposures.values()], at_sea, settings)
+    TerrainLog(found, floor, names, settings, progress).write()
+    return replace(found, record=Record((Step.of("terrain", _recorded(settings), warned),)))
+
+
+def _recorded(settings: TerrainSettings) -> dict[str, object]:
+    names = "radius", "density", "water_density", "nodata_is_sea", "negative_is_depth"
+    footing = Footing(settings.footing).name.lower()
+    return {**{name: getattr(settings, name) for name in names}, "footing": footing}
 
 
 def _at_sea(floor: Floats, misfit: Floats, settings: TerrainSettings) -> Mask:
@@ -179,8 +195,7 @@ def _at_sea(floor: Floats, misfit: Floats, settings: TerrainSettings) -> Mask:
     return np.asarray(over_water | ((floor < 0) & settings.negative_is_depth))
 
 
-def _warn_of_kept(kept: Mask, misfit: Floats, names: Names | None, progress: Progress) -> None:
-    names = row_numbers(len(kept)) if names is None else np.asarray(names, object)
+def _warn_of_kept(kept: Mask, misfit: Floats, names: Names, progress: Progress) -> None:
     progress.warn(
         f"{kept.sum():,} stations are up to {np.abs(misfit[kept]).max():,.0f} m from the DEM but "
         "are kept on the ground, with larger errors "

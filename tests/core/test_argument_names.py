@@ -12,6 +12,7 @@ from isogal import core
 from isogal.algorithms.argument_names import _PHRASES, with_parameter_names
 from isogal.core import IsogalError
 from isogal.core.stations import Region
+from isogal.core.terrain import TerrainCorrections
 from isogal.core.terrain._agreement import unit_cure
 
 RELEASED = json.loads((ROOT / "tests" / "plugin" / "released_names.json").read_text("utf-8"))
@@ -85,6 +86,7 @@ def test_every_name_that_the_plugin_can_meet_becomes_one_of_its_parameters(messa
 
 def test_every_name_in_a_message_is_an_export_or_an_argument_of_one(messages):
     known = {*core.__all__, "nan", *inspect.signature(core.Grid.to_geotiff).parameters}
+    known |= set(TerrainCorrections.__dataclass_fields__)
     for export in (getattr(core, name) for name in core.__all__):
         if inspect.isfunction(export) or hasattr(export, "__dataclass_fields__"):
             known |= set(inspect.signature(export).parameters)

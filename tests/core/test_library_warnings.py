@@ -1,6 +1,7 @@
 """Without a `progress`, a warning is Python's, and points at the script's own line."""
 
 import inspect
+import re
 import warnings
 
 import numpy as np
@@ -43,7 +44,7 @@ CALLS = {
 def test_a_warning_comes_once_and_points_at_the_script(said):
     with pytest.warns(IsogalWarning, match=said) as caught:
         CALLS[said]()
-    assert [one.filename for one in caught] == [__file__]
+    assert [one.filename for one in caught if re.search(said, str(one.message))] == [__file__]
 
 
 @pytest.mark.parametrize("said", CALLS)
@@ -52,7 +53,7 @@ def test_a_progress_takes_the_warning_instead(said):
     with warnings.catch_warnings():
         warnings.simplefilter("error", IsogalWarning)
         CALLS[said](progress=Progress(warn=taken.append))
-    assert len(taken) == 1
+    assert sum(bool(re.search(said, one)) for one in taken) == 1
 
 
 def test_every_exported_function_warns_by_default():

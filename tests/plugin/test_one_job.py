@@ -1,7 +1,11 @@
 """The plugin and the library are two ends of one job, with equal rasters and equal warnings."""
 
 import json
+import os
 import re
+import subprocess
+import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -9,14 +13,18 @@ import pytest
 from isogal.algorithms.argument_names import with_parameter_names
 from isogal.core import (
     CheckPoints,
+    Dem,
     Progress,
     Stations,
     WeightedMean,
     contours,
+    exceedance,
     grid,
+    terrain_corrections,
     validate,
     write_report,
 )
+from osgeo import gdal
 from qgis_support import Log, column, points, raster, run, scattered
 
 PARAMETERS = {
@@ -137,3 +145,48 @@ def test_check_points_score_alike_at_every_end(tmp_path):
     )
     assert library["scheme"]["name"] == "check_points"
     assert library["scores"] == pytest.approx(plugin["scores"], rel=1e-9)
+
+
+WRITE = """
+import sys, numpy
+from isogal.core import WeightedMean, grid
+made = grid(**numpy.load(sys.argv[1]), crs=4326, method=WeightedMean(), cell_size=0.01)
+made.to_geotiff(sys.argv[2])
+"""
+
+
+def test_the_librarys_geotiff_brings_its_errors_to_the_plugin(tmp_path):
+    if not find_spec("rasterio"):
+        pytest.skip("the extra rasterio is not installed")
+    columns, file = in_degrees(80), str(tmp_path / "map.tif")
+    np.savez(tmp_path / "stations.npz", **columns)
+    settings = {name: value for name, value in os.environ.items() if name != "PROJ_DATA"}
+    command = [sys.executable, "-c", WRITE, tmp_path / "stations.npz", file]
+    subprocess.run(command, env=settings, check=True)
+    made = grid(**columns, crs=4326, method=WeightedMean(), cell_size=0.01)
+    lines = run("contours", INPUT=file, INTERVAL=5, OUTPUT="memory:")["OUTPUT"]
+    expected = [line.pos_err_m for line in contours(made, 5).lines]
+    assert column(lines, "pos_err_m") == pytest.approx(expected, rel=1e-3)
+    chance = run("exceedance", INPUT=file, ERROR=file, LEVEL=1)["OUTPUT"]
+    np.testing.assert_allclose(raster(chance)[0], exceedance(made, 1), atol=1e-5)
+
+
+def test_terrain_corrections_have_equal_numbers_and_warnings(tmp_path):
+    path = str(tmp_path / "dem.tif")
+    x, y, _ = scattered(40)
+    east, north = np.meshgrid(np.arange(100), np.arange(100))
+    heights = 900 + 300 * np.sin(east / 9) * np.cos(north / 7)
+    geotransform, height = (500_000, 200, 0, 7_020_000, 0, -200), np.full(40, 900.0)
+    dem = gdal.GetDriverByName("GTiff").Create(path, 100, 100, 1, gdal.GDT_Float64)
+    dem.SetGeoTransform(geotransform)
+    dem.SetProjection("EPSG:32735")
+    dem.WriteRaster(0, 0, 100, 100, heights.tobytes())
+    del dem
+    warned, log = [], Log()
+    ground = Dem(heights, geotransform, "EPSG:32735")
+    found = terrain_corrections(x, y, height, ground, progress=Progress(warn=warned.append))
+    given = {"INPUT": points(x, y, height=height), "HEIGHT_FIELD": "height", "OUTPUT": "memory:"}
+    layer = run("terrain", log, **given, DEM=path)["OUTPUT"]
+    assert column(layer, "terr_err") == pytest.approx(found.std_error)
+    assert any("does not surround" in one for one in warned)
+    assert [*map(as_in_qgis, warned)] == log.warnings

@@ -116,6 +116,20 @@ def test_our_fields_without_their_record_get_a_warning(corrected, reduced, tmp_p
     assert "give TERRAIN_ERROR_FIELD" in said
 
 
+def test_the_far_terrain_is_found_again_once_its_error_is_given(corrected, reduced, tmp_path):
+    given = {**COMPLETE, "HEIGHT_ERROR_FIELD": "height_err", "TERRAIN_ERROR_FIELD": "TERR_ERR"}
+    for layer in (corrected, stripped(corrected, tmp_path)):
+        found = errors(made("anomalies", INPUT=layer, **given))
+        np.testing.assert_array_equal(found, errors(reduced))
+
+
+def test_a_free_air_map_has_no_warnings_of_the_terrain(corrected, tmp_path):
+    layer = made("anomalies", INPUT=corrected, **GRAVITY)
+    for field, count in (("free_air", 0), ("bouguer", 1)):
+        path = made("grid", output=str(tmp_path / "map.tif"), INPUT=layer, FIELD=field, **QUICK)
+        assert len(record_in(path)["steps"][0]["warnings"]) == count
+
+
 def test_a_field_that_the_user_derived_gets_that_warning_too(reduced):
     shifted = {"FIELD_NAME": "shifted", "FIELD_TYPE": 0, "FORMULA": "bouguer - 100"}
     layer = made("native:fieldcalculator", INPUT=reduced, **shifted)
