@@ -13,6 +13,7 @@ from .anomaly_map import AnomalyMap
 from .base import ICONS
 from .compare import Compare
 from .contours import Contours
+from .density import Density
 from .exceedance import Exceedance
 from .gravity_to_map import GravityToMap
 from .grid import Grid
@@ -33,6 +34,7 @@ ALGORITHMS = (
     ImportStations,
     Terrain,
     Anomalies,
+    Density,
     AnomalyMap,
     Grid,
     Predict,

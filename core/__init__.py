@@ -58,6 +58,7 @@ _HOMES = {
     "TableOptions": "tables",
     "reduce_gravity": "anomalies",
     "Readings": "anomalies",
+    "estimate_density": "nettleton._arrays",
     "terrain_corrections": "terrain",
     "TerrainSettings": "terrain",
     "Dem": "terrain",
@@ -100,6 +101,7 @@ if TYPE_CHECKING:
     from .methods.rank_weights import RankWeights as RankWeights
     from .methods.triangle import Triangle as Triangle
     from .methods.weighted_mean import WeightedMean as WeightedMean
+    from .nettleton._arrays import estimate_density as estimate_density
     from .progress import Progress as Progress
     from .quantiles import Quantiles as Quantiles
     from .report.arrays import validate as validate

@@ -9,7 +9,7 @@ from qgis_support import features, opened, raster, run, saved
 ALGORITHMS = (
     *("samplesurvey", "importstations", "terrain", "anomalies", "anomalymap", "grid", "predict"),
     *("profile", "contours", "stationcontours", "validate", "compare", "gravitytomap", "mapsheet"),
-    *("transform", "simulate", "exceedance", "infill"),
+    *("transform", "simulate", "exceedance", "infill", "density"),
 )
 _SUFFIXES = {"sink": "gpkg", "rasterDestination": "tif"}
 
@@ -38,6 +38,7 @@ def least_inputs(folder):
         "importstations": {"INPUT": str(table), "CRS": "EPSG:4326"},
         "terrain": {"INPUT": layer, "HEIGHT_FIELD": "height", "DEM": dem},
         "anomalies": gravity,
+        "density": {**stations, "HEIGHT_FIELD": "height"},
         "anomalymap": stations,
         "grid": fitted,
         "predict": {**fitted, "POINTS": layer},

@@ -24,6 +24,7 @@ from ...core.validation.result import Validation, validate
 from ...core.validation.schemes import Blocks, Scheme
 from ..job import Job
 from ..reading.error_field import take_off_level
+from ..reading.reduction import recorded_heights
 from ..reading.survey import read_other_groups
 from ..translation import tr
 from ..writing.vectors import write_stations, write_table
@@ -67,7 +68,10 @@ def write_validation(
     is_explained = survey.levelling or check_points
     groups = {} if is_explained else read_other_groups(job, survey, progress.cancel_only())
     confidence, layout = job.optional_number("CONFIDENCE"), grids.layout if grids else None
-    findings = findings_of(fit, validation, overview, provenance, confidence, layout, groups)
+    heights = recorded_heights(job, survey, progress.cancel_only())
+    findings = findings_of(
+        fit, validation, overview, provenance, confidence, layout, groups, heights
+    )
     if wanted(REPORT):
         job.outputs.write_text(REPORT, validation_page(findings, reporting))
     if wanted(JSON):

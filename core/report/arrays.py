@@ -9,8 +9,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._drafts import check_files, replacing
+from .._inputs import as_floats
 from ..arrays import Floats
 from ..errors import IsogalError
 from ..gridding import Grid, Layout
@@ -84,6 +86,7 @@ def write_report(
     field: str = "",
     unit: str = "",
     progress: Progress = PYTHON_WARNINGS,
+    height: ArrayLike | None = None,
 ) -> Validation:
     """Validate a grid, and write its report.
 
@@ -103,6 +106,9 @@ def write_report(
         What the report calls the stations, their values and the unit, if not as `grid` did.
     progress : Progress, optional
         Takes the log and the warnings, and can cancel. Without it, warnings are Python's.
+    height : array_like, optional
+        In metres, for each station that `grid` was given. The report then says if the map follows
+        the topography, as it does anyway where `grid` had the heights.
 
     Returns
     -------
@@ -117,6 +123,7 @@ def write_report(
         raise IsogalError("The report needs all that `contours` returned. Give that, or nothing.")
     check_alpha(alpha, progress)
     files, fit = _checked(paths), grid._fit
+    heights = None if height is None else _of_readings(height, fit.survey)
     warned: list[str] = []
     taking, testing, reporting = progress.collecting(warned).split(0, 6, 1)
     scheme, check_points = _on_ground(scheme, fit.survey, taking)
@@ -132,7 +139,8 @@ def write_report(
     )
     confidence = contours.confidence if contours else None
     layout = Layout(grid.spec, grid.max_distance)
-    findings = findings_of(fit, validation, _overview(grid), provenance, confidence, layout, {})
+    overview = _overview(grid)
+    findings = findings_of(fit, validation, overview, provenance, confidence, layout, {}, heights)
     wants_page = any(file.suffix.lower() != _JSON for file in files)
     page = validation_page(findings, reporting) if wants_page else ""
     data = to_json(findings, verdict_of(findings))
@@ -154,6 +162,16 @@ def _checked(paths: Sequence[str | os.PathLike[str]]) -> list[Path]:
             raise IsogalError(f"“{file}” names no kind of report. End it in .html or .json.")
     check_files(files)
     return files
+
+
+def _of_readings(height: ArrayLike, survey: Survey) -> Floats:
+    """Without the stations that the intake skipped."""
+    column, rows = as_floats("height", height).ravel(), survey.table.ids
+    if len(column) <= rows.max() or (not survey.skipped and len(column) != len(rows)):
+        raise IsogalError(
+            f"There are {len(column)} of `height`. Give one for each station that `grid` was given."
+        )
+    return np.where(np.isfinite(column), column, np.nan)[rows]
 
 
 def _on_ground(

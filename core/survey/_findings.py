@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 from datetime import date
 
-from ..arrays import Indices
+from ..arrays import Floats, Indices
 from ..gridding.layout import Layout
+from ..nettleton._imprint import Imprint, imprint_of
+from ..nettleton._reduction import Reduction
 from ..record._record import Record
 from ..validation.findings import Findings
 from ..validation.overview import Overview
@@ -41,8 +43,12 @@ def findings_of(
     confidence: float | None,
     layout: Layout | None,
     groups: Mapping[str, Indices],
+    heights: Floats | None = None,
 ) -> Findings:
-    """`groups` has the unused columns that might tell surveys apart."""
+    """`groups` has the unused columns that might tell surveys apart.
+
+    `heights` are the readings' in metres, where they are known but the fit does not use them.
+    """
     return Findings(
         validation,
         overview,
@@ -54,7 +60,16 @@ def findings_of(
         field_with_offsets(validation.residuals, groups) if groups else None,
         fit.survey.frame,
         layout,
+        imprint=_imprint(fit.survey, provenance.record, heights),
     )
+
+
+def _imprint(survey: Survey, record: Record, heights: Floats | None) -> Imprint | None:
+    heights = survey.stations.height if heights is None else heights
+    if heights is None:
+        return None
+    reduction = Reduction.recorded(record.steps)
+    return imprint_of(survey.stations, heights, survey.fields.unit, reduction)
 
 
 def _source(survey: Survey) -> Source:

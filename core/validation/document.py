@@ -53,6 +53,7 @@ def to_json(findings: Findings, verdict: dict[str, str]) -> str:
         },
         "lone_place": _lone_place(findings),
         "blunders": _blunders(findings),
+        "topography": _topography(findings),
         "repeats": _repeats(validation),
         "surveys": _surveys(findings),
         "algorithm": provenance.algorithm,
@@ -110,6 +111,12 @@ def _blunders(findings: Findings) -> dict[str, Any]:
 
 def _suspect(suspect: Suspect) -> dict[str, Any]:
     return {key: value for key, value in suspect._asdict().items() if value is not None}
+
+
+def _topography(findings: Findings) -> dict[str, Any] | None:
+    if (imprint := findings.imprint) is None:
+        return None
+    return {"excess_density": imprint.excess, "share_of_miss": imprint.gain}
 
 
 def _repeats(validation: Validation) -> dict[str, Any]:

@@ -30,7 +30,8 @@ GROUPS = {
     "Read": "read_station_table TableOptions tables:StationTable synthetic_survey "
     "synthetic:SyntheticSurvey",
     "Reduce": "reduce_gravity Readings terrain_corrections terrain:TerrainCorrections Dem "
-    "TerrainSettings Footing Fills level_surveys Levelling",
+    "TerrainSettings Footing Fills estimate_density nettleton._result:DensityEstimate "
+    "level_surveys Levelling",
     "Grid and contour": "grid Grid contours Contours fit Surface Prediction lay_out "
     "gridding:Layout grid_tiles gridding:Tile GridSpec",
     "Check": "validate LeaveOneOut RandomSample Blocks CheckPoints find_blunders "

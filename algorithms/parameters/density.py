@@ -1,0 +1,85 @@
+"""The parameters of `density`; `reading.reduction` reads those of the reduction."""
+
+from __future__ import annotations
+
+from qgis.core import QgsProcessingParameterEnum
+
+from ..translation import tr
+from .common import Parameter, described, field, number
+from .method import method_parameters
+from .readings import depth_parameter, height_unit_names
+from .stations import station_parameters
+
+_OTHERS_OF_STATIONS = (
+    *("ERROR_FIELD", "NAME_FIELD", "SURVEY_FIELD", "REFERENCE_SURVEY", "VARIANCE_FIELD"),
+    *("COMMON_ERROR_FIELD", "DEFAULT_ERROR", "UNIT", "SCREEN", "USE_RECORD", "USE_Z"),
+)
+
+
+def density_parameters() -> list[Parameter]:
+    stations = {one.name(): one for one in (*station_parameters(), *method_parameters())}
+    stations["FIELD"].setHelp(
+        tr("The Bouguer or free-air anomaly: in mGal, unless another unit is chosen.")
+    )
+    stations["FIELD"].setGuiDefaultValueOverride("bouguer")
+    stations["USE_RECORD"].setDescription(tr("Take what is blank from the layer's record"))
+    stations["COMMON_ERROR_FIELD"].setHelp(
+        tr(
+            "The part of each station's error that its neighbours have too, such as terr_far. As "
+            "far as it follows the relief, it joins the density's error."
+        )
+    )
+    return [
+        stations["INPUT"],
+        stations["FIELD"],
+        *_reduction_parameters(),
+        *(stations[name] for name in _OTHERS_OF_STATIONS),
+    ]
+
+
+def _reduction_parameters() -> list[Parameter]:
+    unit = QgsProcessingParameterEnum(
+        "HEIGHT_UNIT", tr("Unit of height"), height_unit_names(), False, None, True
+    )
+    return [
+        field(
+            "HEIGHT_FIELD",
+            tr("Height field"),
+            tr(
+                "The heights that the anomaly was reduced with. Blank takes them from the layer's "
+                "record."
+            ),
+        ),
+        number(
+            "DENSITY",
+            tr("Density that it was reduced at (g/cm³)"),
+            tr("0 for a free-air anomaly. Blank takes it from the layer's record, or else 2.67."),
+            minimum=0,
+        ),
+        field(
+            "TERRAIN_FIELD",
+            tr("Terrain correction field"),
+            tr(
+                "The corrections that a complete Bouguer anomaly holds, in its unit. With a "
+                "free-air anomaly they are taken to be for 2.67 g/cm³, unless their record says "
+                "otherwise. Blank takes them from the layer's record."
+            ),
+        ),
+        described(
+            unit,
+            tr(
+                "Also that of their errors. Blank takes it from the layer's record, or else metres."
+            ),
+            advanced=True,
+        ),
+        field(
+            "HEIGHT_ERROR_FIELD",
+            tr("Height error field (1σ)"),
+            tr(
+                "The standard deviation of each height. Height errors raise the fitted density, "
+                "which is then corrected for them. Blank takes them from the layer's record."
+            ),
+            advanced=True,
+        ),
+        depth_parameter(),
+    ]
