@@ -52,9 +52,10 @@ def weigh(
         old, new = (misses_of(columns, *one) for one in zip((usual, found.density), testing))
     misses = old.rms_at(usual), new.rms_at(found.density)
     evidence = Evidence(Answer.FOUND, reduction, found, *misses)
-    if not _is_worse(old, new, found.density):
+    agrees = abs(found.density - usual) <= 2 * math.hypot(*found.errors)
+    if not _is_worse(old, new, found.density, 1.0 if agrees else _TOLERATED_RISE):
         return evidence
-    if abs(found.density - usual) <= 2 * math.hypot(*found.errors):
+    if agrees:
         return replace(evidence, answer=Answer.CONFIRMED)
     before, after = old.anomaly[old.of_reading], new.at(found.density)[new.of_reading]
     worst = names[np.argsort(before**2 - after**2, kind="stable")[:_MOST_NAMED]]
@@ -75,14 +76,14 @@ def place_count(columns: Columns) -> int:
     return len(merge_repeats(columns.stations).count) if len(columns.stations) else 0
 
 
-def _is_worse(old: Misses, new: Misses, density: float) -> bool:
+def _is_worse(old: Misses, new: Misses, density: float, tolerated: float) -> bool:
     """Over the ground, or over the readings, where a crowded corner counts for more."""
     by_reading = (
         np.sqrt(np.mean(one.at(at)[one.of_reading] ** 2))
         for one, at in ((old, old.density), (new, density))
     )
     pairs = (old.rms_at(old.density), new.rms_at(density)), by_reading
-    return any(after > _TOLERATED_RISE * before for before, after in pairs)
+    return any(after > tolerated * before for before, after in pairs)
 
 
 def _only_blunders_lose(before: Floats, after: Floats, used: Mask) -> bool:

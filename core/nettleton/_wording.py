@@ -112,8 +112,8 @@ def _gain(evidence: Evidence, found: Regression, unit: str) -> str:
     usual = evidence.reduction.usual_density
     if evidence.answer is Answer.CONFIRMED:
         return (
-            f"The best fit, {found.density:.2f} g/cm³, agrees with this density, and would miss "
-            f"withheld stations by more: {number(after)} {unit} RMS against {number(before)}."
+            f"The best fit, {found.density:.2f} g/cm³, agrees with this density and gives no "
+            f"better map. Withheld stations are missed by {number(before)} {unit} RMS."
         )
     if evidence.harmed:
         return (

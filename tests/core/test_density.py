@@ -43,7 +43,7 @@ def test_the_first_reduction_and_the_unit_do_not_matter(plain, density, unit, fa
 
 def test_blunders_do_not_move_the_fit():
     misread = SURVEY.bouguer + 30 * (np.arange(200) % 20 == 0)
-    assert holds(estimate_density(*SURVEY._replace(bouguer=misread), progress=QUIET), 2.3)
+    assert holds(estimate_density(*SURVEY._replace(bouguer=misread), progress=QUIET), 2.3, 0.1)
     with pytest.warns(IsogalWarning, match="likely blunders"):
         assert holds(estimate_density(*with_blunders(SURVEY, 1, 0.05)), 2.3)
 

@@ -70,6 +70,7 @@ def test_a_contradiction_of_the_record_is_warned_of(reduced, given, warning):
     assert warning in log.warnings[0]
 
 
+@pytest.mark.accuracy
 def test_the_record_gives_the_terrain_corrections(tmp_path):
     dem, paths = str(tmp_path / "dem.tif"), (str(tmp_path / f"{n}.gpkg") for n in range(3))
     layer = run("samplesurvey", COUNT=150, TERRAIN=True, OUTPUT=next(paths), OUTPUT_DEM=dem)
