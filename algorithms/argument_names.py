@@ -10,6 +10,7 @@ _PARAMETERS = {
     "dem.scale": "DEM_UNIT",
     "error": "ERROR_FIELD",
     "height": "HEIGHT_FIELD",
+    "height_error": "HEIGHT_ERROR_FIELD",
     "path": "INPUT",
     "readings.height": "HEIGHT_UNIT",
     "reference": "REFERENCE_SURVEY",
@@ -18,6 +19,7 @@ _PARAMETERS = {
     "scheme.stations.variance": "CHECK_ERROR_FIELD",
     "south": "HEMISPHERES",
     "survey": "SURVEY_FIELD",
+    "terrain": "TERRAIN_FIELD",
     "variance": "VARIANCE_FIELD",
     "water_depth": "NEGATIVE_IS_DEPTH",
     "west": "HEMISPHERES",
@@ -26,6 +28,7 @@ _PARAMETERS = {
 _PHRASES = {
     "`calibrate` switched on": "“Calibrate the errors” (CALIBRATE) switched on",
     "`compare`": "“Compare methods”",
+    "`estimate_density`": "“Estimate the Bouguer density” (isogal:density)",
     "`nan`": "NULL",
     "`reduce_gravity`": "“Free-air and Bouguer anomalies”",
     "no x or no y": "no point geometry",

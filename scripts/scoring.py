@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import compilations as known
+import density_scoring as density
 import derived_scoring as derived
 import infill_scoring as infill
 import numpy as np
@@ -191,6 +192,7 @@ REAL = {
     "methods": classic_methods,
     "thinned": derived.thinned,
     "infill": infill.real_surveys,
+    "density": density.real_surveys,
 }
 TABLES = {
     **REAL,
@@ -202,6 +204,7 @@ TABLES = {
     "probabilities": derived.probabilities,
     "contacts": derived.contacts,
     "infill-truth": infill.known_fields,
+    "density-truth": density.known_mountains,
 }
 
 

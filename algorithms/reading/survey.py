@@ -38,10 +38,22 @@ def read_survey(
 
     Without `takes_common`, the algorithm has no COMMON_ERROR_FIELD, and so none is suggested.
     """
-    fields = with_record(job, "INPUT", _station_fields(job), True)
+    fields = with_record(job, "INPUT", station_fields(job), True)
+    return read_fields(job, fields, progress, crs, takes_common)
+
+
+def read_fields(
+    job: Job,
+    fields: StationFields,
+    progress: Progress,
+    crs: QgsCoordinateReferenceSystem | None = None,
+    takes_common: bool = True,
+    more: Sequence[str] = (),
+) -> Survey:
+    """As `read_survey`, of fields that are settled. The table also has the numbers of `more`."""
     reading, taking = progress.split(4, 1 + 20 * bool(fields.survey))
     unused = unused_errors(job, "INPUT", fields, takes_common)
-    table = read_stations(job, "INPUT", fields, reading, unused)
+    table = read_stations(job, "INPUT", fields, reading, [*unused, *more])
     warn_of_unused(job, table, fields.value, unused)
     _point_out_errors(job, fields)
     moves = crs is not None and crs.isValid() and crs != table.crs
@@ -82,7 +94,7 @@ def read_other_groups(job: Job, survey: Survey, progress: Progress) -> dict[str,
     return {name: numbered(labels)[rows] for name, labels in table.labels.items()}
 
 
-def _station_fields(job: Job) -> StationFields:
+def station_fields(job: Job) -> StationFields:
     value = job.text("FIELD")
     if job.flag("USE_Z"):
         if value:

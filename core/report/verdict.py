@@ -17,6 +17,7 @@ from ..validation.schemes import CheckPoints
 from ..validation.scores import ScoreClass
 from ..validation.trust import LEAST_TO_JUDGE, Trust, is_offset, short_classes, trust_in
 from ..wording import counted, distance, number, percent
+from ._topography import follows_topography
 from .advice import advice
 
 NOTABLE_BIAS = 0.1  # of the scatter
@@ -35,6 +36,7 @@ def verdict_of(findings: Findings) -> dict[str, str]:
         "Contour interval": _interval(findings),
         "Stations to check": _suspects(findings),
         "Datum": _datum(findings),
+        "Topography": follows_topography(findings),
         "Earlier steps": _earlier_warnings(findings),
     }
     return {heading: findings.provenance.reword(said) for heading, said in answers.items() if said}

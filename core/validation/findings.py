@@ -12,6 +12,7 @@ from ..ground import GroundFrame
 from ..isolines.levels import supported_interval
 from ..levelling.surveys import Levelling
 from ..naming import text_of
+from ..nettleton._imprint import Imprint
 from .blunders import Blunders
 from .map_view import MapView
 from .overview import Overview
@@ -46,6 +47,7 @@ class Findings:
     suspect_field: SuspectField | None = None
     frame: GroundFrame = field(default_factory=GroundFrame.metres)
     grid: Layout | None = None
+    imprint: Imprint | None = None
 
     @cached_property
     def view(self) -> MapView:

@@ -24,7 +24,7 @@ LAYERS = [
     "levelling withholding",
     "nodes",
     "surface",
-    "gridding",
+    "gridding nettleton",
     "derived",
     "isolines",
     "validation",
