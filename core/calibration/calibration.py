@@ -17,6 +17,7 @@ from ..progress import Progress
 from ..quantiles import NORMAL, Quantiles
 from ..smooth_field import SmoothField
 from ..stations import Points
+from ._traverse import Traverses
 from .law import Setting, VarianceLaw
 from .local import LocalExcess
 from .surroundings import NEIGHBOURS, Surroundings
@@ -30,6 +31,7 @@ class Uncalibrated:
 
     is_calibrated = False
     quantiles = NORMAL
+    traverses: Traverses | None = None
 
     def apply(self, points: Points, estimates: Estimates) -> Prediction:
         return _with_error(estimates, estimates.std_error)
@@ -53,6 +55,7 @@ class Calibrated:
     local: LocalExcess
     quantiles: Quantiles
     blended: SmoothField | None = None  # the gap, the excess and the noise
+    traverses: Traverses | None = None
 
     def apply(self, points: Points, estimates: Estimates) -> Prediction:
         xy, variance = points.xy, np.empty(len(points))
@@ -65,6 +68,8 @@ class Calibrated:
                 else Setting(around.radius, around.openness, *blended[:, part])
             )
             variance[part] = self.law.variance(estimates.std_error[part] ** 2, setting)
+            if self.traverses:
+                variance[part] = self.traverses.raised(variance[part], xy[part], self.tree, around)
         return _with_error(estimates, np.sqrt(variance))
 
     def apply_around(self, around: Surroundings, estimates: Estimates) -> Prediction:
@@ -77,7 +82,8 @@ class Calibrated:
             cKDTree(self.tree.data[needed]),
             self.blended and self.blended.near(points.xy),
         )
-        return replace(self, tree=tree, local=self.local.take(needed), blended=blended)
+        local, traverses = self.local.take(needed), self.traverses and self.traverses.take(needed)
+        return replace(self, tree=tree, local=local, blended=blended, traverses=traverses)
 
     def smoothed(self, progress: Progress) -> Calibrated:
         """What a point's nearest stations say changes fast where they give way to others."""

@@ -15,8 +15,9 @@ from ..estimates import Estimates, Withheld
 from ..methods.base import Model
 from ..parallel import chunks, share_out
 from ..progress import SILENT, Progress
+from ._traverse import Traverses
 from .calibration import UNCALIBRATED, Calibrated, Calibration
-from .law import Setting, VarianceLaw, fit_law
+from .law import QUIET_SHARE, Setting, VarianceLaw, fit_law
 from .local import LocalExcess, Witnesses
 from .misses import Misses
 from .multipliers import empirical_quantiles
@@ -36,6 +37,7 @@ class Evidence:
     witnesses: Witnesses
     trials: list[Trial]
     ground: Floats = field(default_factory=lambda: np.ones(1))  # each place's weight, or all's
+    traverses: Traverses | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "ground", np.broadcast_to(self.ground, self.tree.n))
@@ -65,7 +67,9 @@ class Evidence:
         quantiles = empirical_quantiles(
             size, misses.place, setting.gap, left_out, self.ground, telling, slope
         )
-        return Calibrated(law.widened(misses.radius, weight), self.tree, excess, quantiles)
+        quiet = float(np.quantile(variance, QUIET_SHARE))
+        law = replace(law.widened(misses.radius, weight), quiet=quiet)
+        return Calibrated(law, self.tree, excess, quantiles, traverses=self.traverses)
 
     def again(self, model: Model, progress: Progress) -> Evidence:
         """For another model of the same stations, without working out anew how they lie."""
@@ -116,7 +120,9 @@ def gather_evidence(model: Model, progress: Progress) -> Evidence:
     *trials, (tree, left_out, witnesses) = each_refit(
         lambda job, step: job(step), jobs, model, progress
     )
-    return Evidence(tree, left_out, witnesses, trials, ground)
+    if traverses := Traverses.of(model.stations):
+        traverses.log(progress)
+    return Evidence(tree, left_out, witnesses, trials, ground, traverses)
 
 
 def _left_out(model: Model, progress: Progress) -> tuple[cKDTree, Estimates, Witnesses]:

@@ -26,6 +26,9 @@ _USUAL_KNOTS = 4
 DISPERSION = 8.0
 OPTIMISM = 12.0  # half the dispersion times the three or so terms that a small survey sets
 HIDDEN_BY_NOISE = 4.0  # map variances below this many station variances are hard to check
+# The smallest variances are partly so by luck, which trials cannot show: they keep the fitted
+# variograms. Those as low as the lowest share of the trials' are raised by up to the margin.
+QUIET_SHARE, _QUIET_MARGIN = 0.03, 0.35
 _ADDEND_SHARE = 0.05
 _USUAL_OPENNESS = 0.6
 
@@ -53,12 +56,16 @@ class Setting(NamedTuple):
 class VarianceLaw:
     knots: Floats
     terms: Floats
+    quiet: float = 0.0  # the variance below which the margin for quiet ground sets in
 
     def variance(self, own: Floats, setting: Setting) -> Floats:
         """Residuals that are largely station noise cannot show that a map beats its formula."""
         scaled, added = self.parts(own, np.log(setting.radius), setting)
         hidden = HIDDEN_BY_NOISE * setting.noise
-        return np.maximum(scaled + added, own * hidden / (own + hidden + 1e-300))
+        variance = np.maximum(scaled + added, own * hidden / (own + hidden + 1e-300))
+        if self.quiet:
+            variance *= 1 + _QUIET_MARGIN / (1 + np.square(np.square(variance / self.quiet)))
+        return variance
 
     def size(self, misses: Misses, setting: Setting) -> Floats:
         """Each miss in its own standard errors."""
