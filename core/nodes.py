@@ -7,22 +7,30 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .arrays import Floats, Indices
+from .levelling._untied import offset_variance
 from .levelling.track_errors import TrackErrors, fit_on_levelled_tracks
 from .methods.automatic.model import AutomaticModel
 from .progress import Progress
 from .repeats import Places
 from .stations import Stations
 from .tracks import Tracks, condense, find_tracks
+from .tracks._parallel import untied_groups
 
 
 @dataclass(frozen=True, eq=False)
 class Nodes:
-    """`shared` is, by node, the variance that a reading there has beyond the map's and its own."""
+    """`shared` is, by node, the variance that a reading there has beyond the map's and its own.
+
+    `untied` counts the parallel tracks that no tie line crosses, and `widened` those of them whose
+    offsets raised the errors.
+    """
 
     tracks: Tracks
     of_place: Indices
     errors: TrackErrors
     shared: Floats
+    untied: int = 0
+    widened: int = 0
 
     def fitted(self) -> dict[str, float | str]:
         if not len(self.tracks):
@@ -40,6 +48,22 @@ class Nodes:
             found["Error shared along a track, where there is one"] = float(variance.mean() ** 0.5)
         return found
 
+    def describe_untied(self) -> str:
+        if self.widened:
+            return (
+                f"{self.widened:,} parallel tracks have no tie line across them, and seem to be "
+                "offset from each other. Without ties, offsets cannot be told from geology that "
+                "runs along the tracks, so the map keeps them as stripes. The errors are widened "
+                "to cover them, which withholding stations cannot test. Add tie lines, or level "
+                "the tracks first."
+            )
+        if self.untied:
+            return (
+                f"{self.untied:,} parallel tracks have no tie line across them. Small offsets "
+                "between them would pass for geology, and may not be in the errors."
+            )
+        return ""
+
 
 def fit_nodes(places: Places, progress: Progress) -> tuple[AutomaticModel, Nodes]:
     finding, fitting = progress.split(1, 12)
@@ -47,8 +71,18 @@ def fit_nodes(places: Places, progress: Progress) -> tuple[AutomaticModel, Nodes
     tracks = find_tracks(stations.points.xy, progress=finding)
     condensed = condense(stations, tracks)
     model, errors = fit_on_levelled_tracks(condensed, tracks, fitting)
+    track, offsets = tracks.number[condensed.place], np.zeros(len(condensed.stations))
+    groups = untied_groups(stations.points.xy, tracks)
+    for group in groups:
+        rows = np.isin(track, group)
+        offsets[rows] = offset_variance(model.stations.take(rows), track[rows], progress)
+    widened = len(np.unique(track[offsets > errors.variance]))
+    errors = replace(errors, variance=np.maximum(errors.variance, offsets))
     shared = condensed.averaging @ stations.shared + condensed.scatter + errors.variance
-    return model, Nodes(tracks, condensed.of_place, errors, shared)
+    nodes = Nodes(tracks, condensed.of_place, errors, shared, sum(map(len, groups)), widened)
+    if groups:
+        (progress.warn if widened else progress.note)(nodes.describe_untied())
+    return model, nodes
 
 
 def _weighed_by_scatter(places: Places) -> Stations:
