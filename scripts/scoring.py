@@ -13,6 +13,7 @@ import compilations as known
 import density_scoring as density
 import derived_scoring as derived
 import infill_scoring as infill
+import layout_scoring
 import numpy as np
 from hard_surveys import KINDS, SIDE
 from isogal import core
@@ -200,6 +201,8 @@ TABLES = {
     "dense": beside_dense_readings,
     "merged": merged_surveys,
     "zones": zones,
+    "layouts": layout_scoring.hidden_errors,
+    "coasts": layout_scoring.coasts,
     "transforms": derived.transforms,
     "probabilities": derived.probabilities,
     "contacts": derived.contacts,
