@@ -13,6 +13,7 @@ from ._reprs import shortened, span, summary
 from .arrays import Floats, Indices
 from .blas import single_threaded_blas
 from .calibration import UNCALIBRATED, Calibration, Evidence, gather_evidence
+from .calibration._untried import without_trials
 from .calibration.evidence import FEWEST_PLACES
 from .errors import IsogalError
 from .estimates import Estimates, Prediction, Withheld
@@ -238,7 +239,7 @@ def _calibrated(surface: Surface, like: Surface | None, progress: Progress) -> S
             f"Too few stations to calibrate the errors: {count} places, and {FEWEST_PLACES} are "
             "needed. The errors are the method's own formula, and may be too small."
         )
-        return surface
+        return replace(surface, calibration=without_trials(surface.model.stations, progress))
     # The automatic method's stations are its own: averaged along tracks, and levelled.
     if (
         like

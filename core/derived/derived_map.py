@@ -13,6 +13,7 @@ from ..ground import GroundFrame
 from ..progress import SILENT, Progress
 from ..stations import Points
 from ..surface import Surface
+from ._rim import check_rim
 from .filtering import Filtered, Part
 from .height import settle_height
 from .plan import TransformPlan
@@ -81,6 +82,7 @@ def derive(
     costs = 2, 3 * is_tried, 10, *(len(kind.parts) for kind in plan.transforms)
     fitting, trying, sampling, *filtering = progress.split(*costs)
     field = WholeField.of(surface, plan.spacing, heights, fitting)
+    check_rim(surface.model.stations, progress)
     height = settle_height(plan, field, trying)
     samples = field.sample(plan.pyramid(height), REALISATIONS, sampling)
     return [

@@ -11,6 +11,7 @@ from ..arrays import Indices
 from ..isolines._shape_wording import level_left_out
 from ..naming import named
 from ..record._wording import warnings_by_step
+from ..validation._layout import describe_layout
 from ..validation.blunders import LEAST_PLACES
 from ..validation.findings import Findings
 from ..validation.schemes import CheckPoints
@@ -31,6 +32,7 @@ def verdict_of(findings: Findings) -> dict[str, str]:
     answers = {
         "Accuracy": _accuracy(findings),
         "Stated errors": _errors(findings),
+        "Layout": describe_layout(findings.validation.surface),
         "What to do": advice(findings),
         "Shape and level": _shape_and_level(findings),
         "Contour interval": _interval(findings),

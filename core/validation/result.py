@@ -27,6 +27,7 @@ class Grading:
     tests: Hypotheses
     by_distance: list[ScoreClass]
     by_stated_error: list[ScoreClass]
+    is_widened: bool = False  # for an error that these residuals cannot show
 
     @classmethod
     def of(cls, residuals: Residuals, alpha: float, progress: Progress) -> Grading:
@@ -101,6 +102,8 @@ def validate(
     grading.update(0.5)
     if surface.calibration.is_calibrated:
         published = Grading.of(known.as_published(), alpha, grading)
+    if surface.nodes and surface.nodes.widened and not isinstance(scheme, CheckPoints):
+        stated = replace(stated, is_widened=True)
     blunders = find_blunders(surface, searching)
     result = Validation(surface, scheme, residuals, stated, published, blunders, blunders)
     if isinstance(scheme, CheckPoints):

@@ -39,7 +39,8 @@ def trust_in(grading: Grading) -> Trust:
         return Trust.TOO_SMALL
     if is_wide and grading.tests.within_1_sigma.statistic < grading.tests.within_1_sigma.lower:
         return Trust.TOO_SMALL
-    if coverage > _coverage_limits(scores)[1] or (is_narrow and coverage > 0.95):
+    is_cautious = coverage > _coverage_limits(scores)[1] or (is_narrow and coverage > 0.95)
+    if is_cautious and not grading.is_widened:
         return Trust.TOO_LARGE
     return Trust.UNEVEN if short_classes(grading) else Trust.HOLD
 
