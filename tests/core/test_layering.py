@@ -1,6 +1,7 @@
 """The core stands alone, its parts import downwards, and the plugin's folder may have any name."""
 
 import ast
+import subprocess
 import sys
 from pathlib import Path
 
@@ -130,3 +131,20 @@ def test_the_check_sees_both_kinds_of_import():
     source = "import qgis.core\nfrom osgeo import gdal\nfrom ..algorithms import job"
     found = strangers({Path("core/surface.py"): ast.parse(source)}, ".core.", LIBRARIES)
     assert [name for _, name in found] == ["qgis.core", "osgeo.gdal", ".algorithms.job"]
+
+
+EACH_FIRST = """
+import importlib, sys
+for name in sys.argv[1:]:
+    for loaded in [one for one in sys.modules if one.startswith("isogal.core.")]:
+        del sys.modules[loaded]
+    importlib.import_module(name)
+"""
+
+
+def test_whichever_module_a_script_imports_first_loads(core):
+    """The library's end is reached through `gridding`, far below it, so a cycle is easy to make."""
+    above = {"gridding", "derived", "isolines", "validation", "report", "survey", "nettleton"}
+    paths = [path for path in core if path.parts[1] in above and path.stem != "__init__"]
+    names = [".".join(["isogal", *path.with_suffix("").parts]) for path in paths]
+    subprocess.run([sys.executable, "-c", EACH_FIRST, *names], check=True)
