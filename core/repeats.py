@@ -16,6 +16,7 @@ from .stations import Stations
 from .wording import counted
 
 SAME_PLACE_METRES = 0.1
+SAME_ALTITUDE_METRES = 10.0  # readings farther above one another are different places
 _LINKS_PER_READING = 4
 _FEWEST_SHIFTED = 9
 _SHIFT_EVIDENCE = 3.0  # standard deviations
@@ -105,6 +106,8 @@ def merge_repeats(readings: Stations, progress: Progress = SILENT) -> Places:
     progress.check()
     ordered = readings.take(order)
     place = _place_numbers(ordered, progress)
+    if ordered.altitude is not None:
+        place = _by_altitude(place, ordered.altitude)
     count = np.bincount(place)
 
     least = _extremes(ordered.variance, place, count)[0]
@@ -144,8 +147,8 @@ def _canonical_order(readings: Stations) -> Indices:
     same = position[order[1:]] == position[order[:-1]]
     tied = np.flatnonzero(np.r_[same, False] | np.r_[False, same])
     rows = readings.take(order[tied])
-    keys = [rows.variance, rows.value, rows.northing, rows.easting]
-    order[tied] = order[tied][np.lexsort(keys if rows.height is None else [rows.height, *keys])]
+    keys = [rows.height, rows.altitude, rows.variance, rows.value, rows.northing, rows.easting]
+    order[tied] = order[tied][np.lexsort([key for key in keys if key is not None])]
     return order
 
 
@@ -167,6 +170,12 @@ def _place_numbers(ordered: Stations, progress: Progress) -> Indices:
     links = coo_matrix((np.ones(pairs.shape[1], bool), tuple(pairs)), shape=(count, count))
     labels = connected_components(links, directed=False)[1].astype(np.intp)
     return np.asarray(labels[np.cumsum(is_new) - 1])
+
+
+def _by_altitude(place: Indices, altitude: Floats) -> Indices:
+    order = np.lexsort([altitude, place])
+    is_new = (np.diff(place[order]) > 0) | (np.diff(altitude[order]) > SAME_ALTITUDE_METRES)
+    return np.asarray(np.r_[0, np.cumsum(is_new)][np.argsort(order)])
 
 
 def _extremes(values: Floats, place: Indices, count: Indices) -> tuple[Floats, Floats]:

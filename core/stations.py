@@ -40,21 +40,30 @@ class Points:
     easting, northing : array_like
         In ground metres. `GroundFrame.to_ground` gives them from any CRS.
     height : array_like or float, optional
-        In metres. It is needed where the stations have one.
+        The ground's, in metres. It is needed where the stations have one.
+    altitude : array_like or float, optional
+        Where to estimate, in metres above sea level, if the stations have altitudes. Without it,
+        a point lies on the map: at its level, or else on the ground.
     """
 
     easting: Floats
     northing: Floats
     height: Floats | None = None
+    altitude: Floats | None = None
 
     def __init__(
-        self, easting: ArrayLike, northing: ArrayLike, height: ArrayLike | None = None
+        self,
+        easting: ArrayLike,
+        northing: ArrayLike,
+        height: ArrayLike | None = None,
+        altitude: ArrayLike | None = None,
     ) -> None:
         east = as_column("easting", easting)
         vars(self).update(
             easting=east,
             northing=as_column("northing", northing, len(east)),
             height=None if height is None else as_column("height", height, len(east)),
+            altitude=None if altitude is None else as_column("altitude", altitude, len(east)),
         )
 
     def __len__(self) -> int:
@@ -67,6 +76,7 @@ class Points:
             span("easting", self.easting, digits=7),
             span("northing", self.northing, digits=7),
             span("height", self.height, "m"),
+            span("altitude", self.altitude, "m"),
         )
 
     @property
@@ -82,10 +92,8 @@ class Points:
 
     def take(self, index: Indices | Mask | slice) -> Points:
         """The points at these indices, or where this mask is true."""
-        height = None if self.height is None else self.height[index]
-        return _as_given(
-            Points, easting=self.easting[index], northing=self.northing[index], height=height
-        )
+        columns = {name: None if one is None else one[index] for name, one in vars(self).items()}
+        return _as_given(Points, **columns)
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -109,6 +117,9 @@ class Stations:
     shared : array_like or float, optional
         The variance of an error that a reading shares with those around it, such as a doubtful
         datum. No averaging removes it, so it enters the map's errors there.
+    altitude : array_like, optional
+        Each reading's, in metres above sea level, on the ground or in the air. The automatic
+        method then takes the field to be harmonic in three dimensions. Not with `height`.
     """
 
     easting: Floats
@@ -117,6 +128,7 @@ class Stations:
     variance: Floats
     height: Floats | None = None
     shared: Floats | None = None
+    altitude: Floats | None = None
 
     def __init__(
         self,
@@ -126,6 +138,7 @@ class Stations:
         variance: ArrayLike,
         height: ArrayLike | None = None,
         shared: ArrayLike | None = None,
+        altitude: ArrayLike | None = None,
     ) -> None:
         east = as_column("easting", easting)
         count = len(east)
@@ -136,6 +149,7 @@ class Stations:
             variance=as_column("variance", variance, count),
             height=None if height is None else as_column("height", height, count),
             shared=None if shared is None else as_column("shared", shared, count),
+            altitude=None if altitude is None else as_column("altitude", altitude, count),
         )
 
     def __repr__(self) -> str:
@@ -147,6 +161,7 @@ class Stations:
             span("easting", self.easting, digits=7),
             span("northing", self.northing, digits=7),
             span("height", self.height, "m"),
+            span("altitude", self.altitude, "m"),
         )
 
     @classmethod
@@ -157,6 +172,7 @@ class Stations:
         value: ArrayLike,
         variance: ArrayLike = 0.0,
         height: ArrayLike | None = None,
+        altitude: ArrayLike | None = None,
     ) -> Stations:
         """A checked copy of the columns: all finite, of one length, and no variance negative."""
         count = np.size(value)
@@ -168,6 +184,7 @@ class Stations:
             _column("value", value, count),
             _column("variance", variance if np.ndim(variance) else np.full(count, variance), count),
             None if height is None else _column("height", height, count),
+            altitude=None if altitude is None else _column("altitude", altitude, count),
         )
         check_readings(**vars(stations))
         return stations
@@ -177,8 +194,9 @@ class Stations:
 
     @property
     def points(self) -> Points:
-        """The positions and heights alone, in metres."""
-        return _as_given(Points, easting=self.easting, northing=self.northing, height=self.height)
+        """The positions, heights and altitudes alone, in metres."""
+        names = "easting", "northing", "height", "altitude"
+        return _as_given(Points, **{name: getattr(self, name) for name in names})
 
     def take(self, index: Indices | Mask | slice) -> Stations:
         """The stations at these indices, or where this mask is true."""

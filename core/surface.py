@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._aloft import Aloft
 from ._inputs import as_floats, check_readings
 from ._reprs import shortened, span, summary
 from .arrays import Floats, Indices
@@ -20,6 +21,8 @@ from .estimates import Estimates, Prediction, Withheld
 from .groups import map_groups
 from .methods.automatic import Automatic
 from .methods.base import Estimator, Method, Model
+from .methods.harmonic._estimator import HarmonicEstimator
+from .methods.harmonic._model import HarmonicModel
 from .methods.height_trend import HeightTrend
 from .nodes import Nodes, fit_nodes
 from .progress import PYTHON_WARNINGS, SILENT, Progress
@@ -32,6 +35,11 @@ from .withholding import place_weights, withhold_each
 from .wording import fitted_value
 
 OUTER_FOLDS = 5
+_NO_ALTITUDES = (
+    "The stations have no altitudes, so nothing can be estimated at one. Give the stations' "
+    "`altitude`, or estimate without."
+)
+_HIGHEST_LEVEL = 1e6  # metres
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,13 +50,20 @@ class Predictor:
     calibration: Calibration
     shared: SharedError | None = None
     common: SharedError | None = None
+    aloft: Aloft | None = None
 
     def for_cells(self) -> Predictor:
         return replace(self, estimator=self.estimator.for_cells())
 
     def predict(self, points: Points) -> Prediction:
         """On the calling thread, at points whose coordinates and heights are finite."""
-        prediction = self.calibration.apply(points, self.estimator.predict(points))
+        if self.aloft and isinstance(self.estimator, HarmonicEstimator):
+            sites = self.estimator.sites(points, self.aloft.level)
+            prediction = self.aloft.calibrated(
+                self.calibration, points, sites, self.estimator.at(sites)
+            )
+        else:
+            prediction = self.calibration.apply(points, self.estimator.predict(points))
         prediction = self.shared.raising(points, prediction) if self.shared else prediction
         return self.common.adding(points, prediction) if self.common else prediction
 
@@ -77,6 +92,8 @@ class Surface:
         What the automatic method averaged tracks into.
     common : SharedError or None
         The error that `with_common_error` added.
+    aloft
+        For stations with altitudes, the map's level and its errors off the ground.
     """
 
     readings: Stations
@@ -88,6 +105,7 @@ class Surface:
     shared: SharedError | None = None
     nodes: Nodes | None = None
     common: SharedError | None = None
+    aloft: Aloft | None = None
 
     def __repr__(self) -> str:
         return summary(
@@ -125,7 +143,21 @@ class Surface:
     @property
     def predictor(self) -> Predictor:
         """The model with its calibration, to estimate on the calling thread."""
-        return Predictor(self.model, self.calibration, self.shared, self.common)
+        estimator = self.model.estimator if isinstance(self.model, HarmonicModel) else self.model
+        return Predictor(estimator, self.calibration, self.shared, self.common, self.aloft)
+
+    @property
+    def map_altitude(self) -> float | None:
+        """The altitude in metres at which it maps, or None if it maps on the ground."""
+        return self.aloft.level if self.aloft else None
+
+    def at_altitude(self, map_altitude: float | None) -> Surface:
+        """The same fit, mapping at this altitude in metres above sea level; None is the ground.
+
+        The stations must have altitudes. Points that have their own keep them.
+        """
+        check_map_altitude(map_altitude, self.aloft is not None)
+        return replace(self, aloft=self.aloft and replace(self.aloft, level=map_altitude))
 
     def with_common_error(self, variance: ArrayLike, progress: Progress = SILENT) -> Surface:
         """With an error that varies too slowly to average out or to validate.
@@ -145,7 +177,8 @@ class Surface:
     def near(self, points: Points) -> Predictor:
         """A picklable predictor for these points that carries only the stations they need."""
         shared, common = (one and one.near(points) for one in (self.shared, self.common))
-        return Predictor(self.model.near(points), self.calibration.near(points), shared, common)
+        parts = shared, common, self.aloft and self.aloft.near(points)
+        return Predictor(self.model.near(points), self.calibration.near(points), *parts)
 
     def predict(
         self, points: Points | tuple[ArrayLike, ...], progress: Progress = SILENT
@@ -157,8 +190,12 @@ class Surface:
         """
         points = points if isinstance(points, Points) else Points(*points)
         usable = np.isfinite(points.xy).all(axis=1)
-        if self.readings.height is not None and points.height is not None:
+        if (self.aloft or self.readings.height is not None) and points.height is not None:
             usable &= np.isfinite(points.height)
+        if points.altitude is not None:
+            if self.aloft is None:
+                raise IsogalError(_NO_ALTITUDES)
+            usable &= np.isfinite(points.altitude)
         columns = np.full((4, len(points)), np.nan)
         if usable.any():
             columns[:, usable] = map_groups(
@@ -210,6 +247,8 @@ def fit(
         raise IsogalError("There are no stations. Give at least one, with a value.")
     check_readings(**vars(stations))
     method = method or Automatic()
+    if stations.altitude is not None:
+        check_for_altitudes(method, stations.height is not None)
     merging, fitting, trying = progress.split(1, 10, 12 * calibrate)
     places = merge_repeats(stations, merging)
     if repeats := places.describe_repeats():
@@ -229,7 +268,37 @@ def fit(
     surface = Surface(stations, places, method, model, shared=floor, nodes=nodes)
     for label, value in surface.fitted().items():
         progress.note(f"{label}: {fitted_value(value)}")
-    return _calibrated(surface, like, trying) if calibrate else surface
+    surface = _calibrated(surface, like, trying) if calibrate else surface
+    if isinstance(model, HarmonicModel):
+        aloft = Aloft.of(model, surface.calibration, surface.evidence, progress.cancel_only())
+        return replace(surface, aloft=aloft)
+    return surface
+
+
+def check_for_altitudes(method: Method, has_heights: bool) -> None:
+    """Refuse what cannot be fitted to stations with altitudes."""
+    if not isinstance(method, Automatic):
+        raise IsogalError(
+            f"The method “{method.name}” takes all stations to lie on one level. Choose the "
+            "automatic method, or leave out `altitude`."
+        )
+    if has_heights:
+        raise IsogalError(
+            "Both `height` and `altitude` are given. Keep `height` to map a free-air anomaly on "
+            "the ground, and `altitude` for flight lines, a map on a level, or derivatives."
+        )
+
+
+def check_map_altitude(level: float | None, has_altitudes: bool) -> None:
+    """Refuse a map's altitude that is no place, or that the stations cannot be related to."""
+    if level is None:
+        return
+    if not has_altitudes:
+        raise IsogalError(
+            "A map at `map_altitude` needs each station's `altitude`. Give that too, or neither."
+        )
+    if not abs(level) <= _HIGHEST_LEVEL:
+        raise IsogalError(f"`map_altitude` is {level:g}. Give it in metres above sea level.")
 
 
 def _calibrated(surface: Surface, like: Surface | None, progress: Progress) -> Surface:

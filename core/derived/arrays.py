@@ -17,11 +17,12 @@ from ..gridding import Grid, GridSpec
 from ..gridding._export import Export, Gridded, Maps
 from ..ground import GroundFrame
 from ..limits import check_realisations
-from ..progress import PYTHON_WARNINGS, Progress
+from ..progress import PYTHON_WARNINGS, SILENT, Progress
 from ..quantiles import NORMAL, Quantiles
 from ..record import _tags as tags
 from ..record._record import Record, Step
 from ..record._tags import probability_tags
+from ..survey._relief import ignored_heights
 from .derived_map import derive
 from .plan import TransformPlan
 from .probability import exceedance as probability
@@ -95,7 +96,8 @@ def transform(
     kind : Transform or str
         "residual", "regional", "downward derivative", "horizontal gradient" or "tilt".
     height : float, optional
-        Of the upward continuation, in metres above the stations. By default it is derived.
+        Of the upward continuation, in metres above the stations, or above the map if they have
+        altitudes. By default it is derived.
     progress : Progress, optional
         Takes the log and the warnings, and can cancel. Without it, warnings are Python's.
 
@@ -133,9 +135,8 @@ def transforms(
     if not wanted:
         raise IsogalError("`kinds` is empty. Give one or more transforms, such as 'tilt'.")
     surface, frame = grid.surface, grid.frame
-    plan = TransformPlan.of(
-        wanted, height, surface.readings.points, grid.spec, frame, grid.max_distance
-    )
+    cells, heights = (grid.spec, frame, grid.max_distance), ignored_heights(grid._fit.survey)
+    plan = TransformPlan.of(wanted, height, surface.readings.points, *cells, SILENT, heights)
     warned: list[str] = []
     deriving, *fillings = progress.collecting(warned).split(5, *[1] * len(wanted))
     results, items = [], grid._export().items

@@ -64,6 +64,11 @@ class Filtered:
         splines = [ndimage.spline_filter(one) for one in apply(samples.realisation(0))]
         return cls(pyramid.cores[0], np.stack(splines), moments)
 
+    def take(self, parts: list[int]) -> Filtered:
+        """Those at these positions, which must rise."""
+        is_kept = np.isin(np.tril_indices(len(self.splines)), parts).all(axis=0)
+        return Filtered(self.lattice, self.splines[parts], self.moments[is_kept])
+
     def at(self, xy: Floats) -> tuple[Floats, Floats]:
         """The parts as rows, and a covariance matrix for each point."""
         lattice = self.lattice

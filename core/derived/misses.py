@@ -32,6 +32,11 @@ _POINTS_AT_ONCE = 512
 
 
 def estimator_of(surface: Surface) -> PatchEstimator:
+    if surface.aloft:  # Transforms and simulations go another way; only `infill` comes here.
+        raise IsogalError(
+            "New stations cannot be planned for a survey with altitudes. Leave out `altitude`, and "
+            "any flight lines."
+        )
     if not isinstance(surface.model, AutomaticModel):
         raise IsogalError(
             f"The method “{surface.method.name}” does not say how its errors are correlated. "

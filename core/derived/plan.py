@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..arrays import Floats
 from ..errors import IsogalError
 from ..gridding import GridSpec
 from ..ground import GroundFrame
@@ -30,13 +31,17 @@ _PROBES = 129
 
 @dataclass(frozen=True)
 class TransformPlan:
-    """In ground metres. `region` holds the cells, and `spacing` is the stations' typical one."""
+    """In ground metres. `region` holds the cells, and `spacing` is the stations' typical one.
+
+    `relief` has the stations whose heights are known, if the fit takes them to lie on one level.
+    """
 
     transforms: Sequence[Transform]
     height: float | None
     region: Region
     survey: Region
     spacing: float
+    relief: Points | None = None
 
     @classmethod
     def of(
@@ -48,13 +53,17 @@ class TransformPlan:
         frame: GroundFrame,
         max_distance: float,
         progress: Progress = SILENT,
+        ignored_heights: Floats | None = None,
     ) -> TransformPlan:
         check_height(height)
         check_transformed_cells(spec.columns, spec.rows, spec.cell_size)
         body = stations.take(~stray_stations(stations))
         region = _on_the_ground(spec, frame, stations.region, _FILLED_GAPS * max_distance)
         spacing = station_spacing(body, progress).typical
-        plan = cls(transforms, height, region, body.region, spacing)
+        relief = None
+        if ignored_heights is not None:
+            relief = Points(*stations.xy.T, ignored_heights).take(np.isfinite(ignored_heights))
+        plan = cls(transforms, height, region, body.region, spacing, relief)
         if plan.least_height > min(MAX_HEIGHT / 2, body.region.span):
             raise IsogalError(
                 f"The grid is {region.span / 1000:,.0f} km wide, and the survey only "
@@ -67,6 +76,12 @@ class TransformPlan:
                 f"{round_up(plan.least_height):g} m or more, or a smaller extent."
             )
         return plan
+
+    @property
+    def hills(self) -> float:
+        """How far the highest station of the `relief` is above their mean, in whole metres."""
+        height = None if self.relief is None else self.relief.height
+        return 0.0 if height is None else float(np.rint(height.max() - height.mean()))
 
     @property
     def least_height(self) -> float:
@@ -87,6 +102,11 @@ class TransformPlan:
     def pyramid(self, height: float) -> Pyramid:
         step = min(max(self.usual_step, height / _MOST_STEPS_PER_HEIGHT), _LONGEST_STEP * height)
         return self.pyramid_over(self.region, max(step, self.finest_step), height)
+
+    def step_aloft(self, height: float, smooth_over: float) -> float:
+        """For stations with altitudes. Nothing is filtered then, so fewer nodes serve."""
+        step = max(4 / 3 * self.usual_step, smooth_over / _STEPS_PER_SPACING)
+        return max(min(step, _LONGEST_STEP * height), self.finest_step)
 
     def pyramid_over(self, region: Region, step: float, height: float) -> Pyramid:
         apart = max(abs(mine - theirs) for mine, theirs in zip(region, self.survey))

@@ -118,11 +118,13 @@ class Grid(Gridded):
         y: ArrayLike,
         height: ArrayLike | None = None,
         progress: Progress = PYTHON_WARNINGS,
+        altitude: ArrayLike | None = None,
     ) -> Prediction:
         """Estimates and their errors at points in the grid's CRS, in the points' shape.
 
         They come from the stations and not from the cells, so none is blanked. Where the stations
-        have heights, the points take `height` in metres, or else the DEM's.
+        have heights, the points take `height` in metres, or else the DEM's. Where they have
+        altitudes, the points lie at `altitude` in metres, or else on the map.
         """
         try:
             east, north = np.broadcast_arrays(as_floats("x", x), as_floats("y", y))
@@ -134,7 +136,10 @@ class Grid(Gridded):
         heights = None if height is None else as_floats("height", height).ravel()
         if heights is not None and heights.size == 1:
             heights = np.full(east.shape, heights[0])
-        found = self._fit.estimate(Points(*self.frame.to_ground(east, north), heights), progress)
+        if np.size(altitude) == 1 and altitude is not None:
+            altitude = np.full(east.shape, as_floats("altitude", altitude).item())
+        points = Points(*self.frame.to_ground(east, north), heights, altitude)
+        found = self._fit.estimate(points, progress)
         if blank := np.count_nonzero(np.isnan(found.value)):
             progress.warn(
                 f"{blank:,} points have no estimate: they lack a place in the CRS or a height, or "
@@ -201,6 +206,8 @@ def grid(
     screen: bool = True,
     drop_blunders: bool = False,
     record: Record | None = None,
+    altitude: ArrayLike | None = None,
+    map_altitude: float | None = None,
 ) -> Grid:
     """Fit a method to stations, and estimate the anomaly and its error on square cells.
 
@@ -258,6 +265,12 @@ def grid(
         Leave out the stations that `find_blunders` marks, and fit again.
     record : Record, optional
         How `value` was made, such as the `bouguer_record` that `reduce_gravity` returns.
+    altitude : array_like, optional
+        Each reading's height above sea level in metres, on the ground or in the air. The field is
+        then taken to be harmonic in three dimensions. For the automatic method, without `height`.
+    map_altitude : float, optional
+        With `altitude`, the map's own, in metres above sea level. By default the map lies on the
+        ground: that of `dem`, or else as interpolated between the ground stations.
 
     Returns
     -------
@@ -265,6 +278,8 @@ def grid(
     """
     warned: list[str] = []
     progress = progress.collecting(warned)
+    settings = Fitting(method or Automatic(), calibrate, drop_blunders, map_altitude)
+    settings.check(altitude is not None, height is not None)
     columns = {
         "value": value,
         "variance": variance if np.ndim(variance) or variance else None,
@@ -272,6 +287,7 @@ def grid(
         "common": common_error,
         "height": height,
         "survey": survey,
+        "altitude": altitude,
     }
     table, called = table_of("stations", x, y, crs, columns, names)
     earlier = record or Record()
@@ -292,8 +308,9 @@ def grid(
         progress=progress,
     )
     fitting, gridding = working.split(*phase_costs(method, len(taken.stations), layout.spec))
-    fit = fit_survey(taken, Fitting(method or Automatic(), calibrate, drop_blunders), fitting)
-    cells = taken.frame, layout.max_distance, layout.fill_gaps, None if height is None else dem
+    fit = fit_survey(taken, settings, fitting)
+    dem = None if height is None and altitude is None else dem
+    cells = taken.frame, layout.max_distance, layout.fill_gaps, dem
     made = fit.surface, taken.levelling, *cells, fit.survey, fit.fitting
     blank = Grid(np.empty(0), np.empty(0), layout.spec, *made)
     values, errors = blank.filled(None, gridding, executor)

@@ -20,8 +20,9 @@ from ..repeats import Places, merge_repeats
 from ..robust import MEDIAN_SQUARED_NORMAL
 from ..spacing import station_spacing
 from ..stations import Stations
-from ..tracks import Condensed, condense, find_tracks
+from ..tracks import Condensed, condense
 from ..wording import counted, listed, number
+from ._flown import tracks_of
 from .adjustment import SIGNIFICANT, Adjustment, adjust
 from .noise import unstated_noise
 from .ties import squares_covered, touching
@@ -155,9 +156,8 @@ def level_surveys(
     check_readings(**vars(stations))
     names, group = _numbered(survey, len(stations))
     # Sums are taken in one order, so that the order of the rows changes no digit.
-    order = np.lexsort(
-        [stations.variance, stations.value, stations.northing, stations.easting, group]
-    )
+    keys = [stations.variance, stations.value, stations.northing, stations.easting, group]
+    order = np.lexsort(keys if stations.altitude is None else [stations.altitude, *keys])
     readings, ordered = stations.take(order), group[order]
     if len(merge_repeats(readings).stations) < _FEWEST_PLACES:
         raise IsogalError(
@@ -227,7 +227,7 @@ class _Round:
         places = merge_repeats(readings, merging)
         membership = sparse.csr_matrix((np.ones(len(group)), (every, group)))
         of_places = sparse.csr_matrix((places.share, (places.of_reading, group)))
-        tracks = find_tracks(places.stations.points.xy, _largest(of_places), progress.cancel_only())
+        tracks = tracks_of(places.stations, _largest(of_places), progress.cancel_only())
         nodes = condense(places.stations, tracks)
         design = nodes.averaging @ of_places
         model = Automatic().fit(nodes.stations, fitting)

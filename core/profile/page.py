@@ -142,11 +142,12 @@ def _line_section(
 
 
 def _guide(run: Profiles) -> Markup:
-    heights = (
-        " The estimate is at the DEM's height, and each station at its own."
-        if run.surface.readings.height is not None
-        else ""
-    )
+    heights, level = "", run.surface.map_altitude
+    if run.surface.readings.height is not None:
+        heights = " The estimate is at the DEM's height, and each station at its own."
+    elif run.surface.aloft:
+        where = "on the ground" if level is None else f"at an altitude of {level:,.10g} m"
+        heights = f" The estimate is {where}, and each reading at its own altitude."
     return section(
         "Reading the plots",
         paragraph(

@@ -39,6 +39,10 @@ class StationFields:
     history: tuple[Step, ...] = ()  # the steps that made the anomaly
     default_is_least: bool = False  # the errors came from a record, and the default from the user
     common_is_apart: bool = False  # the stated errors do not hold the common one
+    altitude: str = ""
+    known_height: str = ""  # the record's heights, which only tell whether the relief matters
+    known_height_unit: float = 1.0  # in metres
+    negative_is_depth: bool = False  # of water, so that the reading was at sea level
 
     def __post_init__(self) -> None:
         if self.error and self.variance:
@@ -48,6 +52,11 @@ class StationFields:
                 f"“{self.value}” is given both as the anomaly and as its error. Choose another "
                 "field for the error, or none."
             )
+        if self.value == self.altitude:
+            raise IsogalError(
+                f"“{self.value}” is given both as the anomaly and as the altitude. Choose the "
+                "field that holds each reading's height above sea level, or none."
+            )
         if self.value == self.survey:
             raise IsogalError(
                 f"“{self.value}” is given both as the anomaly and as the survey. Choose the field "
@@ -56,7 +65,8 @@ class StationFields:
 
     @property
     def numeric(self) -> list[str]:
-        return [self.value, self.error, self.variance, self.height_error, self.height, self.common]
+        errors = self.error, self.variance, self.height_error
+        return [self.value, *errors, self.height, self.common, self.altitude, self.known_height]
 
 
 def variances(

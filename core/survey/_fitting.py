@@ -12,10 +12,11 @@ from ..estimates import Prediction
 from ..methods.base import Method
 from ..progress import Progress
 from ..stations import Points
-from ..surface import Surface, fit
+from ..surface import Surface, check_for_altitudes, check_map_altitude, fit
 from ..validation.blunders import find_blunders
 from ._intake import Survey
 from ._memory import remembered
+from ._relief import describe_altitudes
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,13 @@ class Fitting:
     method: Method
     calibrate: bool = True
     drop_blunders: bool = False
+    map_altitude: float | None = None  # None is the ground
+
+    def check(self, has_altitudes: bool, has_heights: bool) -> None:
+        """Refuse settings that do not suit such stations, before any work is done on them."""
+        check_map_altitude(self.map_altitude, has_altitudes)
+        if has_altitudes:
+            check_for_altitudes(self.method, has_heights)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +67,8 @@ def fit_survey(survey: Survey, fitting: Fitting, progress: Progress) -> Fit:
         survey, surface = kept, _fitted(kept, fitting, second)
     if survey.common is not None:
         surface = surface.with_common_error(survey.common, progress.cancel_only())
+    surface = surface.at_altitude(fitting.map_altitude)
+    describe_altitudes(survey, surface, progress)
     return Fit(survey, surface, fitting)
 
 

@@ -122,7 +122,7 @@ def take_in_check_points(
 def _usable(table: Table, fields: StationFields, progress: Progress) -> Sieve:
     sieve = Sieve(table, progress)
     sieve.need_position()
-    for field in filter(None, (fields.value, fields.height)):
+    for field in filter(None, (fields.value, fields.height, fields.altitude)):
         sieve.need_number(field)
         if fields.screen:
             sieve.skip_dummies(field, field != fields.value, _IF_REAL)
@@ -152,7 +152,8 @@ def _placed(sieve: Sieve, fields: StationFields, frame: GroundFrame, progress: P
     values = table.numbers[fields.value]
     variance, common = variances(table, fields, progress)
     position = frame.to_ground(table.x, table.y, progress.cancel_only())
-    stations = Stations.from_arrays(*position, values, variance, table.numbers.get(fields.height))
+    heights = table.numbers.get(fields.height), table.numbers.get(fields.altitude)
+    stations = Stations.from_arrays(*position, values, variance, *heights)
     progress.note(
         f"Read {len(table):,} stations from “{table.name}”: “{fields.value}” runs from "
         f"{values.min():.6g} to {values.max():.6g} {fields.unit.symbol}."

@@ -126,7 +126,12 @@ class CheckPoints:
     def residuals(self, surface: Surface, progress: Progress = SILENT) -> Residuals:
         """Observed less estimated at each tested reading, in the stations' unit."""
         given = self.stations
-        rows = np.lexsort([given.variance, given.value, given.northing, given.easting])
+        if surface.aloft and given.altitude is None:
+            raise IsogalError(
+                "The stations have altitudes, so the check points need them too. Give theirs."
+            )
+        keys = [given.altitude, given.variance, given.value, given.northing, given.easting]
+        rows = np.lexsort([key for key in keys if key is not None])
         ordered = given.take(rows)
         prediction = surface.predict(ordered.points, progress)
         places = merge_repeats(ordered)

@@ -16,8 +16,9 @@ from ...arrays import Floats, Mask
 from ...parallel import share_out
 from ...progress import Progress
 from ...splits import scrambled
+from ..harmonic._contrasts import harmonic_contrasts
 from .estimator import PATCHES_AT_ONCE
-from .model import AutomaticModel
+from .model import AutomaticModel, FittedAutomatic
 from .solution import Solution
 
 _ROUNDING = 1e-9
@@ -39,9 +40,11 @@ class Contrasts:
 
 
 def contrasts_of(
-    model: AutomaticModel, design: sparse.csr_matrix, believed: Mask, progress: Progress
+    model: FittedAutomatic, design: sparse.csr_matrix, believed: Mask, progress: Progress
 ) -> Contrasts:
     """`design` has a row for each station. The `believed` ones are not taken for blunders."""
+    if not isinstance(model, AutomaticModel):
+        return Contrasts(*harmonic_contrasts(model, design, believed, progress))
     estimator, deviation = model.estimator, model.estimator.units.deviation
     survey = estimator.survey
     survey = replace(survey, doubt=survey.doubt * ~believed)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Union
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -15,6 +16,7 @@ from ...parallel import share_out
 from ...progress import SILENT, Progress
 from ...stations import Points, Stations
 from ..base import Estimator, Method, Model
+from ..harmonic._model import HarmonicModel, fit_harmonic
 from .blend import Blend
 from .estimator import PATCHES_AT_ONCE, PatchEstimator
 from .patches import Patches
@@ -36,14 +38,20 @@ class Automatic(Method):
     """Collocation in overlapping patches, each with its own variogram. There is nothing to set.
 
     It is the default method. It needs stations at 3 or more places, gives gross outliers little
-    weight, and models the anomaly through the heights where the stations have them.
+    weight, and models the anomaly through the heights where the stations have them. Where they
+    have altitudes, it takes the field to be harmonic in three dimensions.
     """
 
     name = "Automatic"
     models_height = True
 
-    def fit(self, stations: Stations, progress: Progress = SILENT) -> AutomaticModel:
+    def fit(self, stations: Stations, progress: Progress = SILENT) -> FittedAutomatic:
         _check_count(len(stations))
+        if stations.altitude is not None:
+            return fit_harmonic(stations, self, progress)
+        return self._on_one_level(stations, progress)
+
+    def _on_one_level(self, stations: Stations, progress: Progress) -> AutomaticModel:
         splitting, selecting, tuning = progress.split(1, 3, 16)
         spacing = local_spacing(cKDTree(stations.points.xy, balanced_tree=False), progress)
         units, ground = (
@@ -144,7 +152,7 @@ class AutomaticModel(Model):
         change = stations.value - self.stations.value
         is_same = (change == 0) & (stations.variance == self.stations.variance)
         if is_same.mean() < _LEAST_UNCHANGED:
-            return Automatic().fit(stations, progress)
+            return Automatic()._on_one_level(stations, progress)
         estimator = self.estimator
         survey, patches = estimator.survey, estimator.patches
         value = survey.value + change / estimator.units.deviation
@@ -181,6 +189,9 @@ class AutomaticModel(Model):
             slope = self.shared.slope * units.deviation / units.height_step
             found["Anomaly per metre of height"] = slope
         return found
+
+
+FittedAutomatic = Union[AutomaticModel, HarmonicModel]
 
 
 def _check_count(count: int, fewest: int = _FEWEST_STATIONS) -> None:

@@ -1,0 +1,75 @@
+"""The errors of a field at true altitudes, away from the ground where they were calibrated.
+
+Withheld stations test the map among the stations. Above or below them, the method's own error is
+scaled as the calibration scales it nearby. The calibration's other terms, which follow the gaps
+between stations, fade out within a fraction of a spacing from the ground.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from .arrays import Floats
+from .calibration import Calibration, Evidence
+from .estimates import Estimates, Prediction
+from .methods.automatic.quadtree import Leaves
+from .methods.harmonic._covariance import Sites
+from .methods.harmonic._model import HarmonicModel
+from .progress import Progress
+from .smooth_field import SmoothField
+from .stations import Points
+
+_STATIONS_PER_LEAF = 32
+_FADING = 0.25  # spacings
+
+
+@dataclass(frozen=True, eq=False)
+class Aloft:
+    """`level` is the map's altitude, or None for the ground. `ratio` is of variances."""
+
+    fading: float
+    ratio: SmoothField | None = None
+    level: float | None = None
+
+    @classmethod
+    def of(
+        cls,
+        model: HarmonicModel,
+        calibration: Calibration,
+        evidence: Evidence | None,
+        progress: Progress,
+    ) -> Aloft:
+        if evidence is None or not calibration.is_calibrated:
+            return cls(_FADING * model.spacing)
+        left_out, around = evidence.left_out, evidence.witnesses.around.narrowed()
+        stated = calibration.apply_around(around, left_out).std_error
+        logs = 2 * np.log((stated + 1e-150) / (left_out.std_error + 1e-150))
+        # Where a station's own error swamps the map's, its residual says nothing of the map.
+        telling = stated**2 / (stated**2 + model.stations.variance + 1e-300) + 1e-9
+
+        def mean(tree: cKDTree, leaves: Leaves) -> Floats:
+            near = tree.query(leaves.centre, min(_STATIONS_PER_LEAF, tree.n))[1]
+            return np.exp(np.average(logs[near], axis=1, weights=telling[near]))[:, None]
+
+        ratio = SmoothField.of(model.stations.points.xy, _STATIONS_PER_LEAF, mean, progress)
+        return cls(_FADING * model.spacing, ratio)
+
+    def near(self, points: Points) -> Aloft:
+        return replace(self, ratio=self.ratio and self.ratio.near(points.xy))
+
+    def ratio_at(self, points: Points) -> Floats:
+        return self.ratio.at(points.xy)[0] if self.ratio else np.ones(len(points))
+
+    def calibrated(
+        self, calibration: Calibration, points: Points, sites: Sites, estimates: Estimates
+    ) -> Prediction:
+        prediction = calibration.apply(points, estimates)
+        if not sites.clearance.any():
+            return prediction
+        share = np.exp(-((sites.clearance / self.fading) ** 2))
+        aloft = self.ratio_at(points) * estimates.std_error**2
+        variance = share * prediction.std_error**2 + (1 - share) * aloft
+        return replace(prediction, std_error=np.sqrt(variance))

@@ -1,0 +1,152 @@
+"""The parts of a transform for stations with altitudes, by collocation at a lattice's nodes.
+
+A harmonic covariance gives the field and its slopes at any point, with the covariance of their
+errors, so nothing is drawn or filtered. Slopes aloft feel distant ground, and the patches here are
+therefore larger than the map's.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from scipy import ndimage
+
+from .._aloft import Aloft
+from ..arrays import Floats
+from ..density import square_numbers
+from ..groups import map_groups
+from ..methods.harmonic._covariance import Sites
+from ..methods.harmonic._estimator import HarmonicEstimator
+from ..methods.harmonic._model import HarmonicModel, laid_out
+from ..methods.harmonic._solution import Solution
+from ..orientation import turned
+from ..progress import Progress
+from ..stations import Points
+from ..surface import Surface
+from .filtering import Filtered, Part
+from .misses import _COMMON_REACH, _SHARED_REACH
+from .pyramid import Lattice
+from .whole_field import GroundHeights
+
+_PATCH_SIZE = 320
+_STATIONS_PER_HEIGHT = 4  # along the ground: closer ones would only crowd out those farther off
+_SLOPES = Part.EAST, Part.NORTH, Part.DOWN
+
+
+@dataclass(frozen=True, eq=False)
+class Collocated:
+    """`estimator` has the larger patches."""
+
+    surface: Surface
+    model: HarmonicModel
+    aloft: Aloft
+    estimator: HarmonicEstimator
+    heights: GroundHeights
+
+    @classmethod
+    def of(
+        cls, surface: Surface, heights: GroundHeights, clearance: float, progress: Progress
+    ) -> Collocated:
+        """For points at least `clearance` above the ground."""
+        model, aloft = surface.model, surface.aloft
+        assert isinstance(model, HarmonicModel) and aloft
+        readings = model.estimator.readings
+        side = min(clearance / _STATIONS_PER_HEIGHT, model.estimator.axes.root / _PATCH_SIZE**0.5)
+        if side > model.spacing:
+            square = 2 * square_numbers(readings.sites.xy, side) + readings.in_air
+            best = np.lexsort([np.hypot(*(readings.sites.xy / side % 1 - 0.5).T), readings.doubt])
+            readings = readings.take(np.sort(best[np.unique(square[best], return_index=True)[1]]))
+        estimator = laid_out(model.estimator, readings, progress, _PATCH_SIZE)
+        return cls(surface, model, aloft, estimator, heights)
+
+    def on_lattice(
+        self, lattice: Lattice, parts: Sequence[Part], height: float, progress: Progress
+    ) -> Filtered:
+        xy = lattice.xy(np.arange(np.prod(lattice.shape)))
+        values, covariance = self.at(xy, parts, height, progress)
+        splines = [ndimage.spline_filter(one.reshape(lattice.shape)) for one in values]
+        moments = covariance[np.tril_indices(len(parts))].reshape(-1, *lattice.shape)
+        return Filtered(lattice, np.stack(splines), moments)
+
+    def at(
+        self, xy: Floats, parts: Sequence[Part], height: float, progress: Progress
+    ) -> tuple[Floats, Floats]:
+        """A row for each part, and their covariances, with a point to each last index."""
+        size, points = len(parts), Points(*xy.T)
+        if self.heights is not None:
+            points = Points(*xy.T, self.heights(*xy.T))
+
+        def estimate(group: Points) -> list[Floats]:
+            sites = self.estimator.sites(group, self.aloft.level)
+            of_patch = partial(_of_patch, parts, height, self.estimator.axes.angle)
+            found = self.estimator.blended(sites, of_patch, size + size * size)
+            found[size:] *= self.aloft.ratio_at(group)
+            found[size:] += self._untested(group, parts, sites.clearance, height)
+            return list(found)
+
+        found = map_groups(estimate, points, self.model, progress)
+        return found[:size], found[size:].reshape(size, size, -1)
+
+    def _untested(
+        self, points: Points, parts: Sequence[Part], clearance: Floats, height: float
+    ) -> Floats:
+        """Errors that stations share are smooth fields, which die away upwards."""
+        total = np.zeros((len(parts), len(parts), len(points)))
+        above = [np.maximum(clearance + height * (part != Part.ANOMALY), 0) for part in parts]
+        reaches = _SHARED_REACH * self.model.spacing, _COMMON_REACH * self.estimator.axes.root
+        for error, reach in zip((self.surface.shared, self.surface.common), reaches):
+            if error is not None:
+                apart = reach + np.add(np.array(above)[:, None], above)
+                shape = np.diag([{Part.DOWN: 6.0}.get(part, 3.0) for part in parts])[..., None]
+                shape = shape / apart**2 if parts[0] in _SLOPES else 1.0
+                total += error.at(points) * (reach / apart) ** 2 * shape
+        return total.reshape(-1, len(points))
+
+
+def _of_patch(
+    parts: Sequence[Part], height: float, angle: float, patch: Solution, sites: Sites
+) -> Floats:
+    """Rows of the parts, and then of their covariances."""
+    on_map = patch.local(sites)
+    if parts[0] in _SLOPES:
+        to_stations, prior, unseen = _slopes(parts, patch, on_map.raised(height), angle)
+    else:
+        ends = [on_map.raised(height * (part != Part.ANOMALY)) for part in parts]
+        to_stations, prior, unseen = _values(patch, ends)
+    whitened = to_stations @ patch.white.T
+    covariance = prior - np.einsum("apk,bpk->abp", whitened, whitened)
+    diagonal = np.einsum("aap->ap", covariance)
+    diagonal[...] = np.maximum(diagonal, 0) + unseen
+    values = whitened @ patch.white_value + patch.mean * (parts[0] not in _SLOPES)
+    return np.vstack([values, covariance.reshape(-1, len(sites)) * patch.scale])
+
+
+def _values(patch: Solution, ends: list[Sites]) -> tuple[Floats, Floats, Floats]:
+    """Covariances to the stations and between the `ends`, and each end's unseen variance."""
+
+    def between(low: Sites, high: Sites) -> Floats:
+        above = patch.layers.above_sources(low) + patch.layers.above_sources(high)
+        layers = (patch.layers.variance * patch.layers.depth) @ (1 / above)
+        return np.asarray(patch.prior_variance(low) - patch.layers.spread(low) + layers)
+
+    return (
+        np.stack([patch.covariances(at) for at in ends]),
+        np.array([[between(low, high) for low in ends] for high in ends]),
+        np.stack([patch.unseen_variance(at) for at in ends]),
+    )
+
+
+def _slopes(
+    parts: Sequence[Part], patch: Solution, at: Sites, angle: float
+) -> tuple[Floats, Floats, Floats]:
+    layers = patch.layers
+    slopes = layers.slopes(at, patch.sites, layers.terms(at, patch.images))
+    to_compass = np.eye(3)
+    to_compass[:2, :2] = turned(np.eye(2), -angle).T
+    rows = [_SLOPES.index(part) for part in parts]
+    share, trend = np.array([[0.5, 0.5, 1], [layers.trend, layers.trend, 0]])[:, rows, None]
+    prior = np.eye(len(parts))[..., None] * (share * layers.steepness(at) + trend)
+    return np.tensordot(to_compass[rows], slopes, 1), prior, share * patch.unseen_steepness(at)

@@ -1,0 +1,49 @@
+"""Warn where a transform takes stations of known heights to lie on one level, and that matters.
+
+A station that is δ above the mean sees the transform from δ lower. So the harm there is the
+transform's change over δ, and it matters once it is a good part of the stated error.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import ndimage
+
+from ..progress import Progress
+from .filtering import Filtered, Part, response
+from .plan import TransformPlan
+from .whole_field import Samples
+
+_MATTERS = 0.5  # errors, as an RMS: 95% intervals then hold 92%
+_MOST_JUDGED = 20_000
+
+
+def warn_of_relief(
+    plan: TransformPlan,
+    samples: Samples,
+    found: dict[tuple[Part, ...], Filtered],
+    height: float,
+    progress: Progress,
+) -> None:
+    if plan.relief is None or plan.relief.height is None or not plan.hills:
+        return
+    (west, south, east, north), xy = plan.region, plan.relief.xy
+    above = plan.relief.height - plan.relief.height.mean()
+    rows = np.flatnonzero(((xy >= [west, south]) & (xy <= [east, north])).all(axis=1))
+    rows = rows[np.lexsort(xy[rows].T)][:: len(rows) // _MOST_JUDGED + 1]
+    step, harm = float(above.std()), 0.0
+    for parts, filtered in found.items() if len(rows) else ():
+        raised = samples.pyramid.filter_for(response(parts, height + step))(samples.realisation(0))
+        splines = np.stack([ndimage.spline_filter(one) for one in raised])
+        value, covariance = filtered.at(xy[rows])
+        change = (replace(filtered, splines=splines).at(xy[rows])[0] - value) * above[rows] / step
+        variance = np.maximum(np.einsum("pii->ip", covariance), 1e-300)
+        harm = max(harm, float(np.sqrt(np.mean(change**2 / variance, axis=1).max())))
+    if harm > _MATTERS:
+        progress.warn(
+            f"The stations' heights span {np.ptp(above):,.0f} m, but are taken as one level. That "
+            f"puts the transform off by about {harm:.1f} times its stated error. Give the heights "
+            "in metres as `altitude`."
+        )

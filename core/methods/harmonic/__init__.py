@@ -1,0 +1,1 @@
+"""The automatic method for stations with altitudes: collocation of a field that is harmonic."""

@@ -1,0 +1,66 @@
+"""What a run says of its stations' heights: where its map lies, or that ignoring them matters."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Floats
+from ..methods.harmonic._flights import in_the_air
+from ..methods.harmonic._model import HarmonicModel
+from ..progress import Progress
+from ..screening import dummy_heights
+from ..surface import Surface
+from ._intake import Survey
+
+_FEWEST_FLOWN = 12  # fewer may be cliffs, or mistyped heights
+
+
+def ignored_heights(survey: Survey) -> Floats | None:
+    """Each station's in metres, where they are known but the fit takes all to lie on one level."""
+    stations, fields = survey.stations, survey.fields
+    if stations.altitude is not None:
+        return None
+    if stations.height is not None or not fields.known_height:
+        return stations.height
+    height = survey.table.numbers[fields.known_height]
+    is_known = np.isfinite(height) & ~dummy_heights(height)
+    if fields.negative_is_depth:
+        height = np.maximum(height, 0)
+    return np.where(is_known, fields.known_height_unit * height, np.nan) if is_known.any() else None
+
+
+def describe_altitudes(survey: Survey, surface: Surface, progress: Progress) -> None:
+    if not isinstance(surface.model, HarmonicModel):
+        _warn_of_flights(survey, progress)
+        return
+    level, top = surface.map_altitude, surface.model.top
+    if level is None:
+        progress.note(
+            "The map lies on the ground: on the DEM if there is one, and otherwise as interpolated "
+            "between the stations that are not in the air."
+        )
+    elif level >= top:
+        progress.note(f"The map lies at an altitude of {level:,.10g} m.")
+    else:
+        progress.warn(
+            f"The map lies at an altitude of {level:,.10g} m, below stations as high as "
+            f"{top:,.0f} m. Beneath them it is an extrapolation, and its error grows. To avoid "
+            "that, raise `map_altitude` or leave it out."
+        )
+
+
+def _warn_of_flights(survey: Survey, progress: Progress) -> None:
+    """On the ground alone, relief does a map no harm. Transforms have a warning of their own."""
+    height = ignored_heights(survey)
+    if height is None:
+        return
+    xy, rows = survey.stations.points.xy, np.flatnonzero(np.isfinite(height))
+    rows = rows[np.lexsort([height[rows], *xy[rows].T])]
+    flown = np.sort(rows[in_the_air(xy[rows], height[rows])])
+    if len(flown) >= _FEWEST_FLOWN:
+        progress.warn(
+            f"{len(flown):,} readings seem to be in the air, above other stations "
+            f"({survey.table.listed(flown)}). All are taken to lie on one level, which spoils the "
+            "map and its errors. Give their heights in metres as `altitude`, or leave the flight "
+            "lines out."
+        )
