@@ -41,7 +41,7 @@ class Infill(IsogalAlgorithm):
 
     def declare(self) -> list[Any]:
         return [
-            *station_parameters(survey_advanced=True),
+            *station_parameters(survey_advanced=True, altitude=False),
             *infill_parameters(),
             *fitting_parameters(),
             waypoints_output(),

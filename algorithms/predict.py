@@ -51,7 +51,8 @@ class Predict(IsogalAlgorithm):
                 tr("Height field of the points (m)"),
                 tr(
                     "Heights in metres, on the stations' datum. Needed when the stations' heights "
-                    "are a covariate."
+                    "are a covariate. With an altitude field, each point is estimated at this "
+                    "altitude."
                 ),
                 "POINTS",
                 advanced=True,

@@ -125,10 +125,11 @@ def _line_parameters() -> list[common.Parameter]:
         ),
         common.described(
             QgsProcessingParameterRasterLayer(
-                "DEM", tr("DEM (m), for the height covariate"), optional=True
+                "DEM", tr("DEM (m), for heights or altitudes"), optional=True
             ),
             tr(
                 "Heights in metres, in any CRS and cell size; needed with a station height field. "
+                "With an altitude field it is optional, and gives the ground. "
                 "Points where it has no height get no estimate."
             ),
             advanced=True,

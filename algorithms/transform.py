@@ -37,9 +37,8 @@ class TransformMap(IsogalAlgorithm):
             "real: the error counts the gaps, the stations' noise and the unknown field beyond the "
             "survey. Grey marks the cells whose value is within its error.\n"
             "Give both rasters to “Contours with error zones”. The zero contour of the tilt then "
-            "traces contacts, and its zone is their position error. The stations are taken to lie "
-            "on one level, so map Bouguer anomalies, and in mountains choose a height well above "
-            "the relief."
+            "traces contacts, and its zone is their position error. Map Bouguer anomalies. In "
+            "hills, give the altitude field, or the stations are taken to lie on one level."
         )
 
     def declare(self) -> list[Any]:
@@ -80,7 +79,8 @@ def _settings() -> list[Any]:
             "HEIGHT",
             tr("Height of continuation (m)"),
             tr(
-                "Above the stations. A residual keeps mostly the sources shallower than half of "
+                "Above the stations; with an altitude field, above the map's altitude or the "
+                "ground. A residual keeps mostly the sources shallower than half of "
                 "it. Blank derives and logs it: for derivatives, the least at which the stations "
                 "support them."
             ),

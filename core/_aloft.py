@@ -1,4 +1,4 @@
-"""The errors of a field at true altitudes, away from the ground where they were calibrated.
+"""A map from stations with altitudes: its level, and its errors away from the ground.
 
 Withheld stations test the map among the stations. Above or below them, the method's own error is
 scaled as the calibration scales it nearby. The calibration's other terms, which follow the gaps
@@ -14,8 +14,11 @@ from scipy.spatial import cKDTree
 
 from .arrays import Floats
 from .calibration import Calibration, Evidence
+from .errors import IsogalError
 from .estimates import Estimates, Prediction
+from .methods.automatic import Automatic
 from .methods.automatic.quadtree import Leaves
+from .methods.base import Method
 from .methods.harmonic._covariance import Sites
 from .methods.harmonic._model import HarmonicModel
 from .progress import Progress
@@ -23,6 +26,7 @@ from .smooth_field import SmoothField
 from .stations import Points
 
 _STATIONS_PER_LEAF = 32
+_HIGHEST_LEVEL = 1e6  # metres
 _FADING = 0.25  # spacings
 
 
@@ -73,3 +77,29 @@ class Aloft:
         aloft = self.ratio_at(points) * estimates.std_error**2
         variance = share * prediction.std_error**2 + (1 - share) * aloft
         return replace(prediction, std_error=np.sqrt(variance))
+
+
+def check_for_altitudes(method: Method, has_heights: bool) -> None:
+    """Refuse what cannot be fitted to stations with altitudes."""
+    if not isinstance(method, Automatic):
+        raise IsogalError(
+            f"The method “{method.name}” takes all stations to lie on one level. Choose the "
+            "automatic method, or leave out `altitude`."
+        )
+    if has_heights:
+        raise IsogalError(
+            "Both `height` and `altitude` are given. Keep `height` to map a free-air anomaly on "
+            "the ground, and `altitude` for flight lines, a map on a level, or derivatives."
+        )
+
+
+def check_map_altitude(level: float | None, has_altitudes: bool) -> None:
+    """Refuse a map's altitude that is no place, or that the stations cannot be related to."""
+    if level is None:
+        return
+    if not has_altitudes:
+        raise IsogalError(
+            "A map at `map_altitude` needs each station's `altitude`. Give that too, or neither."
+        )
+    if not abs(level) <= _HIGHEST_LEVEL:
+        raise IsogalError(f"`map_altitude` is {level:g}. Give it in metres above sea level.")

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._aloft import Aloft
+from ._aloft import Aloft, check_for_altitudes, check_map_altitude
 from ._inputs import as_floats, check_readings
 from ._reprs import shortened, span, summary
 from .arrays import Floats, Indices
@@ -39,7 +39,6 @@ _NO_ALTITUDES = (
     "The stations have no altitudes, so nothing can be estimated at one. Give the stations' "
     "`altitude`, or estimate without."
 )
-_HIGHEST_LEVEL = 1e6  # metres
 
 
 @dataclass(frozen=True, eq=False)
@@ -273,32 +272,6 @@ def fit(
         aloft = Aloft.of(model, surface.calibration, surface.evidence, progress.cancel_only())
         return replace(surface, aloft=aloft)
     return surface
-
-
-def check_for_altitudes(method: Method, has_heights: bool) -> None:
-    """Refuse what cannot be fitted to stations with altitudes."""
-    if not isinstance(method, Automatic):
-        raise IsogalError(
-            f"The method “{method.name}” takes all stations to lie on one level. Choose the "
-            "automatic method, or leave out `altitude`."
-        )
-    if has_heights:
-        raise IsogalError(
-            "Both `height` and `altitude` are given. Keep `height` to map a free-air anomaly on "
-            "the ground, and `altitude` for flight lines, a map on a level, or derivatives."
-        )
-
-
-def check_map_altitude(level: float | None, has_altitudes: bool) -> None:
-    """Refuse a map's altitude that is no place, or that the stations cannot be related to."""
-    if level is None:
-        return
-    if not has_altitudes:
-        raise IsogalError(
-            "A map at `map_altitude` needs each station's `altitude`. Give that too, or neither."
-        )
-    if not abs(level) <= _HIGHEST_LEVEL:
-        raise IsogalError(f"`map_altitude` is {level:g}. Give it in metres above sea level.")
 
 
 def _calibrated(surface: Surface, like: Surface | None, progress: Progress) -> Surface:

@@ -65,10 +65,11 @@ def grid_parameters(most_cells: int = MAX_CELLS) -> list[Parameter]:
         ),
         described(
             QgsProcessingParameterRasterLayer(
-                "DEM", tr("DEM (m), for the height covariate"), optional=True
+                "DEM", tr("DEM (m), for heights or altitudes"), optional=True
             ),
             tr(
                 "Heights in metres, in any CRS and cell size; needed with a station height field. "
+                "With an altitude field it is optional, and gives the ground. "
                 "It is read at each cell's centre, and cells where it has no height are nodata."
             ),
             advanced=True,

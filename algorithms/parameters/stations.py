@@ -7,8 +7,10 @@ from ..translation import tr
 from .common import Parameter, choice, field, flag, number, source, text
 
 
-def station_parameters(height: bool = True, survey_advanced: bool = False) -> list[Parameter]:
-    """`height` offers the heights as a covariate."""
+def station_parameters(
+    height: bool = True, survey_advanced: bool = False, altitude: bool = True
+) -> list[Parameter]:
+    """`height` offers the heights as a covariate, and `altitude` as a third coordinate."""
     return [
         source(
             "INPUT",
@@ -70,6 +72,7 @@ def station_parameters(height: bool = True, survey_advanced: bool = False) -> li
         ),
         *_height_error_parameters(),
         *([_height_parameter()] if height else []),
+        *(_altitude_parameters() if altitude else []),
         flag(
             "SCREEN",
             tr("Skip dummy values and mistyped positions"),
@@ -178,6 +181,31 @@ def _height_error_parameters() -> list[Parameter]:
             ),
             STANDARD_DENSITY,
             minimum=0,
+            advanced=True,
+        ),
+    ]
+
+
+def _altitude_parameters() -> list[Parameter]:
+    return [
+        field(
+            "ALTITUDE_FIELD",
+            tr("Altitude field (m), for relief and flight lines"),
+            tr(
+                "Each reading's height above sea level in metres, on the ground or in the air. The "
+                "automatic method then takes the field to be harmonic in three dimensions. Give it "
+                "for flight lines, and for derivatives in hills."
+            ),
+            advanced=True,
+        ),
+        number(
+            "ALTITUDE",
+            tr("Altitude of the map (m)"),
+            tr(
+                "With an altitude field, the level to estimate on, in metres above sea level. "
+                "Blank is the ground: the DEM if there is one, or else as interpolated between the "
+                "ground stations. Below the ground, the error grows."
+            ),
             advanced=True,
         ),
     ]

@@ -106,7 +106,7 @@ def _check_point_parameters() -> list[Parameter]:
         ),
         "CHECK_HEIGHT_FIELD": (
             tr("Check points' height field (m)"),
-            tr("Needed when the stations have a height field. Blank takes the same name."),
+            tr("Needed with a height or an altitude field. Blank takes the same name."),
         ),
     }
     return [

@@ -38,8 +38,13 @@ def make_method(job: Job, number: int) -> Method:
 def read_fitting(job: Job) -> Fitting:
     """Call it before reading the stations, so that a bad setting is refused at once."""
     switches = job.flag("CALIBRATE"), job.flag("DROP_BLUNDERS")
-    if not job.declares("METHOD"):
-        return Fitting(Automatic(), *switches)
+    method = _read_method(job) if job.declares("METHOD") else Automatic()
+    fitting = Fitting(method, *switches, job.optional_number("ALTITUDE"))
+    fitting.check(job.given("ALTITUDE_FIELD"), job.given("HEIGHT_FIELD"))
+    return fitting
+
+
+def _read_method(job: Job) -> Method:
     number = job.choice("METHOD")
     method = make_method(job, number)
     unused = [name.upper() for name in _changed_settings(job) if name not in METHODS[number][1]]
@@ -47,7 +52,7 @@ def read_fitting(job: Job) -> Fitting:
         job.progress.note(
             tr("The method “{}” does not use {}.").format(method.name, ", ".join(unused))
         )
-    return Fitting(method, *switches)
+    return method
 
 
 def _changed_settings(job: Job) -> dict[str, Any]:

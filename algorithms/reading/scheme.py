@@ -77,6 +77,8 @@ def _check_fields(job: Job, stations: StationFields) -> StationFields:
         survey="",
         value=chosen("CHECK_FIELD", stations.value),
         height=stations.height and chosen("CHECK_HEIGHT_FIELD", stations.height),
+        altitude=stations.altitude and chosen("CHECK_HEIGHT_FIELD", stations.altitude),
+        known_height="",
     )
     if job.given("CHECK_ERROR_FIELD"):
         return replace(fields, error=chosen("CHECK_ERROR_FIELD", ""), variance="")

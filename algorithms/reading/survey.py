@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 
@@ -12,16 +13,17 @@ from qgis.core import QgsCoordinateReferenceSystem
 from ...core.arrays import Indices
 from ...core.errors import IsogalError
 from ...core.progress import Progress
+from ...core.record._record import last_step
 from ...core.survey._errors import StationFields
 from ...core.survey._intake import Survey, take_in
 from ...core.survey._table import Table
-from ...core.units import UNITS
+from ...core.units import FOOT, UNITS
 from ..job import Job
 from ..parameters.error_names import likely_error_field
 from ..translation import tr
 from .labels import could_name_groups, numbered
 from .points import Z, read_points
-from .recorded import unused_errors, warn_of_unused, with_record
+from .recorded import has_field, unused_errors, warn_of_unused, with_record
 from .reprojection import reprojected
 
 FREE_AIR = 1
@@ -39,7 +41,7 @@ def read_survey(
     Without `takes_common`, the algorithm has no COMMON_ERROR_FIELD, and so none is suggested.
     """
     fields = with_record(job, "INPUT", station_fields(job), True)
-    return read_fields(job, fields, progress, crs, takes_common)
+    return read_fields(job, _with_recorded_heights(job, fields), progress, crs, takes_common)
 
 
 def read_fields(
@@ -80,7 +82,7 @@ def read_other_groups(job: Job, survey: Survey, progress: Progress) -> dict[str,
     """Each reading's group, by every unused field that could name surveys or lines."""
     source = job.source("INPUT")
     first = [feature.attributes() for feature in islice(source.features(), _SCREENED)]
-    used = {name.lower() for name in survey.fields.numeric}
+    used = {name.lower() for name in replace(survey.fields, known_height="").numeric}
     names = [
         name
         for name, values in zip(source.fields.names(), zip(*first))
@@ -94,7 +96,30 @@ def read_other_groups(job: Job, survey: Survey, progress: Progress) -> dict[str,
     return {name: numbered(labels)[rows] for name, labels in table.labels.items()}
 
 
+def _with_recorded_heights(job: Job, fields: StationFields) -> StationFields:
+    """The heights that the anomaly was reduced with tell whether ignoring them matters."""
+    reduced = last_step(fields.history, "anomalies")
+    if reduced is None or fields.altitude or fields.height or not job.flag("USE_RECORD"):
+        return fields
+    name = reduced.settings.get("height_field")
+    if not (isinstance(name, str) and has_field(job, "INPUT", name)):
+        return fields
+    return replace(
+        fields,
+        known_height=name,
+        known_height_unit=FOOT if reduced.settings.get("height_unit") == "ft" else 1.0,
+        negative_is_depth=bool(reduced.settings.get("negative_is_depth")),
+    )
+
+
 def station_fields(job: Job) -> StationFields:
+    if job.parameters.get("ALTITUDE_FIELD") and not job.declares("ALTITUDE_FIELD"):
+        raise IsogalError(
+            tr(
+                "“{}” takes all stations to lie on one level. Leave out ALTITUDE_FIELD, and any "
+                "flight lines."
+            ).format(job.algorithm.displayName())
+        )
     value = job.text("FIELD")
     if job.flag("USE_Z"):
         if value:
@@ -117,6 +142,7 @@ def station_fields(job: Job) -> StationFields:
         density=0.0 if job.choice("ANOMALY_TYPE") == FREE_AIR else job.number("DENSITY"),
         unit=UNITS[job.choice("UNIT")],
         screen=job.flag("SCREEN"),
+        altitude=job.text("ALTITUDE_FIELD"),
     )
 
 

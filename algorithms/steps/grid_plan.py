@@ -7,8 +7,10 @@ from dataclasses import dataclass
 
 from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform
 
+from ...core.arrays import Floats
 from ...core.errors import IsogalError
 from ...core.gridding import GridSpec, lay_out
+from ...core.methods.harmonic._flights import in_the_air
 from ...core.progress import Progress
 from ...core.stations import Region
 from ...core.survey._intake import Survey
@@ -82,6 +84,8 @@ def plan_grid(job: Job, progress: Progress) -> tuple[Survey, GridPlan]:
 def check_heights(job: Job, need: str, progress: Progress) -> None:
     """The stations' heights and a DEM go together. `need` says what the DEM is for."""
     field, dem = "HEIGHT_FIELD", "DEM"
+    if job.given("ALTITUDE_FIELD"):
+        return
     if job.given(field) and not job.given(dem):
         fault = tr("With {}, {}. Give {}, or clear the height field.")
         raise IsogalError(fault.format(job.label(field), need, job.label(dem)))
@@ -102,13 +106,25 @@ def _open_mask(job: Job, survey: Survey, progress: Progress) -> PolygonMask:
 
 
 def open_dem(job: Job, survey: Survey, progress: Progress) -> Dem | None:
-    """For the stations that have heights. The caller closes its `raster`."""
-    if survey.stations.height is None:
+    """For the stations that have heights or altitudes. The caller closes its `raster`."""
+    if not uses_dem(job, survey):
         return None
     source = job.raster("DEM")
     dem = Dem(open_raster(source), _transform(job, "DEM", survey.crs, source.crs), progress)
-    dem.compare(survey.table.x, survey.table.y, survey.stations.height)
+    dem.compare(*ground_stations(survey))
     return dem
+
+
+def uses_dem(job: Job, survey: Survey) -> bool:
+    return job.given("DEM") and bool(survey.fields.height or survey.fields.altitude)
+
+
+def ground_stations(survey: Survey) -> tuple[Floats, Floats, Floats]:
+    """The x, y and height of those that a DEM should agree with."""
+    table, fields = survey.table, survey.fields
+    height = table.numbers[fields.altitude or fields.height]
+    kept = ~in_the_air(survey.stations.points.xy, height) if fields.altitude else slice(None)
+    return table.x[kept], table.y[kept], height[kept]
 
 
 def _transform(

@@ -42,6 +42,9 @@ class Targets:
 
 def check_request(job: Job) -> float:
     """Refuse what can be refused before the fit, and return the confidence."""
+    if job.given("ALTITUDE") and job.given("POINTS_HEIGHT_FIELD"):
+        fault = tr("Both {} and {} say how high the points lie. Clear one of them.")
+        raise IsogalError(fault.format(job.label("ALTITUDE"), job.label("POINTS_HEIGHT_FIELD")))
     if job.given("HEIGHT_FIELD") and not job.given("POINTS_HEIGHT_FIELD"):
         raise IsogalError(
             tr(
@@ -49,7 +52,8 @@ def check_request(job: Job) -> float:
                 "stations' height field."
             ).format(job.label("HEIGHT_FIELD"), job.label("POINTS_HEIGHT_FIELD"))
         )
-    if job.given("POINTS_HEIGHT_FIELD") and not job.given("HEIGHT_FIELD"):
+    has_heights = job.given("HEIGHT_FIELD") or job.given("ALTITUDE_FIELD")
+    if job.given("POINTS_HEIGHT_FIELD") and not has_heights:
         job.progress.warn(
             tr("The points' heights are not used without {}.").format(job.label("HEIGHT_FIELD"))
         )
@@ -63,7 +67,8 @@ def read_confidence(job: Job) -> float:
 
 
 def read_targets(job: Job, survey: Survey, progress: Progress) -> Targets:
-    height_field = job.text("POINTS_HEIGHT_FIELD") if survey.fields.height else ""
+    fields = survey.fields
+    height_field = job.text("POINTS_HEIGHT_FIELD") if fields.height or fields.altitude else ""
     reading, moving = progress.split(3, 1)
     table, several = read_points(job, "POINTS", [height_field], reading).one_row_a_feature()
     placed = table.has_position
@@ -72,7 +77,8 @@ def read_targets(job: Job, survey: Survey, progress: Progress) -> Targets:
     height = table.numbers.get(height_field)
     if height is not None and job.flag("SCREEN"):
         height = np.where(dummy_heights(height), np.nan, height)
-    targets = Targets(table.ids, Points(easting, northing, height))
+    heights = (None, height) if fields.altitude else (height, None)
+    targets = Targets(table.ids, Points(easting, northing, *heights))
     targets.warn(
         several, tr("several points in one feature; run “Multipart to singleparts” first"), progress
     )

@@ -31,7 +31,7 @@ from ..reading.rasters import open_raster
 from ..reading.reprojection import bare_table, crs_name, reprojected
 from ..translation import tr
 from ..writing.vectors import write_points
-from .grid_plan import check_heights
+from .grid_plan import check_heights, ground_stations, uses_dem
 from .predict import Targets
 from .provenance import provenance_of
 
@@ -127,7 +127,7 @@ def _targets(
 ) -> Targets:
     table = _in_stations_crs(job, layer, survey, samples.xy, progress)
     easting, northing = survey.frame.to_ground(table.x, table.y, progress.cancel_only())
-    height = None if survey.stations.height is None else _heights(job, survey, table, progress)
+    height = _heights(job, survey, table, progress) if uses_dem(job, survey) else None
     targets = Targets(layer.feature_ids[samples.line], Points(easting, northing, height))
     placed = np.isfinite(easting + northing)
     targets.warn(~placed, tr("no place in the stations' CRS"), progress)
@@ -152,10 +152,7 @@ def _heights(job: Job, survey: Survey, table: Table, progress: Progress) -> Floa
     source = job.raster("DEM")
     to_dem = QgsCoordinateTransform(survey.crs, source.crs, job.context.transformContext())
     with open_raster(source) as raster:
-        if survey.stations.height is not None:
-            Dem(raster, to_dem, progress).compare(
-                survey.table.x, survey.table.y, survey.stations.height
-            )
+        Dem(raster, to_dem, progress).compare(*ground_stations(survey))
         moving = replace(progress.cancel_only(), warn=progress.warn)
         table = reprojected(job, source.crs, table, moving)
         return raster.sample(table.x, table.y, progress)

@@ -23,6 +23,7 @@ from .provenance import record_of
 def write_realisations(job: Job) -> Outcome:
     count, seed, output = job.integer("COUNT"), job.integer("SEED"), job.outputs[VALUE]
     check_bands(output, count)
+    how = read_fitting(job)
     planning, working = job.progress.split(1, 24)
     survey, plan = plan_grid(job, planning)
     check_realisations(count, plan.spec.cells)
@@ -30,7 +31,7 @@ def write_realisations(job: Job) -> Outcome:
     for_maps = for_map * (2 + count / 10)
     fitting, drawing, copying = working.split(for_fit, for_maps, conversion_cost(output) * for_map)
     with plan.holding_dem():
-        fit = fit_survey(survey, read_fitting(job), fitting)
+        fit = fit_survey(survey, how, fitting)
         product = Product(tags.REALISATION, survey.unit, None, {tags.SEED: str(seed)})
         file = geotiff_path(output), job.label(VALUE), plan.spec, survey.crs
         metadata, parts = metadata_of(job, fit, product), batches(fit.surface, count, seed)

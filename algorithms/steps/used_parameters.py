@@ -17,13 +17,13 @@ _OF_SCHEMES = {
 _NEEDS = {
     "REFERENCE_SURVEY": "SURVEY_FIELD",
     "ANOMALY_TYPE": "HEIGHT_ERROR_FIELD",
-    "DEM": "HEIGHT_FIELD",
-    "CHECK_HEIGHT_FIELD": "HEIGHT_FIELD",
 }
 
 
 def unused_parameters(job: Job, settled: Mapping[str, object]) -> set[str]:
     unused = {name for name, needed in _NEEDS.items() if not job.given(needed)}
+    if not (job.given("HEIGHT_FIELD") or job.given("ALTITUDE_FIELD")):
+        unused |= {"DEM", "CHECK_HEIGHT_FIELD"}
     unused.add("FIELD" if job.flag("USE_Z") else "USE_Z")
     if "ANOMALY_TYPE" in unused or job.choice("ANOMALY_TYPE") == FREE_AIR:
         unused.add("DENSITY")

@@ -18,7 +18,7 @@ from .._aloft import Aloft
 from ..arrays import Floats
 from ..density import square_numbers
 from ..groups import map_groups
-from ..methods.harmonic._covariance import Sites
+from ..methods.harmonic._covariance import SLOPE_SHARES, Sites
 from ..methods.harmonic._estimator import HarmonicEstimator
 from ..methods.harmonic._model import HarmonicModel, laid_out
 from ..methods.harmonic._solution import Solution
@@ -74,10 +74,12 @@ class Collocated:
     def at(
         self, xy: Floats, parts: Sequence[Part], height: float, progress: Progress
     ) -> tuple[Floats, Floats]:
-        """A row for each part, and their covariances, with a point to each last index."""
-        size, points = len(parts), Points(*xy.T)
-        if self.heights is not None:
-            points = Points(*xy.T, self.heights(*xy.T))
+        """The three slopes, or the anomaly and the regional, as rows; and their covariances.
+
+        The points run along the last axis.
+        """
+        size, (east, north) = len(parts), xy.T
+        points = Points(east, north, self.heights(east, north) if self.heights else None)
 
         def estimate(group: Points) -> list[Floats]:
             sites = self.estimator.sites(group, self.aloft.level)
@@ -100,9 +102,10 @@ class Collocated:
         for error, reach in zip((self.surface.shared, self.surface.common), reaches):
             if error is not None:
                 apart = reach + np.add(np.array(above)[:, None], above)
-                shape = np.diag([{Part.DOWN: 6.0}.get(part, 3.0) for part in parts])[..., None]
-                shape = shape / apart**2 if parts[0] in _SLOPES else 1.0
-                total += error.at(points) * (reach / apart) ** 2 * shape
+                covariance = error.at(points) * (reach / apart) ** 2
+                if parts[0] in _SLOPES:
+                    covariance *= 6 * np.eye(3)[..., None] * SLOPE_SHARES / apart**2
+                total += covariance
         return total.reshape(-1, len(points))
 
 
@@ -111,42 +114,29 @@ def _of_patch(
 ) -> Floats:
     """Rows of the parts, and then of their covariances."""
     on_map = patch.local(sites)
-    if parts[0] in _SLOPES:
-        to_stations, prior, unseen = _slopes(parts, patch, on_map.raised(height), angle)
+    layers, is_slope = patch.layers, parts[0] in _SLOPES
+    if is_slope:
+        at = on_map.raised(height)
+        powers, whitened, unseen = patch.slopes_at(at)
+        prior = np.eye(3)[..., None] * SLOPE_SHARES * layers.steepness(at)
     else:
-        ends = [on_map.raised(height * (part != Part.ANOMALY)) for part in parts]
-        to_stations, prior, unseen = _values(patch, ends)
-    whitened = to_stations @ patch.white.T
-    covariance = prior - np.einsum("apk,bpk->abp", whitened, whitened)
+        ends = on_map, on_map.raised(height)
+        powers, whitened, unseen = map(np.stack, zip(*map(patch.seen_from, ends)))
+        above = np.stack([layers.above_sources(at) for at in ends])
+        prior = (layers.variance * layers.depth) @ (1 / (above[:, None] + above))
+    covariance = prior + _products(powers) - _products(whitened)
     diagonal = np.einsum("aap->ap", covariance)
     diagonal[...] = np.maximum(diagonal, 0) + unseen
-    values = whitened @ patch.white_value + patch.mean * (parts[0] not in _SLOPES)
+    values = whitened @ patch.white_value
+    if is_slope:
+        to_compass = np.eye(3)
+        to_compass[:2, :2] = turned(np.eye(2), -angle).T
+        values = to_compass @ values
+        covariance = (to_compass @ covariance.T @ to_compass.T).T
+    else:
+        values += patch.mean
     return np.vstack([values, covariance.reshape(-1, len(sites)) * patch.scale])
 
 
-def _values(patch: Solution, ends: list[Sites]) -> tuple[Floats, Floats, Floats]:
-    """Covariances to the stations and between the `ends`, and each end's unseen variance."""
-
-    def between(low: Sites, high: Sites) -> Floats:
-        above = patch.layers.above_sources(low) + patch.layers.above_sources(high)
-        layers = (patch.layers.variance * patch.layers.depth) @ (1 / above)
-        return np.asarray(patch.prior_variance(low) - patch.layers.spread(low) + layers)
-
-    return (
-        np.stack([patch.covariances(at) for at in ends]),
-        np.array([[between(low, high) for low in ends] for high in ends]),
-        np.stack([patch.unseen_variance(at) for at in ends]),
-    )
-
-
-def _slopes(
-    parts: Sequence[Part], patch: Solution, at: Sites, angle: float
-) -> tuple[Floats, Floats, Floats]:
-    layers = patch.layers
-    slopes = layers.slopes(at, patch.sites, layers.terms(at, patch.images))
-    to_compass = np.eye(3)
-    to_compass[:2, :2] = turned(np.eye(2), -angle).T
-    rows = [_SLOPES.index(part) for part in parts]
-    share, trend = np.array([[0.5, 0.5, 1], [layers.trend, layers.trend, 0]])[:, rows, None]
-    prior = np.eye(len(parts))[..., None] * (share * layers.steepness(at) + trend)
-    return np.tensordot(to_compass[rows], slopes, 1), prior, share * patch.unseen_steepness(at)
+def _products(rows: Floats) -> Floats:
+    return np.asarray(np.einsum("apk,bpk->abp", rows, rows))

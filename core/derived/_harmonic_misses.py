@@ -62,27 +62,25 @@ def _of_patch(level: Draws, draped: Draws, patch: Solution, sites: Sites) -> Flo
     Waves would grow without end below their layer's reference, so a miss there is one at it.
     """
     layers, own, at = patch.layers, patch.own, patch.local(sites)
-    whitened, left = patch.explained(at)
-    estimates = patch.estimates(at, whitened, left)
+    view = patch.seen_from(at)
+    estimates = patch.estimates(at, view)
     if min(at.altitude.min(), at.clearance.min()) < 0:
         at = replace(at, altitude=np.maximum(at.altitude, 0), clearance=np.maximum(at.clearance, 0))
-        whitened, left = patch.explained(at)
+        view = patch.seen_from(at)
 
-    def field(local: Sites) -> Floats:
-        xy = local.xy + patch.centre
-        plane = np.sqrt(layers.trend) * local.xy @ level.slopes[:2]
-        total = plane + _waves(level, layers.take(~layers.is_draped), xy, local.altitude)
-        return np.asarray(
-            total + _waves(draped, layers.take(layers.is_draped), xy, local.clearance)
-        )
+    def field(local: Sites, powers: Floats) -> Floats:
+        xy, total = local.xy + patch.centre, powers[:, :3] @ level.slopes
+        total += _waves(level, layers.take(~layers.is_draped), xy, local.altitude)
+        total += _waves(draped, layers.take(layers.is_draped), xy, local.clearance)
+        return np.asarray(total)
 
     noise = np.where(own.in_air, layers.air_scatter, layers.scatter) + own.variance + own.doubt
-    names = _key(_key(np.rint(1e3 * own.sites.xy).astype(np.int64) @ [2**31, 1]))
-    names += np.rint(own.sites.altitude).astype(np.int64)
-    readings = field(patch.sites) + np.sqrt(noise)[:, None] * level.noise(names)
+    east, north, up = np.rint(1e3 * np.c_[own.sites.xy, own.sites.altitude].T).astype(np.int64)
+    readings = field(patch.sites, patch.powers)
+    readings += np.sqrt(noise)[:, None] * level.noise(_key(_key(east) + north) + up)
     mean = readings.mean(axis=0)
-    miss = field(at) - mean - whitened @ (patch.white @ (readings - mean))
-    return np.vstack([estimates, np.sqrt(left), layers.scatter_at(at), miss.T])
+    miss = field(at, view.powers) - mean - view.whitened @ (patch.white @ (readings - mean))
+    return np.vstack([estimates, np.sqrt(patch.left(at, view)), layers.scatter_at(at), miss.T])
 
 
 def _waves(draws: Draws, layers: Layers, xy: Floats, height: Floats) -> Floats | float:

@@ -17,7 +17,7 @@ from ._collocated import Collocated
 from ._ignored_relief import warn_of_relief
 from ._rim import check_rim
 from .filtering import Filtered, Part
-from .height import settle_height, settle_height_aloft
+from .height import _settle_aloft, settle_height
 from .plan import TransformPlan
 from .pyramid import _RIM, Lattice
 from .transforms import Transform, with_map_error
@@ -89,6 +89,7 @@ def derive(
     """One for each of the plan's transforms. `dem` gives heights at x and y of the frame's CRS."""
     heights = None if dem is None else lambda east, north: dem(*frame.from_ground(east, north))
     if surface.aloft:
+        check_rim(surface.model.stations, progress)
         return _collocated(plan, surface, frame, heights, progress)
     is_tried = plan.height is None and plan.transforms[0].is_derivative
     costs = 2, 3 * is_tried, 10, *(len(kind.parts) for kind in plan.transforms)
@@ -118,11 +119,11 @@ def _collocated(
         slopes if kind.is_derivative else Transform.RESIDUAL.parts for kind in plan.transforms
     }
     trying, *steps = progress.split(1, *[4] * len(wanted))
-    height, clearance = settle_height_aloft(plan, surface, heights, trying)
+    height, clearance = _settle_aloft(plan, surface, heights, trying)
     field = Collocated.of(surface, heights, clearance, progress)
     # A draped transform has the ground's roughness, however high it is.
     smooth_over = 0.0 if surface.map_altitude is None else clearance
-    lattice = Lattice.over(plan.region, plan.step_aloft(max(height, clearance), smooth_over), _RIM)
+    lattice = Lattice.over(plan.region, plan._step_aloft(max(height, clearance), smooth_over), _RIM)
     found = {
         parts: field.on_lattice(lattice, parts, height, step)
         for parts, step in zip(sorted(wanted), steps)
@@ -130,6 +131,6 @@ def _collocated(
 
     def filtered(kind: Transform) -> Filtered:
         parts = slopes if kind.is_derivative else Transform.RESIDUAL.parts
-        return found[parts].take([parts.index(part) for part in kind.parts])
+        return found[parts]._take([parts.index(part) for part in kind.parts])
 
     return [DerivedMap(kind, height, field, filtered(kind), frame) for kind in plan.transforms]

@@ -64,7 +64,7 @@ class Filtered:
         splines = [ndimage.spline_filter(one) for one in apply(samples.realisation(0))]
         return cls(pyramid.cores[0], np.stack(splines), moments)
 
-    def take(self, parts: list[int]) -> Filtered:
+    def _take(self, parts: list[int]) -> Filtered:
         """Those at these positions, which must rise."""
         is_kept = np.isin(np.tril_indices(len(self.splines)), parts).all(axis=0)
         return Filtered(self.lattice, self.splines[parts], self.moments[is_kept])

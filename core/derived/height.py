@@ -18,6 +18,7 @@ from ._collocated import Collocated
 from .far_field import choose_anchors
 from .filtering import Filtered, Part
 from .plan import TransformPlan
+from .transforms import Transform
 from .whole_field import GroundHeights, WholeField
 
 _SUPPORTED, _POOR = 3.0, 2.0  # the median gradient over its error
@@ -50,7 +51,7 @@ def settle_height(plan: TransformPlan, field: WholeField, progress: Progress) ->
     return _settled(plan, *found, plan.hills, progress)
 
 
-def settle_height_aloft(
+def _settle_aloft(
     plan: TransformPlan, surface: Surface, heights: GroundHeights, progress: Progress
 ) -> tuple[float, float]:
     """For stations with altitudes: the height above the map, and the least above any station."""
@@ -65,8 +66,10 @@ def settle_height_aloft(
         judged = _among_stations(tree, region, plan.spacing, _JUDGED_ALOFT)
 
         def slopes(height: float) -> tuple[Floats, Floats]:
-            slope, covariance = field.at(judged, _GRADIENT, height, progress.cancel_only())
-            return slope, covariance.T
+            slope, covariance = field.at(
+                judged, Transform.TILT.parts, height, progress.cancel_only()
+            )
+            return slope[:2], covariance[:2, :2].T
 
         height = _settled(plan, *_least_supported(plan, slopes, progress), hills, progress)
     elif height is None:

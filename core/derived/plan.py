@@ -62,7 +62,8 @@ class TransformPlan:
         spacing = station_spacing(body, progress).typical
         relief = None
         if ignored_heights is not None:
-            relief = Points(*stations.xy.T, ignored_heights).take(np.isfinite(ignored_heights))
+            relief = Points(stations.easting, stations.northing, ignored_heights)
+            relief = relief.take(np.isfinite(ignored_heights))
         plan = cls(transforms, height, region, body.region, spacing, relief)
         if plan.least_height > min(MAX_HEIGHT / 2, body.region.span):
             raise IsogalError(
@@ -103,7 +104,7 @@ class TransformPlan:
         step = min(max(self.usual_step, height / _MOST_STEPS_PER_HEIGHT), _LONGEST_STEP * height)
         return self.pyramid_over(self.region, max(step, self.finest_step), height)
 
-    def step_aloft(self, height: float, smooth_over: float) -> float:
+    def _step_aloft(self, height: float, smooth_over: float) -> float:
         """For stations with altitudes. Nothing is filtered then, so fewer nodes serve."""
         step = max(4 / 3 * self.usual_step, smooth_over / _STEPS_PER_SPACING)
         return max(min(step, _LONGEST_STEP * height), self.finest_step)

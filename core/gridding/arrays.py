@@ -136,7 +136,7 @@ class Grid(Gridded):
         heights = None if height is None else as_floats("height", height).ravel()
         if heights is not None and heights.size == 1:
             heights = np.full(east.shape, heights[0])
-        if np.size(altitude) == 1 and altitude is not None:
+        if altitude is not None and np.size(altitude) == 1:
             altitude = np.full(east.shape, as_floats("altitude", altitude).item())
         points = Points(*self.frame.to_ground(east, north), heights, altitude)
         found = self._fit.estimate(points, progress)

@@ -8,11 +8,12 @@ from functools import partial
 import numpy as np
 from scipy.spatial import cKDTree
 
+from .._aloft import check_for_altitudes, check_map_altitude
 from ..estimates import Prediction
 from ..methods.base import Method
 from ..progress import Progress
 from ..stations import Points
-from ..surface import Surface, check_for_altitudes, check_map_altitude, fit
+from ..surface import Surface, fit
 from ..validation.blunders import find_blunders
 from ._intake import Survey
 from ._memory import remembered

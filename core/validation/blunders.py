@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from .._reprs import summary
 from ..arrays import Floats, Indices, Mask
+from ..density import rank_distance
+from ..estimates import Estimates
+from ..methods.harmonic._model import HarmonicModel
 from ..progress import PYTHON_WARNINGS, Progress
+from ..stations import Points
 from ..surface import Surface
 from .limit import chance_limit
 from .misfit import nearest_places, robust_scale
@@ -85,7 +90,10 @@ def find_blunders(surface: Surface, progress: Progress = PYTHON_WARNINGS) -> Blu
         return Blunders.unsearched(len(readings))
     withholding, searching, settling = progress.split(1, 2, 6)
     own = surface.left_out(withholding)
-    around, nothing = nearest_places(places.points, searching), np.zeros(len(places), bool)
+    points, nothing = places.points, np.zeros(len(places), bool)
+    if isinstance(surface.model, HarmonicModel):
+        points, own = _by_kind(points, own, surface.model.estimator.readings.in_air)
+    around = nearest_places(points, searching)
     settled = settle_resistant if surface.model.resists_blunders else settle
     look, excused = settled(Look(surface.model, around, own, nothing), settling)
 
@@ -106,6 +114,15 @@ def find_blunders(surface: Surface, progress: Progress = PYTHON_WARNINGS) -> Blu
     worse = repeat_score > score[repeats]
     expected[repeats[worse]], score[repeats[worse]] = usual[worse], repeat_score[worse]
     return Blunders(expected, score, look.limit)
+
+
+def _by_kind(points: Points, own: Estimates, in_air: Mask) -> tuple[Points, Estimates]:
+    """With the flights moved far aside: their misses say nothing of those on the ground."""
+    if min(in_air.sum(), (~in_air).sum()) < LEAST_PLACES:
+        return points, own
+    apart = Points(points.easting + 10 * points.region.span * in_air, points.northing)
+    nearest = rank_distance(cKDTree(apart.xy, balanced_tree=False), apart.xy, 2)
+    return apart, replace(own, nearest=np.maximum(nearest, own.nearest))
 
 
 def check_point_blunders(residuals: Residuals) -> Blunders:

@@ -1,10 +1,11 @@
 """A covariance that holds between any altitudes: that of layers of random sources.
 
-    C = Σ v D / √(r² + (D + h₁ + h₂)²) + t x·x'
+    C = Σ v D / √(r² + (D + h₁ + h₂)²) + t x·x' + b T T'
 
 Each term is harmonic in both points, for sources D/2 below where h is 0. For a level layer, h
 counts from a patch's lowest station. A draped layer stands for sources inside the hills: its h
-counts from the ground, so it is harmonic only as far as the ground is level.
+counts from the ground, so it is harmonic only as far as the ground is level. The last terms are
+a random plane, and the attraction of hills that look T thick.
 """
 
 from __future__ import annotations
@@ -12,9 +13,11 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.linalg.lapack import dtrtri
 
 from ...arrays import Floats, Indices, Mask
 
+SLOPE_SHARES = np.array([[0.5], [0.5], [1]])  # variances along both axes and downwards
 _NEAREST = 0.25  # of D: a point below a layer's reference is held this far above its sources
 
 
@@ -34,6 +37,10 @@ class Sites:
     def __len__(self) -> int:
         return len(self.altitude)
 
+    @property
+    def ground(self) -> Floats:
+        return self.altitude - self.clearance
+
     def take(self, index: Indices | Mask | slice) -> Sites:
         return Sites(*(column[index] for column in vars(self).values()))
 
@@ -46,7 +53,7 @@ class Sites:
 
 @dataclass(frozen=True, eq=False)
 class Layers:
-    """D, v and the kind of each layer; t; and the unstated variance on the ground and in the air.
+    """D, v and the kind of each layer; t; b; and the unstated variance on the ground and aloft.
 
     Scatter on the ground dies away upwards as a layer whose D is `scatter_depth` would.
     Sites are given about a patch's centre and its lowest station.
@@ -56,6 +63,7 @@ class Layers:
     variance: Floats
     is_draped: Mask
     trend: float
+    hills: float
     scatter: float
     air_scatter: float
     scatter_depth: float
@@ -90,8 +98,7 @@ class Layers:
         sums = np.stack(np.broadcast_arrays(weight, weight * self.above_sources(sites)))
         total, down = (sums.transpose(2, 0, 1) @ cubes.swapaxes(0, 1)).swapaxes(0, 1)
         down = down + np.einsum("lps,ls->ps", cubes, weight * self.above_sources(stations))
-        along = stations.xy.T[:, None]
-        across = (along - sites.xy.T[..., None]) * total + self.trend * along
+        across = (stations.xy.T[:, None] - sites.xy.T[..., None]) * total
         return np.stack([*across, down])
 
     def spread(self, sites: Sites) -> Floats:
@@ -111,3 +118,8 @@ class Layers:
     def take(self, index: Mask) -> Layers:
         depth, variance, is_draped = self.depth[index], self.variance[index], self.is_draped[index]
         return replace(self, depth=depth, variance=variance, is_draped=is_draped)
+
+
+def whitening(covariance: Floats) -> Floats:
+    """The lower triangular W for which W'W is the precision."""
+    return np.asarray(dtrtri(np.linalg.cholesky(covariance).T, overwrite_c=True)[0].T)

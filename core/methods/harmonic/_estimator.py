@@ -19,8 +19,9 @@ from ._covariance import Layers, Sites
 from ._patches import Patches
 from ._solution import Readings, Solution
 
-_PAIRS_AT_ONCE = 24_000  # of a site and a station, so that the work stays in the cache
-_GROUND_ERRORS = 2.5
+_PAIRS_AT_ONCE = 100_000  # of a site and a station
+_GROUND_ERRORS = 2.0, 4.0  # between these, a point goes from on the ground to off it
+_LEAST_ERROR = 0.1  # metres
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +102,9 @@ class HarmonicEstimator(Estimator):
 
 def _beyond(height: Floats, error: Floats) -> Floats:
     """The height above the interpolated ground, but 0 where that ground's error explains it."""
-    return np.asarray(height**5 / (height**4 + (_GROUND_ERRORS * error) ** 4 + 1e-300))
+    first, last = _GROUND_ERRORS
+    share = np.clip((np.abs(height) / (error + _LEAST_ERROR) - first) / (last - first), 0, 1)
+    return np.asarray(height * share * share * (3 - 2 * share))
 
 
 def ground_at(ground: Estimator | float, points: Points) -> tuple[Floats, Floats]:

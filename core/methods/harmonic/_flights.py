@@ -72,7 +72,7 @@ def _steepest(xy: Floats, altitude: Floats) -> tuple[Floats, Indices]:
     """
     slope, beneath = np.zeros(len(xy)), np.arange(len(xy))
     lowest, side = np.argsort(altitude, kind="stable"), 50.0
-    while side < 2 * max(np.ptp(altitude), 50.0):
+    while side < 2 * max(float(np.ptp(altitude)), 50.0):
         first = np.unique(square_numbers(xy[lowest], side), return_index=True)[1]
         lowest = lowest[np.sort(first)]
         ranks = np.arange(min(4, len(lowest))) + 1

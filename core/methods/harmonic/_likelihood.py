@@ -24,6 +24,7 @@ _DEEPEST = 1.0  # times the survey's length
 _DEEPEST_DRAPED = 2.0  # times the relief: deeper sources lie below the valleys too
 # The priors' spreads: of the first and second differences of ln v, and of any log from its start.
 _SLOPE, _BEND, _FREE = 3.0, 1.5, 4.0
+_OTHERS = "trend", "hills", "scatter", "air_scatter"  # variances besides the layers'
 _SCALE_SPREAD = 0.7
 _LONGEST_STEP, _SETTLED, _MOST_STEPS = 1.5, 0.05, 25
 _NEGLIGIBLE = 0.02
@@ -33,14 +34,15 @@ def first_guess(readings: Readings, spacing: float, length: float) -> Layers:
     """`spacing` is that of the densest stations, and `length` the survey's, in metres."""
     count = max(int(np.log(_DEEPEST * length / (_SHALLOWEST * spacing)) / np.log(_RATIO)), 2) + 1
     level = _SHALLOWEST * spacing * _RATIO ** np.arange(count)
-    relief = np.ptp(readings.sites.altitude - readings.sites.clearance)
+    relief = float(np.ptp(readings.sites.ground))
     draped = level[level < min(_DEEPEST_DRAPED * relief, length / 2)]
     depth, is_draped = np.r_[level, draped], np.arange(count + len(draped)) >= count
     total = float(readings.value.var() + readings.variance.mean()) or 1e-20
     variance = total * depth / length * np.where(is_draped, 0.2, 1)
+    hills = 0.1 * total / max(relief, 1.0) ** 2
     least = 0.02 * float(variance[0])
     return Layers(
-        depth, variance, is_draped, 0.1 * total / length**2, least, least, level[0] / _RATIO
+        depth, variance, is_draped, 0.1 * total / length**2, hills, least, least, level[0] / _RATIO
     )
 
 
@@ -79,24 +81,26 @@ def most_probable(
     return _layers(guess, logs)
 
 
-def pruned(layers: Layers) -> Layers:
-    """Without the layers that add next to nothing to the variogram, even at their own scale."""
+def pruned(layers: Layers, relief: float) -> Layers:
+    """Without the terms that add next to nothing to the variogram, even at their own scale."""
+    gradient = np.sum(2 * layers.variance * layers.depth / (layers.depth + relief) ** 3)
+    if relief == 0 or layers.hills < _NEGLIGIBLE * gradient:
+        layers = replace(layers, hills=0.0)
     felt = np.minimum(layers.depth[:, None] / layers.depth, 1) ** 2 @ layers.variance
     return layers.take(layers.variance >= np.minimum(_NEGLIGIBLE * felt, layers.variance.max()))
 
 
 def _logs(layers: Layers) -> Floats:
-    return np.log(np.r_[layers.variance, layers.trend, layers.scatter, layers.air_scatter])
+    return np.log(np.r_[layers.variance, [getattr(layers, name) for name in _OTHERS]])
 
 
 def _layers(like: Layers, logs: Floats) -> Layers:
-    trend, scatter, air_scatter = np.exp(logs[-3:]).tolist()
-    variance = np.exp(logs[:-3])
-    return replace(like, variance=variance, trend=trend, scatter=scatter, air_scatter=air_scatter)
+    others = dict(zip(_OTHERS, np.exp(logs[len(like.depth) :]).tolist()))
+    return replace(like, variance=np.exp(logs[: len(like.depth)]), **others)
 
 
 def _smoothness(is_draped: Mask) -> Floats:
-    rows, logs = [], np.eye(len(is_draped) + 3)[:-3]
+    rows, logs = [], np.eye(len(is_draped) + len(_OTHERS))[: len(is_draped)]
     for kind in (is_draped, ~is_draped):
         steps = np.diff(logs[kind], axis=0)
         rows += [steps / _SLOPE, np.diff(steps, axis=0) / _BEND]
@@ -107,14 +111,15 @@ def _smoothness(is_draped: Mask) -> Floats:
 def _scores(solution: Solution) -> tuple[Floats, Floats]:
     """The log likelihood's slope against each log variance, and the average information."""
     layers, weights, white = solution.layers, solution.weights, solution.white
-    precision, xy, in_air = white.T @ white, solution.sites.xy, solution.own.in_air
+    precision, in_air = white.T @ white, solution.own.in_air
+    linear = solution.powers[:, :2], solution.powers[:, 2:3]  # the plane, and the hills
     scatters = np.stack([~in_air * layers.scatter, in_air * layers.air_scatter])
     pulls = np.vstack(
-        [solution.terms @ weights, layers.trend * xy @ (weights @ xy), scatters * weights]
+        [solution.terms @ weights, *(one @ (weights @ one) for one in linear), scatters * weights]
     )
     traces = np.r_[
         solution.terms.reshape(len(layers.depth), -1) @ precision.ravel(),
-        layers.trend * np.sum((white @ xy) ** 2),
+        [np.sum((white @ one) ** 2) for one in linear],
         scatters @ precision.diagonal(),
     ]
     whitened = pulls @ white.T

@@ -10,6 +10,7 @@ from scipy.spatial import cKDTree
 from scipy.spatial.distance import cdist
 
 from ...arrays import Floats, Indices
+from ...blas import single_threaded_blas
 from ...density import ground_spacing, local_spacing, rank_distance
 from ...errors import IsogalError
 from ...estimates import Estimates
@@ -33,8 +34,11 @@ PATCH_SIZE = 96
 _MOST_SAMPLED = 24  # patches, for the likelihood
 _TIMES_SAMPLED = 3  # a station is in about this many of them, at most
 _BLUNDER_ROUNDS = 3
+_DRAGGED = 24  # neighbours of a blunder, which are judged again once it is doubted
 _FINEST = 10  # the percentile of the stations' spacing that sets the shallowest layer
 _FINEST_SHARE = 1 / 30  # of the ground's spacing: it is never less
+_NEAREST = 1e-6  # spacings: a reading right above another is not at no distance from it
+_MOST_STACKED = 4
 _LEAST_CLEARANCE = 1.0
 _PATCHES_AT_ONCE = 128
 
@@ -83,7 +87,7 @@ class HarmonicModel(Model):
         else:
             value, variance = self.left_out[:, index]
         nearest = rank_distance(estimator.tree, estimator.readings.sites.xy[index], 2, progress)
-        return Estimates(value, np.sqrt(variance), nearest)
+        return Estimates(value, np.sqrt(variance), np.maximum(nearest, _NEAREST * self.spacing))
 
     def without(self, index: Indices, progress: Progress = SILENT) -> HarmonicModel:
         """The ground stays as all the stations put it."""
@@ -117,6 +121,7 @@ class HarmonicModel(Model):
 def fit_harmonic(stations: Stations, flat: Method, progress: Progress) -> HarmonicModel:
     """`flat` is the method that interpolates the ground's altitude between its stations."""
     assert stations.altitude is not None
+    _check_stacking(stations)
     grounding, fitting = progress.split(1, 2)
     axes, altitude = Axes.of(stations.points.xy), stations.altitude
     xy, none = axes.aligned(stations.points.xy), np.zeros(len(stations))
@@ -134,6 +139,18 @@ def fit_harmonic(stations: Stations, flat: Method, progress: Progress) -> Harmon
     return _fitted(stations, axes, Sites(xy, altitude, clearance, none), ground, fitting)
 
 
+def _check_stacking(stations: Stations) -> None:
+    """Spacings, and so the calibration, are taken along the ground."""
+    xy = stations.points.xy
+    if len(xy) > _MOST_STACKED:
+        apart = rank_distance(cKDTree(xy, balanced_tree=False), xy, _MOST_STACKED + 1)
+        if count := np.count_nonzero(apart == 0):
+            raise IsogalError(
+                f"{count:,} readings lie exactly above one another, more than {_MOST_STACKED} to "
+                f"a place, as in a borehole. Keep at most {_MOST_STACKED} altitudes at each place."
+            )
+
+
 def laid_out(
     like: HarmonicEstimator, readings: Readings, progress: Progress, size: int = PATCH_SIZE
 ) -> HarmonicEstimator:
@@ -143,6 +160,7 @@ def laid_out(
     return replace(like, readings=readings, tree=cKDTree(xy, balanced_tree=False), patches=patches)
 
 
+@single_threaded_blas()
 def _fitted(
     stations: Stations, axes: Axes, sites: Sites, ground: Estimator | float, progress: Progress
 ) -> HarmonicModel:
@@ -157,17 +175,24 @@ def _fitted(
     estimator = HarmonicEstimator(axes, readings, tree, patches, guess, ground)
     sampled = _sampled(patches, sites.xy)
     weight = len(np.unique(patches.members[sampled])) / patches.members[sampled].size
+    found, stale = np.empty((4, len(stations))), np.arange(len(stations))
     for step in progress.split(3, *[1] * (_BLUNDER_ROUNDS - 1)):
         tuning, doubting = step.split(1, 1)
         sample = [estimator.patch(number) for number in sampled]
         layers = most_probable(guess, layers, sample, weight, tuning)
-        estimator = replace(estimator, layers=pruned(layers))
-        before, (doubt, left_out) = estimator.readings.doubt, _doubts(estimator, doubting)
+        estimator = replace(estimator, layers=pruned(layers, float(np.ptp(sites.ground))))
+        found[:, stale] = _at_stations(estimator, stale, _judged, len(found), doubting)
+        before = estimator.readings.doubt
+        survey = ScaledSurvey(sites.xy, readings.value, readings.variance, before)
+        doubt = doubt_from(survey, tree, *found[:2])
         estimator = replace(estimator, readings=replace(readings, doubt=doubt))
         if np.array_equal(doubt > 0, before > 0):
             break
+        stale = np.unique(tree.query(sites.xy[doubt + before > 0], min(_DRAGGED, tree.n))[1])
     progress.update(1)
-    return HarmonicModel(stations, estimator, spacing, None if doubt.any() or before.any() else left_out)
+    return HarmonicModel(
+        stations, estimator, spacing, None if doubt.any() or before.any() else found[2:]
+    )
 
 
 def _sampled(patches: Patches, xy: Floats) -> Indices:
@@ -177,20 +202,12 @@ def _sampled(patches: Patches, xy: Floats) -> Indices:
     return holding[np.argsort(scrambled(patches.leaves.key[holding]), kind="stable")[:count]]
 
 
-def _doubts(estimator: HarmonicEstimator, progress: Progress) -> tuple[Floats, Floats]:
-    """For stations that their otherwise quiet neighbours contradict. Also leave-one-out."""
-
-    def judged(solution: Solution) -> Floats:
-        own, (residual, field) = solution.own, solution.left_out
-        precision, apart = solution.white.T @ solution.white, cdist(own.sites.xy, own.sites.xy)
-        patch = solution.weights, precision, apart, own.doubt > 0
-        level = usual_level(*(one[None] for one in patch))[0]
-        return np.stack([residual, level * (field + own.variance), *solution.leave_one_out()])
-
-    readings = estimator.readings
-    found = _at_stations(estimator, np.arange(len(readings.value)), judged, 4, progress)
-    survey = ScaledSurvey(readings.sites.xy, readings.value, readings.variance, readings.doubt)
-    return doubt_from(survey, estimator.tree, *found[:2]), found[2:]
+def _judged(solution: Solution) -> Floats:
+    """Rows of each station's miss, the variance that its neighbours suggest, and leave-one-out."""
+    own, (residual, field) = solution.own, solution.left_out
+    precision, apart = solution.white.T @ solution.white, cdist(own.sites.xy, own.sites.xy)
+    level = usual_level(solution.weights[None], precision[None], apart[None], own.doubt[None] > 0)
+    return np.stack([residual, level[0] * (field + own.variance), *solution.leave_one_out()])
 
 
 def _at_stations(

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dtrtri
 
 from ...arrays import Floats, Indices, Mask
-from ._covariance import Layers, Sites
+from ._covariance import SLOPE_SHARES, Layers, Sites, whitening
+from ._hills import Hills
 
 _MEAN_VARIANCE = 30.0  # times the largest covariance: as good as unknown
+_SPACINGS = 2.6  # times a patch's width over the root of its size: its stations' spacing
 _JITTER = 1e-10
 _USUAL_WEIGHT = 2.0  # stations' worth of belief that a patch is as rough as the survey
 _CLIP = 25.0  # times the patch's mean: a larger squared residual counts as this
@@ -36,9 +38,26 @@ class Readings:
         return Readings(self.sites.take(index), *columns)
 
 
+class View(NamedTuple):
+    """What a patch says of some sites, with a row for each.
+
+    `whitened` weighs the white values. `unseen` is the variance that no station can tell: that of
+    scatter, of the ground's altitude, of the hills' attraction aloft, and of the field inside rock,
+    whose whole change with depth may be wrong.
+    """
+
+    powers: Floats
+    whitened: Floats
+    unseen: Floats
+
+
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """`sites` are the stations' about the patch. `white` times the values is white noise."""
+    """`sites` are the stations' about the patch. `white` times the values is white noise.
+
+    `powers` are each station's x, y, thickness of the hills and 1, times the prior `deviations` of
+    their coefficients.
+    """
 
     layers: Layers
     own: Readings
@@ -47,7 +66,9 @@ class Solution:
     sites: Sites
     images: Floats
     terms: Floats
-    mean_variance: float
+    hills: Hills
+    deviations: Floats
+    powers: Floats
     white: Floats
 
     @classmethod
@@ -55,14 +76,19 @@ class Solution:
         sites = own.sites.about(centre, own.sites.altitude.min())
         images = layers.mirrored(sites)
         terms = layers.terms(sites, images)
-        covariance = terms.sum(axis=0) + (layers.trend * sites.xy) @ sites.xy.T
+        hills = Hills(sites, _SPACINGS * width / len(sites) ** 0.5)
+        thickness = hills.thickness(sites)[0] if layers.hills else sites.ground
+        powers = np.column_stack([sites.xy, thickness, np.ones(len(sites))])
+        variances = np.array([layers.trend, layers.trend, layers.hills, 0])
+        largest = float((layers.spread(sites) + powers**2 @ variances).max())
+        deviations = np.sqrt(np.r_[variances[:3], _MEAN_VARIANCE * largest])
+        powers *= deviations
+        covariance = terms.sum(axis=0) + powers @ powers.T
         diagonal = np.einsum("ii->i", covariance)
-        largest = float(diagonal.max())
         diagonal += np.where(own.in_air, layers.air_scatter, layers.scatter) + _JITTER * largest
         diagonal += own.variance + own.doubt
-        mean_variance = _MEAN_VARIANCE * largest
-        white = dtrtri(np.linalg.cholesky(covariance + mean_variance).T, overwrite_c=True)[0].T
-        return cls(layers, own, centre, width, sites, images, terms, mean_variance, white)
+        parts = sites, images, terms, hills, deviations, powers
+        return cls(layers, own, centre, width, *parts, whitening(covariance))
 
     @cached_property
     def mean(self) -> float:
@@ -109,50 +135,52 @@ class Solution:
     def local(self, sites: Sites) -> Sites:
         return sites.about(self.centre, self.own.sites.altitude.min())
 
-    def covariances(self, at: Sites) -> Floats:
-        """From `local` sites to the stations."""
-        total = (self.layers.trend * at.xy) @ self.sites.xy.T
-        total += self.mean_variance
-        for term in self.layers.terms(at, self.images):
-            total += term
-        return np.asarray(total)
-
-    def prior_variance(self, at: Sites) -> Floats:
-        """At `local` sites, without the scatter."""
-        plane = self.layers.trend * (at.xy**2).sum(axis=1) + self.mean_variance
-        return np.asarray(self.layers.spread(at) + plane)
-
-    def unseen_variance(self, at: Sites) -> Floats:
-        """What no station can tell: scatter, the ground's altitude, and the field inside rock.
-
-        Below the ground, the whole change with depth may be wrong, since sources may lie there.
-        """
-        depth = np.maximum(-at.clearance, 0)
-        steepness = self.layers.steepness(at.raised(depth))
-        return np.asarray(
-            self.layers.scatter_at(at) + steepness * (depth**2 + at.altitude_variance)
-        )
-
-    def unseen_steepness(self, at: Sites) -> Floats:
-        """The same for the vertical slope."""
+    def seen_from(self, at: Sites) -> View:
+        """For `local` sites."""
         layers, depth = self.layers, np.maximum(-at.clearance, 0)
-        on_ground = at.raised(depth)
-        above = layers.above_sources(on_ground)
-        bending = (layers.variance * layers.depth) @ (0.75 / above**5)
-        scatter = 6 * layers.scatter_at(at) / (layers.scatter_depth + 2 * on_ground.clearance) ** 2
-        return np.asarray(scatter + bending * (depth**2 + at.altitude_variance))
+        thickness, doubt = self.hills.thickness(at) if layers.hills else np.zeros((2, len(at)))
+        powers = np.column_stack([at.xy, thickness, np.ones(len(at))]) * self.deviations
+        total = powers @ self.powers.T
+        for term in layers.terms(at, self.images):
+            total += term
+        steepness = layers.steepness(at.raised(depth)) + self.squared_slope
+        unseen = steepness * (depth**2 + at.altitude_variance) + self.squared_slope * doubt
+        return View(powers, total @ self.white.T, layers.scatter_at(at) + unseen)
+
+    def slopes_at(self, at: Sites) -> tuple[Floats, Floats, Floats]:
+        """A `View`'s fields for the slopes along both axes and downwards, one above another."""
+        layers, depth = self.layers, np.maximum(-at.clearance, 0)
+        powers, doubt = np.zeros((3, len(at), 4)), np.zeros((3, len(at)))
+        powers[0, :, 0] = powers[1, :, 1] = 1
+        if layers.hills:
+            powers[..., 2], doubt = self.hills.slopes(at)
+        powers *= self.deviations
+        total = (
+            layers.slopes(at, self.sites, layers.terms(at, self.images)) + powers @ self.powers.T
+        )
+        lifted = at.raised(depth)
+        bending = (layers.variance * layers.depth) @ (0.75 / layers.above_sources(lifted) ** 5)
+        unseen = 6 * layers.scatter_at(at) / (layers.scatter_depth + 2 * lifted.clearance) ** 2
+        unseen += bending * (depth**2 + at.altitude_variance) + self.squared_slope * (depth > 0)
+        return powers, total @ self.white.T, SLOPE_SHARES * unseen + self.squared_slope * doubt
+
+    @cached_property
+    def squared_slope(self) -> float:
+        """Of the anomaly against the hills' thickness, over the patch's `scale`."""
+        white = self.white @ self.powers[:, 2]
+        doubt = max(1 - float(white @ white), 0.0)
+        return float(self.layers.hills * ((white @ self.white_value) ** 2 / self.scale + doubt))
+
+    def left(self, at: Sites, view: View) -> Floats:
+        """The variance that the stations leave, less what they could never see."""
+        prior = self.layers.spread(at) + np.einsum("pk,pk->p", view.powers, view.powers)
+        return np.maximum(prior - np.einsum("pk,pk->p", view.whitened, view.whitened), 0)
 
     def predict(self, sites: Sites) -> Floats:
         """Rows of values and variances."""
         at = self.local(sites)
-        return self.estimates(at, *self.explained(at))
+        return self.estimates(at, self.seen_from(at))
 
-    def explained(self, at: Sites) -> tuple[Floats, Floats]:
-        """At `local` sites, the weights of the white values, and the variance that they leave."""
-        whitened = self.covariances(at) @ self.white.T
-        left = self.prior_variance(at) - np.einsum("pk,pk->p", whitened, whitened)
-        return whitened, np.maximum(left, 0)
-
-    def estimates(self, at: Sites, whitened: Floats, left: Floats) -> Floats:
-        variance = left + self.unseen_variance(at)
-        return np.stack([self.mean + whitened @ self.white_value, variance * self.scale])
+    def estimates(self, at: Sites, view: View) -> Floats:
+        variance = (self.left(at, view) + view.unseen) * self.scale
+        return np.stack([self.mean + view.whitened @ self.white_value, variance])
