@@ -6,11 +6,13 @@ import re
 
 # Any other parameter is its argument's name in upper case.
 _PARAMETERS = {
+    "altitude": "ALTITUDE_FIELD",
     "common_error": "COMMON_ERROR_FIELD",
     "dem.scale": "DEM_UNIT",
     "error": "ERROR_FIELD",
     "height": "HEIGHT_FIELD",
     "height_error": "HEIGHT_ERROR_FIELD",
+    "map_altitude": "ALTITUDE",
     "path": "INPUT",
     "readings.height": "HEIGHT_UNIT",
     "reference": "REFERENCE_SURVEY",

@@ -37,7 +37,7 @@ class Compare(IsogalAlgorithm):
 
     def declare(self) -> list[Any]:
         return [
-            *station_parameters(survey_advanced=True),
+            *station_parameters(survey_advanced=True, altitude=False),
             *comparison_parameters(),
             *scheme_parameters(),
             *comparison_outputs(),

@@ -44,7 +44,7 @@ class StationContours(IsogalAlgorithm):
 
     def declare(self) -> list[Any]:
         return [
-            *station_parameters(height=False),
+            *station_parameters(height=False, altitude=False),
             *level_parameters(confidence=False),
             number(
                 "MAX_EDGE",

@@ -7,13 +7,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .arrays import Floats, Indices
+from .levelling._flown import tracks_of
 from .levelling._untied import offset_variance
 from .levelling.track_errors import TrackErrors, fit_on_levelled_tracks
-from .methods.automatic.model import AutomaticModel
+from .methods.automatic.model import FittedAutomatic
 from .progress import Progress
 from .repeats import Places
 from .stations import Stations
-from .tracks import Tracks, condense, find_tracks
+from .tracks import Tracks, condense
 from .tracks._parallel import untied_groups
 
 
@@ -65,10 +66,10 @@ class Nodes:
         return ""
 
 
-def fit_nodes(places: Places, progress: Progress) -> tuple[AutomaticModel, Nodes]:
+def fit_nodes(places: Places, progress: Progress) -> tuple[FittedAutomatic, Nodes]:
     finding, fitting = progress.split(1, 12)
     stations = replace(_weighed_by_scatter(places), shared=places.shared_variance())
-    tracks = find_tracks(stations.points.xy, progress=finding)
+    tracks = tracks_of(stations, None, finding)
     condensed = condense(stations, tracks)
     model, errors = fit_on_levelled_tracks(condensed, tracks, fitting)
     track, offsets = tracks.number[condensed.place], np.zeros(len(condensed.stations))

@@ -43,11 +43,11 @@ def by_gmt(stations: Any, side: float, step: float, heights: Any) -> Any:
     return np.array(results)
 
 
-def by_harmonica(python: str, **arrays: Any) -> Any:
+def by_harmonica(python: str, script: str = __file__, **arrays: Any) -> Any:
     with tempfile.TemporaryDirectory() as folder:
         given, answer = Path(folder, "given.npz"), Path(folder, "answer.npy")
         np.savez(given, **arrays)
-        subprocess.run([python, __file__, given, answer], check=True)
+        subprocess.run([python, script, given, answer], check=True)
         return np.load(answer)
 
 

@@ -12,6 +12,7 @@ from typing import Any
 import compilations as known
 import density_scoring as density
 import derived_scoring as derived
+import heights_scoring as heights
 import infill_scoring as infill
 import layout_scoring
 import numpy as np
@@ -206,6 +207,8 @@ TABLES = {
     "transforms": derived.transforms,
     "probabilities": derived.probabilities,
     "contacts": derived.contacts,
+    "relief": heights.relief,
+    "flights": heights.flights,
     "infill-truth": infill.known_fields,
     "density-truth": density.known_mountains,
 }
@@ -223,7 +226,7 @@ def main() -> None:
     if set(names) & set(REAL) and not (arguments.data / "peers.csv").exists():
         parser.error(f"{arguments.data} has no peers.csv: give --data, or ask for other tables")
     for name in names:
-        given = arguments.peer_python if name == "transforms" else arguments.data
+        given = arguments.peer_python if name in ("transforms", "relief") else arguments.data
         for number, row in enumerate(TABLES[name](given)):
             print(
                 f"| {' | '.join(row)} |" + ("\n|" + "---|" * len(row)) * (number == 0), flush=True

@@ -179,7 +179,7 @@ def _check_heights(job: Job, fields: StationFields) -> None:
         return
     then = reduced.settings
     in_feet = {then.get("height_field"), then.get("height_error_field")}
-    for name in filter(None, (fields.height, fields.height_error)):
+    for name in filter(None, (fields.height, fields.height_error, fields.altitude)):
         if then.get("height_unit") == "ft" and name in in_feet:
             said = tr(
                 "“{}” was reduced as feet, but is read here as metres. Convert it to metres in a "

@@ -42,7 +42,13 @@ class Words:
             if field and grid.quantity != tags.ANOMALY and quantities.holds_values(grid):
                 title = f"{quantity}: {field}"
             steps = grid.record(job.progress).steps
-            about = [reduction(steps), _setting(grid), _method(grid), _accuracy(grid)]
+            about = [
+                reduction(steps),
+                _altitude(grid),
+                _setting(grid),
+                _method(grid),
+                _accuracy(grid),
+            ]
             about += [two_parts(grid.items), _of_lines(job, grid)]
             lines = " ".join(filter(None, about)), _warnings(steps), _reference(grid)
         return cls(
@@ -55,6 +61,11 @@ class Words:
 
 def with_unit(label: str, unit: str) -> str:
     return f"{label} ({unit})" if unit else label
+
+
+def _altitude(grid: Raster) -> str:
+    level = grid.items.get(tags.ALTITUDE)
+    return tr("The anomaly is mapped at an altitude of {} m.").format(level) if level else ""
 
 
 def _setting(grid: Raster) -> str:

@@ -12,7 +12,7 @@ from scipy import sparse
 
 from ..arrays import Floats, Indices, Mask
 from ..methods.automatic.contrasts import contrasts_of
-from ..methods.automatic.model import Automatic, AutomaticModel
+from ..methods.automatic.model import Automatic, FittedAutomatic
 from ..progress import Progress
 from ..robust import MEDIAN_SQUARED_NORMAL
 from ..tracks import Condensed, Tracks
@@ -38,7 +38,7 @@ class TrackErrors:
 
 def fit_on_levelled_tracks(
     nodes: Condensed, tracks: Tracks, progress: Progress
-) -> tuple[AutomaticModel, TrackErrors]:
+) -> tuple[FittedAutomatic, TrackErrors]:
     """The field and the tracks' errors each need the other, so they are fitted in turn."""
     stations = nodes.stations
     first, *rounds = progress.split(3, *[bool(len(tracks))] * _ROUNDS)

@@ -25,6 +25,7 @@ QUANTILES = "ISOGAL_QUANTILES"
 ZONE_QUANTILES = "ISOGAL_ZONE_QUANTILES"
 RUN = "ISOGAL_RUN"  # the same in a grid and in its errors
 HEIGHT = "ISOGAL_HEIGHT"  # of a transform, in metres
+ALTITUDE = "ISOGAL_ALTITUDE"  # of a map on a level, in metres above sea level
 SEED = "ISOGAL_SEED"
 EVENT = "ISOGAL_EVENT"  # what a probability is of
 RECORD = "ISOGAL_RECORD"

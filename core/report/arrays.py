@@ -182,6 +182,7 @@ def _on_ground(
         return scheme, None
     given = scheme.stations
     columns = {"value": given.value, "variance": given.variance, "height": given.height}
+    columns["altitude"] = given.altitude
     position = given.easting, given.northing, survey.frame.crs_wkt
     table, called = table_of("check points", *position, columns)
     fields = StationFields(**called, unit=survey.fields.unit, screen=survey.fields.screen)

@@ -30,6 +30,7 @@ def survey_settings(survey: Survey) -> dict[str, Any]:
         "height_error_field": fields.height_error,
         "default_error": fields.default_error or None,
         "height_field": fields.height,
+        "altitude_field": fields.altitude,
         "survey_field": fields.survey,
         "reference_survey": levelling and levelling.survey[levelling.reference],
     }
@@ -45,12 +46,14 @@ def fit_settings(fit: Fit) -> dict[str, Any]:
         **{name: getattr(method, name) for name in own},
         "calibrated": fit.surface.calibration.is_calibrated,
         "drop_blunders": fit.fitting.drop_blunders,
+        "altitude": fit.surface.map_altitude,
     }
 
 
 def fit_tags(fit: Fit) -> dict[str, str]:
     """A raster's metadata, but for what it holds."""
     surface, untested = fit.surface, _untested_error(fit)
+    level = surface.map_altitude
     return {
         tags.FORMAT_VERSION: tags.CURRENT_FORMAT,
         tags.METHOD: surface.method.name,
@@ -59,6 +62,7 @@ def fit_tags(fit: Fit) -> dict[str, str]:
         tags.CALIBRATED: "yes" if surface.calibration.is_calibrated else "no",
         tags.QUANTILES: surface.quantiles.to_text(),
         tags.ZONE_QUANTILES: surface.quantiles.for_zones.to_text(),
+        **({} if level is None else {tags.ALTITUDE: f"{level:.10g}"}),
         **({tags.UNTESTED_ERROR: f"{number(untested)} {fit.survey.unit}"} if untested else {}),
     }
 

@@ -22,7 +22,7 @@ LAYERS = [
     "anomalies",
     "ground height_unit smooth_field synthetic tables",
     "_cell_size calibration shared_error",
-    "levelling withholding",
+    "_aloft levelling withholding",
     "nodes",
     "surface",
     "gridding nettleton",
