@@ -108,6 +108,7 @@ class Anomalies:
     free_air_record: Record = field(default_factory=Record)
     bouguer_record: Record = field(default_factory=Record)
     common_error: Floats | None = None
+    height: Floats | None = None  # metres
 
     def __repr__(self) -> str:
         ranges = (span(name, np.asarray(vars(self)[name])) for name in ("free_air", "bouguer"))
@@ -156,6 +157,7 @@ def reduce_gravity(
     _check_absolute(free_air, readings)
     warned: list[str] = []
     progress = progress.collecting(warned)
+    free_air = free_air + 0 * depth
     names = row_numbers(np.size(free_air)) if names is None else np.asarray(names, object)
     _warn_of_impossible(free_air, names, progress)
     _warn_of_sea_floor(readings, observed, density, progress)
@@ -177,6 +179,7 @@ def reduce_gravity(
         np.where(np.isnan(bouguer), np.nan, bouguer_variance + np.square(readings.terrain_error)),
         *_records(readings, density, standard, warned, progress),
         far.missing_error * per_mgal if far and np.any(far.missing_error > 0) else None,
+        height,
     )
 
 
@@ -255,9 +258,11 @@ def _warn_of_sea_floor(
 def _warn_of_neglected_terms(
     readings: Readings, density: float, names: Names, progress: Progress
 ) -> None:
-    terms = np.broadcast_to(
-        np.abs(terms_of_2005(readings, density)).reshape(2, -1), (2, len(names))
-    )
+    shape = np.broadcast(
+        readings.gravity, readings.latitude, readings.height, readings.water_depth
+    ).shape
+    both = terms_of_2005(readings, density)
+    terms = np.abs([np.broadcast_to(one, shape).ravel() for one in both])
     notable = (terms > _NOTABLE_TERMS).any(axis=0)
     if notable.any():
         free_air, bouguer = terms[:, notable].max(axis=1) * readings.unit.per_mgal

@@ -17,7 +17,7 @@ _FREE_AIR_VARIANCE, _BOUGUER_VARIANCE, _FAR_TERRAIN = "fa_var", "boug_var", "ter
 _ROUNDING = 1e-4  # of a field's largest value: more than any format loses
 
 
-def with_record(job: Job, layer: str, fields: StationFields, takes_common: bool) -> StationFields:
+def with_record(job: Job, layer: str, fields: StationFields) -> StationFields:
     """With the anomaly's history and, if USE_RECORD is on, its unit and its blank error fields."""
     record = job.record_of(layer)
     fields = replace(fields, history=record.steps_of(fields.value))
@@ -30,10 +30,10 @@ def with_record(job: Job, layer: str, fields: StationFields, takes_common: bool)
             job.progress.note(said.format(fields.value))
     elif quantity:
         fields = _in_recorded_unit(job, fields, quantity)
-        fields = _with_errors(job, layer, fields, quantity, takes_common)
+        fields = _with_errors(job, layer, fields, quantity)
         _check_heights(job, fields)
     elif quantity := _with_same_errors(record, fields):  # The user's own sum or copy of ours.
-        fields = _with_errors(job, layer, fields, quantity, takes_common)
+        fields = _with_errors(job, layer, fields, quantity)
     return fields
 
 
@@ -57,7 +57,6 @@ def unused_errors(job: Job, layer: str, fields: StationFields, takes_common: boo
 
 
 def warn_of_unused(job: Job, table: Table, value: str, unused: list[str]) -> None:
-    warn_if_changed(job, table, value)
     cures = [
         tr("“{}” as {}").format(
             name, "COMMON_ERROR_FIELD" if name == _FAR_TERRAIN else "VARIANCE_FIELD"
@@ -144,12 +143,10 @@ def _in_recorded_unit(job: Job, fields: StationFields, quantity: Quantity) -> St
     return replace(fields, unit=unit)
 
 
-def _with_errors(
-    job: Job, layer: str, fields: StationFields, quantity: Quantity, takes_common: bool
-) -> StationFields:
+def _with_errors(job: Job, layer: str, fields: StationFields, quantity: Quantity) -> StationFields:
     stated, recorded = fields.error or fields.variance, quantity.error or quantity.variance
     wanted = {} if stated else {"ERROR_FIELD": quantity.error, "VARIANCE_FIELD": quantity.variance}
-    if takes_common and not fields.common:
+    if not fields.common:
         wanted["COMMON_ERROR_FIELD"] = quantity.common_error
     taken = take_fields(job, layer, fields.value, wanted)
     if stated and recorded and stated.lower() != recorded.lower():

@@ -26,7 +26,7 @@ _ERRORS = {"error": "ERROR_FIELD", "variance": "VARIANCE_FIELD", "common": "COMM
 def read_scheme(job: Job, survey: Survey, progress: Progress) -> tuple[Scheme, Survey | None]:
     kind = job.choice("SCHEME")
     if kind == CHECK_POINTS:
-        fields = with_record(job, "CHECK_POINTS", _check_fields(job, survey.fields), True)
+        fields = with_record(job, "CHECK_POINTS", _check_fields(job, survey.fields))
         warn_of_other_reduction(job, survey.fields, fields)
         reading, taking = progress.split(4, 1)
         table = read_stations(job, "CHECK_POINTS", fields, reading)

@@ -23,7 +23,7 @@ from ..parameters.error_names import likely_error_field
 from ..translation import tr
 from .labels import could_name_groups, numbered
 from .points import Z, read_points
-from .recorded import has_field, unused_errors, warn_of_unused, with_record
+from .recorded import has_field, unused_errors, warn_if_changed, warn_of_unused, with_record
 from .reprojection import reprojected
 
 FREE_AIR = 1
@@ -40,7 +40,7 @@ def read_survey(
 
     Without `takes_common`, the algorithm has no COMMON_ERROR_FIELD, and so none is suggested.
     """
-    fields = with_record(job, "INPUT", station_fields(job), True)
+    fields = with_record(job, "INPUT", station_fields(job))
     return read_fields(job, _with_recorded_heights(job, fields), progress, crs, takes_common)
 
 
@@ -56,6 +56,7 @@ def read_fields(
     reading, taking = progress.split(4, 1 + 20 * bool(fields.survey))
     unused = unused_errors(job, "INPUT", fields, takes_common)
     table = read_stations(job, "INPUT", fields, reading, [*unused, *more])
+    warn_if_changed(job, table, fields.value)
     warn_of_unused(job, table, fields.value, unused)
     _point_out_errors(job, fields)
     moves = crs is not None and crs.isValid() and crs != table.crs

@@ -19,7 +19,7 @@ from .provenance import provenance_of
 def write_density(job: Job) -> Outcome:
     # A map reads heights in metres, and adds their errors to the variance. This does neither.
     fields = replace(station_fields(job), height="", height_error="")
-    fields = with_record(job, "INPUT", fields, takes_common=True)
+    fields = with_record(job, "INPUT", fields)
     reduction, (height, *more) = read_reduction(job, fields.value)
     reading, fitting = job.progress.split(1 + 12 * bool(fields.survey), 12)
     survey = read_fields(job, replace(fields, height=height), reading, more=more)

@@ -118,5 +118,6 @@ def conclude(job: Job, columns: dict[str, Floats], fit: Fit) -> Outcome:
             "{} The standard error is {:.3g} {} at the median and {:.3g} at most. It is {}."
         ).format(verdict, np.median(errors), unit, errors.max(), how_tested(fit_tags(fit)))
     record = record_of(job, fit, {"confidence": job.number("CONFIDENCE")})
-    estimate = Quantity(record.steps, unit, "std_error")
+    # Neighbouring estimates come from the same stations, so their errors do not average out.
+    estimate = Quantity(record.steps, unit, "std_error", common_error="std_error")
     return Outcome(verdict, record, unit, fields={"OUTPUT": {"estimate": estimate}})

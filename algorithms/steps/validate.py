@@ -83,7 +83,7 @@ def write_validation(
 
 
 def residual_fields(record: Record, survey: Survey) -> dict[str, Quantity]:
-    return {"estimate": Quantity(record.steps, survey.unit, "est_error")}
+    return {"estimate": Quantity(record.steps, survey.unit, "est_error", common_error="est_error")}
 
 
 def verdict_text(findings: Findings) -> str:

@@ -61,6 +61,8 @@ def compare(
     Comparison
         With the `best` trial and all of them `ranked`, each with its `method` and `scores`.
     """
+    if not isinstance(stations, Stations):
+        raise IsogalError("`compare` takes Stations. For a grid's, give its surface.readings.")
     _check(methods, criterion)
     check_alpha(alpha, progress)
     bench = _Bench(stations, scheme or LeaveOneOut(), calibrate, alpha)

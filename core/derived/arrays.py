@@ -131,6 +131,7 @@ def transforms(
     -------
     list of Transformed
     """
+    _check_grid(grid)
     wanted = [Transform(kind) for kind in ([kinds] if isinstance(kinds, str) else kinds)]
     if not wanted:
         raise IsogalError("`kinds` is empty. Give one or more transforms, such as 'tilt'.")
@@ -169,6 +170,7 @@ def simulate(grid: Grid, count: int, seed: int = 0, progress: Progress = PYTHON_
     ndarray
         The maps one above another, in the grid's unit. It has `to_xarray` and `to_geotiff`.
     """
+    _check_grid(grid)
     check_realisations(count, grid.spec.cells)
     maps, parts = np.empty((count, *grid.spec.shape)), batches(grid.surface, count, seed)
     for (numbers, layers), step in zip(parts, progress.split(*[1] * len(parts))):
@@ -227,6 +229,11 @@ def exceedance(
     items = probability_tags(export.items, level, below)
     items = _then(items, Step.of("exceedance", {"level": level, "below": below}))
     return Maps.of(Export(chance, None, export.spec, export.frame, items))
+
+
+def _check_grid(grid: object) -> None:
+    if not isinstance(grid, Grid):
+        raise IsogalError(f"A {type(grid).__name__} has no cells. Give all that `grid` returned.")
 
 
 def _then(items: Mapping[str, str], step: Step) -> dict[str, str]:

@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._inputs import as_floats
 from .._reprs import span, summary
+from ..anomalies import Anomalies
 from ..arrays import Floats, Mask
 from ..errors import IsogalError
 from ..estimates import Prediction
@@ -22,7 +24,7 @@ from ..methods.base import Method
 from ..progress import PYTHON_WARNINGS, Progress
 from ..quantiles import Quantiles
 from ..record import _tags as tags
-from ..record._record import Record, Step
+from ..record._record import Record, Step, last_step
 from ..stations import Points
 from ..surface import Surface
 from ..survey._columns import survey_of, table_of
@@ -183,7 +185,7 @@ class Grid(Gridded):
 def grid(
     x: ArrayLike,
     y: ArrayLike,
-    value: ArrayLike,
+    value: ArrayLike | Anomalies,
     variance: ArrayLike = 0.0,
     *,
     crs: object = "",
@@ -201,7 +203,7 @@ def grid(
     error: ArrayLike | None = None,
     common_error: ArrayLike | None = None,
     default_error: float = 0.0,
-    unit: str = "mGal",
+    unit: str | None = None,
     names: ArrayLike | None = None,
     screen: bool = True,
     drop_blunders: bool = False,
@@ -219,8 +221,9 @@ def grid(
     ----------
     x, y : array_like
         Easting and northing, or longitude and latitude, in the units of `crs`.
-    value : array_like
-        The anomaly, in `unit`.
+    value : array_like or Anomalies
+        The anomaly, in `unit`. Of all that `reduce_gravity` returned, the Bouguer anomaly is
+        mapped, with its errors, its unit and its record.
     variance : array_like or float
         Each station's, in `unit` squared. Give this or `error`.
     crs : str, int or CRS
@@ -255,8 +258,8 @@ def grid(
         `missing_error`. It cannot average out, so it is added whole to the map's error.
     default_error : float
         The standard deviation of a station that states none, in `unit`.
-    unit : str
-        "mGal", "µm/s²" or "µGal". Results keep it.
+    unit : str, optional
+        "mGal", "µm/s²" or "µGal". Results keep it. The default is the record's, or else mGal.
     names : array_like, optional
         Name the stations in warnings and reports, which otherwise count rows from 0.
     screen : bool
@@ -278,9 +281,11 @@ def grid(
     """
     warned: list[str] = []
     progress = progress.collecting(warned)
+    if not (method is None or isinstance(method, Method)):
+        raise IsogalError(f"`method` is {method!r}. Give one such as WeightedMean(), or none.")
     settings = Fitting(method or Automatic(), calibrate, drop_blunders, map_altitude)
     settings.check(altitude is not None, height is not None)
-    columns = {
+    columns: dict[str, Any] = {
         "value": value,
         "variance": variance if np.ndim(variance) or variance else None,
         "error": error,
@@ -289,8 +294,11 @@ def grid(
         "survey": survey,
         "altitude": altitude,
     }
+    if isinstance(value, Anomalies):
+        columns, record = _with_anomalies(columns, value), record or value.bouguer_record
+    earlier = Record() if record is None else record
+    unit = _checked_with_record(earlier, unit, columns["common"] is not None, progress)
     table, called = table_of("stations", x, y, crs, columns, names)
-    earlier = record or Record()
     fields = StationFields(
         **called, default_error=default_error, unit=unit_named(unit), screen=screen
     )
@@ -318,6 +326,36 @@ def grid(
     errors, parts = split_whole(errors, fit.surface, layout.spec, taken.frame)
     blank = replace(blank, error_parts=parts or None)
     return replace(blank, value=values, std_error=errors, record=earlier.then(step))
+
+
+def _with_anomalies(columns: dict[str, Any], found: Anomalies) -> dict[str, Any]:
+    """Errors that the script gives itself take the place of the reduction's."""
+    taken = {"value": found.bouguer, "known_height": found.height}
+    if columns["variance"] is None and columns["error"] is None:
+        taken["variance"] = found.bouguer_variance
+        if columns["common"] is None:
+            taken["common"] = found.common_error
+    if columns["height"] is not None or columns["altitude"] is not None:
+        del taken["known_height"]
+    return {**columns, **taken}
+
+
+def _checked_with_record(
+    record: Record, unit: str | None, has_common: bool, progress: Progress
+) -> str:
+    """Returns the unit."""
+    if not isinstance(record, Record):
+        raise IsogalError("`record` is no record. Give what `reduce_gravity` returned as `value`.")
+    terrain, reduced = (last_step(record.steps, name) for name in ("terrain", "anomalies"))
+    if terrain and terrain.settings.get("lacks_ground") and not has_common:
+        progress.warn(
+            "The terrain corrections lack some ground, but no `common_error` is given, so the "
+            "errors may be far too small. Give the reduction's."
+        )
+    recorded = reduced.settings.get("unit") if reduced else None
+    if unit and recorded and unit_named(unit) != unit_named(recorded):
+        progress.warn(f"`unit` is {unit}, but the record has the anomaly in {recorded}. Check it.")
+    return unit or recorded or StationFields.unit.symbol
 
 
 def _heights_from(dem: Callable[[Floats, Floats], Floats]) -> Heights:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import cast
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -100,7 +101,8 @@ def misses_of(columns: Columns, density: float, progress: Progress) -> Misses:
     xy = model.stations.points.xy
     terrain, steepness = _ruggedness(xy, averaged(columns.height))
     others = averaged(columns.topography), averaged(columns.common), terrain
-    found = _left_out(model, np.array([model.stations.value, *others]), solving)
+    level = cast(AutomaticModel, model)  # These stations have no altitudes.
+    found = _left_out(level, np.array([model.stations.value, *others]), solving)
     of_reading = nodes.of_place[places.of_reading]
     return Misses(xy, model.ground_weights(), of_reading, density, steepness, *found)
 

@@ -6,7 +6,7 @@ import os
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -181,8 +181,12 @@ def _on_ground(
     if not isinstance(scheme, CheckPoints):
         return scheme, None
     given = scheme.stations
-    columns = {"value": given.value, "variance": given.variance, "height": given.height}
-    columns["altitude"] = given.altitude
+    columns: dict[str, Any] = {
+        "value": given.value,
+        "variance": given.variance,
+        "height": given.height,
+    }
+    columns.update(altitude=given.altitude, common=scheme.common_error)
     position = given.easting, given.northing, survey.frame.crs_wkt
     table, called = table_of("check points", *position, columns)
     fields = StationFields(**called, unit=survey.fields.unit, screen=survey.fields.screen)

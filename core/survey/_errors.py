@@ -45,6 +45,8 @@ class StationFields:
     negative_is_depth: bool = False  # of water, so that the reading was at sea level
 
     def __post_init__(self) -> None:
+        if not self.default_error >= 0:
+            raise IsogalError("`default_error` is a standard deviation. Give 0 or more.")
         if self.error and self.variance:
             raise IsogalError("Both `error` and `variance` are given. Clear one of them.")
         if self.value in (self.error, self.variance, self.common):

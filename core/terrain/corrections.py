@@ -180,7 +180,8 @@ def terrain_corrections(
         progress.warn(warning_if_taken_as_land(depth, "use `negative_is_depth`"))
     found = _result(summary, [*exposures.values()], at_sea, settings)
     TerrainLog(found, floor, names, settings, progress).write()
-    return replace(found, record=Record((Step.of("terrain", _recorded(settings), warned),)))
+    own = {**_recorded(settings), "lacks_ground": bool((found.missing_error > 0).any())}
+    return replace(found, record=Record((Step.of("terrain", own, warned),)))
 
 
 def _recorded(settings: TerrainSettings) -> dict[str, object]:

@@ -75,8 +75,8 @@ def find_blunders(surface: Surface, progress: Progress = PYTHON_WARNINGS) -> Blu
 
     Parameters
     ----------
-    surface : Surface
-        From `fit`. With fewer than 10 places, nothing is searched.
+    surface : Surface or Grid
+        From `fit` or `grid`. With fewer than 10 places, nothing is searched.
     progress : Progress, optional
         Takes the log and the warnings, and can cancel. Without it, warnings are Python's.
 
@@ -85,6 +85,7 @@ def find_blunders(surface: Surface, progress: Progress = PYTHON_WARNINGS) -> Blu
     Blunders
         In the order of the surface's readings. ``stations.take(~blunders.flags)`` drops them.
     """
+    surface = getattr(surface, "surface", surface)
     places, readings = surface.model.stations, surface.readings
     if len(places) < LEAST_PLACES:
         return Blunders.unsearched(len(readings))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import ClassVar, Union
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..arrays import Indices
 from ..errors import Cancelled, IsogalError
@@ -116,10 +117,13 @@ class CheckPoints:
     Parameters
     ----------
     stations : Stations
-        The readings, on the surface's ground plane and in its unit.
+        The readings: in the CRS of a grid, or on the ground plane of a surface, and in its unit.
+    common_error : array_like, optional
+        For a grid, the part of each reading's error that its neighbours share, as in `grid`.
     """
 
     stations: Stations
+    common_error: ArrayLike | None = None
     key: ClassVar[str] = "check_points"
     name: ClassVar[str] = "check points"
 

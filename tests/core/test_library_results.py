@@ -11,12 +11,15 @@ import numpy as np
 import pytest
 from isogal.core import (
     CheckPoints,
+    Dem,
     Grid,
     IsogalError,
     IsogalWarning,
     Points,
+    Progress,
     Readings,
     Stations,
+    TerrainSettings,
     WeightedMean,
     compare,
     contours,
@@ -26,6 +29,7 @@ from isogal.core import (
     reduce_gravity,
     simulate,
     synthetic_survey,
+    terrain_corrections,
     transform,
     validate,
     write_report,
@@ -89,12 +93,38 @@ def test_sound_lists_raise_no_warning():
         ({"region": (10, 59.9)}, "four numbers"),
         ({"variance": 1, "error": 1}, "Both `error` and `variance`"),
         ({"error": [1, 2]}, "60 values but 2 of `error`"),
+        ({"default_error": -1}, "0 or more"),
+        ({"record": "2.67"}, "no record"),
         ({"unit": "gu"}, "Give one of mGal"),
     ],
 )
 def test_slips_are_refused_with_their_cure(slip, cure):
     with pytest.raises(IsogalError, match=cure):
         grid(*scattered(60), **QUICK, **slip)
+
+
+def test_terrain_corrections_go_through_the_reduction_to_the_map_with_all_they_know():
+    x, y = np.random.default_rng(0).uniform(500, 9500, (2, 60))
+    ground = np.add.outer(np.zeros(100), 800 + 300 * np.sin(np.arange(100) / 9))
+    dem, height = Dem(ground, (0, 100, 0, 10_000, 0, -100)), ground[0, (x // 100).astype(int)]
+    found = terrain_corrections(
+        x, y, height, dem, TerrainSettings(density=2.3), progress=Progress()
+    )
+    readings = Readings(45, 1000 * (980_620 - 0.2 * height), height, terrain=found, unit="µGal")
+    with pytest.warns(IsogalWarning, match="density of 2.3 g/cm³ and the slab for 2.67"):
+        reduce_gravity(readings)
+    reduced, quick = reduce_gravity(readings, 2.3), {"method": WeightedMean(), "cell_size": 500}
+    made = grid(x, y, reduced, **quick)
+    assert made.unit == "µGal" and np.nanmin(made.std_error) > 1000 * found.missing_error.min()
+    assert [step.name for step in made.record.steps] == ["terrain", "anomalies", "grid"]
+    assert "does not surround" in " ".join(made.record.steps[0].warnings)
+    with pytest.warns(IsogalWarning, match="no `common_error`"):
+        grid(x, y, reduced.bouguer, reduced.bouguer_variance, record=made.record, **quick)
+
+
+def test_readings_broadcast_over_draws():
+    draws = np.random.default_rng(0).normal(980_600, 1, (3, 5))
+    assert reduce_gravity(Readings(np.full(5, 45), draws, np.ones(5))).bouguer.shape == (3, 5)
 
 
 def test_a_small_window_is_not_taken_for_verdes_order():

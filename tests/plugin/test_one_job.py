@@ -126,12 +126,16 @@ def test_rasters_and_warnings_are_equal(warning, tmp_path):
 
 def test_check_points_score_alike_at_every_end(tmp_path):
     stations, checks = in_degrees(150), in_degrees(40, seed=1)
+    scheme = CheckPoints(Stations.from_arrays(*checks.values(), 1.0), 0.9)
+    for columns in (stations, checks):
+        columns.update(error=1 + 0 * columns["x"], common_error=0.9 + 0 * columns["x"])
     made = grid(**stations, crs=4326, method=WeightedMean(), cell_size=0.02)
-    scheme = CheckPoints(Stations.from_arrays(*checks.values()))
     results = run(
         "validate",
         INPUT=layer_of(stations),
         FIELD="value",
+        ERROR_FIELD="error",
+        COMMON_ERROR_FIELD="common_error",
         METHOD=1,
         SCHEME=3,
         CHECK_POINTS=layer_of(checks, "checks"),

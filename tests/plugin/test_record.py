@@ -130,6 +130,11 @@ def test_a_free_air_map_has_no_warnings_of_the_terrain(corrected, tmp_path):
         assert len(record_in(path)["steps"][0]["warnings"]) == count
 
 
+def test_a_map_of_estimates_is_no_surer_than_they_are(reduced):
+    layer = made("predict", INPUT=reduced, FIELD="bouguer", POINTS=reduced, METHOD=1)
+    assert np.nanmedian(errors(layer, FIELD="estimate")) > np.median(column(layer, "std_error"))
+
+
 def test_a_field_that_the_user_derived_gets_that_warning_too(reduced):
     shifted = {"FIELD_NAME": "shifted", "FIELD_TYPE": 0, "FORMULA": "bouguer - 100"}
     layer = made("native:fieldcalculator", INPUT=reduced, **shifted)
