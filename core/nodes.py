@@ -17,6 +17,8 @@ from .stations import Stations
 from .tracks import Tracks, condense
 from .tracks._parallel import untied_groups
 
+_OTHER_ALTITUDE = 100.0  # metres
+
 
 @dataclass(frozen=True, eq=False)
 class Nodes:
@@ -52,11 +54,11 @@ class Nodes:
     def describe_untied(self) -> str:
         if self.widened:
             return (
-                f"{self.widened:,} parallel tracks have no tie line across them, and seem to be "
+                f"{self.untied:,} parallel tracks have no tie line across them, and seem to be "
                 "offset from each other. Without ties, offsets cannot be told from geology that "
                 "runs along the tracks, so the map keeps them as stripes. The errors are widened "
-                "to cover them, which withholding stations cannot test. Add tie lines, or level "
-                "the tracks first."
+                "to cover them, which withholding stations cannot test. If other stations lie "
+                "among them, name the tracks in `survey`. Otherwise add tie lines."
             )
         if self.untied:
             return (
@@ -82,8 +84,17 @@ def fit_nodes(places: Places, progress: Progress) -> tuple[FittedAutomatic, Node
     shared = condensed.averaging @ stations.shared + condensed.scatter + errors.variance
     nodes = Nodes(tracks, condensed.of_place, errors, shared, sum(map(len, groups)), widened)
     if groups:
-        (progress.warn if widened else progress.note)(nodes.describe_untied())
+        is_risky = widened or _differ_in_altitude(model.stations, track, np.concatenate(groups))
+        (progress.warn if is_risky else progress.note)(nodes.describe_untied())
     return model, nodes
+
+
+def _differ_in_altitude(stations: Stations, track: Indices, chosen: Indices) -> bool:
+    """Offsets between such tracks can also pass for a vertical gradient, and so go unfound."""
+    if stations.altitude is None:
+        return False
+    means = [stations.altitude[track == one].mean() for one in chosen]
+    return bool(np.ptp(means) > _OTHER_ALTITUDE)
 
 
 def _weighed_by_scatter(places: Places) -> Stations:

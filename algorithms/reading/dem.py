@@ -23,6 +23,7 @@ from .terrain_dem import as_dem, is_labelled_feet
 _COMPARED_STATIONS = 100
 _SUSPECT_METRES = 30.0
 _SUSPECT_SHARE = 0.25
+_LOWEST_FLIGHT = 100.0  # metres: a smaller clearance may be a difference of datums
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +46,7 @@ class Dem:
         """At any points in the grid's CRS."""
         return self.raster.sample(*self._transform(x, y), self.progress)
 
-    def compare(self, x: Floats, y: Floats, height: Floats) -> None:
+    def compare(self, x: Floats, y: Floats, height: Floats, may_be_flown: bool) -> None:
         """Settle the DEM's unit by the stations, and warn of heights that would bend the map."""
         some = np.argsort(x + 1j * y)[:: 1 + len(x) // _COMPARED_STATIONS]
         x, y, height = x[some], y[some], height[some]
@@ -54,7 +55,9 @@ class Dem:
         ground = self.at(x, y)
         known = np.isfinite(ground - height)
         ground, height = ground[known], height[known]
-        if in_feet and known.any() and height_ratio(height, height - ground) > 1:
+        clearance = height - ground
+        is_flown = may_be_flown and known.any() and np.quantile(clearance, 0.05) > _LOWEST_FLIGHT
+        if in_feet and not is_flown and known.any() and height_ratio(height, height - ground) > 1:
             said = tr(
                 "“{}” is labelled as in feet, but its numbers fit the stations' heights as they "
                 "are, so the label is ignored. Check that both are heights in metres."
@@ -65,7 +68,10 @@ class Dem:
         elif in_feet:
             said = tr("“{}” is read in feet, as its label says.")
             self.progress.note(said.format(self.raster.name))
-        if known.any():
+        if is_flown and height_ratio(height, clearance) == 1:
+            said = tr("The readings are taken as flown, typically {:,.0f} m above the DEM.")
+            self.progress.note(said.format(np.median(clearance)))
+        elif known.any():
             self._log_misfit(height, ground)
 
     def _read_in(self, metres: float) -> None:
@@ -79,8 +85,8 @@ class Dem:
         )
         if (ratio := height_ratio(height, height - ground)) != 1:
             said = tr(
-                "Those are {:.2f} times the DEM's, so one is in feet. Give both as heights in "
-                "metres."
+                "Those are {:.2f} times the DEM's, so one is in feet, unless they were flown. Give "
+                "both as heights in metres."
             )
             self.progress.warn(f"{fact} {said.format(ratio)}")
         elif typical > max(_SUSPECT_METRES, _SUSPECT_SHARE * float(np.median(np.abs(height)))):

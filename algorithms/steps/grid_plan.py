@@ -119,12 +119,12 @@ def uses_dem(job: Job, survey: Survey) -> bool:
     return job.given("DEM") and bool(survey.fields.height or survey.fields.altitude)
 
 
-def ground_stations(survey: Survey) -> tuple[Floats, Floats, Floats]:
-    """The x, y and height of those that a DEM should agree with."""
+def ground_stations(survey: Survey) -> tuple[Floats, Floats, Floats, bool]:
+    """The x, y and height of those that a DEM should agree with, and whether all may be flown."""
     table, fields = survey.table, survey.fields
     height = table.numbers[fields.altitude or fields.height]
     kept = ~in_the_air(survey.stations.points.xy, height) if fields.altitude else slice(None)
-    return table.x[kept], table.y[kept], height[kept]
+    return table.x[kept], table.y[kept], height[kept], bool(fields.altitude)
 
 
 def _transform(

@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import cast
 
 import numpy as np
 from scipy import ndimage
@@ -51,8 +52,7 @@ class Collocated:
         cls, surface: Surface, heights: GroundHeights, clearance: float, progress: Progress
     ) -> Collocated:
         """For points at least `clearance` above the ground."""
-        model, aloft = surface.model, surface.aloft
-        assert isinstance(model, HarmonicModel) and aloft
+        model, aloft = cast(HarmonicModel, surface.model), cast(Aloft, surface.aloft)
         readings = model.estimator.readings
         side = min(clearance / _STATIONS_PER_HEIGHT, model.estimator.axes.root / _PATCH_SIZE**0.5)
         if side > model.spacing:

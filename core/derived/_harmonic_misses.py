@@ -8,9 +8,11 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import partial
+from typing import cast
 
 import numpy as np
 
+from .._aloft import Aloft
 from ..arrays import Floats
 from ..estimates import Estimates
 from ..methods.harmonic._covariance import Layers, Sites
@@ -29,8 +31,7 @@ def harmonic_waves(model: HarmonicModel) -> Waves:
 
 def drawn_maps(surface: Surface, draws: Draws, points: Points) -> Floats:
     """Rows of the map, its error, and each equally likely map."""
-    model, aloft = surface.model, surface.aloft
-    assert isinstance(model, HarmonicModel) and aloft
+    model, aloft = cast(HarmonicModel, surface.model), cast(Aloft, surface.aloft)
     estimator, count = model.estimator, len(draws)
     sites = estimator.sites(points, aloft.level)
     found = estimator.blended(sites, partial(_of_patch, draws, _independent(draws)), 4 + count)

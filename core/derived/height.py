@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from typing import cast
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -55,8 +56,7 @@ def _settle_aloft(
     plan: TransformPlan, surface: Surface, heights: GroundHeights, progress: Progress
 ) -> tuple[float, float]:
     """For stations with altitudes: the height above the map, and the least above any station."""
-    model, height = surface.model, plan.height
-    assert isinstance(model, HarmonicModel)
+    model, height = cast(HarmonicModel, surface.model), plan.height
     hills = 0.0 if surface.map_altitude is None else model.top - surface.map_altitude
     if height is None and plan.transforms[0].is_derivative:
         field = Collocated.of(surface, heights, 0.0, progress)

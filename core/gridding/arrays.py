@@ -300,7 +300,11 @@ def grid(
     unit = _checked_with_record(earlier, unit, columns["common"] is not None, progress)
     table, called = table_of("stations", x, y, crs, columns, names)
     fields = StationFields(
-        **called, default_error=default_error, unit=unit_named(unit), screen=screen
+        **called,
+        default_error=default_error,
+        unit=unit_named(unit),
+        screen=screen,
+        history=earlier.steps,
     )
     reading, working = progress.split(1 + 12 * bool(fields.survey), 12)
     taken = take_in(table, fields, reference, reading)

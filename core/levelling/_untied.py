@@ -72,8 +72,7 @@ def _fitted(stations: Stations, at: Array, track: Indices, bundle: Indices) -> _
     if deviation <= 1e-12 * np.abs(stations.value[rows]).max():
         return _Found(0.0, 0.0, np.zeros(len(bundle)))
     trends = [at[rows].real, at[rows].imag]
-    if stations.height is not None:
-        trends.append(stations.height[rows])
+    trends += [one[rows] for one in (stations.height, stations.altitude) if one is not None]
     scaled = np.array([(trend - trend.mean()) / (trend.std() or 1.0) for trend in trends])
     fixed = _UNKNOWN * (1 + scaled.T @ scaled) + 1e-8 * np.eye(len(rows))
     spreads = 1 + np.abs(at[rows, None] - at[rows]) ** 2 / (gap * _DEPTHS[:, None, None]) ** 2

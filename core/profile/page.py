@@ -11,6 +11,7 @@ from ..report._history import history_section
 from ..report.inputs import inputs_section
 from ..report.markup import Content, Markup, tag
 from ..report.page import facts, note, page, paragraph, section, table, verdict
+from ..validation._layout import where_it_lies
 from ..validation.source import Provenance
 from ..wording import MISSING, counted, distance, number
 from .corridor import Corridor
@@ -82,6 +83,7 @@ def _summary(run: Profiles) -> dict[str, str]:
             f"{counted(len(run.surface.places.stations), 'station')} by the method "
             f"“{run.surface.method.name}”."
         ),
+        "Altitude": where_it_lies(run.surface).replace("The map", "The profile"),
         "Errors": _trust(run),
         "Take note": " ".join(filter(None, cautions)),
     }

@@ -50,9 +50,9 @@ def _cures(findings: Findings) -> list[str]:
         )
     if isinstance(scheme, Blocks):
         cures.append("Blank the wide gaps with a smaller `max_distance`, or survey them.")
+    other = "" if validation.surface.aloft else ", or find a better method with `compare`"
     return cures or [
-        "Give the stations' own errors (`error`) and surveys (`survey`) if they are "
-        "known, or find a better method with `compare`."
+        f"Give the stations' own errors (`error`) and surveys (`survey`) if they are known{other}."
     ]
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .._cell_size import cell_size_text
+from ..validation._layout import where_it_lies
 from ..validation.findings import Findings
 from ..wording import counted, distance
 from .markup import Content
@@ -19,6 +20,7 @@ def map_facts(findings: Findings) -> Content:
         "Blanking distance": _blanking(findings),
         "Contours drawn": f"Every {interval:,.10g} {provenance.unit}" if interval else "",
         "Stations": f"{counted(len(surface.readings), 'reading')} of “{source.field}”",
+        "Altitude": where_it_lies(surface),
         "Method": surface.method.name,
         "CRS": source.crs or "none",
         "Date of this report": provenance.date,

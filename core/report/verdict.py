@@ -11,7 +11,7 @@ from ..arrays import Indices
 from ..isolines._shape_wording import level_left_out
 from ..naming import named
 from ..record._wording import warnings_by_step
-from ..validation._layout import describe_layout
+from ..validation._layout import describe_layout, where_it_lies
 from ..validation.blunders import LEAST_PLACES
 from ..validation.findings import Findings
 from ..validation.schemes import CheckPoints
@@ -90,6 +90,10 @@ def _accuracy(findings: Findings) -> str:
             f"at the others it is {number(lone.rmse_elsewhere)} {unit}."
         )
     said += _bias(findings) + _far_ground(findings) + _common_error(findings)
+    if lies := where_it_lies(validation.surface):
+        said.append(
+            f"{lies} Each reading is tested at its own altitude, where the miss may be less."
+        )
     if validation.on_stations:
         said.append(f"{validation.on_stations:,} of them lie on stations, which flatters the map.")
     if validation.unestimated:

@@ -23,6 +23,7 @@ from ..units import STANDARD_DENSITY
 from ..variance import height_gradient
 from ._errors import checked_errors
 from ._intake import Survey
+from ._relief import flown_readings
 
 _LOWEST_LAND, _HIGHEST_LAND = -450.0, 8850.0  # metres
 _FEWEST_ON_LAND = 30  # places
@@ -65,13 +66,14 @@ def density_of(
 ) -> tuple[Survey, Evidence]:
     """`terrain` and `height_error` name columns of the table, or are blank.
 
-    Also returns the survey without any stations that lack a terrain correction.
+    Also returns the survey without flight lines, or stations that lack a terrain correction.
     """
     fields = survey.fields
     if fields.value in (fields.height, terrain) or terrain == fields.height:
         raise IsogalError(
             "The anomaly, `height` and `terrain` must be different columns. Choose another for one."
         )
+    survey = _on_the_ground(survey, reduction, progress)
     if terrain:
         survey = _with_terrain(survey, terrain, progress)
     elif reduction.kind == COMPLETE_BOUGUER:
@@ -90,6 +92,18 @@ def density_of(
     for caution in cautions(evidence):
         progress.warn(caution)
     return survey, evidence
+
+
+def _on_the_ground(survey: Survey, reduction: Reduction, progress: Progress) -> Survey:
+    flown = flown_readings(survey, reduction.metres * survey.table.numbers[survey.fields.height])
+    if not flown.any():
+        return survey
+    sentence = (
+        f"Skipped {flown.sum():,} of {len(flown):,} readings: they seem to be in the air, where a "
+        f"height is not the ground's ({survey.table.listed(flown)})."
+    )
+    progress.warn(sentence)
+    return survey.without(flown, sentence)
 
 
 def _with_terrain(survey: Survey, field: str, progress: Progress) -> Survey:

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from datetime import date
 
+import numpy as np
+
 from ..arrays import Floats, Indices
 from ..gridding.layout import Layout
 from ..nettleton._imprint import Imprint, imprint_of
@@ -17,6 +19,7 @@ from ..validation.source import Provenance, Source, versions
 from ..validation.suspicion import field_with_offsets
 from ._fitting import Fit
 from ._intake import Survey
+from ._relief import flown_readings
 
 
 def provenance_of_stations(
@@ -68,6 +71,7 @@ def _imprint(survey: Survey, record: Record, heights: Floats | None) -> Imprint 
     heights = survey.stations.height if heights is None else heights
     if heights is None:
         return None
+    heights = np.where(flown_readings(survey, heights), np.nan, heights)
     reduction = Reduction.recorded(record.steps)
     return imprint_of(survey.stations, heights, survey.fields.unit, reduction)
 

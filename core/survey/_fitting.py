@@ -70,7 +70,17 @@ def fit_survey(survey: Survey, fitting: Fitting, progress: Progress) -> Fit:
         surface = surface.with_common_error(survey.common, progress.cancel_only())
     surface = surface.at_altitude(fitting.map_altitude)
     describe_altitudes(survey, surface, progress)
+    _warn_of_untied_datum(survey, surface, progress)
     return Fit(survey, surface, fitting)
+
+
+def _warn_of_untied_datum(survey: Survey, surface: Surface, progress: Progress) -> None:
+    untied = surface.nodes.untied if surface.nodes else 0
+    if survey.levelling and 0 < untied == len(survey.levelling.survey):
+        progress.warn(
+            "The surveys are parallel tracks without ties, so the reference's own offset is poorly "
+            "known. The whole map may be off that datum by more than its errors say. Add tie lines."
+        )
 
 
 def _fitted(survey: Survey, fitting: Fitting, progress: Progress) -> Surface:

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Mask
 from ..methods.harmonic._flights import in_the_air
 from ..methods.harmonic._model import HarmonicModel
 from ..progress import Progress
+from ..record._record import last_step
+from ..record._wording import SIMPLE_BOUGUER
 from ..screening import dummy_heights
 from ..surface import Surface
+from ..validation._layout import where_it_lies
 from ._intake import Survey
 
 _FEWEST_FLOWN = 12  # fewer may be cliffs, or mistyped heights
@@ -29,18 +32,24 @@ def ignored_heights(survey: Survey) -> Floats | None:
     return np.where(is_known, fields.known_height_unit * height, np.nan) if is_known.any() else None
 
 
+def flown_readings(survey: Survey, height: Floats) -> Mask:
+    """Those of flight lines over other stations, by heights in metres that may be NaN."""
+    xy, rows = survey.stations.points.xy, np.flatnonzero(np.isfinite(height))
+    rows = rows[np.lexsort([height[rows], *xy[rows].T])]
+    flown = np.zeros(len(xy), bool)
+    flown[rows] = in_the_air(xy[rows], height[rows])
+    return flown & (flown.sum() >= _FEWEST_FLOWN)
+
+
 def describe_altitudes(survey: Survey, surface: Surface, progress: Progress) -> None:
     if not isinstance(surface.model, HarmonicModel):
         _warn_of_flights(survey, progress)
         return
     level, top = surface.map_altitude, surface.model.top
-    if level is None:
-        progress.note(
-            "The map lies on the ground: on the DEM if there is one, and otherwise as interpolated "
-            "between the stations that are not in the air."
-        )
-    elif level >= top:
-        progress.note(f"The map lies at an altitude of {level:,.10g} m.")
+    if np.count_nonzero(surface.model.estimator.readings.in_air) >= _FEWEST_FLOWN:
+        _describe_flights(survey, progress)
+    if level is None or level >= top:
+        progress.note(where_it_lies(surface))
     else:
         progress.warn(
             f"The map lies at an altitude of {level:,.10g} m, below stations as high as "
@@ -49,15 +58,28 @@ def describe_altitudes(survey: Survey, surface: Surface, progress: Progress) -> 
         )
 
 
+def _describe_flights(survey: Survey, progress: Progress) -> None:
+    reduced = last_step(survey.fields.history, "anomalies")
+    if reduced and reduced.settings.get("anomaly") == SIMPLE_BOUGUER:
+        progress.warn(
+            "The simple Bouguer anomaly fills the air under the flight lines with rock, so the map "
+            "is wrong by about 0.1 mGal for each metre of their clearance. Apply terrain "
+            "corrections, or map the free-air anomaly."
+        )
+    if not survey.levelling:
+        progress.note(
+            "The flight lines are taken to be on the ground stations' datum. If they may not be, "
+            "give `survey`: an offset would pass for a vertical gradient."
+        )
+
+
 def _warn_of_flights(survey: Survey, progress: Progress) -> None:
     """On the ground alone, relief does a map no harm. Transforms have a warning of their own."""
     height = ignored_heights(survey)
     if height is None:
         return
-    xy, rows = survey.stations.points.xy, np.flatnonzero(np.isfinite(height))
-    rows = rows[np.lexsort([height[rows], *xy[rows].T])]
-    flown = np.sort(rows[in_the_air(xy[rows], height[rows])])
-    if len(flown) >= _FEWEST_FLOWN:
+    flown = np.flatnonzero(flown_readings(survey, height))
+    if len(flown):
         progress.warn(
             f"{len(flown):,} readings seem to be in the air, above other stations "
             f"({survey.table.listed(flown)}). All are taken to lie on one level, which spoils the "

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 _NOTABLE_WATER = 0.005  # mGal
 _HIGHEST_DECK = 30.0  # metres
+_ALL_OFF = 0.95  # of the stations: with so many off the ground, a datum may be to blame
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +78,8 @@ class TerrainLog:
                 f"{unit_cure('`dem.scale`', ratio)}. If the stations are {stations}."
             )
             return
+        if self.found.off_ground[done].mean() < _ALL_OFF:  # The others are a flight over them.
+            done &= ~self.found.off_ground
         if offset := common_offset(misfit[done]):
             self.progress.warn(
                 f"The stations' heights share an offset of {offset:+,.1f} m from the DEM. Check "

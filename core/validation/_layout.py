@@ -10,3 +10,15 @@ def describe_layout(surface: Surface) -> str:
     traverses, nodes = surface.calibration.traverses, surface.nodes
     said = traverses.describe() if traverses else "", nodes.describe_untied() if nodes else ""
     return " ".join(filter(None, said))
+
+
+def where_it_lies(surface: Surface) -> str:
+    """Empty for a map of stations that are taken to lie on one level."""
+    if not surface.aloft:
+        return ""
+    if surface.map_altitude is not None:
+        return f"The map lies at an altitude of {surface.map_altitude:,.10g} m."
+    return (
+        "The map lies on the ground: on the DEM if there is one, and otherwise as interpolated "
+        "between the stations that are not in the air."
+    )

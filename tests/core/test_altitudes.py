@@ -191,7 +191,7 @@ def test_known_heights_warn_only_where_ignoring_them_matters():
     land = hills(rng)
     rows = on_ground(rng, land, 250)
     assert "taken as one level" in warnings_of(rows, 1.0)
-    assert warnings_of(rows, 0.02) == ""
+    assert "one level" not in warnings_of(rows, 0.02)
     warnings, progress = logged()
     gridded(BOTH, False, height=BOTH[4], dem=LAND.ground, calibrate=False, progress=progress)
     assert "500 readings seem to be in the air" in warnings[0]
@@ -219,3 +219,44 @@ def test_what_cannot_use_altitudes_says_so(both, alone):
     tower = np.array([np.full(5, 99.0), np.full(5, 99.0), np.ones(5), np.ones(5), 300 * np.r_[:5]])
     with pytest.raises(core.IsogalError, match="above one another"):
         gridded(np.hstack([GROUND, tower]))
+
+
+def untied_lines(offset, climb):
+    """Eight lines over a broad high, each second one `climb` metres higher."""
+    rng = np.random.default_rng(2)
+    x, y, _, error, z = flown(rng, LAND, 1500.0, 8, 400.0, 0.05)
+    line = np.unique(y, return_inverse=True)[1]
+    z = z + climb * (line % 2)
+    high = 20 * 7000**2 * (z + 6000) / ((x - 1e4) ** 2 + (y - 1e4) ** 2 + (z + 6000) ** 2) ** 1.5
+    value = rng.normal(high, error) + offset * rng.normal(size=8)[line]
+    return np.array([x, y, value, error, z]), line
+
+
+def test_untied_lines_at_two_altitudes_are_doubted_but_not_widened_for_their_altitude():
+    warnings, progress = logged()
+    made = gridded(untied_lines(0, 600)[0], map_altitude=2100, calibrate=False, progress=progress)
+    assert not made.surface.nodes.widened
+    assert "Small offsets between them would pass for geology" in " ".join(warnings)
+
+
+def test_the_datum_of_untied_lines_is_doubted():
+    (rows, line), (warnings, progress) = untied_lines(1.5, 0), logged()
+    gridded(rows, False, survey=line, reference=0, calibrate=False, progress=progress)
+    assert "the reference's own offset is poorly known" in " ".join(warnings)
+
+
+def test_a_slab_under_flight_lines_is_warned_of():
+    (x, y, value, error, z), (warnings, progress) = BOTH, logged()
+    readings = core.Readings(45, 980_620 + value - 0.3086 * z, z, error)
+    reduced = core.reduce_gravity(readings, progress=core.Progress())
+    core.grid(x, y, reduced, altitude=z, calibrate=False, progress=progress, **CELLS)
+    assert "fills the air under the flight lines with rock" in " ".join(warnings)
+
+
+def test_flight_lines_have_no_say_in_the_density():
+    x, y, value, _, z = BOTH
+    is_ground = np.arange(len(x)) < GROUND.shape[1]
+    too_dense = value - 0.04191 * (2.67 - 2.3) * np.where(is_ground, z, LAND.ground(x, y))
+    with pytest.warns(core.IsogalWarning, match="Skipped 500 of 700 readings"):
+        found = core.estimate_density(x, y, too_dense, z, density=2.67)
+    assert abs(found.density - 2.3) < 2 * found.error

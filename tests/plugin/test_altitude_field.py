@@ -123,3 +123,15 @@ def test_the_records_heights_in_feet_warn_of_flights_and_lift_the_height():
 def test_what_cannot_use_altitudes_refuses_them(name, more, fault):
     with pytest.raises(QgsProcessingException, match=fault):
         run(name, **{"INPUT": layer(), "FIELD": "g", "ALTITUDE_FIELD": "z", **more})
+
+
+def test_an_airborne_survey_over_a_dem_is_no_fault_and_the_report_says_where_the_map_lies(tmp_path):
+    log, given = (
+        Log(),
+        {**stations(), **CELLS, "INPUT": layer(LINES), "DEM": dem(tmp_path / "d.tif")},
+    )
+    made = run("anomalymap", log, **given, ALTITUDE=2000, OUTPUT_REPORT="TEMPORARY_OUTPUT")
+    assert "taken as flown" in log.text and "in metres" not in " ".join(log.warnings)
+    assert "The map lies at an altitude of 2,000 m" in Path(made["OUTPUT_REPORT"]).read_text(
+        "utf-8"
+    )

@@ -120,10 +120,9 @@ class HarmonicModel(Model):
 
 def fit_harmonic(stations: Stations, flat: Method, progress: Progress) -> HarmonicModel:
     """`flat` is the method that interpolates the ground's altitude between its stations."""
-    assert stations.altitude is not None
     _check_stacking(stations)
     grounding, fitting = progress.split(1, 2)
-    axes, altitude = Axes.of(stations.points.xy), stations.altitude
+    axes, altitude = Axes.of(stations.points.xy), np.asarray(stations.altitude)
     xy, none = axes.aligned(stations.points.xy), np.zeros(len(stations))
     in_air = in_the_air(xy, altitude)
     on_ground = Stations(stations.easting, stations.northing, altitude, none).take(~in_air)
