@@ -1,11 +1,10 @@
 """What `grid` takes from a script, and what its results can do."""
 
 import json
-import os
 import pickle
-import subprocess
 import sys
 import warnings
+from importlib.util import find_spec
 
 import numpy as np
 import pytest
@@ -36,7 +35,7 @@ from isogal.core import (
 )
 from isogal.core.geodesy import to_lonlat
 from isogal.core.synthetic import CRS
-from manual import page
+from manual import page, run_with_rasterio
 from report_pages import Page
 from shapely.geometry import LineString, Point, box
 
@@ -227,9 +226,6 @@ json.dump(found, open("found.json", "w"))
 
 
 def test_the_manuals_job_goes_from_a_table_to_geotiffs_of_the_true_field(tmp_path):
-    """In a process of its own, since rasterio brings another GDAL than QGIS's."""
-    from importlib.util import find_spec
-
     if not (find_spec("rasterio") and find_spec("xarray")):
         pytest.skip("the extras rasterio and xarray are not installed")
     survey = synthetic_survey(200)
@@ -239,9 +235,7 @@ def test_the_manuals_job_goes_from_a_table_to_geotiffs_of_the_true_field(tmp_pat
     np.savetxt(tmp_path / "stations.csv", table, "%.6f", ",", header=header, comments="")
     blocks = [part.split("```")[0] for part in page("library.md").split("```python\n")[1:]]
     assert len([line for line in blocks[0].splitlines() if line]) <= 12
-    settings = {name: value for name, value in os.environ.items() if name != "PROJ_DATA"}
-    script = "\n".join([*blocks, READ_BACK])
-    subprocess.run([sys.executable, "-c", script], cwd=tmp_path, env=settings, check=True)
+    run_with_rasterio("\n".join([*blocks, READ_BACK]), tmp_path)
 
     found = json.loads((tmp_path / "found.json").read_text())
     value, error = np.transpose(found["bouguer"]["cells"])

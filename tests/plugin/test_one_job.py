@@ -1,10 +1,7 @@
 """The plugin and the library are two ends of one job, with equal rasters and equal warnings."""
 
 import json
-import os
 import re
-import subprocess
-import sys
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -24,6 +21,7 @@ from isogal.core import (
     validate,
     write_report,
 )
+from manual import run_with_rasterio
 from osgeo import gdal
 from qgis_support import Log, column, points, raster, run, scattered
 
@@ -152,10 +150,10 @@ def test_check_points_score_alike_at_every_end(tmp_path):
 
 
 WRITE = """
-import sys, numpy
+import numpy
 from isogal.core import WeightedMean, grid
-made = grid(**numpy.load(sys.argv[1]), crs=4326, method=WeightedMean(), cell_size=0.01)
-made.to_geotiff(sys.argv[2])
+made = grid(**numpy.load("stations.npz"), crs=4326, method=WeightedMean(), cell_size=0.01)
+made.to_geotiff("map.tif")
 """
 
 
@@ -164,9 +162,7 @@ def test_the_librarys_geotiff_brings_its_errors_to_the_plugin(tmp_path):
         pytest.skip("the extra rasterio is not installed")
     columns, file = in_degrees(80), str(tmp_path / "map.tif")
     np.savez(tmp_path / "stations.npz", **columns)
-    settings = {name: value for name, value in os.environ.items() if name != "PROJ_DATA"}
-    command = [sys.executable, "-c", WRITE, tmp_path / "stations.npz", file]
-    subprocess.run(command, env=settings, check=True)
+    run_with_rasterio(WRITE, tmp_path)
     made = grid(**columns, crs=4326, method=WeightedMean(), cell_size=0.01)
     lines = run("contours", INPUT=file, INTERVAL=5, OUTPUT="memory:")["OUTPUT"]
     expected = [line.pos_err_m for line in contours(made, 5).lines]
