@@ -5,21 +5,14 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
-from ...core.arrays import Floats
 from ...core.errors import IsogalError
 from ...core.nettleton._reduction import Reduction
-from ...core.progress import Progress
 from ...core.record._record import Record, last_step
 from ...core.record._wording import SIMPLE_BOUGUER
-from ...core.screening import dummy_heights
 from ...core.survey._density import settled_reduction
-from ...core.survey._intake import Survey
 from ..job import Job
 from ..parameters.readings import METRES_PER_HEIGHT_UNIT, height_unit_names
 from ..translation import tr
-from .points import read_points
 from .recorded import has_field
 
 
@@ -56,23 +49,6 @@ def read_reduction(job: Job, value: str) -> tuple[Reduction, ReductionFields]:
         negative_is_depth=job.flag("NEGATIVE_IS_DEPTH") or reduction.negative_is_depth,
         terrain_density=terrain_density or reduction.terrain_density,
     ), fields
-
-
-def recorded_heights(job: Job, survey: Survey, progress: Progress) -> Floats | None:
-    """Each reading's height in metres, or NaN, if the record names a field that is still there."""
-    history = survey.fields.history
-    step, reduction = last_step(history, "anomalies"), Reduction.recorded(history)
-    field = str(step.settings.get("height_field", "")) if step else ""
-    if not (reduction and field and job.flag("USE_RECORD") and has_field(job, "INPUT", field)):
-        return None
-    table = read_points(job, "INPUT", [field], progress)
-    order = np.argsort(table.ids, kind="stable")
-    rows = order.take(np.searchsorted(table.ids[order], survey.table.ids), mode="clip")
-    height = table.numbers[field][rows]
-    known = np.flatnonzero(np.isfinite(height))
-    if len(known):
-        height[known[dummy_heights(height[known])]] = np.nan
-    return np.asarray(reduction.metres * height)
 
 
 def _recorded_fields(

@@ -98,9 +98,9 @@ def read_other_groups(job: Job, survey: Survey, progress: Progress) -> dict[str,
 
 
 def _with_recorded_heights(job: Job, fields: StationFields) -> StationFields:
-    """The heights that the anomaly was reduced with tell whether ignoring them matters."""
+    """The heights that the anomaly was reduced with tell whether the map should heed them."""
     reduced = last_step(fields.history, "anomalies")
-    if reduced is None or fields.altitude or fields.height or not job.flag("USE_RECORD"):
+    if reduced is None or not job.flag("USE_RECORD"):
         return fields
     name = reduced.settings.get("height_field")
     if not (isinstance(name, str) and has_field(job, "INPUT", name)):

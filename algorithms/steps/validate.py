@@ -17,6 +17,7 @@ from ...core.report.verdict import verdict_of
 from ...core.survey._findings import findings_of
 from ...core.survey._fitting import Fit
 from ...core.survey._intake import Survey
+from ...core.survey._relief import known_heights
 from ...core.validation.document import to_json
 from ...core.validation.findings import Findings
 from ...core.validation.overview import Overview, overview_of
@@ -24,7 +25,6 @@ from ...core.validation.result import Validation, validate
 from ...core.validation.schemes import Blocks, Scheme
 from ..job import Job
 from ..reading.error_field import take_off_level
-from ..reading.reduction import recorded_heights
 from ..reading.survey import read_other_groups
 from ..translation import tr
 from ..writing.vectors import write_stations, write_table
@@ -68,7 +68,7 @@ def write_validation(
     is_explained = survey.levelling or check_points
     groups = {} if is_explained else read_other_groups(job, survey, progress.cancel_only())
     confidence, layout = job.optional_number("CONFIDENCE"), grids.layout if grids else None
-    heights = recorded_heights(job, survey, progress.cancel_only())
+    heights = known_heights(survey)
     findings = findings_of(
         fit, validation, overview, provenance, confidence, layout, groups, heights
     )

@@ -18,18 +18,27 @@ from ._intake import Survey
 _FEWEST_FLOWN = 12  # fewer may be cliffs, or mistyped heights
 
 
-def ignored_heights(survey: Survey) -> Floats | None:
-    """Each station's in metres, where they are known but the fit takes all to lie on one level."""
-    stations, fields = survey.stations, survey.fields
-    if stations.altitude is not None:
+def known_heights(survey: Survey) -> Floats | None:
+    """Those that the anomaly was reduced with, in metres; NaN where a station's is missing."""
+    fields = survey.fields
+    if not fields.known_height:
         return None
-    if stations.height is not None or not fields.known_height:
-        return stations.height
     height = survey.table.numbers[fields.known_height]
     is_known = np.isfinite(height) & ~dummy_heights(height)
-    if fields.negative_is_depth:
-        height = np.maximum(height, 0)
     return np.where(is_known, fields.known_height_unit * height, np.nan) if is_known.any() else None
+
+
+def ignored_heights(survey: Survey) -> Floats | None:
+    """Each station's in metres, where they are known but the fit takes all to lie on one level."""
+    stations = survey.stations
+    if stations.altitude is not None:
+        return None
+    if stations.height is not None:
+        return stations.height
+    height = known_heights(survey)
+    if height is not None and survey.fields.negative_is_depth:
+        return np.maximum(height, 0)
+    return height
 
 
 def flown_readings(survey: Survey, height: Floats) -> Mask:
