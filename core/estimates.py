@@ -24,13 +24,7 @@ class Estimates:
     nearest: Floats
 
     def __repr__(self) -> str:
-        return summary(
-            self,
-            f"{self.value.size:,} points",
-            missing(self.value),
-            span("value", self.value),
-            span("std_error", self.std_error),
-        )
+        return _summary_of(self)
 
     def take(self, index: Indices) -> Estimates:
         return Estimates(self.value[index], self.std_error[index], self.nearest[index])
@@ -63,13 +57,7 @@ class Prediction:
     nearest: Floats
 
     def __repr__(self) -> str:
-        return summary(
-            self,
-            f"{self.value.size:,} points",
-            missing(self.value),
-            span("value", self.value),
-            span("std_error", self.std_error),
-        )
+        return _summary_of(self)
 
     def take(self, index: Indices | Mask) -> Prediction:
         """The estimates at these indices, or where this mask is true."""
@@ -91,3 +79,8 @@ class Withheld:
 
     def __repr__(self) -> str:
         return summary(self, f"{len(self.places):,} places", repr(self.prediction))
+
+
+def _summary_of(found: Estimates | Prediction) -> str:
+    ranges = span("value", found.value), span("std_error", found.std_error)
+    return summary(found, f"{found.value.size:,} points", missing(found.value), *ranges)

@@ -96,14 +96,16 @@ def density_of(
 
 def _on_the_ground(survey: Survey, reduction: Reduction, progress: Progress) -> Survey:
     flown = flown_readings(survey, reduction.metres * survey.table.numbers[survey.fields.height])
-    if not flown.any():
+    reason = "readings: they seem to be in the air, where a height is not the ground's"
+    return _skipping(survey, flown, reason, progress)
+
+
+def _skipping(survey: Survey, rows: Mask, reason: str, progress: Progress) -> Survey:
+    if not rows.any():
         return survey
-    sentence = (
-        f"Skipped {flown.sum():,} of {len(flown):,} readings: they seem to be in the air, where a "
-        f"height is not the ground's ({survey.table.listed(flown)})."
-    )
+    sentence = f"Skipped {rows.sum():,} of {len(rows):,} {reason} ({survey.table.listed(rows)})."
     progress.warn(sentence)
-    return survey.without(flown, sentence)
+    return survey.without(rows, sentence)
 
 
 def _with_terrain(survey: Survey, field: str, progress: Progress) -> Survey:
@@ -112,14 +114,7 @@ def _with_terrain(survey: Survey, field: str, progress: Progress) -> Survey:
     if missing.all():
         raise IsogalError(f"“{field}” holds no numbers. Choose another `terrain`, or none.")
     missing[~missing] = survey.fields.screen & dummy_values(column[~missing])
-    if not missing.any():
-        return survey
-    sentence = (
-        f"Skipped {missing.sum():,} of {len(missing):,} stations: no terrain correction in "
-        f"“{field}” ({survey.table.listed(missing)})."
-    )
-    progress.warn(sentence)
-    return survey.without(missing, sentence)
+    return _skipping(survey, missing, f"stations: no terrain correction in “{field}”", progress)
 
 
 def _columns(survey: Survey, reduction: Reduction, terrain: str, height_error: str) -> Columns:
