@@ -25,7 +25,7 @@ LAYERS = [
     "_aloft levelling withholding",
     "nodes",
     "surface",
-    "gridding nettleton",
+    "adjustment gridding nettleton",
     "derived",
     "isolines",
     "validation",
