@@ -15,6 +15,8 @@ from ..errors import Cancelled, IsogalError
 from ..progress import PYTHON_WARNINGS, SILENT, Progress
 from . import sheets
 from ._crs import with_crs
+from ._meter_table import MeterTable
+from ._meters import read_meter_table, with_position_columns, with_typed_positions
 from .columns import Column, ColumnReader
 from .coordinates import CoordinateFinder
 from .decimals import decimal_marks
@@ -142,6 +144,10 @@ def _from_text(source: Source, options: TableOptions, progress: Progress) -> Sta
         defining = open_text(source.definition, None, progress.quiet()).lines(SILENT)
         definition = read_definition(source.definition.name, defining)
         return _from_gdf2(lines, definition, options, progress)
+    if not options.separator and options.header_line is None:
+        splitting, typing = progress.split(2, 1)
+        if meter := read_meter_table(head, lines, splitting):
+            return _from_meter(meter, options, typing)
     try:
         return _from_lines(lines, options, progress)
     except IsogalError as error:
@@ -166,6 +172,19 @@ def _from_lines(lines: Lines, options: TableOptions, progress: Progress) -> Stat
     if may_be_gravsoft and (y.parts, x.parts) == ((1,), (2,)):
         columns = as_gravsoft(columns, options, progress)
     return _stations(columns, x, y, table.rows, is_ubc(table.layout, options), options, progress)
+
+
+def _from_meter(table: MeterTable, options: TableOptions, progress: Progress) -> StationTable:
+    meanings = "" if table.header else f" Its columns are {', '.join(table.names)}."
+    progress.note(f"Recognised the file of a {table.kind} gravimeter.{meanings}")
+    columns = _typed_columns(table.header, table.rows, options, progress)
+    if not (options.x_column or options.y_column or options.geographic is False):
+        options = with_position_columns(table, options)
+        x, y = CoordinateFinder(columns, options, progress).find(may_be_gravsoft=False)
+        x, y = with_typed_positions(table, x, y, progress)
+    else:
+        x, y = CoordinateFinder(columns, options, progress).find(may_be_gravsoft=False)
+    return _stations(columns, x, y, table.rows, False, options, progress)
 
 
 def _from_gdf2(

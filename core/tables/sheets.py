@@ -62,18 +62,28 @@ def open_sheet(
         options: Its `sheet` and `decimal_mark` apply.
         progress: Is told which sheet was read, and which were left out.
     """
-    workbook = Workbook(source.name, options.decimal_mark or ".")
+    sheets = _all_sheets(source, read, options.decimal_mark or ".", progress)
+    sheet = _told(sheets, str(options.sheet)) if options.sheet else _only(sheets, progress)
+    sheet.check_size()
+    hidden = "hidden " if sheet.is_hidden else ""
+    progress.note(f"Read the {hidden}sheet {quoted(sheet.name)}; its rows are called lines below.")
+    return _written(sheet, progress)
+
+
+def _all_sheets(
+    source: Source, read: WorkbookReader | None, decimal_mark: str, progress: Progress
+) -> list[SheetCells]:
+    workbook = Workbook(source.name, decimal_mark)
     if source.workbook == "xls" and _ENCRYPTED in source.content:
         raise workbook.locked()
     if read and (given := read(source, progress)):
         _add_given(given, workbook, progress)
     else:
         _add_stored(source, workbook, progress)
-    sheets = workbook.sheets
-    sheet = _told(sheets, str(options.sheet)) if options.sheet else _only(sheets, progress)
-    sheet.check_size()
-    hidden = "hidden " if sheet.is_hidden else ""
-    progress.note(f"Read the {hidden}sheet {quoted(sheet.name)}; its rows are called lines below.")
+    return workbook.sheets
+
+
+def _written(sheet: SheetCells, progress: Progress) -> Sheet:
     if sheet.uncalculated:
         progress.warn(
             f"Formulas have no saved result on {on_lines(sorted(sheet.uncalculated))}, and were "

@@ -1,0 +1,114 @@
+"""The readings of a Scintrex CG-6, from its own file or from its tablet's."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from ..arrays import Array, Floats, Mask
+from ..errors import IsogalError
+from ..progress import Progress
+from ..tables._dates import DAY, clock_seconds, day_number, for_each
+from ..tables._meter_table import MeterTable, as_numbers
+from ..tables._meters import GPS_COLUMNS, TYPED_COLUMNS, position
+from ._book_dates import own_days
+from ._cg5 import constants_text
+from ._file_readings import FileReadings, file_readings, plain_numbers, sensor_heights
+
+_DRIFT_RATE = ("drift rate [mgal/day]", "drift rate (mgals/day)")
+_CONSTANTS = {
+    "Gref": ("gref [mgal]", "gravity reference"),
+    "Gcal1": ("gcal1 [mgal]", "gcal1"),
+    "Tempco": (
+        "temperature coefficient [mgal/mk]",
+        "temperature correction coefficient (mgals/mk)",
+    ),
+    "drift": _DRIFT_RATE,
+    "on": ("drift zero date",),
+    "from": ("drift zero time",),
+}
+_FLAG_ORDER = "drift-temp-na-tide-tilt"
+_TABLET_SWITCHES = {"drift": "drift", "temp": "temperature", "tide": "tidal"}
+_DRIFT_STEP = 0.01  # mGal
+
+
+def cg6_readings(table: MeterTable, progress: Progress) -> FileReadings:
+    if not table.find("TideCorr", "TidalCorr"):
+        raise IsogalError(
+            "The column TideCorr is missing, so the meter's tide cannot be taken out of its "
+            "readings. Give the file as the meter wrote it."
+        )
+    typed, gps = position(table, TYPED_COLUMNS), position(table, GPS_COLUMNS)
+    place = np.where(np.isnan(gps[0]), typed, gps)
+    tide, clock = table.numbers("TideCorr", "TidalCorr"), _clock(table)
+    added = {term: _is_added(table, term) for term in _TABLET_SWITCHES}
+    gravity = table.numbers("CorrGrav", "CorrGravity") - np.where(added["tide"], tide, 0.0)
+    constants = {name: table.stated(*keys) for name, keys in _CONSTANTS.items()}
+    for term in ("drift", "temp"):
+        constants[f"{term} correction"] = np.where(added[term], "", "off")
+    constants["drift reset by"] = _drift_resets(table, clock)
+    serials = table.stated("instrument serial number", "meter")
+    height = table.find("InstrHeight", "InstHeight")
+    named = table.find("Station")
+    return file_readings(
+        table,
+        plain_numbers(table.cells(table.find("Line"))),
+        meter=[serial.lstrip("0") or "CG-6" for serial in serials],
+        settings=constants_text(constants),
+        station=table.cells(named) if named else table.stated("station"),
+        clock=clock,
+        hours_ahead=0.0,  # It has no setting for a zone.
+        gravity=np.where(_is_cut_short(table), np.nan, gravity),
+        meter_tide=tide,
+        sensor_height=sensor_heights(as_numbers(table.cells(height)), height, progress),
+        longitude=place[0],
+        latitude=place[1],
+        elevation=place[2],
+        typed_longitude=table.numbers(*TYPED_COLUMNS[0]),
+        typed_latitude=table.numbers(*TYPED_COLUMNS[1]),
+    )
+
+
+def _clock(table: MeterTable) -> Floats:
+    if table.find("Date"):
+        seconds = for_each(clock_seconds, table.cells(table.find("Time")))
+        return DAY * own_days(table.cells(table.find("Date"))) + seconds
+    parts = (table.cells(table.find(name)) for name in ("Year", "Month", "DayOfMonth"))
+    hours, minutes, seconds = (table.numbers(name) for name in ("Hour", "Minute", "Second"))
+    days = for_each(day_number, map("-".join, zip(*parts)))
+    return DAY * days + 3600 * hours + 60 * minutes + seconds
+
+
+def _is_added(table: MeterTable, term: str) -> Mask:
+    """By each row's flags, or by the tablet's header. A spreadsheet drops the flags' first zeros."""
+    name = table.find("Corrections")
+    if not name:
+        return table.stated(f"{_TABLET_SWITCHES[term]} correction") != "Disabled"
+    listed = re.search(r"\[(.*tide.*)\]", name)
+    order = (listed[1] if listed else _FLAG_ORDER).split("-")
+    if term not in order:
+        return np.ones(len(table), bool)
+    return table.numbers("Corrections") // 10 ** order[::-1].index(term) % 10 != 0
+
+
+def _is_cut_short(table: MeterTable) -> Mask:
+    """Rows without flags, and a last row that breaks off inside them."""
+    name = table.find("Corrections")
+    cut = np.isnan(table.numbers("Corrections")) & bool(name)
+    if name and len(table) > 1:
+        above, last = table.cells(name)[-2:]
+        cut[-1] |= len(last) < len(above)
+    return cut
+
+
+def _drift_resets(table: MeterTable, clock: Floats) -> Array:
+    """Text that changes where the drift term leaves the header's line, which is written only once."""
+    rate = np.nan_to_num(as_numbers(table.stated(*_DRIFT_RATE)))
+    term = np.nan_to_num(table.numbers("DriftCorr"))
+    is_reset = np.abs(np.diff(term) + rate[1:] * np.diff(clock) / DAY) > _DRIFT_STEP
+    is_reset &= (term[1:] != 0) | (term[:-1] != 0)
+    stated = constants_text({name: table.stated(*keys) for name, keys in _CONSTANTS.items()})
+    is_reset &= (stated[1:] == stated[:-1]) & (stated[1:] != "")
+    labels = np.array(["", *(f"{each:.3f}" for each in term[1:][is_reset])], dtype=object)
+    return labels[np.cumsum(np.append(False, is_reset))]

@@ -1,0 +1,104 @@
+"""How a meter's clock was set, from the tide that the meter computed by it."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+
+import numpy as np
+
+from ..arrays import Floats, Indices
+from ..progress import Progress
+from ..tables._dates import DAY
+from ..tables.wording import on_lines
+from ._readings import MeterReadings
+from ._tide import longman
+
+# Hours ahead of UTC.
+_ZONES = np.array([*np.arange(-12, 14.5, 0.5), 5.75, 8.75, 12.75])
+# In mGal RMS. Meters differ from Longman by up to 0.002, and a quarter of an hour makes about 0.007.
+FITS, _AS_GOOD = 0.005, 0.0015
+_SAMPLE = 200
+
+
+def checked_zones(readings: MeterReadings, progress: Progress) -> Floats:
+    """`hours_ahead`, corrected or filled in wherever the tide column shows it."""
+    stated, found = readings.hours_ahead, readings.hours_ahead.copy()
+    has_tide = np.isfinite(readings.meter_tide + readings.typed_longitude + readings.typed_latitude)
+    groups = defaultdict(list)
+    for row in np.flatnonzero(has_tide):
+        groups[readings.meter[row], str(stated[row])].append(row)
+    unexplained = []
+    for rows in map(np.array, groups.values()):
+        if not readings.meter_tide[rows].any():
+            continue
+        found[rows] = _zone(readings, rows, stated[rows[0]])
+        # The clock may have been reset between two days.
+        for day in _days_that_misfit(readings, rows, found):
+            found[day] = _zone(readings, day, stated[rows[0]])
+            if np.isnan(found[day[0]]):
+                unexplained.append(day)
+                found[day] = stated[day]
+    _report_found(readings, found, progress)
+    if unexplained:
+        _report_unexplained(readings, np.concatenate(unexplained), progress)
+    return found
+
+
+def tide_misfit(readings: MeterReadings, rows: Indices, hours_ahead: Floats) -> Floats:
+    """RMS in mGal between the meter's tide and Longman's, for each of `hours_ahead`."""
+    sample = rows[:: len(rows) // _SAMPLE + 1]
+    return np.sqrt(np.mean(_misses(readings, sample, hours_ahead[:, None]) ** 2, axis=1))
+
+
+def zone_text(hours: float) -> str:
+    return f"UTC{hours:+g}".replace("-", "−") if hours else "UTC"
+
+
+def _misses(readings: MeterReadings, rows: Indices, hours_ahead: Floats) -> Floats:
+    place = readings.typed_longitude[rows], readings.typed_latitude[rows]
+    return longman(readings.clock[rows] - 3600 * hours_ahead, *place, 0) - readings.meter_tide[rows]
+
+
+def _zone(readings: MeterReadings, rows: Indices, stated: float) -> float:
+    """NaN if none fits. A few readings may fit several, which then all give the meter's tide."""
+    zones = np.array([np.nan_to_num(stated), 0.0, *_ZONES])
+    misfit = tide_misfit(readings, rows, zones)
+    fits = misfit <= min(FITS, misfit.min() + _AS_GOOD)
+    if not fits.any():
+        return np.nan
+    return float(zones[fits.argmax() if fits[:2].any() else misfit.argmin()])
+
+
+def _days_that_misfit(readings: MeterReadings, rows: Indices, zones: Floats) -> list[Indices]:
+    _, day = np.unique(readings.clock[rows] // DAY, return_inverse=True)
+    squares = _misses(readings, rows, zones[rows]) ** 2
+    fits = np.bincount(day, squares) <= np.bincount(day) * FITS**2
+    return [rows[day == each] for each in np.flatnonzero(~fits)]
+
+
+def _report_found(readings: MeterReadings, found: Floats, progress: Progress) -> None:
+    stated = readings.hours_ahead
+    for zone in np.unique(found[np.isfinite(found) & (found != stated)]):
+        rows = np.flatnonzero((found == zone) & (found != stated))
+        misfit = 1000 * tide_misfit(readings, rows, np.array([zone, stated[rows[0]]]))
+        shown = f"The tide column fits a clock at {zone_text(zone)}, to {misfit[0]:.1f} µGal"
+        if np.isnan(stated[rows[0]]):
+            progress.note(f"{shown}.")
+        else:
+            progress.warn(
+                f"{shown}, on {on_lines(readings.line[rows])}. The file implies "
+                f"{zone_text(stated[rows[0]])}, which misses it by {misfit[1]:.0f} µGal. Took "
+                f"{zone_text(zone)}; `utc_offset` overrules that."
+            )
+
+
+def _report_unexplained(readings: MeterReadings, rows: Indices, progress: Progress) -> None:
+    misfit = 1000 * tide_misfit(readings, rows, _ZONES)
+    stated = readings.hours_ahead[rows[0]]
+    kept = "The zone is left open" if np.isnan(stated) else f"Kept {zone_text(stated)}"
+    progress.warn(
+        f"No time zone explains the tide column on {on_lines(readings.line[rows])}: the best, "
+        f"{zone_text(_ZONES[misfit.argmin()])}, misses it by {misfit.min():.0f} µGal RMS. The date "
+        f"or the position in the file is not the one that this tide was computed for. {kept}; "
+        "`utc_offset` sets it."
+    )

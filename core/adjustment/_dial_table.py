@@ -1,0 +1,176 @@
+"""LaCoste & Romberg's table: mGal = value + (dial − row) × factor, for the row below the dial."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array, Floats, Indices
+from ..errors import IsogalError
+from ..progress import Progress
+from ..tables.cells import number
+from ..tables.decoding import Line
+from ..tables.splitting import SPACES, find_separator, split
+from ..tables.wording import listed, quoted
+
+_LARGEST_FACTOR = 5.0
+_ROUNDING = 0.02  # mGal: the values are printed to 0.01
+_FACTOR_STEP = 0.001  # the most that one factor differs from the next, as a share of it
+
+
+class _Row(NamedTuple):
+    dial: float
+    value: float
+    factor: float  # NaN where none is printed
+    line: int
+
+
+@dataclass(frozen=True, eq=False)
+class _Table:
+    dials: Floats
+    values: Floats
+    factors: Floats
+    end: float
+
+
+@dataclass(frozen=True, eq=False)
+class DialTables:
+    """The tables in one file, by the meter that their titles name, or else by ""."""
+
+    name: str
+    tables: dict[str, _Table]
+    used: set[str] = field(default_factory=set)
+
+    def milligals(
+        self, dials: Floats, meters: Array, lines: Indices, must_convert: bool, progress: Progress
+    ) -> Floats:
+        """Readings of a meter that has no table are kept as they are, unless `must_convert`."""
+        converted = dials.copy()
+        for meter in dict.fromkeys(meters):
+            table, rows = self.tables.get(meter) or self.tables.get(""), meters == meter
+            if table is None and must_convert:
+                raise IsogalError(
+                    f"{self.name} has no table for the meter {quoted(meter)}. Add it to the file "
+                    "in `calibration`, under a line with the meter's name."
+                )
+            if table is None:
+                progress.warn(f"Took the readings of {quoted(meter)}, with no table, as mGal.")
+                continue
+            converted[rows] = self._converted(table, dials[rows], lines[rows])
+            progress.note(f"Turned the dial of {quoted(meter)} into mGal by {self.name}.")
+            self.used.add(meter)
+        if "" in self.tables and len(self.used) > 1:
+            raise IsogalError(
+                f"A table belongs to one meter, but {self.name} does not say to which of "
+                f"{listed(sorted(self.used))}. In the file in `calibration`, write each meter's "
+                "name on a line above its table."
+            )
+        return converted
+
+    def _converted(self, table: _Table, dials: Floats, lines: Indices) -> Floats:
+        outside = (dials < table.dials[0]) | (dials > table.end)
+        if outside.any():
+            raise IsogalError(
+                f"The dial on line {lines[outside][0]}, {dials[outside][0]:.10g}, is outside "
+                f"{self.name}, which runs from {table.dials[0]:g} to {table.end:g}. Correct the "
+                "reading, or give the meter's whole table in `calibration`."
+            )
+        row = np.searchsorted(table.dials, dials, "right") - 1
+        return table.values[row] + (dials - table.dials[row]) * table.factors[row]
+
+
+def read_dial_tables(name: str, lines: Sequence[Line], meters: Iterable[str]) -> DialTables:
+    """A title that holds the name of one of the `meters` starts that meter's table."""
+    separator = find_separator([text for _, text in lines] or [""])
+    mark = (
+        "." if any(re.search(r"\d\.\d{3}", text) for _, text in lines) or separator == "," else ",."
+    )
+    meters = list(meters)
+    rows: dict[str, list[_Row]] = defaultdict(list)
+    meter = _named_in(name, meters)
+    for line, text in lines:
+        cells = [
+            cell
+            for cell in split(text.replace("|", " "), separator if separator != "|" else SPACES)
+            if cell
+        ]
+        numbers = [number(cell, mark) for cell in cells]
+        is_number = np.isfinite(numbers)
+        if len(cells) > 1 and is_number.all():
+            rows[meter] += _side_by_side(numbers, line, text)
+        elif rows.get(meter) and is_number.sum() > len(cells) / 2 and len(cells) > 1:
+            raise _unreadable(line, text)
+        elif not is_number.any() or not rows.get(meter) or _named_in(text, meters):
+            meter = _named_in(text, meters) or _other_meter(text, len(meters)) or meter
+    if not rows:
+        raise IsogalError(
+            "There are no rows of dial, mGal and factor, such as “5300 5502.888 1.04166”. Give the "
+            "meter's table in `calibration`."
+        )
+    return DialTables(name, {meter: _checked(sorted(each)) for meter, each in rows.items()})
+
+
+def _named_in(title: str, meters: Sequence[str]) -> str:
+    """G-106, G106 and g 106 are one meter."""
+    for meter in meters:
+        parts = re.findall(r"[^\W\d_]+|\d+", meter)
+        pattern = r"[\W_]*".join(parts)
+        if re.search(r"\d", meter) and re.search(rf"(?i)(?<![a-z\d]){pattern}(?!\d)", title):
+            return meter
+    return ""
+
+
+def _other_meter(title: str, meter_count: int) -> str:
+    found = re.search(r"\b[GD]-?\d{1,4}\b", title)
+    return found[0] if found else ""
+
+
+def _side_by_side(numbers: list[float], line: int, text: str) -> Iterator[_Row]:
+    while numbers:
+        if len(numbers) == 1:
+            raise _unreadable(line, text)
+        has_factor = len(numbers) > 2 and 0 < numbers[2] < _LARGEST_FACTOR
+        yield _Row(numbers[0], numbers[1], numbers[2] if has_factor else np.nan, line)
+        numbers = numbers[3 if has_factor else 2 :]
+
+
+def _unreadable(line: int, text: str) -> IsogalError:
+    return IsogalError(
+        f"Line {line}, {quoted(text)}, is no row of dial, mGal and factor. Correct it."
+    )
+
+
+def _checked(rows: Sequence[_Row]) -> _Table:
+    dials, values, factors, _ = np.array(rows).T
+    steps, rises = np.diff(dials), np.diff(values)
+    if len(rows) == 1 and np.isnan(factors[0]):
+        raise IsogalError(
+            f"Line {rows[0].line} is the only row, and has no factor. Add the others."
+        )
+    if not ((steps > 0) & (rises > 0)).all():
+        raise _inconsistent(rows, np.argmin((steps > 0) & (rises > 0)), "do not both rise")
+    # A row without a factor is compared with the interval before it.
+    implied = rises / steps
+    printed = np.isfinite(factors[:-1])
+    expected = np.where(printed, factors[:-1], np.append(implied[:1], implied[:-1]))
+    allowed = _ROUNDING + np.where(printed, 0.0, _FACTOR_STEP * rises)
+    misses = np.abs(rises - expected * steps)
+    if (misses > allowed).any():
+        first = np.argmax(misses > allowed)
+        raise _inconsistent(rows, first, f"miss their factor by {misses[first]:.3f} mGal")
+    factors = np.where(np.isnan(factors), np.append(implied, implied[-1:]), factors)
+    last_step = 0.0 if np.isnan(rows[-1].factor) else steps[-1] if len(steps) else 100.0
+    return _Table(dials, values, factors, dials[-1] + last_step)
+
+
+def _inconsistent(rows: Sequence[_Row], index: int | np.intp, fault: str) -> IsogalError:
+    low, high = rows[index], rows[index + 1]
+    return IsogalError(
+        f"The rows for {low.dial:g} on line {low.line} and {high.dial:g} on line {high.line} "
+        f"{fault}. Check them against the meter's printed table."
+    )
