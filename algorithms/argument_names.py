@@ -20,6 +20,7 @@ _PARAMETERS = {
     "regional.scale": "REGIONAL_DEM_UNIT",
     "scheme.stations.variance": "CHECK_ERROR_FIELD",
     "south": "HEMISPHERES",
+    "station_gradients": "GRADIENT_FIELD",
     "survey": "SURVEY_FIELD",
     "terrain": "TERRAIN_FIELD",
     "variance": "VARIANCE_FIELD",

@@ -8,6 +8,7 @@ from qgis.core import QgsApplication, QgsProcessingContext, QgsProcessingProvide
 from qgis.PyQt.QtGui import QIcon
 
 from ..core.errors import IsogalError
+from .adjust import Adjust
 from .anomalies import Anomalies
 from .anomaly_map import AnomalyMap
 from .base import ICONS
@@ -32,6 +33,7 @@ from .validate import Validate
 ALGORITHMS = (
     SampleSurvey,
     ImportStations,
+    Adjust,
     Terrain,
     Anomalies,
     Density,

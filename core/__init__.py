@@ -56,6 +56,7 @@ _HOMES = {
     "synthetic_survey": "synthetic",
     "read_station_table": "tables",
     "TableOptions": "tables",
+    "adjust": "adjustment._arrays",
     "reduce_gravity": "anomalies",
     "Readings": "anomalies",
     "estimate_density": "nettleton._arrays",
@@ -68,6 +69,7 @@ _HOMES = {
 
 # Editors and type checkers read these imports; a test keeps them equal to the table above.
 if TYPE_CHECKING:
+    from .adjustment._arrays import adjust as adjust
     from .anomalies import Readings as Readings
     from .anomalies import reduce_gravity as reduce_gravity
     from .comparison.run import compare as compare

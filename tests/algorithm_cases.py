@@ -3,13 +3,14 @@
 import math
 from pathlib import Path
 
+from campaigns import Crew, simulate
 from qgis.core import QgsApplication, QgsVectorLayer
 from qgis_support import features, opened, raster, run, saved
 
 ALGORITHMS = (
     *("samplesurvey", "importstations", "terrain", "anomalies", "anomalymap", "grid", "predict"),
     *("profile", "contours", "stationcontours", "validate", "compare", "gravitytomap", "mapsheet"),
-    *("transform", "simulate", "exceedance", "infill", "density"),
+    *("transform", "simulate", "exceedance", "infill", "density", "adjust"),
 )
 _SUFFIXES = {"sink": "gpkg", "rasterDestination": "tif"}
 
@@ -26,6 +27,7 @@ def least_inputs(folder):
     layer = saved(degrees["OUTPUT"], folder / "stations.gpkg")
     table = folder / "table.txt"
     table.write_text("lon lat g\n27.1 -26.0 3.5\n27.2 -26.1 4.5\n27.3 -26.0 1.5\n")
+    book = simulate(Crew(days=2), 1).write_book(folder / "book.csv")
     stations = {"INPUT": layer, "FIELD": "anomaly"}
     fitted = {**stations, "METHOD": 1}
     gravity = {"INPUT": layer, "GRAVITY_FIELD": "gravity", "HEIGHT_FIELD": "height"}
@@ -36,6 +38,7 @@ def least_inputs(folder):
     return {
         "samplesurvey": {"COUNT": 120},
         "importstations": {"INPUT": str(table), "CRS": "EPSG:4326"},
+        "adjust": {"INPUT": [str(book)], "UTC_OFFSET": 0},
         "terrain": {"INPUT": layer, "HEIGHT_FIELD": "height", "DEM": dem},
         "anomalies": gravity,
         "density": {**stations, "HEIGHT_FIELD": "height"},

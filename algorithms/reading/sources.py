@@ -13,6 +13,7 @@ from typing import Any
 from qgis.core import (
     QgsFeature,
     QgsFeatureRequest,
+    QgsProcessing,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsRasterLayer,
@@ -27,6 +28,8 @@ from ..places import Place
 from ..translation import tr
 from .origins import layer_places
 from .values import is_null
+
+_FILES = QgsProcessing.SourceType.TypeFile
 
 
 class VectorSource:
@@ -119,6 +122,9 @@ class Inputs:
             elif kind == "file":
                 path = algorithm.parameterAsFile(values, name, context)
                 inputs.places.append((name, Place("file", path, Path(path) if path else None)))
+            elif kind == "multilayer" and definition.layerType() == _FILES:
+                paths = algorithm.parameterAsFileList(values, name, context)
+                inputs.places.extend((name, Place("file", one, Path(one))) for one in paths if one)
             elif kind in ("source", "vector", "raster"):
                 resolve = _raster if kind == "raster" else _vector
                 if source := resolve(algorithm, name, values[name], context):

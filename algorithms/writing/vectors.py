@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import replace
-from itertools import repeat
+from itertools import compress, repeat
 from typing import Any
 
 import numpy as np
@@ -126,6 +126,34 @@ def write_stations(
             raise source.changed()
 
     write_rows(job, name, schema, rows(), len(x), progress)
+
+
+def write_joined(
+    job: Job,
+    name: str,
+    source_name: str,
+    table: Table,
+    joined: Indices,
+    columns: Columns,
+    left_out: Collection[str],
+    progress: Progress,
+) -> None:
+    """A row for each of `columns`, with the point and attributes of a row of a source's table.
+
+    Where `joined` is −1, there is no such row. The fields in `left_out` are not copied.
+    """
+    source, job.outputs[name].copied_from = job.source(source_name), source_name
+    schema, copied = _extended(job, name, source, columns, QgsWkbTypes.Type.Point, table.crs)
+    is_kept = [field.name() not in left_out for field in schema.copied]
+    schema = replace(schema, copied=[*compress(schema.copied, is_kept)], keeps_key=False)
+    attributes = {one.id(): [*compress(copied(one), is_kept)] for one in source.features()}
+    blank = [None] * len(schema.copied)
+    points = _points(*(np.append(axis, np.nan)[joined] for axis in (table.x, table.y)))
+    rows = (
+        (point, [*(attributes[table.ids[row]] if row >= 0 else blank), *added])
+        for point, row, added in zip(points, joined.tolist(), _records(columns))
+    )
+    write_rows(job, name, schema, rows, len(joined), progress)
 
 
 def _extended(

@@ -28,7 +28,7 @@ This page is generated from the docstrings. After changing one, run
 # A name with its module is a result that a script gets, but has no need to import.
 GROUPS = {
     "Read": "read_station_table TableOptions tables:StationTable synthetic_survey "
-    "synthetic:SyntheticSurvey",
+    "synthetic:SyntheticSurvey adjust adjustment._result:Adjustment",
     "Reduce": "reduce_gravity Readings terrain_corrections terrain:TerrainCorrections Dem "
     "TerrainSettings Footing Fills estimate_density nettleton._result:DensityEstimate "
     "level_surveys Levelling",

@@ -1,0 +1,96 @@
+"""Which rows may hold each fault.
+
+A loop that does not close may have a tare on any leg, and of two visits that disagree either may be
+the bad one. So each rival row gets the fault's square times its probability as a further variance.
+The adjustment then gives the mean and the variance over all the explanations.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array, Floats, Indices, Mask
+from ._equations import Row
+from ._names import is_one_slip_from
+from ._search import Search
+
+# How often a row of each kind is wrong.
+_CHANCE = np.array([0.01, 0.005, 0.003, 0.01, 0.01, 0.02, 0.0])
+_AT_DIAL_CHANGE = 100.0  # times as often
+_RIVAL = 0.3  # the least squared correlation with the suspect's residual
+_NEGLIGIBLE = 0.03  # of the likeliest rival's probability
+_SIZES = 16.0  # A fault's size is spread evenly over eight e-folds, with either sign.
+_SIMILAR_NAMES = 30  # about as many as are one slip from any name
+_CLEAR_MATCH = 3.0  # odds
+
+
+@dataclass(frozen=True, eq=False)
+class Fault:
+    """Its rival `rows`, the likeliest first, each with the fault's `size` if it lies there.
+
+    `meant` is the station that the first, if a visit, seems to have been at; else −1.
+    """
+
+    rows: Indices
+    probability: Floats
+    size: Floats
+    meant: int
+
+
+def settle_faults(search: Search, names: Array, dial_changes: Mask) -> list[Fault]:
+    """Share each suspect's fault among its rivals, and adjust for the last time."""
+    network, rows = search.network, search.suspects
+    at_change = dial_changes[network.subject] & (network.kind <= Row.LEG)
+    chance = _CHANCE[network.kind] * np.where(at_change, _AT_DIAL_CHANGE, 1.0)
+    moves = search.solution.influences(rows)
+    faults = [_fault(search, row, move, chance, names) for row, move in zip(rows, moves)]
+    search.extra = np.zeros_like(search.extra)
+    for fault in faults:
+        search.extra[fault.rows] += fault.probability * fault.size**2
+    search.solve()
+    search.estimate_precision(with_bases=True)
+    return sorted(faults, key=lambda fault: network.subject[fault.rows[0]])
+
+
+def _fault(search: Search, row: int, move: Floats, chance: Floats, names: Array) -> Fault:
+    """From the residuals that there would be if this row had its weight back."""
+    solution = search.solution
+    pull = solution.design @ move
+    variance = search.precision.of_rows[row] / solution.variance[row] + pull[row]
+    gained = pull**2 / variance
+    redundancy = solution.redundancy + gained
+    is_rival = (gained > _RIVAL * redundancy) & search.is_testable(redundancy) & (search.extra == 0)
+    rivals = np.flatnonzero(is_rival)
+    miss = solution.residual[row]
+    residual = solution.residual[rivals] - pull[rivals] * miss / variance
+    rows = np.r_[row, rivals]
+    squares = np.r_[miss**2 / variance, residual**2 / redundancy[rivals]]
+    size = np.r_[miss, residual / redundancy[rivals]] * solution.error[rows]
+    odds = chance[rows] * np.exp((squares - squares.max()) / 2) / np.sqrt(np.maximum(squares, 1))
+    meant = np.full(len(rows), -1)
+    for at in np.flatnonzero((search.network.kind[rows] == Row.VISIT) & (odds > 1e-4 * odds.max())):
+        meant[at], match = _other_station(search, rows[at], size[at], names)
+        odds[at] *= 1 + match
+    kept = np.argsort(-odds, kind="stable")[: np.sum(odds >= _NEGLIGIBLE * odds.max())]
+    return Fault(rows[kept], odds[kept] / odds[kept].sum(), size[kept], int(meant[kept[0]]))
+
+
+def _other_station(search: Search, visit: int, size: float, names: Array) -> tuple[int, float]:
+    """A station whose gravity this visit read, or −1, and the odds that its name was mistyped."""
+    solution, network = search.solution, search.network
+    named = network.station[visit]
+    read = solution.gravity[named] + solution.residual[visit] * solution.error[visit]
+    error = 2 * np.sqrt(search.precision.of_rows[visit])
+    misses = (solution.gravity - read) / error
+    is_apart = np.abs(solution.gravity - solution.gravity[named]) > 3 * error
+    near = np.flatnonzero((np.abs(misses) < 3) & is_apart & (network.part == network.part[named]))
+    if not len(near):
+        return -1, 0.0
+    is_similar = np.array([is_one_slip_from(names[named], other) for other in names[near]])
+    chance = (1 / len(names) + is_similar / min(_SIMILAR_NAMES, len(names))) / 2
+    density = np.exp(-(misses[near] ** 2) / 2) / (np.sqrt(2 * np.pi) * error)
+    odds = chance * density * _SIZES * abs(size)
+    is_clear = odds.max() > _CLEAR_MATCH * (1 + odds.sum() - odds.max())
+    return int(near[odds.argmax()]) if is_clear else -1, float(odds.sum())

@@ -1,0 +1,269 @@
+"""What an adjustment found, in words: faults, untied loops, and what the errors rest on."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Floats, Indices
+from ..progress import Progress
+from ..wording import counted, listed, number
+from ._equations import Row
+from ._faults import Fault
+from ._fitting import UNCHECKED_SCALE, Fit
+from ._precision import freedom_of_meters
+from ._visits import changes
+
+TARE, WRONG_DIAL, BAD_VISIT, MISTYPED = "tare", "wrong dial", "bad visit", "mistyped station"
+DRIFT, SCALE, BASE = "unusual drift", "wrong scale", "wrong base"
+UNSTEADY, JUMP = "unsteady visit", "jump between runs"
+
+_KINDS = [BAD_VISIT, TARE, DRIFT, DRIFT, SCALE, BASE]  # by the kind of row
+_OVERRULE = "Read the stations again, or overrule this in `overrides`."
+_CURES = {
+    DRIFT: "Check the meter, and that the loop has no tare.",
+    SCALE: "Check `scale`, `calibration` and `bases`.",
+    BASE: "Check its value and its name in `bases`.",
+    UNSTEADY: "Check the readings and the station's name.",
+    JUMP: "If the meter was not reset, check that the station is the same place both times.",
+}
+_SURE = 0.9
+_LOGGED = 5  # findings of one kind
+_UNSTEADY = 0.1  # mGal between the readings of a visit
+_JUMP = 1.0  # mGal, and as much again for each day of rest
+_TURN_OF_DIAL = 0.97, 1.08  # mGal for a unit of a LaCoste & Romberg dial
+_FEW_CHECKS = 5
+_NOTABLE_MISMATCH = 0.02  # mGal
+_GRADIENT_ERROR = 0.04  # mGal/m: the RMS at eight stations near Almaty, rounded up
+_NOTABLE_SCALE = 0.5  # of a station's variance
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Of this `kind`, most probably at a visit that starts on this `line` of `file`.
+
+    `size` is in mGal; for a drift in mGal/h, and for a scale a fraction. `text` says it all.
+    """
+
+    kind: str
+    file: str
+    line: int
+    station: str
+    size: float
+    probability: float
+    text: str
+
+
+def findings_of(fit: Fit) -> list[tuple[int, Finding]]:
+    """Each with its visit, in their order."""
+    found = [_of_fault(fit, fault) for fault in fit.faults]
+    return sorted([*found, *_unsteady(fit), *_jumps(fit)], key=lambda pair: pair[0])
+
+
+def tell(fit: Fit, findings: list[Finding], progress: Progress) -> None:
+    for kind in dict.fromkeys(one.kind for one in findings):
+        own = sorted((one for one in findings if one.kind == kind), key=lambda one: -abs(one.size))
+        said = [one.text for one in own[:_LOGGED]]
+        if len(own) > _LOGGED:
+            said.append(f"The report and the visits have {len(own) - _LOGGED:,} more like these.")
+        progress.warn(" ".join([*said, _CURES.get(kind, _OVERRULE)]))
+    _tell_untied(fit, progress)
+    _tell_checks(fit, progress)
+    _tell_datum(fit, progress)
+    _tell_gradient(fit, progress)
+
+
+def scale_moves(fit: Fit) -> Floats:
+    """A row for each meter: how all unknowns move if its scale is off by the error taken for it."""
+    solution, rows = fit.solution, np.flatnonzero(fit.network.rows(Row.SCALE))
+    factors = fit.error_of_rows[rows] / solution.error[rows]
+    return np.array([*solution.influences(rows)]) * factors[:, None]
+
+
+def _finding(
+    fit: Fit, visit: int, kind: str, size: float, text: str, probability: float = 1.0
+) -> tuple[int, Finding]:
+    heads, name = fit.campaign.heads, fit.campaign.names[fit.campaign.station[visit]]
+    place = str(heads.file[visit]), int(heads.line[visit]), str(name)
+    return int(visit), Finding(kind, *place, float(size), float(probability), text)
+
+
+def _of_fault(fit: Fit, fault: Fault) -> tuple[int, Finding]:
+    """Named for the kind of row that most probably holds it."""
+    campaign, network = fit.campaign, fit.network
+    kinds, visits = network.kind[fault.rows], network.subject[fault.rows]
+    row = int(np.bincount(kinds, fault.probability).argmax())
+    first = int(np.argmax(kinds == row))
+    kind, visit, size = _KINDS[row], visits[first], fault.size[first]
+    is_sure = fault.probability[first] >= _SURE
+    at = f"“{campaign.names[campaign.station[visit]]}” on {campaign.where(visit)}"
+    off, meter = f"{_signed(size)} mGal", f"“{fit.meters[network.meter[visit]]}”"
+    dial, is_turned = campaign.heads.dial, _is_dial_turned(fit, visit, row)
+    if kind == TARE and is_turned:
+        kind = WRONG_DIAL
+        text = (
+            f"The readings step by {off} where the dial goes from {dial[visit - 1]:g} to "
+            f"{dial[visit]:g}, at {at}, so one of those dials is wrong."
+        )
+    elif kind == TARE:
+        legs = visits[kinds == Row.LEG]
+        legs = legs[network.run[legs] == network.run[visit]]
+        where = f"before {at}"
+        if not is_sure and len(legs) > 1:
+            where = f"between {campaign.where(legs.min() - 1)} and {campaign.where(legs.max())}"
+        text = f"There is a tare of {off} {where}."
+    elif kind == BAD_VISIT and fault.meant >= 0 and first == 0:
+        kind, meant = MISTYPED, campaign.names[fault.meant]
+        text = f"The visit to {at} is off by {off}, and reads as “{meant}” does."
+    elif kind == BAD_VISIT and (is_turned or _is_whole_turns(size)):
+        kind, text = WRONG_DIAL, f"The visit to {at} is off by {off}, as by a wrong dial."
+    elif kind == BAD_VISIT:
+        text = f"The visit to {at} is off by {off}."
+    elif kind == DRIFT:
+        text = f"The meter {meter} drifts by an unusual {_signed(-size)} mGal/h from {at}."
+    elif kind == SCALE:
+        text = f"The scale of the meter {meter} is off by {abs(size):.3%}."
+    else:
+        text = f"The base “{campaign.names[campaign.station[visit]]}” is off by {off}."
+    effect = "It is allowed for." if row != Row.VISIT else "It has no weight."
+    if not is_sure:
+        others = np.flatnonzero((kinds != row) | (row != Row.LEG))
+        others = others[others != first]
+        rival = f", such as {_rival(fit, fault.rows[others[0]])}" if len(others) else ""
+        effect = f"The errors allow for the other places where the fault may lie{rival}."
+    return _finding(fit, visit, kind, size, f"{text} {effect}", fault.probability[first])
+
+
+def _rival(fit: Fit, row: int) -> str:
+    campaign, network = fit.campaign, fit.network
+    visit, kind = network.subject[row], network.kind[row]
+    if kind == Row.BASE:
+        return f"the base “{campaign.names[campaign.station[visit]]}”"
+    if kind == Row.SCALE:
+        return f"the scale of the meter “{fit.meters[network.meter[visit]]}”"
+    nouns = ["the visit on", "a tare before", "the drift from", "the drift from"]
+    return f"{nouns[kind]} {campaign.where(visit)}"
+
+
+def _is_dial_turned(fit: Fit, visit: int, row: int) -> bool:
+    """Just before the visit, or for a fault in the visit itself also just after."""
+    is_turned = changes(fit.campaign.heads.dial) & ~changes(fit.network.run)
+    return bool(is_turned[visit : visit + (2 if row == Row.VISIT else 1)].any())
+
+
+def _is_whole_turns(size: float) -> bool:
+    return any(_TURN_OF_DIAL[0] < abs(size) / units < _TURN_OF_DIAL[1] for units in (10, 100, 1000))
+
+
+def _unsteady(fit: Fit) -> list[tuple[int, Finding]]:
+    campaign, found = fit.campaign, []
+    for visit in np.flatnonzero(campaign.visits.spread > _UNSTEADY):
+        used, count = campaign.visits.used[visit], campaign.visits.count[visit]
+        text = (
+            f"The readings at “{campaign.names[campaign.station[visit]]}”, from "
+            f"{campaign.where(visit)}, differ by {number(campaign.visits.spread[visit])} mGal; "
+            f"{used} of {count} are used."
+        )
+        found.append(_finding(fit, visit, UNSTEADY, campaign.visits.spread[visit], text))
+    return found
+
+
+def _jumps(fit: Fit) -> list[tuple[int, Finding]]:
+    """Where a run hangs on one station, nothing else shows that its name was used twice."""
+    network, solution, campaign = fit.network, fit.solution, fit.campaign
+    starts = network.run_starts[1:]
+    starts = starts[network.trend[starts] == network.trend[starts - 1]]
+    rest = network.hours[starts] - network.hours[starts - 1]
+    jump = solution.zero[starts] - solution.zero[starts - 1]
+    jump -= solution.trend[network.trend[starts]] * rest
+    part, found = network.part[network.station], []
+    is_jump = (np.abs(jump) > _JUMP * (1 + rest / 24)) & (part[starts] == part[starts - 1])
+    is_jump &= rest > 8
+    for visit, size in zip(starts[is_jump], jump[is_jump]):
+        ties = min((_ties_of(fit, network.run[at]) for at in (visit, visit - 1)), key=len)
+        if len(ties) == 1:
+            text = (
+                f"The meter's zero has jumped by {_signed(size)} mGal at {campaign.where(visit)}, "
+                f"and only “{campaign.names[ties[0]]}” ties the runs on either side."
+            )
+            found.append(_finding(fit, visit, JUMP, size, text))
+    return found
+
+
+def _ties_of(fit: Fit, run: int) -> Indices:
+    station, is_own = fit.network.station, fit.network.run == run
+    return np.intersect1d(station[is_own], station[~is_own])
+
+
+def _tell_untied(fit: Fit, progress: Progress) -> None:
+    campaign, network, is_untied = fit.campaign, fit.network, ~fit.is_tied
+    if is_untied.any():
+        starts = network.run_starts[is_untied[network.station[network.run_starts]]]
+        runs = ", ".join(map(campaign.where, starts[:_LOGGED]))
+        progress.warn(
+            f"No station ties {counted(len(starts), 'run')} to "
+            f"{'a base' if fit.bases else 'the rest'}, so there is no gravity for "
+            f"{counted(is_untied.sum(), 'station')}: {listed(campaign.names[is_untied].tolist())}. "
+            f"Those runs start on {runs}{' and later' if len(starts) > _LOGGED else ''}. Read one "
+            "of their stations together with a tied one, or add it to `bases`."
+        )
+
+
+def _tell_checks(fit: Fit, progress: Progress) -> None:
+    freedom = freedom_of_meters(fit.solution)
+    if few := fit.meters[freedom < _FEW_CHECKS].tolist():
+        progress.warn(
+            f"The errors of the meter {listed(few)} are mostly assumed, since it has fewer than "
+            f"{_FEW_CHECKS} revisits beyond those that give the drift. Read more stations twice."
+        )
+    network = fit.network
+    is_checked = np.bincount(network.station)[network.station] > 1
+    is_checked[np.isin(network.station, network.bases)] = True
+    checks = np.cumsum(is_checked)
+    before = np.r_[0, checks][network.run_starts][network.run]
+    after = checks[np.r_[network.run_starts[1:], len(checks)] - 1][network.run]
+    is_open = ~is_checked & ((checks == before) | (checks == after)) & fit.is_tied[network.station]
+    if is_open.any():
+        names = fit.campaign.names[network.station[is_open]].tolist()
+        progress.warn(
+            f"No loop closes around {counted(len(names), 'station')}, so a tare there would go "
+            f"unseen: {listed(names)}. Start and end each day at a station that is read again."
+        )
+
+
+def _tell_datum(fit: Fit, progress: Progress) -> None:
+    mismatch = np.sqrt(fit.precision.variances[-1])
+    if mismatch > max([_NOTABLE_MISMATCH, *(base.error for base in fit.bases)]):
+        progress.warn(
+            f"The readings and `bases` disagree by about {number(mismatch, 2)} mGal beyond their "
+            "errors, and the stations' errors allow for that. Check the bases' values and heights."
+        )
+    of_scale = np.sum(scale_moves(fit)[:, : len(fit.own_variance)] ** 2, axis=0) * fit.is_tied
+    is_notable = of_scale > _NOTABLE_SCALE * (fit.own_variance + fit.shared_variance)
+    if is_notable.any() and np.isnan(fit.scale).any():
+        progress.note(
+            f"Up to {number(np.sqrt(of_scale.max()), 2)} mGal of the errors is for the meter's "
+            f"scale, taken as right to {UNCHECKED_SCALE:.2%}. If it was calibrated, give `scale`; "
+            "else two distant `bases` will fix it."
+        )
+
+
+def _tell_gradient(fit: Fit, progress: Progress) -> None:
+    """No revisit shows it, and it matters at the ground only, not to a map."""
+    station = fit.network.station
+    height = np.abs(np.bincount(station, fit.height) / np.bincount(station))
+    possible = _GRADIENT_ERROR * height * (np.isnan(fit.gradient) & fit.is_tied)
+    is_notable = possible**2 > fit.own_variance + fit.shared_variance
+    is_notable[np.r_[fit.network.bases, fit.network.pins]] = False
+    if possible.any():
+        (progress.warn if is_notable.any() else progress.note)(
+            f"The errors leave out that the vertical gradient varies from place to place. That may "
+            f"move the gravity at the ground by {number(possible.max(), 1)} mGal, and by three "
+            "times as much beside a pillar or on a peak. It does no harm to a map; for a base "
+            "network, give each station's measured gradient in `station_gradients`."
+        )
+
+
+def _signed(value: float) -> str:
+    return ("+" if value > 0 else "") + number(value)
