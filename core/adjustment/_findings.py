@@ -96,6 +96,8 @@ def _of_fault(fit: Fit, fault: Fault) -> tuple[int, Finding]:
     row = int(np.bincount(kinds, fault.probability).argmax())
     first = int(np.argmax(kinds == row))
     kind, visit, size = _KINDS[row], visits[first], fault.size[first]
+    if kind not in (BAD_VISIT, BASE):  # Those rows assume 0, so their residuals are the opposite.
+        size = -size
     is_sure = fault.probability[first] >= _SURE
     at = f"“{campaign.names[campaign.station[visit]]}” on {campaign.where(visit)}"
     off, meter = f"{_signed(size)} mGal", f"“{fit.meters[network.meter[visit]]}”"
@@ -121,7 +123,7 @@ def _of_fault(fit: Fit, fault: Fault) -> tuple[int, Finding]:
     elif kind == BAD_VISIT:
         text = f"The visit to {at} is off by {off}."
     elif kind == DRIFT:
-        text = f"The meter {meter} drifts by an unusual {_signed(-size)} mGal/h from {at}."
+        text = f"The meter {meter} drifts by an unusual {_signed(size)} mGal/h from {at}."
     elif kind == SCALE:
         text = f"The scale of the meter {meter} is off by {abs(size):.3%}."
     else:

@@ -12,6 +12,7 @@ from ..adjustment._job import Adjusted
 from ..adjustment._summaries import as_times, drift_of, longest_loops, residuals_of
 from ..arrays import Floats, Indices, Mask
 from ..colours import BLACK, BLUE, GREY, SERIES, VERMILION
+from ..tables._dates import DAY
 from ..wording import MISSING, counted, number
 from .axes import Axis
 from .chart import chart
@@ -22,6 +23,7 @@ from .residual_plots import dot_size
 
 _MICRO = 1000.0  # µGal in a mGal
 _MOST_ROWS, _MOST_CURVES, _MOST_TIES = 500, 120, 20_000
+_LARGE = 0.2  # mGal
 _FAR = 6.0  # errors: a residual beyond it is drawn at the chart's edge
 
 
@@ -44,7 +46,8 @@ def adjustment_page(
         section("Warnings", tag("ul", warnings, class_="warnings")) if warnings else None,
         section("The network", figures(_map(adjusted), _residuals(adjusted)), _bases(adjusted)),
         _meters(adjusted),
-        _runs(adjusted),
+        _closures(adjusted),
+        _drift(adjusted),
         section("Inputs and version", facts(inputs)),
     )
 
@@ -179,74 +182,84 @@ def _meters(adjusted: Adjusted) -> Content:
     )
 
 
-def _runs(adjusted: Adjusted) -> Content:
+def _closures(adjusted: Adjusted) -> Content:
     fit, network = adjusted.fit, adjusted.fit.network
-    campaign, starts = fit.campaign, network.run_starts
-    ends, (first, last) = np.r_[starts[1:], len(network.run)], longest_loops(fit)
-    times, residual, drift = (
-        as_times(campaign.visits.clock[starts]),
-        residuals_of(fit),
-        drift_of(fit),
-    )
+    starts, (first, last) = network.run_starts, longest_loops(fit)
+    times, visits = as_times(fit.campaign.visits.clock[starts]), np.bincount(network.run)
     hours = np.where(last > first, network.hours[last] - network.hours[first], np.nan)
-    closure = (fit.corrected[last] - fit.corrected[first]) + 0 * hours
+    closure = np.where(last > first, fit.corrected[last] - fit.corrected[first], np.nan)
     left = closure - hours * fit.solution.trend[network.trend[starts]]
-    is_found = np.isin(np.arange(len(drift)), adjusted.found_at)
-    # The latest first, since the crew has seen the others.
-    order = np.argsort(-network.hours[starts], kind="stable")
     rows = [
         [
             times[run][:16],
             fit.meters[network.meter[starts[run]]],
-            campaign.names[network.station[first[run]]] if hours[run] > 0 else MISSING,
-            f"{ends[run] - starts[run]:,}",
+            fit.campaign.names[network.station[first[run]]] if hours[run] > 0 else MISSING,
+            f"{visits[run]:,}",
             number(hours[run], 2),
-            *map(_micro, (closure[run], left[run])),
+            _micro(closure[run]),
+            _micro(left[run]),
         ]
-        for run in order
+        for run in _latest_first(adjusted)
     ]
-    is_faulty = np.bincount(network.run, is_found) > 0
-    drawn = order[np.sort(np.argsort(~is_faulty[order], kind="stable")[:_MOST_CURVES])]
-    curves = []
-    for run in drawn:
-        own = slice(starts[run], ends[run])
-        title = f"{times[run][:10]}, meter {fit.meters[network.meter[starts[run]]]}"
-        curves.append(
-            _curve(title, campaign.visits.clock[own], drift[own], residual[own], is_found[own])
-        )
     headings = ["Start", "Meter", "Loop at", "Visits", "Hours", "Closure (µGal)"]
-    more = f"Of {len(starts):,} runs, those with faults and the latest are drawn."
     return section(
-        "Closures and drift",
+        "Closures",
         _table([*headings, "Less the meter's trend (µGal)"], rows, 3),
         note(
             "A run is one meter's day. Its closure is the change of the reading around its longest "
             "loop, after the tide and the heights. Times are by the meter's clock."
         ),
-        figures(*curves),
-        note(more) if len(starts) > len(drawn) else None,
     )
 
 
-def _curve(title: str, clock: Floats, drift: Floats, residual: Floats, is_found: Mask) -> Content:
-    hours, drift = (clock - clock[0] // 86400 * 86400) / HOUR, drift * _MICRO
-    is_once, seen = np.isnan(residual), drift + np.nan_to_num(residual) * _MICRO
+def _drift(adjusted: Adjusted) -> Content:
+    fit, network, order = adjusted.fit, adjusted.fit.network, _latest_first(adjusted)
+    is_found = np.isin(np.arange(len(network.run)), adjusted.found_at)
+    is_faulty = np.bincount(network.run, is_found) > 0
+    drawn = order[np.sort(np.argsort(~is_faulty[order], kind="stable")[:_MOST_CURVES])]
+    # A large tare would flatten the rest of its curve.
+    tares = np.zeros(len(network.run))
+    for fault in fit.faults:
+        legs = fault.rows[(network.kind[fault.rows] == Row.LEG) & (np.abs(fault.size) > _LARGE)]
+        tares[network.subject[legs]] = -fit.solution.residual[legs] * fit.solution.error[legs]
+    drift, residual, clock = drift_of(fit), residuals_of(fit), fit.campaign.visits.clock
+    curves = []
+    for own in (np.flatnonzero(network.run == run) for run in drawn):
+        title = f"{as_times(clock[own[:1]])[0][:10]}, meter {fit.meters[network.meter[own[0]]]}"
+        hours = (clock[own] - clock[own[0]] // DAY * DAY) / HOUR
+        marks = _curve(hours, drift[own] - np.cumsum(tares[own]), residual[own], is_found[own])
+        is_cut = tares[own].any() or (np.abs(residual[own]) > _LARGE).any()
+        caption = f"Faults of over {_LARGE * _MICRO:g} µGal are taken out." if is_cut else ""
+        axes = Axis("Time (h)"), Axis("Reading less gravity (µGal)")
+        curves.append(chart(title, marks, *axes, caption))
+    more = f"Of {len(order):,} runs, those with faults and the latest are drawn."
+    return section("Drift", figures(*curves), note(more) if len(order) > len(drawn) else None)
+
+
+def _curve(hours: Floats, drift: Floats, residual: Floats, is_found: Mask) -> list[Mark]:
+    is_once = np.isnan(residual)
+    seen = drift + np.where(np.abs(residual) <= _LARGE, residual, 0.0)
     classes = (
         (is_once, "Visited once", GREY, 3.5, False),
-        (~is_once, "Visited again", BLUE, 6.0, False),
+        (np.abs(residual) <= _LARGE, "Visited again", BLUE, 6.0, False),
         (is_found, "Fault", VERMILION, 11.0, True),
     )
-    marks: list[Mark] = [Line(hours, drift, "Drift", BLACK, width=1.2)]
-    marks += [
-        Dots(hours[own], seen[own], label, colour, size, hollow=hollow)
+    dots = (
+        Dots(hours[own], seen[own] * _MICRO, label, colour, size, hollow=hollow)
         for own, label, colour, size, hollow in classes
         if own.any()
-    ]
-    return chart(title, marks, Axis("Time (h)"), Axis("Reading less gravity (µGal)"))
+    )
+    return [Line(hours, drift * _MICRO, "Drift", BLACK, width=1.2), *dots]
+
+
+def _latest_first(adjusted: Adjusted) -> Indices:
+    """Of the runs, since the crew has seen the earlier ones."""
+    network = adjusted.fit.network
+    return np.argsort(-network.hours[network.run_starts], kind="stable")
 
 
 def _table(headings: Sequence[str], rows: Sequence[Sequence[str]], texts: int) -> Content:
-    more = f"The first {_MOST_ROWS} of {len(rows):,}. The table of visits has all."
+    more = f"These are the first {_MOST_ROWS} of {len(rows):,}."
     return table(headings, rows[:_MOST_ROWS], range(texts)), note(more) if rows[
         _MOST_ROWS:
     ] else None
