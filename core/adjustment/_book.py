@@ -59,11 +59,11 @@ class Book:
     def readings(self, days: Floats, dials: DialTables | None, progress: Progress) -> FileReadings:
         """One for each filled cell of a column of readings; a row may have several."""
         table, roles = self.table, self.roles
-        named = _first(roles, "station", "name")
+        named = min(roles["station"] or roles["name"], key=lambda name: len(words(name)))
         stations = filled_down([re.sub(r"^(\d+)\.0+$", r"\1", cell) for cell in table.cells(named)])
         columns = self._reading_columns(dials is not None, progress)
         times = roles["time"] or roles["hour"] or roles["date"]
-        if len(times) != len(columns):
+        if len(times) != len(columns) or _unnumbered(times[0]) != _unnumbered(times[-1]):
             times = times[:1]
         progress.note(
             f"Stations are in {quoted(named)}, times in {listed(times)} and readings in "
@@ -158,7 +158,11 @@ class Book:
         has_tide = np.isfinite(tide).any()
         if name not in self.roles["corrected"]:
             if has_tide:
-                progress.note(f"Took {quoted(name)} to be without the book's own tide correction.")
+                is_raw = name in self.roles["reading"] + self.roles["dial"] or "raw" in words(name)
+                (progress.note if is_raw else progress.warn)(
+                    f"Took {quoted(name)} to be without the book's own tide correction. If it "
+                    "holds that, call it “corrected reading”."
+                )
             return 0.0
         if not has_tide:
             raise IsogalError(
@@ -216,8 +220,8 @@ class Book:
         return -np.abs(values) if is_negative else values
 
 
-def _first(roles: Roles, *wanted: str) -> str:
-    return next((name for role in wanted for name in roles[role]), "")
+def _first(roles: Roles, role: str) -> str:
+    return next(iter(roles[role]), "")
 
 
 def _unnumbered(name: str) -> list[str]:

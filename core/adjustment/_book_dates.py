@@ -29,7 +29,8 @@ def possible_days(cells: Sequence[str]) -> dict[str, Floats]:
     # Two-digit years seldom lead, and dates with points never start with the month.
     if len(possible) > 1 and YEAR_FIRST in possible and steadiest(possible) != YEAR_FIRST:
         del possible[YEAR_FIRST]
-    if DAY_FIRST in possible and any(re.fullmatch(r"\d\d?\.\d\d?\.\d{4}", cell) for cell in cells):
+    has_points = any(re.fullmatch(r"\d\d?\.\d\d?\.\d+", cell) for cell in set(cells))
+    if has_points and DAY_FIRST in possible and YEAR_FIRST not in possible:
         return {DAY_FIRST: possible[DAY_FIRST]}
     return possible
 

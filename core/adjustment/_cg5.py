@@ -15,7 +15,8 @@ from ..tables._meter_table import MeterTable, as_numbers
 from ..tables._meters import located
 from ..tables.cells import number
 from ..tables.wording import on_lines, quoted
-from ._clocks import FITS, tide_misfit
+from ._book_dates import own_days
+from ._clocks import FITS, ZONES, tide_misfit
 from ._file_readings import FileReadings, file_readings, plain_numbers
 from ._readings import MeterReadings
 
@@ -30,7 +31,7 @@ _CONSTANTS = {
 }
 _HEIGHT = r"\s+(-?\d{1,3}(?:[.,]\d*)?)"
 # A station, the meter's top above the ground, and its top above the mark if that differs.
-_SET_UP = re.compile(rf"(\S+){_HEIGHT}(?:{_HEIGHT})?")
+_SET_UP = re.compile(rf"(\S+){_HEIGHT}(?:{_HEIGHT})?(\s+[^\d\s-].*)?")
 _WEATHER = re.compile(r"(?i)(?:wind|temp\w*|druck|press\w*|[pt]|hi?|ih|height)[:=]?")
 _PRESSURE = re.compile(r"(?:[5-9]\d\d|10\d\d)(?:[.,]\d*)?")
 # Days to try around a date that was counted from the header's.
@@ -51,7 +52,7 @@ def cg5_readings(table: MeterTable, progress: Progress) -> FileReadings:
         meter=np.where(serial == "", table.kind, serial),
         settings=constants_text({k: table.stated(*keys) for k, keys in _CONSTANTS.items()}),
         station=station,
-        clock=DAY * for_each(day_number, table.cells(table.find("DATE"))) + seconds,
+        clock=DAY * own_days(table.cells(table.find("DATE"))) + seconds,
         hours_ahead=0.0 - as_numbers(table.stated("gmt diff.", "gmt difference")),
         gravity=table.numbers("GRAV.") - _tide(table, progress) - _terrain(table, progress),
         meter_tide=table.numbers("TIDE"),
@@ -59,12 +60,21 @@ def cg5_readings(table: MeterTable, progress: Progress) -> FileReadings:
         longitude=place[0],
         latitude=place[1],
         elevation=place[2],
-        typed_longitude=np.where(np.isnan(by_row[0]), typed[0], by_row[0]),
-        typed_latitude=np.where(np.isnan(by_row[0]), typed[1], by_row[1]),
+        typed_longitude=typed[0],
+        typed_latitude=typed[1],
     )
-    if table.find("DATE"):
-        return found
-    return found.changed(clock=_counted_clock(table, found.readings, seconds, progress))
+    if not table.find("DATE"):
+        found = found.changed(clock=_counted_clock(table, found.readings, seconds, progress))
+    # The tide is for the header's position, unless the meter's GPS has replaced that since.
+    moved = found.changed(typed_longitude=place[0], typed_latitude=place[1])
+    return moved if _misfit(moved.readings) < _misfit(found.readings) - FITS / 2 else found
+
+
+def _misfit(readings: MeterReadings) -> float:
+    """That of the tide column in the zone that suits it best."""
+    rows = np.flatnonzero(np.isfinite(readings.clock + readings.meter_tide))
+    misfit = tide_misfit(readings, rows, ZONES).min() if len(rows) else np.nan
+    return float(np.nan_to_num(misfit, nan=1.0))
 
 
 def constants_text(constants: dict[str, Array]) -> Array:
@@ -147,10 +157,11 @@ def _noted(table: MeterTable, needs_names: bool, progress: Progress) -> tuple[Ar
     """The station and the sensor height in the last note above each row that names a station."""
     notes = table.statements.get("note", [])
     set_ups = {line: found for line, text in notes if (found := _set_up(text))}
-    # A single word is a name if it looks like one, or if the crew writes nothing else.
+    # A single word is a name if it looks like one, or if nothing else names the stations.
+    takes_any_word = needs_names and not set_ups
     for line, text in notes:
         is_code = re.search(r"\d", text) and not _PRESSURE.fullmatch(text)
-        if len(text.split()) == 1 and (is_code or not any(_set_up(each) for _, each in notes)):
+        if re.fullmatch(r"[^\s=:]+", text) and (is_code or takes_any_word):
             set_ups[line] = (text, np.nan)
     unused = [(line, text) for line, text in notes if line not in set_ups]
     if remarks := [(line, text) for line, text in unused if not _PRESSURE.fullmatch(text)]:
@@ -158,6 +169,10 @@ def _noted(table: MeterTable, needs_names: bool, progress: Progress) -> tuple[Ar
             f"Notes name no station on {on_lines([line for line, _ in remarks])}, such as "
             f"{quoted(remarks[0][1])}. The station does not change there."
         )
+    surveys = table.statements.get("survey name", [])
+    for (_, earlier), (line, name) in zip(surveys, surveys[1:]):
+        if name != earlier:  # A note does not hold for the next survey.
+            set_ups[line] = ("", np.nan)
     starts = sorted(set_ups)
     names, heights = zip(("", np.nan), *(set_ups[line] for line in starts))
     last = np.searchsorted(starts, table.rows.line_numbers)
@@ -166,7 +181,7 @@ def _noted(table: MeterTable, needs_names: bool, progress: Progress) -> tuple[Ar
 
 def _set_up(note: str) -> tuple[str, float] | None:
     found = _SET_UP.fullmatch(note)
-    if not found or _WEATHER.fullmatch(found[1]):
+    if not found or _WEATHER.fullmatch(found[1]) or (found[4] and found[1].isalpha()):
         return None
     above_ground, above_mark = (number(text, ".,") for text in (found[2], found[3] or found[2]))
     if abs(above_ground) > 300:

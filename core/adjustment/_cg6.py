@@ -47,10 +47,11 @@ def cg6_readings(table: MeterTable, progress: Progress) -> FileReadings:
     constants = {name: table.stated(*keys) for name, keys in _CONSTANTS.items()}
     for term in ("drift", "temp"):
         constants[f"{term} correction"] = np.where(added[term], "", "off")
-    constants["drift reset by"] = _drift_resets(table, clock)
+    constants["drift term reset to"] = _drift_resets(table, clock)
     serials = table.stated("instrument serial number", "meter")
     height = table.find("InstrHeight", "InstHeight")
     named = table.find("Station")
+    lacks_flags = np.isnan(table.numbers("Corrections")) & bool(table.find("Corrections"))
     return file_readings(
         table,
         plain_numbers(table.cells(table.find("Line"))),
@@ -59,7 +60,7 @@ def cg6_readings(table: MeterTable, progress: Progress) -> FileReadings:
         station=table.cells(named) if named else table.stated("station"),
         clock=clock,
         hours_ahead=0.0,  # It has no setting for a zone.
-        gravity=np.where(_is_cut_short(table), np.nan, gravity),
+        gravity=np.where(lacks_flags, np.nan, gravity),
         meter_tide=tide,
         sensor_height=sensor_heights(as_numbers(table.cells(height)), height, progress),
         longitude=place[0],
@@ -81,7 +82,7 @@ def _clock(table: MeterTable) -> Floats:
 
 
 def _is_added(table: MeterTable, term: str) -> Mask:
-    """By each row's flags, or by the tablet's header. A spreadsheet drops the flags' first zeros."""
+    """By the tablet's header, or by each row's flags, whose first zeros may be lost."""
     name = table.find("Corrections")
     if not name:
         return table.stated(f"{_TABLET_SWITCHES[term]} correction") != "Disabled"
@@ -92,23 +93,11 @@ def _is_added(table: MeterTable, term: str) -> Mask:
     return table.numbers("Corrections") // 10 ** order[::-1].index(term) % 10 != 0
 
 
-def _is_cut_short(table: MeterTable) -> Mask:
-    """Rows without flags, and a last row that breaks off inside them."""
-    name = table.find("Corrections")
-    cut = np.isnan(table.numbers("Corrections")) & bool(name)
-    if name and len(table) > 1:
-        above, last = table.cells(name)[-2:]
-        cut[-1] |= len(last) < len(above)
-    return cut
-
-
 def _drift_resets(table: MeterTable, clock: Floats) -> Array:
-    """Text that changes where the drift term leaves the header's line, which is written only once."""
-    rate = np.nan_to_num(as_numbers(table.stated(*_DRIFT_RATE)))
-    term = np.nan_to_num(table.numbers("DriftCorr"))
-    is_reset = np.abs(np.diff(term) + rate[1:] * np.diff(clock) / DAY) > _DRIFT_STEP
-    is_reset &= (term[1:] != 0) | (term[:-1] != 0)
-    stated = constants_text({name: table.stated(*keys) for name, keys in _CONSTANTS.items()})
-    is_reset &= (stated[1:] == stated[:-1]) & (stated[1:] != "")
+    """Text that changes where the drift term jumps: the header is written only at the start."""
+    rate, term = as_numbers(table.stated(*_DRIFT_RATE)), table.numbers("DriftCorr")
+    is_reset = np.abs(np.diff(term)) > np.abs(rate[1:] * np.diff(clock)) / DAY + _DRIFT_STEP
+    zero_time = table.stated("drift zero time")
+    is_reset &= (rate[1:] == rate[:-1]) & (zero_time[1:] == zero_time[:-1])
     labels = np.array(["", *(f"{each:.3f}" for each in term[1:][is_reset])], dtype=object)
     return labels[np.cumsum(np.append(False, is_reset))]

@@ -14,9 +14,10 @@ from ._readings import MeterReadings
 from ._tide import longman
 
 # Hours ahead of UTC.
-_ZONES = np.array([*np.arange(-12, 14.5, 0.5), 5.75, 8.75, 12.75])
-# In mGal RMS. Meters differ from Longman by up to 0.002, and a quarter of an hour makes about 0.007.
+ZONES = np.array([*np.arange(-12, 14.5, 0.5), 5.75, 8.75, 12.75])
+# In mGal RMS. Meters differ from Longman by up to 0.002; a quarter of an hour makes 0.007.
 FITS, _AS_GOOD = 0.005, 0.0015
+_SHORTEST_SPAN = 1800  # seconds: a shorter record fits some zone by chance
 _SAMPLE = 200
 
 
@@ -61,12 +62,14 @@ def _misses(readings: MeterReadings, rows: Indices, hours_ahead: Floats) -> Floa
 
 def _zone(readings: MeterReadings, rows: Indices, stated: float) -> float:
     """NaN if none fits. A few readings may fit several, which then all give the meter's tide."""
-    zones = np.array([np.nan_to_num(stated), 0.0, *_ZONES])
+    likely = np.nan_to_num([stated, -stated, 0.0])
+    is_brief = np.isfinite(stated) and np.ptp(readings.clock[rows]) < _SHORTEST_SPAN
+    zones = likely if is_brief else np.array([*likely, *ZONES])
     misfit = tide_misfit(readings, rows, zones)
     fits = misfit <= min(FITS, misfit.min() + _AS_GOOD)
     if not fits.any():
         return np.nan
-    return float(zones[fits.argmax() if fits[:2].any() else misfit.argmin()])
+    return float(zones[fits.argmax() if fits[: len(likely)].any() else misfit.argmin()])
 
 
 def _days_that_misfit(readings: MeterReadings, rows: Indices, zones: Floats) -> list[Indices]:
@@ -93,12 +96,12 @@ def _report_found(readings: MeterReadings, found: Floats, progress: Progress) ->
 
 
 def _report_unexplained(readings: MeterReadings, rows: Indices, progress: Progress) -> None:
-    misfit = 1000 * tide_misfit(readings, rows, _ZONES)
+    misfit = 1000 * tide_misfit(readings, rows, ZONES)
     stated = readings.hours_ahead[rows[0]]
     kept = "The zone is left open" if np.isnan(stated) else f"Kept {zone_text(stated)}"
     progress.warn(
         f"No time zone explains the tide column on {on_lines(readings.line[rows])}: the best, "
-        f"{zone_text(_ZONES[misfit.argmin()])}, misses it by {misfit.min():.0f} µGal RMS. The date "
+        f"{zone_text(ZONES[misfit.argmin()])}, misses it by {misfit.min():.0f} µGal RMS. The date "
         f"or the position in the file is not the one that this tide was computed for. {kept}; "
         "`utc_offset` sets it."
     )

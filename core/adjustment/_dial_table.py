@@ -15,7 +15,7 @@ from ..errors import IsogalError
 from ..progress import Progress
 from ..tables.cells import number
 from ..tables.decoding import Line
-from ..tables.splitting import SPACES, find_separator, split
+from ..tables.splitting import find_separator, split
 from ..tables.wording import listed, quoted
 
 _LARGEST_FACTOR = 5.0
@@ -44,7 +44,8 @@ class DialTables:
 
     name: str
     tables: dict[str, _Table]
-    used: set[str] = field(default_factory=set)
+    # For each meter whose dial was converted, the title of the table that was used.
+    used: dict[str, str] = field(default_factory=dict)
 
     def milligals(
         self, dials: Floats, meters: Array, lines: Indices, must_convert: bool, progress: Progress
@@ -52,25 +53,32 @@ class DialTables:
         """Readings of a meter that has no table are kept as they are, unless `must_convert`."""
         converted = dials.copy()
         for meter in dict.fromkeys(meters):
-            table, rows = self.tables.get(meter) or self.tables.get(""), meters == meter
-            if table is None and must_convert:
+            title, rows = self._title(meter), meters == meter
+            if title is None and must_convert:
                 raise IsogalError(
                     f"{self.name} has no table for the meter {quoted(meter)}. Add it to the file "
                     "in `calibration`, under a line with the meter's name."
                 )
-            if table is None:
+            if title is None:
                 progress.warn(f"Took the readings of {quoted(meter)}, with no table, as mGal.")
                 continue
-            converted[rows] = self._converted(table, dials[rows], lines[rows])
+            self.used[meter] = title
+            if len(sharing := [one for one in self.used if self.used[one] == title]) > 1:
+                raise IsogalError(
+                    f"A table belongs to one meter, but {self.name} does not say to which of "
+                    f"{listed(sharing)}. In the file in `calibration`, write each meter's name on "
+                    "a line above its table."
+                )
+            converted[rows] = self._converted(self.tables[title], dials[rows], lines[rows])
             progress.note(f"Turned the dial of {quoted(meter)} into mGal by {self.name}.")
-            self.used.add(meter)
-        if "" in self.tables and len(self.used) > 1:
-            raise IsogalError(
-                f"A table belongs to one meter, but {self.name} does not say to which of "
-                f"{listed(sorted(self.used))}. In the file in `calibration`, write each meter's "
-                "name on a line above its table."
-            )
         return converted
+
+    def _title(self, meter: str) -> str | None:
+        """A lone table serves any meter, unless the two have different serial numbers."""
+        if meter in self.tables:
+            return meter
+        title, *others = self.tables
+        return None if others or (title and re.search(r"\d", meter)) else title
 
     def _converted(self, table: _Table, dials: Floats, lines: Indices) -> Floats:
         outside = (dials < table.dials[0]) | (dials > table.end)
@@ -87,26 +95,21 @@ class DialTables:
 def read_dial_tables(name: str, lines: Sequence[Line], meters: Iterable[str]) -> DialTables:
     """A title that holds the name of one of the `meters` starts that meter's table."""
     separator = find_separator([text for _, text in lines] or [""])
-    mark = (
-        "." if any(re.search(r"\d\.\d{3}", text) for _, text in lines) or separator == "," else ",."
-    )
+    has_points = any(re.match(r"\W*\d.*\d\.\d", text) for _, text in lines)
+    mark = "." if has_points else ","
     meters = list(meters)
     rows: dict[str, list[_Row]] = defaultdict(list)
     meter = _named_in(name, meters)
     for line, text in lines:
-        cells = [
-            cell
-            for cell in split(text.replace("|", " "), separator if separator != "|" else SPACES)
-            if cell
-        ]
+        cells = list(filter(None, split(text, separator)))
         numbers = [number(cell, mark) for cell in cells]
         is_number = np.isfinite(numbers)
         if len(cells) > 1 and is_number.all():
             rows[meter] += _side_by_side(numbers, line, text)
         elif rows.get(meter) and is_number.sum() > len(cells) / 2 and len(cells) > 1:
             raise _unreadable(line, text)
-        elif not is_number.any() or not rows.get(meter) or _named_in(text, meters):
-            meter = _named_in(text, meters) or _other_meter(text, len(meters)) or meter
+        elif not is_number.all():
+            meter = _named_in(text, meters) or meter
     if not rows:
         raise IsogalError(
             "There are no rows of dial, mGal and factor, such as “5300 5502.888 1.04166”. Give the "
@@ -116,18 +119,13 @@ def read_dial_tables(name: str, lines: Sequence[Line], meters: Iterable[str]) ->
 
 
 def _named_in(title: str, meters: Sequence[str]) -> str:
-    """G-106, G106 and g 106 are one meter."""
+    """The meter in a title, as the books call it if they do. G-106, G106 and g 106 are one."""
     for meter in meters:
-        parts = re.findall(r"[^\W\d_]+|\d+", meter)
-        pattern = r"[\W_]*".join(parts)
-        if re.search(r"\d", meter) and re.search(rf"(?i)(?<![a-z\d]){pattern}(?!\d)", title):
+        pattern = r"[\W_]*".join(re.findall(r"[^\W\d_]+|\d+", meter))
+        if re.search(r"\d", meter) and re.search(rf"(?i)(?<![\d.]){pattern}(?!\.?\d)", title):
             return meter
-    return ""
-
-
-def _other_meter(title: str, meter_count: int) -> str:
-    found = re.search(r"\b[GD]-?\d{1,4}\b", title)
-    return found[0] if found else ""
+    other = re.search(r"\b[GD]-?\d{1,4}\b", title)
+    return other[0] if other else ""
 
 
 def _side_by_side(numbers: list[float], line: int, text: str) -> Iterator[_Row]:
@@ -153,7 +151,7 @@ def _checked(rows: Sequence[_Row]) -> _Table:
             f"Line {rows[0].line} is the only row, and has no factor. Add the others."
         )
     if not ((steps > 0) & (rises > 0)).all():
-        raise _inconsistent(rows, np.argmin((steps > 0) & (rises > 0)), "do not both rise")
+        raise _inconsistent(rows, int(np.argmin((steps > 0) & (rises > 0))), "do not both rise")
     # A row without a factor is compared with the interval before it.
     implied = rises / steps
     printed = np.isfinite(factors[:-1])
@@ -161,14 +159,14 @@ def _checked(rows: Sequence[_Row]) -> _Table:
     allowed = _ROUNDING + np.where(printed, 0.0, _FACTOR_STEP * rises)
     misses = np.abs(rises - expected * steps)
     if (misses > allowed).any():
-        first = np.argmax(misses > allowed)
+        first = int(np.argmax(misses > allowed))
         raise _inconsistent(rows, first, f"miss their factor by {misses[first]:.3f} mGal")
     factors = np.where(np.isnan(factors), np.append(implied, implied[-1:]), factors)
     last_step = 0.0 if np.isnan(rows[-1].factor) else steps[-1] if len(steps) else 100.0
     return _Table(dials, values, factors, dials[-1] + last_step)
 
 
-def _inconsistent(rows: Sequence[_Row], index: int | np.intp, fault: str) -> IsogalError:
+def _inconsistent(rows: Sequence[_Row], index: int, fault: str) -> IsogalError:
     low, high = rows[index], rows[index + 1]
     return IsogalError(
         f"The rows for {low.dial:g} on line {low.line} and {high.dial:g} on line {high.line} "

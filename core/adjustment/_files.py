@@ -168,14 +168,13 @@ def _recognised(name: str, texts: dict[str, Lines], progress: Progress) -> list[
         label = f"{name} [{sheet}]" if len(texts) > 1 else name
         with _about(label, progress) as log:
             head = head_of(lines, log)
-            table = read_meter_table(head, lines, log)
-            if table is None:
-                table = read_book(head, lines, log)
+            meter = read_meter_table(head, lines, log)
+            table = meter or read_book(head, lines, log)
         if table:
             files.append(_File(label, table))
         else:
             left.append(sheet)
-            heads += head[:30] if table is None else []
+            heads += head[:30] if table is None and meter is None else []
     if not files:
         raise IsogalError(_not_recognised(name, heads))
     if left:

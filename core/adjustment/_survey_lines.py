@@ -20,6 +20,7 @@ from ._readings import MeterReadings
 _NUMBER = re.compile(r"-?\d+(?:\.\d+)?")
 # How far readings of one place may differ: in mGal, with tide and drift in mGal an hour.
 _NOISE, _TIDE, _DRIFT, _SCALE_ERROR = 0.03, 0.05, 0.05, 0.001
+_TARE = 5  # times as much is allowed to a number that looks like a base's
 _FAR_OFF = 10  # usual steps between station numbers
 
 
@@ -43,7 +44,7 @@ def station_names(readings: MeterReadings, lines: Array, progress: Progress) -> 
             "its readings do not show otherwise."
         )
         return readings.station
-    bases = [name for name, each in shared.items() if name in outliers or _is_base(each)]
+    bases = [name for name, each in visits.items() if _is_base(each, name in outliers)]
     prefixed = set(visits) - set(bases)
     names = [
         f"{line}/{name}" if line and name in prefixed else name
@@ -53,8 +54,8 @@ def station_names(readings: MeterReadings, lines: Array, progress: Progress) -> 
     progress.note(
         f"Station numbers repeat on different lines, so stations are called as in “{example}”."
     )
-    if bases:
-        progress.warn(f"Took each of {listed(bases)} as one base, under whatever line it was read.")
+    if merged := [name for name in bases if name in shared]:
+        progress.warn(f"Took each of {listed(merged)} as one base, on whatever line it was read.")
     return np.array(names, dtype=object)
 
 
@@ -119,8 +120,10 @@ def _are_different_places(shared: dict[str, list[_Visit]]) -> bool:
     return any(each and np.median(each) > 1 for each in (changes, differences))
 
 
-def _is_base(visits: list[_Visit]) -> bool:
-    """Whether the crew came back to it within a line, and it reads the same on every line."""
+def _is_base(visits: list[_Visit], is_out_of_sequence: bool) -> bool:
+    """By its number, or because the crew came back to it and it reads the same on every line."""
+    misfits = np.array(_misfits(visits))
+    if is_out_of_sequence:
+        return not len(misfits) or bool(np.median(misfits) <= _TARE)
     is_revisited = max(Counter((visit.line, visit.meter) for visit in visits).values()) > 1
-    misfits = _misfits(visits)
-    return is_revisited and bool(misfits) and np.mean(np.array(misfits) <= 1) > 2 / 3
+    return is_revisited and len(misfits) > 0 and bool(np.mean(misfits <= 1) > 2 / 3)

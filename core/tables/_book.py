@@ -24,7 +24,7 @@ from .splitting import SEPARATOR_NAMES, SPACES, split, uncommented, usual_width
 _TITLE_LINES = 100
 _DITTO = re.compile(r"""-*(?:["”″〃]|''|//)-*|ditto|idem""", re.IGNORECASE)
 _UNIT = re.compile(r"[(\[].*[)\]]|[cm]?m|ft|in|[mµμu]gal|div|utc|gmt|local|[dmyhs:/.-]+|", re.I)
-_STATEMENT = re.compile(r"([^\W\d][^:=：,;\t]*)[:=：][\s,;]*([^,;\t]+?)(?=\s{2,}|[,;\t]|\s*$)")
+_STATEMENT = re.compile(r"([^\W\d][^\d:=：,;\t]*)[:=：][\s,;]*([^,;\t]+?)(?=\s{2,}|[,;\t]|\s*$)")
 _STATED_ROLES = ("date", "meter", "zone")
 # Where spaces part the cells, these belong to the time before them.
 _AFTER_TIME = re.compile(r"(:\d\d) ([ap]\.?m\.?|UTC|GMT)(?!\S)", re.IGNORECASE)
@@ -125,10 +125,10 @@ class _LineSorter:
             return
         cells = _cells(text, self.layout.separator)
         is_row = number > self.layout.header_line and sum(c[:1].isdigit() for c in cells) > 1
-        self.remarks.add(Remark.COMMENTED_READING if is_row else Remark.TITLE, number, line)
+        self.remarks.add(Remark.COMMENTED_ROW if is_row else Remark.TITLE, number, line)
 
     def _states(self, number: int, text: str) -> bool:
-        """Whether the line is a title such as “Date: 2021-03-04”, which holds for the rows below."""
+        """Whether it is a title such as “Date: 2021-03-04”, which holds for the rows below."""
         if number > self.layout.header_line and not _STATEMENT.match(text.lstrip(' \t,;"')):
             return False
         found = [

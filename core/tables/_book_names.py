@@ -30,7 +30,7 @@ _METER = (
 )
 _HEIGHT = r"h|ht|hgt|height|hoe?he|altura|hauteur|altezza|tinggi|высота|\w*高度?"
 _NUMBER = r"no|nr|num(?:ber|ero)?|id"
-_DIAL = r"dial|counter|ctr|div(?:s|isions?)?|[cs]u|skt|skala|scale|contador|vueltas|格值?"
+_DIAL = r"dial|counter|ctr|div(?:s|isions?)?|[cs]u|skt|skala|contador|vueltas|格值?"
 _READING = (
     r"readings?|rdgs?|read|(?:meter|grav|dial)(?:ity)?reading|lecturas?|leituras?|lectures?|lettura"
     r"|ablesung|messwert|odczyt|bacaan|pembacaan|okuma|отсчет\w*|показани\w+|\w*[读讀]数|观测值"
@@ -38,27 +38,27 @@ _READING = (
 _GRAVITY = (
     r"g|(?:raw|obs|corr)?grav(?:ity)?|gobs|obsg|gravedad|gravidade|gravite|gravita|schwere|重力值?"
 )
-_TIME = r"time|(?:uhr)?zeit|hora|heure|ora|orario|tiempo|tijd|czas|godzina|waktu|jam|saat|время|\w*时[间刻]"
+_TIME = (
+    r"datetime|timestamp|epoch|time|(?:uhr)?zeit|hora|heure|ora|orario|tiempo|tijd|czas|godzina"
+    r"|waktu|jam|saat|время|\w*时[间刻]"
+)
+_CORRECTED = r"corr(?:ected|egida|igida|igee|grav)?|korr\w*|tid(?:e|al)"
 _DATE = r"date|datum|fecha|data|tanggal|tarih|дата|\w*日期"
 # A role, and the words that its column's name must all hold. The first that fits is taken.
 _ROLES = [
     ("", r"sd|std(?:dev|err)?|dev|err(?:or)?|sigma|drift|anomal\w+|bouguer|terrain|tilt|elapsed"),
     ("", r"dur(?:ation)?|factor|temp|diff(?:erence)?|delta|normal|theoretical|air|remarks?|notes?"),
-    (
-        "corrected",
-        rf"{_READING}|{_GRAVITY}",
-        r"corr(?:ected|egida|igida|igee|grav)?|korr\w*|tid(?:e|al)",
-    ),
+    ("corrected", rf"{_READING}|{_GRAVITY}", _CORRECTED),
     ("corrected", r"corrected", r"tide"),
     ("tide", r"(?:earth)?tid(?:es?|al)\w*|etc|gezeiten\w*|mareas?|maree?|pasut|прилив\w*|\w*潮\w*"),
     ("height", _HEIGHT, rf"{_METER}|i|sensor|tripod[e]?|stativ|plate|setup|top"),
     ("height", r"hi|ih|dhf|(?:inst(?:r|rument(?:en)?)?|gerate|sensor)(?:height|hoe?he)|仪器?高度?"),
-    ("elevation", r"elev(?:ation|acion|asi)?|alt(?:itude?)?|cota|z|高程"),
-    ("any height", _HEIGHT),
     ("zone", r"tz|timezone|zeitzone"),
     ("zone", r"time|utc|gmt", r"zone|offset"),
-    ("time", rf"datetime|timestamp|epoch|{_TIME}"),
+    ("time", _TIME),
     ("date", _DATE),
+    ("elevation", r"elev(?:ation|acion|asi)?|alt(?:itude?)?|cota|z|高程"),
+    ("any height", _HEIGHT),
     ("year", r"year|yr|yyyy|jahr|ano|annee|год|年"),
     ("month", r"month|mon|monat|mes|mois|месяц|月"),
     ("day", r"day|tag|dia|jour|день|日"),
@@ -73,10 +73,8 @@ _ROLES = [
     ("meter", rf"{_METER}|serial|sn"),
     ("gravity", _GRAVITY),
     ("station", r"station\w*|stn|stat?|st|estac(?:ion|ao)|stazione|stasiun|stacja|istasyon|site"),
-    (
-        "station",
-        r"point|pt|(?:mess)?punkt\w*|p[uo]nto|titik|пункт\w*|пикет|станция|\w*[点站][号名]?",
-    ),
+    ("station", r"point|pt|(?:mess)?punkt\w*|p[uo]nto|titik"),
+    ("station", r"пункт\w*|пикет|станция|\w*[点站][号名]?"),
     ("line", r"line|linea|linie|linha|ligne|profile?|perfil|профиль|测?线号?"),
     ("value", r"r|l|value|valor|wert|obs(?:erved|ervation)?|raw|measurement|[mμu]gals?"),
     ("name", r"name|nombre|nome?|id|location|benchmark|bm|peg|mark|code|label"),

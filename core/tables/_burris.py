@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from ..progress import Progress
-from ._meter_table import MeterTable, NamedRecord, gathered
+from ._meter_table import MeterTable, NamedRecord, gathered, without_cut_row
 from .cells import number
 from .decoding import Line
 from .remarks import Remark, Remarks
@@ -47,13 +47,13 @@ def read_burris(separator: str, lines: Iterator[Line], progress: Progress) -> Me
             if record and comment is None:
                 yield record[0], (line, record[1], "")
             elif record:
-                remarks.add(Remark.COMMENTED_READING, line, text)
+                remarks.add(Remark.COMMENTED_ROW, line, text)
             elif "feedback" in text.casefold():
                 header[:] = cells
             elif any(cells):
                 remarks.add(Remark.TITLE if comment else Remark.BAD, line, text)
 
-    names, rows = gathered(records())
+    names, rows = gathered(without_cut_row(records(), remarks))
     remarks.report(progress)
     return MeterTable("Burris", names, header if len(header) == len(names) else [], rows, {})
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -11,6 +11,7 @@ import numpy as np
 
 from ..arrays import Array, Floats
 from .cells import number
+from .remarks import Remark, Remarks
 from .rows import Record, Rows, gather
 
 # The names of a row's cells, and the row.
@@ -19,6 +20,7 @@ NamedRecord = tuple[tuple[str, ...], Record]
 Statements = dict[str, list[tuple[int, str]]]
 
 TIME_OF_DAY = re.compile(r"\d:\d\d")
+_TELLING_LAST_COLUMNS = ("DATE", "TIME", "Corrections", "longitude")
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,11 +59,8 @@ class MeterTable:
 def as_numbers(cells: Iterable[str], marks: str = ".,") -> Floats:
     """NaN for whatever is no finite number."""
     cells = list(cells)
-    try:
-        values = np.array(cells if marks[0] == "." else ["with a comma"], dtype=float)
-    except ValueError:
-        known = {cell: number(cell, marks) for cell in set(cells)}
-        values = np.array([known[cell] for cell in cells], dtype=float)
+    known = {cell: number(cell, marks) for cell in set(cells)}
+    values = np.array([known[cell] for cell in cells], dtype=float)
     return np.where(np.isfinite(values), values, np.nan)
 
 
@@ -78,6 +77,22 @@ def gathered(records: Iterable[NamedRecord]) -> tuple[list[str], Rows]:
         line for _, rows in parts for line in rows.survey_lines or [""] * len(rows.line_numbers)
     ]
     return every, Rows(columns, numbers, lines if any(lines) else [])
+
+
+def without_cut_row(records: Iterable[NamedRecord], remarks: Remarks) -> Iterator[NamedRecord]:
+    """A copy that breaks off inside its last cell ends in 2023/07/1 under 2023/07/15."""
+    above = last = None
+    for record in records:
+        if last:
+            yield last
+        above, last = last, record
+    if above and last and last[0][-1].startswith(_TELLING_LAST_COLUMNS):
+        whole, (line, cells, _) = above[1][1][-1], last[1]
+        if whole != cells[-1] and whole.startswith(cells[-1]):
+            remarks.add(Remark.BAD, line, " ".join(cells))
+            return
+    if last:
+        yield last
 
 
 def _blocks(name: str, names: Sequence[str], rows: Rows) -> list[str]:

@@ -12,8 +12,11 @@ from ..progress import Progress
 from ._burris import burris_separator, read_burris
 from ._meter_table import MeterTable
 from ._scintrex import read_scintrex, scintrex_kind
+from .columns import Column
+from .coordinates import CoordinateFinder
 from .decoding import Line
 from .delimited import Lines
+from .names import axis_of
 from .options import TableOptions
 from .positions import Coordinate
 from .wording import on_lines
@@ -36,22 +39,23 @@ def read_meter_table(head: Sequence[Line], lines: Lines, progress: Progress) -> 
     return None
 
 
-def with_position_columns(table: MeterTable, options: TableOptions) -> TableOptions:
-    """The options with the columns of the meter's GPS, or else of the position typed into it."""
-    for columns in (GPS_COLUMNS, TYPED_COLUMNS):
-        if np.isfinite(position(table, columns)[0]).any():
-            x, y = (table.names.index(table.find(*names)) + 1 for names in columns[:2])
-            return replace(options, x_column=x, y_column=y)
-    return options
-
-
-def with_typed_positions(
-    table: MeterTable, x: Coordinate, y: Coordinate, progress: Progress
+def meter_coordinates(
+    table: MeterTable, columns: Sequence[Column], options: TableOptions, progress: Progress
 ) -> tuple[Coordinate, Coordinate]:
-    """Rows without a GPS fix, in a file whose other rows have one, take the typed position."""
+    """As told or as named; or else by the meter's GPS, and as typed where that had no fix."""
     gps, typed = position(table, GPS_COLUMNS), position(table, TYPED_COLUMNS)
-    lacking = np.isnan(gps[0]) & np.isfinite(typed[0])
-    if np.isnan(gps[0]).all() or not lacking.any():
+    has_fix, is_typed = np.isfinite(gps[0]), np.isfinite(typed[0])
+    axes = [axis_of(name) for name in table.header if name not in ("LonGPS", "LonUser")]
+    is_named = any(axis and axis.name == "longitude" for axis in axes)
+    is_told = options.x_column or options.y_column or options.geographic is False
+    if is_told or is_named or not (has_fix | is_typed).any():
+        return CoordinateFinder(columns, options, progress).find(may_be_gravsoft=False)
+    chosen = GPS_COLUMNS if has_fix.any() else TYPED_COLUMNS
+    numbers = [table.names.index(table.find(*names)) + 1 for names in chosen[:2]]
+    options = replace(options, x_column=numbers[0], y_column=numbers[1])
+    x, y = CoordinateFinder(columns, options, progress).find(may_be_gravsoft=False)
+    lacking = ~has_fix & is_typed
+    if not (has_fix.any() and lacking.any()):
         return x, y
     progress.warn(
         f"The meter's GPS had no fix on {on_lines(table.rows.line_numbers[lacking])}. Took the "

@@ -10,13 +10,20 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from ..progress import Progress
-from ._meter_table import TIME_OF_DAY, MeterTable, NamedRecord, Statements, gathered
+from ._meter_table import (
+    TIME_OF_DAY,
+    MeterTable,
+    NamedRecord,
+    Statements,
+    gathered,
+    without_cut_row,
+)
 from .cells import number
 from .decoding import Line
 from .layout import GEOSOFT_LINE
 from .names import field_names
 from .remarks import Remark, Remarks
-from .splitting import SPACES, split
+from .splitting import SPACES, is_data, split
 
 _SIGNS = {
     "CG-6": re.compile(r"^\W*Station\W+Date\W+Time\W+CorrGrav|^\W*CG-6 Gravity Survey"),
@@ -35,6 +42,7 @@ _CG3_STATEMENT = re.compile(
 )
 _STATEMENT = re.compile(r"[\s/\"]*([A-Za-z][^:]*):(.*)")
 _COMMENT = re.compile(r'\s*"?[/#]')
+_DIGITS = re.compile(r"\d\d")
 _PADDING = ' \t,;"'
 
 
@@ -45,8 +53,10 @@ def scintrex_kind(head: Sequence[Line]) -> str:
 
 def read_scintrex(kind: str, lines: Iterator[Line], progress: Progress) -> MeterTable:
     sorter = _LineSorter(kind)
-    names, rows = gathered(filter(None, (sorter.reading(*line) for line in lines)))
-    sorter.remarks.report(progress)
+    records = filter(None, (sorter.reading(*line) for line in lines))
+    names, rows = gathered(without_cut_row(records, sorter.remarks))
+    if names:  # Otherwise it is another kind of table, under a meter's header.
+        sorter.remarks.report(progress)
     return MeterTable(kind, names, names if sorter.has_header else [], rows, sorter.statements)
 
 
@@ -66,7 +76,10 @@ class _LineSorter:
         if self.kind == "CG-5" and (self.is_new_survey or not self.names):
             self._name_cg5_columns(cells)
         width = len(self.names)
-        if len(cells) >= width > 0 and not any(cells[width:]):
+        if len(cells) < width and self.separator != SPACES and is_data(cells):
+            self.remarks.add(Remark.MENDED, number, line)
+            cells += [""] * (width - len(cells))
+        if len(cells) >= width > 0 and not any(cells[width:]) and _DIGITS.search(line):
             return self.names, (number, cells[:width], self.survey_line)
         if any(cells):
             self.remarks.add(Remark.BAD, number, line)
@@ -100,7 +113,7 @@ class _LineSorter:
         statement = _STATEMENT.match(line)
         words = len(re.split(r"[\s,;]+", text))
         if words >= 10 and not re.match(r"(?i)notes?:", text) and self._may_be_reading(text):
-            self.remarks.add(Remark.COMMENTED_READING, number, line)
+            self.remarks.add(Remark.COMMENTED_ROW, number, line)
         elif statement:
             key = statement[1].strip().casefold()
             self.statements[key].append((number, statement[2].strip(_PADDING)))
@@ -117,7 +130,7 @@ class _LineSorter:
 
     def _name_cg5_columns(self, cells: Sequence[str]) -> None:
         """A dump may lack its line of names. Old ones have no date."""
-        if len(cells) not in (14, 15):
+        if len(cells) not in (14, 15) or not TIME_OF_DAY.search(cells[11]):
             return
         first, second = (abs(number(cell, ".")) for cell in cells[:2])
         is_fine = any(round(value, 3) != value for value in (first, second))
@@ -129,7 +142,7 @@ class _LineSorter:
         if re.match(r"\s*-?\d", line):
             return False
         if _COMMENT.match(line) and TIME_OF_DAY.search(line):
-            self.remarks.add(Remark.COMMENTED_READING, number, line)
+            self.remarks.add(Remark.COMMENTED_ROW, number, line)
         for key, value in _CG3_STATEMENT.findall(line):
             # The survey's date stands beside its line; the other one is the drift's start.
             is_drift = key == "Time" or (key == "Date" and "Line" not in line)

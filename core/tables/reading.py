@@ -16,7 +16,7 @@ from ..progress import PYTHON_WARNINGS, SILENT, Progress
 from . import sheets
 from ._crs import with_crs
 from ._meter_table import MeterTable
-from ._meters import read_meter_table, with_position_columns, with_typed_positions
+from ._meters import meter_coordinates, read_meter_table
 from .columns import Column, ColumnReader
 from .coordinates import CoordinateFinder
 from .decimals import decimal_marks
@@ -178,12 +178,7 @@ def _from_meter(table: MeterTable, options: TableOptions, progress: Progress) ->
     meanings = "" if table.header else f" Its columns are {', '.join(table.names)}."
     progress.note(f"Recognised the file of a {table.kind} gravimeter.{meanings}")
     columns = _typed_columns(table.header, table.rows, options, progress)
-    if not (options.x_column or options.y_column or options.geographic is False):
-        options = with_position_columns(table, options)
-        x, y = CoordinateFinder(columns, options, progress).find(may_be_gravsoft=False)
-        x, y = with_typed_positions(table, x, y, progress)
-    else:
-        x, y = CoordinateFinder(columns, options, progress).find(may_be_gravsoft=False)
+    x, y = meter_coordinates(table, columns, options, progress)
     return _stations(columns, x, y, table.rows, False, options, progress)
 
 

@@ -17,7 +17,6 @@ class Remark(Enum):
     REORDERED = "Followed the header's new column order from {}", False
     SHORT = "Took the cells left off at the end as empty on {}", False
     COMMENTED_ROW = "Skipped what may be stations, as titles or comments, on {}", True
-    COMMENTED_READING = "Left out readings that are marked as comments on {}", True
     NO_DATA = "Skipped text without coordinates on {}", True
     OTHER_RECORD = "Skipped records of other types on {}", True
     SUMMARY = "Skipped totals on {}", True
