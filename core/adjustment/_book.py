@@ -61,6 +61,9 @@ class Book:
         table, roles = self.table, self.roles
         named = min(roles["station"] or roles["name"], key=lambda name: len(words(name)))
         stations = filled_down([re.sub(r"^(\d+)\.0+$", r"\1", cell) for cell in table.cells(named)])
+        if not all(table.cells(named)):
+            blank = table.rows.line_numbers[np.array(table.cells(named)) == ""]
+            progress.note(f"Took the station from the row above on {on_lines(blank)}.")
         columns = self._reading_columns(dials is not None, progress)
         times = roles["time"] or roles["hour"] or roles["date"]
         if len(times) != len(columns) or _unnumbered(times[0]) != _unnumbered(times[-1]):
@@ -106,13 +109,12 @@ class Book:
         kinds = ("reading", "dial", "gravity", "value", "corrected")
         found = [name for kind in kinds for name in self.roles[kind]]
         found = [name for name in found if np.isfinite(self._numbers(name)).any()] or found
-        in_dial_units = [name for name in found if names_dial(name)]
-        in_milligals = [name for name in found if gravity_unit(name)]
         raw = [name for name in found if name not in self.roles["corrected"]] or found
+        unitless = sorted((name for name in raw if not gravity_unit(name)), key=names_dial)
         if has_dial_table:
-            liked = in_dial_units or [name for name in raw if name not in in_milligals]
+            liked = [name for name in unitless if names_dial(name)] or unitless
         else:
-            liked = [name for name in raw if name in in_milligals] if in_dial_units else []
+            liked = [name for name in raw if unitless and self._converts(unitless[-1], name)]
         found = liked or raw
         found = [name for name in found if not _MEAN.intersection(words(name))] or found
         alike = [name for name in found if _unnumbered(name) == _unnumbered(found[0])]
@@ -120,11 +122,17 @@ class Book:
             progress.warn(f"{listed(unused)} is not used. Add it to the readings if they lack it.")
         return alike
 
+    def _converts(self, dial: str, name: str) -> bool:
+        """Whether the column `name` is the column `dial`, turned into mGal by the book itself."""
+        sizes = [np.nansum(self._numbers(each)) for each in (dial, name)]
+        factor = sizes[1] * MILLIGALS.get(gravity_unit(name), np.nan) / (sizes[0] or np.nan)
+        return bool(0.05 < factor < 1.5 and abs(factor - 1) > 0.002)
+
     def _numbers(self, name: str) -> Floats:
         """In a book without decimal points, 4,424 has decimals."""
         cells = self.table.cells(name)
         has_commas = any("," in cell for cell in cells) and not any(
-            re.search(r"\.\d*$", cell) for cell in cells
+            re.search(r"\.\d*$|,.*,", cell) for cell in cells
         )
         return as_numbers(cells, "," if has_commas else ".,")
 

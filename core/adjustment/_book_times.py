@@ -159,6 +159,7 @@ def _from_numbers(numbers: Floats, name: str, progress: Progress) -> Floats:
 
 
 def _unpacked(hhmmss: Floats) -> Floats:
-    hours, minutes, seconds = hhmmss // 10_000, hhmmss // 100 % 100, hhmmss % 100
-    is_possible = (hours <= 24) & (minutes < 60) & (seconds < 60)
+    known = np.nan_to_num(hhmmss, nan=-1.0)
+    hours, minutes, seconds = known // 10_000, known // 100 % 100, known % 100
+    is_possible = (known >= 0) & (hours <= 24) & (minutes < 60) & (seconds < 60)
     return np.where(is_possible, _HOUR * hours + 60 * minutes + seconds, np.nan)

@@ -5,21 +5,20 @@ from __future__ import annotations
 import numpy as np
 
 from ..progress import Progress
-from ..tables._dates import DAY, clock_seconds, for_each
+from ..tables._dates import clock_seconds, for_each
 from ..tables._meter_table import MeterTable
 from ..tables._meters import TYPED_COLUMNS, position
-from ._book_dates import own_days
+from ._date_order import with_dates
 from ._file_readings import FileReadings, file_readings, sensor_heights
 
 
 def burris_readings(table: MeterTable, progress: Progress) -> FileReadings:
     place, tide = position(table, TYPED_COLUMNS), table.numbers("tide")
-    seconds = for_each(clock_seconds, table.cells("time"))
-    return file_readings(
+    found = file_readings(
         table,
         meter=table.cells("meter"),
         station=table.cells("station"),
-        clock=DAY * own_days(table.cells("date")) + seconds,
+        clock=for_each(clock_seconds, table.cells("time")),
         gravity=table.numbers("gravity") - (tide if _holds_tide(table) else 0.0),
         meter_tide=tide,
         sensor_height=sensor_heights(table.numbers("height"), "height", progress),
@@ -30,6 +29,7 @@ def burris_readings(table: MeterTable, progress: Progress) -> FileReadings:
         typed_longitude=place[0],
         typed_latitude=place[1],
     )
+    return with_dates(found, table.cells("date"))
 
 
 def _holds_tide(table: MeterTable) -> bool:

@@ -15,9 +15,9 @@ from ..tables._meter_table import MeterTable, as_numbers
 from ..tables._meters import located
 from ..tables.cells import number
 from ..tables.wording import on_lines, quoted
-from ._book_dates import own_days
-from ._clocks import FITS, ZONES, tide_misfit
-from ._file_readings import FileReadings, file_readings, plain_numbers
+from ._clocks import FITS, least_misfit, tide_misfit
+from ._date_order import with_dates
+from ._file_readings import FileReadings, constants_text, file_readings, plain_numbers
 from ._readings import MeterReadings
 
 _SENSOR_BELOW_TOP = 0.211  # metres
@@ -52,7 +52,7 @@ def cg5_readings(table: MeterTable, progress: Progress) -> FileReadings:
         meter=np.where(serial == "", table.kind, serial),
         settings=constants_text({k: table.stated(*keys) for k, keys in _CONSTANTS.items()}),
         station=station,
-        clock=DAY * own_days(table.cells(table.find("DATE"))) + seconds,
+        clock=seconds,
         hours_ahead=0.0 - as_numbers(table.stated("gmt diff.", "gmt difference")),
         gravity=table.numbers("GRAV.") - _tide(table, progress) - _terrain(table, progress),
         meter_tide=table.numbers("TIDE"),
@@ -63,28 +63,14 @@ def cg5_readings(table: MeterTable, progress: Progress) -> FileReadings:
         typed_longitude=typed[0],
         typed_latitude=typed[1],
     )
-    if not table.find("DATE"):
+    if table.find("DATE"):
+        found = with_dates(found, table.cells(table.find("DATE")))
+    else:
         found = found.changed(clock=_counted_clock(table, found.readings, seconds, progress))
     # The tide is for the header's position, unless the meter's GPS has replaced that since.
     moved = found.changed(typed_longitude=place[0], typed_latitude=place[1])
-    return moved if _misfit(moved.readings) < _misfit(found.readings) - FITS / 2 else found
-
-
-def _misfit(readings: MeterReadings) -> float:
-    """That of the tide column in the zone that suits it best."""
-    rows = np.flatnonzero(np.isfinite(readings.clock + readings.meter_tide))
-    misfit = tide_misfit(readings, rows, ZONES).min() if len(rows) else np.nan
-    return float(np.nan_to_num(misfit, nan=1.0))
-
-
-def constants_text(constants: dict[str, Array]) -> Array:
-    """For each row, the meter's constants in words. Padding with zeros changes nothing."""
-    rows = list(zip(*map(plain_numbers, constants.values())))
-    known = {
-        row: ", ".join(f"{name} {value}" for name, value in zip(constants, row) if value)
-        for row in set(rows)
-    }
-    return np.array([known[row] for row in rows], dtype=object)
+    gain = least_misfit(found.readings) - least_misfit(moved.readings)
+    return moved if gain > FITS / 2 else found
 
 
 def _typed_position(table: MeterTable) -> Floats:

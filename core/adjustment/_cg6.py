@@ -9,12 +9,17 @@ import numpy as np
 from ..arrays import Array, Floats, Mask
 from ..errors import IsogalError
 from ..progress import Progress
-from ..tables._dates import DAY, clock_seconds, day_number, for_each
+from ..tables._dates import DAY, clock_seconds, for_each
 from ..tables._meter_table import MeterTable, as_numbers
 from ..tables._meters import GPS_COLUMNS, TYPED_COLUMNS, position
-from ._book_dates import own_days
-from ._cg5 import constants_text
-from ._file_readings import FileReadings, file_readings, plain_numbers, sensor_heights
+from ._date_order import with_dates
+from ._file_readings import (
+    FileReadings,
+    constants_text,
+    file_readings,
+    plain_numbers,
+    sensor_heights,
+)
 
 _DRIFT_RATE = ("drift rate [mgal/day]", "drift rate (mgals/day)")
 _CONSTANTS = {
@@ -41,24 +46,22 @@ def cg6_readings(table: MeterTable, progress: Progress) -> FileReadings:
         )
     typed, gps = position(table, TYPED_COLUMNS), position(table, GPS_COLUMNS)
     place = np.where(np.isnan(gps[0]), typed, gps)
-    tide, clock = table.numbers("TideCorr", "TidalCorr"), _clock(table)
+    tide, (dates, seconds) = table.numbers("TideCorr", "TidalCorr"), _dates_and_times(table)
     added = {term: _is_added(table, term) for term in _TABLET_SWITCHES}
     gravity = table.numbers("CorrGrav", "CorrGravity") - np.where(added["tide"], tide, 0.0)
     constants = {name: table.stated(*keys) for name, keys in _CONSTANTS.items()}
     for term in ("drift", "temp"):
         constants[f"{term} correction"] = np.where(added[term], "", "off")
-    constants["drift term reset to"] = _drift_resets(table, clock)
     serials = table.stated("instrument serial number", "meter")
     height = table.find("InstrHeight", "InstHeight")
     named = table.find("Station")
     lacks_flags = np.isnan(table.numbers("Corrections")) & bool(table.find("Corrections"))
-    return file_readings(
+    found = file_readings(
         table,
         plain_numbers(table.cells(table.find("Line"))),
         meter=[serial.lstrip("0") or "CG-6" for serial in serials],
-        settings=constants_text(constants),
         station=table.cells(named) if named else table.stated("station"),
-        clock=clock,
+        clock=seconds,
         hours_ahead=0.0,  # It has no setting for a zone.
         gravity=np.where(lacks_flags, np.nan, gravity),
         meter_tide=tide,
@@ -69,16 +72,17 @@ def cg6_readings(table: MeterTable, progress: Progress) -> FileReadings:
         typed_longitude=table.numbers(*TYPED_COLUMNS[0]),
         typed_latitude=table.numbers(*TYPED_COLUMNS[1]),
     )
+    found = with_dates(found, dates)
+    constants["drift term reset to"] = _drift_resets(table, found.readings.clock)
+    return found.changed(settings=constants_text(constants))
 
 
-def _clock(table: MeterTable) -> Floats:
-    if table.find("Date"):
-        seconds = for_each(clock_seconds, table.cells(table.find("Time")))
-        return DAY * own_days(table.cells(table.find("Date"))) + seconds
+def _dates_and_times(table: MeterTable) -> tuple[list[str], Floats]:
+    if dated := table.find("Date"):
+        return table.cells(dated), for_each(clock_seconds, table.cells(table.find("Time")))
     parts = (table.cells(table.find(name)) for name in ("Year", "Month", "DayOfMonth"))
     hours, minutes, seconds = (table.numbers(name) for name in ("Hour", "Minute", "Second"))
-    days = for_each(day_number, map("-".join, zip(*parts)))
-    return DAY * days + 3600 * hours + 60 * minutes + seconds
+    return list(map("-".join, zip(*parts))), 3600 * hours + 60 * minutes + seconds
 
 
 def _is_added(table: MeterTable, term: str) -> Mask:
@@ -90,7 +94,8 @@ def _is_added(table: MeterTable, term: str) -> Mask:
     order = (listed[1] if listed else _FLAG_ORDER).split("-")
     if term not in order:
         return np.ones(len(table), bool)
-    return table.numbers("Corrections") // 10 ** order[::-1].index(term) % 10 != 0
+    flags = np.nan_to_num(table.numbers("Corrections"))
+    return flags // 10 ** order[::-1].index(term) % 10 != 0
 
 
 def _drift_resets(table: MeterTable, clock: Floats) -> Array:

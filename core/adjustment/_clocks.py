@@ -14,10 +14,11 @@ from ._readings import MeterReadings
 from ._tide import longman
 
 # Hours ahead of UTC.
-ZONES = np.array([*np.arange(-12, 14.5, 0.5), 5.75, 8.75, 12.75])
+_ZONES = np.array([*np.arange(-12, 14.5, 0.5), 5.75, 8.75, 12.75])
 # In mGal RMS. Meters differ from Longman by up to 0.002; a quarter of an hour makes 0.007.
 FITS, _AS_GOOD = 0.005, 0.0015
 _SHORTEST_SPAN = 1800  # seconds: a shorter record fits some zone by chance
+_FROM_THE_SUN = 3.5  # hours: the most that a local time differs from the Sun's
 _SAMPLE = 200
 
 
@@ -51,6 +52,13 @@ def tide_misfit(readings: MeterReadings, rows: Indices, hours_ahead: Floats) -> 
     return np.sqrt(np.mean(_misses(readings, sample, hours_ahead[:, None]) ** 2, axis=1))
 
 
+def least_misfit(readings: MeterReadings) -> float:
+    """That of the zone which suits the tide column best; 1 mGal if there is nothing to compare."""
+    rows = np.flatnonzero(np.isfinite(readings.clock + readings.meter_tide))
+    misfit = tide_misfit(readings, rows, _ZONES).min() if len(rows) else np.nan
+    return float(np.nan_to_num(misfit, nan=1.0))
+
+
 def zone_text(hours: float) -> str:
     return f"UTC{hours:+g}".replace("-", "−") if hours else "UTC"
 
@@ -64,7 +72,7 @@ def _zone(readings: MeterReadings, rows: Indices, stated: float) -> float:
     """NaN if none fits. A few readings may fit several, which then all give the meter's tide."""
     likely = np.nan_to_num([stated, -stated, 0.0])
     is_brief = np.isfinite(stated) and np.ptp(readings.clock[rows]) < _SHORTEST_SPAN
-    zones = likely if is_brief else np.array([*likely, *ZONES])
+    zones = likely if is_brief else np.array([*likely, *_ZONES])
     misfit = tide_misfit(readings, rows, zones)
     fits = misfit <= min(FITS, misfit.min() + _AS_GOOD)
     if not fits.any():
@@ -85,7 +93,14 @@ def _report_found(readings: MeterReadings, found: Floats, progress: Progress) ->
         rows = np.flatnonzero((found == zone) & (found != stated))
         misfit = 1000 * tide_misfit(readings, rows, np.array([zone, stated[rows[0]]]))
         shown = f"The tide column fits a clock at {zone_text(zone)}, to {misfit[0]:.1f} µGal"
-        if np.isnan(stated[rows[0]]):
+        longitude = readings.typed_longitude[rows[0]]
+        is_foreign = zone != 0 and abs((zone - longitude / 15 + 12) % 24 - 12) > _FROM_THE_SUN
+        if np.isnan(stated[rows[0]]) and is_foreign:
+            progress.warn(
+                f"{shown}, but that is no local time at longitude {longitude:g}°. Check the "
+                "longitude's sign and the clock; `utc_offset` overrules this zone."
+            )
+        elif np.isnan(stated[rows[0]]):
             progress.note(f"{shown}.")
         else:
             progress.warn(
@@ -96,12 +111,12 @@ def _report_found(readings: MeterReadings, found: Floats, progress: Progress) ->
 
 
 def _report_unexplained(readings: MeterReadings, rows: Indices, progress: Progress) -> None:
-    misfit = 1000 * tide_misfit(readings, rows, ZONES)
+    misfit = 1000 * tide_misfit(readings, rows, _ZONES)
     stated = readings.hours_ahead[rows[0]]
     kept = "The zone is left open" if np.isnan(stated) else f"Kept {zone_text(stated)}"
     progress.warn(
         f"No time zone explains the tide column on {on_lines(readings.line[rows])}: the best, "
-        f"{zone_text(ZONES[misfit.argmin()])}, misses it by {misfit.min():.0f} µGal RMS. The date "
+        f"{zone_text(_ZONES[misfit.argmin()])}, misses it by {misfit.min():.0f} µGal RMS. The date "
         f"or the position in the file is not the one that this tide was computed for. {kept}; "
         "`utc_offset` sets it."
     )

@@ -74,6 +74,16 @@ def plain_numbers(cells: Any) -> Array:
     return np.array([known[cell] for cell in cells], dtype=object)
 
 
+def constants_text(constants: dict[str, Array]) -> Array:
+    """For each row, the meter's constants in words. Padding with zeros changes nothing."""
+    rows = list(zip(*map(plain_numbers, constants.values())))
+    known = {
+        row: ", ".join(f"{name} {value}" for name, value in zip(constants, row) if value)
+        for row in set(rows)
+    }
+    return np.array([known[row] for row in rows], dtype=object)
+
+
 def sensor_heights(values: Floats, name: str, progress: Progress) -> Floats:
     """In metres, by the unit in the column's name or else by their size. All zero is not noted."""
     noted = np.abs(values[np.isfinite(values) & (values != 0)])

@@ -28,11 +28,11 @@ from ..tables.unpacking import open_source
 from ..tables.wording import listed, on_lines, quoted
 from ..wording import counted
 from ._book import UNNAMED_METER, Book
-from ._book_dates import possible_days, steadiest, undecided
 from ._burris import burris_readings
 from ._cg5 import cg5_readings
 from ._cg6 import cg6_readings
 from ._clocks import checked_zones
+from ._date_order import possible_days, steadiest, undecided
 from ._dial_table import DialTables, read_dial_tables
 from ._file_readings import FileReadings, complete
 from ._readings import MeterReadings
@@ -95,7 +95,7 @@ def _about(name: str, progress: Progress) -> Iterator[Progress]:
 
     def named(message: str) -> str:
         message = message.replace("set `encoding`", "save it as UTF-8")
-        return message if name in message else f"{name}: {message}"
+        return message if message.startswith(name) else f"{name}: {message}"
 
     progress.check()
     try:

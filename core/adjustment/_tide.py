@@ -40,7 +40,7 @@ def longman(
     """
     seconds = np.asarray(utc_seconds, dtype=float)
     centuries = (seconds - _EPOCH) / _CENTURY
-    hour_angle = 2 * np.pi * (seconds % 86_400 / 86_400 - 0.5) + np.radians(longitude)
+    hour_angle = 2 * np.pi * (seconds / 86_400 - 0.5) + np.radians(longitude)
     meridian = hour_angle + polyval(centuries, _SUN)  # its right ascension
     phi = np.radians(latitude)
     radius = _EQUATORIAL_RADIUS / np.sqrt(1 + 0.006738 * np.sin(phi) ** 2) + elevation

@@ -25,6 +25,8 @@ _TITLE_LINES = 100
 _DITTO = re.compile(r"""-*(?:["”″〃]|''|//)-*|ditto|idem""", re.IGNORECASE)
 _UNIT = re.compile(r"[(\[].*[)\]]|[cm]?m|ft|in|[mµμu]gal|div|utc|gmt|local|[dmyhs:/.-]+|", re.I)
 _STATEMENT = re.compile(r"([^\W\d][^\d:=：,;\t]*)[:=：][\s,;]*([^,;\t]+?)(?=\s{2,}|[,;\t]|\s*$)")
+_SECOND_WORDS = {"reading", "dial", "height", "any height"}
+_DATE = re.compile(r"\d{1,4}[-/. ]\w{1,9}[-/. ]\d{2,4}")
 _STATED_ROLES = ("date", "meter", "zone")
 # Where spaces part the cells, these belong to the time before them.
 _AFTER_TIME = re.compile(r"(:\d\d) ([ap]\.?m\.?|UTC|GMT)(?!\S)", re.IGNORECASE)
@@ -50,21 +52,28 @@ def _layout(head: Sequence[Line]) -> Layout | None:
             rows = [_cells(line, separator) for line in below]
             width = usual_width(rows)
             names = header_cells(text, separator, width)
+            first = number + 1
+            if len(rows[0]) == len(names) and _continues_names(rows[0]):
+                names = [f"{name} {more}" for name, more in zip(names, map(_bracketed, rows[0]))]
+                first = next(n for n, line in head if n > number and line == below[0]) + 1
             if not names_a_book(names) or any(cell.endswith(":") for cell in names):
                 continue
             if separator == SPACES and len(names) not in {width - 1, *map(len, rows)}:
                 continue  # A sentence.
-            first = number + 1
-            if len(rows[0]) == len(names) and all(map(_UNIT.fullmatch, rows[0])):
-                names = [f"{name} {unit}" for name, unit in zip(names, map(_bracketed, rows[0]))]
-                first = next(n for n, line in head if line is below[0]) + 1
             full = [line for line, row in zip(below, rows) if len(row) == len(names)]
             return Layout(separator, len(names), field_names(names), number, first, [], full, None)
     return None
 
 
-def _bracketed(unit: str) -> str:
-    return f"({unit})" if unit and unit[0] not in "([" else unit
+def _continues_names(cells: Sequence[str]) -> bool:
+    """Whether the row holds the units of the names above it, or their second words."""
+    if any(re.search(r"\d", cell) for cell in cells) or names_a_book(cells):
+        return False
+    return all(map(_UNIT.fullmatch, cells)) or not _SECOND_WORDS.isdisjoint(roles_of(cells))
+
+
+def _bracketed(cell: str) -> str:
+    return f"({cell})" if cell[:1].isalpha() and _UNIT.fullmatch(cell) else cell
 
 
 def _cells(line: str, separator: str) -> list[str]:
@@ -79,6 +88,7 @@ def _cells(line: str, separator: str) -> list[str]:
 class _LineSorter:
     def __init__(self, layout: Layout) -> None:
         self.layout, self.names = layout, tuple(layout.header)
+        self.has_dates = "date" in roles_of(self.names)
         self.mender = RowMender(layout)
         self.statements: Statements = defaultdict(list)
         self.remarks = Remarks()
@@ -101,6 +111,9 @@ class _LineSorter:
             return None
         if ":" in line and self._states(number, line):
             return None
+        if not self.has_dates and _DATE.fullmatch(alone := "".join(cells)) and alone in cells:
+            self.statements["date"].append((number, alone))
+            return None
         row = cells if len(cells) == len(self.names) else self._mended(line, cells)
         if row is None:
             self.remarks.add(Remark.BAD, number, line)
@@ -115,8 +128,10 @@ class _LineSorter:
         width = len(self.names)
         if self.layout.separator != SPACES:
             return None if any(cells[width:]) else [*cells, *[""] * width][:width]
+        if len(wide := re.split(r"\s{2,}", line.strip())) == width:
+            return wide
         time = next((i for i, cell in enumerate(cells) if TIME_OF_DAY.search(cell)), 0)
-        if time and len(cells) == width + 1 and not roles_of(self.names)["date"]:
+        if time and len(cells) == width + 1 and not self.has_dates:
             return [*cells[: time - 1], " ".join(cells[time - 1 : time + 1]), *cells[time + 1 :]]
         return self.mender.mend(line, cells) if self.mender.edges else None
 

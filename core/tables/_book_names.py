@@ -30,20 +30,20 @@ _METER = (
 )
 _HEIGHT = r"h|ht|hgt|height|hoe?he|altura|hauteur|altezza|tinggi|высота|\w*高度?"
 _NUMBER = r"no|nr|num(?:ber|ero)?|id"
-_DIAL = r"dial|counter|ctr|div(?:s|isions?)?|[cs]u|skt|skala|contador|vueltas|格值?"
+_DIAL = r"dial|count(?:er|s)|cnt|ctr|div(?:s|isions?)?|[cs]u|skt|skala|contador|vueltas|格值?"
 _READING = (
-    r"readings?|rdgs?|read|(?:meter|grav|dial)(?:ity)?reading|lecturas?|leituras?|lectures?|lettura"
+    r"(?:meter|grav(?:ity)?|dial|raw)?readings?|rdgs?|read|lecturas?|leituras?|lectures?|lettura"
     r"|ablesung|messwert|odczyt|bacaan|pembacaan|okuma|отсчет\w*|показани\w+|\w*[读讀]数|观测值"
 )
 _GRAVITY = (
     r"g|(?:raw|obs|corr)?grav(?:ity)?|gobs|obsg|gravedad|gravidade|gravite|gravita|schwere|重力值?"
 )
 _TIME = (
-    r"datetime|timestamp|epoch|time|(?:uhr)?zeit|hora|heure|ora|orario|tiempo|tijd|czas|godzina"
-    r"|waktu|jam|saat|время|\w*时[间刻]"
+    r"(?:date|local|utc|gmt|obs)?time|timestamp|epoch|(?:uhr)?zeit|hora|heure|ora|orario|tiempo"
+    r"|tijd|czas|godzina|waktu|jam|saat|время|\w*时[间刻]"
 )
 _CORRECTED = r"corr(?:ected|egida|igida|igee|grav)?|korr\w*|tid(?:e|al)"
-_DATE = r"date|datum|fecha|data|tanggal|tarih|дата|\w*日期"
+_DATE = r"(?:obs|survey)?date|y+mmdd|datum|fecha|data|tanggal|tarih|дата|\w*日期"
 # A role, and the words that its column's name must all hold. The first that fits is taken.
 _ROLES = [
     ("", r"sd|std(?:dev|err)?|dev|err(?:or)?|sigma|drift|anomal\w+|bouguer|terrain|tilt|elapsed"),
@@ -77,7 +77,7 @@ _ROLES = [
     ("station", r"пункт\w*|пикет|станция|\w*[点站][号名]?"),
     ("line", r"line|linea|linie|linha|ligne|profile?|perfil|профиль|测?线号?"),
     ("value", r"r|l|value|valor|wert|obs(?:erved|ervation)?|raw|measurement|[mμu]gals?"),
-    ("name", r"name|nombre|nome?|id|location|benchmark|bm|peg|mark|code|label"),
+    ("name", r"name|nombre|nome?|id|location|benchmark|stop|bm|peg|mark|code|label"),
 ]
 _PATTERNS = [(role, [re.compile(each) for each in needed]) for role, *needed in _ROLES]
 _IN_BRACKETS = re.compile(r"[(\[（].*?[)\]）]")
@@ -87,7 +87,8 @@ def roles_of(names: Sequence[str]) -> dict[str, list[str]]:
     """For each role, the columns that may have it."""
     roles = defaultdict(list)
     for name in names:
-        roles[_role(_IN_BRACKETS.sub(" ", name)) or _role(name)].append(name)
+        role = _role(_IN_BRACKETS.sub(" ", name)) or _role(name)
+        roles["reading" if role == "meter" and gravity_unit(name) else role].append(name)
     return roles
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import takewhile
 
 from ..progress import Progress
 from ._meter_table import MeterTable, NamedRecord, gathered, without_cut_row
@@ -18,6 +19,7 @@ _FROM_THE_DATE = (
 )
 _DATE = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}")
 _TIME = re.compile(r"\d\d?:\d\d(?::\d\d)?")
+_HEADER = re.compile(r"dial.*(?:feedback|tide)", re.IGNORECASE)
 _SAMPLED_LINES = 20
 _LARGEST_TIDE = 0.4  # mGal
 
@@ -28,11 +30,16 @@ def burris_separator(head: Sequence[Line]) -> str:
     for separator in ("\t", ";", ",", SPACES):
         fits = [_is_reading(split(text, separator)) for text in sample]
         if sum(fits) >= max(len(fits) / 2, 1):
-            # A field book may be as wide, but would name other columns.
-            above = " ".join(sample[: fits.index(True)])
-            is_book = re.search("(?i)date", above) and not re.search("(?i)feedback", above)
-            return "" if is_book else separator
+            above = takewhile(sample[fits.index(True)].__ne__, (text for _, text in head))
+            return "" if any(_names_other_columns(text, separator) for text in above) else separator
     return ""
+
+
+def _names_other_columns(line: str, separator: str) -> bool:
+    """A field book or a table of stations may have the same shape."""
+    cells = split(line, separator)
+    is_header = len(cells) > len(_FROM_THE_DATE) and not any(cell[:1].isdigit() for cell in cells)
+    return is_header and not _HEADER.search(line)
 
 
 def read_burris(separator: str, lines: Iterator[Line], progress: Progress) -> MeterTable:
@@ -48,7 +55,7 @@ def read_burris(separator: str, lines: Iterator[Line], progress: Progress) -> Me
                 yield record[0], (line, record[1], "")
             elif record:
                 remarks.add(Remark.COMMENTED_ROW, line, text)
-            elif "feedback" in text.casefold():
+            elif _HEADER.search(text):
                 header[:] = cells
             elif any(cells):
                 remarks.add(Remark.TITLE if comment else Remark.BAD, line, text)

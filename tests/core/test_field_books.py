@@ -88,6 +88,8 @@ SHEET = [
         ods({"Book": SHEET}),
         "Notes on the station, time and reading\n" + NAMES + ",,hh:mm,mGal\n" + ROWS,
         NAMES + ROWS.replace("\n", "\n" + NAMES, 1),
+        "Station,Date,Time,Meter\n,,,reading\n" + ROWS,
+        "station,time,reading\n25/03/2021\nB1,08:05,4424.25\n7,13:40,4434.741\n",
         "Date: 25 March 2021\nstation,time,reading\nB1,08:05,4424.25\n7,13:40,4434.741\n",
         NAMES + ',2021-03-25\nB1,,08:05,4424.25\n7,",13:40,4434.741\n',
         "station datetime reading\nB1 2021-03-25 8:05 AM 4424.25\n7 2021-03-25 1:40 PM 4434.741\n",
@@ -328,4 +330,6 @@ def test_a_dial_without_a_table(book):
     assert book.warned("dial units", "`calibration`")
     both = "station,date,time,dial,mGal\nA,2021-03-25,10:00,4424.25,4627.1\n"
     assert (book(both).gravity[0], book.warnings) == (4627.1, [])
+    assert book(both.replace("dial", "reading")).gravity[0] == 4627.1
+    assert book(both.replace("4627.1", "979812.3")).gravity[0] == 4424.25
     assert book(both, calibration=TABLE).gravity[0] == pytest.approx(IN_MILLIGALS[0])

@@ -76,7 +76,7 @@ def test_the_tide_column_overrules_the_header(meter, true):
 @pytest.mark.parametrize("zone", [-9.5, -7, 0, 3.5, 5.75, 12.75, 13])
 def test_the_zone_of_a_burris_is_found_from_its_tide(meter, zone):
     assert_is_the_loop(meter(burris(hours_ahead=zone)), zone)
-    assert not meter.warnings
+    assert meter.warned("no local time at longitude 28.3°") == (zone not in (0, 3.5))
 
 
 def test_a_clock_that_was_reset_between_two_days(meter):
@@ -254,6 +254,17 @@ def test_a_burris(meter, separator, operator, adds_tide):
     assert_is_the_loop(readings)
     assert (readings.station[1], readings.meter[0], readings.dial[0]) == ("rg1", "B44", 3200)
     assert not meter.warnings
+
+
+@pytest.mark.parametrize("written", ["04/07/2021", "07/04/2021"])
+def test_the_tide_column_tells_the_day_from_the_month(meter, written):
+    rows = [(*row[:2], row[2] + 1440 * 13, row[3]) for row in LOOP]
+    assert meter(burris(rows).replace("2021/04/07", written)).clock[0] == seconds(2021, 4, 7, 8)
+
+
+def test_another_table_in_the_shape_of_a_burris_keeps_its_names(read):
+    header = "punto op equipo fecha hora g a b c d e f h cota lat lon"
+    assert names(read(f"{header}\n{burris()}")) == header.split()
 
 
 def test_a_burris_with_names_and_more_columns(meter):

@@ -10,8 +10,10 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import IsogalError
-from ..tables._dates import DAY_FIRST, ORDERS, YEAR_FIRST, day_number, for_each
+from ..tables._dates import DAY, DAY_FIRST, ORDERS, YEAR_FIRST, day_number, for_each
 from ..tables.wording import quoted
+from ._clocks import FITS, least_misfit
+from ._file_readings import FileReadings
 
 # The cost of a step back in time, and the lead that settles an order: about a gap of a week.
 _BACKWARDS, _CLEAR_LEAD = 3.0, 1.5
@@ -50,13 +52,21 @@ def steadiest(possible: dict[str, Floats], others: Sequence[Floats] = ()) -> str
     return costs[0][1] if len(costs) == 1 or costs[1][0] - costs[0][0] > _CLEAR_LEAD else None
 
 
-def own_days(cells: Sequence[str]) -> Floats:
-    """The days of a meter's file, whose dates a spreadsheet may have rewritten."""
+def with_dates(found: FileReadings, cells: Sequence[str]) -> FileReadings:
+    """A meter's readings, whose clock holds only the time of day so far, on the dates in `cells`.
+
+    A spreadsheet may have rewritten those. The tide column then shows their order.
+    """
     possible = possible_days(cells)
-    order = steadiest(possible)
+    dated = {
+        order: found.changed(clock=DAY * days + found.readings.clock)
+        for order, days in possible.items()
+    }
+    fitting = [order for order, each in dated.items() if least_misfit(each.readings) <= FITS]
+    order = fitting[0] if len(fitting) == 1 else steadiest(possible)
     if order is None:
         raise IsogalError(undecided(cells))
-    return possible[order]
+    return dated[order]
 
 
 def undecided(cells: Sequence[str]) -> str:
