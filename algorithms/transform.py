@@ -27,7 +27,7 @@ class TransformMap(IsogalAlgorithm):
     def keywords(self) -> str:
         return tr(
             "residual,regional,upward continuation,vertical derivative,horizontal gradient,tilt,"
-            "filter,fft,edge,contact,error"
+            "total gradient,analytic signal,polynomial,trend surface,filter,fft,edge,contact,error"
         )
 
     def shortHelpString(self) -> str:
@@ -62,10 +62,12 @@ def _settings() -> list[Any]:
             "TRANSFORM",
             tr("Transform"),
             tr(
-                "The regional is the field continued upwards by the height, and the residual is "
-                "the anomaly less that. Derivatives are taken at the height, for a kilometre; the "
-                "downward one is positive over dense bodies. Tilt is the angle, in degrees, whose "
-                "tangent is that derivative over the horizontal gradient."
+                "The regional is the field continued upwards by the height, or a polynomial if an "
+                "order is given. The residual is the anomaly less that. Derivatives are taken at "
+                "the height, for a kilometre; the downward one is positive over dense bodies. Tilt "
+                "is the angle, in degrees, whose tangent is that derivative over the horizontal "
+                "gradient. The total gradient, or analytic signal, is the length of all three "
+                "slopes; it comes out too low where its error is large."
             ),
             [
                 tr("Residual"),
@@ -73,6 +75,7 @@ def _settings() -> list[Any]:
                 tr("Downward derivative"),
                 tr("Horizontal gradient"),
                 tr("Tilt"),
+                tr("Total gradient"),
             ],
         ),
         number(
@@ -85,6 +88,18 @@ def _settings() -> list[Any]:
                 "support them."
             ),
             minimum=0,
+        ),
+        number(
+            "ORDER",
+            tr("Order of a polynomial regional"),
+            tr(
+                "For a residual or a regional, in place of the height: 1 is a plane, and 2 or 3 is "
+                "usual. The polynomial is fitted to the whole survey's ground, whatever the "
+                "extent. The standard error does not cover the choice of order, so compare two."
+            ),
+            minimum=1,
+            maximum=10,
+            integer=True,
         ),
     ]
 

@@ -10,15 +10,20 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from buried_masses import FIELDS, LAYOUTS, REGION, SIDE, combined, rms, survey
+from buried_masses import FIELDS, LAYOUTS, REGION, SIDE, combined, rms, survey, trend_surface
 from derived_peers import by_gmt, by_harmonica
 from isogal import core
+from isogal.core.derived._polynomial import polynomials_of
 from isogal.core.derived.arrays import transforms as several
 from isogal.core.derived.probability import exceedance
 from isogal.core.derived.transforms import Transform
+from isogal.core.progress import SILENT
+from isogal.core.spacing import station_spacing
 
 _SEEDS = 20, 21
 _CELL, _HEIGHTS = 500.0, (600.0, 1500.0, 4000.0)
+_ORDERS = 1, 2, 3, 5
+_WINDOWED, _WINDOW_CELL = (("southern_africa", 150e3, 10e3), ("parana", 100e3, 7e3)), 5000.0
 _THINNED = "clear_lake", "gambit", "parana", "southern_africa", "colombia", "blackfoot"
 
 
@@ -116,6 +121,70 @@ def contacts(_: Path) -> Iterator[list[str]]:
                 inside += list(abs(value) <= half)
             held.append(100 * np.mean(inside))
         yield [f"{height:,.0f} m", f"{np.mean(held):.1f}", f"{min(held):.1f}"]
+
+
+def total_gradient(_: Path) -> Iterator[list[str]]:
+    yield ["Total gradient over its error", "Cells", "Mean miss over σ", "Within 2σ"]
+    found = []
+    for number, height in product(range(len(_maps())), _HEIGHTS):
+        derived, truth = _derived(number, height)
+        one, true = derived[Transform.TOTAL_GRADIENT], truth[Transform.TOTAL_GRADIENT]
+        found.append([one.significance.ravel(), ((one.value - true) / one.std_error).ravel()])
+    size, miss = np.hstack(found)
+    for name, low, high in (
+        ("Under 1", 0, 1),
+        ("1 to 2", 1, 2),
+        ("2 to 4", 2, 4),
+        ("Over 4", 4, np.inf),
+    ):
+        at = (size >= low) & (size < high)
+        held = np.mean(abs(miss[at]) <= 2)
+        yield [name, f"{at.mean():.0%}", f"{miss[at].mean():+.2f}", f"{100 * held:.1f}"]
+
+
+def polynomials(_: Path) -> Iterator[list[str]]:
+    yield ["Order", "Transform", "Within 2σ", "Least of the maps", "Miss over σ"]
+    kinds = Transform.RESIDUAL, Transform.REGIONAL
+    for order in _ORDERS:
+        rows = []
+        for _, stations, field, made in _maps():
+            ground = polynomials_of(stations.points, station_spacing(stations.points), 1, SILENT)
+            x, y = np.meshgrid(made.spec.x, made.spec.y)
+            regional = trend_surface(field, ground.nodes, order, x, y)
+            truth = field.at(x, y)[0] - regional, regional
+            rows.append([])
+            for one, true in zip(several(made, kinds, order=order), truth):
+                miss, error = one.value - true, one.std_error
+                rows[-1].append([np.mean(abs(miss) <= 2 * error), rms(miss) / rms(error)])
+        for kind, (held, ratio) in zip(kinds, np.transpose(rows, (1, 2, 0))):
+            shares = (f"{100 * share:.1f}" for share in (held.mean(), held.min()))
+            yield [str(order), kind.label, *shares, f"{rms(ratio):.2f}"]
+
+
+def windows(folder: Path) -> Iterator[list[str]]:
+    """The downward derivative in inland squares of a survey, against that of the whole survey."""
+    yield ["Survey", "Windows", "Under 50% held", "Of those, warned", "Of the rest, warned"]
+    for name, side, height in _WINDOWED:
+        table = np.genfromtxt(folder / f"{name}.csv", delimiter=",", names=True)
+        arrays = np.array([table["x"], table["y"], table["bouguer"]])
+        whole = core.transform(core.grid(*arrays, cell_size=_WINDOW_CELL), 2, height)
+        x, y, found = whole.spec.x, whole.spec.y, []
+        squares = np.floor(arrays[:2].T / side)
+        for square, count in zip(*np.unique(squares, axis=0, return_counts=True)):
+            east, north = side * (square + 0.5)
+            around = whole.value[np.ix_(abs(y - north) < 0.9 * side, abs(x - east) < 0.9 * side)]
+            if count < 80 or np.isfinite(around).sum() < 0.9 * (1.8 * side / _WINDOW_CELL) ** 2:
+                continue
+            cells = {"cell_size": _WINDOW_CELL, "region": (*side * square, *side * (square + 1))}
+            made = core.grid(*arrays[:, (squares == square).all(axis=1)], **cells)
+            warnings: list[str] = []
+            one = core.transform(made, 2, height, core.Progress(warn=warnings.append))
+            miss = one.value - whole.value[np.ix_(np.isin(y, made.spec.y), np.isin(x, made.spec.x))]
+            held = (abs(miss) <= 2 * one.std_error)[np.isfinite(miss)].mean()
+            found.append([held < 0.5, bool(warnings)])
+        failed, warned = np.transpose(found)
+        counts = len(found), failed.sum(), warned[failed].sum(), warned[~failed].sum()
+        yield [name, *map(str, counts)]
 
 
 def thinned(folder: Path) -> Iterator[list[str]]:

@@ -37,7 +37,17 @@ class Masses(NamedTuple):
 def combined(anomaly, regional, east, north, down):
     gradient = np.hypot(east, north)
     tilt = np.degrees(np.arctan2(down, gradient))
-    return np.array([anomaly - regional, regional, down, gradient, tilt])
+    return np.array([anomaly - regional, regional, down, gradient, tilt, np.hypot(gradient, down)])
+
+
+def trend_surface(field, nodes, order, x, y):
+    """At x and y, the polynomial that best fits the true field at the nodes."""
+
+    def powers(x, y):
+        pairs = ((i, j) for i in range(order + 1) for j in range(order + 1 - i))
+        return np.stack([(x / SIDE - 0.5) ** i * (y / SIDE - 0.5) ** j for i, j in pairs], axis=-1)
+
+    return powers(x, y) @ np.linalg.lstsq(powers(*nodes.T), field.at(*nodes.T)[0], rcond=None)[0]
 
 
 def rms(values):

@@ -29,7 +29,7 @@ def harmonic_waves(model: HarmonicModel) -> Waves:
     return Waves.between(_LONGEST / root, 1 / root, _FINEST / shallowest)
 
 
-def drawn_maps(surface: Surface, draws: Draws, points: Points) -> Floats:
+def harmonic_maps(surface: Surface, draws: Draws, points: Points) -> Floats:
     """Rows of the map, its error, and each equally likely map."""
     model, aloft = cast(HarmonicModel, surface.model), cast(Aloft, surface.aloft)
     estimator, count = model.estimator, len(draws)

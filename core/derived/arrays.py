@@ -17,12 +17,13 @@ from ..gridding import Grid, GridSpec
 from ..gridding._export import Export, Gridded, Maps
 from ..ground import GroundFrame
 from ..limits import check_realisations
-from ..progress import PYTHON_WARNINGS, SILENT, Progress
+from ..progress import PYTHON_WARNINGS, Progress
 from ..quantiles import NORMAL, Quantiles
 from ..record import _tags as tags
 from ..record._record import Record, Step
 from ..record._tags import probability_tags
 from ..survey._relief import ignored_heights
+from ._settings import recorded_settings, setting_tags
 from .derived_map import derive
 from .plan import TransformPlan
 from .probability import exceedance as probability
@@ -46,13 +47,15 @@ class Transformed(Gridded):
     transform : Transform
         Which of them it is.
     height : float
-        Of the continuation in metres, whether it was given or derived.
+        Of the continuation in metres, whether it was given or derived; 0 with an `order`.
     quantiles : Quantiles
         How many standard errors hold a given share of the true values.
     frame : GroundFrame
         The grid's CRS.
     metadata : mapping, optional
         What its exports say of how it was made, with the record.
+    order : int, optional
+        Of the polynomial, if the regional is one.
     """
 
     value: Floats
@@ -64,11 +67,13 @@ class Transformed(Gridded):
     quantiles: Quantiles
     frame: GroundFrame = field(default_factory=GroundFrame.metres)
     metadata: Mapping[str, str] | None = None
+    order: int | None = None
 
     def __repr__(self) -> str:
         cells = f"{self.spec.columns:,} by {self.spec.rows:,} cells"
         ranges = span("value", self.value, self.unit), span("std_error", self.std_error, digits=2)
-        return summary(self, f"{self.transform.label} at {self.height:g} m", cells, *ranges)
+        setting = f"of order {self.order}" if self.order else f"at {self.height:g} m"
+        return summary(self, f"{self.transform.label} {setting}", cells, *ranges)
 
     @property
     def unit(self) -> str:
@@ -76,7 +81,7 @@ class Transformed(Gridded):
         return (self.metadata or {}).get(tags.UNIT, "")
 
     def _export(self) -> Export:
-        own = {tags.QUANTITY: self.transform.label, tags.HEIGHT: f"{self.height:.10g}"}
+        own = {tags.QUANTITY: self.transform.label, **setting_tags(self.height, self.order)}
         items = {**(self.metadata or {}), **own, tags.UNIT: self.unit}
         return Export(self.value, self.std_error, self.spec, self.frame, items, self.significance)
 
@@ -86,6 +91,7 @@ def transform(
     kind: Transform | int | str,
     height: float | None = None,
     progress: Progress = PYTHON_WARNINGS,
+    order: int | None = None,
 ) -> Transformed:
     """Derive a residual, a regional, a derivative or the tilt, with its standard errors.
 
@@ -94,18 +100,23 @@ def transform(
     grid : Grid
         Made by the automatic method.
     kind : Transform or str
-        "residual", "regional", "downward derivative", "horizontal gradient" or "tilt".
+        "residual", "regional", "downward derivative", "horizontal gradient", "tilt" or
+        "total gradient".
     height : float, optional
         Of the upward continuation, in metres above the stations, or above the map if they have
         altitudes. By default it is derived.
     progress : Progress, optional
         Takes the log and the warnings, and can cancel. Without it, warnings are Python's.
+    order : int, optional
+        From 1 to 10, in place of `height`, for a residual or a regional. The regional is then the
+        polynomial of that order that best fits the map over the survey's ground. The errors do not
+        cover the choice of order.
 
     Returns
     -------
     Transformed
     """
-    return transforms(grid, [kind], height, progress)[0]
+    return transforms(grid, [kind], height, progress, order)[0]
 
 
 def transforms(
@@ -113,8 +124,9 @@ def transforms(
     kinds: Sequence[Transform | int | str],
     height: float | None = None,
     progress: Progress = PYTHON_WARNINGS,
+    order: int | None = None,
 ) -> list[Transformed]:
-    """Derive several transforms at one height, for little more than the cost of one.
+    """Derive several transforms at one height or order, for little more than the cost of one.
 
     Parameters
     ----------
@@ -126,6 +138,8 @@ def transforms(
         Of the upward continuation, in metres. By default it is derived for the first of `kinds`.
     progress : Progress, optional
         Takes the log and the warnings, and can cancel. Without it, warnings are Python's.
+    order : int, optional
+        Of a polynomial regional, as for `transform`.
 
     Returns
     -------
@@ -137,17 +151,18 @@ def transforms(
         raise IsogalError("`kinds` is empty. Give one or more transforms, such as 'tilt'.")
     surface, frame = grid.surface, grid.frame
     cells, heights = (grid.spec, frame, grid.max_distance), ignored_heights(grid._fit.survey)
-    plan = TransformPlan.of(wanted, height, surface.readings.points, *cells, SILENT, heights)
     warned: list[str] = []
-    deriving, *fillings = progress.collecting(warned).split(5, *[1] * len(wanted))
+    planning, deriving, *fillings = progress.collecting(warned).split(0, 5, *[1] * len(wanted))
+    stations = surface.readings.points
+    plan = TransformPlan.of(wanted, height, stations, *cells, planning, heights, order)
     results, items = [], grid._export().items
     for one, filling in zip(derive(plan, surface, frame, grid.dem, deriving), fillings):
         value, error, size = grid.filled(one.layers, filling.quiet())
-        settings = {"transform": one.transform.name.lower(), "height": one.height}
+        settings = recorded_settings(one.transform, one.height, plan.order)
         metadata = _then(items, Step.of("transform", settings, warned))
         metadata[tags.UNIT] = one.transform.unit(grid.unit)
         facts = grid.spec, one.transform, one.height, surface.quantiles, frame, metadata
-        results.append(Transformed(value, error, size, *facts))
+        results.append(Transformed(value, error, size, *facts, plan.order))
     return results
 
 

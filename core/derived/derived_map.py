@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,27 +14,32 @@ from ..progress import SILENT, Progress
 from ..stations import Points
 from ..surface import Surface
 from ._collocated import Collocated
+from ._constant_error import without_constant_error
 from ._ignored_relief import warn_of_relief
+from ._level import warn_of_level
+from ._polynomial_map import PolynomialMap, polynomial_maps
 from ._rim import check_rim
 from .filtering import Filtered, Part
 from .height import _settle_aloft, settle_height
 from .plan import TransformPlan
 from .pyramid import _RIM, Lattice
-from .transforms import Transform, with_map_error
+from .transforms import Transform, _with_size, with_map_error
 from .whole_field import GroundHeights, WholeField
 
 REALISATIONS = 64
 _PER_KILOMETRE = 1000.0
-_MOST_SIGNIFICANT = 1e6
 
 
 @dataclass(frozen=True, eq=False)
 class DerivedMap:
+    """`constant` is the variance of the error that all stations share alike; `field` lacks it."""
+
     transform: Transform
     height: float
     field: WholeField | Collocated
     filtered: Filtered
     frame: GroundFrame
+    constant: float = 0.0
 
     @property
     def layers(self) -> Layers:
@@ -56,13 +61,13 @@ class DerivedMap:
             value, error = self._residual(points, parts, covariance)
         else:
             value, error = self.transform.of(parts), self.transform.error(parts, covariance)
-        signal, doubt = value, error
-        if (
-            self.transform is Transform.TILT
-        ):  # Noise alone has steep tilts: it is the sign that counts.
-            signal, doubt = parts[2], np.sqrt(covariance[:, 2, 2])
-        size = np.minimum(np.abs(signal) / np.maximum(doubt, 1e-200), _MOST_SIGNIFICANT)
-        return np.stack([value, error, size])
+        if self.transform is Transform.REGIONAL:
+            error = np.sqrt(error**2 + self.constant)
+        rows = _with_size(value, error)
+        if self.transform is Transform.TILT:
+            # Noise alone has steep tilts: it is the sign that counts.
+            rows[2] = _with_size(parts[2], np.sqrt(covariance[:, 2, 2]))[2]
+        return rows
 
     def _residual(self, points: Points, parts: Floats, covariance: Floats) -> Floats:
         """From the map's own cells, so that the residual and the regional add up to the map."""
@@ -85,17 +90,32 @@ def derive(
     frame: GroundFrame,
     dem: Callable[[Floats, Floats], Floats] | None = None,
     progress: Progress = SILENT,
-) -> list[DerivedMap]:
+) -> Sequence[DerivedMap | PolynomialMap]:
     """One for each of the plan's transforms. `dem` gives heights at x and y of the frame's CRS."""
     heights = None if dem is None else lambda east, north: dem(*frame.from_ground(east, north))
-    if surface.aloft:
-        check_rim(surface.model.stations, progress)
-        return _collocated(plan, surface, frame, heights, progress)
+    if plan.polynomials is not None:
+        kinds = plan.transforms
+        return polynomial_maps(kinds, plan.polynomials, surface, heights, REALISATIONS, progress)
+    surface, constant = without_constant_error(surface)
+    maps = (_collocated if surface.aloft else _filtered)(plan, surface, frame, heights, progress)
+    maps = [replace(one, constant=constant) for one in maps]
+    check_rim(surface.model.stations, progress)
+    warn_of_level(plan, maps, surface.model.stations, progress)
+    return maps
+
+
+def _filtered(
+    plan: TransformPlan,
+    surface: Surface,
+    frame: GroundFrame,
+    heights: GroundHeights,
+    progress: Progress,
+) -> list[DerivedMap]:
+    """At `height` above stations that lie on one level."""
     is_tried = plan.height is None and plan.transforms[0].is_derivative
     costs = 2, 3 * is_tried, 10, *(len(kind.parts) for kind in plan.transforms)
     fitting, trying, sampling, *filtering = progress.split(*costs)
     field = WholeField.of(surface, plan.spacing, heights, fitting)
-    check_rim(surface.model.stations, progress)
     height = settle_height(plan, field, trying)
     samples = field.sample(plan.pyramid(height), REALISATIONS, sampling)
     found = {

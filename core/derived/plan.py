@@ -17,6 +17,7 @@ from ..progress import SILENT, Progress
 from ..rounding import round_up
 from ..spacing import station_spacing, stray_stations
 from ..stations import Points, Region
+from ._polynomial import Polynomials, check_order, polynomials_of
 from .pyramid import Pyramid
 from .transforms import Transform
 
@@ -34,6 +35,7 @@ class TransformPlan:
     """In ground metres. `region` holds the cells, and `spacing` is the stations' typical one.
 
     `relief` has the stations whose heights are known, if the fit takes them to lie on one level.
+    With `polynomials`, the regional is one of them, and nothing is continued upwards.
     """
 
     transforms: Sequence[Transform]
@@ -42,6 +44,7 @@ class TransformPlan:
     survey: Region
     spacing: float
     relief: Points | None = None
+    polynomials: Polynomials | None = None
 
     @classmethod
     def of(
@@ -54,12 +57,17 @@ class TransformPlan:
         max_distance: float,
         progress: Progress = SILENT,
         ignored_heights: Floats | None = None,
+        order: float | None = None,
     ) -> TransformPlan:
-        check_height(height)
+        _check_settings(transforms, height, order)
         check_transformed_cells(spec.columns, spec.rows, spec.cell_size)
         body = stations.take(~stray_stations(stations))
         region = _on_the_ground(spec, frame, stations.region, _FILLED_GAPS * max_distance)
-        spacing = station_spacing(body, progress).typical
+        spacings = station_spacing(body, progress.cancel_only())
+        spacing = spacings.typical
+        if order is not None:
+            polynomials = polynomials_of(body, spacings, int(order), progress)
+            return cls(transforms, None, region, body.region, spacing, polynomials=polynomials)
         relief = None
         if ignored_heights is not None:
             relief = Points(stations.easting, stations.northing, ignored_heights)
@@ -77,6 +85,10 @@ class TransformPlan:
                 f"{round_up(plan.least_height):g} m or more, or a smaller extent."
             )
         return plan
+
+    @property
+    def order(self) -> int | None:
+        return None if self.polynomials is None else self.polynomials.order
 
     @property
     def hills(self) -> float:
@@ -112,6 +124,23 @@ class TransformPlan:
     def pyramid_over(self, region: Region, step: float, height: float) -> Pyramid:
         apart = max(abs(mine - theirs) for mine, theirs in zip(region, self.survey))
         return Pyramid.over(region, step, _REACH * max(self.survey.span, height, apart))
+
+
+def _check_settings(kinds: Sequence[Transform], height: float | None, order: float | None) -> None:
+    check_height(height)
+    if order is None:
+        return
+    check_order(order)
+    if derivatives := [kind for kind in kinds if kind.is_derivative]:
+        raise IsogalError(
+            f"`order` is for a polynomial regional or its residual, and not for the "
+            f"{derivatives[0].label}. Leave it out, or choose one of those two."
+        )
+    if height is not None:
+        raise IsogalError(
+            "Both `order` and a height are given, but a regional is either a polynomial or the "
+            "field continued upwards. Leave out one of them."
+        )
 
 
 def _on_the_ground(spec: GridSpec, frame: GroundFrame, stations: Region, reach: float) -> Region:

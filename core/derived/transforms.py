@@ -1,4 +1,4 @@
-"""The five transforms, and their errors from the covariance of their linear parts."""
+"""The transforms, and their errors from the covariance of their linear parts."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from .filtering import Part
 # Gauss and Hermite's three points, along each axis of the errors.
 _NODES = np.array([-(3**0.5), 0, 3**0.5])
 _WEIGHTS = np.array([1, 4, 1]) / 6
+_MOST_SIGNIFICANT = 1e6
 
 
 class Transform(Choice):
@@ -30,6 +31,8 @@ class Transform(Choice):
         The steepest slope at that height, per km.
     TILT
         arctan of the downward derivative over the horizontal gradient, in degrees.
+    TOTAL_GRADIENT
+        The length of all three slopes at that height, per km; also called the analytic signal.
     """
 
     RESIDUAL = 0
@@ -37,6 +40,7 @@ class Transform(Choice):
     DOWNWARD_DERIVATIVE = 2
     HORIZONTAL_GRADIENT = 3
     TILT = 4
+    TOTAL_GRADIENT = 5
 
     @property
     def label(self) -> str:
@@ -57,6 +61,7 @@ class Transform(Choice):
             (Part.DOWN,),
             (Part.EAST, Part.NORTH),
             (Part.EAST, Part.NORTH, Part.DOWN),
+            (Part.EAST, Part.NORTH, Part.DOWN),
         )[self]
 
     @property
@@ -64,7 +69,8 @@ class Transform(Choice):
         """The least and the greatest value that it can have, in its own unit."""
         if self is Transform.TILT:
             return -90.0, 90.0
-        return 0.0 if self is Transform.HORIZONTAL_GRADIENT else -np.inf, np.inf
+        is_length = self in (Transform.HORIZONTAL_GRADIENT, Transform.TOTAL_GRADIENT)
+        return 0.0 if is_length else -np.inf, np.inf
 
     def unit(self, of_anomaly: str) -> str:
         """Its unit, given the anomaly's: "mGal", "mGal/km" or "degrees"."""
@@ -78,8 +84,9 @@ class Transform(Choice):
             return parts[0] - parts[1]
         if len(parts) == 1:
             return parts[0]
-        gradient = np.sqrt(parts[0] ** 2 + parts[1] ** 2)
-        return np.degrees(np.arctan2(parts[2], gradient)) if self is Transform.TILT else gradient
+        if self is Transform.TILT:
+            return np.degrees(np.arctan2(parts[2], np.sqrt(parts[0] ** 2 + parts[1] ** 2)))
+        return np.sqrt(np.square(parts).sum(axis=0))
 
     def error(self, parts: Floats, covariance: Floats) -> Floats:
         """The RMS change that the parts' errors make, which need not be small beside the parts."""
@@ -90,6 +97,12 @@ class Transform(Choice):
         for at in map(list, product(range(len(_NODES)), repeat=size)):
             variance += _WEIGHTS[at].prod() * (self.of(parts + (root @ _NODES[at]).T) - value) ** 2
         return np.sqrt(variance)
+
+
+def _with_size(value: Floats, error: Floats) -> Floats:
+    """Three rows: the value, its standard error, and its size in such errors."""
+    size = np.minimum(np.abs(value) / np.maximum(error, 1e-200), _MOST_SIGNIFICANT)
+    return np.stack([value, error, size])
 
 
 def with_map_error(covariance: Floats, std_error: Floats) -> Floats:

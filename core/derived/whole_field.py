@@ -128,7 +128,7 @@ class WholeField:
         if away.any():
             columns[away] = (1 - share[away, None]) * self._far_at(lattice, index[away], far, count)
         if near.any():
-            points = self._with_heights(xy[near])
+            points = _with_heights(xy[near], self.surface, self.tree, self.heights)
             misses = draw_misses(self.surface, far.draws, points, count)
             rest = misses.prediction.value - self.plane(points)
             columns[near] += share[near, None] * np.column_stack([rest, misses.correlated])
@@ -145,16 +145,17 @@ class WholeField:
     def _positions(self, xy: Floats) -> Floats:
         return estimator_of(self.surface).units.positions(Points(*xy.T))
 
-    def _with_heights(self, xy: Floats) -> Points:
-        """Off the DEM, the ground is taken to be as high as the nearest station."""
-        known = self.surface.model.stations.height
-        east, north = xy.T
-        if known is None or self.heights is None:
-            return Points(east, north)
-        height = np.array(self.heights(east, north), float)
-        missing = ~np.isfinite(height)
-        height[missing] = known[self.tree.query(xy[missing])[1]]
-        return Points(east, north, height)
+
+def _with_heights(xy: Floats, surface: Surface, tree: cKDTree, heights: GroundHeights) -> Points:
+    """Off the DEM, the ground is taken to be as high as the nearest station in the `tree`."""
+    known = surface.model.stations.height
+    east, north = xy.T
+    if known is None or heights is None:
+        return Points(east, north)
+    height = np.array(heights(east, north), float)
+    missing = ~np.isfinite(height)
+    height[missing] = known[tree.query(xy[missing])[1]]
+    return Points(east, north, height)
 
 
 def _blocks(wanted: Mask) -> Iterator[Indices]:

@@ -32,7 +32,7 @@ def misses(made, field):
     """For each transform, its misses and its stated errors, on the cells that are judged."""
     derived = core.transforms(made, list(Transform), HEIGHT)
     gradient = derived[Transform.HORIZONTAL_GRADIENT]
-    judged = [np.s_[:]] * 4 + [gradient.value > gradient.std_error]
+    judged = [np.s_[:]] * 4 + [gradient.value > gradient.std_error, np.s_[:]]
     return [
         np.array([(one.value - true)[at].ravel(), one.std_error[at].ravel()])
         for one, true, at in zip(derived, truth_of(field, made), judged)
@@ -128,7 +128,7 @@ def test_other_methods_and_unknown_transforms_are_refused(case):
     with pytest.raises(IsogalError, match="automatic method"):
         simulate(gridded(case[0], method=core.WeightedMean(), calibrate=False), 2)
     with pytest.raises(IsogalError, match=r"'tilt'"):
-        transform(case[2], 5)
+        transform(case[2], 6)
 
 
 def test_realisations_have_the_map_s_mean_and_its_error_as_their_spread(case):
@@ -156,7 +156,45 @@ def test_a_common_error_moves_whole_realisations(case):
     made = replace(made, surface=made.surface.with_common_error(np.full(250, 400.0)))
     drawn = simulate(made, 50) - made.value
     assert rms(drawn) == pytest.approx(20, rel=0.2)
-    assert rms(np.diff(drawn)) < 0.1 * 20
+    assert np.diff(drawn) == pytest.approx(np.diff(simulate(case[2], 50) - made.value), abs=1e-6)
+
+
+@pytest.mark.parametrize("setting", [{"height": HEIGHT}, {"order": 1}], ids=str)
+def test_an_error_that_all_stations_share_alike_stays_in_the_regional_alone(case, setting):
+    """Even beside a common error that varies, as missing terrain's does."""
+    stations, _, made = case
+    kinds = ["regional", "residual", *(["total gradient"] if "height" in setting else [])]
+
+    def errors(variance):
+        surface = made.surface.with_common_error(variance)
+        small = replace(made, surface=surface, spec=made.spec.window(slice(0, 8), slice(0, 8)))
+        return np.array([one.std_error for one in core.transforms(small, kinds, **setting)])
+
+    terrain = (stations.easting / SIDE) ** 2
+    without, shared = errors(terrain), errors(terrain + 7**2)
+    assert shared[0] == pytest.approx(np.hypot(without[0], 7), rel=1e-4)
+    assert shared[1:] == pytest.approx(without[1:], rel=1e-4)
+
+
+def test_the_total_gradient_over_a_buried_mass_is_the_formula_s():
+    """g = GMz / r³ has slopes of length GM √(r² + 3z²) / r⁴."""
+    x, y = 500.0 * np.indices((17, 17)).reshape(2, -1) - 4000
+    depth, mass, height = 1200, 1e7, 400
+    made = core.grid(x, y, mass * depth / (x**2 + y**2 + depth**2) ** 1.5, 1e-4, cell_size=400)
+    got, z = transform(made, "total gradient", height), depth + height
+    squared = made.spec.x**2 + made.spec.y[:, None] ** 2 + z**2
+    true, near = 1000 * mass * np.sqrt(squared + 3 * z**2) / squared**2, squared < 3000**2
+    assert got.value[near] == pytest.approx(true[near], abs=0.02 * true.max())
+    assert got.unit == "mGal/km" and got.transform.bounds == (0, np.inf)
+
+
+@pytest.mark.accuracy
+@pytest.mark.parametrize(("level", "is_warned"), [(0, False), (-150, True), (979_000, False)])
+def test_a_plateau_s_level_is_warned_of_and_a_mere_datum_is_not(case, level, is_warned):
+    stations, warnings = case[0].take(slice(120)), []
+    made = core.grid(*(4 * stations.points.xy.T), stations.value + level, cell_size=10_000)
+    core.transforms(made, [3, 2], 10_000, core.Progress(warn=warnings.append))
+    assert any("may bias the whole downward derivative" in one for one in warnings) == is_warned
 
 
 def test_realisations_honour_the_stations(case):

@@ -65,7 +65,7 @@ def test_places_and_realisations_draw_independent_scatter():
 
 
 @pytest.mark.parametrize("size", [0.02, 0.5])
-@pytest.mark.parametrize("kind", [Transform.HORIZONTAL_GRADIENT, Transform.TILT])
+@pytest.mark.parametrize("kind", list(Transform)[Transform.HORIZONTAL_GRADIENT :])
 def test_errors_pass_through_gradient_and_tilt_as_random_draws_do(kind, size):
     count = len(kind.parts)
     parts = np.array([1.0, -0.5, 0.8])[:count, None]
@@ -73,3 +73,9 @@ def test_errors_pass_through_gradient_and_tilt_as_random_draws_do(kind, size):
     drawn = np.random.default_rng(0).multivariate_normal(parts[:, 0], covariance, 100_000).T
     expected = rms(kind.of(drawn) - kind.of(parts))
     assert kind.error(parts, covariance[None])[0] == pytest.approx(expected, rel=0.06)
+
+
+def test_a_total_gradient_of_zero_has_the_length_of_its_errors_as_its_error():
+    covariance = np.array([[[1, 0.3, 0.5], [0.3, 0.6, 0], [0.5, 0, 1.5]]])
+    error = Transform.TOTAL_GRADIENT.error(np.zeros((3, 1)), covariance)
+    assert error == pytest.approx(np.sqrt(1 + 0.6 + 1.5), rel=1e-4)

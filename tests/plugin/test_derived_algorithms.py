@@ -92,6 +92,25 @@ def test_the_zero_contour_of_tilt_gets_a_zone_and_a_sheet(tilt, project, tmp_pat
     assert not log.warnings
 
 
+def test_a_polynomial_residual_names_its_order_everywhere(project, tmp_path):
+    log = Log()
+    made = run("transform", log, **stations(), ORDER=2, **files(tmp_path, "OUTPUT", "OUTPUT_ERROR"))
+    assert "by a polynomial of order 2" in log.text and "Order 3 would change it" in log.text
+    grids = {"INPUT": made["OUTPUT"], "ERROR": made["OUTPUT_ERROR"]}
+    chance = gdal.Open(run("exceedance", **grids, LEVEL=1)["OUTPUT"])
+    assert chance.GetMetadataItem("ISOGAL_EVENT") == "residual of order 2 is above 1 mGal"
+    run("mapsheet", **grids, DPI=50, OUTPUT=str(tmp_path / "s.png"))
+    items = project.layoutManager().printLayouts()[-1].items()
+    text = " ".join(item.text() for item in items if hasattr(item, "currentText"))
+    assert "polynomial of order 2. The error does not cover" in text and "upwards" not in text
+
+
+def test_the_total_gradient_is_coloured_from_zero(tmp_path):
+    made = run("transform", **stations(), TRANSFORM=5, HEIGHT=2000, **files(tmp_path, "OUTPUT"))
+    layer = QgsRasterLayer(made["OUTPUT"])
+    assert layer.renderer().classificationMin() == 0 <= np.nanmin(raster(made["OUTPUT"])[0])
+
+
 def test_a_transform_is_not_taken_for_its_errors(tilt):
     with pytest.raises(QgsProcessingException, match="holds the tilt"):
         run("exceedance", INPUT=tilt["OUTPUT_ERROR"], ERROR=tilt["OUTPUT"], LEVEL=0)
@@ -103,6 +122,9 @@ def test_a_transform_is_not_taken_for_its_errors(tilt):
         ("transform", {"CELL_SIZE": 5}, "limit for a transform"),
         ("transform", {"HEIGHT": 0}, "leave the height blank"),
         ("transform", {"HEIGHT": 2}, "too low for so wide a grid"),
+        ("transform", {"ORDER": 2, "HEIGHT": 900}, "Both ORDER and a height"),
+        ("transform", {"ORDER": 2, "TRANSFORM": 5}, "not for the total gradient"),
+        ("transform", {"ORDER": 10}, "Give an ORDER of at most"),
         ("simulate", {"COUNT": 1000, "CELL_SIZE": 20}, "Ask for 1 to"),
         ("simulate", {"OUTPUT": "maps.asc"}, "that format holds one"),
     ],
