@@ -33,7 +33,8 @@ class TransformMap(IsogalAlgorithm):
     def shortHelpString(self) -> str:
         return tr(
             "Goes from stations to a residual, a regional, a derivative or the tilt, with its "
-            "standard error. Use it to see shallow bodies and their edges, and which of them are "
+            "standard error. The regional is the field continued upwards, or a polynomial. "
+            "Use it to see shallow bodies and their edges, and which of them are "
             "real: the error counts the gaps, the stations' noise and the unknown field beyond the "
             "survey. Grey marks the cells whose value is within its error.\n"
             "Give both rasters to “Contours with error zones”. The zero contour of the tilt then "

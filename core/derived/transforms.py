@@ -24,7 +24,7 @@ class Transform(Choice):
     RESIDUAL
         The anomaly less the regional, in the anomaly's unit.
     REGIONAL
-        The field continued upwards to a height, in the anomaly's unit.
+        The field continued upwards to a height, or a polynomial, in the anomaly's unit.
     DOWNWARD_DERIVATIVE
         At that height, per km; positive over dense bodies.
     HORIZONTAL_GRADIENT
