@@ -193,6 +193,7 @@ REAL = {
     "peers": against_peers,
     "methods": classic_methods,
     "thinned": derived.thinned,
+    "windows": derived.windows,
     "infill": infill.real_surveys,
     "density": density.real_surveys,
 }
@@ -207,6 +208,8 @@ TABLES = {
     "transforms": derived.transforms,
     "probabilities": derived.probabilities,
     "contacts": derived.contacts,
+    "total-gradient": derived.total_gradient,
+    "polynomials": derived.polynomials,
     "relief": heights.relief,
     "flights": heights.flights,
     "infill-truth": infill.known_fields,

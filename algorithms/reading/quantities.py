@@ -28,6 +28,7 @@ _SCALES = {
     Transform.DOWNWARD_DERIVATIVE.label: Scale.ABOUT_ZERO,
     Transform.TILT.label: Scale.ABOUT_ZERO,
     Transform.HORIZONTAL_GRADIENT.label: Scale.FROM_ZERO,
+    Transform.TOTAL_GRADIENT.label: Scale.FROM_ZERO,
     SIGNIFICANCE: Scale.FROM_ZERO,
     PROBABILITY: Scale.PROBABILITY,
 }

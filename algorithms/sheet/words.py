@@ -72,6 +72,9 @@ def _setting(grid: Raster) -> str:
     """What a derived map cannot be read without."""
     if height := grid.items.get(tags.HEIGHT):
         return tr("From the field continued upwards by {} m.").format(height)
+    if order := grid.items.get(tags.ORDER):
+        said = tr("The regional is a polynomial of order {}. The error does not cover that choice.")
+        return said.format(order)
     if event := grid.items.get(tags.EVENT):
         return tr("The probability that the true {}.").format(event)
     return ""

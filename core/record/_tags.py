@@ -25,6 +25,7 @@ QUANTILES = "ISOGAL_QUANTILES"
 ZONE_QUANTILES = "ISOGAL_ZONE_QUANTILES"
 RUN = "ISOGAL_RUN"  # the same in a grid and in its errors
 HEIGHT = "ISOGAL_HEIGHT"  # of a transform, in metres
+ORDER = "ISOGAL_ORDER"  # of a polynomial regional, in place of HEIGHT
 ALTITUDE = "ISOGAL_ALTITUDE"  # of a map on a level, in metres above sea level
 SEED = "ISOGAL_SEED"
 EVENT = "ISOGAL_EVENT"  # what a probability is of
@@ -39,6 +40,8 @@ def probability_tags(values: Mapping[str, str], level: float, below: bool) -> di
     name = values.get(QUANTITY) or "value"
     if height := values.get(HEIGHT):
         name = f"{name} at {height} m"
+    if order := values.get(ORDER):
+        name = f"{name} of order {order}"
     event = f"{name} is {'below' if below else 'above'} {level:.10g} {values.get(UNIT, '')}"
     inherited = METHOD, FIELD, STATIONS, CALIBRATED, UNTESTED_ERROR, RECORD
     return {

@@ -81,7 +81,8 @@ def how_tested(items: Mapping[str, str]) -> str:
         )
     else:
         said = "calibrated on withheld stations"
-    return f"derived from the anomaly's, which is {said}" if tags.HEIGHT in items else said
+    is_derived = tags.HEIGHT in items or tags.ORDER in items
+    return f"derived from the anomaly's, which is {said}" if is_derived else said
 
 
 def _untested_error(fit: Fit) -> float:
