@@ -65,6 +65,8 @@ class MapSheet(IsogalAlgorithm):
                 tr("Points to draw on the inset, or on the map if there is no inset."),
                 POINTS,
             ),
+            _layer("TARGETS", tr("Targets"), tr("The points that “Targets” found."), POINTS),
+            _layer("OUTLINES", tr("Target outlines"), tr("Their outlines."), POLYGONS),
             common.text("TITLE", tr("Title"), tr("Plain text. Blank names the mapped field.")),
             common.choice(
                 "PAPER", tr("Paper"), tr("It is turned to suit the survey's shape."), list(PAPERS)

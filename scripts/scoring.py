@@ -16,6 +16,7 @@ import heights_scoring as heights
 import infill_scoring as infill
 import layout_scoring
 import numpy as np
+import targets_scoring as targets
 from hard_surveys import KINDS, SIDE
 from isogal import core
 from isogal.core.estimates import Withheld
@@ -195,8 +196,11 @@ REAL = {
     "thinned": derived.thinned,
     "infill": infill.real_surveys,
     "density": density.real_surveys,
+    "targets": targets.pointed_at,
+    "targets-search": targets.searched_for,
+    "targets-euler": targets.against_euler,
 }
-TABLES = {
+TABLES: dict[str, Any] = {
     **REAL,
     "truth": against_truth,
     "dense": beside_dense_readings,
@@ -211,6 +215,8 @@ TABLES = {
     "flights": heights.flights,
     "infill-truth": infill.known_fields,
     "density-truth": density.known_mountains,
+    "targets-truth": targets.known_fields,
+    "targets-noise": targets.noise,
 }
 
 
@@ -218,7 +224,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/accuracy", description=__doc__)
     parser.add_argument("tables", nargs="*", metavar="TABLE", help=f"{', '.join(TABLES)}; or all")
     parser.add_argument("--data", type=Path, default=_DATA, help="the surveys and peers.csv")
-    parser.add_argument("--peer-python", help="a Python that has Harmonica, for the transforms")
+    parser.add_argument("--peer-python", help="a Python that has Harmonica, for its comparisons")
     arguments = parser.parse_args()
     names = [name for name in arguments.tables if name != "all"] or list(TABLES)
     if not set(names) <= set(TABLES):
@@ -227,7 +233,8 @@ def main() -> None:
         parser.error(f"{arguments.data} has no peers.csv: give --data, or ask for other tables")
     for name in names:
         given = arguments.peer_python if name in ("transforms", "relief") else arguments.data
-        for number, row in enumerate(TABLES[name](given)):
+        more = [arguments.peer_python] if name == "targets-euler" else []
+        for number, row in enumerate(TABLES[name](given, *more)):
             print(
                 f"| {' | '.join(row)} |" + ("\n|" + "---|" * len(row)) * (number == 0), flush=True
             )

@@ -15,14 +15,16 @@ from .layers import SheetLayers
 from .page import NORMAL, SMALL, Page, text_width
 from .words import Words, with_unit
 
-_HEADING = 5.0  # mm
+_HEADING, _LEGEND_ROW = 5.0, 5.0  # mm
 _TITLE, _FOOTER = 18.0, SMALL + 0.5  # points
 _LINE, _WRAPPING = 0.47, 1.08  # mm of height for a point; and the room lost at line breaks
 
 
 def compose(project: QgsProject, layers: SheetLayers, words: Words, paper: str) -> QgsPrintLayout:
     view = View.of(layers.anomaly, layers.on_map)
-    boxes = arrange(paper, view.aspect, partial(_height, words.footer, _FOOTER, False))
+    more_rows = (0 if layers.targets is None else 3) + (layers.outlines is not None)
+    footer = partial(_height, words.footer, _FOOTER, False)
+    boxes = arrange(paper, view.aspect, footer, _LEGEND_ROW * more_rows)
     page = Page(project, boxes)
     page.layout.undoStack().blockCommands(True)
     _add_text(page, boxes.title, words.title, _TITLE, bold=True).setId("Title")
@@ -31,9 +33,9 @@ def compose(project: QgsProject, layers: SheetLayers, words: Words, paper: str) 
     add_coordinates(page, frame, boxes.frame, layers.anomaly)
     add_scale(page, boxes.scale, frame, view)
     add_colour_bar(page, _headed(page, boxes.bar, words.quantity), layers.anomaly)
-    vectors = layers.contours, layers.zones, layers.stations
+    vectors = layers.contours, layers.zones, layers.stations, layers.targets, layers.outlines
     if symbols := [layer for layer in vectors if layer is not None]:
-        add_legend(page, _headed(page, boxes.legend, words.interval), symbols)
+        add_legend(page, _headed(page, boxes.legend, words.interval), symbols, more_rows)
     if layers.error is not None:
         _add_inset(page, boxes.inset, view, layers)
     _add_text(page, boxes.footer, words.footer, _FOOTER).setId("Method and accuracy")

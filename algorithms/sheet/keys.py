@@ -118,8 +118,8 @@ def _gradient(colours: list[QColor], is_smooth: bool) -> QgsFillSymbol:
     return symbol
 
 
-def add_legend(page: Page, box: Box, layers: list[Any]) -> None:
-    """The symbols that are switched on."""
+def add_legend(page: Page, box: Box, layers: list[Any], more_rows: int = 0) -> None:
+    """The symbols that are switched on. The box has room for `more_rows` than usual."""
     legend = QgsLayoutItemLegend(page.layout)
     legend.setAutoUpdateModel(False)
     legend.setBackgroundEnabled(False)
@@ -145,7 +145,7 @@ def add_legend(page: Page, box: Box, layers: list[Any]) -> None:
         count += len(shown)
         QgsMapLayerLegendUtils.setLegendNodeOrder(entry, shown.tolist())
         legend.model().refreshLayerLegend(entry)
-    shrink = min(1.0, _ROWS / max(count, 1))
+    shrink = min(1.0, (_ROWS + more_rows) / max(count, 1))
     label = legend.rstyle(QgsLegendStyle.Style.SymbolLabel)
     if hasattr(label, "setTextFormat"):
         label.setTextFormat(page.format(NORMAL * shrink))

@@ -39,6 +39,8 @@ class SheetLayers:
     zones: Any = None
     contours: Any = None
     stations: Any = None
+    outlines: Any = None
+    targets: Any = None
     unit: str = ""
     run: str = ""
     made: list[Any] = field(default_factory=list)
@@ -53,6 +55,8 @@ class SheetLayers:
             layers.error, _ = layers._grid(job, "ERROR")
         layers.zones = layers._vectors(job, "ZONES", "zones")
         layers.contours = layers._vectors(job, "CONTOURS", "contours")
+        layers.outlines = layers._targets(job, "OUTLINES", "outlines")
+        layers.targets = layers._targets(job, "TARGETS", "targets")
         if job.given("STATIONS"):
             layers.stations = layers._stations(job)
             layers.stations.setName(tr("Gravity station"))
@@ -62,7 +66,7 @@ class SheetLayers:
                 "“{}” has no CRS. Its coordinates are taken as metres, or as the other layers'."
             )
             job.progress.warn(doubt.format(layers.anomaly.name()))
-        for name in filter(job.given, ("ERROR", "ZONES", "CONTOURS", "STATIONS")):
+        for name in filter(job.given, ("ERROR", "ZONES", "CONTOURS", "STATIONS", "TARGETS")):
             if not _overlaps(job, job.inputs.layers[name].layer, layers.anomaly):
                 doubt = tr("Nothing of {} lies on the map. Check the layer and its CRS.")
                 job.progress.warn(doubt.format(job.label(name)))
@@ -72,7 +76,8 @@ class SheetLayers:
     def on_map(self) -> list[Any]:
         """From the top."""
         stations = None if self.error else self.stations
-        shown = stations, self.contours, self.zones, self.relief, self.anomaly
+        lines = self.targets, self.outlines, stations, self.contours, self.zones
+        shown = *lines, self.relief, self.anomaly
         return [layer for layer in shown if layer is not None]
 
     def _grid(self, job: Job, name: str) -> tuple[QgsRasterLayer, Look]:
@@ -118,6 +123,13 @@ class SheetLayers:
         if not is_styled:
             style_vectors(style, layer, self.unit)
         return layer
+
+    def _targets(self, job: Job, name: str, style: str) -> QgsVectorLayer | None:
+        """Without their fields, the style would draw nothing."""
+        if job.given(name) and job.source(name).fields.lookupField("kind") < 0:
+            fault = tr("{} has no field “kind”. Choose a layer that “Targets” made, or none.")
+            raise IsogalError(fault.format(job.label(name)))
+        return self._vectors(job, name, style)
 
     def _stations(self, job: Job) -> QgsVectorLayer:
         source, grid = job.source("STATIONS"), self.anomaly.extent()

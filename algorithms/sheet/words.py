@@ -14,7 +14,7 @@ from ...core._cell_size import cell_size_text
 from ...core.isolines._shape_wording import is_of_shape, shape_only, two_parts
 from ...core.isolines.levels import level_label
 from ...core.record import _tags as tags
-from ...core.record._record import Step
+from ...core.record._record import Step, last_step
 from ...core.record._wording import in_brief, reduction, warnings_by_step
 from ...core.rounding import to_digits
 from ...core.survey._describing import how_tested
@@ -49,7 +49,7 @@ class Words:
                 _method(grid),
                 _accuracy(grid),
             ]
-            about += [two_parts(grid.items), _of_lines(job, grid)]
+            about += [two_parts(grid.items), _of_lines(job, grid), _of_targets(job)]
             lines = " ".join(filter(None, about)), _warnings(steps), _reference(grid)
         return cls(
             job.text("TITLE").strip() or title,
@@ -110,6 +110,15 @@ def _of_lines(job: Job, grid: Raster) -> str:
     if tags.LEVEL_ERROR_RANGE in grid.items and any(is_of_shape(one.steps) for one in records):
         return shape_only(grid.items)
     return ""
+
+
+def _of_targets(job: Job) -> str:
+    step = last_step(job.record_of("TARGETS").steps, "targets") if job.given("TARGETS") else None
+    if step is None:
+        return ""
+    return tr(
+        "A target's depth is the {}% interval of its centre, if it is one roughly round body."
+    ).format(str(step.settings.get("confidence")).removesuffix(".0"))
 
 
 def _warnings(steps: Sequence[Step]) -> str:

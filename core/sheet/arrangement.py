@@ -53,15 +53,23 @@ class Arrangement:
 
 
 def arrange(
-    paper: str, aspect: float, footer: Callable[[float], float] | None = None
+    paper: str,
+    aspect: float,
+    footer: Callable[[float], float] | None = None,
+    more_legend: float = 0.0,
 ) -> Arrangement:
-    """`aspect` is the map's width over its height. `footer` gives its text's height at a width."""
+    """`aspect` is the map's width over its height. `footer` gives its text's height at a width.
+
+    `more_legend` is added to the legend's height.
+    """
     short, long = PAPERS[paper]
     zoom = max(1.0, short / PAPERS["Letter"][0])
     aspect = min(max(aspect, _NARROWEST), 1 / _NARROWEST)
     pages = Box(0, 0, long / zoom, short / zoom), Box(0, 0, short / zoom, long / zoom)
     choices = (
-        _on(page, zoom, aspect, beside, footer) for page in pages for beside in (True, False)
+        _on(page, zoom, aspect, beside, footer, more_legend)
+        for page in pages
+        for beside in (True, False)
     )
     return max(choices, key=lambda choice: choice.frame.width)
 
@@ -72,13 +80,14 @@ def _on(
     aspect: float,
     is_key_beside: bool,
     text_height: Callable[[float], float] | None,
+    more_legend: float,
 ) -> Arrangement:
     width = page.width - 2 * _MARGIN
     title = Box(_MARGIN, _MARGIN, width, _TITLE)
     height = min(max(_FOOTER, text_height(width) if text_height else 0), page.height / 3)
     footer = Box(_MARGIN, page.height - _MARGIN - height, width, height)
     body = Box(_MARGIN, title.bottom, width, footer.top - title.bottom - _GAP / 2)
-    taken = (_KEY_WIDTH + _GAP, 0.0) if is_key_beside else (0.0, _KEY_HEIGHT + _GAP)
+    taken = (_KEY_WIDTH + _GAP, 0.0) if is_key_beside else (0.0, _KEY_HEIGHT + more_legend + _GAP)
     frame = Box(
         body.left + _LABELS,
         body.top + _LABELS,
@@ -88,14 +97,14 @@ def _on(
     if is_key_beside:
         left = frame.right + _LABELS + _GAP
         bar = Box(left, body.top + _LABELS, _KEY_WIDTH, _BAR)
-        legend = Box(left, bar.bottom, _KEY_WIDTH, _LEGEND)
+        legend = Box(left, bar.bottom, _KEY_WIDTH, _LEGEND + more_legend)
         scale = Box(left, legend.bottom, _KEY_WIDTH, _SCALE)
         top = scale.bottom + _GAP
         inset = Box(left, top, _KEY_WIDTH, min(body.bottom - _LABELS - top, 1.5 * _KEY_WIDTH))
     else:
         top, column = frame.bottom + _LABELS + _GAP, (width - 4 * _GAP) / 3
         bar = Box(body.left, top, 2 * (column + _GAP), _BAR)
-        legend = Box(body.left, bar.bottom, column, _LEGEND)
+        legend = Box(body.left, bar.bottom, column, _LEGEND + more_legend)
         scale = Box(legend.right + 2 * _GAP, bar.bottom + _GAP, column, _SCALE)
         inset = Box(bar.right + 2 * _GAP, top, column, _KEY_HEIGHT)
     return Arrangement(zoom, page, title, frame, bar, scale, legend, inset, footer)

@@ -1,0 +1,58 @@
+"""Targets and their outlines."""
+
+from __future__ import annotations
+
+from qgis.core import (
+    QgsFillSymbol,
+    QgsPalLayerSettings,
+    QgsProperty,
+    QgsTextFormat,
+    QgsVectorLayer,
+    QgsVectorLayerSimpleLabeling,
+)
+
+from ...core.colours import BLACK, BLUE, VERMILION
+from ..translation import tr
+from .points import _marker
+from .rules import rule_renderer
+
+_IS_BODY, _IS_OTHER = "\"kind\" = 'compact'", "\"kind\" <> 'compact'"
+# The rank, and then the depth's interval to two digits, or else the kind.
+_LABEL = """"rank" || ': ' || if("depth" IS NULL, "kind", with_variable('per',
+    if("depth" < 1000, 1, 1000), array_to_string(array_foreach(array("depth_lo", "depth_hi"),
+    round(@element / @per, 1 - floor(log10(@element / @per)))), '–') || if(@per = 1, ' m', ' km')))
+"""
+
+
+def style_targets(layer: QgsVectorLayer, unit: str) -> None:
+    """Shape repeats the sign, for print and for colour-blind readers."""
+    high, low = (_marker(*look, BLACK, 0.25) for look in ((VERMILION, 3.4, 0), (BLUE, 3.4, 180)))
+    other = _marker("white", 2.2, None, BLACK, 0.25)
+    rules = [
+        (tr("Excess mass (rank: depth)"), f'{_IS_BODY} AND "peak" > 0', high),
+        (tr("Missing mass (rank: depth)"), f'{_IS_BODY} AND "peak" < 0', low),
+        (tr("No compact body"), _IS_OTHER, other),
+    ]
+    layer.setRenderer(rule_renderer(rules))
+    text = QgsTextFormat()
+    text.setSize(8)
+    text.buffer().setEnabled(True)
+    text.buffer().setSize(0.7)
+    settings = QgsPalLayerSettings()
+    settings.fieldName, settings.isExpression, settings.dist = _LABEL, True, 2.0
+    priority = QgsProperty.fromExpression('5 + 5 / sqrt("rank")')
+    settings.dataDefinedProperties().setProperty(QgsPalLayerSettings.Property.Priority, priority)
+    settings.setFormat(text)
+    layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
+    layer.setLabelsEnabled(True)
+
+
+def style_outlines(layer: QgsVectorLayer, unit: str) -> None:
+    """White under black shows on any colour, and unlike a contour."""
+    symbol = QgsFillSymbol.createSimple(
+        {"style": "no", "outline_color": "white", "outline_width": "0.6"}
+    )
+    dashes = {"style": "no", "outline_color": BLACK, "outline_width": "0.3", "outline_style": "dot"}
+    above = QgsFillSymbol.createSimple(dashes)
+    symbol.appendSymbolLayer(above.symbolLayer(0).clone())
+    layer.setRenderer(rule_renderer([(tr("Half a target's peak"), "", symbol)]))

@@ -1,0 +1,162 @@
+"""From stations to ranked targets."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+import numpy as np
+
+from ..arrays import Floats, Indices
+from ..parallel import ordered_map
+from ..progress import Progress
+from ._anomaly import Anomaly, examine
+from ._kinds import Kind, kind_of
+from ._posterior import Likely, likely_bodies
+from ._seeds import Seed, search, seeds_near
+from ._shapes import long_axis, semi_axes
+from ._window import Ground
+
+_TRIES_PER_STATION = 150  # sets the score that noise reaches somewhere in one survey of about 30
+_SEEDS_PER_TARGET = 2
+FAINT = 4.0  # a score that ordinary geology reaches here and there
+_LINES = Kind.RIDGE, Kind.STEP
+_UNFOUNDED = Kind.ONE_STATION, Kind.NOTHING
+_FARTHEST = 1.5  # widths from a point to its anomaly
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True, eq=False)
+class Target:
+    """At `xy` in ground metres. `shape` is from `kind_of`, and `point` is a row of the points."""
+
+    xy: Floats
+    kind: Kind
+    anomaly: Anomaly
+    shape: Floats
+    likely: Likely | None = None
+    point: int | None = None
+
+    @property
+    def score(self) -> float:
+        return abs(self.anomaly.score)
+
+
+def targets_at(ground: Ground, points: Floats, progress: Progress) -> list[Target]:
+    """One for each point."""
+
+    def target(row: int) -> Target:
+        xy, others = points[row], np.delete(points, row, axis=0)
+        for seed in seeds_near(ground, xy)[:3]:
+            found = _target(ground, seed, others, xy)
+            is_elsewhere = np.hypot(*(found.xy - xy)) > _FARTHEST * found.anomaly.seed().width
+            if not is_elsewhere:
+                break
+        if found.kind is Kind.NOTHING or is_elsewhere:
+            kind = Kind.ONE_STATION if _is_by_outlier(found.anomaly, xy) else Kind.NOTHING
+            return replace(found, xy=xy, kind=kind, point=row)
+        return _weighed(replace(found, point=row))
+
+    return _ranked(_each(target, range(len(points)), progress))
+
+
+def targets_of(ground: Ground, most: int, progress: Progress) -> tuple[list[Target], int, Indices]:
+    """The best, how many were found in all, and the stations that stand out alone."""
+    searching, fitting, adding, weighing = progress.split(2, 4, 1, 3)
+    seeds, lone = search(ground, max(_SEEDS_PER_TARGET * most, 100), searching)
+
+    def target(seed: Seed) -> Target:
+        return _target(ground, seed, np.empty((0, 2)), seed.xy)
+
+    tried = _each(target, seeds, fitting)
+    tried += _each(target, _new_neighbours(_distinct(tried)[:most], seeds), adding)
+    found = _beyond_chance(_distinct(tried), len(ground.cells))
+    single = [one for one in tried if one.kind is Kind.ONE_STATION and one.score > FAINT]
+    lone = np.union1d(lone, ground.cells.row[[ground.tree.query(one.xy)[1] for one in single]])
+    return _each(_weighed, found[:most], weighing), len(found), lone
+
+
+def _target(ground: Ground, seed: Seed, points: Floats, own: Floats) -> Target:
+    """A ridge or a step has no middle, so it is marked on its axis, abreast of `own`."""
+    anomaly = examine(ground, seed, points, own)
+    kind, shape = kind_of(anomaly)
+    xy, along = anomaly.window.to_ground(shape[:2]), long_axis(shape)
+    if kind in _LINES:
+        xy = xy + along * (along @ (own - xy))
+    return Target(xy, kind, anomaly, shape)
+
+
+def _new_neighbours(targets: list[Target], seeds: list[Seed]) -> list[Seed]:
+    """Those that were fitted beside the targets, and that the search had missed."""
+    known = [*seeds, *(one.anomaly.seed() for one in targets)]
+    new: list[Seed] = []
+    for target in targets:
+        for seed in map(target.anomaly.seed, range(1, len(target.anomaly.bodies))):
+            if not any(map(seed.is_like, [*known, *new])):
+                new.append(seed)
+    return new
+
+
+def _distinct(targets: list[Target]) -> list[Target]:
+    """Ranked, without chance, lone stations and second fits of one anomaly."""
+    kept: dict[Seed, Target] = {}
+    for target in _ranked(targets):
+        seed = target.anomaly.seed()
+        if target.kind in _UNFOUNDED or any(map(seed.is_like, kept)):
+            continue
+        if not any(_is_part(target, whole) for whole in kept.values()):
+            kept[seed] = target
+    return list(kept.values())
+
+
+def _is_part(part: Target, whole: Target) -> bool:
+    """Whether it is a side lobe, more of the same ridge or step, or a piece of a basin's edge."""
+    own, other = part.anomaly.seed(), whole.anomaly.seed()
+    if own.score * other.score < 0 and part.score < min(FAINT, whole.score / 3):
+        return bool(np.hypot(*(part.xy - whole.xy)) < 2.5 * other.width)
+    if whole.kind not in (*_LINES, Kind.BASIN):
+        return False
+    window, (cos, sin) = whole.anomaly.window, long_axis(whole.shape)
+    along, across = (
+        np.abs(np.array([[cos, sin], [-sin, cos]]) @ (part.xy - whole.xy)) / window.length
+    )
+    width, (long, short, _) = own.width / window.length, semi_axes(whole.shape)
+    if whole.kind is Kind.BASIN:
+        to_edge = short * abs(np.hypot(along / long, across / short) - 1)
+        return bool(to_edge < 1.2 * width < 1.2 * short and part.score < whole.score / 2)
+    is_seen = along < np.abs(window.cells.places[:, :2]).max()
+    return bool(part.kind is not Kind.COMPACT and is_seen and across < width + short / 2)
+
+
+def _beyond_chance(targets: list[Target], stations: int) -> list[Target]:
+    """Noise makes some anomaly somewhere. Benjamini and Hochberg's rule keeps such ones rare."""
+    scores = np.sort([one.anomaly.noise_score for one in targets])[::-1]
+    needed = np.sqrt(2 * np.log(_TRIES_PER_STATION * stations / np.arange(1, len(scores) + 1)))
+    least = scores[scores >= needed].min(initial=np.inf)
+    return [one for one in targets if one.anomaly.noise_score >= least]
+
+
+def _ranked(targets: list[Target]) -> list[Target]:
+    """The clearest first."""
+    return sorted(targets, key=lambda one: (one.kind in _UNFOUNDED, -one.score))
+
+
+def _weighed(target: Target) -> Target:
+    if target.kind in (Kind.STEP, Kind.ONE_STATION):
+        return target
+    return replace(target, likely=likely_bodies(target.anomaly))
+
+
+def _is_by_outlier(anomaly: Anomaly, xy: Floats) -> bool:
+    window = anomaly.window
+    distance = np.hypot(*(window.cells.places[:, :2] - window.from_ground(xy)).T)
+    return bool(anomaly.excess[np.argsort(distance)[:3]].any())
+
+
+def _each(
+    function: Callable[[Task], Result], tasks: Sequence[Task], progress: Progress
+) -> list[Result]:
+    return list(ordered_map(function, tasks, len(tasks), progress))
