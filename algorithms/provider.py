@@ -25,6 +25,7 @@ from .profile import Profile
 from .sample_survey import SampleSurvey
 from .simulate import Simulate
 from .station_contours import StationContours
+from .targets import Targets
 from .terrain import Terrain
 from .transform import TransformMap
 from .validate import Validate
@@ -48,6 +49,7 @@ ALGORITHMS = (
     TransformMap,
     Simulate,
     Exceedance,
+    Targets,
 )
 
 

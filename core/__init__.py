@@ -44,6 +44,8 @@ _HOMES = {
     "simulate": "derived.arrays",
     "exceedance": "derived.arrays",
     "infill": "infilling._arrays",
+    "find_targets": "targets._arrays",
+    "Targets": "targets._arrays",
     "validate": "report.arrays",
     "write_report": "report.arrays",
     "find_blunders": "validation.blunders",
@@ -113,6 +115,8 @@ if TYPE_CHECKING:
     from .synthetic import synthetic_survey as synthetic_survey
     from .tables import TableOptions as TableOptions
     from .tables import read_station_table as read_station_table
+    from .targets._arrays import Targets as Targets
+    from .targets._arrays import find_targets as find_targets
     from .terrain import Dem as Dem
     from .terrain import Fills as Fills
     from .terrain import Footing as Footing

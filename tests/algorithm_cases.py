@@ -9,7 +9,7 @@ from qgis_support import features, opened, raster, run, saved
 ALGORITHMS = (
     *("samplesurvey", "importstations", "terrain", "anomalies", "anomalymap", "grid", "predict"),
     *("profile", "contours", "stationcontours", "validate", "compare", "gravitytomap", "mapsheet"),
-    *("transform", "simulate", "exceedance", "infill", "density"),
+    *("transform", "simulate", "exceedance", "infill", "density", "targets"),
 )
 _SUFFIXES = {"sink": "gpkg", "rasterDestination": "tif"}
 
@@ -52,6 +52,7 @@ def least_inputs(folder):
         "simulate": {**stations, "COUNT": 2, "CELL_SIZE": 0.02},
         "exceedance": {"INPUT": grids["OUTPUT"], "ERROR": grids["OUTPUT_ERROR"], "LEVEL": 0},
         "infill": {**stations, "COUNT": 3, "ACCESS": lines, "CELL_SIZE": 0.02},
+        "targets": {**stations, "COUNT": 3},
         "gravitytomap": {**gravity, "METHOD": 1},
     }
 

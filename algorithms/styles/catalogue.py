@@ -12,6 +12,7 @@ from ..writing.plan import Output
 from .lines import style_contours, style_edges, style_zones
 from .points import style_estimates, style_residuals, style_stations, style_waypoints
 from .rasters import colour_style, veil_style
+from .targets import style_outlines, style_targets
 
 _VECTOR_STYLES = {
     "edges": style_edges,
@@ -21,6 +22,8 @@ _VECTOR_STYLES = {
     "estimates": style_estimates,
     "residuals": style_residuals,
     "waypoints": style_waypoints,
+    "outlines": style_outlines,
+    "targets": style_targets,
 }
 STACK = ("", "error", "anomaly", "relief", "veil", *_VECTOR_STYLES)
 """From the bottom of the layer panel to its top."""

@@ -40,7 +40,7 @@ def style_targets(layer: QgsVectorLayer, unit: str) -> None:
     text.buffer().setSize(0.7)
     settings = QgsPalLayerSettings()
     settings.fieldName, settings.isExpression, settings.dist = _LABEL, True, 2.0
-    priority = QgsProperty.fromExpression('5 + 5 / sqrt("rank")')
+    priority = QgsProperty.fromExpression('8 + 2 / sqrt("rank")')
     settings.dataDefinedProperties().setProperty(QgsPalLayerSettings.Property.Priority, priority)
     settings.setFormat(text)
     layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))

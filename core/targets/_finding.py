@@ -69,7 +69,7 @@ def targets_of(ground: Ground, most: int, progress: Progress) -> tuple[list[Targ
     seeds, lone = search(ground, max(_SEEDS_PER_TARGET * most, 100), searching)
 
     def target(seed: Seed) -> Target:
-        return _target(ground, seed, np.empty((0, 2)), seed.xy)
+        return _target(ground, seed, np.empty((0, 2)), None)
 
     tried = _each(target, seeds, fitting)
     tried += _each(target, _new_neighbours(_distinct(tried)[:most], seeds), adding)
@@ -79,13 +79,13 @@ def targets_of(ground: Ground, most: int, progress: Progress) -> tuple[list[Targ
     return _each(_weighed, found[:most], weighing), len(found), lone
 
 
-def _target(ground: Ground, seed: Seed, points: Floats, own: Floats) -> Target:
-    """A ridge or a step has no middle, so it is marked on its axis, abreast of `own`."""
-    anomaly = examine(ground, seed, points, own)
+def _target(ground: Ground, seed: Seed, others: Floats, point: Floats | None) -> Target:
+    """A ridge or a step has no middle, so it is marked on its axis, abreast of any `point`."""
+    anomaly = examine(ground, seed, others, seed.xy if point is None else point)
     kind, shape = kind_of(anomaly)
     xy, along = anomaly.window.to_ground(shape[:2]), long_axis(shape)
     if kind in _LINES:
-        xy = xy + along * (along @ (own - xy))
+        xy = xy + along * (along @ ((anomaly.seed().xy if point is None else point) - xy))
     return Target(xy, kind, anomaly, shape)
 
 

@@ -27,6 +27,7 @@ from ._shapes import (
 _LEAST_SCORE, _LEAST_NOISE_SCORE = 2.5, 3.8
 _LONGEST, _FLATTEST = 3.0, 2.5  # A / B, and W / z
 _SEEN, _FEWEST_SEEING = 0.2, 3  # of the peak, and the cells that must feel so much
+_WIDEST_GAP = np.radians(135)
 _LEAST_CLOSURE = 0.4
 # In χ². A rival gains some from any geology nearby. A flat body is itself a sign of a basin.
 _LINE_MARGIN, _FLATNESS_WORTH = 8.0, 15.0
@@ -101,7 +102,10 @@ def _is_surrounded(anomaly: Anomaly) -> bool:
     reach = ((outline(shape) - shape[:2]) @ directions).max(axis=0)
     offsets = anomaly.window.cells.places[:, :2] - shape[:2]
     near = offsets[np.hypot(*offsets.T) < _WITHIN * reach.max()]
-    return bool(((near @ directions).max(axis=0, initial=0) > _BEYOND * reach).all())
+    if ((near @ directions).max(axis=0, initial=0) <= _BEYOND * reach).any():
+        return False
+    bearings = np.sort(np.arctan2(*near.T))
+    return bool(np.diff(bearings, append=bearings[0] + 2 * np.pi).max() < _WIDEST_GAP)
 
 
 def _closure(anomaly: Anomaly, background: Background) -> float:

@@ -123,8 +123,7 @@ def _page(ranking: Ranking, rank: int, target: Target, own: Figures, remark: str
         "section",
         tag("h2", f"Target {rank}: {target.kind.value}"),
         paragraph(tag("b", remark)) if remark else None,
-        facts(said),
-        figures(*charts, _trade_off(target, own)),
+        figures(tag("div", facts(said)), *charts, _trade_off(target, own)),
         id=f"target-{rank}",
         style="break-before: page",
     )

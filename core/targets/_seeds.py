@@ -19,6 +19,7 @@ from ._window import Cells, Ground, Window
 _WINDOW, _MIDDLE = 110, 45  # cells in a window of the search, and those that it tries
 _DEPTHS = (0.9, 1.4, 2.2)  # in sides of a cell
 _LEAST_SCORE = 2.6
+_FINEST, _FINEST_ON_TRACKS = 5000, 600  # cells across the survey
 _EASE = 1.0
 _OFFSETS = np.vstack([[0, 0], 0.2 * circle(6), 0.45 * circle(8), 0.75 * circle(10)])
 
@@ -45,7 +46,7 @@ class Seed(NamedTuple):
 
 def seeds_near(ground: Ground, xy: Floats) -> list[Seed]:
     """The best first, of any width, and preferring anomalies whose middle is close to the point."""
-    spacing = max(ground.reach(xy, 4), 1e-4 * ground.span)
+    spacing = max(ground.reach(xy, 4), 1e-6 * ground.span)
     found, width = [], 1.4 * spacing
     while width < ground.span / 3 or width < 2 * spacing:
         window = ground.window(xy, width)
@@ -93,10 +94,12 @@ def _windows(ground: Ground) -> Iterator[tuple[Cells, float, Indices, Indices]]:
     """Cells of doubling sides, and windows that cover those with close neighbours at that side."""
     cells, side = ground.cells, ground.span / 8
     closest = np.quantile(ground.tree.query(ground.tree.data, [5])[0], 0.01)
-    side /= 2 ** max(np.floor(np.log2(side / max(closest / 2, 1e-6 * side))), 0)
+    side /= 2 ** max(np.floor(np.log2(side / max(closest / 2, ground.span / _FINEST))), 0)
     while side < ground.span / 6 and len(cells := cells.merged(ground.cells.places[0], side)) > 9:
         tree = cKDTree(cells.places[:, :2])
         is_open = tree.query(tree.data, [5])[0][:, 0] < 2.2 * side
+        if side < ground.span / _FINEST_ON_TRACKS:  # Ripples along one track are seldom geology.
+            is_open &= tree.query(tree.data, [24])[0][:, 0] < 8 * side
         for row in np.flatnonzero(is_open):
             if is_open[row]:
                 # The window moves on into open ground, so that fewer cover the survey.

@@ -64,6 +64,12 @@ class Jobs:
         stations = {"INPUT": self._stations(), "FIELD": "bouguer", "CELL_SIZE": _CELL}
         return self._isogal("infill", self.repeats, **stations, COUNT=count, **outputs)
 
+    def targets(self, count: int) -> Cost:
+        files = {"OUTPUT": "t.gpkg", "OUTPUT_OUTLINES": "rings.gpkg", "OUTPUT_REPORT": "t.html"}
+        outputs = {name: self._path(file) for name, file in files.items()}
+        stations = {"INPUT": self._stations(), "FIELD": "bouguer"}
+        return self._isogal("targets", 1, **stations, COUNT=count, **outputs)
+
     def validate(self, method: int) -> Cost:
         stations = {"INPUT": self._stations(), "FIELD": "bouguer", "METHOD": method}
         return self._isogal(

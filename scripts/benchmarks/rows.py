@@ -135,6 +135,11 @@ def infill(jobs: Jobs) -> Iterator[Row]:
     yield _ratio(job, jobs.infill(200), "the grid", jobs.grid(AUTOMATIC), 3)
 
 
+def targets(jobs: Jobs) -> Iterator[Row]:
+    job = "Finding 50 targets, with outlines and the report"
+    yield _ratio(job, jobs.targets(50), "the grid", jobs.grid(AUTOMATIC), 5)
+
+
 def scaling(jobs: Jobs) -> Iterator[Row]:
     stations, cells, side = (
         max(round(20_000 * jobs.scale), 50),
@@ -189,6 +194,7 @@ ROWS = {
         again,
         derived,
         infill,
+        targets,
         terrain,
         scaling,
         national,

@@ -31,6 +31,7 @@ LAYERS = [
     "validation",
     "report",
     "comparison infilling profile survey triangulation",
+    "targets",
     "library",
     "__init__",
 ]

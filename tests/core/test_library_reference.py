@@ -36,7 +36,8 @@ GROUPS = {
     "gridding:Layout grid_tiles gridding:Tile GridSpec",
     "Check": "validate LeaveOneOut RandomSample Blocks CheckPoints find_blunders "
     "validation.blunders:Blunders compare sweep write_report",
-    "Derive": "transform transforms Transform Transformed simulate exceedance infill",
+    "Derive": "transform transforms Transform Transformed simulate exceedance infill "
+    "find_targets Targets",
     "Methods": "Automatic WeightedMean RankWeights PlainMean NearestStation Kernel Triangle "
     "Collocation",
     "Supporting types": "Stations Points GroundFrame Quantiles Progress IsogalError Cancelled "
