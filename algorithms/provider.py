@@ -26,6 +26,7 @@ from .profile import Profile
 from .sample_survey import SampleSurvey
 from .simulate import Simulate
 from .station_contours import StationContours
+from .targets import Targets
 from .terrain import Terrain
 from .transform import TransformMap
 from .validate import Validate
@@ -50,6 +51,7 @@ ALGORITHMS = (
     TransformMap,
     Simulate,
     Exceedance,
+    Targets,
 )
 
 
