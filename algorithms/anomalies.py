@@ -30,11 +30,15 @@ class Anomalies(IsogalAlgorithm):
             "Earth's curvature. Given terrain corrections, the Bouguer anomaly is complete.</p>"
             "<p>It adds the fields free_air and bouguer, and their variances fa_var and boug_var "
             "from the errors of gravity, height and terrain. The layer records this and the "
-            "reduction, so a map of either anomaly takes its errors by itself.</p>"
+            "reduction, so a map of either anomaly takes its errors by itself. With a geoid it "
+            "adds height_msl, the height above sea level. Where stations share errors of both "
+            "gravity and terrain, boug_shr joins the two.</p>"
         )
 
     def keywords(self) -> str:
-        return tr("anomaly,free-air,bouguer,reduction,normal gravity,grs80,terrain correction")
+        return tr(
+            "anomaly,free-air,bouguer,reduction,normal gravity,grs80,terrain correction,geoid"
+        )
 
     def declare(self) -> list[Any]:
         return [
@@ -42,9 +46,7 @@ class Anomalies(IsogalAlgorithm):
             vector_output(
                 "OUTPUT",
                 tr("Stations with anomalies"),
-                tr(
-                    "Every input feature with the four new fields, empty where an input is missing."
-                ),
+                tr("Every input feature with the new fields, empty where an input is missing."),
                 POINTS,
                 "stations",
                 optional=False,

@@ -7,10 +7,12 @@ The 2005 standard adds atmospheric, second-order and curvature terms to these.
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._geoid import check_geoid
 from ._inputs import Choice, as_floats
 from ._listing import name_features, row_numbers
 from ._reprs import span, summary
@@ -20,7 +22,7 @@ from .errors import IsogalError
 from .naming import Names
 from .progress import PYTHON_WARNINGS, Progress
 from .record._record import Record, Step, last_step
-from .record._wording import COMPLETE_BOUGUER, FREE_AIR, SIMPLE_BOUGUER, other_density
+from .record._wording import COMPLETE_BOUGUER, FREE_AIR, RELATIVE, SIMPLE_BOUGUER, other_density
 from .standard_2005 import cap_excess, free_air_excess
 from .terrain import TerrainCorrections
 from .units import MGAL, SEA_WATER_DENSITY, STANDARD_DENSITY, UNITS, Unit, unit_named
@@ -47,9 +49,10 @@ class Readings:
     latitude : array_like
         Geodetic, in degrees.
     gravity, gravity_error : array_like
-        Absolute gravity and its standard deviation, in `unit`.
+        Observed gravity and its standard deviation, in `unit`. Give all that `adjust` returned as
+        `gravity`, and its errors, datum and record go with it; `gravity_error` is then added.
     height, height_error : array_like
-        Above sea level, and its standard deviation, in metres.
+        Above sea level, or with `geoid` above the ellipsoid, and its standard deviation, in metres.
     terrain, terrain_error : array_like
         The terrain correction, at the density of the reduction, and its error, in `unit`. Give all
         that `terrain_corrections` returned as `terrain`, and its errors and record go with it.
@@ -59,6 +62,14 @@ class Readings:
         "mGal", "µm/s²" or "µGal".
     corrections : TerrainCorrections or None
         What was given as `terrain`, if it was that.
+    common_error : array_like
+        The part of `gravity_error` that stations share, such as their base's, in `unit`.
+    relative : bool
+        The gravity is not tied to an absolute value. Each anomaly then gets a median of 0.
+    geoid : array_like, optional
+        Its height above the ellipsoid in metres, as from `geoid_heights`. It is taken off `height`.
+    record : Record
+        How the gravity was made.
     """
 
     latitude: Floats
@@ -71,10 +82,22 @@ class Readings:
     unit: Unit = MGAL
     terrain_error: Floats | float = 0.0
     corrections: TerrainCorrections | None = None
+    common_error: Floats | float = 0.0
+    relative: bool = False
+    geoid: Floats | float | None = None
+    record: Record = field(default_factory=Record)
 
     def __post_init__(self) -> None:
         given, unit = dict(vars(self)), unit_named(self.unit)
-        del given["unit"], given["corrections"]
+        del given["unit"], given["corrections"], given["relative"], given["record"]
+        if self.geoid is None:
+            del given["geoid"]
+        adjusted: Any = given["gravity"]  # an Adjustment, whose module lies above this one
+        if hasattr(adjusted, "is_relative"):
+            given["gravity"] = adjusted.gravity * unit.per_mgal
+            given["common_error"] = adjusted.common_error * unit.per_mgal
+            record = Record(adjusted.record.steps_of("gravity"))
+            vars(self).update(relative=self.relative or adjusted.is_relative, record=record)
         if isinstance(found := given["terrain"], TerrainCorrections):
             given["terrain"] = found.correction * unit.per_mgal
             given["terrain_error"] = found.std_error * unit.per_mgal
@@ -86,6 +109,9 @@ class Readings:
             sizes = ", ".join(f"{one.size} of {key}" for key, one in columns.items() if one.ndim)
             fault = f"The columns differ in length: {sizes}. Give one for each station."
             raise IsogalError(fault) from error
+        if hasattr(adjusted, "is_relative"):
+            stated = adjusted.std_error * unit.per_mgal
+            columns["gravity_error"] = np.hypot(stated, columns["gravity_error"])
         vars(self).update(columns, unit=unit)
 
     def __repr__(self) -> str:
@@ -97,8 +123,9 @@ class Readings:
 class Anomalies:
     """In the readings' unit, and its square. NaN wherever an input was.
 
-    `common_error` is the part of the Bouguer anomaly's error that is for missing terrain. Give
-    the whole to `grid`, which then maps `bouguer` with its errors and its record.
+    `common_error` is the part of the Bouguer anomaly's error that stations share: the gravity's,
+    and that for missing terrain. `free_air_common_error` is the gravity's alone. Give the whole to
+    `grid`, which then maps `bouguer` with its errors and its record.
     """
 
     free_air: Floats
@@ -108,7 +135,8 @@ class Anomalies:
     free_air_record: Record = field(default_factory=Record)
     bouguer_record: Record = field(default_factory=Record)
     common_error: Floats | None = None
-    height: Floats | None = None  # metres
+    height: Floats | None = None  # metres above sea level
+    free_air_common_error: Floats | None = None
 
     def __repr__(self) -> str:
         ranges = (span(name, np.asarray(vars(self)[name])) for name in ("free_air", "bouguer"))
@@ -151,8 +179,12 @@ def reduce_gravity(
         `grid` takes the whole, to map `bouguer` with its errors.
     """
     standard = Standard(standard)
+    readings = _above_sea_level(readings)
     per_mgal, height, depth = readings.unit.per_mgal, readings.height, readings.water_depth
     observed = readings.gravity / per_mgal - normal_gravity(readings.latitude)
+    # The checks below need anomalies of a usual size.
+    datum = _median(observed + FREE_AIR_GRADIENT * height) if readings.relative else 0.0
+    observed = observed - datum
     free_air = observed + FREE_AIR_GRADIENT * height
     _check_absolute(free_air, readings)
     warned: list[str] = []
@@ -166,42 +198,74 @@ def reduce_gravity(
         free_air, simple = np.array([free_air, simple]) + terms_of_2005(readings, density)
     else:
         _warn_of_neglected_terms(readings, density, names, progress)
-    bouguer = simple * per_mgal + readings.terrain
+    free_air, bouguer = free_air * per_mgal, simple * per_mgal + readings.terrain
+    levels: list[float | None] = [None, None]
+    if readings.relative:
+        medians = _median(free_air), _median(bouguer)
+        free_air, bouguer = free_air - medians[0], bouguer - medians[1]
+        levels = [datum * per_mgal + median for median in medians]
     free_air_variance, bouguer_variance = (
         np.square(readings.gravity_error) + (slope * per_mgal * readings.height_error) ** 2
         for slope in _slopes(readings, density, standard)
     )
-    far = readings.corrections
+    far = readings.corrections.missing_error * per_mgal if readings.corrections else 0.0
     return Anomalies(
-        free_air * per_mgal,
+        free_air,
         bouguer,
         np.where(np.isnan(free_air), np.nan, free_air_variance),
         np.where(np.isnan(bouguer), np.nan, bouguer_variance + np.square(readings.terrain_error)),
-        *_records(readings, density, standard, warned, progress),
-        far.missing_error * per_mgal if far and np.any(far.missing_error > 0) else None,
+        *_records(readings, density, standard, levels, warned, progress),
+        _unless_zero(np.hypot(readings.common_error, far), bouguer),
         height,
+        _unless_zero(readings.common_error, free_air),
     )
 
 
+def _above_sea_level(readings: Readings) -> Readings:
+    """`geoid` stays, for the record."""
+    if readings.geoid is None:
+        return readings
+    check_geoid(np.ravel(readings.geoid))
+    return replace(readings, height=readings.height - readings.geoid)
+
+
+def _median(values: Floats) -> float:
+    known = np.extract(np.isfinite(values), values)
+    return float(np.median(known)) if len(known) else 0.0
+
+
+def _unless_zero(error: Floats | float, anomaly: Floats) -> Floats | None:
+    return error + np.zeros_like(anomaly) if np.any(error > 0) else None
+
+
 def _records(
-    readings: Readings, density: float, standard: Standard, warned: list[str], progress: Progress
+    readings: Readings,
+    density: float,
+    standard: Standard,
+    levels: list[float | None],
+    warned: list[str],
+    progress: Progress,
 ) -> tuple[Record, Record]:
-    """Of the free-air and of the Bouguer anomaly."""
+    """Of the free-air and of the Bouguer anomaly. `levels` were taken off them, if relative."""
     shared = {
         "normal_gravity": "GRS80",
         "standard": standard.name.lower(),
         "unit": readings.unit.symbol,
+        "datum": RELATIVE if readings.relative else None,
+        "geoid": None if readings.geoid is None else True,
+        "has_common_error": bool(np.any(readings.common_error > 0)) or None,
     }
-    free_air = Record((Step.of("anomalies", {"anomaly": FREE_AIR, **shared}, warned),))
-    earlier = readings.corrections.record if readings.corrections else Record()
+    free_air = Step.of("anomalies", {"anomaly": FREE_AIR, **shared, "level": levels[0]}, warned)
+    applied = readings.corrections.record.steps if readings.corrections else ()
+    earlier = Record((*readings.record.steps, *applied))
     terrain = last_step(earlier.steps, "terrain")
     if terrain and (
         said := other_density(terrain, density, readings.terrain, readings.unit.symbol)
     ):
         progress.warn(said)
     kind = COMPLETE_BOUGUER if np.any(readings.terrain) else SIMPLE_BOUGUER
-    bouguer = Step.of("anomalies", {"anomaly": kind, "density": density, **shared}, warned)
-    return free_air, earlier.then(bouguer)
+    own = {"anomaly": kind, "density": density, **shared, "level": levels[1]}
+    return readings.record.then(free_air), earlier.then(Step.of("anomalies", own, warned))
 
 
 def terms_of_2005(readings: Readings, density: float) -> Floats:
@@ -282,8 +346,9 @@ def _check_absolute(free_air: Floats, readings: Readings) -> None:
     fitting = [unit for unit in UNITS if 974_000 < typical / unit.per_mgal < 984_000]
     if not fitting:
         cure = (
-            "Give absolute gravity, about 980,000 mGal: tie relative readings to a base station, "
-            "or add back a constant that was taken off."
+            "Absolute gravity is about 980,000 mGal. Tie a meter's readings to a base station of "
+            "known gravity with `adjust`. If they are already free of drift and tides, switch on "
+            "`relative` for anomalies on a level of their own."
         )
     elif fitting[0] != readings.unit:
         cure = f"It looks like {fitting[0].symbol}: choose that `unit`."

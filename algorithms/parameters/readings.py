@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from qgis.core import QgsProcessingParameterRasterLayer
+
 from ...core.units import FOOT, STANDARD_DENSITY, UNITS
 from ..translation import tr
-from .common import Parameter, choice, field, flag, number, source
+from .common import Parameter, choice, described, field, flag, number, source
 from .stations import name_parameter, record_parameter
 
 METRES_PER_HEIGHT_UNIT = (1.0, FOOT)
@@ -18,7 +20,10 @@ def reading_parameters() -> list[Parameter]:
         field(
             "GRAVITY_FIELD",
             tr("Observed gravity field"),
-            tr("Absolute gravity, about 980,000 mGal, already corrected for drift and tides."),
+            tr(
+                "Already corrected for drift and tides: absolute gravity, about 980,000 mGal, or "
+                "relative gravity that its record or RELATIVE marks as such."
+            ),
             usual="gravity",
             optional=False,
         ),
@@ -26,7 +31,10 @@ def reading_parameters() -> list[Parameter]:
         field(
             "GRAVITY_ERROR_FIELD",
             tr("Gravity error field (1σ)"),
-            tr("The standard deviation of each reading, in the unit of gravity."),
+            tr(
+                "The standard deviation of each reading, in the unit of gravity. Blank takes it "
+                "from the record of adjusted stations, with the part that they share."
+            ),
         ),
         field(
             "HEIGHT_ERROR_FIELD",
@@ -68,6 +76,18 @@ def reading_parameters() -> list[Parameter]:
             [tr("Linear gradient and flat slab"), tr("North American, 2005")],
             optional=True,
         ),
+        geoid_parameter(),
+        flag(
+            "RELATIVE",
+            tr("The gravity is relative"),
+            tr(
+                "For gravity that is not tied to an absolute value. Each anomaly then gets a "
+                "median of 0, and is marked as relative. Stations that Isogal adjusted without a "
+                "base need no switch."
+            ),
+            False,
+            optional=True,
+        ),
         *_advanced_parameters(),
     ]
 
@@ -76,9 +96,24 @@ def height_parameter() -> Parameter:
     return field(
         "HEIGHT_FIELD",
         tr("Height field"),
-        tr("Height above sea level, in metres unless another unit is chosen."),
+        tr(
+            "Height above sea level, or with a geoid above the ellipsoid, in metres unless another "
+            "unit is chosen."
+        ),
         usual="height",
         optional=False,
+    )
+
+
+def geoid_parameter() -> Parameter:
+    return described(
+        QgsProcessingParameterRasterLayer(
+            "GEOID", tr("Geoid, for ellipsoidal heights"), optional=True
+        ),
+        tr(
+            "For heights from GNSS that are not yet above sea level. A raster of the geoid's "
+            "height above the ellipsoid, in metres and in any CRS, which is taken off them."
+        ),
     )
 
 

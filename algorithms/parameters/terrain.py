@@ -8,7 +8,7 @@ from ...core.limits import MAX_TERRAIN_RADIUS
 from ...core.units import CAP_RADIUS, SEA_WATER_DENSITY, STANDARD_DENSITY, UNITS
 from ..translation import tr
 from .common import Parameter, choice, described, flag, number, source
-from .readings import depth_parameter, height_parameter, height_unit_names
+from .readings import depth_parameter, geoid_parameter, height_parameter, height_unit_names
 from .stations import name_parameter
 
 
@@ -60,6 +60,7 @@ def terrain_parameters() -> list[Parameter]:
             ),
             False,
         ),
+        geoid_parameter(),
         *_advanced_parameters(),
     ]
 

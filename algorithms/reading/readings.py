@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -19,36 +20,44 @@ from ...core.screening import dummy_values
 from ...core.survey._errors import checked_errors
 from ...core.survey._sieve import Sieve
 from ...core.survey._table import Table
-from ...core.units import UNITS
 from ..job import Job
 from ..parameters.readings import METRES_PER_HEIGHT_UNIT, height_unit_names
 from ..translation import tr
+from .heights import above_sea_level
 from .points import read_points
+from .recorded import warn_if_changed
+from .recorded_gravity import GravityFields
 
-_FIELDS = ("GRAVITY", "HEIGHT", "GRAVITY_ERROR", "HEIGHT_ERROR", "TERRAIN")
 _LOWEST_LAND = -450.0  # metres: the shore of the Dead Sea
 
 
-def read_readings(job: Job, terrain_error: str, progress: Progress) -> tuple[Readings, Table]:
-    """The readings that can be reduced, without their terrain, and their rows of the layer."""
-    fields = [job.text(f"{name}_FIELD") for name in _FIELDS]
-    gravity, height, gravity_error, height_error, _ = fields
-    points = read_points(
-        job, "INPUT", [*fields, terrain_error], progress, name_field=job.text("NAME_FIELD")
-    )
-    table = usable(points, [gravity, height], height, progress)
+def read_readings(
+    job: Job, gravity: GravityFields, more: Sequence[str], progress: Progress
+) -> tuple[Readings, Table]:
+    """The readings that can be reduced, without their terrain, and their rows of the layer.
+
+    The table also has the numbers of `more`.
+    """
+    height, height_error = job.text("HEIGHT_FIELD"), job.text("HEIGHT_ERROR_FIELD")
+    fields = [gravity.value, height, gravity.error, gravity.common, height_error, *more]
+    points = read_points(job, "INPUT", fields, progress, name_field=job.text("NAME_FIELD"))
+    table = usable(points, [gravity.value, height], height, progress)
+    warn_if_changed(job, table, gravity.value)
     metres = METRES_PER_HEIGHT_UNIT[job.choice("HEIGHT_UNIT")]
-    heights = metres * table.numbers[height]
+    table, heights = above_sea_level(job, table)
+    error, common = _gravity_errors(job, table, gravity)
     depths = _water_depths(job, heights, table.names)
     longitude, latitude = _lonlat(table, progress)
     readings = Readings(
         latitude,
-        table.numbers[gravity],
+        table.numbers[gravity.value],
         heights + depths,
-        _errors(job, table, gravity_error, "DEFAULT_GRAVITY_ERROR"),
+        error,
         metres * _errors(job, table, height_error, "DEFAULT_HEIGHT_ERROR"),
         water_depth=depths,
-        unit=UNITS[job.choice("UNIT")],
+        unit=gravity.unit,
+        common_error=common,
+        relative=gravity.is_relative,
     )
     _warn_of_height_unit(job, readings, longitude)
     return readings, table
@@ -145,6 +154,19 @@ def _water_depths(job: Job, heights: Floats, names: Names) -> Floats:
             ).format(heights.min(), name_features(names[heights < 0].tolist()))
         )
     return np.zeros_like(heights)
+
+
+def _gravity_errors(job: Job, table: Table, fields: GravityFields) -> tuple[Floats, Floats]:
+    """The whole error, and the part of it that stations share."""
+    error = _errors(job, table, fields.error, "DEFAULT_GRAVITY_ERROR")
+    common = np.zeros(len(table))
+    if fields.common:
+        shared = checked_errors(table, fields.common, tr("no common error"), job.progress)
+        common = np.nan_to_num(shared)
+    if fields.common_is_apart:
+        return np.hypot(error, common), common
+    least = 0.0 if job.given("GRAVITY_ERROR_FIELD") else job.number("DEFAULT_GRAVITY_ERROR")
+    return np.maximum(error, np.hypot(least, common)), common
 
 
 def _errors(job: Job, table: Table, field: str, default_name: str) -> Floats:

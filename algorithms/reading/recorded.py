@@ -8,12 +8,14 @@ from ...core.record._record import Quantity, Record, last_step
 from ...core.record._wording import COMPLETE_BOUGUER, reduction
 from ...core.survey._errors import StationFields
 from ...core.survey._table import Table
-from ...core.units import UNITS
+from ...core.units import UNITS, Unit
 from ..job import Job
 from ..translation import tr
 
-# The fields that `terrain` and `anomalies` write, for a layer that has lost its record.
+# The fields that the steps before a map write, for a layer that has lost its record.
 _FREE_AIR_VARIANCE, _BOUGUER_VARIANCE, _FAR_TERRAIN = "fa_var", "boug_var", "terr_far"
+GRAVITY_COMMON, BOUGUER_COMMON = "grav_shr", "boug_shr"
+_COMMON_ERRORS = BOUGUER_COMMON, _FAR_TERRAIN, GRAVITY_COMMON  # The first holds the other two.
 _ROUNDING = 1e-4  # of a field's largest value: more than any format loses
 
 
@@ -29,7 +31,7 @@ def with_record(job: Job, layer: str, fields: StationFields) -> StationFields:
             said = tr("USE_RECORD is off, so “{}” has no errors but those that you give.")
             job.progress.note(said.format(fields.value))
     elif quantity:
-        fields = _in_recorded_unit(job, fields, quantity)
+        fields = replace(fields, unit=recorded_unit(job, fields.value, fields.unit, quantity))
         fields = _with_errors(job, layer, fields, quantity)
         _check_heights(job, fields)
     elif quantity := _with_same_errors(record, fields):  # The user's own sum or copy of ours.
@@ -40,26 +42,27 @@ def with_record(job: Job, layer: str, fields: StationFields) -> StationFields:
 def unused_errors(job: Job, layer: str, fields: StationFields, takes_common: bool) -> list[str]:
     """The fields of ours that seem to be this anomaly's errors, where no record says so."""
     value, stated = fields.value.lower(), (fields.error or fields.variance).lower()
+    common = [one for one in _COMMON_ERRORS if has_field(job, layer, one)][:1]
     if quantity := job.record_of(layer).quantity(value):
         reduced = last_step(quantity.steps, "anomalies")
         is_complete = reduced is not None and reduced.settings.get("anomaly") == COMPLETE_BOUGUER
         suspects = [_FAR_TERRAIN] if is_complete and not quantity.common_error else []
     elif value == "free_air":
-        suspects = [] if stated else [_FREE_AIR_VARIANCE]
+        suspects = [GRAVITY_COMMON] if stated else [_FREE_AIR_VARIANCE, GRAVITY_COMMON]
     elif stated:
         is_ours = value == "bouguer" or stated in (_BOUGUER_VARIANCE, "terr_err")
-        suspects = [_FAR_TERRAIN] if is_ours else []
+        suspects = common if is_ours else []
     else:
-        suspects = [_BOUGUER_VARIANCE, _FAR_TERRAIN]
+        suspects = [_BOUGUER_VARIANCE, *common]
     if fields.common or not takes_common:
-        suspects = [one for one in suspects if one != _FAR_TERRAIN]
+        suspects = [one for one in suspects if one not in _COMMON_ERRORS]
     return [one for one in suspects if job.flag("USE_RECORD") and has_field(job, layer, one)]
 
 
 def warn_of_unused(job: Job, table: Table, value: str, unused: list[str]) -> None:
     cures = [
         tr("“{}” as {}").format(
-            name, "COMMON_ERROR_FIELD" if name == _FAR_TERRAIN else "VARIANCE_FIELD"
+            name, "COMMON_ERROR_FIELD" if name in _COMMON_ERRORS else "VARIANCE_FIELD"
         )
         for name in unused
         if (table.numbers[name] > 0).any()
@@ -131,16 +134,16 @@ def _with_same_errors(record: Record, fields: StationFields) -> Quantity | None:
     return next(found, None) if any(stated) else None
 
 
-def _in_recorded_unit(job: Job, fields: StationFields, quantity: Quantity) -> StationFields:
-    unit = next((unit for unit in UNITS if unit.symbol == quantity.unit), fields.unit)
-    if unit != fields.unit:
+def recorded_unit(job: Job, field: str, chosen: Unit, quantity: Quantity) -> Unit:
+    unit = next((unit for unit in UNITS if unit.symbol == quantity.unit), chosen)
+    if unit != chosen:
         job.progress.warn(
             tr(
                 "“{0}” is read in {1}, as its record says, and not in {2}. Set UNIT to {3} ({1}), "
                 "or switch off USE_RECORD if you have converted it."
-            ).format(fields.value, unit.symbol, fields.unit.symbol, UNITS.index(unit))
+            ).format(field, unit.symbol, chosen.symbol, UNITS.index(unit))
         )
-    return replace(fields, unit=unit)
+    return unit
 
 
 def _with_errors(job: Job, layer: str, fields: StationFields, quantity: Quantity) -> StationFields:
@@ -152,6 +155,12 @@ def _with_errors(job: Job, layer: str, fields: StationFields, quantity: Quantity
     if stated and recorded and stated.lower() != recorded.lower():
         said = tr("“{}” is used as given, though the record has “{}” for the errors of “{}”.")
         job.progress.note(said.format(stated, recorded, fields.value))
+    if quantity.common_error == BOUGUER_COMMON and fields.common.lower() in _COMMON_ERRORS[1:]:
+        said = tr(
+            "“{}” is only a part of the error that the stations share, so the map's errors may be "
+            "too small. Leave COMMON_ERROR_FIELD blank, or give “{}”."
+        )
+        job.progress.warn(said.format(fields.common, BOUGUER_COMMON))
     error = taken.get("ERROR_FIELD", fields.error)
     variance = taken.get("VARIANCE_FIELD", fields.variance)
     holding_common = {
@@ -175,6 +184,9 @@ def _check_heights(job: Job, fields: StationFields) -> None:
     if (reduced := last_step(fields.history, "anomalies")) is None:
         return
     then = reduced.settings
+    if (ellipsoidal := then.get("ellipsoidal_field")) in (fields.height, fields.altitude):
+        said = tr("“{}” is above the ellipsoid, but is read here as above sea level. Give “{}”.")
+        job.progress.warn(said.format(ellipsoidal, then.get("height_field")))
     in_feet = {then.get("height_field"), then.get("height_error_field")}
     for name in filter(None, (fields.height, fields.height_error, fields.altitude)):
         if then.get("height_unit") == "ft" and name in in_feet:

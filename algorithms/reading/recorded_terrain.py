@@ -8,21 +8,12 @@ from typing import Any
 from ...core.record._record import Quantity, last_step
 from ...core.record._wording import other_density
 from ...core.survey._table import Table
-from ...core.units import UNITS
 from ..job import Job
 from ..translation import tr
+from .heights import SEA_LEVEL_HEIGHT, height_conventions
 from .recorded import has_field, take_fields, warn_if_changed
 
 _TERRAIN, _ERROR, _FAR = "terrain", "terr_err", "terr_far"
-
-
-def height_conventions(job: Job) -> dict[str, Any]:
-    """For the records of `terrain` and of `anomalies`."""
-    return {
-        "height_field": job.text("HEIGHT_FIELD"),
-        "height_unit": ("m", "ft")[job.choice("HEIGHT_UNIT")],
-        "negative_is_depth": job.flag("NEGATIVE_IS_DEPTH"),
-    }
 
 
 def recorded_terrain(job: Job) -> Quantity | None:
@@ -62,13 +53,13 @@ def terrain_error_field(job: Job) -> str:
     return ""
 
 
-def check_terrain(job: Job, table: Table) -> None:
+def check_terrain(job: Job, table: Table, unit: str) -> None:
     """Warn of every way in which the corrections and this reduction disagree."""
     quantity = recorded_terrain(job)
     step = last_step(quantity.steps, "terrain") if quantity else None
     if quantity is None or step is None:
         return
-    field, unit = job.text("TERRAIN_FIELD"), UNITS[job.choice("UNIT")].symbol
+    field = job.text("TERRAIN_FIELD")
     warn_if_changed(job, table, field)
     if quantity.unit != unit:
         said = tr(
@@ -84,7 +75,18 @@ def check_terrain(job: Job, table: Table) -> None:
 def _check_heights(job: Job, table: Table, then: Mapping[str, Any]) -> None:
     now = height_conventions(job)
     field, other = now["height_field"], str(then.get("height_field", ""))
-    if other.lower() != field.lower() and has_field(job, "INPUT", other):
+    used = [
+        SEA_LEVEL_HEIGHT if one.get("geoid") else one.get("height_field") for one in (then, now)
+    ]
+    is_like = str(used[0]).lower() == str(used[1]).lower()
+    if not is_like and other.lower() == field.lower():
+        fault = tr("and the reduction disagree on whether the heights are ellipsoidal")
+        parameter = tr("GEOID, unless the DEM's heights are ellipsoidal too")
+    elif (
+        other.lower() != field.lower()
+        and not (is_like and SEA_LEVEL_HEIGHT in (field, other))
+        and has_field(job, "INPUT", other)
+    ):
         fault = tr("are for the heights in “{}”, and the reduction for those in “{}”")
         fault, parameter = fault.format(other, field), "HEIGHT_FIELD"
     elif then.get("height_unit") != now["height_unit"]:

@@ -15,11 +15,10 @@ from ...core.terrain import Fills, Footing, TerrainCorrections, TerrainSettings,
 from ...core.units import UNITS, Unit
 from ..job import Job
 from ..outcome import Outcome
-from ..parameters.readings import METRES_PER_HEIGHT_UNIT
+from ..reading.heights import above_sea_level, height_conventions
 from ..reading.points import read_points
 from ..reading.rasters import open_raster
 from ..reading.readings import check_coordinates, usable
-from ..reading.recorded_terrain import height_conventions
 from ..reading.terrain_dem import placed_dem
 from ..translation import tr
 from ..writing.vectors import write_extended
@@ -31,7 +30,7 @@ def correct_for_terrain(job: Job) -> Outcome:
     points = read_points(job, "INPUT", [field], reading, name_field=job.text("NAME_FIELD"))
     table = usable(points, [field], field, reading)
     check_coordinates(table, reading)
-    height = METRES_PER_HEIGHT_UNIT[job.choice("HEIGHT_UNIT")] * table.numbers[field]
+    table, height = above_sea_level(job, table)
     found = _corrections(job, table, height, settings, summing)
     corrected = int(np.isfinite(found.correction).sum())
     if not corrected:

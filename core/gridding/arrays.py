@@ -356,6 +356,11 @@ def _checked_with_record(
             "The terrain corrections lack some ground, but no `common_error` is given, so the "
             "errors may be far too small. Give the reduction's."
         )
+    elif reduced and reduced.settings.get("has_common_error") and not has_common:
+        progress.warn(
+            "The stations' gravity has an error in common, but no `common_error` is given, so the "
+            "errors may be far too small. Give the reduction's."
+        )
     recorded = reduced.settings.get("unit") if reduced else None
     if unit and recorded and unit_named(unit) != unit_named(recorded):
         progress.warn(f"`unit` is {unit}, but the record has the anomaly in {recorded}. Check it.")

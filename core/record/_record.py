@@ -15,7 +15,7 @@ from ..progress import Progress
 
 FORMAT, FORMAT_VERSION = "isogal-record", 1
 
-_REDUCTION = "anomaly", "density", "standard"
+_REDUCTION = "anomaly", "density", "standard", "level"
 # These keep a raster's record within the 32 kB that a GeoTIFF's tag holds.
 _MOST_WARNINGS, _LONGEST_TEXT = 10, 600
 # Up to a path's last slash. A folder's name may hold a space, but not a sentence's worth of them.

@@ -12,6 +12,7 @@ from ..wording import distance, number
 from ._record import Step, last_step
 
 FREE_AIR, SIMPLE_BOUGUER, COMPLETE_BOUGUER = "free_air", "simple_bouguer", "complete_bouguer"
+RELATIVE = "relative"  # as a step's "datum"
 
 _SAME_DENSITY = 0.005  # g/cm³
 _ANOMALIES = {
@@ -21,6 +22,7 @@ _ANOMALIES = {
 }
 _TITLES = {
     "importstations": "Import",
+    "adjust": "Adjustment",
     "terrain": "Terrain corrections",
     "anomalies": "Reduction",
     "anomalymap": "Gridding",
@@ -37,9 +39,9 @@ def reduction(steps: Sequence[Step]) -> str:
     origin = (
         ["Synthetic stations: nothing was measured."] if last_step(steps, "samplesurvey") else []
     )
-    reduced, terrain = last_step(steps, "anomalies"), last_step(steps, "terrain")
-    said = [_anomaly(reduced) if reduced else "", _terrain(terrain) if terrain else ""]
-    return " ".join(filter(None, [*origin, *said]))
+    wordings = {"anomalies": _anomaly, "terrain": _terrain, "adjust": _adjustment}
+    said = [worded(step) for name, worded in wordings.items() if (step := last_step(steps, name))]
+    return " ".join([*origin, *said])
 
 
 def other_density(terrain: Step, density: float, corrections: Floats | float, unit: str) -> str:
@@ -80,9 +82,28 @@ def _anomaly(step: Step) -> str:
         standard = "the linear free-air gradient"
     else:
         standard = "the linear free-air gradient and a flat slab"
-    sea = " Negative heights are water depths." if settings.get("negative_is_depth") else ""
     normal = f"{settings.get('normal_gravity')} normal gravity"
-    return f"{_ANOMALIES.get(kind, 'Anomaly')}{_density(step)}, on {normal}, by {standard}.{sea}"
+    said = [f"{_ANOMALIES.get(kind, 'Anomaly')}{_density(step)}, on {normal}, by {standard}."]
+    if settings.get("datum") == RELATIVE:
+        said.append("The anomaly is relative: its median over the stations was set to 0.")
+    if settings.get("negative_is_depth"):
+        said.append("Negative heights are water depths.")
+    if geoid := settings.get("geoid"):
+        name = f" “{geoid}”" if isinstance(geoid, str) else ""
+        said.append(f"The geoid{name} was taken off ellipsoidal heights.")
+    return " ".join(said)
+
+
+def _adjustment(step: Step) -> str:
+    settings = step.settings
+    readings, stations, meters = map(settings.get, ("readings", "stations", "meters"))
+    said = "Gravity was adjusted"
+    if isinstance(readings, int) and isinstance(stations, int) and isinstance(meters, list):
+        by = "one meter" if len(meters) == 1 else f"{len(meters)} meters"
+        said += f" from {readings:,} readings of {by} at {stations:,} stations"
+    if settings.get("datum") == RELATIVE:
+        return f"{said}, and is not tied to absolute gravity."
+    return f"{said}, and tied to {settings.get('bases', 'its bases')} mGal."
 
 
 def _terrain(step: Step) -> str:
