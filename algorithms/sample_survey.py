@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+from qgis.core import QgsProcessingOutputString
+
 from ..core.limits import MAX_SAMPLE_STATIONS, MIN_SAMPLE_STATIONS
 from .base import Group, IsogalAlgorithm
-from .parameters.common import POINTS, flag, number, raster_output, vector_output
+from .parameters.common import POINTS, file_output, flag, number, raster_output, vector_output
 from .translation import tr
 
 if TYPE_CHECKING:
@@ -85,6 +87,17 @@ class SampleSurvey(IsogalAlgorithm):
                 "anomaly",
             ),
             _dem_output(),
+            file_output(
+                "OUTPUT_READINGS",
+                tr("Synthetic meter readings"),
+                tr(
+                    "The file of a Scintrex CG-6 that read every station, in daily loops from one "
+                    "base. The stations gain true_grav, the gravity that it measured."
+                ),
+                tr("CG-6 files (*.dat)"),
+                by_default=False,
+            ),
+            QgsProcessingOutputString("BASES", tr("The readings' base, with its gravity in mGal")),
         ]
 
     def execute(self, job: Job) -> Outcome:
@@ -92,7 +105,7 @@ class SampleSurvey(IsogalAlgorithm):
         from ..core.synthetic import synthetic_survey
         from ..core.units import CAP_RADIUS, MGAL
         from .outcome import Outcome
-        from .steps.sample import write_sample_stations, write_true_field
+        from .steps.sample import write_sample_readings, write_sample_stations, write_true_field
 
         terrain = job.flag("TERRAIN")
         making, stations, anomaly, heights = job.progress.split(
@@ -101,6 +114,7 @@ class SampleSurvey(IsogalAlgorithm):
         unit = MGAL.symbol
         survey = synthetic_survey(job.integer("COUNT"), job.integer("SEED"), making, terrain)
         record = Record((job.step({"seed": job.integer("SEED"), "mountains": terrain}),))
+        base = write_sample_readings(job, "OUTPUT_READINGS", survey)
         write_sample_stations(job, "OUTPUT", survey, stations)
         write_true_field(
             job, "OUTPUT_TRUTH", record, survey.truth.bouguer, ("anomaly", unit), anomaly
@@ -120,7 +134,7 @@ class SampleSurvey(IsogalAlgorithm):
             "Made {:,} synthetic stations; nothing in them was measured. Next, map the field "
             "“anomaly” with the error field “error”."
         ).format(len(survey.stations))
-        return Outcome(verdict, record, unit)
+        return Outcome(verdict, record, unit, numbers={"BASES": base})
 
 
 def _dem_output() -> Any:

@@ -134,6 +134,17 @@ class SyntheticSurvey:
             span("height", self.height, "m"),
         )
 
+    @property
+    def names(self) -> list[str]:
+        """The stations' names, from "synthetic-1"."""
+        return [f"synthetic-{number}" for number in range(1, len(self.stations) + 1)]
+
+    def true_gravity(self, latitude: ArrayLike) -> Floats:
+        """`gravity` without its errors, in mGal, at latitudes in degrees."""
+        height = self.truth.height(self.stations.easting, self.stations.northing)
+        reduction = height_gradient(STANDARD_DENSITY) * height + self.terrain
+        return self.true_value + normal_gravity(as_floats("latitude", latitude)) - reduction
+
     def gravity(self, latitude: ArrayLike) -> Floats:
         """The observed gravity in mGal that reduces to these anomalies, at latitudes in degrees."""
         reduction = height_gradient(STANDARD_DENSITY) * self.height + self.terrain

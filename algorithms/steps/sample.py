@@ -8,6 +8,7 @@ import numpy as np
 from qgis.core import QgsCoordinateReferenceSystem
 
 from ...core import synthetic
+from ...core.adjustment._sample import cg6_campaign
 from ...core.arrays import Floats
 from ...core.geodesy import to_lonlat
 from ...core.gridding import GridSpec
@@ -17,6 +18,7 @@ from ...core.record import _tags as tags
 from ...core.record._record import Record
 from ...core.stations import Region
 from ..job import Job
+from ..translation import tr
 from ..writing.rasters import RasterWriter, deliver_as, geotiff_path
 from ..writing.vectors import write_points
 
@@ -29,7 +31,7 @@ def write_sample_stations(
     stations, crs = survey.stations, QgsCoordinateReferenceSystem(synthetic.CRS)
     _, latitude = to_lonlat(synthetic.CRS, stations.easting, stations.northing)
     columns = {
-        "station": [f"synthetic-{number}" for number in range(1, len(stations) + 1)],
+        "station": survey.names,
         "kind": survey.kind,
         "height": survey.height,
         "height_err": survey.height_error,
@@ -41,7 +43,19 @@ def write_sample_stations(
     }
     if np.ndim(survey.terrain):
         columns["true_terr"] = survey.terrain
+    if "OUTPUT_READINGS" in job.outputs:
+        columns["true_grav"] = survey.true_gravity(latitude)
     write_points(job, name, crs, stations.easting, stations.northing, columns, progress)
+
+
+def write_sample_readings(job: Job, name: str, survey: synthetic.SyntheticSurvey) -> str:
+    """Returns the base with its gravity, or nothing if the readings are not wanted."""
+    if name not in job.outputs:
+        return ""
+    text, base = cg6_campaign(survey, job.integer("SEED"))
+    job.outputs.write_text(name, text)
+    job.progress.note(tr("To adjust the meter's readings, give this as BASES: {}").format(base))
+    return base
 
 
 def write_true_field(
