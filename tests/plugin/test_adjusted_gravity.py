@@ -67,6 +67,17 @@ def test_the_bases_error_is_added_once_and_changes_no_shape(field):
     assert "no point geometry (station “S0”)" in log.text and "(station “S201”)" in log.text
 
 
+@pytest.mark.parametrize("altitudes", [{}, {"ALTITUDE_FIELD": "height"}])
+def test_the_bases_error_is_in_the_regional_and_not_in_the_residual(altitudes):
+    def error(shared, transform):
+        given = {"INPUT": reduced(adjusted(shared)), "FIELD": "bouguer", **altitudes}
+        made = run("transform", **given, TRANSFORM=transform, HEIGHT=20, CELL_SIZE=5)
+        return np.nanmedian(raster(made["OUTPUT_ERROR"])[0])
+
+    assert error(BASE, 0) == pytest.approx(error(0.0, 0), rel=0.05)
+    assert error(BASE, 1) == pytest.approx(BASE, rel=0.25)
+
+
 def test_it_joins_the_far_terrain_in_the_bouguer_anomaly_alone(inputs):
     dem = {"DEM": inputs["terrain"]["DEM"], "HEIGHT_FIELD": "height", "FOOTING": 1}
     corrected = run("terrain", INPUT=adjusted(), **dem, OUTPUT="memory:")["OUTPUT"]
