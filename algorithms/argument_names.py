@@ -28,6 +28,7 @@ _PARAMETERS = {
 }
 # Where more than a name differs: the library's words, and QGIS's.
 _PHRASES = {
+    "`adjust`": "isogal:adjust",
     "`calibrate` switched on": "“Calibrate the errors” (CALIBRATE) switched on",
     "`compare`": "“Compare methods”",
     "`estimate_density`": "“Estimate the Bouguer density” (isogal:density)",

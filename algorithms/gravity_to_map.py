@@ -1,9 +1,9 @@
-"""The shipped model, from observed gravity to the finished map, as an entry of the toolbox."""
+"""The shipped models, which end in the finished map, as entries of the toolbox."""
 
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 from qgis.core import QgsProcessingContext, QgsProcessingModelAlgorithm
 from qgis.PyQt.QtGui import QIcon
@@ -13,22 +13,25 @@ from .arguments import beyond_limits, plain
 from .base import ICONS, Group
 from .translation import tr
 
-MODEL_FILE = Path(__file__).parents[1] / "models" / "gravity_to_map.model3"
+MODELS = Path(__file__).parents[1] / "models"
 _MADE_FROM_THE_DEM = ("TERRAIN_FIELD", "TERRAIN_ERROR_FIELD", "COMMON_ERROR_FIELD")
 
 
-class GravityToMap(QgsProcessingModelAlgorithm):
+class ShippedModel(QgsProcessingModelAlgorithm):
     """A plain model's id is its title; this one has an id that scripts can rely on."""
+
+    NAME: ClassVar[str]
+    FILE: ClassVar[str]
 
     def __init__(self) -> None:
         super().__init__()
-        self.fromFile(str(MODEL_FILE))
+        self.fromFile(str(MODELS / self.FILE))
         # QGIS makes it required, as it is of its step, and released scripts do not name it.
         stations = self.parameterDefinition("anomalies:Reduced stations")
         stations.setFlags(stations.flags() | stations.Flag.FlagOptional)
 
-    def createInstance(self) -> GravityToMap:
-        return GravityToMap()
+    def createInstance(self) -> ShippedModel:
+        return type(self)()
 
     def checkParameterValues(
         self, parameters: dict[str, Any], context: QgsProcessingContext
@@ -56,16 +59,26 @@ class GravityToMap(QgsProcessingModelAlgorithm):
         return super().checkParameterValues(parameters, context)
 
     def name(self) -> str:
-        return "gravitytomap"
-
-    def displayName(self) -> str:
-        return tr("Observed gravity to Bouguer map (model)")
+        return self.NAME
 
     def group(self) -> str:
         return Group.MAP.label
 
     def groupId(self) -> str:
         return Group.MAP.value
+
+    def svgIconPath(self) -> str:
+        return str(ICONS / f"{self.NAME}.svg")
+
+    def icon(self) -> QIcon:
+        return QIcon(self.svgIconPath())
+
+
+class GravityToMap(ShippedModel):
+    NAME, FILE = "gravitytomap", "gravity_to_map.model3"
+
+    def displayName(self) -> str:
+        return tr("Observed gravity to Bouguer map (model)")
 
     def tags(self) -> list[str]:
         return tr("gravity,geophysics,model,bouguer,terrain,reduction,map,workflow").split(",")
@@ -77,14 +90,30 @@ class GravityToMap(QgsProcessingModelAlgorithm):
             "and Bouguer anomalies” and “Anomaly map with errors”, and hands each station's errors "
             "from one to the next. It also gives the reduced stations, and its report repeats "
             "every step's warnings.\n"
-            "A regional DEM, the units, the blanking distance, a mask, the grid's CRS and the "
-            "standard of reduction are among the advanced parameters.\n"
+            "A geoid, a regional DEM, the units, the blanking distance, a mask, the grid's CRS "
+            "and the standard of reduction are among the advanced parameters.\n"
             "To adapt it, open a copy of models/gravity_to_map.model3, in the plugin's folder, "
             "in the model designer."
         )
 
-    def svgIconPath(self) -> str:
-        return str(ICONS / "gravitytomap.svg")
 
-    def icon(self) -> QIcon:
-        return QIcon(self.svgIconPath())
+class ReadingsToMap(ShippedModel):
+    NAME, FILE = "readingstomap", "readings_to_map.model3"
+
+    def displayName(self) -> str:
+        return tr("Meter readings to Bouguer map (model)")
+
+    def tags(self) -> list[str]:
+        words = tr("gravity,geophysics,model,gravimeter,drift,tide,bouguer,terrain,map,workflow")
+        return words.split(",")
+
+    def shortHelpString(self) -> str:
+        return tr(
+            "Use this when you have a gravimeter's files and the stations' positions and heights, "
+            "and you want the Bouguer map at once. It adjusts the readings for tides and drift, "
+            "corrects for the terrain if you give a DEM, reduces and maps, and hands every error "
+            "from each step to the next. Without a base of known gravity the map is relative.\n"
+            "Read the adjustment's report first: it shows the drift, and any bad visits.\n"
+            "To adapt it, open a copy of models/readings_to_map.model3, in the plugin's folder, "
+            "in the model designer."
+        )

@@ -58,6 +58,8 @@ _HOMES = {
     "TableOptions": "tables",
     "reduce_gravity": "anomalies",
     "Readings": "anomalies",
+    "geoid_heights": "_geoid",
+    "write_synthetic_readings": "adjustment._sample",
     "estimate_density": "nettleton._arrays",
     "terrain_corrections": "terrain",
     "TerrainSettings": "terrain",
@@ -68,6 +70,8 @@ _HOMES = {
 
 # Editors and type checkers read these imports; a test keeps them equal to the table above.
 if TYPE_CHECKING:
+    from ._geoid import geoid_heights as geoid_heights
+    from .adjustment._sample import write_synthetic_readings as write_synthetic_readings
     from .anomalies import Readings as Readings
     from .anomalies import reduce_gravity as reduce_gravity
     from .comparison.run import compare as compare

@@ -50,7 +50,7 @@ def geoid_heights(
     """
     east, north = as_floats("x", x).ravel(), as_floats("y", y).ravel()
     if len(east) != len(north):
-        raise IsogalError("`x` and `y` differ in length. Give both for each station.")
+        raise IsogalError("The x and y differ in length. Give both for each station.")
     placed = np.isfinite(east + north)
     height, slope = _sampled(geoid, geoid.position(east, north), progress)
     if np.isnan(height).all():

@@ -128,3 +128,13 @@ def test_the_2005_variances_are_what_the_height_error_moves(height, depth, unit)
     found = by_2005(height, depth, unit, gravity_error=0.5, height_error=10.0)
     assert found.free_air_variance == pytest.approx(0.25 + (up.free_air - down.free_air) ** 2, 1e-5)
     assert found.bouguer_variance == pytest.approx(0.25 + (up.bouguer - down.bouguer) ** 2, 1e-5)
+
+
+def test_relative_gravity_keeps_its_differences_and_records_its_level():
+    gravity, height = np.array([10.0, 12.0, np.nan, -5.0]), np.array([0.0, 100.0, 0.0, 100.0])
+    found = reduce_gravity(Readings(0, 1000 * gravity, height, unit="µGal", relative=True))
+    np.testing.assert_allclose(found.free_air, [-15_860, 17_000, np.nan, 0], atol=1e-3)
+    np.testing.assert_allclose(found.bouguer, [-4670, 17_000, np.nan, 0], atol=1)
+    settings = found.bouguer_record.steps[-1].settings
+    assert settings["datum"] == "relative"
+    assert settings["level"] == pytest.approx(1000 * (14.67 - EQUATOR), abs=1)

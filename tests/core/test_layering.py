@@ -19,6 +19,7 @@ LAYERS = [
     "estimates parallel record splits variance",
     "_sea_floor density geodesy groups repeats standard_2005 tracks",
     "ground_checks local_plane methods spacing terrain",
+    "_geoid",
     "anomalies",
     "ground height_unit smooth_field synthetic tables",
     "_cell_size calibration shared_error",

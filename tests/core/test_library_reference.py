@@ -28,10 +28,10 @@ This page is generated from the docstrings. After changing one, run
 # A name with its module is a result that a script gets, but has no need to import.
 GROUPS = {
     "Read": "read_station_table TableOptions tables:StationTable synthetic_survey "
-    "synthetic:SyntheticSurvey",
+    "synthetic:SyntheticSurvey write_synthetic_readings",
     "Reduce": "reduce_gravity Readings terrain_corrections terrain:TerrainCorrections Dem "
     "TerrainSettings Footing Fills estimate_density nettleton._result:DensityEstimate "
-    "level_surveys Levelling",
+    "level_surveys Levelling geoid_heights",
     "Grid and contour": "grid Grid contours Contours fit Surface Prediction lay_out "
     "gridding:Layout grid_tiles gridding:Tile GridSpec",
     "Check": "validate LeaveOneOut RandomSample Blocks CheckPoints find_blunders "

@@ -240,6 +240,7 @@ def test_every_output_has_it_without_paths_or_accounts(name, inputs, reduced, tm
     if is_of_ours := "FIELD" in given:
         given.update(INPUT=reduced, FIELD="bouguer")
     run(name, **given, **files)
+    files.pop("OUTPUT_READINGS", None)  # A meter's format has no place for a record.
     for path in files.values():
         if path.endswith(".html"):
             text = Page(Path(path).read_text("utf-8")).text

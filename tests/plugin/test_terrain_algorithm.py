@@ -183,9 +183,8 @@ def mapped(model, folder, name, **given):
     outputs = {
         key: str(folder / f"{name} {key[4:]}.tif") for key in ("map:Anomaly", "map:Standard error")
     }
-    processing.run(
-        model, {"GRAVITY_FIELD": "gravity", "HEIGHT_FIELD": "height", **given, **outputs}
-    )
+    usual = {"GRAVITY_FIELD": "gravity", "HEIGHT_FIELD": "height"}
+    processing.run(model, {**usual, "anomalies:Reduced stations": "memory:", **given, **outputs})
     return [raster(path) for path in outputs.values()]
 
 
