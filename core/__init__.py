@@ -61,6 +61,8 @@ _HOMES = {
     "adjust": "adjustment._arrays",
     "reduce_gravity": "anomalies",
     "Readings": "anomalies",
+    "geoid_heights": "_geoid",
+    "write_synthetic_readings": "adjustment._sample",
     "estimate_density": "nettleton._arrays",
     "terrain_corrections": "terrain",
     "TerrainSettings": "terrain",
@@ -71,7 +73,9 @@ _HOMES = {
 
 # Editors and type checkers read these imports; a test keeps them equal to the table above.
 if TYPE_CHECKING:
+    from ._geoid import geoid_heights as geoid_heights
     from .adjustment._arrays import adjust as adjust
+    from .adjustment._sample import write_synthetic_readings as write_synthetic_readings
     from .anomalies import Readings as Readings
     from .anomalies import reduce_gravity as reduce_gravity
     from .comparison.run import compare as compare
