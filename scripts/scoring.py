@@ -9,6 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import adjustment_scoring as adjustment
 import compilations as known
 import density_scoring as density
 import derived_scoring as derived
@@ -191,6 +192,7 @@ def _percent(share: float) -> str:
 
 
 REAL = {
+    "adjust": adjustment.real_surveys,
     "peers": against_peers,
     "methods": classic_methods,
     "thinned": derived.thinned,
@@ -203,6 +205,7 @@ REAL = {
 }
 TABLES: dict[str, Any] = {
     **REAL,
+    "adjust-truth": adjustment.campaigns,
     "truth": against_truth,
     "dense": beside_dense_readings,
     "merged": merged_surveys,

@@ -23,7 +23,7 @@ def adjustment_parameters() -> list[Parameter]:
             files,
             tr(
                 "Scintrex CG-5 or CG-6 files, ZLS Burris files, or tables with columns for "
-                "station, date, time and reading. They may hold 1,000,000 readings in 100,000 "
+                "station, date, time and reading. They may hold 1,000,000 readings in 150,000 "
                 "visits."
             ),
         ),

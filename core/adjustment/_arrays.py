@@ -54,7 +54,7 @@ def adjust(
     ----------
     files : str, Path or a sequence of them
         Scintrex CG-5 or CG-6 files, ZLS Burris files, or field books: tables with columns for
-        station, date, time and reading. They may hold 1,000,000 readings in 100,000 visits.
+        station, date, time and reading. They may hold 1,000,000 readings in 150,000 visits.
     bases : str, Path or mapping, optional
         Known gravity at the ground and its error, in mGal: ``"B1=979812.345±0.010; B2=…"``,
         ``{"B1": (979812.345, 0.010)}``, or a table's path. Without it, the gravity is relative.

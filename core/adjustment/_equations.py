@@ -22,13 +22,14 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
-from scipy.sparse.linalg import splu
 
 from ..arrays import Floats, Indices, Mask
+from ._solving import Elimination, NormalEquations
 
 _SHORTEST_LEG = 1 / 60  # hours
-_HUB = 200  # An unknown that is tied to more others is eliminated last.
-_PROBED_NUMBERS, _FEWEST_PROBES = 400_000, 48
+_NEAR_VISITS = 30  # A later revisit may tie distant parts of the network.
+_PROBED_NUMBERS, _PROBES_FOR_ROWS, _PROBES_FOR_SUMS = 400_000, 48, 8
+_PRECISE, ROUGH = 1e-6, 1e-3  # tolerances; the second is enough for residuals
 _BATCH = 48  # right-hand sides in one solve
 
 
@@ -145,14 +146,12 @@ class Network:
         return sparse.csr_matrix((values, (rows, columns)), shape=(len(self.kind), unknowns))
 
     @cached_property
-    def order(self) -> Indices:
-        """Of elimination, to keep the factors sparse. Hubs would make the search for it slow."""
-        pattern = abs(self.design(np.ones(self.starts[1])))
-        pattern = (pattern.T @ pattern + sparse.identity(self.starts[-1])).tocsc()
-        is_hub = np.diff(pattern.indptr) > _HUB
-        others = np.flatnonzero(~is_hub)
-        place = _factors(pattern[others][:, others], "MMD_AT_PLUS_A").perm_c
-        return np.r_[others[np.argsort(place)], np.flatnonzero(is_hub)]
+    def elimination(self) -> Elimination:
+        design = self.design(np.ones(self.starts[1]))
+        first = np.unique(self.station, return_index=True)[1][self.station]
+        late = np.flatnonzero(np.arange(len(first)) > first + _NEAR_VISITS)
+        far = sparse.csr_matrix((np.ones(len(late)), (late, self.station[late])), design.shape)
+        return Elimination.of(design, far)
 
 
 class Solution:
@@ -163,9 +162,9 @@ class Solution:
     ) -> None:
         self.network, self.variance, self.error = network, variance, np.sqrt(variance)
         self.design = (sparse.diags(1 / self.error) @ network.design(gravity)).tocsr()
-        self._ordered = self.design[:, network.order]
-        self._factors = _factors(self._ordered.T @ self._ordered, "NATURAL")
-        self._place = np.argsort(network.order)
+        self._ordered = self.design[:, network.elimination.order]
+        self._equations = NormalEquations(self._ordered, network.elimination.iterated)
+        self._place = np.argsort(network.elimination.order)
         whitened = observed / self.error
         self.unknowns = self.unknowns_for(whitened)
         # Once more, since the weights span many powers of ten.
@@ -174,29 +173,39 @@ class Solution:
         parts = np.split(self.unknowns, network.starts[1:-1])
         self.gravity, self.zero, self.rate, self.trend, self.scale_error = parts
 
-    def unknowns_for(self, whitened: Floats) -> Floats:
+    def unknowns_for(self, whitened: Floats, tolerance: float = _PRECISE) -> Floats:
         """For other observations, or for several sets of them in columns."""
-        return np.asarray(self._factors.solve(self._ordered.T @ whitened)[self._place])
+        return np.asarray(self._equations.solve(self._ordered.T @ whitened, tolerance)[self._place])
 
     def residuals_for(self, whitened: Floats) -> Floats:
-        return np.asarray(whitened - self.design @ self.unknowns_for(whitened))
+        return np.asarray(whitened - self.design @ self.unknowns_for(whitened, ROUGH))
 
-    def influences(self, rows: Indices) -> Iterator[Floats]:
+    def influences(self, rows: Indices, tolerance: float = _PRECISE) -> Iterator[Floats]:
         """For each row: how the unknowns move when its whitened observation grows by 1."""
         for start in range(0, len(rows), _BATCH):
             pulls = self._ordered[rows[start : start + _BATCH]].toarray().T
-            yield from self._factors.solve(pulls).T[:, self._place]
+            yield from self._equations.solve(pulls, tolerance).T[:, self._place]
 
     @cached_property
     def probed(self) -> Floats:
         """The residuals of trial errors. Rows' dot products are the residuals' covariances."""
-        trials = trial_errors(len(self.error), _PROBED_NUMBERS, _FEWEST_PROBES)
-        return np.hstack([self.residuals_for(batch) for batch in trials])
+        return self._probed(_PROBES_FOR_ROWS)
 
     @cached_property
     def redundancy(self) -> Floats:
         """The share of each row's error that shows in its residual. They sum to the freedom."""
         return np.asarray(np.einsum("ij,ij->i", self.probed, self.probed))
+
+    @cached_property
+    def rough_redundancy(self) -> Floats:
+        """Good enough to be summed over many rows, and quicker for a large network."""
+        if len(self.error) * _PROBES_FOR_ROWS <= _PROBED_NUMBERS:
+            return self.redundancy
+        return np.asarray(np.sum(self._probed(_PROBES_FOR_SUMS) ** 2, axis=1))
+
+    def _probed(self, fewest: int) -> Floats:
+        trials = trial_errors(len(self.error), _PROBED_NUMBERS, fewest)
+        return np.hstack([self.residuals_for(batch) for batch in trials])
 
 
 def trial_errors(rows: int, numbers: int, fewest: int) -> Iterator[Floats]:
@@ -211,8 +220,3 @@ def trial_errors(rows: int, numbers: int, fewest: int) -> Iterator[Floats]:
             yield np.eye(rows, width, -start)
         else:
             yield (signs.integers(0, 2, (rows, width), np.int8) - 0.5) * (2 / np.sqrt(count))
-
-
-def _factors(normal: Any, order: str) -> Any:
-    """Without pivoting, which a positive definite matrix does not need."""
-    return splu(normal.tocsc(), order, diag_pivot_thresh=0.0, options={"SymmetricMode": True})

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array, Floats, Indices, Mask
-from ._equations import Row
+from ._equations import ROUGH, Row
 from ._names import is_one_slip_from
 from ._search import Search
 
@@ -44,7 +44,7 @@ def settle_faults(search: Search, names: Array, dial_changes: Mask) -> list[Faul
     network, rows = search.network, search.suspects
     at_change = dial_changes[network.subject] & (network.kind <= Row.LEG)
     chance = _CHANCE[network.kind] * np.where(at_change, _AT_DIAL_CHANGE, 1.0)
-    moves = search.solution.influences(rows)
+    moves = search.solution.influences(rows, ROUGH)
     faults = [_fault(search, row, move, chance, names) for row, move in zip(rows, moves)]
     search.extra = np.zeros_like(search.extra)
     for fault in faults:

@@ -11,7 +11,7 @@ from ..progress import Progress
 from ..wording import counted, listed, number
 from ._equations import Row
 from ._faults import Fault
-from ._fitting import UNCHECKED_SCALE, Fit
+from ._fitting import GRADIENT_ERROR, UNCHECKED_SCALE, Fit, gradient_variance, guessed_heights
 from ._precision import freedom_of_meters
 from ._visits import changes
 
@@ -35,7 +35,6 @@ _JUMP = 1.0  # mGal, and as much again for each day of rest
 _TURN_OF_DIAL = 0.97, 1.08  # mGal for a unit of a LaCoste & Romberg dial
 _FEW_CHECKS = 5
 _NOTABLE_MISMATCH = 0.02  # mGal
-_GRADIENT_ERROR = 0.04  # mGal/m: the RMS at eight stations near Almaty, rounded up
 _NOTABLE_SCALE = 0.5  # of a station's variance
 
 
@@ -98,7 +97,6 @@ def _of_fault(fit: Fit, fault: Fault) -> tuple[int, Finding]:
     kind, visit, size = _KINDS[row], visits[first], fault.size[first]
     if kind not in (BAD_VISIT, BASE):  # Those rows assume 0, so their residuals are the opposite.
         size = -size
-    is_sure = fault.probability[first] >= _SURE
     at = f"“{campaign.names[campaign.station[visit]]}” on {campaign.where(visit)}"
     off, meter = f"{_signed(size)} mGal", f"“{fit.meters[network.meter[visit]]}”"
     dial, is_turned = campaign.heads.dial, _is_dial_turned(fit, visit, row)
@@ -112,7 +110,7 @@ def _of_fault(fit: Fit, fault: Fault) -> tuple[int, Finding]:
         legs = visits[kinds == Row.LEG]
         legs = legs[network.run[legs] == network.run[visit]]
         where = f"before {at}"
-        if not is_sure and len(legs) > 1:
+        if fault.probability[first] < _SURE and len(legs) > 1:
             where = f"between {campaign.where(legs.min() - 1)} and {campaign.where(legs.max())}"
         text = f"There is a tare of {off} {where}."
     elif kind == BAD_VISIT and fault.meant >= 0 and first == 0:
@@ -128,13 +126,18 @@ def _of_fault(fit: Fit, fault: Fault) -> tuple[int, Finding]:
         text = f"The scale of the meter {meter} is off by {abs(size):.3%}."
     else:
         text = f"The base “{campaign.names[campaign.station[visit]]}” is off by {off}."
-    effect = "It is allowed for." if row != Row.VISIT else "It has no weight."
-    if not is_sure:
-        others = np.flatnonzero((kinds != row) | (row != Row.LEG))
-        others = others[others != first]
-        rival = f", such as {_rival(fit, fault.rows[others[0]])}" if len(others) else ""
-        effect = f"The errors allow for the other places where the fault may lie{rival}."
-    return _finding(fit, visit, kind, size, f"{text} {effect}", fault.probability[first])
+    text = f"{text} {_effect(fit, fault, first)}"
+    return _finding(fit, visit, kind, size, text, fault.probability[first])
+
+
+def _effect(fit: Fit, fault: Fault, named: int) -> str:
+    kinds = fit.network.kind[fault.rows]
+    if fault.probability[named] >= _SURE:
+        return "It has no weight." if kinds[named] == Row.VISIT else "It is allowed for."
+    others = np.flatnonzero((kinds != Row.LEG) | (kinds[named] != Row.LEG))
+    others = others[others != named]
+    rival = f", such as {_rival(fit, fault.rows[others[0]])}" if len(others) else ""
+    return f"The errors allow for the other places where the fault may lie{rival}."
 
 
 def _rival(fit: Fit, row: int) -> str:
@@ -253,17 +256,19 @@ def _tell_datum(fit: Fit, progress: Progress) -> None:
 
 def _tell_gradient(fit: Fit, progress: Progress) -> None:
     """No revisit shows it, and it matters at the ground only, not to a map."""
-    station = fit.network.station
-    height = np.abs(np.bincount(station, fit.height) / np.bincount(station))
-    possible = _GRADIENT_ERROR * height * (np.isnan(fit.gradient) & fit.is_tied)
-    is_notable = possible**2 > fit.own_variance + fit.shared_variance
-    is_notable[np.r_[fit.network.bases, fit.network.pins]] = False
+    network = fit.network
+    height = guessed_heights(network, fit.height, fit.gradient)
+    possible = GRADIENT_ERROR * np.abs(height) * fit.is_tied
+    otherwise = fit.own_variance + fit.shared_variance - gradient_variance(network, height)
+    is_notable = possible**2 > 4 * otherwise
+    is_notable[np.r_[network.bases, network.pins]] = False
     if possible.any():
         (progress.warn if is_notable.any() else progress.note)(
-            f"The errors leave out that the vertical gradient varies from place to place. That may "
-            f"move the gravity at the ground by {number(possible.max(), 1)} mGal, and by three "
-            "times as much beside a pillar or on a peak. It does no harm to a map; for a base "
-            "network, give each station's measured gradient in `station_gradients`."
+            "The vertical gradient varies from place to place. That may move the gravity at the "
+            f"ground by {number(possible.max(), 1)} mGal, and by three times as much beside a "
+            "pillar or on a peak. It does no harm to a map, so the errors hold only the part that "
+            "comes from unequal instrument heights. For a base network, give each station's "
+            "measured gradient in `station_gradients`."
         )
 
 

@@ -28,6 +28,7 @@ UNCHECKED_SCALE = 3e-4
 _STATED_SCALE, _HELD_SCALE = 5e-5, 1e-9
 _TIDE_UNKNOWN = 0.05  # mGal: its RMS
 _STEEPEST = 1.0  # mGal/m
+GRADIENT_ERROR = 0.05  # mGal/m: the RMS at ten stations in Kazakhstan and Austria
 
 
 @dataclass(frozen=True)
@@ -135,18 +136,28 @@ def fit_campaign(
     error *= np.where(network.kind <= Row.RATE, widening(solution)[meter[network.subject]], 1.0)
     error[network.rows(Row.SCALE)] = scale_error
     true = np.sqrt(error**2 + search.extra) / solution.error
+    own, shared = station_variances(solution, true, propagating)
+    shared += gradient_variance(network, guessed_heights(network, height, measured))
     tide = campaign.tide(ahead)
     return Fit(
         *(campaign, meters, scale, bases, datum, ahead, tide, height, reduced + tide),
-        *(
-            solution,
-            precision,
-            faults,
-            measured,
-            error,
-            *station_variances(solution, true, propagating),
-        ),
+        *(solution, precision, faults, measured, error, own, shared),
     )
+
+
+def guessed_heights(network: Network, height: Floats, measured: Floats) -> Floats:
+    """For each station: the metres that its readings are reduced by a gradient not measured."""
+    mean = np.bincount(network.station, height) / np.bincount(network.station)
+    return np.asarray(mean * np.isnan(measured))
+
+
+def gradient_variance(network: Network, guessed: Floats) -> Floats:
+    """A wrong gradient cancels only between sensors that stood equally high."""
+    fixed, part = np.r_[network.bases, network.pins], network.part
+    at_datum = np.bincount(part[fixed], guessed[fixed]) / np.bincount(part[fixed])
+    variance = np.square(GRADIENT_ERROR * (guessed - at_datum[part]))
+    variance[fixed] = 0.0
+    return np.asarray(variance)
 
 
 def _measured_gradients(campaign: Campaign, bases: list[Base], settings: Settings) -> Floats:

@@ -21,7 +21,7 @@ from ._result import Adjustment
 from ._summaries import meters_of, to_read_again, visit_table
 from ._zones import zone_name
 
-_MOST_VISITS = 100_000
+_MOST_VISITS = 150_000
 
 
 @dataclass(frozen=True, eq=False)

@@ -70,7 +70,7 @@ class Precision:
         share = self.factor * self.variances[self.component] / solution.variance
         squares, freedom = (
             np.bincount(self.component, share * one, len(self.variances))
-            for one in (solution.residual**2, solution.redundancy)
+            for one in (solution.residual**2, solution.rough_redundancy)
         )
         # Solves squares × old / new = freedom + ln(new / usual) / 2.
         usual, mismatch = self.scaled(1.0).variances[:-1], self.variances[-1]
@@ -84,7 +84,7 @@ class Precision:
 def freedom_of_meters(solution: Solution) -> Floats:
     """How many independent checks each meter's revisits give."""
     network = solution.network
-    own = solution.redundancy * (network.kind <= Row.RATE)
+    own = solution.rough_redundancy * (network.kind <= Row.RATE)
     return np.bincount(network.meter[network.subject], own).astype(float)
 
 
@@ -105,7 +105,8 @@ def station_variances(
     squared = columns.multiply(columns).T
     weight = squared @ np.ones(len(true))
     shared = np.zeros(len(weight))
-    for trial in trial_errors(len(true), _TRIAL_NUMBERS, _FEWEST_TRIALS):
+    numbers = 0 if solution.network.elimination.iterated.nnz else _TRIAL_NUMBERS
+    for trial in trial_errors(len(true), numbers, _FEWEST_TRIALS):
         progress.check()
         trial *= true[:, None]
         misses = solution.unknowns_for(trial)[: len(weight)] - columns.T @ trial / weight[:, None]

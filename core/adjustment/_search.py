@@ -12,7 +12,7 @@ from scipy import special
 from ..arrays import Floats, Indices, Mask
 from ..progress import Progress
 from ..robust import robust_rms
-from ._equations import Network, Row, Solution
+from ._equations import ROUGH, Network, Row, Solution
 from ._precision import USUAL_FREEDOM, Precision, freedom_of_meters
 
 # A sound survey shows a false fault this often; a large one more often, or it would miss true ones.
@@ -89,15 +89,16 @@ class Search:
         is_checked = redundancy * self.no_weight > 36 * self.solution.variance
         return np.asarray(is_checked & ~self.is_trusted)
 
-    def _scores(self) -> Floats:
+    def _scores(self, redundancy: Floats) -> Floats:
         """Each residual over its own error."""
-        residual, redundancy = self.solution.residual, self.solution.redundancy
+        residual = self.solution.residual
         return np.asarray(
             np.abs(residual) / np.sqrt(np.where(self.is_testable(redundancy), redundancy, np.inf))
         )
 
     def _scale_robustly(self) -> None:
-        scores, network = self._scores()[: len(self.network.run)], self.network
+        network = self.network
+        scores = self._scores(self.solution.redundancy)[: len(network.run)]
         freedom = freedom_of_meters(self.solution)
         factors = self.precision.of_meters[:, 0] / self.precision.scaled(1.0).of_meters[:, 0]
         for meter in range(len(factors)):
@@ -110,20 +111,23 @@ class Search:
 
     def _suspect(self, least: float) -> bool:
         """The largest first, since it swells the residuals of sound rows."""
-        before = len(self.suspects)
+        before, probed = len(self.suspects), self.solution
         for _ in range(_MOST_ROUNDS):
-            scores = self._scores()
+            # A few suspects hardly change how the rows of a large network check each other.
+            probed = probed if len(self.observed) > _MANY_ROWS else self.solution
+            scores = self._scores(probed.redundancy)
             rows = np.flatnonzero(scores > max(least, scores.max() / 2))
             if not len(rows):
                 break
-            chosen = self._unrelated(rows[np.argsort(-scores[rows].round(3), kind="stable")])
+            rows = rows[np.argsort(-scores[rows].round(3), kind="stable")]
+            chosen = self._unrelated(rows, probed)
             self.extra[chosen] = self.no_weight[chosen]
             self.solve()
         return len(self.suspects) > before
 
-    def _unrelated(self, rows: Indices) -> Indices:
+    def _unrelated(self, rows: Indices, solution: Solution) -> Indices:
         """Those that share no run, no weak station and no residuals with an earlier one."""
-        solution, network = self.solution, self.network
+        network = self.network
         patterns = solution.probed[rows] / np.sqrt(solution.redundancy[rows, None])
         run, station = network.run[network.subject[rows]], self._weak_station(rows)
         is_open, chosen = np.ones(len(rows), bool), []
@@ -148,7 +152,11 @@ class Search:
         """
         network, freedom = self.network, freedom_of_meters(self.solution)
         tail = max(_FALSE_ALARMS / 2 / max(freedom.sum(), _FEWEST_CHECKS), special.ndtr(-_FAULT))
-        limit = -special.stdtrit(freedom + USUAL_FREEDOM, tail)[network.meter[network.subject]]
+        # Only the other runs tell how much a drift rate may vary.
+        meter, runs = network.meter[network.subject], np.bincount(network.meter[network.run_starts])
+        freedom = np.where(network.rows(Row.RATE), runs[meter] - 1, freedom[meter])
+        distinct, which = np.unique(freedom, return_inverse=True)
+        limit = -special.stdtrit(distinct + USUAL_FREEDOM, tail)[which]
         scores, tested = np.zeros(len(limit)), rows
         while len(tested):
             scores[tested] = self._scores_of_suspects(tested) / limit[tested]
@@ -166,7 +174,7 @@ class Search:
     def _scores_of_suspects(self, rows: Indices) -> Floats:
         """How many errors each lies from what the other rows say."""
         solution = self.solution
-        moves = zip(rows, solution.influences(rows))
+        moves = zip(rows, solution.influences(rows, ROUGH))
         leverage = np.array([(solution.design[row] @ move)[0] for row, move in moves])
         variance = self.precision.of_rows[rows] / solution.variance[rows] + leverage
         return np.asarray(np.abs(solution.residual[rows]) / np.sqrt(variance))

@@ -19,7 +19,7 @@ _ZONES = np.array([*range(-12, 15), -3.5, 3.5, 4.5, 5.5, 5.75, 6.5, 9.5, 10.5], 
 _AHEAD_OF_THE_SUN = -1.5, 3.0  # hours, for nearly all civil time
 # Odds against a whole-hour zone that is UTC or could be the local one.
 _OF_FOREIGN, _OF_FRACTION, _OF_APPLIED, _OF_STATED = 0.01, 0.1, 0.3, 1000.0
-_CLEAR = 0.95
+_CLEAR, _DOUBTED = 0.95, 0.9  # probabilities: to take a zone, and to warn of a stated one
 _NEAR = 0.5  # hours
 _MOST_TRIES = 3
 
@@ -38,10 +38,9 @@ class Zones:
     def agrees_with(self, hours: float) -> bool:
         return bool(np.isclose(self.best, hours, equal_nan=True))
 
-    @property
-    def is_clear(self) -> bool:
-        is_near = np.abs(self.hours - self.best) <= _NEAR
-        return bool(max(self.probability[is_near].sum(), self.probability[0]) >= _CLEAR)
+    def chance_near(self, hours: float) -> float:
+        is_near = np.isclose(self.hours, hours, rtol=0, atol=_NEAR, equal_nan=True)
+        return float(self.probability[is_near].sum())
 
 
 def search_with_tide(
@@ -63,30 +62,35 @@ def search_with_tide(
         observed[: len(ahead)] += campaign.tide(ahead)
         search.find_gross_faults(observed)
 
-    def weighed(rows: Mask, is_stated: bool) -> Zones:
-        return _weigh_zones(campaign, search.solution, ahead, rows, is_stated)
+    def weighed(rows: Mask, stated: float | None = None) -> Zones:
+        return _weigh_zones(campaign, search.solution, ahead, rows, stated)
+
+    def followed(rows: Mask, zones: Zones) -> Zones:
+        """A wrong tide swells the errors, and so blurs the zone: fit again with the best one."""
+        for _ in range(_MOST_TRIES):
+            start(rows, zones.best)
+            search.find_faults()
+            if (zones := weighed(rows)).agrees_with(ahead[rows][0]):
+                break
+        return zones
 
     start(unknown, round(_solar_zone(campaign, unknown)) if unknown.any() else 0.0)
     if unknown.any():
-        zones = weighed(unknown, False)
-        for _ in range(_MOST_TRIES):
-            start(unknown, zones.best)
-            search.find_faults()
-            if (zones := weighed(unknown, False)).agrees_with(ahead[unknown][0]):
-                break
+        zones = followed(unknown, weighed(unknown))
         _tell_found(zones, ahead[unknown][0], _files(campaign, unknown), progress)
     else:
         search.find_faults()
-    clock = np.c_[search.network.meter, ahead]
-    for one in np.unique(clock[np.isfinite(ahead)], axis=0):
-        rows = (clock == one).all(axis=1)
-        zones = weighed(rows, True)
-        if zones.is_clear and not abs(zones.best - one[1]) <= _NEAR:
-            is_kept = is_given[rows].any() and np.isfinite(zones.best)
-            progress.warn(_contradicted(_files(campaign, rows), one[1], zones.best, is_kept))
+    clock = np.c_[search.network.meter, np.where(unknown, np.nan, ahead)]
+    for one in np.unique(clock[np.isfinite(clock[:, 1])], axis=0):
+        rows, stated = (clock == one).all(axis=1), one[1]
+        zones = weighed(rows, stated)
+        if (chance := zones.chance_near(stated)) < _DOUBTED:
+            other = zones.hours[~(np.abs(zones.hours - stated) <= _NEAR)][0]
+            is_kept = chance > 1 - _CLEAR or (is_given[rows].any() and np.isfinite(other))
             if not is_kept:
-                start(rows, zones.best)
-                search.find_faults()
+                followed(rows, zones)
+                other = ahead[rows][0]
+            progress.warn(_contradicted(_files(campaign, rows), stated, other, is_kept))
     return ahead
 
 
@@ -110,7 +114,7 @@ def _stated(
 
 
 def _tell_found(zones: Zones, taken: float, files: str, progress: Progress) -> None:
-    if not (zones.is_clear and zones.agrees_with(taken)):
+    if not (zones.chance_near(taken) >= _CLEAR and zones.agrees_with(taken)):
         likely = zones.hours[np.isfinite(zones.hours)][:3]
         raise IsogalError(
             f"The tide needs the time zone of {files}, which is not stated. The revisits fit "
@@ -128,11 +132,15 @@ def _tell_found(zones: Zones, taken: float, files: str, progress: Progress) -> N
 
 
 def _contradicted(files: str, taken: float, best: float, is_kept: bool) -> str:
-    if np.isnan(best):
+    if np.isnan(best) and not is_kept:
         return _holds_tide(files)
-    fact = f"The readings of {files} fit {zone_name(best)} far better than {zone_name(taken)}"
+    better = "no tide correction" if np.isnan(best) else zone_name(best)
+    fact = f"The readings of {files} fit {better} far better than {zone_name(taken)}"
     if is_kept:
-        return f"{fact}, so their tide is probably wrong. Check `utc_offset` and the longitudes."
+        return (
+            f"{fact}, so their tide may be wrong. Check the clock and the longitudes, and give "
+            "the right `utc_offset`."
+        )
     return (
         f"{fact}, so {zone_name(best)} is taken. The clock or the longitude was probably set "
         "wrong: check both, or overrule this with `utc_offset`."
@@ -156,7 +164,7 @@ def _solar_zone(campaign: Campaign, rows: Mask) -> float:
 
 
 def _weigh_zones(
-    campaign: Campaign, solution: Solution, ahead: Floats, rows: Mask, is_stated: bool
+    campaign: Campaign, solution: Solution, ahead: Floats, rows: Mask, stated: float | None
 ) -> Zones:
     """For some visits, which were adjusted with the clock `ahead` by these hours."""
     now = ahead[rows][0]
@@ -166,8 +174,7 @@ def _weigh_zones(
     odds = np.where(is_local | (hours == 0), 1, _OF_FOREIGN) * np.where(hours % 1, _OF_FRACTION, 1)
     is_book = np.isnan(campaign.heads.meter_tide[rows]).all()
     hours, odds = np.r_[hours, np.nan], np.r_[odds, _OF_APPLIED if is_book else 0.0]
-    if is_stated:
-        odds[np.isclose(hours, now, equal_nan=True)] = _OF_STATED
+    odds[hours == stated] = _OF_STATED
 
     visits, present = np.flatnonzero(rows), campaign.tide(ahead[rows], rows)
     change = np.zeros((len(solution.error), len(hours)))
@@ -181,7 +188,7 @@ def _weigh_zones(
     network = solution.network
     own = rows[network.subject] & (network.kind <= Row.RATE)
     squares = np.maximum(np.sum(solution.residual[own] ** 2) + growth, 0) + USUAL_FREEDOM
-    freedom = solution.redundancy[own].sum() + USUAL_FREEDOM
+    freedom = solution.rough_redundancy[own].sum() + USUAL_FREEDOM
     odds *= (squares / squares[odds > 0].min()).clip(1) ** (-freedom / 2)
     order = np.argsort(-odds, kind="stable")
     return Zones(hours[order], odds[order] / odds.sum())

@@ -95,6 +95,15 @@ class Jobs:
         source = self._geopackage(self._synthetic(stations, region), "EPSG:3577")
         return self._grid(source, method, region, side / cells**0.5, 0, 1)
 
+    def adjust(self, stations: int) -> Cost:
+        """The book does not say its time zone."""
+        run([sys.executable, HERE / "field_book.py", "book.csv", stations], self.folder)
+        files = {"OUTPUT": "tied.gpkg", "OUTPUT_VISITS": "visits.gpkg", "OUTPUT_REPORT": "a.html"}
+        outputs = {name: self._path(file) for name, file in files.items()}
+        return self._isogal(
+            "adjust", 1, INPUT=[self._path("book.csv")], BASES="B=979800", **outputs
+        )
+
     def terrain(self, stations: int) -> Cost:
         run([sys.executable, HERE / "mountains.py", "write", stations], self.folder)
         return self._isogal(

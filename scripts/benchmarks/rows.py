@@ -140,6 +140,13 @@ def targets(jobs: Jobs) -> Iterator[Row]:
     yield _ratio(job, jobs.targets(50), "the grid", jobs.grid(AUTOMATIC), 5)
 
 
+def adjust(jobs: Jobs) -> Iterator[Row]:
+    stations = round(10_000 * jobs.scale)
+    cost = jobs.adjust(stations)
+    job = f"Adjusting {10 * stations:,} readings at {stations:,} stations, with the report"
+    yield Row(job, cost, "", "< 30 s, < 1 GB", cost.seconds < 30 and cost.megabytes < 1000)
+
+
 def scaling(jobs: Jobs) -> Iterator[Row]:
     stations, cells, side = (
         max(round(20_000 * jobs.scale), 50),
@@ -195,6 +202,7 @@ ROWS = {
         derived,
         infill,
         targets,
+        adjust,
         terrain,
         scaling,
         national,
