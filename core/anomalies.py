@@ -247,15 +247,13 @@ def _records(
     progress: Progress,
 ) -> tuple[Record, Record]:
     """Of the free-air and of the Bouguer anomaly. `levels` were taken off them, if relative."""
-    common = readings.common_error
     shared = {
         "normal_gravity": "GRS80",
         "standard": standard.name.lower(),
         "unit": readings.unit.symbol,
         "datum": RELATIVE if readings.relative else None,
         "geoid": None if readings.geoid is None else True,
-        # The least of the shared errors is the base's, which shifts all stations alike.
-        "datum_error": np.nanmin(common) if np.any(common > 0) else None,
+        "has_common_error": bool(np.any(readings.common_error > 0)) or None,
     }
     free_air = Step.of("anomalies", {"anomaly": FREE_AIR, **shared, "level": levels[0]}, warned)
     applied = readings.corrections.record.steps if readings.corrections else ()

@@ -24,13 +24,9 @@ _RIDGE = 1e-6  # gives a plane through stations on one line
 
 @dataclass(frozen=True, eq=False)
 class SharedError:
-    """The columns of `variance` are the whole of it, and the part that `level_at` gives.
-
-    `datum` is the part of that variance which shifts the whole survey alike, as its base's does.
-    """
+    """The columns of `variance` are the whole of it, and the part that `level_at` gives."""
 
     variance: SmoothField
-    datum: float = 0.0
 
     @classmethod
     def of(cls, stations: Points, variance: Floats, progress: Progress) -> SharedError | None:
@@ -67,7 +63,7 @@ class SharedError:
         return variance
 
     def near(self, points: Points) -> SharedError:
-        return replace(self, variance=self.variance.near(points.xy))
+        return SharedError(self.variance.near(points.xy))
 
     def raising(self, points: Points, prediction: Prediction) -> Prediction:
         """A smooth maximum and not a sum, since withheld stations have shown part of it."""

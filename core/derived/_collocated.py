@@ -102,11 +102,9 @@ class Collocated:
         for error, reach in zip((self.surface.shared, self.surface.common), reaches):
             if error is not None:
                 apart = reach + np.add(np.array(above)[:, None], above)
-                covariance = np.maximum(error.at(points) - error.datum, 0) * (reach / apart) ** 2
+                covariance = error.at(points) * (reach / apart) ** 2
                 if parts[0] in _SLOPES:
                     covariance *= 6 * np.eye(3)[..., None] * SLOPE_SHARES / apart**2
-                else:
-                    covariance += error.datum
                 total += covariance
         return total.reshape(-1, len(points))
 

@@ -20,7 +20,7 @@ from ..methods.harmonic._model import HarmonicModel
 from ..methods.harmonic._solution import Solution
 from ..stations import Points
 from ..surface import Surface
-from .misses import _COMMON_REACH, _FINEST, _LONGEST, _SHARED_REACH, _add_shared
+from .misses import _COMMON_REACH, _FINEST, _LONGEST, _SHARED_REACH, _add_smooth
 from .waves import Draws, Waves, _key, _normal
 
 
@@ -41,14 +41,13 @@ def harmonic_maps(surface: Surface, draws: Draws, points: Points) -> Floats:
     miss = miss + np.sqrt(scatter)[:, None] * draws.scatter(points.xy)
     miss *= (known.std_error / np.sqrt(deviation**2 + scatter + 1e-300))[:, None]
     for error, reach, which in (
-        (surface.shared, _SHARED_REACH * model.spacing, 1),
-        (surface.common, _COMMON_REACH * estimator.axes.root, 2),
+        (surface.shared and surface.shared.raising, _SHARED_REACH * model.spacing, 1),
+        (surface.common and surface.common.adding, _COMMON_REACH * estimator.axes.root, 2),
     ):
         if error:
-            widened = error.adding if error is surface.common else error.raising
-            before, known = known.std_error, widened(points, known)
-            added = known.std_error**2 - before**2
-            _add_shared(miss, draws, sites.xy, added, error.datum, reach, which)
+            before, known = known.std_error, error(points, known)
+            added = np.sqrt(np.maximum(known.std_error**2 - before**2, 0))
+            _add_smooth(miss, draws, sites.xy, added, reach, which)
     return np.vstack([value, known.std_error, value + miss.T])
 
 

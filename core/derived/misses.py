@@ -28,7 +28,6 @@ _LONGEST = 0.02  # radians over the survey
 _FINEST = 6.0  # radians over the shallowest depth: the spectrum is then down to 2%
 _SHARED_REACH = 3.0  # spacings, over which an error that stations share changes
 _COMMON_REACH = 0.5  # of the survey's length
-_DATUM = np.array([2**40])  # names its draw, beyond the number of any station
 _POINTS_AT_ONCE = 512
 
 
@@ -139,17 +138,8 @@ def add_common(miss: Floats, surface: Surface, draws: Draws, points: Points) -> 
         return np.zeros(len(points))
     units, variance = estimator_of(surface).units, surface.common.at(points)
     xy = units.positions(points)[:, :2]
-    _add_shared(miss, draws, xy, variance, surface.common.datum, _COMMON_REACH * units.root, 2)
+    _add_smooth(miss, draws, xy, np.sqrt(variance), _COMMON_REACH * units.root, which=2)
     return variance
-
-
-def _add_shared(
-    miss: Floats, draws: Draws, xy: Floats, variance: Floats, datum: float, reach: float, which: int
-) -> None:
-    """`datum` is the part of the variance that is one shift for all points."""
-    _add_smooth(miss, draws, xy, np.sqrt(np.maximum(variance - datum, 0)), reach, which)
-    if datum:
-        miss += np.sqrt(datum) * draws.noise(_DATUM)
 
 
 def _add_smooth(

@@ -356,7 +356,7 @@ def _checked_with_record(
             "The terrain corrections lack some ground, but no `common_error` is given, so the "
             "errors may be far too small. Give the reduction's."
         )
-    elif reduced and "datum_error" in reduced.settings and not has_common:
+    elif reduced and reduced.settings.get("has_common_error") and not has_common:
         progress.warn(
             "The stations' gravity has an error in common, but no `common_error` is given, so the "
             "errors may be far too small. Give the reduction's."

@@ -9,11 +9,9 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from .._aloft import check_for_altitudes, check_map_altitude
-from ..arrays import Floats
 from ..estimates import Prediction
 from ..methods.base import Method
 from ..progress import Progress
-from ..record._record import last_step
 from ..stations import Points
 from ..surface import Surface, fit
 from ..validation.blunders import find_blunders
@@ -69,23 +67,11 @@ def fit_survey(survey: Survey, fitting: Fitting, progress: Progress) -> Fit:
     if drops and (kept := _without_blunders(survey, surface, fitting, searching)) is not survey:
         survey, surface = kept, _fitted(kept, fitting, second)
     if survey.common is not None:
-        surface = _with_common_error(surface, survey, survey.common, progress.cancel_only())
+        surface = surface.with_common_error(survey.common, progress.cancel_only())
     surface = surface.at_altitude(fitting.map_altitude)
     describe_altitudes(survey, surface, progress)
     _warn_of_untied_datum(survey, surface, progress)
     return Fit(survey, surface, fitting)
-
-
-def _with_common_error(
-    surface: Surface, survey: Survey, variance: Floats, progress: Progress
-) -> Surface:
-    """The record tells how much of it is the datum's, which no residual or derivative feels."""
-    surface = surface.with_common_error(variance, progress)
-    reduced = last_step(survey.fields.history, "anomalies")
-    error = reduced.settings.get("datum_error") if reduced else None
-    if surface.common is None or not isinstance(error, float):
-        return surface
-    return replace(surface, common=replace(surface.common, datum=min(error**2, variance.min())))
 
 
 def _warn_of_untied_datum(survey: Survey, surface: Surface, progress: Progress) -> None:
