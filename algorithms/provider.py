@@ -16,7 +16,7 @@ from .compare import Compare
 from .contours import Contours
 from .density import Density
 from .exceedance import Exceedance
-from .gravity_to_map import GravityToMap
+from .gravity_to_map import GravityToMap, ReadingsToMap
 from .grid import Grid
 from .import_stations import ImportStations
 from .infill import Infill
@@ -102,10 +102,14 @@ class IsogalProvider(QgsProcessingProvider):
         for algorithm in ALGORITHMS:
             self.addAlgorithm(algorithm())
         if QgsApplication.processingRegistry().providerById(self.id()) is self:
-            self.addAlgorithm(GravityToMap())
+            self._add_models()
 
     def register(self) -> None:
-        """The model can find its steps only once the registry knows this provider."""
+        """The models can find their steps only once the registry knows this provider."""
         if QgsApplication.processingRegistry().addProvider(self):
-            self.addAlgorithm(GravityToMap())
+            self._add_models()
             self.algorithmsLoaded.emit()
+
+    def _add_models(self) -> None:
+        for model in (GravityToMap, ReadingsToMap):
+            self.addAlgorithm(model())
