@@ -24,9 +24,13 @@ _RIDGE = 1e-6  # gives a plane through stations on one line
 
 @dataclass(frozen=True, eq=False)
 class SharedError:
-    """The columns of `variance` are the whole of it, and the part that `level_at` gives."""
+    """The columns of `variance` are the whole of it, and the part that `level_at` gives.
+
+    `least` is the least variance of any station: all that they can share alike.
+    """
 
     variance: SmoothField
+    least: float = 0.0
 
     @classmethod
     def of(cls, stations: Points, variance: Floats, progress: Progress) -> SharedError | None:
@@ -42,7 +46,8 @@ class SharedError:
             rough = _ROUGH_SHARE * _about_plane(np.sqrt(variance[near]), offset, weight)
             return np.column_stack([whole, np.maximum(whole - rough, 0)])
 
-        return cls(SmoothField.of(stations.xy, _STATIONS_PER_LEAF, mean, progress))
+        field = SmoothField.of(stations.xy, _STATIONS_PER_LEAF, mean, progress)
+        return cls(field, float(variance.min()))
 
     def at(self, points: Points) -> Floats:
         return self._blended(points, 0)
@@ -63,7 +68,7 @@ class SharedError:
         return variance
 
     def near(self, points: Points) -> SharedError:
-        return SharedError(self.variance.near(points.xy))
+        return replace(self, variance=self.variance.near(points.xy))
 
     def raising(self, points: Points, prediction: Prediction) -> Prediction:
         """A smooth maximum and not a sum, since withheld stations have shown part of it."""

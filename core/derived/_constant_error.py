@@ -1,8 +1,8 @@
 """Set apart the error that is the same at every station, such as that of their base.
 
 It shifts the map and its regional, and cancels in residuals and derivatives. Stations state only
-the size of their common error, so its least variance over the survey is taken to be that constant.
-The rest, such as what missing terrain adds, changes from place to place.
+the size of their common error, so the least variance of any station is taken to be that constant.
+The rest, such as a loop's or that of missing terrain, changes from place to place.
 """
 
 from __future__ import annotations
@@ -21,8 +21,7 @@ def without_constant_error(surface: Surface) -> tuple[Surface, float]:
     """The surface with only the common error that varies, and the variance that was taken off."""
     if surface.common is None:
         return surface, 0.0
-    field = surface.common.variance
-    constant = float(field.values[:, 0].min())
+    field, constant = surface.common.variance, surface.common.least
     rest = np.maximum(field.values - constant, 0)
     varies = rest.max() > _ROUNDING * constant
     common = SharedError(replace(field, values=rest)) if varies else None
