@@ -16,7 +16,6 @@ from .compare import Compare
 from .contours import Contours
 from .density import Density
 from .exceedance import Exceedance
-from .gravity_to_map import GravityToMap, ReadingsToMap
 from .grid import Grid
 from .import_stations import ImportStations
 from .infill import Infill
@@ -24,6 +23,7 @@ from .map_sheet import MapSheet
 from .predict import Predict
 from .profile import Profile
 from .sample_survey import SampleSurvey
+from .shipped_models import GravityToMap, ReadingsToMap
 from .simulate import Simulate
 from .station_contours import StationContours
 from .targets import Targets

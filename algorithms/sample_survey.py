@@ -33,6 +33,7 @@ class SampleSurvey(IsogalAlgorithm):
             "map with the true anomaly to see whether its stated errors hold. The fields "
             "<i>gravity</i> and <i>height</i> reduce to the same Bouguer anomaly: with mountains, "
             "only after a terrain correction from the DEM.</p>"
+            "<p>To start from the meter, also save the readings and the positions.</p>"
         )
 
     def keywords(self) -> str:
@@ -97,6 +98,17 @@ class SampleSurvey(IsogalAlgorithm):
                 tr("CG-6 files (*.dat)"),
                 by_default=False,
             ),
+            vector_output(
+                "OUTPUT_POSITIONS",
+                tr("Synthetic positions"),
+                tr(
+                    "What a surveyor adds to the meter's readings: each station's name and "
+                    "position, and its height with its error in metres."
+                ),
+                POINTS,
+                "stations",
+                by_default=False,
+            ),
             QgsProcessingOutputString("BASES", tr("The readings' base, with its gravity in mGal")),
         ]
 
@@ -105,17 +117,23 @@ class SampleSurvey(IsogalAlgorithm):
         from ..core.synthetic import synthetic_survey
         from ..core.units import CAP_RADIUS, MGAL
         from .outcome import Outcome
-        from .steps.sample import write_sample_readings, write_sample_stations, write_true_field
+        from .steps.sample import (
+            write_sample_positions,
+            write_sample_readings,
+            write_sample_stations,
+            write_true_field,
+        )
 
         terrain = job.flag("TERRAIN")
-        making, stations, anomaly, heights = job.progress.split(
-            1 + 20 * terrain, 4, 1, 1 + 20 * terrain
+        making, stations, positions, anomaly, heights = job.progress.split(
+            1 + 20 * terrain, 4, 1, 1, 1 + 20 * terrain
         )
         unit = MGAL.symbol
         survey = synthetic_survey(job.integer("COUNT"), job.integer("SEED"), making, terrain)
         record = Record((job.step({"seed": job.integer("SEED"), "mountains": terrain}),))
         base = write_sample_readings(job, "OUTPUT_READINGS", survey)
         write_sample_stations(job, "OUTPUT", survey, stations)
+        write_sample_positions(job, "OUTPUT_POSITIONS", survey, positions)
         write_true_field(
             job, "OUTPUT_TRUTH", record, survey.truth.bouguer, ("anomaly", unit), anomaly
         )
@@ -134,6 +152,8 @@ class SampleSurvey(IsogalAlgorithm):
             "Made {:,} synthetic stations; nothing in them was measured. Next, map the field "
             "“anomaly” with the error field “error”."
         ).format(len(survey.stations))
+        if base:
+            verdict += " " + tr("For the meter's readings, give this as BASES: {}").format(base)
         return Outcome(verdict, record, unit, numbers={"BASES": base})
 
 

@@ -11,7 +11,9 @@ ALGORITHMS = (
     *("samplesurvey", "importstations", "terrain", "anomalies", "anomalymap", "grid", "predict"),
     *("profile", "contours", "stationcontours", "validate", "compare", "gravitytomap", "mapsheet"),
     *("transform", "simulate", "exceedance", "infill", "density", "adjust", "targets"),
+    "readingstomap",
 )
+MODELS = ("gravitytomap", "readingstomap")
 _SUFFIXES = {"sink": "gpkg", "rasterDestination": "tif"}
 
 
@@ -22,7 +24,10 @@ def algorithm(name):
 def least_inputs(folder):
     """By algorithm. The stations are in longitude and latitude, which is what needs pyproj."""
     dem = str(folder / "dem.tif")
-    sample = run("samplesurvey", COUNT=120, OUTPUT="memory:", OUTPUT_DEM=dem)["OUTPUT"]
+    readings, positions = str(folder / "readings.dat"), str(folder / "positions.gpkg")
+    files = {"OUTPUT_DEM": dem, "OUTPUT_READINGS": readings, "OUTPUT_POSITIONS": positions}
+    made = run("samplesurvey", COUNT=120, OUTPUT="memory:", **files)
+    sample, meter = made["OUTPUT"], {"INPUT": readings, "BASES": made["BASES"]}
     degrees = run("native:reprojectlayer", INPUT=sample, TARGET_CRS="EPSG:4326", OUTPUT="memory:")
     layer = saved(degrees["OUTPUT"], folder / "stations.gpkg")
     table = folder / "table.txt"
@@ -57,6 +62,7 @@ def least_inputs(folder):
         "infill": {**stations, "COUNT": 3, "ACCESS": lines, "CELL_SIZE": 0.02},
         "targets": {**stations, "COUNT": 3},
         "gravitytomap": {**gravity, "METHOD": 1},
+        "readingstomap": {**meter, "POSITIONS": positions, "HEIGHT_FIELD": "height", "METHOD": 1},
     }
 
 

@@ -25,7 +25,7 @@ from ..parameters.readings import METRES_PER_HEIGHT_UNIT, height_unit_names
 from ..translation import tr
 from .heights import above_sea_level
 from .points import read_points
-from .recorded import warn_if_changed
+from .recorded import name_field, warn_if_changed
 from .recorded_gravity import GravityFields
 
 _LOWEST_LAND = -450.0  # metres: the shore of the Dead Sea
@@ -40,7 +40,7 @@ def read_readings(
     """
     height, height_error = job.text("HEIGHT_FIELD"), job.text("HEIGHT_ERROR_FIELD")
     fields = [gravity.value, height, gravity.error, gravity.common, height_error, *more]
-    points = read_points(job, "INPUT", fields, progress, name_field=job.text("NAME_FIELD"))
+    points = read_points(job, "INPUT", fields, progress, name_field=name_field(job))
     table = usable(points, [gravity.value, height], height, progress)
     warn_if_changed(job, table, gravity.value)
     metres = METRES_PER_HEIGHT_UNIT[job.choice("HEIGHT_UNIT")]

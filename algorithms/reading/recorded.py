@@ -16,6 +16,7 @@ from ..translation import tr
 _FREE_AIR_VARIANCE, _BOUGUER_VARIANCE, _FAR_TERRAIN = "fa_var", "boug_var", "terr_far"
 GRAVITY_COMMON, BOUGUER_COMMON = "grav_shr", "boug_shr"
 _COMMON_ERRORS = BOUGUER_COMMON, _FAR_TERRAIN, GRAVITY_COMMON  # The first holds the other two.
+_STATION = "station"
 _ROUNDING = 1e-4  # of a field's largest value: more than any format loses
 
 
@@ -102,6 +103,14 @@ def warn_of_other_reduction(job: Job, stations: StationFields, checks: StationFi
         )
         both = [(one.unit.symbol, reduction(one.history)) for one in (stations, checks)]
         job.progress.warn(said.format(*both[0], *both[1]))
+
+
+def name_field(job: Job) -> str:
+    """As given, or else the one that names the stations of an adjustment."""
+    if job.given("NAME_FIELD") or not has_field(job, "INPUT", _STATION):
+        return job.text("NAME_FIELD")
+    recorded = job.record_of("INPUT").fields.values()
+    return _STATION if any(last_step(one.steps, "adjust") for one in recorded) else ""
 
 
 def has_field(job: Job, layer: str, name: str) -> bool:

@@ -23,7 +23,14 @@ from ..parameters.error_names import likely_error_field
 from ..translation import tr
 from .labels import could_name_groups, numbered
 from .points import Z, read_points
-from .recorded import has_field, unused_errors, warn_if_changed, warn_of_unused, with_record
+from .recorded import (
+    has_field,
+    name_field,
+    unused_errors,
+    warn_if_changed,
+    warn_of_unused,
+    with_record,
+)
 from .reprojection import reprojected
 
 FREE_AIR = 1
@@ -138,7 +145,7 @@ def station_fields(job: Job) -> StationFields:
         height=job.text("HEIGHT_FIELD"),
         common=job.text("COMMON_ERROR_FIELD"),
         survey=job.text("SURVEY_FIELD"),
-        name=job.text("NAME_FIELD"),
+        name=name_field(job),
         default_error=job.number("DEFAULT_ERROR"),
         density=0.0 if job.choice("ANOMALY_TYPE") == FREE_AIR else job.number("DENSITY"),
         unit=UNITS[job.choice("UNIT")],

@@ -18,7 +18,6 @@ from ...core.record import _tags as tags
 from ...core.record._record import Record
 from ...core.stations import Region
 from ..job import Job
-from ..translation import tr
 from ..writing.rasters import RasterWriter, deliver_as, geotiff_path
 from ..writing.vectors import write_points
 
@@ -48,13 +47,22 @@ def write_sample_stations(
     write_points(job, name, crs, stations.easting, stations.northing, columns, progress)
 
 
+def write_sample_positions(
+    job: Job, name: str, survey: synthetic.SyntheticSurvey, progress: Progress
+) -> None:
+    if name not in job.outputs:
+        return
+    stations, crs = survey.stations, QgsCoordinateReferenceSystem(synthetic.CRS)
+    columns = {"station": survey.names, "height": survey.height, "height_err": survey.height_error}
+    write_points(job, name, crs, stations.easting, stations.northing, columns, progress)
+
+
 def write_sample_readings(job: Job, name: str, survey: synthetic.SyntheticSurvey) -> str:
     """Returns the base with its gravity, or nothing if the readings are not wanted."""
     if name not in job.outputs:
         return ""
     text, base = cg6_campaign(survey, job.integer("SEED"))
     job.outputs.write_text(name, text)
-    job.progress.note(tr("To adjust the meter's readings, give this as BASES: {}").format(base))
     return base
 
 

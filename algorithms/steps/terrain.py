@@ -19,6 +19,7 @@ from ..reading.heights import above_sea_level, height_conventions
 from ..reading.points import read_points
 from ..reading.rasters import open_raster
 from ..reading.readings import check_coordinates, usable
+from ..reading.recorded import name_field
 from ..reading.terrain_dem import placed_dem
 from ..translation import tr
 from ..writing.vectors import write_extended
@@ -27,7 +28,7 @@ from ..writing.vectors import write_extended
 def correct_for_terrain(job: Job) -> Outcome:
     reading, summing, writing = job.progress.split(1, 30, 2)
     settings, unit, field = _settings(job), UNITS[job.choice("UNIT")], job.text("HEIGHT_FIELD")
-    points = read_points(job, "INPUT", [field], reading, name_field=job.text("NAME_FIELD"))
+    points = read_points(job, "INPUT", [field], reading, name_field=name_field(job))
     table = usable(points, [field], field, reading)
     check_coordinates(table, reading)
     table, height = above_sea_level(job, table)

@@ -15,6 +15,7 @@ FREE_AIR, SIMPLE_BOUGUER, COMPLETE_BOUGUER = "free_air", "simple_bouguer", "comp
 RELATIVE = "relative"  # as a step's "datum"
 
 _SAME_DENSITY = 0.005  # g/cm³
+_MOST_BASES_NAMED = 3
 _ANOMALIES = {
     FREE_AIR: "Free-air anomaly",
     SIMPLE_BOUGUER: "Simple Bouguer anomaly (no terrain correction)",
@@ -103,7 +104,10 @@ def _adjustment(step: Step) -> str:
         said += f" from {readings:,} readings of {by} at {stations:,} stations"
     if settings.get("datum") == RELATIVE:
         return f"{said}, and is not tied to absolute gravity."
-    return f"{said}, and tied to {settings.get('bases', 'its bases')} mGal."
+    bases = str(settings.get("bases", "")).split("; ")
+    if not bases[0] or len(bases) > _MOST_BASES_NAMED:
+        return f"{said}, and tied to bases of known gravity."
+    return f"{said}, and tied to {' and '.join(bases)} mGal."
 
 
 def _terrain(step: Step) -> str:

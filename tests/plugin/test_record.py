@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from algorithm_cases import ALGORITHMS, output_files
+from algorithm_cases import ALGORITHMS, MODELS, output_files
 from checkout import ROOT
 from osgeo import gdal
 from output_support import appended_to
@@ -248,7 +248,7 @@ def test_every_output_has_it_without_paths_or_accounts(name, inputs, reduced, tm
             assert ("The DEM does not surround" in text) == is_of_ours
             continue
         text = json.dumps(record_in(path), ensure_ascii=False)
-        assert f'"name": "{name}"' in text or name == "gravitytomap"
+        assert f'"name": "{name}"' in text or name in MODELS
         assert ('"density": 2.3' in text) == is_of_ours
         assert str(tmp_path.parent) not in text and f'"{getpass.getuser()}"' not in text
 

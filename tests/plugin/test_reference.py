@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 import pytest
-from algorithm_cases import ALGORITHMS, algorithm
+from algorithm_cases import ALGORITHMS, MODELS, algorithm
 from qgis.PyQt.QtCore import QCoreApplication, QTranslator
 from qgis_support import Log, run, survey
 
@@ -118,7 +118,7 @@ def test_labels_and_the_log_pass_through_qts_translation():
     translator, log = Shouting(), Log()
     QCoreApplication.installTranslator(translator)
     try:
-        for name in set(ALGORITHMS) - {"gravitytomap"}:
+        for name in set(ALGORITHMS) - set(MODELS):
             one = algorithm(name).create()
             texts = [one.displayName(), one.shortHelpString(), one.group()]
             texts += [

@@ -39,17 +39,18 @@ def legend_entries(layer, feature):
     return [item.label() for item in renderer.legendSymbolItems() if item.ruleKey() in keys]
 
 
-@pytest.mark.parametrize("name", ["anomalymap", "gravitytomap"])
+@pytest.mark.parametrize("name", ["anomalymap", "gravitytomap", "readingstomap"])
 def test_layers_arrive_named_styled_and_in_order(name, inputs, project, tmp_path):
     import processing
 
     outputs = dict.fromkeys(output_files(name, tmp_path), "TEMPORARY_OUTPUT")
     outputs.pop("OUTPUT_SURVEYS", None)  # a table, which is not made by default
+    outputs.pop("adjust:Visits", None)
     processing.runAndLoadResults(f"isogal:{name}", {**inputs[name], "METHOD": 1, **outputs})
     root = project.layerTreeRoot()
     (group,) = root.findGroups()
     beside = [node.name() for node in root.children() if node is not group]
-    assert beside == (["Reduced stations"] if name == "gravitytomap" else [])
+    assert beside == ([] if name == "anomalymap" else ["Reduced stations"])
     assert group.name().startswith("Map of ")
     assert [node.name() for node in group.children()] == FROM_TOP
     assert [node.isVisible() for node in group.children()] == [False, True, True, True, True, False]

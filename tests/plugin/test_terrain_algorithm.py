@@ -188,7 +188,7 @@ def mapped(model, folder, name, **given):
     return [raster(path) for path in outputs.values()]
 
 
-@pytest.mark.parametrize("sample", [f"gravity_to_map-v{number}.model3" for number in range(2, 6)])
+@pytest.mark.parametrize("sample", [f"gravity_to_map-v{number}.model3" for number in range(2, 7)])
 def test_without_a_dem_the_model_gives_what_its_stored_copies_give(
     inputs, project, tmp_path, sample
 ):
