@@ -128,7 +128,7 @@ class _Arrival(QgsProcessingLayerPostProcessorInterface):
             QTimer.singleShot(0, partial(self._list, layers))
         else:
             self._list(layers)
-        if utils.iface is not None and self.kind == self._next_input():
+        if utils.iface is not None and self.kind == self._next_input(context):
             QTimer.singleShot(0, partial(_activate, self.project, layer.id()))
 
     def _dress(self, layer: QgsMapLayer) -> None:
@@ -159,8 +159,16 @@ class _Arrival(QgsProcessingLayerPostProcessorInterface):
             if not self.is_shown:
                 root.findLayer(layer).setItemVisibilityChecked(False)
 
-    def _next_input(self) -> str:
-        return "stations" if "stations" in self.shipment.kinds else "anomaly"
+    def _next_input(self, context: QgsProcessingContext) -> str:
+        """A model's map outranks the stations that an earlier step of it made."""
+        arrivals = (one.postProcessor() for one in context.layersToLoadOnCompletion().values())
+        is_mapped = any(
+            isinstance(one, _Arrival)
+            and one.shipment is not self.shipment
+            and one.kind == "anomaly"
+            for one in arrivals
+        )
+        return "stations" if "stations" in self.shipment.kinds and not is_mapped else "anomaly"
 
 
 def _rename(item: Any, name: str) -> None:

@@ -78,6 +78,14 @@ def test_the_bases_error_is_in_the_regional_and_not_in_the_residual(altitudes):
     assert error(BASE, 1) == pytest.approx(BASE, rel=0.25)
 
 
+def test_the_bases_error_has_no_part_in_the_density():
+    ours, usual = (
+        run("density", INPUT=reduced(adjusted(one)), FIELD="bouguer") for one in (1.0, 0.0)
+    )
+    for name in ("BEST_DENSITY", "DENSITY_ERROR"):
+        assert ours[name] == pytest.approx(usual[name], rel=1e-3)
+
+
 def test_it_joins_the_far_terrain_in_the_bouguer_anomaly_alone(inputs):
     dem = {"DEM": inputs["terrain"]["DEM"], "HEIGHT_FIELD": "height", "FOOTING": 1}
     corrected = run("terrain", INPUT=adjusted(), **dem, OUTPUT="memory:")["OUTPUT"]

@@ -77,6 +77,11 @@ def session():
     inputs = opened("gravitytomap")[1]
     advanced = "MAX_DISTANCE", "MASK", "TARGET_CRS", "NAME_FIELD", "STANDARD"
     seen["model"] = [bool(inputs[key].parameterValue()) for key in advanced]
+    dialog, inputs = opened("gravitytomap")
+    for key, value in {"INPUT": stations, "METHOD": 1, "CELL_SIZE": 2000}.items():
+        inputs[key].setParameterValue(value, processing.tools.dataobjects.createContext())
+    press_run(dialog)
+    seen["after the model"] = iface.activeLayer().name()
     return seen
 
 def record():
@@ -129,7 +134,7 @@ def test_fields_are_offered_by_their_usual_names(seen):
 
 
 def test_contours_then_offers_the_anomaly_and_not_its_error(seen):
-    assert seen["contoured"] == seen["active"] == "Anomaly"
+    assert seen["contoured"] == seen["active"] == seen["after the model"] == "Anomaly"
     assert seen["its errors"] == "Standard error"
 
 

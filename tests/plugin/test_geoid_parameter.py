@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from osgeo import gdal, osr
 from qgis.core import QgsProcessingException
-from qgis_support import Log, column, opened, points, raster, run
+from qgis_support import Log, column, opened, points, raster, run, values
 
 
 def undulation(longitude, latitude):
@@ -85,6 +85,25 @@ def test_a_station_off_it_keeps_nulls_and_a_dem_is_refused(stations, geoid, inpu
         reduced(stations, HEIGHT_FIELD="gnss", GEOID=inputs["terrain"]["DEM"])
     with pytest.raises(QgsProcessingException, match="NEGATIVE_IS_DEPTH"):
         reduced(stations, HEIGHT_FIELD="gnss", GEOID=geoid, NEGATIVE_IS_DEPTH=True)
+
+
+def test_the_model_from_readings_hands_it_to_both_steps(stations, geoid, inputs):
+    x, y = np.array([tuple(one.geometry().asPoint()) for one in stations.getFeatures()]).T
+    given = {**inputs["readingstomap"], "DEM": inputs["terrain"]["DEM"], "RADIUS": 2000}
+    given["map:Anomaly"] = "TEMPORARY_OUTPUT"
+    fields = {name: column(stations, name) for name in ("msl", "gnss_ft")}
+    names = values(given["POSITIONS"], "station")
+    given["POSITIONS"] = points(x, y, "EPSG:32630", station=names, **fields)
+    ours, usual = (
+        column(
+            run("readingstomap", **{**given, **heights})["anomalies:Reduced stations"], "bouguer"
+        )
+        for heights in (
+            {"HEIGHT_FIELD": "gnss_ft", "HEIGHT_UNIT": 1, "GEOID": geoid},
+            {"HEIGHT_FIELD": "msl"},
+        )
+    )
+    np.testing.assert_allclose(ours, usual, atol=1e-3)
 
 
 def test_the_model_hands_it_to_both_steps(stations, geoid, inputs):

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from algorithm_cases import ALGORITHMS, algorithm, check_filled, output_files
@@ -76,6 +77,20 @@ def test_through_qgis_process(name, inputs, tmp_path, qgis_process):
     assert ended.returncode == 0, ended.stdout + ended.stderr
     for path in files.values():
         check_filled(path)
+
+
+def test_qgis_process_hands_readingstomap_several_files(inputs, tmp_path, qgis_process):
+    given, report = dict(inputs["readingstomap"]), tmp_path / "report.html"
+    lines = Path(given.pop("INPUT")).read_text("utf-8").splitlines(keepends=True)
+    arguments = [f"{key}={value}" for key, value in given.items()]
+    for name, on_first_day in (("monday.dat", True), ("later.dat", False)):
+        kept = (one for one in lines if one[0] == "/" or ("2024-05-06" in one) == on_first_day)
+        (tmp_path / name).write_text("".join(kept), "utf-8")
+        arguments.append(f"INPUT={tmp_path / name}")
+    arguments += [f"map:Anomaly={tmp_path / 'a.tif'}", f"map:Report={report}"]
+    ended = qgis_process("run", "isogal:readingstomap", "--", *arguments)
+    assert ended.returncode == 0, ended.stdout + ended.stderr
+    assert "at 120 stations, and tied to synthetic-" in report.read_text("utf-8")
 
 
 def _source(value):
