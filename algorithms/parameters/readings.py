@@ -86,6 +86,7 @@ def reading_parameters() -> list[Parameter]:
                 "base need no switch."
             ),
             False,
+            advanced=True,
             optional=True,
         ),
         *_advanced_parameters(),

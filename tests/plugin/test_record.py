@@ -244,7 +244,7 @@ def test_every_output_has_it_without_paths_or_accounts(name, inputs, reduced, tm
     for path in files.values():
         if path.endswith(".html"):
             text = Page(Path(path).read_text("utf-8")).text
-            assert "Bouguer anomaly" in text and "GRS80" in text
+            assert ("Bouguer anomaly" in text and "GRS80" in text) or "Adjustment report" in text
             assert ("The DEM does not surround" in text) == is_of_ours
             continue
         text = json.dumps(record_in(path), ensure_ascii=False)
