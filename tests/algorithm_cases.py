@@ -80,6 +80,8 @@ def check_filled(output):
         assert opened(output).featureCount() > 0, output
     elif output.endswith(".tif"):
         assert any(map(math.isfinite, raster(output)[0].flat)), output
+    elif output.endswith(".dat"):
+        assert "\nsynthetic-1\t" in Path(output).read_text("utf-8"), output
     elif output.endswith(".pdf"):
         assert Path(output).read_bytes().rstrip().endswith(b"%%EOF"), output
     else:
