@@ -26,11 +26,11 @@ _RIDGE = 1e-6  # gives a plane through stations on one line
 class SharedError:
     """The columns of `variance` are the whole of it, and the part that `level_at` gives.
 
-    `datum` is the part of that variance which shifts the whole survey alike, as its base's does.
+    `least` is the least variance of any station: all that they can share alike.
     """
 
     variance: SmoothField
-    datum: float = 0.0
+    least: float = 0.0
 
     @classmethod
     def of(cls, stations: Points, variance: Floats, progress: Progress) -> SharedError | None:
@@ -46,7 +46,8 @@ class SharedError:
             rough = _ROUGH_SHARE * _about_plane(np.sqrt(variance[near]), offset, weight)
             return np.column_stack([whole, np.maximum(whole - rough, 0)])
 
-        return cls(SmoothField.of(stations.xy, _STATIONS_PER_LEAF, mean, progress))
+        field = SmoothField.of(stations.xy, _STATIONS_PER_LEAF, mean, progress)
+        return cls(field, float(variance.min()))
 
     def at(self, points: Points) -> Floats:
         return self._blended(points, 0)
