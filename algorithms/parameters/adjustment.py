@@ -9,7 +9,7 @@ from qgis.core import (
 )
 
 from ..translation import tr
-from .common import Parameter, described, field, flag, number, source, text
+from .common import MAY_BE_A_PATH, Parameter, described, field, flag, number, source, text
 
 _FREE_AIR_GRADIENT = 0.3086  # The core's would load numpy when QGIS starts.
 
@@ -27,16 +27,7 @@ def adjustment_parameters() -> list[Parameter]:
                 "visits."
             ),
         ),
-        text(
-            "BASES",
-            tr("Bases"),
-            tr(
-                "Known gravity at the ground and its error, in mGal, as in B1=979812.345±0.010; "
-                "B2=979790.120+-0.015. Or the path of a table with the columns station, gravity "
-                "and error, and perhaps height, gradient and date. Left blank, the gravity is "
-                "relative."
-            ),
-        ),
+        _bases(),
         source(
             "POSITIONS",
             tr("Station positions"),
@@ -116,6 +107,21 @@ def adjustment_parameters() -> list[Parameter]:
             advanced=True,
         ),
     ]
+
+
+def _bases() -> Parameter:
+    bases = text(
+        "BASES",
+        tr("Bases"),
+        tr(
+            "Known gravity at the ground and its error, in mGal, as in B1=979812.345±0.010; "
+            "B2=979790.120+-0.015. Or the path of a table with the columns station, gravity "
+            "and error, and perhaps height, gradient and date. Left blank, the gravity is "
+            "relative."
+        ),
+    )
+    bases.setMetadata({MAY_BE_A_PATH: True})
+    return bases
 
 
 def _table(name: str, label: str, help: str) -> Parameter:

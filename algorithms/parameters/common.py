@@ -28,6 +28,7 @@ LINES = QgsProcessing.SourceType.TypeVectorLine
 POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
 TABLE = QgsProcessing.SourceType.TypeVector
 STYLE_KEY = "isogal_style"
+MAY_BE_A_PATH = "isogal_path"  # marks text that may name a file, which no output may replace
 
 
 def described(parameter: Parameter, help: str, advanced: bool = False) -> Parameter:

@@ -24,6 +24,7 @@ from qgis.core import (
 from ...core.errors import IsogalError
 from ..crs_cache import living, make_ours_here
 from ..metadata.layers import record_of
+from ..parameters.common import MAY_BE_A_PATH
 from ..places import Place
 from ..translation import tr
 from .origins import layer_places
@@ -119,7 +120,7 @@ class Inputs:
                 continue
             if kind == "crs":
                 living(algorithm.parameterAsCrs(values, name, context))
-            elif kind == "file":
+            elif kind == "file" or definition.metadata().get(MAY_BE_A_PATH):
                 path = algorithm.parameterAsFile(values, name, context)
                 inputs.places.append((name, Place("file", path, Path(path) if path else None)))
             elif kind == "multilayer" and definition.layerType() == _FILES:

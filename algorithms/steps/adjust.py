@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime
 from pathlib import Path
 
+import numpy as np
 from qgis.core import Qgis, QgsCoordinateReferenceSystem
 
 from ...core.adjustment._bases import read_bases
@@ -81,6 +82,8 @@ def _write_stations(
         "visits": result.visits,
     }
     if surveyed is None:
+        if np.isfinite(result.meter_elevation).any():
+            columns["meter_elev"] = result.meter_elevation
         crs = QgsCoordinateReferenceSystem("EPSG:4326")
         write_points(job, "OUTPUT", crs, result.longitude, result.latitude, columns, progress)
     else:

@@ -59,7 +59,7 @@ def least_misfit(readings: MeterReadings) -> float:
     return float(np.nan_to_num(misfit, nan=1.0))
 
 
-def zone_text(hours: float) -> str:
+def zone_name(hours: float) -> str:
     return f"UTC{hours:+g}".replace("-", "−") if hours else "UTC"
 
 
@@ -92,7 +92,7 @@ def _report_found(readings: MeterReadings, found: Floats, progress: Progress) ->
     for zone in np.unique(found[np.isfinite(found) & (found != stated)]):
         rows = np.flatnonzero((found == zone) & (found != stated))
         misfit = 1000 * tide_misfit(readings, rows, np.array([zone, stated[rows[0]]]))
-        shown = f"The tide column fits a clock at {zone_text(zone)}, to {misfit[0]:.1f} µGal"
+        shown = f"The tide column fits a clock at {zone_name(zone)}, to {misfit[0]:.1f} µGal"
         longitude = readings.typed_longitude[rows[0]]
         is_foreign = zone != 0 and abs((zone - longitude / 15 + 12) % 24 - 12) > _FROM_THE_SUN
         if np.isnan(stated[rows[0]]) and is_foreign:
@@ -105,18 +105,18 @@ def _report_found(readings: MeterReadings, found: Floats, progress: Progress) ->
         else:
             progress.warn(
                 f"{shown}, on {on_lines(readings.line[rows])}. The file implies "
-                f"{zone_text(stated[rows[0]])}, which misses it by {misfit[1]:.0f} µGal. Took "
-                f"{zone_text(zone)}; `utc_offset` overrules that."
+                f"{zone_name(stated[rows[0]])}, which misses it by {misfit[1]:.0f} µGal. Took "
+                f"{zone_name(zone)}; `utc_offset` overrules that."
             )
 
 
 def _report_unexplained(readings: MeterReadings, rows: Indices, progress: Progress) -> None:
     misfit = 1000 * tide_misfit(readings, rows, _ZONES)
     stated = readings.hours_ahead[rows[0]]
-    kept = "The zone is left open" if np.isnan(stated) else f"Kept {zone_text(stated)}"
+    kept = "The zone is left open" if np.isnan(stated) else f"Kept {zone_name(stated)}"
     progress.warn(
         f"No time zone explains the tide column on {on_lines(readings.line[rows])}: the best, "
-        f"{zone_text(_ZONES[misfit.argmin()])}, misses it by {misfit.min():.0f} µGal RMS. The date "
+        f"{zone_name(_ZONES[misfit.argmin()])}, misses it by {misfit.min():.0f} µGal RMS. The date "
         f"or the position in the file is not the one that this tide was computed for. {kept}; "
         "`utc_offset` sets it."
     )

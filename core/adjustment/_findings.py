@@ -20,7 +20,7 @@ DRIFT, SCALE, BASE = "unusual drift", "wrong scale", "wrong base"
 UNSTEADY, JUMP = "unsteady visit", "jump between runs"
 
 _KINDS = [BAD_VISIT, TARE, DRIFT, DRIFT, SCALE, BASE]  # by the kind of row
-_OVERRULE = "Read the stations again, or overrule this in `overrides`."
+_OVERRULE = "If you know better, say so in `overrides`."
 _CURES = {
     DRIFT: "Check the meter, and that the loop has no tare.",
     SCALE: "Check `scale`, `calibration` and `bases`.",
@@ -259,15 +259,13 @@ def _tell_gradient(fit: Fit, progress: Progress) -> None:
     network = fit.network
     height = guessed_heights(network, fit.height, fit.gradient)
     possible = GRADIENT_ERROR * np.abs(height) * fit.is_tied
-    otherwise = fit.own_variance + fit.shared_variance - gradient_variance(network, height)
-    is_notable = possible**2 > 4 * otherwise
-    is_notable[np.r_[network.bases, network.pins]] = False
+    is_notable = gradient_variance(network, height) > 0.8 * (fit.own_variance + fit.shared_variance)
     if possible.any():
         (progress.warn if is_notable.any() else progress.note)(
             "The vertical gradient varies from place to place. That may move the gravity at the "
             f"ground by {number(possible.max(), 1)} mGal, and by three times as much beside a "
-            "pillar or on a peak. It does no harm to a map, so the errors hold only the part that "
-            "comes from unequal instrument heights. For a base network, give each station's "
+            "pillar or on a peak. The errors hold the part that comes from unequal instrument "
+            "heights; the rest does no harm to a map. For a base network, give each station's "
             "measured gradient in `station_gradients`."
         )
 

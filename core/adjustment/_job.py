@@ -7,11 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import Floats
 from ..errors import IsogalError
 from ..progress import Progress
+from ..robust import medians
 from ..wording import counted, listed, number
 from ._bases import Base, is_absolute
 from ._campaign import Campaign
+from ._clocks import zone_name
 from ._findings import findings_of, tell
 from ._fitting import Fit, Settings, fit_campaign
 from ._overrides import DROP, Override
@@ -19,7 +22,6 @@ from ._positions import Positions
 from ._readings import MeterReadings
 from ._result import Adjustment
 from ._summaries import meters_of, to_read_again, visit_table
-from ._zones import zone_name
 
 _MOST_VISITS = 150_000
 
@@ -38,7 +40,7 @@ class Adjusted:
     def recorded(self) -> dict[str, Any]:
         """The settings of this step, for the record."""
         fit, table = self.fit, self.result.visit_table
-        bases = (f"{base.name}={base.gravity:.4f}±{base.error:g}" for base in fit.bases)
+        bases = (f"{base.name}={round(base.gravity, 4)}±{base.error:g}" for base in fit.bases)
         return {
             "datum": "relative" if self.result.is_relative else "absolute",
             "bases": "; ".join(bases),
@@ -147,6 +149,16 @@ def adjust_readings(
         [one for _, one in findings],
         meters_of(fit),
         visit_table(whole, used, fit, findings),
+        _meter_elevations(whole),
     )
     found_at = [visit for visit, _ in findings]
     return Adjusted(result, fit, found_at, to_read_again(fit, findings), settings)
+
+
+def _meter_elevations(campaign: Campaign) -> Floats:
+    elevation, found = campaign.heads.elevation, np.full(len(campaign.names), np.nan)
+    is_known = np.isfinite(elevation)
+    stations, group = np.unique(campaign.station[is_known], return_inverse=True)
+    if len(stations):
+        found[stations] = medians(elevation[is_known], group)
+    return found

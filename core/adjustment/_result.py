@@ -5,9 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from .._inputs import as_floats
 from .._reprs import span, summary
 from ..arrays import Array, Floats, Indices
+from ..errors import IsogalError
 from ..record._record import Record
 from ..wording import counted
 from ._findings import Finding
@@ -41,6 +44,8 @@ class Adjustment:
         Each with its `visit_error`, `drift` and `scale`.
     visit_table : dict of ndarray
         A row for each visit, in the columns of the plugin's `OUTPUT_VISITS`.
+    meter_elevation : ndarray
+        In metres, as the files have it, or NaN. A meter's own GPS is too coarse for anomalies.
     record : Record
         How the gravity was made.
     """
@@ -57,7 +62,26 @@ class Adjustment:
     findings: list[Finding]
     meters: list[Meter]
     visit_table: dict[str, Array]
+    meter_elevation: Floats
     record: Record = field(default_factory=Record)
+
+    def joined(self, column: ArrayLike) -> Floats:
+        """Put a column that has a value for each of `positions` into the order of the stations.
+
+        Parameters
+        ----------
+        column : array_like
+            Such as the surveyed heights, in any unit.
+
+        Returns
+        -------
+        ndarray
+            A value for each station; NaN for one with no position.
+        """
+        values = as_floats("column", column).ravel()
+        if not 0 <= self.position_row.max() < len(values):
+            raise IsogalError("Give `column` a value for each of the adjustment's `positions`.")
+        return np.where(self.position_row >= 0, values[self.position_row], np.nan)
 
     def __repr__(self) -> str:
         return summary(

@@ -11,6 +11,7 @@ from ..errors import IsogalError
 from ..progress import Progress
 from ..wording import listed
 from ._campaign import Campaign
+from ._clocks import zone_name
 from ._equations import Row, Solution
 from ._precision import USUAL_FREEDOM
 from ._search import Search
@@ -192,7 +193,3 @@ def _weigh_zones(
     odds *= (squares / squares[odds > 0].min()).clip(1) ** (-freedom / 2)
     order = np.argsort(-odds, kind="stable")
     return Zones(hours[order], odds[order] / odds.sum())
-
-
-def zone_name(hours: float) -> str:
-    return "UTC" if hours == 0 else f"UTC{hours:+g}".replace("-", "−")

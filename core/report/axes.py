@@ -86,8 +86,18 @@ class Scale:
         elif self.axis.log:
             values = _logarithmic_ticks(self.low, self.high)
         else:
-            values = _round_ticks(self.low, self.high, max(2, abs(self.end - self.start) / 48))
+            values = self._even_ticks()
         return values, [_label(value) for value in values]
+
+    def _even_ticks(self) -> list[float]:
+        """Fewer where the labels are long, since leaving some out would make the steps uneven."""
+        length = abs(self.end - self.start)
+        values = _round_ticks(self.low, self.high, max(2, length / 48))
+        longest = max(map(_label, values), key=len, default="")
+        room = self._room(longest, longest)
+        if len(values) > 1 and abs(np.diff(self(values[:2]))[0]) < room:
+            return _round_ticks(self.low, self.high, 0.8 * length / room) or values
+        return values
 
 
 def _round_ticks(low: float, high: float, most: float) -> list[float]:

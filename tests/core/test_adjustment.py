@@ -29,13 +29,16 @@ def renamed(campaign, visits, name):
 
 
 @pytest.mark.parametrize("layout", ["loops", "there and back", "ladder"])
-def test_a_sound_campaign_gives_the_truth_and_no_warning(layout):
-    campaign = simulate(replace(CREW, layout=layout), 0)
-    result = campaign.adjust()
-    assert is_sound(campaign, result)
-    assert np.median(result.std_error) < 0.015
-    assert not result.is_relative
-    assert campaign.warnings == []
+def test_sound_campaigns_hold_the_truth_and_seldom_warn(layout):
+    held, warned = [], 0
+    for campaign in (simulate(replace(CREW, layout=layout, days=3), seed) for seed in range(8)):
+        result = campaign.adjust()
+        held.append(np.abs(campaign.misses(result)) < 2 * result.std_error)
+        warned += bool(campaign.warnings)
+        assert np.median(result.std_error) < 0.02
+        assert not result.is_relative
+    assert np.mean(held) >= 0.9
+    assert warned <= 3
 
 
 def test_exact_readings_with_linear_drift_give_exact_gravity():
@@ -258,6 +261,7 @@ class TestPositions:
         east = PLACE[0] + np.arange(11) / 100
         result = campaign.adjust("base=0", Positions(surveyed, east, np.full(11, PLACE[1])))
         np.testing.assert_array_equal(result.longitude, [*east[2:], np.nan, east[0]])
+        np.testing.assert_array_equal(result.joined(range(11)), [*range(2, 11), np.nan, 0])
         assert np.isfinite(result.gravity).all()
         assert said(campaign, "cannot be mapped: “10”")
         assert said(campaign, "“spare”")

@@ -51,7 +51,7 @@ def test_positions_bring_their_fields_and_a_station_without_one_is_kept(given, t
     if suffix != "csv":
         layer = opened(found)
         assert layer.crs().authid() == "EPSG:32735"
-        assert [one.hasGeometry() for one in layer.getFeatures()] == [True] * 12 + [False]
+        assert [one.geometry().isEmpty() for one in layer.getFeatures()] == [False] * 12 + [True]
 
 
 def test_a_field_of_the_positions_does_not_replace_the_adjusted_gravity(given):
@@ -110,3 +110,9 @@ def test_a_real_cg5_file_is_joined_to_its_gnss_positions(shared_file):
     found = run("adjust", log, INPUT=[str(folder / "GravityCG5.txt")], POSITIONS=layer)["OUTPUT"]
     assert values(found, "station")[:2] == ["1", "2"]
     assert column(found, "Elevation")[:2].tolist() == [1244.059, 1245.679]
+
+
+def test_without_positions_a_station_has_the_elevation_in_the_file(shared_file):
+    path = shared_file("../readings/austria/n221005b.TXT")
+    first = next(run("adjust", INPUT=[str(path)])["OUTPUT"].getFeatures())
+    assert first["meter_elev"] == 1955.1

@@ -72,7 +72,11 @@ def qgis_process(plugins_folder, tmp_path_factory):
 @each_algorithm
 def test_through_qgis_process(name, inputs, tmp_path, qgis_process):
     files = output_files(name, tmp_path)
-    arguments = [f"{key}={value}" for key, value in {**inputs[name], **files}.items()]
+    arguments = [
+        f"{key}={one}"
+        for key, value in {**inputs[name], **files}.items()
+        for one in (value if isinstance(value, list) else [value])
+    ]
     ended = qgis_process("run", f"isogal:{name}", "--", *arguments)
     assert ended.returncode == 0, ended.stdout + ended.stderr
     for path in files.values():
