@@ -24,19 +24,22 @@ _NEGLIGIBLE = 0.03  # of the likeliest rival's probability
 _SIZES = 16.0  # A fault's size is spread evenly over eight e-folds, with either sign.
 _SIMILAR_NAMES = 30  # about as many as are one slip from any name
 _CLEAR_MATCH = 3.0  # odds
+_PLAIN = 1.3  # times the greatest miss that is put down to chance
 
 
 @dataclass(frozen=True, eq=False)
 class Fault:
     """Its rival `rows`, the likeliest first, each with the fault's `size` if it lies there.
 
-    `meant` is the station that the first, if a visit, seems to have been at; else −1.
+    `meant` is the station that the first, if a visit, seems to have been at; else −1. A fault that
+    is not plain may be chance.
     """
 
     rows: Indices
     probability: Floats
     size: Floats
     meant: int
+    is_plain: bool
 
 
 def settle_faults(search: Search, names: Array, dial_changes: Mask) -> list[Fault]:
@@ -45,16 +48,25 @@ def settle_faults(search: Search, names: Array, dial_changes: Mask) -> list[Faul
     at_change = dial_changes[network.subject] & (network.kind <= Row.LEG)
     chance = _CHANCE[network.kind] * np.where(at_change, _AT_DIAL_CHANGE, 1.0)
     moves = search.solution.influences(rows, ROUGH)
-    faults = [_fault(search, row, move, chance, names) for row, move in zip(rows, moves)]
+    plain = _PLAIN * search.limits()
+    faults = [_fault(search, *pair, chance, plain[pair[0]], names) for pair in zip(rows, moves)]
     search.extra = np.zeros_like(search.extra)
-    for fault in faults:
-        search.extra[fault.rows] += fault.probability * fault.size**2
-    search.solve()
+    # Misses that may be chance count towards the errors, which would else come out too small.
+    _allow_for(search, [fault for fault in faults if fault.is_plain])
     search.estimate_precision(with_bases=True)
+    _allow_for(search, [fault for fault in faults if not fault.is_plain])
     return sorted(faults, key=lambda fault: network.subject[fault.rows[0]])
 
 
-def _fault(search: Search, row: int, move: Floats, chance: Floats, names: Array) -> Fault:
+def _allow_for(search: Search, faults: list[Fault]) -> None:
+    for fault in faults:
+        search.extra[fault.rows] += fault.probability * fault.size**2
+    search.solve()
+
+
+def _fault(
+    search: Search, row: int, move: Floats, chance: Floats, plain: float, names: Array
+) -> Fault:
     """From the residuals that there would be if this row had its weight back."""
     solution = search.solution
     pull = solution.design @ move
@@ -74,7 +86,8 @@ def _fault(search: Search, row: int, move: Floats, chance: Floats, names: Array)
         meant[at], match = _other_station(search, rows[at], size[at], names)
         odds[at] *= 1 + match
     kept = np.argsort(-odds, kind="stable")[: np.sum(odds >= _NEGLIGIBLE * odds.max())]
-    return Fault(rows[kept], odds[kept] / odds[kept].sum(), size[kept], int(meant[kept[0]]))
+    probability, is_plain = odds[kept] / odds[kept].sum(), bool(squares[0] > plain**2)
+    return Fault(rows[kept], probability, size[kept], int(meant[kept[0]]), is_plain)
 
 
 def _other_station(search: Search, visit: int, size: float, names: Array) -> tuple[int, float]:

@@ -89,6 +89,16 @@ class Search:
         is_checked = redundancy * self.no_weight > 36 * self.solution.variance
         return np.asarray(is_checked & ~self.is_trusted)
 
+    def limits(self) -> Floats:
+        """For each row, the most errors by which it can miss by chance."""
+        network, freedom = self.network, freedom_of_meters(self.solution)
+        tail = max(_FALSE_ALARMS / 2 / max(freedom.sum(), _FEWEST_CHECKS), special.ndtr(-_FAULT))
+        # Only the other runs tell how much a drift rate may vary.
+        meter, runs = network.meter[network.subject], np.bincount(network.meter[network.run_starts])
+        freedom = np.where(network.rows(Row.RATE), runs[meter] - 1, freedom[meter])
+        distinct, which = np.unique(freedom, return_inverse=True)
+        return np.asarray(-special.stdtrit(distinct + USUAL_FREEDOM, tail)[which])
+
     def _scores(self, redundancy: Floats) -> Floats:
         """Each residual over its own error."""
         residual = self.solution.residual
@@ -150,13 +160,7 @@ class Search:
 
         Returns those that are still in doubt, which are neither acquitted nor plainly faults.
         """
-        network, freedom = self.network, freedom_of_meters(self.solution)
-        tail = max(_FALSE_ALARMS / 2 / max(freedom.sum(), _FEWEST_CHECKS), special.ndtr(-_FAULT))
-        # Only the other runs tell how much a drift rate may vary.
-        meter, runs = network.meter[network.subject], np.bincount(network.meter[network.run_starts])
-        freedom = np.where(network.rows(Row.RATE), runs[meter] - 1, freedom[meter])
-        distinct, which = np.unique(freedom, return_inverse=True)
-        limit = -special.stdtrit(distinct + USUAL_FREEDOM, tail)[which]
+        network, limit = self.network, self.limits()
         scores, tested = np.zeros(len(limit)), rows
         while len(tested):
             scores[tested] = self._scores_of_suspects(tested) / limit[tested]
