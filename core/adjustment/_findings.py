@@ -126,7 +126,7 @@ def _of_fault(fit: Fit, fault: Fault) -> tuple[int, Finding]:
         text = f"The scale of the meter {meter} is off by {abs(size):.3%}."
     else:
         text = f"The base “{campaign.names[campaign.station[visit]]}” is off by {off}."
-    doubt = "" if fault.is_plain else "That is small enough to be chance. "
+    doubt = "" if fault.is_plain else "That may be chance. "
     text = f"{text} {doubt}{_effect(fit, fault, first)}"
     return _finding(fit, visit, kind, size, text, fault.probability[first])
 

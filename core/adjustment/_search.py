@@ -18,10 +18,11 @@ from ._precision import USUAL_FREEDOM, Precision, freedom_of_meters
 # A sound survey shows a false fault this often; a large one more often, or it would miss true ones.
 _FALSE_ALARMS, _FAULT = 0.05, 3.6  # errors
 # Rows are suspected well short of that, since a fault inflates the errors that should show it.
-_SUSPECT_OF_FEW, _SUSPECT_OF_MANY, _MANY_ROWS = 2.2, 3.2, 4000
+_SUSPECT_OF_FEW, _SUSPECT_OF_MANY, _MANY_ROWS = 2.2, 3.5, 4000
 _GENEROUS = 5.0  # times the usual errors, while gross faults spoil any estimate of them
 _NO_WEIGHT = 30.0**2  # mGal²
 _ALIKE = 0.5  # the correlation of two residuals that may show one fault
+_FEW_ROWS = 5e-4  # of all: too few to change the errors
 _FEWEST_CHECKS, _MANY_VISITS = 10, 8
 _MOST_ROUNDS, _MOST_STEPS, _SETTLED = 200, 12, 0.05
 
@@ -70,7 +71,7 @@ class Search:
         doubtful = self.suspects
         while len(doubtful):
             before, doubtful = len(self.suspects), self._acquit(doubtful)
-            if len(self.suspects) == before:
+            if before - len(self.suspects) < _FEW_ROWS * len(self.observed):
                 break
             self.estimate_precision()
 
