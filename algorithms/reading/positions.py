@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,7 @@ from ..translation import tr
 from .points import read_points
 from .readings import check_coordinates
 
-_NAME_WORDS = "station", "name", "point", "site"
+_NAME_WORDS = re.compile(r"station|name|point|site|^(?:stn|sta|stat|pt)(?![a-z])")
 
 
 class Surveyed(NamedTuple):
@@ -50,6 +51,12 @@ def read_positions(job: Job, stations: Array) -> Surveyed:
                 "Assign its CRS."
             ).format(table.name)
         )
+    if not table.has_position.any():
+        raise IsogalError(
+            tr("No point of “{}” has a position. Load it again with its coordinates.").format(
+                table.name
+            )
+        )
     check_coordinates(table.take(table.has_position), job.progress)
     positions = Positions(found, *geodesy.to_lonlat(table.crs_wkt, table.x, table.y))
     return Surveyed(positions, table, name_field, measured)
@@ -77,10 +84,13 @@ def _name_field(job: Job, names: dict[str, Array], wanted: list[str]) -> str:
             ).format(listed([*names]), source.name, listed(wanted, 4))
         )
     # Row numbers match numbered stations as well as their names do, or better.
-    named = [field for field in matching if any(word in field.lower() for word in _NAME_WORDS)]
+    named = [field for field in matching if _NAME_WORDS.search(field.lower())]
     field = max(named or matching, key=lambda one: (one not in source.keys, matches[one]))
     if not job.given("NAME_FIELD"):
+        may_count_rows = not named and all(name.isdigit() for name in map(name_key, names[field]))
+        is_best = all(matches[field] >= matches[one] for one in matching if one not in source.keys)
         is_sure = len(named or matching) == 1 and field not in source.keys
+        is_sure = is_sure and is_best and not may_count_rows
         said = tr("NAME_FIELD is blank, so the positions are joined by “{}”.").format(field)
         (job.progress.note if is_sure else job.progress.warn)(said)
     return field

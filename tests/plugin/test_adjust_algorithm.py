@@ -116,3 +116,20 @@ def test_without_positions_a_station_has_the_elevation_in_the_file(shared_file):
     path = shared_file("../readings/austria/n221005b.TXT")
     first = next(run("adjust", INPUT=[str(path)])["OUTPUT"].getFeatures())
     assert first["meter_elev"] == 1955.1
+
+
+def test_row_numbers_do_not_pass_for_the_names_of_numbered_stations(tmp_path):
+    book = tmp_path / "book.csv"
+    rows = (f"{n % 3 + 1},2021-03-25,1{n}:00,{3000.5 + n % 3}\n" for n in range(4))
+    book.write_text("station,date,time,reading\n" + "".join(rows))
+    place, given = ([207_700] * 3, [6_788_300] * 3), {"INPUT": [str(book)], "UTC_OFFSET": 0}
+    layer = points(*place, id=[1, 2, 3], Stn=[3, 2, 1])
+    assert values(run("adjust", **given, POSITIONS=layer)["OUTPUT"], "id") == [3, 2, 1]
+    layer = points(*place, id=[1, 2, 3], Name=["GP3", "GP2", "GP1"])
+    run("adjust", log := Log(), **given, POSITIONS=layer)
+    assert any("joined by “id”" in line for line in log.warnings)
+
+
+def test_positions_without_any_geometry_are_refused(given):
+    with pytest.raises(QgsProcessingException, match="has a position"):
+        run("adjust", **given, POSITIONS=points([None] * 13, [None] * 13, site=NAMES))
