@@ -23,17 +23,20 @@ from ._names import look_up, name_key
 from ._small_tables import SmallTable
 
 _ON_EARTH = 974_000.0, 984_000.0  # mGal
+_LARGEST_RELATIVE = 20_000.0  # mGal: beyond any meter's range
 _EXAMPLE = "B1=979812.345±0.010; B2=979790.120±0.015"
 _BETWEEN_ENTRIES = re.compile(r"[;\n]|,(?=\s[^=;,]*=)|,(?=[^\d=;,][^=;,]*=)")
 _PLUS_OR_MINUS = re.compile(r"±|\+/?-")
 _SCALES = 0.5, 2.0
 _HEADINGS = {
+    "unused": "normal|theoretical|anomaly|bouguer",
     "error": "err(or)?|sd|std(ev)?|sigma|unc(ertainty)?|accuracy",
     "gradient": "gradient|grad|vgg?",
     "gravity": "gravity|grav|g|value|mgal|ugal",
     "height": "height|h",
     "date": "date|epoch",
-    "station": "station|name|base|id|point|site",
+    "station": "station|name|base|point|site|id",
+    "place": "lat(itude)?|northing|y",
 }
 _HIGHEST_SENSOR = 3.0  # metres. A greater height in a table of bases is the ground's.
 
@@ -66,7 +69,8 @@ def read_bases(given: Any, read_workbook: WorkbookReader | None, progress: Progr
                 f"`bases` is “{given}”, which is no file. Give a table, or text such as {_EXAMPLE}."
             )
         needed = ["station", "gravity"]
-        bases = _from_table(SmallTable.read(given, _HEADINGS, needed, read_workbook, progress))
+        table = SmallTable.read(given, _HEADINGS, needed, read_workbook, progress)
+        bases = _from_table(table, progress)
     else:
         entries = _entries(given, "`bases`", _EXAMPLE)
         bases = [_base(name, _PLUS_OR_MINUS.split(value)) for name, value in entries]
@@ -151,7 +155,7 @@ def _base(name: str, values: list[Any]) -> Base:
     return Base(name, *numbers)
 
 
-def _from_table(table: SmallTable) -> list[Base]:
+def _from_table(table: SmallTable, progress: Progress) -> list[Base]:
     if not table.lines:
         raise IsogalError(
             f"{table.name} lists no bases. Give a row for each, or leave `bases` blank."
@@ -162,6 +166,12 @@ def _from_table(table: SmallTable) -> list[Base]:
     error = np.nan_to_num(error) * MILLIGALS.get(units[1], mgal)
     height = height * METRES.get(length_unit(table.headings.get("height", "")), 1.0)
     height = np.nan_to_num(height) * (np.nan_to_num(np.abs(height)).max() <= _HIGHEST_SENSOR)
+    if height.any():
+        # Beside a latitude, it may as well be the elevation of a base on a quay.
+        (progress.warn if "place" in table.headings else progress.note)(
+            f"“{table.headings['height']}” in {table.name} is taken as the height above the mark "
+            "at which the gravity holds. If it is the mark's elevation, call it “elevation”."
+        )
     # Gradients are written with either sign, in mGal/m, µGal/cm, µGal/m or eötvös.
     gradient = np.abs(table.numbers("gradient"))
     gradient /= 10 ** np.floor(np.log10(np.where(gradient > 0, gradient, np.nan)) + 1)
@@ -179,6 +189,11 @@ def _in_mgal(base: Base, progress: Progress) -> Base:
         progress.note(
             f"The gravity of the base “{base.name}”, and its error, are read as {symbol}."
         )
+    elif abs(base.gravity) > _LARGEST_RELATIVE and not is_absolute(base.gravity):
+        progress.warn(
+            f"The base “{base.name}” has {base.gravity:,.3f} mGal, which is no gravity on Earth, "
+            "so the survey is taken as relative. Check its digits in `bases`."
+        )
     return replace(base, gravity=base.gravity / per_mgal, error=base.error / per_mgal)
 
 
@@ -188,8 +203,9 @@ def _per_mgal(gravity: float) -> float:
 
 def _number(value: Any) -> float:
     text = "".join(str(value).replace("−", "-").split())
+    has_thousands = "." in text or re.fullmatch(r"9[78]\d,\d{3}", text)
     try:
-        return float(text.replace(",", "" if "." in text else "."))
+        return float(text.replace(",", "" if has_thousands else "."))
     except ValueError:
         return math.nan
 

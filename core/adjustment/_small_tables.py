@@ -92,10 +92,14 @@ class SmallTable:
 
 
 def _columns(header: list[str], roles: Mapping[str, str]) -> dict[str, int]:
-    columns: dict[str, int] = {}
+    """Of rival columns, the one that fits the fewest roles, and then by the earliest word."""
+    ranked = []
     for at, heading in enumerate(header):
-        for role, pattern in roles.items():
-            if any(re.fullmatch(pattern, word) for word in words(heading)):
-                columns.setdefault(role, at)
-                break
-    return columns
+        fits = [
+            (role, rank)
+            for role, pattern in roles.items()
+            for rank, one in enumerate(pattern.split("|"))
+            if any(re.fullmatch(one, word) for word in words(heading))
+        ]
+        ranked += [(len(dict(fits)), rank, at, role) for role, rank in fits[:1]]
+    return {role: at for _, _, at, role in sorted(ranked, reverse=True)}

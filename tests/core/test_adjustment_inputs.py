@@ -8,7 +8,7 @@ from isogal.core import IsogalError
 from isogal.core.adjustment._bases import read_bases, read_scales, visited_bases
 from isogal.core.adjustment._names import is_one_slip_from, name_key, numbered
 from isogal.core.adjustment._overrides import Override, read_overrides
-from isogal.core.progress import SILENT
+from isogal.core.progress import SILENT, Progress
 
 SEEDED = settings(max_examples=60, derandomize=True, deadline=None)
 
@@ -115,3 +115,29 @@ def test_the_table_of_visits_serves_as_overrides_once_it_has_actions(tmp_path):
     path = tmp_path / "visits.csv"
     path.write_text("station,file,line,last_line,action\nB,a.txt,5,7,\nS1,a.txt,8,9,No tare\n")
     assert read_overrides(path, None, SILENT) == [Override("a.txt", 8, "no tare", "S1")]
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "ID,Station,g,err\n1,B,978600,0.01",
+        "Station,Normal gravity,Observed gravity,SD\nB,979000,978600,0.01",
+        "station,gravity,height error,error\nB,978600,0.3,0.01",
+    ],
+)
+def test_a_table_of_bases_may_have_columns_with_like_names(tmp_path, table):
+    (tmp_path / "bases.csv").write_text(table)
+    assert bases(tmp_path / "bases.csv") == [("B", 978600, 0.01)]
+
+
+def test_a_comma_in_absolute_gravity_groups_thousands():
+    assert bases("B=978,600") == [("B", 978600, 0)]
+
+
+def test_a_base_with_a_slip_in_its_digits_or_a_doubtful_height_is_named(tmp_path):
+    path = tmp_path / "bases.csv"
+    path.write_text("name,lat,lon,height,gravity\nQuay,52.4,4.9,1.5,981260.2\n")
+    for text, said in [("B=987600", "no gravity on Earth"), (path, "the mark's elevation")]:
+        warned = []
+        read_bases(text, None, Progress(warn=warned.append))
+        assert said in warned[0]
