@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import permutations
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from ..tables._dates import DAY, for_each
 from ..tables._meter_table import MeterTable, as_numbers
 from ..tables._meters import located
 from ..tables.cells import angle, is_missing, number
+from ..tables.dummies import usual_dummies
 from ..tables.names import words
 from ..tables.wording import listed, on_lines, quoted
 from ._book_times import Roles, days_passed, filled_down, times_of_day, written_dates
@@ -28,6 +30,7 @@ UNNAMED_METER = "meter"
 _MEAN = {"mean", "average", "avg", "ave", "media", "promedio", "mittel", "moyenne", "среднее"}
 _LACOSTE = re.compile(r"(?i)[GD][- ]?\d{1,4}|.*(?:lacoste|l ?& ?r|lcr).*")
 _LARGEST_TIDE = 0.4  # mGal
+_PARTS_OF_A_TURN = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +62,7 @@ class Book:
     def readings(self, days: Floats, dials: DialTables | None, progress: Progress) -> FileReadings:
         """One for each filled cell of a column of readings; a row may have several."""
         table, roles = self.table, self.roles
-        named = min(roles["station"] or roles["name"], key=lambda name: len(words(name)))
+        named = self._station_column()
         stations = filled_down([re.sub(r"^(\d+)\.0+$", r"\1", cell) for cell in table.cells(named)])
         if not all(table.cells(named)):
             blank = table.rows.line_numbers[np.array(table.cells(named)) == ""]
@@ -93,6 +96,13 @@ class Book:
             )
         return self._filled(parts, columns)
 
+    def _station_column(self) -> str:
+        """The plainest name, but not of a column such as “Site” that many stations share."""
+        names = self.roles["station"] or self.roles["name"]
+        kinds = {name: len(set(filled_down(self.table.cells(name)))) for name in names}
+        varied = (name for name in names if 2 * kinds[name] > max(kinds.values()))
+        return min(varied, key=lambda name: len(words(name)))
+
     def _filled(self, parts: Sequence[FileReadings], columns: Sequence[str]) -> FileReadings:
         """Row by row. A row that gives only a date or a station is a title for those below it."""
         filled = np.array([[bool(cell) for cell in self.table.cells(name)] for name in columns])
@@ -109,6 +119,8 @@ class Book:
         kinds = ("reading", "dial", "gravity", "value", "corrected")
         found = [name for kind in kinds for name in self.roles[kind]]
         found = [name for name in found if np.isfinite(self._numbers(name)).any()] or found
+        found = [name for name in found if "base" not in words(name)] or found
+        self._check_not_split(found)
         raw = [name for name in found if name not in self.roles["corrected"]] or found
         unitless = sorted((name for name in raw if not gravity_unit(name)), key=names_dial)
         if has_dial_table:
@@ -121,6 +133,17 @@ class Book:
         if unused := self.roles["feedback"]:
             progress.warn(f"{listed(unused)} is not used. Add it to the readings if they lack it.")
         return alike
+
+    def _check_not_split(self, names: Sequence[str]) -> None:
+        """A LaCoste & Romberg shows whole turns on its counter, and the rest on its dial."""
+        dials = {name: np.nan_to_num(self._numbers(name)) for name in names if names_dial(name)}
+        for (counter, turns), (dial, rest) in permutations(dials.items(), 2):
+            is_whole = not (turns % 1).any() and np.median(turns) > _PARTS_OF_A_TURN
+            if is_whole and 0 < rest.max() <= _PARTS_OF_A_TURN:
+                raise IsogalError(
+                    f"{quoted(counter)} and {quoted(dial)} seem to be two parts of one reading. "
+                    "Join them in one column, as in 2654.372."
+                )
 
     def _converts(self, dial: str, name: str) -> bool:
         """Whether the column `name` is the column `dial`, turned into mGal by the book itself."""
@@ -138,6 +161,9 @@ class Book:
 
     def _milligals(self, name: str, dials: DialTables | None, progress: Progress) -> Floats:
         values, unit = self._numbers(name), gravity_unit(name)
+        values[usual_dummies(values)] = np.nan
+        if (values % 1 > 0).any():
+            self._check_not_cut(name, values, progress)
         if unit:
             return values * MILLIGALS[unit]
         if dials is not None:
@@ -154,6 +180,18 @@ class Book:
             progress.warn(f"{quoted(name)} is about {usual:,.0f}, so it was taken as µGal.")
             return values / 1000
         return values
+
+    def _check_not_cut(self, name: str, values: Floats, progress: Progress) -> None:
+        """Where commas part the cells, a decimal comma puts the decimals into the next column."""
+        for following in self.table.names[self.table.names.index(name) + 1 :][:1]:
+            has_digits = np.array([cell.isdigit() for cell in self.table.cells(following)])
+            is_cut = (values % 1 == 0) & has_digits
+            if is_cut.any() and 2 * is_cut.sum() > has_digits.sum():
+                progress.warn(
+                    f"{quoted(name)} has no decimals on "
+                    f"{on_lines(self.table.rows.line_numbers[is_cut])}, where {quoted(following)} "
+                    "has digits. If those are its decimals, write them after a point."
+                )
 
     def _tide(self) -> Floats:
         name = _first(self.roles, "tide")

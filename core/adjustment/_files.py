@@ -28,6 +28,7 @@ from ..tables.unpacking import open_source
 from ..tables.wording import listed, on_lines, quoted
 from ..wording import counted
 from ._book import UNNAMED_METER, Book
+from ._book_slips import warn_of_slips
 from ._burris import burris_readings
 from ._cg5 import cg5_readings
 from ._cg6 import cg6_readings
@@ -270,7 +271,11 @@ def _joined(parts: dict[_File, FileReadings], progress: Progress) -> MeterReadin
             "meter's. If there were several, add a column called “meter”."
         )
     lines = np.concatenate([part.survey_line for part in kept])
-    return replace(readings, station=station_names(readings, lines, progress))
+    readings = replace(readings, station=station_names(readings, lines, progress))
+    books = {file.name for file in parts if file.table.kind not in _BY_KIND}
+    if books:
+        warn_of_slips(readings.take(np.array([file in books for file in readings.file])), progress)
+    return readings
 
 
 def _new(

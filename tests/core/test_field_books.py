@@ -333,3 +333,68 @@ def test_a_dial_without_a_table(book):
     assert book(both.replace("dial", "reading")).gravity[0] == 4627.1
     assert book(both.replace("4627.1", "979812.3")).gravity[0] == 4424.25
     assert book(both, calibration=TABLE).gravity[0] == pytest.approx(IN_MILLIGALS[0])
+
+
+def traverse(start=0, prefix="S", zero=3000):
+    """Rows of a book: from B along twelve stations, ten minutes apart, and back."""
+    names = ["B", *(f"{prefix}{n}" for n in range(12)), "B"]
+    times = (datetime(2021, 3, 25, 8, start) + timedelta(minutes=10 * n) for n in range(14))
+    return "".join(
+        f"{name},{time:%Y-%m-%d,%H:%M},{zero + 0.125 + n % 13 / 2}\n"
+        for n, (name, time) in enumerate(zip(names, times))
+    )
+
+
+@pytest.mark.parametrize(
+    ("right", "slip", "said"),
+    [
+        ("S4,2021-03-25", "S4,2021-03-26", "The date on line 7 is not that of the rows"),
+        ("S4,2021-03-25", "S4,2020-03-25", "The date on line 7 is not that of the rows"),
+        ("3002.625", "3012.625", "The reading on line 7 lies up to 10 mGal"),
+        ("3002.625", "0", "no revisit checks “S4”"),
+        ("3002.625", "-9999", "no readable gravity on line 7"),
+        ("3002.625", "3002,625", "“reading” has no decimals on line 7"),
+    ],
+)
+def test_a_slip_at_a_station_that_is_read_once_is_named(book, right, slip, said):
+    sound = NAMES.replace("\n", ",remark\n") + traverse()
+    book(sound)
+    assert book.warnings == []
+    book(sound.replace(right, slip))
+    assert book.warned(said)
+
+
+def test_two_crews_under_one_meters_name_are_named(book):
+    book(NAMES + traverse(), NAMES + traverse(5, "T", 3400))
+    assert book.warned("“a.txt”", "“b.txt”", "at the same hours")
+    rows = traverse().splitlines(keepends=True)[:-1]
+    book(NAMES + "".join(rows[::2]), NAMES + "".join(rows[1::2]))
+    assert book.warnings == []
+
+
+@pytest.mark.parametrize(("name", "cell"), [("Site", "Farm"), ("Base reading", "4424.25")])
+def test_a_column_that_all_rows_share_is_not_the_station_or_the_reading(book, name, cell):
+    rows = "".join(f"{cell},{row}\n" for row in ROWS.splitlines())
+    assert_is_the_book(book(f"{name},{NAMES}{rows}"))
+
+
+def test_a_reading_split_between_counter_and_dial_is_refused(book):
+    rows = ROWS.replace("4424.25", "4424,25.0").replace("4434.741", "4434,74.1")
+    with pytest.raises(IsogalError, match="two parts of one reading"):
+        book("station,date,time,counter,dial\n" + rows, calibration=TABLE)
+
+
+@pytest.mark.parametrize(
+    ("name", "is_the_meters"),
+    [
+        ("Ground height", False),
+        ("GPS height (m)", False),
+        ("Antenna height", False),
+        ("Height above sea level", False),
+        ("Height above ground", True),
+        ("Tripod (m)", True),
+    ],
+)
+def test_only_the_meters_own_height_is_reduced(book, name, is_the_meters):
+    readings = book(NAMES.replace("\n", f",{name}\n") + ROWS.replace("\n", ",0.5\n"))
+    np.testing.assert_array_equal(readings.sensor_height, 0.5 if is_the_meters else np.nan)
