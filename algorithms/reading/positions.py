@@ -6,6 +6,7 @@ import re
 from typing import NamedTuple
 
 import numpy as np
+from qgis.core import QgsWkbTypes
 
 from ...core import geodesy
 from ...core.adjustment._names import look_up, name_key
@@ -16,7 +17,7 @@ from ...core.survey._table import Table
 from ...core.wording import listed
 from ..job import Job
 from ..translation import tr
-from .points import read_points
+from .points import Z, read_points
 from .readings import check_coordinates
 
 _NAME_WORDS = re.compile(r"station|name|point|site|^(?:stn|sta|stat|pt)(?![a-z])")
@@ -37,7 +38,8 @@ def read_positions(job: Job, stations: Array) -> Surveyed:
     fields = [job.text("NAME_FIELD")] if job.given("NAME_FIELD") else every
     lines = [name for name in every if name.lower() == "line"]
     log = job.progress.cancel_only()
-    table = read_points(job, "POSITIONS", [gradient], log, labels=[*dict.fromkeys(fields + lines)])
+    numbers = [gradient, Z if QgsWkbTypes.hasZ(source.geometry_type) else ""]
+    table = read_points(job, "POSITIONS", numbers, log, labels=[*dict.fromkeys(fields + lines)])
     wanted = [*dict.fromkeys(stations.tolist())]
     names = {field: _with_lines(table, field, lines, wanted) for field in fields}
     name_field = _name_field(job, names, wanted)

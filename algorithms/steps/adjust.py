@@ -22,6 +22,7 @@ from ...core.validation.source import versions
 from ..argument_names import with_parameter_names
 from ..job import Job
 from ..outcome import Outcome
+from ..reading.points import Z
 from ..reading.positions import Surveyed, read_positions
 from ..reading.workbooks import read_workbook
 from ..writing.vectors import write_joined, write_points, write_table
@@ -35,7 +36,8 @@ def write_adjustment(job: Job) -> Outcome:
         bases = read_bases(job.text("BASES"), read_workbook, job.progress)
         overrides = read_overrides(job.read("File", "OVERRIDES"), read_workbook, job.progress)
         files, calibration = job.read("FileList", "INPUT"), job.read("File", "CALIBRATION") or None
-        readings = read_meter_files(files, calibration, reading, read_workbook)
+        is_corrected = job.flag("TIDE_APPLIED")
+        readings = read_meter_files(files, calibration, reading, read_workbook, is_corrected)
         surveyed = read_positions(job, readings.station) if job.given("POSITIONS") else None
         positions = surveyed.positions if surveyed else None
         settings = Settings(
@@ -43,7 +45,7 @@ def write_adjustment(job: Job) -> Outcome:
             job.text("SCALE"),
             job.flag("FIT_SCALE"),
             job.number("GRADIENT"),
-            job.flag("TIDE_APPLIED"),
+            is_corrected,
             surveyed.gradients if surveyed else {},
         )
         adjusted = adjust_readings(readings, bases, positions, overrides, settings, adjusting)
@@ -91,4 +93,6 @@ def _write_stations(
         repeated = [name] if name.lower() == "station" else []
         repeated += [key for key in source.keys if key == "fid"]
         rows = result.position_row
+        if np.nan_to_num(surveyed.table.numbers.get(Z, 0)).any():
+            columns["point_z"] = result.joined(surveyed.table.numbers[Z])
         write_joined(job, "OUTPUT", "POSITIONS", surveyed.table, rows, columns, repeated, progress)

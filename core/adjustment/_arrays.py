@@ -100,7 +100,8 @@ def adjust(
     known, rulings = read_bases(bases, None, progress), read_overrides(overrides, None, progress)
     points = None if positions is None else _positions(positions)
     reading, adjusting = progress.split(1, 3)
-    readings = read_meter_files(paths, Path(calibration) if calibration else None, reading)
+    dials = Path(calibration) if calibration else None
+    readings = read_meter_files(paths, dials, reading, None, tide_applied)
     adjusted = adjust_readings(readings, known, points, rulings, settings, adjusting)
     record = Record((Step.of("adjust", adjusted.recorded, warned),))
     for page in pages:

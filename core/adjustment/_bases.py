@@ -19,7 +19,7 @@ from ..tables._dates import DAY, day_number, for_each
 from ..tables.sheets import WorkbookReader
 from ..units import UNITS
 from ..wording import listed
-from ._names import look_up, name_key
+from ._names import look_up, name_key, name_keys
 from ._small_tables import SmallTable
 
 _ON_EARTH = 974_000.0, 984_000.0  # mGal
@@ -80,11 +80,12 @@ def read_bases(given: Any, read_workbook: WorkbookReader | None, progress: Progr
 def visited_bases(bases: list[Base], names: Array, clock: float, progress: Progress) -> list[Base]:
     """Of a base that was measured on several dates, the value nearest to `clock`."""
     chosen: dict[str, Base] = {}
+    keys = name_keys([base.name for base in bases], names.tolist())
     for base in sorted(bases, key=lambda one: np.nan_to_num(abs(one.clock - clock))):
-        first = chosen.setdefault(name_key(base.name), base)
+        first = chosen.setdefault(keys[base.name], base)
         if first.gravity != base.gravity and math.isnan(first.clock + base.clock):
             raise IsogalError(f"`bases` gives two values for “{base.name}”. Keep one.")
-    is_visited = look_up(chosen, names) >= 0
+    is_visited = look_up([base.name for base in chosen.values()], names) >= 0
     unvisited = [base.name for base, seen in zip(chosen.values(), is_visited) if not seen]
     if chosen and not is_visited.any():
         raise IsogalError(

@@ -42,6 +42,7 @@ class Book:
     dates: Array
     is_dated: Array
     meters: Array
+    holds_tide: bool = False
 
     @classmethod
     def of(cls, table: MeterTable) -> Book:
@@ -121,7 +122,7 @@ class Book:
         found = [name for name in found if np.isfinite(self._numbers(name)).any()] or found
         found = [name for name in found if "base" not in words(name)] or found
         self._check_not_split(found)
-        raw = [name for name in found if name not in self.roles["corrected"]] or found
+        raw = [one for one in found if (one in self.roles["corrected"]) == self.holds_tide] or found
         unitless = sorted((name for name in raw if not gravity_unit(name)), key=names_dial)
         if has_dial_table:
             liked = [name for name in unitless if names_dial(name)] or unitless
@@ -194,7 +195,8 @@ class Book:
                 )
 
     def _tide(self) -> Floats:
-        name = _first(self.roles, "tide")
+        """NaN if the readings are to keep the tide that they hold."""
+        name = "" if self.holds_tide else _first(self.roles, "tide")
         values = self._numbers(name)
         is_large = (np.abs(values) > _LARGEST_TIDE).sum() > np.isfinite(values).sum() / 2
         return values * MILLIGALS[gravity_unit(name) or ("ugal" if is_large else "mgal")]
@@ -202,6 +204,8 @@ class Book:
     def _tide_in(self, name: str, tide: Floats, progress: Progress) -> Floats | float:
         """The tide that the column `name` already holds."""
         has_tide = np.isfinite(tide).any()
+        if self.holds_tide:
+            return 0.0
         if name not in self.roles["corrected"]:
             if has_tide:
                 is_raw = name in self.roles["reading"] + self.roles["dial"] or "raw" in words(name)
@@ -213,8 +217,8 @@ class Book:
         if not has_tide:
             raise IsogalError(
                 f"{quoted(name)} is already corrected, and no column gives the tide that it holds. "
-                "Add that column, or give the readings as they were read. If they hold no tide, "
-                "call their column “reading”."
+                "Add that column, or switch on `tide_applied`. If they hold no tide, call their "
+                "column “reading”."
             )
         progress.note(f"Took the book's tide correction back out of {quoted(name)}.")
         return tide

@@ -14,11 +14,13 @@ import numpy as np
 from ..arrays import Array, Floats, Indices, Mask
 from ._equations import ROUGH, Row
 from ._names import is_one_slip_from
+from ._precision import UNCHECKED_SCALE
 from ._search import Search
 
 # How often a row of each kind is wrong.
 _CHANCE = np.array([0.01, 0.005, 0.003, 0.01, 0.01, 0.02, 0.0])
-_AT_DIAL_CHANGE = 100.0  # times as often
+_FAVOURED = 100.0  # times as often: where a dial was turned, and for a scale that is a little off
+_ORDINARY_SCALE = 0.005
 _RIVAL = 0.3  # the least squared correlation with the suspect's residual
 _NEGLIGIBLE = 0.03  # of the likeliest rival's probability
 _SIZES = 16.0  # A fault's size is spread evenly over eight e-folds, with either sign.
@@ -46,7 +48,7 @@ def settle_faults(search: Search, names: Array, dial_changes: Mask) -> list[Faul
     """Share each suspect's fault among its rivals, and adjust for the last time."""
     network, rows = search.network, search.suspects
     at_change = dial_changes[network.subject] & (network.kind <= Row.LEG)
-    chance = _CHANCE[network.kind] * np.where(at_change, _AT_DIAL_CHANGE, 1.0)
+    chance = _CHANCE[network.kind] * np.where(at_change, _FAVOURED, 1.0)
     moves = search.solution.influences(rows, ROUGH)
     plain = _PLAIN * search.limits()
     faults = [_fault(search, *pair, chance, plain[pair[0]], names) for pair in zip(rows, moves)]
@@ -78,9 +80,11 @@ def _fault(
     miss = solution.residual[row]
     residual = solution.residual[rivals] - pull[rivals] * miss / variance
     rows = np.r_[row, rivals]
-    squares = np.r_[miss**2 / variance, residual**2 / redundancy[rivals]]
+    # The rivals' squares also hold the suspect's, since its weight is not quite 0.
+    squares = np.r_[miss**2 / variance + miss**2, residual**2 / redundancy[rivals]]
     size = np.r_[miss, residual / redundancy[rivals]] * solution.error[rows]
     odds = chance[rows] * np.exp((squares - squares.max()) / 2) / np.sqrt(np.maximum(squares, 1))
+    odds[_is_ordinary_scale(search, rows, size)] *= _FAVOURED
     meant = np.full(len(rows), -1)
     for at in np.flatnonzero((search.network.kind[rows] == Row.VISIT) & (odds > 1e-4 * odds.max())):
         meant[at], match = _other_station(search, rows[at], size[at], names)
@@ -88,6 +92,13 @@ def _fault(
     kept = np.argsort(-odds, kind="stable")[: np.sum(odds >= _NEGLIGIBLE * odds.max())]
     probability, is_plain = odds[kept] / odds[kept].sum(), bool(squares[0] > plain**2)
     return Fault(rows[kept], probability, size[kept], int(meant[kept[0]]), is_plain)
+
+
+def _is_ordinary_scale(search: Search, rows: Indices, size: Floats) -> Mask:
+    """Two bases that disagree so little more likely show a meter that was never calibrated."""
+    is_scale = search.network.kind[rows] == Row.SCALE
+    is_unchecked = search.precision.stated[rows] >= UNCHECKED_SCALE**2
+    return np.asarray(is_scale & is_unchecked & (np.abs(size) < _ORDINARY_SCALE))
 
 
 def _other_station(search: Search, visit: int, size: float, names: Array) -> tuple[int, float]:

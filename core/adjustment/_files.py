@@ -63,11 +63,13 @@ def read_meter_files(
     calibration: Path | str | None = None,
     progress: Progress = PYTHON_WARNINGS,
     read_workbook: WorkbookReader | None = None,
+    tide_applied: bool = False,
 ) -> MeterReadings:
     """The readings of Scintrex and Burris files and of field books, each recognised by content.
 
     They come in the order of the files and of their lines. `calibration` is a LaCoste & Romberg
-    table, for the books whose readings are not named as mGal or µGal.
+    table, for the books whose readings are not named as mGal or µGal. `tide_applied` says
+    that the books' readings hold their tide.
     """
     opening, reading = progress.split(2, 1)
     files = _opened(paths, read_workbook, opening)
@@ -79,7 +81,7 @@ def read_meter_files(
             if file.table.kind in _BY_KIND:
                 parts[file] = _finished(file, _BY_KIND[file.table.kind](file.table, log), log)
             else:
-                books[file] = Book.of(file.table)
+                books[file] = replace(Book.of(file.table), holds_tide=tide_applied)
     dials = _dial_tables(calibration, list(books.values()), read_workbook, reading)
     known = [part.readings.clock // DAY for part in parts.values()]
     for file, days in _book_days(books, known, reading).items():

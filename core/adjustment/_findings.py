@@ -8,11 +8,12 @@ import numpy as np
 
 from ..arrays import Floats, Indices
 from ..progress import Progress
+from ..robust import robust_rms
 from ..wording import counted, listed, number
 from ._equations import Row
 from ._faults import Fault
-from ._fitting import GRADIENT_ERROR, UNCHECKED_SCALE, Fit, gradient_variance, guessed_heights
-from ._precision import freedom_of_meters
+from ._fitting import GRADIENT_ERROR, Fit, gradient_variance, guessed_heights
+from ._precision import UNCHECKED_SCALE, freedom_of_meters
 from ._visits import changes
 
 TARE, WRONG_DIAL, BAD_VISIT, MISTYPED = "tare", "wrong dial", "bad visit", "mistyped station"
@@ -31,7 +32,8 @@ _CURES = {
 _SURE = 0.9
 _LOGGED = 5  # findings of one kind
 _UNSTEADY = 0.1  # mGal between the readings of a visit
-_JUMP = 1.0  # mGal, and as much again for each day of rest
+# A jump of the zero, in mGal and as much again for each day of rest.
+_LEAST_JUMP, _USUAL_JUMP, _PLAIN_JUMP, _FEWEST_RESTS = 0.06, 0.3, 1.0, 4
 _TURN_OF_DIAL = 0.97, 1.08  # mGal for a unit of a LaCoste & Romberg dial
 _FEW_CHECKS = 5
 _NOTABLE_MISMATCH = 0.02  # mGal
@@ -123,7 +125,7 @@ def _of_fault(fit: Fit, fault: Fault) -> tuple[int, Finding]:
     elif kind == DRIFT:
         text = f"The meter {meter} drifts by an unusual {_signed(size)} mGal/h from {at}."
     elif kind == SCALE:
-        text = f"The scale of the meter {meter} is off by {abs(size):.3%}."
+        text = f"The scale of the meter {meter} is off by {abs(size):.3%}, unless a base is wrong."
     else:
         text = f"The base “{campaign.names[campaign.station[visit]]}” is off by {off}."
     doubt = "" if fault.is_plain else "That may be chance. "
@@ -184,8 +186,14 @@ def _jumps(fit: Fit) -> list[tuple[int, Finding]]:
     jump = solution.zero[starts] - solution.zero[starts - 1]
     jump -= solution.trend[network.trend[starts]] * rest
     part, found = network.part[network.station], []
-    is_jump = (np.abs(jump) > _JUMP * (1 + rest / 24)) & (part[starts] == part[starts - 1])
-    is_jump &= rest > 8
+    is_jump = (rest > 8) & (part[starts] == part[starts - 1])
+    for own in [is_jump & (network.meter[starts] == one) for one in range(len(fit.meters))]:
+        limit = _USUAL_JUMP
+        if own.sum() >= _FEWEST_RESTS:  # A meter at rest drifts otherwise than in the field.
+            jump[own] -= np.median(jump[own] / rest[own]) * rest[own]
+            usual = robust_rms(jump[own] / (1 + rest[own] / 24))
+            limit = float(np.clip(6 * usual, _LEAST_JUMP, _PLAIN_JUMP))
+        is_jump[own] = np.abs(jump[own]) > limit * (1 + rest[own] / 24)
     for visit, size in zip(starts[is_jump], jump[is_jump]):
         ties = min((_ties_of(fit, network.run[at]) for at in (visit, visit - 1)), key=len)
         if len(ties) == 1:
@@ -212,7 +220,8 @@ def _tell_untied(fit: Fit, progress: Progress) -> None:
             f"{'a base' if fit.bases else 'the rest'}, so there is no gravity for "
             f"{counted(is_untied.sum(), 'station')}: {listed(campaign.names[is_untied].tolist())}. "
             f"Those runs start on {runs}{' and later' if len(starts) > _LOGGED else ''}. Read one "
-            "of their stations together with a tied one, or add it to `bases`."
+            "of their stations together with a tied one, or add it to `bases`. If the meter was "
+            "only carried for over eight hours, say “no tare” for that line in `overrides`."
         )
 
 
@@ -224,6 +233,13 @@ def _tell_checks(fit: Fit, progress: Progress) -> None:
             f"{_FEW_CHECKS} revisits beyond those that give the drift. Read more stations twice."
         )
     network = fit.network
+    # A run's first closure only gives its drift rate.
+    if straight := fit.meters[freedom < np.bincount(network.meter[network.run_starts])].tolist():
+        progress.warn(
+            f"The meter {listed(straight)} closes only one loop a day, so its drift is taken as "
+            "steady. A curved drift or a small tare would go unseen, and the errors would be too "
+            "small. Return to a station in the middle of each day."
+        )
     is_checked = np.bincount(network.station)[network.station] > 1
     is_checked[np.isin(network.station, network.bases)] = True
     checks = np.cumsum(is_checked)

@@ -18,13 +18,11 @@ from ._equations import Network, Row, Solution
 from ._faults import Fault, settle_faults
 from ._names import look_up, numbered
 from ._overrides import KEEP, NO_TARE
-from ._precision import Precision, station_variances, widening
+from ._precision import UNCHECKED_SCALE, Precision, station_variances, widening
 from ._search import Search
 from ._visits import changes
 from ._zones import search_with_tide
 
-# Six meters in the public surveys that state their scales are off by this much, as an RMS.
-UNCHECKED_SCALE = 3e-4
 _STATED_SCALE, _HELD_SCALE = 5e-5, 1e-9
 _TIDE_UNKNOWN = 0.05  # mGal: its RMS
 _STEEPEST = 1.0  # mGal/m

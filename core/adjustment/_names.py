@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Iterable
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from ..arrays import Array, Indices
 
 _NUMBER = re.compile(r"\+?(-?)0*(\d+?)(?:\.(\d*?)0*)?")
+_DOTTED = re.compile(r"-?\d+\.\d+")
 
 
 def name_key(name: object) -> str:
@@ -21,9 +23,21 @@ def name_key(name: object) -> str:
     return text
 
 
+def name_keys(*lists: Iterable[object]) -> dict[object, str]:
+    """The key of every name. Where one list has both 1.1 and 1.10, they are line and station."""
+    keys: dict[object, str] = {}
+    dotted = set()
+    for names in lists:
+        own = {name: name_key(name) for name in dict.fromkeys(names)}
+        numbers = {(key, str(name).strip()) for name, key in own.items() if _DOTTED.fullmatch(key)}
+        dotted |= {key for key, count in Counter(key for key, _ in numbers).items() if count > 1}
+        keys.update(own)
+    return {name: str(name).strip() if key in dotted else key for name, key in keys.items()}
+
+
 def numbered(names: Array) -> tuple[Array, Indices]:
     """Each distinct name as first spelt, in natural order, and the number of each row's."""
-    keys = {name: name_key(name) for name in dict.fromkeys(names.tolist())}
+    keys = name_keys(names.tolist())
     spelt = {key: name for name, key in reversed(keys.items())}
     order = {key: number for number, key in enumerate(sorted(spelt, key=_natural))}
     numbers = np.array([order[keys[name]] for name in names.tolist()], dtype=int)
@@ -32,10 +46,10 @@ def numbered(names: Array) -> tuple[Array, Indices]:
 
 def look_up(wanted: Iterable[object], among: Iterable[object]) -> Indices:
     """Where each wanted name first stands, or −1."""
-    rows: dict[str, int] = {}
-    for row, name in enumerate(among):
-        rows.setdefault(name_key(name), row)
-    return np.array([rows.get(name_key(name), -1) for name in wanted], dtype=int)
+    wanted, among = list(wanted), list(among)
+    keys = name_keys(wanted, among)
+    rows = {keys[name]: row for row, name in reversed(list(enumerate(among)))}
+    return np.array([rows.get(keys[name], -1) for name in wanted], dtype=int)
 
 
 def is_one_slip_from(name: str, other: str) -> bool:

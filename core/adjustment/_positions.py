@@ -11,7 +11,7 @@ from ..local_plane import unit_vectors
 from ..progress import Progress
 from ..robust import medians
 from ..wording import counted, distance, listed
-from ._names import look_up, name_key
+from ._names import look_up, name_key, name_keys
 from ._readings import MeterReadings
 
 _EARTH_RADIUS = 6_371_000.0
@@ -53,8 +53,11 @@ def join(names: Array, positions: Positions, progress: Progress) -> Indices:
             f"`positions` has points up to {distance(apart.max())} apart under one name, and the "
             f"first is taken: {listed(twice)}. Give each place its own name."
         )
-    elif (own != first).any():
-        progress.note("Where `positions` has a station twice, the first point is taken.")
+    elif twice := [*dict.fromkeys(names[station[own[own != first]]])]:
+        progress.warn(
+            f"`positions` has several points for {listed(twice)}, and the first is taken. Check "
+            "that their heights agree."
+        )
     return np.asarray(rows)
 
 
@@ -107,7 +110,13 @@ def metres_between(
 
 def note_spellings(spelt: Array, progress: Progress) -> None:
     by_key: dict[str, list[str]] = {}
-    for name in dict.fromkeys(spelt.tolist()):
-        by_key.setdefault(name_key(name), []).append(name)
+    keys = name_keys(spelt.tolist())
+    for name, key in keys.items():
+        by_key.setdefault(key, []).append(str(name))
     if merged := [" = ".join(names) for names in by_key.values() if len(names) > 1]:
         progress.note(f"These names are taken as one station each: {listed(merged)}.")
+    if apart := [f"{name_key(one)} and {one}" for one in keys if keys[one] != name_key(one)]:
+        progress.warn(
+            f"These names are taken as two stations each: {listed(apart)}. If they are one, spell "
+            "them alike."
+        )

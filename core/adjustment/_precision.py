@@ -15,6 +15,8 @@ from ._equations import Network, Row, Solution, trial_errors
 # of a visit (mGal), the drift's random walk (mGal in an hour), and its rate's change between runs.
 USUAL_ERRORS = np.array([0.01, 0.005, 0.001])
 USUAL_FREEDOM = 4  # as many degrees of freedom as that knowledge is worth
+# Six meters in the public surveys that state their scales are off by this much, as an RMS.
+UNCHECKED_SCALE = 3e-4
 _TREND = 0.03  # mGal/h
 _PIN = 1e-4  # mGal
 _BASE_MISMATCH = 0.01  # mGal: allowed between bases until the faults are found

@@ -127,6 +127,25 @@ def test_two_bases_give_the_scale():
     assert campaign.adjust(bases, fit_scale=False).meters[0].scale == pytest.approx(1, abs=1e-7)
 
 
+def test_two_bases_give_even_the_scale_of_a_meter_that_was_never_calibrated():
+    campaign = simulate(replace(REPEATED, relief=60), 3)
+    campaign = campaign.changed(gravity=campaign.readings.gravity / 1.003)
+    far = max(campaign.truth, key=lambda name: abs(campaign.truth[name] - BASE_GRAVITY))
+    result = campaign.adjust({BASE: BASE_GRAVITY, far: (campaign.truth[far], 0.002)})
+    assert result.meters[0].scale == pytest.approx(1.003, abs=2e-4)
+    assert result.std_error.max() < 0.03
+    assert said(campaign, "unless a base is wrong")
+
+
+def test_single_loops_warn_of_a_curved_drift_and_of_a_day_on_another_mark():
+    campaign = simulate(replace(CREW, layout="single", days=10, rate_spread=0.001), 0)
+    campaign.adjust()
+    assert said(campaign, "A curved drift") and not said(campaign, "has jumped")
+    moved = campaign.shifted([24, 35], 0.6)
+    lines = {one.line for one in moved.adjust().findings if one.kind == "jump between runs"}
+    assert lines == {moved.line_of(24), moved.line_of(36)}
+
+
 def test_a_wrong_base_is_named():
     campaign = simulate(REPEATED, 0)
     bases = {
@@ -175,6 +194,12 @@ class TestFaults:
         is_in_loop = np.isin(result.station, [f"S{number}" for number in range(11, 21)])
         assert result.std_error[is_in_loop].min() > 0.2 > 5 * result.std_error[~is_in_loop].max()
         assert is_sound(campaign, result)
+
+    @pytest.mark.parametrize("after", [13, 17, 23])
+    def test_so_does_a_huge_one_on_any_leg(self, after):
+        campaign = simulate(replace(CREW, layout="single", days=12), 0)
+        campaign = campaign.shifted(range(after, 1000), 300.0)
+        assert is_sound(campaign, campaign.adjust())
 
     def override(self, campaign, visit, action, **more):
         row = {"file": "book.csv", "line": campaign.line_of(visit) + 1, "action": action, **more}
@@ -237,6 +262,21 @@ class TestClocks:
         with pytest.warns(UserWarning, match="taken as corrected already"):
             result = adjust(corrected.write_book(tmp_path / "book.csv"), {BASE: BASE_GRAVITY})
         assert is_sound(campaign, result)
+
+    @pytest.mark.parametrize("names", ["reading,tide", "raw,corrected reading"])
+    def test_tide_applied_holds_whatever_other_columns_the_book_has(self, tmp_path, names):
+        campaign = simulate(REPEATED, 0)
+        raw, tide = campaign.readings.gravity, campaign.readings.meter_tide
+        columns = (raw + tide, tide) if "tide" in names else (raw, raw + tide)
+        times = np.datetime_as_string(campaign.readings.clock.astype("datetime64[s]"))
+        rows = zip(campaign.readings.station, times, *columns)
+        book = tmp_path / "book.csv"
+        book.write_text(
+            f"station,time,{names}\n"
+            + "".join("{},{},{:.4f},{:.4f}\n".format(*row) for row in rows)
+        )
+        result = adjust(book, {BASE: BASE_GRAVITY}, tide_applied=True, progress=QUIET)
+        np.testing.assert_allclose(result.gravity, campaign.adjust().gravity, rtol=0, atol=0.001)
 
     def test_a_meter_that_takes_local_time_for_utc_is_put_right(self):
         campaign = simulate(replace(REPEATED, days=6, zone=2.0), 0)

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from isogal.core import IsogalError
 from isogal.core.adjustment._bases import read_bases, read_scales, visited_bases
-from isogal.core.adjustment._names import is_one_slip_from, name_key, numbered
+from isogal.core.adjustment._names import is_one_slip_from, look_up, name_key, numbered
 from isogal.core.adjustment._overrides import Override, read_overrides
 from isogal.core.progress import SILENT, Progress
 
@@ -24,9 +24,15 @@ def test_numbers_are_one_name_only_if_they_are_one_number(one, other, decimals):
 
 
 def test_names_keep_their_first_spelling_in_natural_order():
-    names, numbers = numbered(np.array(["s10", "S2", "S10", "12.5", "12.50", "120"], object))
-    assert names.tolist() == ["12.5", "120", "S2", "s10"]
+    names, numbers = numbered(np.array(["s10", "S2", "S10", "12", "12.00", "120"], object))
+    assert names.tolist() == ["12", "120", "S2", "s10"]
     assert numbers.tolist() == [3, 2, 3, 0, 0, 1]
+
+
+def test_line_and_station_are_not_taken_for_decimals():
+    stations = np.array(["1.1", "1.10", "1.2", "1.1"], object)
+    assert numbered(stations)[1].tolist() == [0, 2, 1, 0]
+    assert look_up(stations, ["1.10", "1.200"]).tolist() == [-1, 0, 1, -1]
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import pytest
 from campaigns import BASE, BASE_GRAVITY, Crew, simulate
 from isogal import core
 from qgis.core import QgsProcessingException, QgsVectorLayer
-from qgis_support import Log, column, opened, points, run, values
+from qgis_support import Log, column, features, opened, points, run, values
 from report_pages import Page
 
 CREW = Crew("there and back", days=2, stations_a_day=6)
@@ -59,6 +59,12 @@ def test_a_field_of_the_positions_does_not_replace_the_adjusted_gravity(given):
     assert column(found, "gravity")[0] == pytest.approx(BASE_GRAVITY)
     first = next(opened(found).getFeatures())
     assert 7.0 in first.attributes()
+
+
+def test_heights_in_the_geometry_become_a_field(given):
+    shapes = [f"PointZ ({207_700 + 100 * at} 6788300 {900 + at})" for at in range(13)]
+    found = run("adjust", **given, POSITIONS=features(shapes, "PointZ", site=NAMES))["OUTPUT"]
+    assert values(found, "point_z") == [*range(900, 913)]
 
 
 def test_positions_that_name_no_station_are_refused(given):
