@@ -29,8 +29,8 @@ def real_surveys(data: Path) -> Iterator[list[str]]:
     folder = data.parent / "readings"
     yield ["Survey", "Stations", "RMS miss, µGal", "Within two errors"]
     for name, found in {
-        "Burris, 2017": real.burris(folder, 2017),
-        "Burris, 2018": real.burris(folder, 2018),
+        "USGS, 2017": real.burris(folder, 2017),
+        "USGS, 2018": real.burris(folder, 2018),
         "Almaty": real.almaty(folder),
         "North China": real.north_china(folder),
         "North China, with its scales": real.north_china(folder, scale=real.CHINA_SCALES),

@@ -41,6 +41,16 @@ def test_sound_campaigns_hold_the_truth_and_seldom_warn(layout):
     assert warned <= 3
 
 
+@pytest.mark.accuracy
+@pytest.mark.parametrize("layout", ["loops", "there and back", "single"])
+def test_campaigns_with_tares_and_bad_visits_hold_the_truth(layout):
+    held = []
+    for campaign in (simulate(Crew(layout, tares=0.01, blunders=0.01), seed) for seed in range(12)):
+        result = campaign.adjust()
+        held.append(np.abs(campaign.misses(result)) < 2 * result.std_error)
+    assert 0.9 <= np.mean(held) <= 0.99
+
+
 def test_exact_readings_with_linear_drift_give_exact_gravity():
     campaign = simulate(replace(REPEATED, visit_error=0, wander=0, rate_spread=0, readings=8), 0)
     assert np.abs(campaign.misses(campaign.adjust())).max() < 0.002
