@@ -44,8 +44,8 @@ class Targets:
     rank : ndarray of int
         From 1, for the clearest.
     kind : ndarray of str
-        "compact", "basin", "ridge", "rim", "step", "one station" or "nothing". Only a compact one
-        has a `depth` and a `mass`. A basin, a ridge or one cut by the rim has bounds.
+        "compact", "basin", "ridge", "rim", "step", "one station", "nothing" or "unsurveyed". Only
+        a compact one has a `depth` and a `mass`. A basin, a ridge or one cut by the rim has bounds.
     peak, peak_err : ndarray
         The body's anomaly above its centre and its standard error, in the stations' unit.
     depth, depth_lo, depth_hi : ndarray

@@ -17,7 +17,7 @@ from ..arrays import Floats
 from ._window import Window
 
 LAYERS = 6
-_USUAL, _SPREAD, _BEND = -4.0, 5.0, 1.5  # of ln s: its prior mean, and two standard deviations
+_USUAL, _SPREAD, _BEND = -4.0, 5.0, 1.0  # of ln s: its prior mean, and two standard deviations
 _LEAST_VARIANCE = 1e-6
 _OUTLIER = 4.2  # standard errors of a cell's estimate from all the others
 _MOST_STEPS = 24

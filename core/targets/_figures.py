@@ -14,10 +14,11 @@ from ..units import GRAVITATIONAL_CONSTANT, Unit
 from ._finding import Target
 from ._kinds import Kind
 from ._posterior import Likely
-from ._shapes import peaks, semi_axes, tops
+from ._shapes import ELONGATION, peaks, semi_axes, tops
 
-# Of their logarithms, since no real body is a uniform ellipsoid.
-_DEPTH_DOUBT, _MASS_DOUBT = 0.08, 0.05
+# No real body is a uniform ellipsoid, and the less round it is, the more that matters.
+_SHAPE_ERROR, _PER_FORM = 0.05, 0.2  # of ln z and ln M; and per unit of elongation or flatness
+_MASS_STRETCH = 1.12  # of the interval of ln M, since real geology is rougher in some places
 _BOUND_MARGIN = 1.5  # a factor on the bounds of what is no compact body
 
 
@@ -68,8 +69,10 @@ def figures_of(
     low, peak, high = likely.quantiles(pulls, np.array([0.025, 0.5, 0.975])).tolist()
     peaked = sign * peak, (high - low) / 3.92
     shares = 0.5 + confidence / 200 * np.array([0, -1, 1])
-    depth = _widened(likely, axes[2], shares, _DEPTH_DOUBT)
-    mass = _widened(likely, masses, shares, _MASS_DOUBT)
+    form = np.linalg.norm(likely.weights @ likely.shapes[:, ELONGATION.start :])
+    error = float(np.hypot(_SHAPE_ERROR, _PER_FORM * form))
+    depth = _widened(likely, axes[2], shares, error)
+    mass = _widened(likely, masses, shares, error, _MASS_STRETCH)
     if target.kind is not Kind.COMPACT:
         most = _BOUND_MARGIN * mass.high if target.kind is Kind.BASIN else nan
         mass = Interval(nan, mass.low / _BOUND_MARGIN**2, most)
@@ -82,12 +85,14 @@ def figures_of(
         volume = mass.times(1 / density)
         below = metres * np.maximum(tops(likely.shapes, masses / density / metres**3), 0)
         best, *ends = likely.quantiles(below, shares).tolist()
-        reach = np.hypot(np.subtract(ends, best), ndtri(shares[2]) * _DEPTH_DOUBT * depth.best)
+        reach = np.hypot(np.subtract(ends, best), ndtri(shares[2]) * error * depth.best)
         top = Interval(best, max(best - float(reach[0]), 0.0), best + float(reach[1]))
     return Figures(*peaked, depth, mass.times(sign), volume, top, sign * least, axes[2], masses)
 
 
-def _widened(likely: Likely, values: Floats, shares: Floats, doubt: float) -> Interval:
+def _widened(
+    likely: Likely, values: Floats, shares: Floats, error: float, stretch: float = 1.0
+) -> Interval:
     best, *ends = likely.quantiles(np.log(values), shares)
-    reach = np.hypot(ends - best, ndtri(shares[2]) * doubt)
+    reach = stretch * np.hypot(ends - best, ndtri(shares[2]) * error)
     return Interval(*np.exp([best, best - reach[0], best + reach[1]]).tolist())

@@ -12,7 +12,7 @@ from ..arrays import Floats, Indices
 from ..parallel import ordered_map
 from ..progress import Progress
 from ._anomaly import Anomaly, examine
-from ._kinds import Kind, kind_of
+from ._kinds import Kind, judge
 from ._posterior import Likely, likely_bodies
 from ._seeds import Seed, search, seeds_near
 from ._shapes import long_axis, semi_axes
@@ -22,7 +22,7 @@ _TRIES_PER_STATION = 150  # sets the score that noise reaches somewhere in one s
 _SEEDS_PER_TARGET = 2
 FAINT = 4.0  # a score that ordinary geology reaches here and there
 _LINES = Kind.RIDGE, Kind.STEP
-_UNFOUNDED = Kind.ONE_STATION, Kind.NOTHING
+_UNFOUNDED = Kind.ONE_STATION, Kind.NOTHING, Kind.UNSURVEYED
 _FARTHEST = 1.5  # widths from a point to its anomaly
 
 Task = TypeVar("Task")
@@ -31,12 +31,13 @@ Result = TypeVar("Result")
 
 @dataclass(frozen=True, eq=False)
 class Target:
-    """At `xy` in ground metres. `shape` is from `kind_of`, and `point` is a row of the points."""
+    """At `xy` in ground metres. `point` is a row of the points. The rest is from `judge`."""
 
     xy: Floats
     kind: Kind
     anomaly: Anomaly
     shape: Floats
+    may_be_basin: bool
     likely: Likely | None = None
     point: int | None = None
 
@@ -53,11 +54,11 @@ def targets_at(ground: Ground, points: Floats, progress: Progress) -> list[Targe
         for seed in seeds_near(ground, xy)[:3]:
             found = _target(ground, seed, others, xy)
             is_elsewhere = np.hypot(*(found.xy - xy)) > _FARTHEST * found.anomaly.seed().width
+            is_elsewhere |= found.kind is Kind.UNSURVEYED
             if not is_elsewhere:
                 break
         if found.kind is Kind.NOTHING or is_elsewhere:
-            kind = Kind.ONE_STATION if _is_by_outlier(found.anomaly, xy) else Kind.NOTHING
-            return replace(found, xy=xy, kind=kind, point=row)
+            return replace(found, xy=xy, kind=_kind_of_blank(ground, found, xy), point=row)
         return _weighed(replace(found, point=row))
 
     return _ranked(_each(target, range(len(points)), progress))
@@ -82,11 +83,19 @@ def targets_of(ground: Ground, most: int, progress: Progress) -> tuple[list[Targ
 def _target(ground: Ground, seed: Seed, others: Floats, point: Floats | None) -> Target:
     """A ridge or a step has no middle, so it is marked on its axis, abreast of any `point`."""
     anomaly = examine(ground, seed, others, seed.xy if point is None else point)
-    kind, shape = kind_of(anomaly)
+    kind, shape, may_be_basin = judge(anomaly)
     xy, along = anomaly.window.to_ground(shape[:2]), long_axis(shape)
     if kind in _LINES:
         xy = xy + along * (along @ ((anomaly.seed().xy if point is None else point) - xy))
-    return Target(xy, kind, anomaly, shape)
+    if kind is Kind.RIM and _is_far_out(ground, anomaly.seed()):
+        kind = Kind.UNSURVEYED
+    return Target(xy, kind, anomaly, shape, may_be_basin)
+
+
+def _is_far_out(ground: Ground, seed: Seed) -> bool:
+    """A huge body far beyond the stations can copy any curved regional."""
+    distance = ground.reach(seed.xy, 1)
+    return distance > min(seed.width, ground.span / 10) and not ground.covers(seed.xy)
 
 
 def _new_neighbours(targets: list[Target], seeds: list[Seed]) -> list[Seed]:
@@ -114,21 +123,31 @@ def _distinct(targets: list[Target]) -> list[Target]:
 
 def _is_part(part: Target, whole: Target) -> bool:
     """Whether it is a side lobe, more of the same ridge or step, or a piece of a basin's edge."""
-    own, other = part.anomaly.seed(), whole.anomaly.seed()
-    if own.score * other.score < 0 and part.score < min(FAINT, whole.score / 3):
-        return bool(np.hypot(*(part.xy - whole.xy)) < 2.5 * other.width)
+    if _is_side_lobe(part, whole):
+        return True
     if whole.kind not in (*_LINES, Kind.BASIN):
         return False
     window, (cos, sin) = whole.anomaly.window, long_axis(whole.shape)
     along, across = (
         np.abs(np.array([[cos, sin], [-sin, cos]]) @ (part.xy - whole.xy)) / window.length
     )
-    width, (long, short, _) = own.width / window.length, semi_axes(whole.shape)
+    width, (long, short, _) = part.anomaly.seed().width / window.length, semi_axes(whole.shape)
     if whole.kind is Kind.BASIN:
         to_edge = short * abs(np.hypot(along / long, across / short) - 1)
         return bool(to_edge < 1.2 * width < 1.2 * short and part.score < whole.score / 2)
     is_seen = along < np.abs(window.cells.places[:, :2]).max()
     return bool(part.kind is not Kind.COMPACT and is_seen and across < width + short / 2)
+
+
+def _is_side_lobe(part: Target, whole: Target) -> bool:
+    """No body is quite an ellipsoid, so the fit of a strong one leaves weak anomalies about it."""
+    own, other = part.anomaly.seed(), whole.anomaly.seed()
+    if own._replace(score=other.score).is_like(other):
+        return True
+    is_near = np.hypot(*(own.xy - other.xy)) < 2.5 * other.width
+    is_doubtful = own.score * other.score < 0 or part.kind is not Kind.COMPACT
+    is_distinct = part.score > FAINT and own.width < other.width / 4
+    return bool(is_near and is_doubtful and part.score < whole.score / 3 and not is_distinct)
 
 
 def _beyond_chance(targets: list[Target], stations: int) -> list[Target]:
@@ -150,10 +169,14 @@ def _weighed(target: Target) -> Target:
     return replace(target, likely=likely_bodies(target.anomaly))
 
 
-def _is_by_outlier(anomaly: Anomaly, xy: Floats) -> bool:
-    window = anomaly.window
+def _kind_of_blank(ground: Ground, found: Target, xy: Floats) -> Kind:
+    """Why no anomaly was found at a point. Only stations about it can show that there is none."""
+    if not ground.covers(xy):
+        return Kind.UNSURVEYED
+    window = found.anomaly.window
     distance = np.hypot(*(window.cells.places[:, :2] - window.from_ground(xy)).T)
-    return bool(anomaly.excess[np.argsort(distance)[:3]].any())
+    is_by_outlier = found.anomaly.excess[np.argsort(distance)[:3]].any()
+    return Kind.ONE_STATION if is_by_outlier else Kind.NOTHING
 
 
 def _each(

@@ -10,8 +10,9 @@ from ..arrays import Floats
 from ._background import Background
 from ._shapes import ELONGATION, FLATNESS, WIDTH, Pull, body
 
-PRIOR_SPREAD = np.array([1.0, 1.0, 0.45, 0.25, 0.25, 0.15])
+PRIOR_SPREAD = np.array([1.0, 1.0, 0.45, 0.25, 0.25, 0.135])
 """Of a shape's six numbers about their start; east and north are in widths."""
+_TALL = 1.2  # times that spread of the flatness, for bodies that are taller than wide
 _NUDGE = 1e-5
 _NUDGES = np.vstack([np.zeros(6), _NUDGE * np.eye(6)])
 _BOUNDS = np.array([50, 50, 4, 3, 3, 2.5])
@@ -55,6 +56,7 @@ def surprise(shapes: Floats, starts: Floats) -> Floats:
     length = np.linalg.norm(stretch, axis=-1, keepdims=True) + 1e-12
     scores[..., ELONGATION] = stretch * 2 * np.arcsinh(length / 2) / length
     flatness = shapes[..., FLATNESS] / PRIOR_SPREAD[FLATNESS]
+    flatness = np.where(flatness < 0, flatness / _TALL, flatness)
     scores[..., FLATNESS] = 1.5 * np.arcsinh(flatness / 1.5)
     return np.asarray(scores)
 

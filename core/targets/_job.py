@@ -136,6 +136,7 @@ def rank_targets(
         rows = _usable(ground, points, names, progress)
         targets = targets_at(ground, points[rows], progress)
         targets = [replace(one, point=int(rows[one.point])) for one in targets]
+        _note_outliers(survey, targets, progress)
     scales = survey.frame.scale(*np.reshape([one.xy for one in targets], (-1, 2)).T)
     figures = [
         figures_of(target, survey.fields.unit, float(scale), request.confidence, request.contrast)
@@ -197,6 +198,16 @@ def _found(survey: Survey, ground: Ground, count: int | None, progress: Progress
             "survey. Measure there again."
         )
     return targets
+
+
+def _note_outliers(survey: Survey, targets: list[Target], progress: Progress) -> None:
+    anomalies = [one.anomaly for one in targets]
+    rows = np.unique(np.concatenate([a.window.cells.row[a.excess > 0] for a in anomalies]))
+    if len(rows):
+        progress.note(
+            f"Stations that fit none of their neighbours lost their weight: {len(rows):,} "
+            f"({survey.table.listed(rows)})."
+        )
 
 
 def _usable(ground: Ground, points: Floats, names: Any, progress: Progress) -> Any:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from enum import Enum
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,12 +28,14 @@ from ._shapes import (
 _LEAST_SCORE, _LEAST_NOISE_SCORE = 2.5, 3.8
 _LONGEST, _FLATTEST = 3.0, 2.5  # A / B, and W / z
 _SEEN, _FEWEST_SEEING = 0.2, 3  # of the peak, and the cells that must feel so much
-_WIDEST_GAP = np.radians(135)
-_LEAST_CLOSURE = 0.4
+_WIDEST_GAP = np.radians(150)
+_CLOSES_AT = 1.4  # widths
+_LEAST_CLOSURE, _CLEAR_CLOSURE = 0.45, 0.6  # above the second, a line is likely a neighbour
 # In χ². A rival gains some from any geology nearby. A flat body is itself a sign of a basin.
 _LINE_MARGIN, _FLATNESS_WORTH = 8.0, 15.0
-_BASIN_MARGIN, _SHEET_MARGIN = 6.0, 9.0  # for a low and a high: light fills are the commoner
-_BEYOND, _WITHIN = 1.15, 6.0  # times the outline: the ring in which stations must surround it
+_BASIN_MARGIN, _SHEET_MARGIN = 7.5, 10.0  # for a low and a high: light fills are the commoner
+_BASIN_HINT = 1.5
+_BEYOND, _WITHIN = 1.0, 6.0  # times the outline: the ring in which stations must surround it
 
 
 class Kind(str, Enum):
@@ -45,34 +48,44 @@ class Kind(str, Enum):
     STEP = "step"
     ONE_STATION = "one station"
     NOTHING = "nothing"
+    UNSURVEYED = "unsurveyed"
 
 
-def kind_of(anomaly: Anomaly) -> tuple[Kind, Floats]:
-    """Also returns the shape: the body's, or that of the endless ridge or step that fits best."""
+class Judgement(NamedTuple):
+    """`shape` is the body's, or that of the endless ridge or step that fits best."""
+
+    kind: Kind
+    shape: Floats
+    may_be_basin: bool = False
+
+
+def judge(anomaly: Anomaly) -> Judgement:
     bodies, shape, score = anomaly.bodies, anomaly.bodies.shapes[0], abs(anomaly.score)
     if score < _LEAST_SCORE or anomaly.noise_score < _LEAST_NOISE_SCORE:
-        return Kind.NOTHING, shape
+        return Judgement(Kind.NOTHING, shape)
     seeing = np.count_nonzero(bodies.columns[0] > _SEEN * peaks(shape))
     if anomaly.firm_score < np.clip(3.0, 0.4 * score, 0.6 * score) or seeing < _FEWEST_SEEING:
-        return Kind.ONE_STATION, shape
+        return Judgement(Kind.ONE_STATION, shape)
     background = anomaly.background()
     whitener = background.whitener(bodies.columns[1:])
     own = bodies.misfit - (surprise(bodies.shapes, bodies.starts)[1:] ** 2).sum()
     as_ridge, as_step = (_as_line(background, whitener, shape, pull) for pull in (ridge, step))
-    as_line = min(as_ridge.misfit, as_step.misfit)
-    line = Kind.RIDGE, as_ridge.shapes[0]
-    if as_step.misfit == as_line:
-        line = Kind.STEP, as_step.shapes[0]
-    as_basin = fit_bodies(background, whitener, bodies.starts[:1], shape[None], basin).misfit
-    if _elongation(bodies) > _LONGEST or as_line < min(own - _LINE_MARGIN, as_basin):
-        return line if as_line < own else (Kind.RIDGE, shape)
+    as_line = min(as_ridge, as_step, key=lambda one: one.misfit)
+    line = Judgement(Kind.STEP if as_line is as_step else Kind.RIDGE, as_line.shapes[0])
+    as_basin = fit_bodies(background, whitener, bodies.starts[:1], shape[None], basin)
+    closure = _closure(anomaly, background)
+    margin = _LINE_MARGIN if closure < _CLEAR_CLOSURE else 2 * _LINE_MARGIN
+    if _elongation(bodies) > _LONGEST or as_line.misfit < min(own - margin, as_basin.misfit):
+        return line if as_line.misfit < own else Judgement(Kind.RIDGE, shape)
     if not _is_surrounded(anomaly):
-        return Kind.RIM, shape
+        return Judgement(Kind.RIM, shape)
+    for_basin = own - as_basin.misfit + _FLATNESS_WORTH * shape[FLATNESS]
     margin = _BASIN_MARGIN if anomaly.score < 0 else _SHEET_MARGIN
-    flatness = shape[FLATNESS]
-    if own - as_basin + _FLATNESS_WORTH * flatness > margin or flatness > np.log(_FLATTEST):
-        return Kind.BASIN, shape
-    return line if _closure(anomaly, background) < _LEAST_CLOSURE else (Kind.COMPACT, shape)
+    if for_basin > margin or shape[FLATNESS] > np.log(_FLATTEST):
+        return Judgement(Kind.BASIN, shape)
+    if closure < _LEAST_CLOSURE:
+        return line
+    return Judgement(Kind.COMPACT, shape, bool(for_basin > _BASIN_HINT))
 
 
 def _as_line(background: Background, whitener: Floats, shape: Floats, pull: Pull) -> Bodies:
@@ -109,13 +122,15 @@ def _is_surrounded(anomaly: Anomaly) -> bool:
 
 
 def _closure(anomaly: Anomaly, background: Background) -> float:
-    """The field's least fall from the middle to two opposite sides, over its greatest.
+    """The least fall from the middle to two opposite sides over the greatest, less neighbours.
 
-    No plane changes it. It is 1 for a round anomaly, and 0 for one that runs on along a strike.
+    It is 1 for a round anomaly, and 0 for one that runs on along a strike. A quarter of the fall
+    at twice the distance is taken off, so that a curved regional does not count.
     """
-    shape = anomaly.bodies.shapes[0]
-    ring = shape[:2] + 1.5 * np.exp(shape[WIDTH]) * np.vstack([[0, 0], circle(24)])
-    places = np.column_stack([ring, np.zeros(len(ring))])
-    field = anomaly.field(background, places)
-    fall = np.sign(anomaly.score) * (field[0] - (field[1:13] + field[13:]) / 2)
+    shape, ring = anomaly.bodies.shapes[0], _CLOSES_AT * circle(24)
+    xy = shape[:2] + np.exp(shape[WIDTH]) * np.vstack([[0, 0], ring, 2 * ring])
+    places = np.column_stack([xy, np.zeros(len(xy))])
+    field = anomaly.field(background, places) - anomaly.pulls(places)[1:].sum(axis=0)
+    near, far = field[0] - field[1:].reshape(2, 2, -1).mean(axis=1)
+    fall = np.sign(anomaly.score) * (near - far / 4)
     return float(fall.min() / max(fall.max(), 1e-12))

@@ -110,7 +110,7 @@ def _page(ranking: Ranking, rank: int, target: Target, own: Figures, remark: str
     if target.likely and len(anomaly.bodies) > 1:
         said["Neighbours fitted with it"] = str(len(anomaly.bodies) - 1)
     line = None
-    if target.kind not in (Kind.NOTHING, Kind.STEP):
+    if target.kind not in (Kind.NOTHING, Kind.UNSURVEYED, Kind.STEP):
         line, gain = next_line(anomaly, background)
         ends = anomaly.window.to_ground(line[[0, -1]])
         said["One more line"] = (
@@ -118,7 +118,9 @@ def _page(ranking: Ranking, rank: int, target: Target, own: Figures, remark: str
             f"apart, from {_place(frame, *ends[0])} to {_place(frame, *ends[1])}. "
             + _worth(target.kind, gain)
         )
-    charts = _map(target, background, line, unit), _curve(target, background, unit)
+    charts = []
+    if target.kind is not Kind.UNSURVEYED:
+        charts = [_map(target, background, line, unit), _curve(target, background, unit)]
     return tag(
         "section",
         tag("h2", f"Target {rank}: {target.kind.value}"),
@@ -144,7 +146,7 @@ def _view(target: Target) -> tuple[Floats, float, float]:
     window = target.anomaly.window
     middle, width = window.from_ground(target.xy), np.exp(target.anomaly.bodies.shapes[0, WIDTH])
     distances = np.sort(np.hypot(*(window.cells.places[:, :2] - middle).T))
-    return middle, float(max(_SHOWN * width, distances[15])), float(width)
+    return middle, float(max(_SHOWN * width, distances[:16].max())), float(width)
 
 
 def _map(target: Target, background: Background, line: Floats | None, unit: str) -> Content:

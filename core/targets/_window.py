@@ -9,7 +9,8 @@ from scipy.spatial import cKDTree
 
 from ..arrays import Floats, Indices, Mask
 
-_MOST_CELLS = 180
+_FEWEST_CELLS, _MOST_CELLS = 40, 130
+_NEIGHBOURS = 20
 _REACH = 6.0  # widths of the anomaly
 _FINEST_WITHIN = 1.5  # widths; cells double in size with each doubling of the distance beyond
 
@@ -89,12 +90,19 @@ class Ground:
         """The distance within which this many stations lie."""
         return float(self.tree.query(xy, [min(count, len(self.cells))])[0][0])
 
+    def covers(self, xy: Floats) -> bool:
+        """Whether the nearest station is no farther than that station's own neighbours are."""
+        distance, row = self.tree.query(xy)
+        return bool(distance <= self.reach(self.tree.data[row], _NEIGHBOURS))
+
     def window(self, xy: Floats, width: float) -> Window:
         """For an anomaly of this width: finest in its middle, and wide enough for the regional."""
         radius, origin = max(_REACH * width, 1.0001 * self.reach(xy, _MOST_CELLS)), self.at(xy)
         near = cells = self.cells.take(np.sort(self.tree.query_ball_point(xy, radius)))
         distance = np.hypot(*(near.places[:, :2] - xy).T) / (_FINEST_WITHIN * width)
         side = width / 8 * 2 ** np.ceil(np.log2(np.maximum(distance, 1)))
+        while len(near.merged(origin, side)) < min(_FEWEST_CELLS, len(near)):
+            side = side / 2
         while len(cells) > 1.05 * _MOST_CELLS:
             cells = near.merged(origin, side)
             side = side * max(1.1, np.sqrt(len(cells) / _MOST_CELLS))
