@@ -14,7 +14,7 @@ from ..core.sheet.arrangement import PAPERS
 from .base import Group, IsogalAlgorithm
 from .parameters import common
 from .parameters.common import LINES, POINTS, POLYGONS, Parameter, described
-from .parameters.offers import offer_companions, offer_error_raster
+from .parameters.offers import offer_companions, offer_error_raster, offer_targets
 from .translation import tr
 
 if TYPE_CHECKING:
@@ -101,6 +101,7 @@ class MapSheet(IsogalAlgorithm):
         named = self.parameterDefinition
         offer_error_raster(named("INPUT"), named("ERROR"))
         offer_companions(*map(named, ("INPUT", "CONTOURS", "ZONES", "STATIONS")))
+        offer_targets(named("TARGETS"), named("OUTLINES"))
 
     def execute(self, job: Job) -> Outcome:
         from .main_thread import on_main_thread

@@ -69,6 +69,16 @@ def offer_companions(grid: Any, contours: Any, zones: Any, stations: Any) -> Non
             parameter.setGuiDefaultValueOverride(found[0].id())
 
 
+def offer_targets(points: Any, outlines: Any) -> None:
+    """The layers that “Targets” made, if the project holds only one run's."""
+    made = [one for one in _layers(QgsVectorLayer) if "depth_lo" in one.fields().names()]
+    kinds = QgsWkbTypes.GeometryType
+    for parameter, kind in ((points, kinds.PointGeometry), (outlines, kinds.PolygonGeometry)):
+        found = [one for one in made if one.geometryType() == kind]
+        if len(found) == 1:
+            parameter.setGuiDefaultValueOverride(found[0].id())
+
+
 def _mark(layer: QgsRasterLayer) -> tuple[str, bool]:
     """The run that made it, if it is ours, and whether it holds that run's errors."""
     items = _items(layer)

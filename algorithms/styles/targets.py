@@ -17,17 +17,21 @@ from .points import _marker
 from .rules import rule_renderer
 
 _IS_BODY, _IS_OTHER = "\"kind\" = 'compact'", "\"kind\" <> 'compact'"
-# The rank, and then the depth's interval to two digits, or else the kind.
-_LABEL = """"rank" || ': ' || if("depth" IS NULL, "kind", with_variable('per',
-    if("depth" < 1000, 1, 1000), array_to_string(array_foreach(array("depth_lo", "depth_hi"),
-    round(@element / @per, 1 - floor(log10(@element / @per)))), '–') || if(@per = 1, ' m', ' km')))
+# The rank, and then the depth's interval to two digits, or else the kind. Beyond the first 15, the
+# rank alone, or labels would hide the map.
+_LABEL = """if("rank" > 15 AND "point" IS NULL, "rank", "rank" || ': ' || if("depth" IS NULL,
+    "kind", with_variable('per', if("depth" < 1000, 1, 1000), array_to_string(array_foreach(
+    array("depth_lo", "depth_hi"), round(@element / @per, 1 - floor(log10(@element / @per)))), '–')
+    || if(@per = 1, ' m', ' km'))))
 """
 
 
 def style_targets(layer: QgsVectorLayer, unit: str) -> None:
-    """Shape repeats the sign, for print and for colour-blind readers."""
+    """Shape repeats the sign, for print and for colour-blind readers. Faint ones are small."""
     high, low = (_marker(*look, BLACK, 0.25) for look in ((VERMILION, 3.4, 0), (BLUE, 3.4, 180)))
     other = _marker("white", 2.2, None, BLACK, 0.25)
+    for marker in (high, low):
+        marker.setDataDefinedSize(QgsProperty.fromExpression('if("score" < 4, 2.3, 3.4)'))
     rules = [
         (tr("Excess mass (rank: depth)"), f'{_IS_BODY} AND "peak" > 0', high),
         (tr("Missing mass (rank: depth)"), f'{_IS_BODY} AND "peak" < 0', low),
@@ -40,7 +44,7 @@ def style_targets(layer: QgsVectorLayer, unit: str) -> None:
     text.buffer().setSize(0.7)
     settings = QgsPalLayerSettings()
     settings.fieldName, settings.isExpression, settings.dist = _LABEL, True, 2.0
-    priority = QgsProperty.fromExpression('8 + 2 / sqrt("rank")')
+    priority = QgsProperty.fromExpression('if("rank" > 15, 6, 10 - "rank" / 10)')
     settings.dataDefinedProperties().setProperty(QgsPalLayerSettings.Property.Priority, priority)
     settings.setFormat(text)
     layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))

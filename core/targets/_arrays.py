@@ -42,10 +42,10 @@ class Targets:
     x, y : ndarray
         Each target's place, in the stations' CRS.
     rank : ndarray of int
-        From 1, for the clearest.
+        From 1, for the clearest. Those cut by the rim come after the others.
     kind : ndarray of str
-        "compact", "basin", "ridge", "rim", "step", "one station", "nothing" or "unsurveyed". Only
-        a compact one has a `depth` and a `mass`. A basin, a ridge or one cut by the rim has bounds.
+        "compact", "basin", "sheet", "ridge", "rim", "step", "one station", "nothing" or
+        "unsurveyed". Only a compact one has a `depth` and a `mass`. The next four have bounds.
     peak, peak_err : ndarray
         The body's anomaly above its centre and its standard error, in the stations' unit.
     depth, depth_lo, depth_hi : ndarray

@@ -12,7 +12,7 @@ from scipy.special import ndtri
 from ..arrays import Floats
 from ..units import GRAVITATIONAL_CONSTANT, Unit
 from ._finding import Target
-from ._kinds import Kind
+from ._kinds import FLAT, Kind
 from ._posterior import Likely
 from ._shapes import ELONGATION, peaks, semi_axes, tops
 
@@ -74,7 +74,7 @@ def figures_of(
     depth = _widened(likely, axes[2], shares, error)
     mass = _widened(likely, masses, shares, error, _MASS_STRETCH)
     if target.kind is not Kind.COMPACT:
-        most = _BOUND_MARGIN * mass.high if target.kind is Kind.BASIN else nan
+        most = _BOUND_MARGIN * mass.high if target.kind in FLAT else nan
         mass = Interval(nan, mass.low / _BOUND_MARGIN**2, most)
         return Figures(*peaked, Interval(nan, 0.0, _BOUND_MARGIN * depth.high), mass.times(sign))
     contrasts = masses / (4000 / 3 * np.pi * axes.prod(axis=0))

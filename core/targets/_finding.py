@@ -12,7 +12,7 @@ from ..arrays import Floats, Indices
 from ..parallel import ordered_map
 from ..progress import Progress
 from ._anomaly import Anomaly, examine
-from ._kinds import Kind, judge
+from ._kinds import FLAT, Kind, judge
 from ._posterior import Likely, likely_bodies
 from ._seeds import Seed, search, seeds_near
 from ._shapes import long_axis, semi_axes
@@ -61,7 +61,7 @@ def targets_at(ground: Ground, points: Floats, progress: Progress) -> list[Targe
             return replace(found, xy=xy, kind=_kind_of_blank(ground, found, xy), point=row)
         return _weighed(replace(found, point=row))
 
-    return _ranked(_each(target, range(len(points)), progress))
+    return _rim_last(_ranked(_each(target, range(len(points)), progress)))
 
 
 def targets_of(ground: Ground, most: int, progress: Progress) -> tuple[list[Target], int, Indices]:
@@ -77,7 +77,7 @@ def targets_of(ground: Ground, most: int, progress: Progress) -> tuple[list[Targ
     found = _beyond_chance(_distinct(tried), len(ground.cells))
     single = [one for one in tried if one.kind is Kind.ONE_STATION and one.score > FAINT]
     lone = np.union1d(lone, ground.cells.row[[ground.tree.query(one.xy)[1] for one in single]])
-    return _each(_weighed, found[:most], weighing), len(found), lone
+    return _each(_weighed, _rim_last(found[:most]), weighing), len(found), lone
 
 
 def _target(ground: Ground, seed: Seed, others: Floats, point: Floats | None) -> Target:
@@ -125,14 +125,14 @@ def _is_part(part: Target, whole: Target) -> bool:
     """Whether it is a side lobe, more of the same ridge or step, or a piece of a basin's edge."""
     if _is_side_lobe(part, whole):
         return True
-    if whole.kind not in (*_LINES, Kind.BASIN):
+    if whole.kind not in (*_LINES, *FLAT):
         return False
     window, (cos, sin) = whole.anomaly.window, long_axis(whole.shape)
     along, across = (
         np.abs(np.array([[cos, sin], [-sin, cos]]) @ (part.xy - whole.xy)) / window.length
     )
     width, (long, short, _) = part.anomaly.seed().width / window.length, semi_axes(whole.shape)
-    if whole.kind is Kind.BASIN:
+    if whole.kind in FLAT:
         to_edge = short * abs(np.hypot(along / long, across / short) - 1)
         return bool(to_edge < 1.2 * width < 1.2 * short and part.score < whole.score / 2)
     is_seen = along < np.abs(window.cells.places[:, :2]).max()
@@ -161,6 +161,11 @@ def _beyond_chance(targets: list[Target], stations: int) -> list[Target]:
 def _ranked(targets: list[Target]) -> list[Target]:
     """The clearest first."""
     return sorted(targets, key=lambda one: (one.kind in _UNFOUNDED, -one.score))
+
+
+def _rim_last(ranked: list[Target]) -> list[Target]:
+    """A wiggle on one traverse can outscore any body that stations surround."""
+    return sorted(ranked, key=lambda one: (one.kind in _UNFOUNDED, one.kind is Kind.RIM))
 
 
 def _weighed(target: Target) -> Target:

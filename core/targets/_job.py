@@ -9,6 +9,7 @@ from numbers import Integral
 from typing import Any
 
 import numpy as np
+from numpy.linalg import lstsq
 from scipy.spatial import cKDTree
 
 from .._listing import name_features
@@ -16,13 +17,16 @@ from ..arrays import Floats
 from ..errors import IsogalError
 from ..progress import Progress
 from ..quantiles import NORMAL
+from ..record._record import last_step
+from ..record._wording import FREE_AIR, SIMPLE_BOUGUER
 from ..repeats import merge_repeats
 from ..survey._intake import Survey
 from ..survey._relief import flown_readings, ignored_heights
 from ..wording import counted
+from ._background import plane_at
 from ._figures import Figures, figures_of
 from ._finding import Target, targets_at, targets_of
-from ._kinds import Kind
+from ._kinds import FLAT, Kind
 from ._shapes import outline
 from ._window import Cells, Ground
 from ._wording import DENSEST, in_short, remark, tally
@@ -30,7 +34,8 @@ from ._wording import DENSEST, in_short, remark, tally
 MOST_TARGETS = 1000
 _FEWEST_PLACES = 20
 _USUAL_COUNTS, _STATIONS_PER_TARGET = (50, 300), 100
-OUTLINED = Kind.COMPACT, Kind.BASIN, Kind.RIM
+_SLAB = 0.11  # mGal for a metre of rock
+OUTLINED = Kind.COMPACT, *FLAT, Kind.RIM
 
 
 @dataclass(frozen=True)
@@ -238,6 +243,17 @@ def _twins(targets: list[Target]) -> Iterator[int | None]:
         )
 
 
+def _terrain_effect(target: Target) -> float:
+    """Roughly, in mGal: that of a cone as wide as the anomaly and as high as the relief there."""
+    window, seed = target.anomaly.window, target.anomaly.seed()
+    places = window.cells.places
+    distance = np.hypot(*(places[:, :2] - window.from_ground(seed.xy)).T) * window.length
+    near = places[distance <= max(2 * seed.width, np.sort(distance)[:6].max())]
+    plane = plane_at(near).T
+    relief = window.length * np.ptp(near[:, 2] - plane @ lstsq(plane, near[:, 2], rcond=None)[0])
+    return float(_SLAB * relief**2 / np.hypot(relief, seed.width))
+
+
 def _warn(ranking: Ranking, progress: Progress) -> None:
     def of(ranks: list[int], warning: str) -> None:
         if ranks:
@@ -258,6 +274,18 @@ def _warn(ranking: Ranking, progress: Progress) -> None:
         [rank for rank, own in bodies if abs(own.least_contrast) > DENSEST],
         "No rock is dense or light enough to make {}. Check `unit`, and the coordinates' CRS.",
     )
+    reduced = last_step(ranking.survey.fields.history, "anomalies")
+    if reduced and reduced.settings.get("anomaly") in (FREE_AIR, SIMPLE_BOUGUER):
+        per_mgal = ranking.survey.fields.unit.per_mgal
+        of(
+            [
+                rank
+                for rank, target, own, _ in ranking
+                if per_mgal * _terrain_effect(target) > abs(own.peak) / 4
+            ],
+            "The anomaly has no terrain correction, and the relief may make much of {}. Apply "
+            "terrain corrections first.",
+        )
     if ranking.request.contrast is not None:
         of(
             [rank for rank, own in bodies if isnan(own.volume.best)],

@@ -33,7 +33,7 @@ _CLOSES_AT = 1.4  # widths
 _LEAST_CLOSURE, _CLEAR_CLOSURE = 0.45, 0.6  # above the second, a line is likely a neighbour
 # In χ². A rival gains some from any geology nearby. A flat body is itself a sign of a basin.
 _LINE_MARGIN, _FLATNESS_WORTH = 8.0, 15.0
-_BASIN_MARGIN, _SHEET_MARGIN = 7.5, 10.0  # for a low and a high: light fills are the commoner
+_BASIN_MARGIN, _SHEET_MARGIN = 7.5, 10.0  # light fills are the commoner
 _BASIN_HINT = 1.5
 _BEYOND, _WITHIN = 1.0, 6.0  # times the outline: the ring in which stations must surround it
 
@@ -44,11 +44,15 @@ class Kind(str, Enum):
     COMPACT = "compact"
     RIM = "rim"
     BASIN = "basin"
+    SHEET = "sheet"
     RIDGE = "ridge"
     STEP = "step"
     ONE_STATION = "one station"
     NOTHING = "nothing"
     UNSURVEYED = "unsurveyed"
+
+
+FLAT = Kind.BASIN, Kind.SHEET
 
 
 class Judgement(NamedTuple):
@@ -80,9 +84,9 @@ def judge(anomaly: Anomaly) -> Judgement:
     if not _is_surrounded(anomaly):
         return Judgement(Kind.RIM, shape)
     for_basin = own - as_basin.misfit + _FLATNESS_WORTH * shape[FLATNESS]
-    margin = _BASIN_MARGIN if anomaly.score < 0 else _SHEET_MARGIN
+    flat, margin = (Kind.BASIN, _BASIN_MARGIN) if anomaly.score < 0 else (Kind.SHEET, _SHEET_MARGIN)
     if for_basin > margin or shape[FLATNESS] > np.log(_FLATTEST):
-        return Judgement(Kind.BASIN, shape)
+        return Judgement(flat, shape)
     if closure < _LEAST_CLOSURE:
         return line
     return Judgement(Kind.COMPACT, shape, bool(for_basin > _BASIN_HINT))

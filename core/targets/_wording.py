@@ -23,7 +23,8 @@ _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _KINDS = {
     Kind.COMPACT: "",
     Kind.RIM: "Cut by the rim or a gap: stations do not surround it, and it may go on beyond them.",
-    Kind.BASIN: "A basin or a sheet: a thin body at the surface fits better than a buried one.",
+    Kind.BASIN: "A basin: a thin, light fill at the surface fits better than a buried body.",
+    Kind.SHEET: "A sheet: a thin, dense layer at the surface fits better than a compact body.",
     Kind.RIDGE: "A ridge or a trough: it runs on along its strike, and so has no one centre.",
     Kind.STEP: "A step, as over a fault or a contact: it has no centre and no finite mass.",
     Kind.ONE_STATION: "It rests on one or two stations, and may be a blunder: measure there again.",
@@ -41,7 +42,8 @@ def remark(target: Target, figures: Figures, contrast: float | None, twin: int |
         if target.score < FAINT:
             said.append("Faint: the geology around it makes such anomalies too.")
         if target.may_be_basin:
-            said.append("A basin or a sheet at the surface fits about as well: check the geology.")
+            rival = "basin" if figures.peak < 0 else "dense sheet"
+            said.append(f"A {rival} at the surface fits about as well: check the geology.")
         if abs(figures.least_contrast) > DENSEST:
             said.append("Too strong for any rock at that depth.")
         if contrast is not None and isnan(figures.volume.best):
