@@ -199,6 +199,7 @@ REAL = {
     "density": density.real_surveys,
     "targets": targets.pointed_at,
     "targets-search": targets.searched_for,
+    "targets-impostors": targets.impostors,
     "targets-euler": targets.against_euler,
 }
 TABLES: dict[str, Any] = {

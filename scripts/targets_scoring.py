@@ -15,28 +15,35 @@ from planted_bodies import NOT_BODIES, SHAPES, buried, planted
 from targets_peers import INDICES
 
 SURVEYS = "southern_africa", "clear_lake", "gambit", "parana"
-SEEDS = 11, 12  # The settings were chosen on seeds below 10.
+HARDER = "blackfoot", "kilauea_stations", "colombia", "nsw_2007"  # on roads, or with blunders
+SEEDS = 21, 22, 23, 24  # The settings were chosen on seeds below 10.
 _SPHERES = ("sphere",)
 _QUIET = core.Progress()
-_WINDOWS = np.array([0.5, 0.75, 1, 1.5, 2, 3, 4])  # half sides, in depths
+_WINDOWS = np.array([0.35, 0.5, 0.75, 1, 1.5, 2, 3, 4])  # half sides, in depths
 
 
 @cache
-def _planted(
-    folder: Path, survey: str, seed: int, shapes: tuple[str, ...], is_varied: bool
-) -> tuple[Any, Any]:
+def _survey(folder: Path, survey: str) -> tuple[Any, Any, Any]:
     table = np.genfromtxt(folder / f"{survey}.csv", delimiter=",", names=True)
-    x, y, value = table["x"], table["y"], table["bouguer"]
-    bodies = planted(x, y, value, 25, np.random.default_rng(seed), shapes, is_varied)
-    return (x, y, value + sum(body.pull(x, y) for body in bodies)), bodies
+    if "bouguer" in table.dtype.names:
+        return table["x"], table["y"], table["bouguer"]
+    slab = (0.3086 - 0.04193 * 2.3) * table["height"]  # Kīlauea's has only observed gravity.
+    return table["x"], table["y"], table["gravity"] - table["gravity"].mean() + slab
 
 
 @cache
-def _pointed(folder: Path, survey: str, seed: int, shapes: tuple[str, ...], is_varied: bool) -> Any:
-    """A row for each body: its depth and mass with their intervals, over the true ones."""
-    stations, bodies = _planted(folder, survey, seed, shapes, is_varied)
-    rng = np.random.default_rng(seed)
+def _planted(folder: Path, survey: str, seed: int, shapes: tuple[str, ...]) -> tuple[Any, Any, Any]:
+    """The stations, the bodies, and a point near each."""
+    (x, y, value), rng = _survey(folder, survey), np.random.default_rng(seed)
+    bodies = planted(x, y, value, 25, rng, shapes)
     points = [rng.normal((body.x, body.y), 0.2 * body.depth) for body in bodies]
+    return (x, y, value + sum(body.pull(x, y) for body in bodies)), bodies, points
+
+
+@cache
+def _pointed(folder: Path, survey: str, seed: int, shapes: tuple[str, ...]) -> Any:
+    """A row for each body: its depth and mass with their intervals, over the true ones."""
+    stations, bodies, points = _planted(folder, survey, seed, shapes)
     found = core.find_targets(*stations, points=points, progress=_QUIET)
     return _ratios(found, [bodies[row] for row in found.point])[np.argsort(found.point)]
 
@@ -54,10 +61,10 @@ def _miss(ratios: Any) -> float:
 
 
 def _scores(rows: Any) -> list[str]:
-    """A lone bound holds if the truth is on its side. No bound at all does not hold."""
+    """A body that got only bounds, or nothing, is not held."""
     depth, low, high, _, least, most = rows.T
     has = np.isfinite(depth)
-    holds = (low <= 1) & (high >= 1), (least <= 1) & ~(most < 1)
+    holds = has & (low <= 1) & (high >= 1), has & (least <= 1) & (most >= 1)
     shares = has.mean(), _miss(depth), *(one.mean() for one in holds)
     among = " and ".join(f"{one[has].mean():.0%}" for one in holds)
     span = np.median(high[has] / low[has])
@@ -70,70 +77,91 @@ _SCORES = "Count", "Compact", "Median miss", "Depth held", "Mass held", "Of the 
 def pointed_at(folder: Path) -> Iterator[list[str]]:
     yield ["Bodies", "Survey", *_SCORES]
     for name, shapes in (("Spheres", _SPHERES), ("Blocks, pipes, lenses", SHAPES)):
-        every = []
-        for survey in SURVEYS:
-            every.append(
-                np.vstack([_pointed(folder, survey, seed, shapes, False) for seed in SEEDS])
-            )
-            yield [name, survey, *_scores(every[-1])]
-        yield [name, "all", *_scores(np.vstack(every))]
+        for group, surveys in (("those four", SURVEYS), ("the harder", HARDER)):
+            every = []
+            for survey in surveys:
+                every.append(np.vstack([_pointed(folder, survey, seed, shapes) for seed in SEEDS]))
+                yield [name, survey, *_scores(every[-1])]
+            yield [name, group, *_scores(np.vstack(every))]
 
 
 def searched_for(folder: Path) -> Iterator[list[str]]:
     """A sphere is found by a target of its sign, within 0.7 depths of it."""
-    yield ["Survey", "Spheres", "Targets", "Found", "As compact"]
-    every = []
-    for survey in SURVEYS:
-        stations, bodies = _planted(folder, survey, SEEDS[0], _SPHERES, False)
-        found, hits = core.find_targets(*stations, progress=_QUIET), []
-        for body in bodies:
-            is_near = np.hypot(found.x - body.x, found.y - body.y) < 0.7 * body.depth
-            is_near &= found.peak * body.mass > 0
-            hits.append([is_near.any(), (is_near & (found.kind == "compact")).any()])
-        every += hits
-        yield [survey, str(len(hits)), str(len(found)), *(f"{s:.0%}" for s in np.mean(hits, 0))]
-    yield ["all", str(len(every)), "", *(f"{share:.0%}" for share in np.mean(every, 0))]
+    yield ["Survey", "Spheres", "Found", "As compact"]
+    for group, surveys in (("those four", SURVEYS), ("the harder", HARDER)):
+        every = []
+        for survey in surveys:
+            hits = [hit for seed in SEEDS[:2] for hit in _hits(folder, survey, seed)]
+            every += hits
+            yield [survey, str(len(hits)), *(f"{share:.0%}" for share in np.mean(hits, 0))]
+        yield [group, str(len(every)), *(f"{share:.0%}" for share in np.mean(every, 0))]
+
+
+def _hits(folder: Path, survey: str, seed: int) -> Iterator[tuple[bool, bool]]:
+    stations, bodies, _ = _planted(folder, survey, seed, _SPHERES)
+    found = core.find_targets(*stations, progress=_QUIET)
+    for body in bodies:
+        is_near = np.hypot(found.x - body.x, found.y - body.y) < 0.7 * body.depth
+        is_near &= found.peak * body.mass > 0
+        yield is_near.any(), (is_near & (found.kind == "compact")).any()
 
 
 def against_euler(folder: Path, python: str | None) -> Iterator[list[str]]:
     """Euler gets its best index and window for each survey, chosen on the true depths.
 
-    At the usual depth, any measure of the stations' spacing scores well. So a second set of spheres
-    lies from 0.7 to 2 times as deep.
+    The window is of one size, or else "scaled": a multiple of each body's true depth.
     """
-    yield ["Depths", "Survey", "Isogal", "Euler", "Its index"]
+    yield ["Survey", "Isogal", "Euler", "Its index", "Euler, scaled", "Its index"]
     if python is None:
-        yield ["", "", "", "give --peer-python", ""]
+        yield ["give --peer-python", *[""] * 5]
         return
-    for name, is_varied in (("Usual", False), ("Varied", True)):
-        every = []
-        for survey in SURVEYS:
-            case = folder, survey, SEEDS[0], _SPHERES, is_varied
-            stations, bodies = _planted(*case)
-            depths = np.array([body.depth for body in bodies])
-            halves = np.tile(np.median(depths) * _WINDOWS, (len(bodies), 1))
-            tried = _euler(python, stations, bodies, halves).reshape(len(bodies), -1).T / depths
-            best = int(np.argmin([*map(_miss, tried)]))
-            every.append([_pointed(*case)[:, 0], tried[best]])
-            index = INDICES[best % len(INDICES)]
-            yield [name, survey, *(f"{_miss(one):.0%}" for one in every[-1]), f"{index:g}"]
-        yield [name, "all", *(f"{_miss(one):.0%}" for one in np.hstack(every)), ""]
+    every = []
+    for survey in SURVEYS:
+        tried = np.vstack([_euler(python, folder, survey, seed) for seed in SEEDS])
+        found = [np.vstack([_pointed(folder, survey, seed, _SPHERES) for seed in SEEDS])[:, 0]]
+        row = [survey, f"{_miss(found[0]):.0%}"]
+        for settings in np.split(tried.T, 2):
+            best = int(np.argmin([*map(_miss, settings)]))
+            found.append(settings[best])
+            row += [f"{_miss(found[-1]):.0%}", f"{INDICES[best % len(INDICES)]:g}"]
+        every.append(found)
+        yield row
+    ours, fixed, scaled = (f"{_miss(one):.0%}" for one in np.hstack(every))
+    yield ["all", ours, fixed, "", scaled, ""]
 
 
-def _euler(python: str, stations: Any, bodies: list[Any], halves: Any) -> Any:
-    """On the automatic method's map about each true place, in cells of a fifth of the depth."""
-    surface = core.fit(core.Stations.from_arrays(*stations), progress=_QUIET)
-    steps, patches = [body.depth / 5 for body in bodies], []
-    for body, step in zip(bodies, steps):
-        east, north = np.meshgrid(*[step * np.arange(-30, 31)] * 2)
-        cells = core.Points(body.x + east, body.y + north)
-        patches.append(surface.predict(cells, _QUIET).value.reshape(east.shape))
-    with tempfile.TemporaryDirectory() as folder:
-        given, answer = Path(folder, "in.npz"), Path(folder, "out.npy")
-        np.savez(given, patches=patches, steps=steps, halves=halves)
+def _euler(python: str, folder: Path, survey: str, seed: int) -> Any:
+    """Depths over the true ones, on the default grid without blanks and about the same points."""
+    stations, bodies, points = _planted(folder, survey, seed, _SPHERES)
+    grid = core.grid(*stations, max_distance=0, progress=_QUIET)
+    depths = np.array([[body.depth] for body in bodies])
+    usual = np.median([body.depth for body in _planted(folder, survey, SEEDS[0], _SPHERES)[1]])
+    halves = np.hstack([np.full_like(depths, usual) * _WINDOWS, depths * _WINDOWS])
+    cells = {"value": grid.value[::-1], "x": grid.spec.x, "y": grid.spec.y[::-1]}
+    with tempfile.TemporaryDirectory() as scratch:
+        given, answer = Path(scratch, "in.npz"), Path(scratch, "out.npy")
+        np.savez(given, **cells, places=points, halves=halves)
         peer = Path(__file__).with_name("targets_peers.py")
         subprocess.run([python, "-E", peer, given, answer], check=True)
-        return np.load(answer)
+        return np.load(answer).reshape(len(bodies), -1) / depths
+
+
+def impostors(folder: Path) -> Iterator[list[str]]:
+    """What is no compact body, planted where the spheres were, as wide and as strong."""
+    yield ["Field", "Count", "Compact", "With no note of doubt"]
+    for name in ("ridge", "curved ridge", "step", "level basin", "bowl", "bell-shaped basin"):
+        rows = []
+        for survey in SURVEYS:
+            x, y, value = _survey(folder, survey)
+            bodies, points = _planted(folder, survey, SEEDS[0], _SPHERES)[1:]
+            for body, point in zip(bodies[:12], points):
+                scale = (900 if "ridge" in name or name == "step" else 1500) / body.depth
+                field = NOT_BODIES[name](scale * (x - body.x), scale * (y - body.y))[0]
+                field = value + abs(body.pull(body.x, body.y)) * field
+                found = core.find_targets(x, y, field, points=point, progress=_QUIET)
+                is_compact = found.kind[0] == "compact"
+                rows.append([is_compact, is_compact and not found.note[0]])
+        yield [name, str(len(rows)), *(f"{share:.0%}" for share in np.mean(rows, axis=0))]
 
 
 def known_fields(_: Path) -> Iterator[list[str]]:

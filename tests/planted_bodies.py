@@ -52,19 +52,17 @@ def _filled(shape, rng):
     return points @ [[cos, sin, 0], [-sin, cos, 0], [0, 0, 1]]
 
 
-def planted(x, y, value, count, rng, shapes=("sphere",), is_varied=False):
+def planted(x, y, value, count, rng, shapes=("sphere",)):
     """Bodies under a real survey, eight depths apart and with stations all round.
 
-    Each is as deep as its twelfth-nearest station is far, or if varied 0.7 to 2 times that. Its
-    peak is six times the survey's RMS about a plane within three depths.
+    Each is as deep as its twelfth-nearest station is far. Its peak is six times the survey's
+    RMS about a plane within three depths.
     """
     xy = np.column_stack([x, y])
     tree, bodies = cKDTree(np.unique(xy, axis=0)), []
     for at in tree.data[rng.permutation(tree.n)[: 40 * count]]:
         at = at + rng.normal(0, 0.2, 2) * tree.query(at, [12])[0]
         depth = float(tree.query(at, [12])[0][0])
-        if is_varied:
-            depth *= np.exp(rng.uniform(np.log(0.7), np.log(2)))
         near = np.hypot(*(xy - at).T) < 3 * depth
         offsets = xy[near] - at
         bearings = np.sort(np.arctan2(*offsets[np.hypot(*offsets.T) > depth / 2].T))
