@@ -220,6 +220,7 @@ TABLES: dict[str, Any] = {
     "infill-truth": infill.known_fields,
     "density-truth": density.known_mountains,
     "targets-truth": targets.known_fields,
+    "targets-cavity": targets.cavities,
     "targets-noise": targets.noise,
 }
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 from isogal import core
-from planted_bodies import NOT_BODIES, SHAPES, buried, planted
+from planted_bodies import NOT_BODIES, SHAPES, G, buried, planted
 from targets_peers import INDICES
 
 SURVEYS = "southern_africa", "clear_lake", "gambit", "parana"
@@ -190,14 +190,35 @@ def known_fields(_: Path) -> Iterator[list[str]]:
         ]
 
 
+def cavities(_: Path) -> Iterator[list[str]]:
+    """A search of a square grid for a round void, in µGal with errors of 5 and a regional."""
+    yield ["Side, spacing (m)", "Depth, radius (m)", "Peak (µGal)", "Other targets", *_SCORES]
+    for side, spacing, depth, radius in ((40, 2, 5, 2.5), (40, 4, 6, 3), (800, 40, 60, 16)):
+        rows, others, peak = [], 0, -G * 2300 * 4 / 3 * np.pi * radius**3 / depth**2
+        for seed in range(100, 120):
+            rng = np.random.default_rng(seed)
+            x, y = (axis.ravel() for axis in np.meshgrid(*[np.arange(0, side + 1.0, spacing)] * 2))
+            void = buried(*rng.uniform(0.35, 0.65, 2) * side, depth, peak)
+            value = 1000 * void.pull(x, y) + 40 * x / side + rng.normal(0, 5, len(x))
+            found = core.find_targets(x, y, value, error=5, unit="µGal", progress=_QUIET)
+            is_it = np.hypot(found.x - void.x, found.y - void.y) < 0.7 * depth
+            ratios = _ratios(found, [void] * len(found))[is_it]
+            rows.append(ratios[0] if is_it.any() else np.full(6, np.nan))
+            others += len(found) - is_it.any()
+        sizes = f"{side}, {spacing}", f"{depth}, {radius}", f"{1000 * peak:.0f}", str(others)
+        yield [*sizes, *_scores(np.array(rows))]
+
+
 def noise(_: Path) -> Iterator[list[str]]:
-    """A plane with noise, whose size is stated for half of the surveys."""
-    yield ["Stations", "Surveys", "With any target"]
-    for count, surveys in ((40, 100), (300, 100), (2000, 30)):
-        any_found = 0
+    """A plane with noise, whose size is stated for every other survey."""
+    yield ["Stations", "Surveys of each", "Any target, stated", "Any target, unstated"]
+    for count, surveys in ((40, 200), (300, 120), (2000, 30)):
+        any_found = [0, 0]
         for seed in range(100, 100 + surveys):
             rng = np.random.default_rng([seed, count])
             x, y = rng.uniform(0, 1e4, (2, count))
             value, error = 1e-3 * x + rng.normal(0, 0.1, count), 0.1 if seed % 2 else None
-            any_found += len(core.find_targets(x, y, value, error=error, progress=_QUIET)) > 0
-        yield [f"{count:,}", str(surveys), str(any_found)]
+            any_found[error is None] += (
+                len(core.find_targets(x, y, value, error=error, progress=_QUIET)) > 0
+            )
+        yield [f"{count:,}", str(surveys // 2), *map(str, any_found)]

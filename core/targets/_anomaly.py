@@ -71,7 +71,8 @@ def examine(ground: Ground, seed: Seed, points: Floats, own: Floats) -> Anomaly:
     background, bodies, whitener = _alone(ground, seed, np.append(seed.elongation, 0))
     found = _scored(background, bodies, whitener)
     shape = bodies.shapes[0]
-    if np.abs(shape[:3]).max() > 0.4:  # The window does not suit it.
+    rise = ground.at(found.seed().xy)[2] - background.window.origin[2]
+    if np.abs(shape[:3]).max() > 0.4 or abs(rise) > 0.03 * seed.width:  # It needs another window.
         background, bodies, whitener = _alone(ground, found.seed(), shape[3:])
     window = background.window
     while len(bodies) < min(_MOST_BODIES, len(window.cells) // (2 * _UNKNOWNS)):

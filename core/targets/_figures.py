@@ -17,7 +17,7 @@ from ._posterior import Likely
 from ._shapes import ELONGATION, peaks, semi_axes, tops
 
 # No real body is a uniform ellipsoid, and the less round it is, the more that matters.
-_SHAPE_ERROR, _PER_FORM = 0.05, 0.2  # of ln z and ln M; and per unit of elongation or flatness
+_SHAPE_ERROR, _PER_FORM = 0.05, 0.28  # of ln z and ln M; and per unit of elongation or flatness
 _MASS_STRETCH = 1.12  # of the interval of ln M, since real geology is rougher in some places
 _BOUND_MARGIN = 1.5  # a factor on the bounds of what is no compact body
 
@@ -71,8 +71,9 @@ def figures_of(
     shares = 0.5 + confidence / 200 * np.array([0, -1, 1])
     form = np.linalg.norm(likely.weights @ likely.shapes[:, ELONGATION.start :])
     error = float(np.hypot(_SHAPE_ERROR, _PER_FORM * form))
-    depth = _widened(likely, axes[2], shares, error)
     mass = _widened(likely, masses, shares, error, _MASS_STRETCH)
+    error = float(np.hypot(error, target.height_error / (likely.weights @ axes[2])))
+    depth = _widened(likely, axes[2], shares, error)
     if target.kind is not Kind.COMPACT:
         most = _BOUND_MARGIN * mass.high if target.kind in FLAT else nan
         mass = Interval(nan, mass.low / _BOUND_MARGIN**2, most)

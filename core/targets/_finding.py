@@ -12,7 +12,7 @@ from ..arrays import Floats, Indices
 from ..parallel import ordered_map
 from ..progress import Progress
 from ._anomaly import Anomaly, examine
-from ._kinds import FLAT, Kind, judge
+from ._kinds import BLANK, FLAT, Kind, judge
 from ._posterior import Likely, likely_bodies
 from ._seeds import Seed, search, seeds_near
 from ._shapes import long_axis, semi_axes
@@ -22,7 +22,7 @@ _TRIES_PER_STATION = 150  # sets the score that noise reaches somewhere in one s
 _SEEDS_PER_TARGET = 2
 FAINT = 4.0  # a score that ordinary geology reaches here and there
 _LINES = Kind.RIDGE, Kind.STEP
-_UNFOUNDED = Kind.ONE_STATION, Kind.NOTHING, Kind.UNSURVEYED
+_UNFOUNDED = Kind.ONE_STATION, *BLANK
 _FARTHEST = 1.5  # widths from a point to its anomaly
 
 Task = TypeVar("Task")
@@ -31,13 +31,17 @@ Result = TypeVar("Result")
 
 @dataclass(frozen=True, eq=False)
 class Target:
-    """At `xy` in ground metres. `point` is a row of the points. The rest is from `judge`."""
+    """At `xy` in ground metres. `point` is a row of the points.
+
+    `height_error` is that of the ground above it, from which its depth counts.
+    """
 
     xy: Floats
     kind: Kind
     anomaly: Anomaly
     shape: Floats
     may_be_basin: bool
+    height_error: float
     likely: Likely | None = None
     point: int | None = None
 
@@ -87,15 +91,15 @@ def _target(ground: Ground, seed: Seed, others: Floats, point: Floats | None) ->
     xy, along = anomaly.window.to_ground(shape[:2]), long_axis(shape)
     if kind in _LINES:
         xy = xy + along * (along @ ((anomaly.seed().xy if point is None else point) - xy))
-    if kind is Kind.RIM and _is_far_out(ground, anomaly.seed()):
+    if _is_far_out(ground, xy, anomaly.seed().width):
         kind = Kind.UNSURVEYED
-    return Target(xy, kind, anomaly, shape, may_be_basin)
+    height_error = ground.height_error(xy, anomaly.window.origin[2])
+    return Target(xy, kind, anomaly, shape, may_be_basin, height_error)
 
 
-def _is_far_out(ground: Ground, seed: Seed) -> bool:
+def _is_far_out(ground: Ground, xy: Floats, width: float) -> bool:
     """A huge body far beyond the stations can copy any curved regional."""
-    distance = ground.reach(seed.xy, 1)
-    return distance > min(seed.width, ground.span / 10) and not ground.covers(seed.xy)
+    return ground.reach(xy, 1) > min(width, ground.span / 10) and not ground.covers(xy)
 
 
 def _new_neighbours(targets: list[Target], seeds: list[Seed]) -> list[Seed]:

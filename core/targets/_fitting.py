@@ -10,7 +10,7 @@ from ..arrays import Floats
 from ._background import Background
 from ._shapes import ELONGATION, FLATNESS, WIDTH, Pull, body
 
-PRIOR_SPREAD = np.array([1.0, 1.0, 0.45, 0.25, 0.25, 0.135])
+PRIOR_SPREAD = np.array([1.0, 1.0, 0.45, 0.2, 0.2, 0.135])
 """Of a shape's six numbers about their start; east and north are in widths."""
 _TALL = 1.2  # times that spread of the flatness, for bodies that are taller than wide
 _NUDGE = 1e-5

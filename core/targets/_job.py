@@ -26,7 +26,7 @@ from ..wording import counted
 from ._background import plane_at
 from ._figures import Figures, figures_of
 from ._finding import Target, targets_at, targets_of
-from ._kinds import FLAT, Kind
+from ._kinds import BLANK, FLAT, Kind
 from ._shapes import outline
 from ._window import Cells, Ground
 from ._wording import DENSEST, in_short, remark, tally
@@ -101,7 +101,7 @@ class Ranking:
             **columns,
             "min_contr": np.array([one.least_contrast for one in figures]),
             "altitude": np.array(ground) - columns["depth"],
-            "score": np.array([one.score for one in targets]),
+            "score": np.array([nan if one.kind in BLANK else one.score for one in targets]),
             "point": np.array([-1 if one.point is None else one.point for one in targets], int),
             "note": np.array(self.remarks, str),
         }

@@ -27,6 +27,7 @@ from ._shapes import (
 
 _LEAST_SCORE, _LEAST_NOISE_SCORE = 2.5, 3.8
 _LONGEST, _FLATTEST = 3.0, 2.5  # A / B, and W / z
+_LINK_ELONGATION = 1.5
 _SEEN, _FEWEST_SEEING = 0.2, 3  # of the peak, and the cells that must feel so much
 _WIDEST_GAP = np.radians(150)
 _CLOSES_AT = 1.4  # widths
@@ -52,6 +53,7 @@ class Kind(str, Enum):
     UNSURVEYED = "unsurveyed"
 
 
+BLANK = Kind.NOTHING, Kind.UNSURVEYED
 FLAT = Kind.BASIN, Kind.SHEET
 
 
@@ -79,7 +81,8 @@ def judge(anomaly: Anomaly) -> Judgement:
     as_basin = fit_bodies(background, whitener, bodies.starts[:1], shape[None], basin)
     closure = _closure(anomaly, background)
     margin = _LINE_MARGIN if closure < _CLEAR_CLOSURE else 2 * _LINE_MARGIN
-    if _elongation(bodies) > _LONGEST or as_line.misfit < min(own - margin, as_basin.misfit):
+    is_long = _elongation(bodies) > _LONGEST or _is_link(bodies)
+    if is_long or as_line.misfit < min(own - margin, as_basin.misfit):
         return line if as_line.misfit < own else Judgement(Kind.RIDGE, shape)
     if not _is_surrounded(anomaly):
         return Judgement(Kind.RIM, shape)
@@ -111,6 +114,15 @@ def _elongation(bodies: Bodies) -> float:
     is_joined = np.linalg.matrix_power(touches, len(shapes))[0]
     least, most = np.linalg.eigvalsh(np.cov(rings[is_joined].reshape(-1, 2).T))
     return float(max(np.sqrt(most / least), long[0] / short[0]))
+
+
+def _is_link(bodies: Bodies) -> bool:
+    """Whether long bodies of its sign lie on opposite sides of it, as along a winding ridge."""
+    long, short, _ = semi_axes(bodies.shapes[1:])
+    is_like = (bodies.amounts[1:] * bodies.amounts[0] > 0) & (long > _LINK_ELONGATION * short)
+    offsets = bodies.shapes[1:][is_like, :2] - bodies.shapes[0, :2]
+    directions = offsets / np.linalg.norm(offsets, axis=1, keepdims=True)
+    return bool((directions @ directions.T < np.cos(np.radians(120))).any())
 
 
 def _is_surrounded(anomaly: Anomaly) -> bool:

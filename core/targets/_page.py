@@ -25,7 +25,7 @@ from ._background import Background
 from ._figures import Figures
 from ._finding import Target
 from ._job import OUTLINED, Ranking
-from ._kinds import Kind
+from ._kinds import BLANK, Kind
 from ._next_line import STATIONS, next_line
 from ._shapes import WIDTH, long_axis, outline
 from ._wording import ASSUMED, amounts, in_short, lengths, ten_to
@@ -64,7 +64,7 @@ def _overview(ranking: Ranking) -> Content:
         [
             tag("a", str(rank), href=f"#target-{rank}"),
             target.kind.value,
-            f"{target.score:.1f}",
+            MISSING if target.kind in BLANK else f"{target.score:.1f}",
             in_short(own, "").get("Peak", MISSING),
             lengths(own.depth),
             amounts(own.mass, "kg"),
@@ -77,8 +77,8 @@ def _overview(ranking: Ranking) -> Content:
     sign = np.array([np.sign(one.peak) for one in ranking.figures])
     is_body = np.array([one.kind is Kind.COMPACT for one in ranking.targets])
     classes = (
-        (is_body & (sign > 0), "Excess of mass", VERMILION),
-        (is_body & (sign < 0), "Deficit", BLUE),
+        (is_body & (sign > 0), "Excess mass", VERMILION),
+        (is_body & (sign < 0), "Missing mass", BLUE),
         (~is_body, "No compact body", BLACK),
     )
     xs, ys = (stations - corner).T / per_unit
@@ -110,7 +110,7 @@ def _page(ranking: Ranking, rank: int, target: Target, own: Figures, remark: str
     if target.likely and len(anomaly.bodies) > 1:
         said["Neighbours fitted with it"] = str(len(anomaly.bodies) - 1)
     line = None
-    if target.kind not in (Kind.NOTHING, Kind.UNSURVEYED, Kind.STEP):
+    if target.kind not in (*BLANK, Kind.STEP):
         line, gain = next_line(anomaly, background)
         ends = anomaly.window.to_ground(line[[0, -1]])
         said["One more line"] = (

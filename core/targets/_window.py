@@ -9,9 +9,9 @@ from scipy.spatial import cKDTree
 
 from ..arrays import Floats, Indices, Mask
 
-_FEWEST_CELLS, _MOST_CELLS = 40, 130
+_FEWEST_CELLS, _MOST_CELLS = 40, 110
 _NEIGHBOURS = 20
-_REACH = 6.0  # widths of the anomaly
+_REACH = 5.0  # widths of the anomaly
 _FINEST_WITHIN = 1.5  # widths; cells double in size with each doubling of the distance beyond
 
 
@@ -82,9 +82,17 @@ class Ground:
 
     def at(self, xy: Floats) -> Floats:
         """The place with the ground's height, from the nearest stations on it."""
+        rows, weights = self._nearest(xy)
+        return np.append(xy, np.average(self._low[rows, 2], weights=weights))
+
+    def height_error(self, xy: Floats, height: float) -> float:
+        """How far the ground there may be from this height: the nearest stations' RMS."""
+        rows, weights = self._nearest(xy)
+        return float(np.sqrt(np.average((self._low[rows, 2] - height) ** 2, weights=weights)))
+
+    def _nearest(self, xy: Floats) -> tuple[Indices, Floats]:
         distance, rows = self._low_tree.query(xy, min(4, len(self._low)))
-        weight = 1 / (distance**2 + 1e-6)
-        return np.append(xy, np.average(self._low[rows, 2], weights=weight))
+        return rows, 1 / (distance**2 + 1e-6)
 
     def reach(self, xy: Floats, count: int) -> float:
         """The distance within which this many stations lie."""

@@ -106,6 +106,35 @@ def test_overlapping_neighbours_are_fitted_together(points):
     assert holds(found, SPHERE, west) and holds(found, other, east)
 
 
+def test_a_curved_regional_makes_no_ridge_of_a_sphere():
+    assert holds(pointed(SPHERE.pull(X, Y) + 8e-3 * X + 3e-7 * Y**2 + 4e-11 * X**3), SPHERE)
+
+
+def test_a_strong_block_leaves_no_side_lobes():
+    block = buried(0, 0, 900, 10, "block", np.random.default_rng(1))
+    found = pointed(block.pull(X, Y), None)
+    assert len(found) == 1 and holds(found, block)
+
+
+def test_a_blunder_on_the_body_loses_its_weight_and_is_named():
+    log, row = [], np.hypot(X, Y).argmin()
+    field = SPHERE.pull(X, Y) + 5.0 * (np.arange(len(X)) == row)
+    assert holds(pointed(field, progress=core.Progress(note=log.append)), SPHERE)
+    assert any(f"lost their weight: 1 (row {row})" in line for line in log)
+
+
+def test_a_point_beyond_the_stations_gets_no_number(tmp_path):
+    curved = 3e-7 * Y**2 + 4e-11 * X**3
+    found = pointed(curved, [(11_000, 0), (9000, 9000)], report=tmp_path / "t.html", progress=QUIET)
+    assert set(found.kind) == {"unsurveyed"} and sorted(found.x) == [9000, 11_000]
+    assert np.isnan([found.peak, found.depth_hi, found.mass_lo]).all()
+
+
+def test_a_thin_dense_layer_is_a_sheet_and_no_basin():
+    found = pointed(-NOT_BODIES["bowl"](X, Y)[0], progress=QUIET)
+    assert found.kind.tolist() == ["sheet"] and found.mass_lo > 0 and np.isnan(found.depth)
+
+
 def test_two_points_on_one_anomaly_are_not_two_masses():
     with pytest.warns(core.IsogalWarning, match="do not add the mass of target 2"):
         found = pointed(SPHERE.pull(X, Y), [(0, 100), (0, -100)])
@@ -116,6 +145,13 @@ def test_true_heights_give_the_depth_below_a_valley():
     height = 700 - 700 * np.exp(-((X / 1200) ** 2))
     found = pointed(SPHERE.pull(X, Y, height), altitude=height + 1000)
     assert holds(found, SPHERE) and found.altitude == pytest.approx(100, abs=150)
+
+
+def test_rough_ground_between_the_stations_widens_the_depth(sphere):
+    height = np.random.default_rng(4).normal(0, 150, len(X))
+    found = pointed(SPHERE.pull(X, Y, height), altitude=height + 1000)
+    assert holds(found, SPHERE)
+    assert found.depth_hi / found.depth_lo > sphere.depth_hi / sphere.depth_lo
 
 
 def test_a_cavity_under_a_grid_of_40_m_in_microgals():

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from algorithm_cases import algorithm
 from isogal import core
 from isogal.algorithms.styles.targets import _LABEL
 from planted_bodies import buried
@@ -60,7 +61,9 @@ def test_the_records_heights_are_used():
     layer = points(X, Y, gravity=gravity + RNG.normal(0, 0.03, len(X)), feet=height / 0.3048)
     given = {"GRAVITY_FIELD": "gravity", "HEIGHT_FIELD": "feet", "HEIGHT_UNIT": 1}
     reduced = run("anomalies", INPUT=layer, **given, OUTPUT="memory:")["OUTPUT"]
-    made = run("targets", INPUT=reduced, FIELD="bouguer", OUTPUT="memory:")["OUTPUT"]
+    log = Log()
+    made = run("targets", log, INPUT=reduced, FIELD="bouguer", OUTPUT="memory:")["OUTPUT"]
+    assert "the relief may make much of target 1" in log.text
     assert column(made, "altitude")[0] == pytest.approx(100, abs=200)
 
 
@@ -77,6 +80,18 @@ def test_the_points_are_labelled_with_rank_and_depth(found):
     feature["depth"], feature["depth_lo"], feature["depth_hi"] = 1200.0, 949.0, 1512.0
     context.setFeature(feature)
     assert QgsExpression(_LABEL).evaluate(context) == "1: 0.95–1.5 km"
+    feature["rank"] = 16
+    context.setFeature(feature)
+    assert QgsExpression(_LABEL).evaluate(context) == 16
+
+
+def test_the_sheets_dialog_offers_them(found, project):
+    layers = [QgsVectorLayer(found[name]) for name in ("OUTPUT", "OUTPUT_OUTLINES")]
+    project.addMapLayers(layers)
+    sheet = algorithm("mapsheet").create()
+    sheet.offer()
+    offered = map(sheet.parameterDefinition, ("TARGETS", "OUTLINES"))
+    assert [one.guiDefaultValueOverride() for one in offered] == [one.id() for one in layers]
 
 
 def test_the_sheet_prints_them_with_their_legend(found, tmp_path):
