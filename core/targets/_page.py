@@ -32,6 +32,7 @@ from ._wording import ASSUMED, amounts, in_short, lengths, ten_to
 
 _PIXELS, _DOTS, _NUMBERED = 36, 250, 20
 _SHOWN, _REGIONAL = 3.2, 5.0  # widths: half the map's side, and the D of the regional's layers
+_BROADER = 1.2  # widths: the D of layers that would lift the stations off the curve
 _WORTH_WALKING = 0.1
 
 
@@ -186,7 +187,7 @@ def _curve(target: Target, background: Background, unit: str) -> Content:
     middle, half, width = _view(target)
     per_unit, symbol = length_unit(half * window.length)
     scale, offsets = window.length / per_unit, background.cells.places[:, :2] - middle
-    value = anomaly.field(background, background.cells.places, _REGIONAL * width)
+    value = anomaly.field(background, background.cells.places, _BROADER * width)
     value += background.noise() * anomaly.weights(background)
     value = window.unit * (value - bodies.amounts[1:] @ bodies.columns[1:])
     radius, steps = np.hypot(*offsets.T), np.linspace(0, 1.3 * half, 50)
@@ -206,8 +207,8 @@ def _curve(target: Target, background: Background, unit: str) -> Content:
         marks,
         Axis(f"Distance from it ({symbol})", 0),
         Axis(f"Anomaly ({unit})"),
-        "Without the regional field and any neighbours. What is left about the curves is nearby "
-        "geology, relief and noise.",
+        "Without any neighbours, and all geology broader than the body. What is left about the "
+        "curves is finer geology and noise.",
     )
 
 
