@@ -15,7 +15,12 @@ from planted_bodies import NOT_BODIES, SHAPES, G, buried, planted
 from targets_peers import INDICES
 
 SURVEYS = "southern_africa", "clear_lake", "gambit", "parana"
-HARDER = "blackfoot", "kilauea_stations", "colombia", "nsw_2007"  # on roads, or with blunders
+HARDER = (
+    "blackfoot",
+    "kilauea_stations",
+    "colombia",
+    "nsw_2007",
+)  # small, on roads, or with blunders
 SEEDS = 21, 22, 23, 24  # The settings were chosen on seeds below 10.
 _SPHERES = ("sphere",)
 _QUIET = core.Progress()
@@ -91,7 +96,7 @@ def searched_for(folder: Path) -> Iterator[list[str]]:
     for group, surveys in (("those four", SURVEYS), ("the harder", HARDER)):
         every = []
         for survey in surveys:
-            hits = [hit for seed in SEEDS[:2] for hit in _hits(folder, survey, seed)]
+            hits = [hit for seed in SEEDS[2:] for hit in _hits(folder, survey, seed)]
             every += hits
             yield [survey, str(len(hits)), *(f"{share:.0%}" for share in np.mean(hits, 0))]
         yield [group, str(len(every)), *(f"{share:.0%}" for share in np.mean(every, 0))]

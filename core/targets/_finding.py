@@ -19,7 +19,7 @@ from ._shapes import long_axis, semi_axes
 from ._window import Ground
 
 _TRIES_PER_STATION = 150  # sets the score that noise reaches somewhere in one survey of about 30
-_SEEDS_PER_TARGET = 2
+_SEEDS_PER_TARGET = 3
 FAINT = 4.0  # a score that ordinary geology reaches here and there
 _LINES = Kind.RIDGE, Kind.STEP
 _UNFOUNDED = Kind.ONE_STATION, *BLANK

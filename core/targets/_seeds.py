@@ -18,7 +18,7 @@ from ._window import Cells, Ground, Window
 
 _WINDOW, _MIDDLE = 110, 45  # cells in a window of the search, and those that it tries
 _DEPTHS = (0.9, 1.4, 2.2)  # in sides of a cell
-_LEAST_SCORE = 2.6
+_LEAST_SCORE = 2.2  # low, since a background that is fitted without a body takes up part of it
 _FINEST, _FINEST_ON_TRACKS = 5000, 600  # cells across the survey
 _EASE = 1.0
 _OFFSETS = np.vstack([[0, 0], 0.2 * circle(6), 0.45 * circle(8), 0.75 * circle(10)])
