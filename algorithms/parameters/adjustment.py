@@ -9,7 +9,7 @@ from qgis.core import (
 )
 
 from ..translation import tr
-from .common import Parameter, described, field, flag, number, source, text
+from .common import MAY_BE_A_PATH, Parameter, described, field, flag, number, source, text
 
 _FREE_AIR_GRADIENT = 0.3086  # The core's would load numpy when QGIS starts.
 
@@ -23,20 +23,11 @@ def adjustment_parameters() -> list[Parameter]:
             files,
             tr(
                 "Scintrex CG-5 or CG-6 files, ZLS Burris files, or tables with columns for "
-                "station, date, time and reading. They may hold 1,000,000 readings in 100,000 "
+                "station, date, time and reading. They may hold 1,000,000 readings in 150,000 "
                 "visits."
             ),
         ),
-        text(
-            "BASES",
-            tr("Bases"),
-            tr(
-                "Known gravity at the ground and its error, in mGal, as in B1=979812.345±0.010; "
-                "B2=979790.120+-0.015. Or the path of a table with the columns station, gravity "
-                "and error, and perhaps height, gradient and date. Left blank, the gravity is "
-                "relative."
-            ),
-        ),
+        _bases(),
         source(
             "POSITIONS",
             tr("Station positions"),
@@ -116,6 +107,21 @@ def adjustment_parameters() -> list[Parameter]:
             advanced=True,
         ),
     ]
+
+
+def _bases() -> Parameter:
+    bases = text(
+        "BASES",
+        tr("Bases"),
+        tr(
+            "Known gravity at the ground and its error, in mGal, as in B1=979812.345±0.010; "
+            "B2=979790.120+-0.015. Or the path of a table with the columns station, gravity "
+            "and error, and perhaps height, gradient and date. Left blank, the gravity is "
+            "relative."
+        ),
+    )
+    bases.setMetadata({MAY_BE_A_PATH: True})
+    return bases
 
 
 def _table(name: str, label: str, help: str) -> Parameter:

@@ -54,7 +54,7 @@ def adjust(
     ----------
     files : str, Path or a sequence of them
         Scintrex CG-5 or CG-6 files, ZLS Burris files, or field books: tables with columns for
-        station, date, time and reading. They may hold 1,000,000 readings in 100,000 visits.
+        station, date, time and reading. They may hold 1,000,000 readings in 150,000 visits.
     bases : str, Path or mapping, optional
         Known gravity at the ground and its error, in mGal: ``"B1=979812.345±0.010; B2=…"``,
         ``{"B1": (979812.345, 0.010)}``, or a table's path. Without it, the gravity is relative.
@@ -100,7 +100,8 @@ def adjust(
     known, rulings = read_bases(bases, None, progress), read_overrides(overrides, None, progress)
     points = None if positions is None else _positions(positions)
     reading, adjusting = progress.split(1, 3)
-    readings = read_meter_files(paths, Path(calibration) if calibration else None, reading)
+    dials = Path(calibration) if calibration else None
+    readings = read_meter_files(paths, dials, reading, None, tide_applied)
     adjusted = adjust_readings(readings, known, points, rulings, settings, adjusting)
     record = Record((Step.of("adjust", adjusted.recorded, warned),))
     for page in pages:

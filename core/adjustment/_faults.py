@@ -12,49 +12,63 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array, Floats, Indices, Mask
-from ._equations import Row
+from ._equations import ROUGH, Row
 from ._names import is_one_slip_from
+from ._precision import UNCHECKED_SCALE
 from ._search import Search
 
 # How often a row of each kind is wrong.
 _CHANCE = np.array([0.01, 0.005, 0.003, 0.01, 0.01, 0.02, 0.0])
-_AT_DIAL_CHANGE = 100.0  # times as often
+_FAVOURED = 100.0  # times as often: where a dial was turned, and for a scale that is a little off
+_ORDINARY_SCALE = 0.005
 _RIVAL = 0.3  # the least squared correlation with the suspect's residual
 _NEGLIGIBLE = 0.03  # of the likeliest rival's probability
 _SIZES = 16.0  # A fault's size is spread evenly over eight e-folds, with either sign.
 _SIMILAR_NAMES = 30  # about as many as are one slip from any name
 _CLEAR_MATCH = 3.0  # odds
+_PLAIN = 1.3  # times the greatest miss that is put down to chance
 
 
 @dataclass(frozen=True, eq=False)
 class Fault:
     """Its rival `rows`, the likeliest first, each with the fault's `size` if it lies there.
 
-    `meant` is the station that the first, if a visit, seems to have been at; else −1.
+    `meant` is the station that the first, if a visit, seems to have been at; else −1. A fault that
+    is not plain may be chance.
     """
 
     rows: Indices
     probability: Floats
     size: Floats
     meant: int
+    is_plain: bool
 
 
 def settle_faults(search: Search, names: Array, dial_changes: Mask) -> list[Fault]:
     """Share each suspect's fault among its rivals, and adjust for the last time."""
     network, rows = search.network, search.suspects
     at_change = dial_changes[network.subject] & (network.kind <= Row.LEG)
-    chance = _CHANCE[network.kind] * np.where(at_change, _AT_DIAL_CHANGE, 1.0)
-    moves = search.solution.influences(rows)
-    faults = [_fault(search, row, move, chance, names) for row, move in zip(rows, moves)]
+    chance = _CHANCE[network.kind] * np.where(at_change, _FAVOURED, 1.0)
+    moves = search.solution.influences(rows, ROUGH)
+    plain = _PLAIN * search.limits()
+    faults = [_fault(search, *pair, chance, plain[pair[0]], names) for pair in zip(rows, moves)]
     search.extra = np.zeros_like(search.extra)
-    for fault in faults:
-        search.extra[fault.rows] += fault.probability * fault.size**2
-    search.solve()
+    # Misses that may be chance count towards the errors, which would else come out too small.
+    _allow_for(search, [fault for fault in faults if fault.is_plain])
     search.estimate_precision(with_bases=True)
+    _allow_for(search, [fault for fault in faults if not fault.is_plain])
     return sorted(faults, key=lambda fault: network.subject[fault.rows[0]])
 
 
-def _fault(search: Search, row: int, move: Floats, chance: Floats, names: Array) -> Fault:
+def _allow_for(search: Search, faults: list[Fault]) -> None:
+    for fault in faults:
+        search.extra[fault.rows] += fault.probability * fault.size**2
+    search.solve()
+
+
+def _fault(
+    search: Search, row: int, move: Floats, chance: Floats, plain: float, names: Array
+) -> Fault:
     """From the residuals that there would be if this row had its weight back."""
     solution = search.solution
     pull = solution.design @ move
@@ -66,15 +80,25 @@ def _fault(search: Search, row: int, move: Floats, chance: Floats, names: Array)
     miss = solution.residual[row]
     residual = solution.residual[rivals] - pull[rivals] * miss / variance
     rows = np.r_[row, rivals]
-    squares = np.r_[miss**2 / variance, residual**2 / redundancy[rivals]]
+    # The rivals' squares also hold the suspect's, since its weight is not quite 0.
+    squares = np.r_[miss**2 / variance + miss**2, residual**2 / redundancy[rivals]]
     size = np.r_[miss, residual / redundancy[rivals]] * solution.error[rows]
     odds = chance[rows] * np.exp((squares - squares.max()) / 2) / np.sqrt(np.maximum(squares, 1))
+    odds[_is_ordinary_scale(search, rows, size)] *= _FAVOURED
     meant = np.full(len(rows), -1)
     for at in np.flatnonzero((search.network.kind[rows] == Row.VISIT) & (odds > 1e-4 * odds.max())):
         meant[at], match = _other_station(search, rows[at], size[at], names)
         odds[at] *= 1 + match
     kept = np.argsort(-odds, kind="stable")[: np.sum(odds >= _NEGLIGIBLE * odds.max())]
-    return Fault(rows[kept], odds[kept] / odds[kept].sum(), size[kept], int(meant[kept[0]]))
+    probability, is_plain = odds[kept] / odds[kept].sum(), bool(squares[0] > plain**2)
+    return Fault(rows[kept], probability, size[kept], int(meant[kept[0]]), is_plain)
+
+
+def _is_ordinary_scale(search: Search, rows: Indices, size: Floats) -> Mask:
+    """Two bases that disagree so little more likely show a meter that was never calibrated."""
+    is_scale = search.network.kind[rows] == Row.SCALE
+    is_unchecked = search.precision.stated[rows] >= UNCHECKED_SCALE**2
+    return np.asarray(is_scale & is_unchecked & (np.abs(size) < _ORDINARY_SCALE))
 
 
 def _other_station(search: Search, visit: int, size: float, names: Array) -> tuple[int, float]:

@@ -8,11 +8,12 @@ import numpy as np
 
 from ..arrays import Floats, Indices
 from ..progress import Progress
+from ..robust import robust_rms
 from ..wording import counted, listed, number
 from ._equations import Row
 from ._faults import Fault
-from ._fitting import UNCHECKED_SCALE, Fit
-from ._precision import freedom_of_meters
+from ._fitting import GRADIENT_ERROR, Fit, gradient_variance, guessed_heights
+from ._precision import UNCHECKED_SCALE, freedom_of_meters
 from ._visits import changes
 
 TARE, WRONG_DIAL, BAD_VISIT, MISTYPED = "tare", "wrong dial", "bad visit", "mistyped station"
@@ -20,7 +21,7 @@ DRIFT, SCALE, BASE = "unusual drift", "wrong scale", "wrong base"
 UNSTEADY, JUMP = "unsteady visit", "jump between runs"
 
 _KINDS = [BAD_VISIT, TARE, DRIFT, DRIFT, SCALE, BASE]  # by the kind of row
-_OVERRULE = "Read the stations again, or overrule this in `overrides`."
+_OVERRULE = "If you know better, say so in `overrides`."
 _CURES = {
     DRIFT: "Check the meter, and that the loop has no tare.",
     SCALE: "Check `scale`, `calibration` and `bases`.",
@@ -31,11 +32,11 @@ _CURES = {
 _SURE = 0.9
 _LOGGED = 5  # findings of one kind
 _UNSTEADY = 0.1  # mGal between the readings of a visit
-_JUMP = 1.0  # mGal, and as much again for each day of rest
+# A jump of the zero, in mGal and as much again for each day of rest.
+_LEAST_JUMP, _USUAL_JUMP, _PLAIN_JUMP, _FEWEST_RESTS = 0.06, 0.3, 1.0, 4
 _TURN_OF_DIAL = 0.97, 1.08  # mGal for a unit of a LaCoste & Romberg dial
 _FEW_CHECKS = 5
 _NOTABLE_MISMATCH = 0.02  # mGal
-_GRADIENT_ERROR = 0.04  # mGal/m: the RMS at eight stations near Almaty, rounded up
 _NOTABLE_SCALE = 0.5  # of a station's variance
 
 
@@ -98,7 +99,6 @@ def _of_fault(fit: Fit, fault: Fault) -> tuple[int, Finding]:
     kind, visit, size = _KINDS[row], visits[first], fault.size[first]
     if kind not in (BAD_VISIT, BASE):  # Those rows assume 0, so their residuals are the opposite.
         size = -size
-    is_sure = fault.probability[first] >= _SURE
     at = f"“{campaign.names[campaign.station[visit]]}” on {campaign.where(visit)}"
     off, meter = f"{_signed(size)} mGal", f"“{fit.meters[network.meter[visit]]}”"
     dial, is_turned = campaign.heads.dial, _is_dial_turned(fit, visit, row)
@@ -112,7 +112,7 @@ def _of_fault(fit: Fit, fault: Fault) -> tuple[int, Finding]:
         legs = visits[kinds == Row.LEG]
         legs = legs[network.run[legs] == network.run[visit]]
         where = f"before {at}"
-        if not is_sure and len(legs) > 1:
+        if fault.probability[first] < _SURE and len(legs) > 1:
             where = f"between {campaign.where(legs.min() - 1)} and {campaign.where(legs.max())}"
         text = f"There is a tare of {off} {where}."
     elif kind == BAD_VISIT and fault.meant >= 0 and first == 0:
@@ -125,16 +125,22 @@ def _of_fault(fit: Fit, fault: Fault) -> tuple[int, Finding]:
     elif kind == DRIFT:
         text = f"The meter {meter} drifts by an unusual {_signed(size)} mGal/h from {at}."
     elif kind == SCALE:
-        text = f"The scale of the meter {meter} is off by {abs(size):.3%}."
+        text = f"The scale of the meter {meter} is off by {abs(size):.3%}, unless a base is wrong."
     else:
         text = f"The base “{campaign.names[campaign.station[visit]]}” is off by {off}."
-    effect = "It is allowed for." if row != Row.VISIT else "It has no weight."
-    if not is_sure:
-        others = np.flatnonzero((kinds != row) | (row != Row.LEG))
-        others = others[others != first]
-        rival = f", such as {_rival(fit, fault.rows[others[0]])}" if len(others) else ""
-        effect = f"The errors allow for the other places where the fault may lie{rival}."
-    return _finding(fit, visit, kind, size, f"{text} {effect}", fault.probability[first])
+    doubt = "" if fault.is_plain else "That may be chance. "
+    text = f"{text} {doubt}{_effect(fit, fault, first)}"
+    return _finding(fit, visit, kind, size, text, fault.probability[first])
+
+
+def _effect(fit: Fit, fault: Fault, named: int) -> str:
+    kinds = fit.network.kind[fault.rows]
+    if fault.probability[named] >= _SURE:
+        return "It has no weight." if kinds[named] == Row.VISIT else "It is allowed for."
+    others = np.flatnonzero((kinds != Row.LEG) | (kinds[named] != Row.LEG))
+    others = others[others != named]
+    rival = f", such as {_rival(fit, fault.rows[others[0]])}" if len(others) else ""
+    return f"The errors allow for the other places where the fault may lie{rival}."
 
 
 def _rival(fit: Fit, row: int) -> str:
@@ -180,8 +186,14 @@ def _jumps(fit: Fit) -> list[tuple[int, Finding]]:
     jump = solution.zero[starts] - solution.zero[starts - 1]
     jump -= solution.trend[network.trend[starts]] * rest
     part, found = network.part[network.station], []
-    is_jump = (np.abs(jump) > _JUMP * (1 + rest / 24)) & (part[starts] == part[starts - 1])
-    is_jump &= rest > 8
+    is_jump = (rest > 8) & (part[starts] == part[starts - 1])
+    for own in [is_jump & (network.meter[starts] == one) for one in range(len(fit.meters))]:
+        limit = _USUAL_JUMP
+        if own.sum() >= _FEWEST_RESTS:  # A meter at rest drifts otherwise than in the field.
+            jump[own] -= np.median(jump[own] / rest[own]) * rest[own]
+            usual = robust_rms(jump[own] / (1 + rest[own] / 24))
+            limit = float(np.clip(6 * usual, _LEAST_JUMP, _PLAIN_JUMP))
+        is_jump[own] = np.abs(jump[own]) > limit * (1 + rest[own] / 24)
     for visit, size in zip(starts[is_jump], jump[is_jump]):
         ties = min((_ties_of(fit, network.run[at]) for at in (visit, visit - 1)), key=len)
         if len(ties) == 1:
@@ -208,7 +220,8 @@ def _tell_untied(fit: Fit, progress: Progress) -> None:
             f"{'a base' if fit.bases else 'the rest'}, so there is no gravity for "
             f"{counted(is_untied.sum(), 'station')}: {listed(campaign.names[is_untied].tolist())}. "
             f"Those runs start on {runs}{' and later' if len(starts) > _LOGGED else ''}. Read one "
-            "of their stations together with a tied one, or add it to `bases`."
+            "of their stations together with a tied one, or add it to `bases`. If the meter was "
+            "only carried for over eight hours, say “no tare” for that line in `overrides`."
         )
 
 
@@ -220,6 +233,13 @@ def _tell_checks(fit: Fit, progress: Progress) -> None:
             f"{_FEW_CHECKS} revisits beyond those that give the drift. Read more stations twice."
         )
     network = fit.network
+    # A run's first closure only gives its drift rate.
+    if straight := fit.meters[freedom < np.bincount(network.meter[network.run_starts])].tolist():
+        progress.warn(
+            f"The meter {listed(straight)} closes only one loop a day, so its drift is taken as "
+            "steady. A curved drift or a small tare would go unseen, and the errors would be too "
+            "small. Return to a station in the middle of each day."
+        )
     is_checked = np.bincount(network.station)[network.station] > 1
     is_checked[np.isin(network.station, network.bases)] = True
     checks = np.cumsum(is_checked)
@@ -253,17 +273,17 @@ def _tell_datum(fit: Fit, progress: Progress) -> None:
 
 def _tell_gradient(fit: Fit, progress: Progress) -> None:
     """No revisit shows it, and it matters at the ground only, not to a map."""
-    station = fit.network.station
-    height = np.abs(np.bincount(station, fit.height) / np.bincount(station))
-    possible = _GRADIENT_ERROR * height * (np.isnan(fit.gradient) & fit.is_tied)
-    is_notable = possible**2 > fit.own_variance + fit.shared_variance
-    is_notable[np.r_[fit.network.bases, fit.network.pins]] = False
+    network = fit.network
+    height = guessed_heights(network, fit.height, fit.gradient)
+    possible = GRADIENT_ERROR * np.abs(height) * fit.is_tied
+    is_notable = gradient_variance(network, height) > 0.8 * (fit.own_variance + fit.shared_variance)
     if possible.any():
         (progress.warn if is_notable.any() else progress.note)(
-            f"The errors leave out that the vertical gradient varies from place to place. That may "
-            f"move the gravity at the ground by {number(possible.max(), 1)} mGal, and by three "
-            "times as much beside a pillar or on a peak. It does no harm to a map; for a base "
-            "network, give each station's measured gradient in `station_gradients`."
+            "The vertical gradient varies from place to place. That may move the gravity at the "
+            f"ground by {number(possible.max(), 1)} mGal, and by three times as much beside a "
+            "pillar or on a peak. The errors hold the part that comes from unequal instrument "
+            "heights; the rest does no harm to a map. For a base network, give each station's "
+            "measured gradient in `station_gradients`."
         )
 
 

@@ -15,6 +15,8 @@ from ._equations import Network, Row, Solution, trial_errors
 # of a visit (mGal), the drift's random walk (mGal in an hour), and its rate's change between runs.
 USUAL_ERRORS = np.array([0.01, 0.005, 0.001])
 USUAL_FREEDOM = 4  # as many degrees of freedom as that knowledge is worth
+# Six meters in the public surveys that state their scales are off by this much, as an RMS.
+UNCHECKED_SCALE = 3e-4
 _TREND = 0.03  # mGal/h
 _PIN = 1e-4  # mGal
 _BASE_MISMATCH = 0.01  # mGal: allowed between bases until the faults are found
@@ -70,7 +72,7 @@ class Precision:
         share = self.factor * self.variances[self.component] / solution.variance
         squares, freedom = (
             np.bincount(self.component, share * one, len(self.variances))
-            for one in (solution.residual**2, solution.redundancy)
+            for one in (solution.residual**2, solution.rough_redundancy)
         )
         # Solves squares × old / new = freedom + ln(new / usual) / 2.
         usual, mismatch = self.scaled(1.0).variances[:-1], self.variances[-1]
@@ -84,7 +86,7 @@ class Precision:
 def freedom_of_meters(solution: Solution) -> Floats:
     """How many independent checks each meter's revisits give."""
     network = solution.network
-    own = solution.redundancy * (network.kind <= Row.RATE)
+    own = solution.rough_redundancy * (network.kind <= Row.RATE)
     return np.bincount(network.meter[network.subject], own).astype(float)
 
 
@@ -105,7 +107,8 @@ def station_variances(
     squared = columns.multiply(columns).T
     weight = squared @ np.ones(len(true))
     shared = np.zeros(len(weight))
-    for trial in trial_errors(len(true), _TRIAL_NUMBERS, _FEWEST_TRIALS):
+    numbers = 0 if solution.network.elimination.iterated.nnz else _TRIAL_NUMBERS
+    for trial in trial_errors(len(true), numbers, _FEWEST_TRIALS):
         progress.check()
         trial *= true[:, None]
         misses = solution.unknowns_for(trial)[: len(weight)] - columns.T @ trial / weight[:, None]
