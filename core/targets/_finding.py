@@ -9,7 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 from ..arrays import Floats, Indices
-from ..parallel import ordered_map
+from ..parallel import in_turn, ordered_map
 from ..progress import Progress
 from ._anomaly import Anomaly, examine
 from ._kinds import BLANK, FLAT, Kind, judge
@@ -31,7 +31,7 @@ Result = TypeVar("Result")
 
 @dataclass(frozen=True, eq=False)
 class Target:
-    """At `xy` in ground metres. `point` is a row of the points.
+    """At `xy` in ground metres. `point` is a row of the points, which lies `from_point` metres off.
 
     `height_error` is that of the ground above it, from which its depth counts.
     """
@@ -44,6 +44,7 @@ class Target:
     height_error: float
     likely: Likely | None = None
     point: int | None = None
+    from_point: float = 0.0
 
     @property
     def score(self) -> float:
@@ -63,14 +64,15 @@ def targets_at(ground: Ground, points: Floats, progress: Progress) -> list[Targe
                 break
         if found.kind is Kind.NOTHING or is_elsewhere:
             return replace(found, xy=xy, kind=_kind_of_blank(ground, found, xy), point=row)
-        return _weighed(replace(found, point=row))
+        return replace(found, point=row, from_point=float(np.hypot(*(found.xy - xy))))
 
-    return _rim_last(_ranked(_each(target, range(len(points)), progress)))
+    fitting, weighing = progress.split(3, 1)
+    return _all_weighed(_ranked(_each(target, range(len(points)), fitting)), weighing)
 
 
 def targets_of(ground: Ground, most: int, progress: Progress) -> tuple[list[Target], int, Indices]:
     """The best, how many were found in all, and the stations that stand out alone."""
-    searching, fitting, adding, weighing = progress.split(2, 4, 1, 3)
+    searching, fitting, adding, weighing = progress.split(4, 6, 0.5, 2)
     seeds, lone = search(ground, max(_SEEDS_PER_TARGET * most, 100), searching)
 
     def target(seed: Seed) -> Target:
@@ -81,7 +83,7 @@ def targets_of(ground: Ground, most: int, progress: Progress) -> tuple[list[Targ
     found = _beyond_chance(_distinct(tried), len(ground.cells))
     single = [one for one in tried if one.kind is Kind.ONE_STATION and one.score > FAINT]
     lone = np.union1d(lone, ground.cells.row[[ground.tree.query(one.xy)[1] for one in single]])
-    return _each(_weighed, _rim_last(found[:most]), weighing), len(found), lone
+    return _all_weighed(found[:most], weighing), len(found), lone
 
 
 def _target(ground: Ground, seed: Seed, others: Floats, point: Floats | None) -> Target:
@@ -167,13 +169,14 @@ def _ranked(targets: list[Target]) -> list[Target]:
     return sorted(targets, key=lambda one: (one.kind in _UNFOUNDED, -one.score))
 
 
-def _rim_last(ranked: list[Target]) -> list[Target]:
-    """A wiggle on one traverse can outscore any body that stations surround."""
-    return sorted(ranked, key=lambda one: (one.kind in _UNFOUNDED, one.kind is Kind.RIM))
+def _all_weighed(ranked: list[Target], progress: Progress) -> list[Target]:
+    """Those cut by the rim go last, since a wiggle on one traverse can outscore any real body."""
+    ranked = sorted(ranked, key=lambda one: (one.kind in _UNFOUNDED, one.kind is Kind.RIM))
+    return list(ordered_map(_weighed, ranked, len(ranked), progress))
 
 
 def _weighed(target: Target) -> Target:
-    if target.kind in (Kind.STEP, Kind.ONE_STATION):
+    if target.kind in (Kind.STEP, *_UNFOUNDED):
         return target
     return replace(target, likely=likely_bodies(target.anomaly))
 
@@ -191,4 +194,5 @@ def _kind_of_blank(ground: Ground, found: Target, xy: Floats) -> Kind:
 def _each(
     function: Callable[[Task], Result], tasks: Sequence[Task], progress: Progress
 ) -> list[Result]:
-    return list(ordered_map(function, tasks, len(tasks), progress))
+    """Fits are many small calls into numpy, which threads only slow down."""
+    return list(in_turn(function, tasks, len(tasks), progress))

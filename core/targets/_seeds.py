@@ -9,7 +9,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..arrays import Floats, Indices
-from ..parallel import ordered_map
+from ..parallel import in_turn
 from ..progress import Progress
 from ._background import Background
 from ._fitting import scores
@@ -74,9 +74,7 @@ def search(ground: Ground, most: int, progress: Progress) -> tuple[list[Seed], I
         tasks.append(task)
     found: list[Seed] = []
     lone: list[Indices] = [np.empty(0, np.intp)]
-    for seeds, rows in ordered_map(
-        lambda task: _search(ground, *task), tasks, len(tasks), progress
-    ):
+    for seeds, rows in in_turn(lambda task: _search(ground, *task), tasks, len(tasks), progress):
         found += seeds
         lone.append(rows)
     return distinct(found, most), np.unique(np.concatenate(lone))

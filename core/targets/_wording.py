@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from math import isnan
 
 from ..rounding import to_digits
-from ..wording import MISSING, counted, length_unit, number
+from ..wording import MISSING, counted, distance, length_unit, number
 from ._figures import Figures, Interval
 from ._finding import FAINT, Target
 from ._kinds import Kind
@@ -19,6 +19,7 @@ ASSUMED = (
     "on that assumption; the deep end and the mass rest mostly on the stations."
 )
 DENSEST = 6.0  # g/cm³; no rock or void differs more from its host
+_OFF_POINT = 0.5  # widths
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _KINDS = {
     Kind.COMPACT: "",
@@ -38,6 +39,8 @@ def remark(target: Target, figures: Figures, contrast: float | None, twin: int |
     said = [_KINDS[target.kind]]
     if twin:
         said.append(f"The same anomaly as target {twin}.")
+    if target.from_point > _OFF_POINT * target.anomaly.seed().width:
+        said.append(f"It lies {distance(target.from_point)} from its point: is it the one meant?")
     if target.kind is Kind.COMPACT:
         if target.score < FAINT:
             said.append("Faint: the geology around it makes such anomalies too.")

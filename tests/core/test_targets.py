@@ -135,6 +135,11 @@ def test_a_thin_dense_layer_is_a_sheet_and_no_basin():
     assert found.kind.tolist() == ["sheet"] and found.mass_lo > 0 and np.isnan(found.depth)
 
 
+def test_a_body_that_lies_off_its_point_says_so(sphere):
+    found = pointed(SPHERE.pull(X, Y), (800, 0))
+    assert holds(found, SPHERE) and "from its point" in found.note[0] and not sphere.note[0]
+
+
 def test_two_points_on_one_anomaly_are_not_two_masses():
     with pytest.warns(core.IsogalWarning, match="do not add the mass of target 2"):
         found = pointed(SPHERE.pull(X, Y), [(0, 100), (0, -100)])
@@ -239,8 +244,11 @@ def test_intervals_hold_among_rough_geology():
     """The sample survey's own bodies are the background."""
     stations = core.synthetic_survey(6000, seed=7).stations
     x, y = stations.easting, stations.northing
-    bodies = planted(x, y, stations.value, 25, np.random.default_rng(7))
-    value = stations.value + sum(one.pull(x, y) for one in bodies)
-    points = [(one.x, one.y) for one in bodies]
-    found = core.find_targets(x, y, value, stations.variance, points=points, progress=QUIET)
-    assert np.mean([holds(found, bodies[at], row) for row, at in enumerate(found.point)]) >= 0.8
+    held = []
+    for seed in (7, 8, 9):
+        bodies = planted(x, y, stations.value, 25, np.random.default_rng(seed))
+        value = stations.value + sum(one.pull(x, y) for one in bodies)
+        points = [(one.x, one.y) for one in bodies]
+        found = core.find_targets(x, y, value, stations.variance, points=points, progress=QUIET)
+        held += [holds(found, bodies[at], row) for row, at in enumerate(found.point)]
+    assert np.mean(held) >= 0.85
