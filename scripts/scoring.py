@@ -201,6 +201,7 @@ REAL = {
     "density": density.real_surveys,
     "targets": targets.pointed_at,
     "targets-search": targets.searched_for,
+    "targets-impostors": targets.impostors,
     "targets-euler": targets.against_euler,
 }
 TABLES: dict[str, Any] = {
@@ -222,6 +223,7 @@ TABLES: dict[str, Any] = {
     "infill-truth": infill.known_fields,
     "density-truth": density.known_mountains,
     "targets-truth": targets.known_fields,
+    "targets-cavity": targets.cavities,
     "targets-noise": targets.noise,
 }
 

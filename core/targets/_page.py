@@ -25,13 +25,14 @@ from ._background import Background
 from ._figures import Figures
 from ._finding import Target
 from ._job import OUTLINED, Ranking
-from ._kinds import Kind
+from ._kinds import BLANK, Kind
 from ._next_line import STATIONS, next_line
 from ._shapes import WIDTH, long_axis, outline
 from ._wording import ASSUMED, amounts, in_short, lengths, ten_to
 
 _PIXELS, _DOTS, _NUMBERED = 36, 250, 20
 _SHOWN, _REGIONAL = 3.2, 5.0  # widths: half the map's side, and the D of the regional's layers
+_BROADER = 1.2  # widths: the D of layers that would lift the stations off the curve
 _WORTH_WALKING = 0.1
 
 
@@ -64,7 +65,7 @@ def _overview(ranking: Ranking) -> Content:
         [
             tag("a", str(rank), href=f"#target-{rank}"),
             target.kind.value,
-            f"{target.score:.1f}",
+            MISSING if target.kind in BLANK else f"{target.score:.1f}",
             in_short(own, "").get("Peak", MISSING),
             lengths(own.depth),
             amounts(own.mass, "kg"),
@@ -77,8 +78,8 @@ def _overview(ranking: Ranking) -> Content:
     sign = np.array([np.sign(one.peak) for one in ranking.figures])
     is_body = np.array([one.kind is Kind.COMPACT for one in ranking.targets])
     classes = (
-        (is_body & (sign > 0), "Excess of mass", VERMILION),
-        (is_body & (sign < 0), "Deficit", BLUE),
+        (is_body & (sign > 0), "Excess mass", VERMILION),
+        (is_body & (sign < 0), "Missing mass", BLUE),
         (~is_body, "No compact body", BLACK),
     )
     xs, ys = (stations - corner).T / per_unit
@@ -110,7 +111,7 @@ def _page(ranking: Ranking, rank: int, target: Target, own: Figures, remark: str
     if target.likely and len(anomaly.bodies) > 1:
         said["Neighbours fitted with it"] = str(len(anomaly.bodies) - 1)
     line = None
-    if target.kind not in (Kind.NOTHING, Kind.STEP):
+    if target.kind not in (*BLANK, Kind.STEP):
         line, gain = next_line(anomaly, background)
         ends = anomaly.window.to_ground(line[[0, -1]])
         said["One more line"] = (
@@ -118,7 +119,9 @@ def _page(ranking: Ranking, rank: int, target: Target, own: Figures, remark: str
             f"apart, from {_place(frame, *ends[0])} to {_place(frame, *ends[1])}. "
             + _worth(target.kind, gain)
         )
-    charts = _map(target, background, line, unit), _curve(target, background, unit)
+    charts = []
+    if target.kind is not Kind.UNSURVEYED:
+        charts = [_map(target, background, line, unit), _curve(target, background, unit)]
     return tag(
         "section",
         tag("h2", f"Target {rank}: {target.kind.value}"),
@@ -144,7 +147,7 @@ def _view(target: Target) -> tuple[Floats, float, float]:
     window = target.anomaly.window
     middle, width = window.from_ground(target.xy), np.exp(target.anomaly.bodies.shapes[0, WIDTH])
     distances = np.sort(np.hypot(*(window.cells.places[:, :2] - middle).T))
-    return middle, float(max(_SHOWN * width, distances[15])), float(width)
+    return middle, float(max(_SHOWN * width, distances[:16].max())), float(width)
 
 
 def _map(target: Target, background: Background, line: Floats | None, unit: str) -> Content:
@@ -184,7 +187,7 @@ def _curve(target: Target, background: Background, unit: str) -> Content:
     middle, half, width = _view(target)
     per_unit, symbol = length_unit(half * window.length)
     scale, offsets = window.length / per_unit, background.cells.places[:, :2] - middle
-    value = anomaly.field(background, background.cells.places, _REGIONAL * width)
+    value = anomaly.field(background, background.cells.places, _BROADER * width)
     value += background.noise() * anomaly.weights(background)
     value = window.unit * (value - bodies.amounts[1:] @ bodies.columns[1:])
     radius, steps = np.hypot(*offsets.T), np.linspace(0, 1.3 * half, 50)
@@ -204,8 +207,8 @@ def _curve(target: Target, background: Background, unit: str) -> Content:
         marks,
         Axis(f"Distance from it ({symbol})", 0),
         Axis(f"Anomaly ({unit})"),
-        "Without the regional field and any neighbours. What is left about the curves is nearby "
-        "geology, relief and noise.",
+        "Without any neighbours, and all geology broader than the body. What is left about the "
+        "curves is finer geology and noise.",
     )
 
 

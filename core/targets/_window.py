@@ -9,8 +9,9 @@ from scipy.spatial import cKDTree
 
 from ..arrays import Floats, Indices, Mask
 
-_MOST_CELLS = 180
-_REACH = 6.0  # widths of the anomaly
+_FEWEST_CELLS, _MOST_CELLS = 40, 110
+_NEIGHBOURS = 20
+_REACH = 5.0  # widths of the anomaly
 _FINEST_WITHIN = 1.5  # widths; cells double in size with each doubling of the distance beyond
 
 
@@ -81,13 +82,26 @@ class Ground:
 
     def at(self, xy: Floats) -> Floats:
         """The place with the ground's height, from the nearest stations on it."""
+        rows, weights = self._nearest(xy)
+        return np.append(xy, np.average(self._low[rows, 2], weights=weights))
+
+    def height_error(self, xy: Floats, height: float) -> float:
+        """How far the ground there may be from this height: the nearest stations' RMS."""
+        rows, weights = self._nearest(xy)
+        return float(np.sqrt(np.average((self._low[rows, 2] - height) ** 2, weights=weights)))
+
+    def _nearest(self, xy: Floats) -> tuple[Indices, Floats]:
         distance, rows = self._low_tree.query(xy, min(4, len(self._low)))
-        weight = 1 / (distance**2 + 1e-6)
-        return np.append(xy, np.average(self._low[rows, 2], weights=weight))
+        return rows, 1 / (distance**2 + 1e-6)
 
     def reach(self, xy: Floats, count: int) -> float:
         """The distance within which this many stations lie."""
         return float(self.tree.query(xy, [min(count, len(self.cells))])[0][0])
+
+    def covers(self, xy: Floats) -> bool:
+        """Whether the nearest station is no farther than that station's own neighbours are."""
+        distance, row = self.tree.query(xy)
+        return bool(distance <= self.reach(self.tree.data[row], _NEIGHBOURS))
 
     def window(self, xy: Floats, width: float) -> Window:
         """For an anomaly of this width: finest in its middle, and wide enough for the regional."""
@@ -95,6 +109,8 @@ class Ground:
         near = cells = self.cells.take(np.sort(self.tree.query_ball_point(xy, radius)))
         distance = np.hypot(*(near.places[:, :2] - xy).T) / (_FINEST_WITHIN * width)
         side = width / 8 * 2 ** np.ceil(np.log2(np.maximum(distance, 1)))
+        while len(near.merged(origin, side)) < min(_FEWEST_CELLS, len(near)):
+            side = side / 2
         while len(cells) > 1.05 * _MOST_CELLS:
             cells = near.merged(origin, side)
             side = side * max(1.1, np.sqrt(len(cells) / _MOST_CELLS))

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from math import isnan
 
 from ..rounding import to_digits
-from ..wording import MISSING, counted, length_unit, number
+from ..wording import MISSING, counted, distance, length_unit, number
 from ._figures import Figures, Interval
 from ._finding import FAINT, Target
 from ._kinds import Kind
@@ -19,15 +19,18 @@ ASSUMED = (
     "on that assumption; the deep end and the mass rest mostly on the stations."
 )
 DENSEST = 6.0  # g/cm³; no rock or void differs more from its host
+_OFF_POINT = 0.5  # widths
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _KINDS = {
     Kind.COMPACT: "",
     Kind.RIM: "Cut by the rim or a gap: stations do not surround it, and it may go on beyond them.",
-    Kind.BASIN: "A basin or a sheet: a thin body at the surface fits as well as a buried one.",
+    Kind.BASIN: "A basin: a thin, light fill at the surface fits better than a buried body.",
+    Kind.SHEET: "A sheet: a thin, dense layer at the surface fits better than a compact body.",
     Kind.RIDGE: "A ridge or a trough: it runs on along its strike, and so has no one centre.",
     Kind.STEP: "A step, as over a fault or a contact: it has no centre and no finite mass.",
     Kind.ONE_STATION: "It rests on one or two stations, and may be a blunder: measure there again.",
     Kind.NOTHING: "Nothing here stands out from the noise and the geology around it.",
+    Kind.UNSURVEYED: "No station lies near enough to tell what is here.",
 }
 
 
@@ -36,9 +39,14 @@ def remark(target: Target, figures: Figures, contrast: float | None, twin: int |
     said = [_KINDS[target.kind]]
     if twin:
         said.append(f"The same anomaly as target {twin}.")
+    if target.from_point > _OFF_POINT * target.anomaly.seed().width:
+        said.append(f"It lies {distance(target.from_point)} from its point: is it the one meant?")
     if target.kind is Kind.COMPACT:
         if target.score < FAINT:
             said.append("Faint: the geology around it makes such anomalies too.")
+        if target.may_be_basin:
+            rival = "basin" if figures.peak < 0 else "dense sheet"
+            said.append(f"A {rival} at the surface fits about as well: check the geology.")
         if abs(figures.least_contrast) > DENSEST:
             said.append("Too strong for any rock at that depth.")
         if contrast is not None and isnan(figures.volume.best):
