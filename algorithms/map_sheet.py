@@ -66,7 +66,12 @@ class MapSheet(IsogalAlgorithm):
                 POINTS,
             ),
             _layer("TARGETS", tr("Targets"), tr("The points that “Targets” found."), POINTS),
-            _layer("OUTLINES", tr("Target outlines"), tr("Their outlines."), POLYGONS),
+            _layer(
+                "OUTLINES",
+                tr("Target outlines"),
+                tr("The outlines that “Targets” drew around them."),
+                POLYGONS,
+            ),
             common.text("TITLE", tr("Title"), tr("Plain text. Blank names the mapped field.")),
             common.choice(
                 "PAPER", tr("Paper"), tr("It is turned to suit the survey's shape."), list(PAPERS)
