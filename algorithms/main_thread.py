@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import traceback
 from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any
@@ -25,6 +26,8 @@ class _Caller(QObject):
         try:
             outcome.set_result(function())
         except Exception as error:
+            # QGIS keeps the error, and a layer that outlives QGIS with it crashes Python's exit.
+            traceback.clear_frames(error.__traceback__)
             outcome.set_exception(error)
 
 

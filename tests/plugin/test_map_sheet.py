@@ -1,5 +1,6 @@
 """The print layout, read back from its PDF and from the project."""
 
+import gc
 import getpass
 import re
 import shutil
@@ -160,6 +161,8 @@ def test_slips_are_named(made, project, tmp_path):
     with pytest.raises(QgsProcessingException, match="holds the anomaly"):
         run("mapsheet", **{**made, "ERROR": made["INPUT"]})
     assert not contents(tmp_path) and not project.mapLayers()
+    gc.collect()
+    assert not [one for one in gc.get_objects() if type(one).__name__ == "SheetLayers"]
     log = Log()
     run("mapsheet", log, **{**made, "STATIONS": points(X, Y - 1e6)})
     assert "(STATIONS) lies on the map" in log.warnings[0] and "scratch layers" in log.warnings[1]
