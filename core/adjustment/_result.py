@@ -80,7 +80,7 @@ class Adjustment:
         """
         values = as_floats("column", column).ravel()
         if not 0 <= self.position_row.max() < len(values):
-            raise IsogalError("Give `column` a value for each of the adjustment's `positions`.")
+            raise IsogalError("Give one value for each of the `positions` that were adjusted.")
         return np.where(self.position_row >= 0, values[self.position_row], np.nan)
 
     def __repr__(self) -> str:
