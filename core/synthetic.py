@@ -142,13 +142,15 @@ class SyntheticSurvey:
     def true_gravity(self, latitude: ArrayLike) -> Floats:
         """`gravity` without its errors, in mGal, at latitudes in degrees."""
         height = self.truth.height(self.stations.easting, self.stations.northing)
-        reduction = height_gradient(STANDARD_DENSITY) * height + self.terrain
-        return self.true_value + normal_gravity(as_floats("latitude", latitude)) - reduction
+        return self._observed(self.true_value, height, latitude)
 
     def gravity(self, latitude: ArrayLike) -> Floats:
         """The observed gravity in mGal that reduces to these anomalies, at latitudes in degrees."""
-        reduction = height_gradient(STANDARD_DENSITY) * self.height + self.terrain
-        return self.stations.value + normal_gravity(as_floats("latitude", latitude)) - reduction
+        return self._observed(self.stations.value, self.height, latitude)
+
+    def _observed(self, anomaly: Floats, height: Floats, latitude: ArrayLike) -> Floats:
+        reduction = height_gradient(STANDARD_DENSITY) * height + self.terrain
+        return anomaly + normal_gravity(as_floats("latitude", latitude)) - reduction
 
 
 def synthetic_survey(

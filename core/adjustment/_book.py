@@ -14,7 +14,7 @@ from ..errors import IsogalError
 from ..progress import Progress
 from ..tables._book_names import METRES, MILLIGALS, gravity_unit, length_unit, names_dial, roles_of
 from ..tables._dates import DAY, for_each
-from ..tables._meter_table import MeterTable, as_numbers
+from ..tables._meter_table import LARGEST_TIDE, MeterTable, as_numbers
 from ..tables._meters import located
 from ..tables.cells import angle, is_missing, number
 from ..tables.dummies import usual_dummies
@@ -29,7 +29,6 @@ UNNAMED_METER = "meter"
 
 _MEAN = {"mean", "average", "avg", "ave", "media", "promedio", "mittel", "moyenne", "среднее"}
 _LACOSTE = re.compile(r"(?i)[GD][- ]?\d{1,4}|.*(?:lacoste|l ?& ?r|lcr).*")
-_LARGEST_TIDE = 0.4  # mGal
 _PARTS_OF_A_TURN = 100
 
 
@@ -198,7 +197,7 @@ class Book:
         """NaN if the readings are to keep the tide that they hold."""
         name = "" if self.holds_tide else _first(self.roles, "tide")
         values = self._numbers(name)
-        is_large = (np.abs(values) > _LARGEST_TIDE).sum() > np.isfinite(values).sum() / 2
+        is_large = (np.abs(values) > LARGEST_TIDE).sum() > np.isfinite(values).sum() / 2
         return values * MILLIGALS[gravity_unit(name) or ("ugal" if is_large else "mgal")]
 
     def _tide_in(self, name: str, tide: Floats, progress: Progress) -> Floats | float:

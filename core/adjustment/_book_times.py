@@ -10,13 +10,20 @@ import numpy as np
 from ..arrays import Array, Floats, Indices
 from ..errors import IsogalError
 from ..progress import Progress
-from ..tables._dates import DAY, clock_seconds, date_and_time, for_each, zone_hours, zone_of_time
+from ..tables._dates import (
+    DAY,
+    HOUR,
+    clock_seconds,
+    date_and_time,
+    for_each,
+    zone_hours,
+    zone_of_time,
+)
 from ..tables._meter_table import MeterTable, as_numbers
 from ..tables.wording import on_lines, quoted
 
 Roles = Mapping[str, list[str]]
 
-_HOUR = 3600.0
 # With so many times, and none above .59, decimal hours are less likely than 1 in 100.
 _ENOUGH_TIMES = 9
 
@@ -62,7 +69,7 @@ def times_of_day(
         )
     seconds = for_each(clock_seconds, cells)
     if name in roles["hour"] and roles["minute"]:
-        seconds = _HOUR * as_numbers(cells) + 60 * as_numbers(table.cells(roles["minute"][0]))
+        seconds = HOUR * as_numbers(cells) + 60 * as_numbers(table.cells(roles["minute"][0]))
         seconds += np.nan_to_num(as_numbers(table.cells(next(iter(roles["second"]), ""))))
     elif np.isfinite(numbers := as_numbers(cells)).sum() > np.isfinite(seconds).sum():
         seconds = np.where(np.isnan(seconds), _from_numbers(numbers, name, progress), seconds)
@@ -84,7 +91,7 @@ def days_passed(
     their date, which may be in any order.
     """
     added = np.zeros(len(seconds))
-    has_twelve_hours = not (seconds >= 13 * _HOUR).any()
+    has_twelve_hours = not (seconds >= 13 * HOUR).any()
     last: dict[str, tuple[str, float, float]] = {}
     turns: dict[float, list[int]] = {DAY: [], DAY / 2: [], 0.0: []}
     for row in np.flatnonzero(np.isfinite(seconds)):
@@ -92,8 +99,8 @@ def days_passed(
         back = before - seconds[row]
         if date != dates[row]:
             shift = 0.0
-        elif back > _HOUR:
-            turn = _turn(back, has_twelve_hours and seconds[row] >= _HOUR, is_dated[row])
+        elif back > HOUR:
+            turn = _turn(back, has_twelve_hours and seconds[row] >= HOUR, is_dated[row])
             turns[turn].append(lines[row])
             shift += turn
         added[row] = shift
@@ -111,9 +118,9 @@ def days_passed(
 
 
 def _turn(back: float, has_twelve_hours: bool, is_dated: bool) -> float:
-    if has_twelve_hours and 8 * _HOUR < back < 12 * _HOUR:
+    if has_twelve_hours and 8 * HOUR < back < 12 * HOUR:
         return DAY / 2
-    return DAY if back > (20 if is_dated else 6) * _HOUR else 0.0
+    return DAY if back > (20 if is_dated else 6) * HOUR else 0.0
 
 
 def _is_midnight(cells: Sequence[str]) -> list[bool]:
@@ -146,7 +153,7 @@ def _from_numbers(numbers: Floats, name: str, progress: Progress) -> Floats:
     elif known.max() < 1:
         form, seconds = "fractions of a day", np.round(DAY * numbers)
     elif "dec" in name.lower() or (hundredths >= 60).any() or (hundredths % 1).any():
-        form, seconds = "decimal hours", _HOUR * numbers
+        form, seconds = "decimal hours", HOUR * numbers
     else:
         form, seconds = "hh.mm", _unpacked(np.round(10_000 * numbers))
         if hundredths.any() and len(known) < _ENOUGH_TIMES and "mm" not in name.lower():
@@ -162,4 +169,4 @@ def _unpacked(hhmmss: Floats) -> Floats:
     known = np.nan_to_num(hhmmss, nan=-1.0)
     hours, minutes, seconds = known // 10_000, known // 100 % 100, known % 100
     is_possible = (known >= 0) & (hours <= 24) & (minutes < 60) & (seconds < 60)
-    return np.where(is_possible, _HOUR * hours + 60 * minutes + seconds, np.nan)
+    return np.where(is_possible, HOUR * hours + 60 * minutes + seconds, np.nan)

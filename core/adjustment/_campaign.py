@@ -9,6 +9,7 @@ import numpy as np
 from ..arrays import Array, Floats, Indices, Mask
 from ..errors import IsogalError
 from ..progress import Progress
+from ..tables._dates import HOUR
 from ..wording import counted, listed
 from . import _positions
 from ._names import look_up, numbered
@@ -18,8 +19,7 @@ from ._readings import MeterReadings
 from ._tide import longman
 from ._visits import Visits, as_visits, changes
 
-HOUR = 3600.0
-_LONGEST_LEG = 8 * HOUR  # After a longer rest, a meter starts a new run.
+LONGEST_LEG = 8.0  # hours. After a longer rest, a meter starts a new run.
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,7 +107,7 @@ class Campaign:
     def runs(self, meter: Indices, hours: Floats) -> tuple[Indices, Indices]:
         """The number of each visit's run, and of the drift trend that the run follows."""
         asked, is_reset = self.rulings.asked, changes(meter) | changes(self.heads.settings)
-        has_rested = np.diff(hours, prepend=0.0) * HOUR > _LONGEST_LEG
+        has_rested = np.diff(hours, prepend=0.0) > LONGEST_LEG
         starts = is_reset | asked[TARE] | (has_rested & ~asked[NO_TARE])
         return np.cumsum(starts) - 1, np.cumsum(is_reset) - 1
 

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Indices
+from ..arrays import Indices
 from ..progress import Progress
 from ..robust import robust_rms
 from ..wording import counted, listed, number
+from ._campaign import LONGEST_LEG
 from ._equations import Row
 from ._faults import Fault
 from ._fitting import GRADIENT_ERROR, Fit, gradient_variance, guessed_heights
@@ -73,13 +74,6 @@ def tell(fit: Fit, findings: list[Finding], progress: Progress) -> None:
     _tell_checks(fit, progress)
     _tell_datum(fit, progress)
     _tell_gradient(fit, progress)
-
-
-def scale_moves(fit: Fit) -> Floats:
-    """A row for each meter: how all unknowns move if its scale is off by the error taken for it."""
-    solution, rows = fit.solution, np.flatnonzero(fit.network.rows(Row.SCALE))
-    factors = fit.error_of_rows[rows] / solution.error[rows]
-    return np.array([*solution.influences(rows)]) * factors[:, None]
 
 
 def _finding(
@@ -186,7 +180,7 @@ def _jumps(fit: Fit) -> list[tuple[int, Finding]]:
     jump = solution.zero[starts] - solution.zero[starts - 1]
     jump -= solution.trend[network.trend[starts]] * rest
     part, found = network.part[network.station], []
-    is_jump = (rest > 8) & (part[starts] == part[starts - 1])
+    is_jump = (rest > LONGEST_LEG) & (part[starts] == part[starts - 1])
     for own in [is_jump & (network.meter[starts] == one) for one in range(len(fit.meters))]:
         limit = _USUAL_JUMP
         if own.sum() >= _FEWEST_RESTS:  # A meter at rest drifts otherwise than in the field.
@@ -261,8 +255,8 @@ def _tell_datum(fit: Fit, progress: Progress) -> None:
             f"The readings and `bases` disagree by about {number(mismatch, 2)} mGal beyond their "
             "errors, and the stations' errors allow for that. Check the bases' values and heights."
         )
-    of_scale = np.sum(scale_moves(fit)[:, : len(fit.own_variance)] ** 2, axis=0) * fit.is_tied
-    is_notable = of_scale > _NOTABLE_SCALE * (fit.own_variance + fit.shared_variance)
+    of_scale = fit.scale_variance * fit.is_tied
+    is_notable = of_scale > _NOTABLE_SCALE * fit.variance
     if is_notable.any() and np.isnan(fit.scale).any():
         progress.note(
             f"Up to {number(np.sqrt(of_scale.max()), 2)} mGal of the errors is for the meter's "
@@ -276,7 +270,7 @@ def _tell_gradient(fit: Fit, progress: Progress) -> None:
     network = fit.network
     height = guessed_heights(network, fit.height, fit.gradient)
     possible = GRADIENT_ERROR * np.abs(height) * fit.is_tied
-    is_notable = gradient_variance(network, height) > 0.8 * (fit.own_variance + fit.shared_variance)
+    is_notable = gradient_variance(network, height) > 0.8 * fit.variance
     if possible.any():
         (progress.warn if is_notable.any() else progress.note)(
             "The vertical gradient varies from place to place. That may move the gravity at the "

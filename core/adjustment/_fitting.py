@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,9 +12,10 @@ import numpy as np
 from ..arrays import Array, Floats, Mask
 from ..errors import IsogalError
 from ..progress import Progress
+from ..tables._dates import HOUR
 from ..variance import FREE_AIR_GRADIENT
 from ._bases import Base, read_scales, visited_bases
-from ._campaign import HOUR, Campaign
+from ._campaign import Campaign
 from ._equations import Network, Row, Solution
 from ._faults import Fault, settle_faults
 from ._names import look_up, numbered
@@ -82,6 +84,23 @@ class Fit:
     @property
     def network(self) -> Network:
         return self.solution.network
+
+    @property
+    def variance(self) -> Floats:
+        """Of each station."""
+        return np.asarray(self.own_variance + self.shared_variance)
+
+    @cached_property
+    def scale_moves(self) -> Floats:
+        """A row for each meter: how all unknowns move if its scale is off by its assumed error."""
+        rows = np.flatnonzero(self.network.rows(Row.SCALE))
+        factors = self.error_of_rows[rows] / self.solution.error[rows]
+        return np.array([*self.solution.influences(rows)]) * factors[:, None]
+
+    @property
+    def scale_variance(self) -> Floats:
+        """The part of each station's that comes from the meters' scales."""
+        return np.asarray(np.sum(self.scale_moves[:, : len(self.own_variance)] ** 2, axis=0))
 
     @property
     def is_tied(self) -> Mask:

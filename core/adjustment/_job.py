@@ -7,10 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
 from ..errors import IsogalError
 from ..progress import Progress
-from ..robust import medians
 from ..wording import counted, listed, number
 from ._bases import Base, is_absolute
 from ._campaign import Campaign
@@ -18,7 +16,7 @@ from ._clocks import zone_name
 from ._findings import findings_of, tell
 from ._fitting import Fit, Settings, fit_campaign
 from ._overrides import DROP, Override
-from ._positions import Positions
+from ._positions import Positions, station_medians
 from ._readings import MeterReadings
 from ._result import Adjustment
 from ._summaries import meters_of, to_read_again, visit_table
@@ -149,16 +147,7 @@ def adjust_readings(
         [one for _, one in findings],
         meters_of(fit),
         visit_table(whole, used, fit, findings),
-        _meter_elevations(whole),
+        station_medians(whole.heads.elevation, whole.station, len(whole.names)),
     )
     found_at = [visit for visit, _ in findings]
     return Adjusted(result, fit, found_at, to_read_again(fit, findings), settings)
-
-
-def _meter_elevations(campaign: Campaign) -> Floats:
-    elevation, found = campaign.heads.elevation, np.full(len(campaign.names), np.nan)
-    is_known = np.isfinite(elevation)
-    stations, group = np.unique(campaign.station[is_known], return_inverse=True)
-    if len(stations):
-        found[stations] = medians(elevation[is_known], group)
-    return found

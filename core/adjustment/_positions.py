@@ -10,11 +10,11 @@ from ..arrays import Array, Floats, Indices
 from ..local_plane import unit_vectors
 from ..progress import Progress
 from ..robust import medians
+from ..standard_2005 import EARTH_RADIUS
 from ..wording import counted, distance, listed
 from ._names import look_up, name_key, name_keys
 from ._readings import MeterReadings
 
-_EARTH_RADIUS = 6_371_000.0
 _SAME_PLACE = 10.0  # metres
 _FAR_FOR_THE_TIDE = 100_000.0  # metres: about 3 µGal
 
@@ -63,18 +63,24 @@ def join(names: Array, positions: Positions, progress: Progress) -> Indices:
 
 def by_the_meters(readings: MeterReadings, station: Indices, count: int) -> Floats:
     """Longitudes and latitudes, in two rows. A position typed once for many stations is none."""
-    places = np.full((2, count), np.nan)
     known = np.isfinite(readings.longitude + readings.latitude)
-    found, group = np.unique(station[known], return_inverse=True)
-    if len(found):
-        places[:, found] = [
-            medians(one[known], group) for one in (readings.longitude, readings.latitude)
-        ]
-        place, sharing = np.unique(
-            places[0, found] + 1j * places[1, found], return_inverse=True, return_counts=True
-        )[1:]
-        places[:, found[sharing[place] > min(2, max(len(found) - 1, 1))]] = np.nan
+    axes = readings.longitude, readings.latitude
+    places = np.array([station_medians(one[known], station[known], count) for one in axes])
+    found = np.flatnonzero(np.isfinite(places[0]))
+    place, sharing = np.unique(
+        places[0, found] + 1j * places[1, found], return_inverse=True, return_counts=True
+    )[1:]
+    places[:, found[sharing[place] > min(2, max(len(found) - 1, 1))]] = np.nan
     return places
+
+
+def station_medians(values: Floats, station: Indices, count: int) -> Floats:
+    """Of each station's known values, or NaN."""
+    found, is_known = np.full(count, np.nan), np.isfinite(values)
+    stations, group = np.unique(station[is_known], return_inverse=True)
+    if len(stations):
+        found[stations] = medians(values[is_known], group)
+    return found
 
 
 def for_the_tide(surveyed: Floats, readings: MeterReadings) -> Floats:
@@ -105,7 +111,7 @@ def metres_between(
 ) -> Floats:
     """Along the chord."""
     chord = unit_vectors(longitude, latitude) - unit_vectors(other_longitude, other_latitude)
-    return np.asarray(_EARTH_RADIUS * np.linalg.norm(chord, axis=0))
+    return np.asarray(EARTH_RADIUS * np.linalg.norm(chord, axis=0))
 
 
 def note_spellings(spelt: Array, progress: Progress) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Array, Floats, Indices
 from ._campaign import Campaign
 from ._equations import Row
-from ._findings import Finding, scale_moves
+from ._findings import Finding
 from ._fitting import Fit
 from ._precision import freedom_of_meters
 
@@ -37,7 +37,7 @@ class Meter:
 def meters_of(fit: Fit) -> list[Meter]:
     network, solution = fit.network, fit.solution
     scale = np.nan_to_num(fit.scale, nan=1.0) / (1 + solution.scale_error)
-    moves = scale_moves(fit)[:, network.starts[-2] :]
+    moves = fit.scale_moves[:, network.starts[-2] :]
     rows = np.flatnonzero(network.rows(Row.SCALE))
     # Of a scale that was held, the solution's own variance is nothing and the stated one all.
     fitted = np.diag(moves) * solution.error[rows] ** 2 / fit.error_of_rows[rows]
@@ -90,9 +90,8 @@ def longest_loops(fit: Fit) -> tuple[Indices, Indices]:
 
 def to_read_again(fit: Fit, findings: list[tuple[int, Finding]]) -> dict[int, str]:
     """The stations that another visit would help most, each with the reason, the worst first."""
-    variance = fit.own_variance + fit.shared_variance
     # No revisit lessens what comes from the scale or from the bases.
-    variance = variance - np.sum(scale_moves(fit)[:, : len(variance)] ** 2, axis=0)
+    variance = fit.variance - fit.scale_variance
     variance = variance - variance[fit.is_tied].min()
     of_visit = np.median(fit.error_of_rows[: len(fit.network.run)]) ** 2
     usual = max(of_visit, np.median(variance[fit.is_tied]))

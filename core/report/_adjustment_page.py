@@ -6,13 +6,12 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ..adjustment._campaign import HOUR
 from ..adjustment._equations import Row
 from ..adjustment._job import Adjusted
 from ..adjustment._summaries import as_times, drift_of, longest_loops, residuals_of
 from ..arrays import Floats, Indices, Mask
 from ..colours import BLACK, BLUE, GREY, SERIES, VERMILION
-from ..tables._dates import DAY
+from ..tables._dates import DAY, HOUR
 from ..wording import MISSING, counted, number
 from .axes import Axis
 from .chart import chart
@@ -55,7 +54,7 @@ def adjustment_page(
 def _again(adjusted: Adjusted) -> Content:
     fit = adjusted.fit
     visits = np.bincount(fit.network.station)
-    error = np.where(fit.is_tied, np.sqrt(fit.own_variance + fit.shared_variance), np.nan)
+    error = np.where(fit.is_tied, np.sqrt(fit.variance), np.nan)
     rows = [
         [fit.campaign.names[at], reason, f"{visits[at]:,}", _micro(error[at])]
         for at, reason in adjusted.again.items()
@@ -143,7 +142,7 @@ def _residuals(adjusted: Adjusted) -> Content:
 
 def _bases(adjusted: Adjusted) -> Content:
     fit, network = adjusted.fit, adjusted.fit.network
-    error = np.sqrt(fit.own_variance + fit.shared_variance)
+    error = np.sqrt(fit.variance)
     misses = (fit.solution.residual * fit.solution.error)[network.rows(Row.BASE)]
     rows = [
         [

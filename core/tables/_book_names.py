@@ -6,10 +6,11 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 
+from ..units import FOOT
 from .names import axis_of, words
 
 MILLIGALS = {"mgal": 1.0, "ugal": 1e-3, "nm/s": 1e-4, "um/s": 0.1}
-METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "in": 0.0254}
+METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": FOOT, "in": 0.0254}
 
 _GRAVITY_UNITS = {
     "ugal": r"[uμµ]gal|mi[ck]ro ?gal|мкгал|微伽",

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from itertools import takewhile
 
 from ..progress import Progress
-from ._meter_table import MeterTable, NamedRecord, gathered, without_cut_row
+from ._meter_table import LARGEST_TIDE, MeterTable, NamedRecord, gathered, without_cut_row
 from .cells import number
 from .decoding import Line
 from .remarks import Remark, Remarks
@@ -21,7 +21,6 @@ _DATE = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}")
 _TIME = re.compile(r"\d\d?:\d\d(?::\d\d)?")
 _HEADER = re.compile(r"dial.*(?:feedback|tide)", re.IGNORECASE)
 _SAMPLED_LINES = 20
-_LARGEST_TIDE = 0.4  # mGal
 
 
 def burris_separator(head: Sequence[Line]) -> str:
@@ -83,4 +82,4 @@ def _is_reading(cells: list[str]) -> bool:
         return False
     row = {name: abs(number(cell, ".,")) for name, cell in zip(*record)}
     is_placed = row["latitude"] <= 90 and row["longitude"] <= 360
-    return is_placed and row["tide"] < _LARGEST_TIDE and row["gravity"] + row["dial"] > 0
+    return is_placed and row["tide"] < LARGEST_TIDE and row["gravity"] + row["dial"] > 0

@@ -13,7 +13,7 @@ import numpy as np
 from ..arrays import Floats
 from .names import words
 
-DAY = 86_400.0
+HOUR, DAY = 3600.0, 86_400.0  # seconds
 DAY_FIRST, MONTH_FIRST, YEAR_FIRST = "day first", "month first", "year first"
 ORDERS = (DAY_FIRST, MONTH_FIRST, YEAR_FIRST)
 

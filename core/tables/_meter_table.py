@@ -10,6 +10,7 @@ from itertools import groupby
 import numpy as np
 
 from ..arrays import Array, Floats
+from ._dates import for_each
 from .cells import number
 from .remarks import Remark, Remarks
 from .rows import Record, Rows, gather
@@ -19,6 +20,7 @@ NamedRecord = tuple[tuple[str, ...], Record]
 # For each key in lower case, the numbers of the lines that state it and the values that they give.
 Statements = dict[str, list[tuple[int, str]]]
 
+LARGEST_TIDE = 0.4  # mGal
 TIME_OF_DAY = re.compile(r"\d:\d\d")
 _TELLING_LAST_COLUMNS = ("DATE", "TIME", "Corrections", "longitude")
 
@@ -58,9 +60,7 @@ class MeterTable:
 
 def as_numbers(cells: Iterable[str], marks: str = ".,") -> Floats:
     """NaN for whatever is no finite number."""
-    cells = list(cells)
-    known = {cell: number(cell, marks) for cell in set(cells)}
-    values = np.array([known[cell] for cell in cells], dtype=float)
+    values = for_each(lambda cell: number(cell, marks), cells)
     return np.where(np.isfinite(values), values, np.nan)
 
 
