@@ -13,7 +13,7 @@ _STATIONS_A_DAY = 40
 def main(path: str, stations: str) -> None:
     spec = importlib.util.spec_from_file_location("isogal", ROOT / "__init__.py")
     sys.modules["isogal"] = importlib.util.module_from_spec(spec)
-    sys.path.append(str(ROOT / "tests"))
+    sys.path.append(str(ROOT / "tests" / "support"))
     from campaigns import Crew, simulate
 
     days = max(int(stations) // _STATIONS_A_DAY, 8)

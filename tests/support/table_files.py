@@ -10,7 +10,7 @@ from isogal.core.progress import Progress
 from isogal.core.stations import Region
 from isogal.core.tables import TableOptions, read_station_table
 
-CASES = Path(__file__).with_name("cases")
+CASES = Path(__file__).parents[1] / "cases"
 HEADER = ["station", "lon", "lat", "height", "bouguer"]
 ROWS = [
     ["A1", "18.34444", "-34.12971", "32.2", "2.19"],
