@@ -18,7 +18,7 @@ _SAME_DENSITY = 0.005  # g/cm³
 _MOST_BASES_NAMED = 3
 _ANOMALIES = {
     FREE_AIR: "Free-air anomaly",
-    SIMPLE_BOUGUER: "Simple Bouguer anomaly (no terrain correction)",
+    SIMPLE_BOUGUER: "Simple Bouguer anomaly",
     COMPLETE_BOUGUER: "Complete Bouguer anomaly",
 }
 _TITLES = {
@@ -43,6 +43,12 @@ def reduction(steps: Sequence[Step]) -> str:
     wordings = {"anomalies": _anomaly, "terrain": _terrain, "adjust": _adjustment}
     said = [worded(step) for name, worded in wordings.items() if (step := last_step(steps, name))]
     return " ".join([*origin, *said])
+
+
+def anomaly_name(steps: Sequence[Step]) -> str:
+    """Such as "Complete Bouguer anomaly"; empty where the record does not say."""
+    step = last_step(steps, "anomalies")
+    return _ANOMALIES.get(str(step.settings.get("anomaly")), "") if step else ""
 
 
 def other_density(terrain: Step, density: float, corrections: Floats | float, unit: str) -> str:
@@ -84,7 +90,10 @@ def _anomaly(step: Step) -> str:
     else:
         standard = "the linear free-air gradient and a flat slab"
     normal = f"{settings.get('normal_gravity')} normal gravity"
-    said = [f"{_ANOMALIES.get(kind, 'Anomaly')}{_density(step)}, on {normal}, by {standard}."]
+    name = anomaly_name([step]) or "Anomaly"
+    if kind == SIMPLE_BOUGUER:
+        name += " (no terrain correction)"
+    said = [f"{name}{_density(step)}, on {normal}, by {standard}."]
     if settings.get("datum") == RELATIVE:
         said.append("The anomaly is relative: its median over the stations was set to 0.")
     if settings.get("negative_is_depth"):
