@@ -12,6 +12,7 @@ from ...core.levelling.surveys import Levelling
 from ...core.methods._settings import settings_of
 from ...core.progress import Progress
 from ...core.record._record import Quantity, Record
+from ...core.report._headings import under_headings
 from ...core.report.validation_page import validation_page
 from ...core.report.verdict import verdict_of
 from ...core.survey._findings import findings_of
@@ -65,6 +66,8 @@ def write_validation(
             validation, overview = validate(surface, scheme, alpha, testing), mapped.result()
     mapping.update(1)
     provenance = provenance_of(job, fit, {**settled, **_settled_by(validation)}, check_points)
+    if "INTERVAL" in settled:  # Contours were drawn.
+        provenance = replace(provenance, levels=tuple(job.numbers("LEVELS")))
     is_explained = survey.levelling or check_points
     groups = {} if is_explained else read_other_groups(job, survey, progress.cancel_only())
     confidence, layout = job.optional_number("CONFIDENCE"), grids.layout if grids else None
@@ -87,7 +90,8 @@ def residual_fields(record: Record, survey: Survey) -> dict[str, Quantity]:
 
 
 def verdict_text(findings: Findings) -> str:
-    return "\n".join(f"{heading}: {said}" for heading, said in verdict_of(findings).items())
+    answers = under_headings(verdict_of(findings))
+    return "\n".join(f"{heading}: {said}" for heading, said in answers.items())
 
 
 def write_surveys(job: Job, survey: Survey) -> None:

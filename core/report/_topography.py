@@ -30,7 +30,7 @@ def follows_topography(findings: Findings) -> str:
     density = f"of {reduction.density:g} g/cm³ " if reduction else ""
     return (
         f"The map follows the topography: hills show as {shown}, as if the Bouguer density "
-        f"{density}were about {abs(excess):.1f} g/cm³ too {side}. That makes up about "
-        f"{percent(imprint.gain, 0)} of the miss between neighbouring stations. Run "
+        f"{density}were about {abs(excess):.1f} g/cm³ too {side}. That accounts for about "
+        f"{percent(imprint.gain, 0)} of the residuals between neighbouring stations. Run "
         "`estimate_density`, and reduce again at the density that it gives."
     )

@@ -1,4 +1,4 @@
-"""What to do about stated errors that do not hold."""
+"""What to do about stated errors that fail their test."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ CALIBRATE = "Run again with `calibrate` switched on."
 
 
 def advice(findings: Findings) -> str:
-    """Empty where the errors hold, or cannot be judged."""
+    """Empty where the errors are right, or cannot be judged."""
     grading = findings.validation.stated
     trust = trust_in(grading)
     if trust not in (Trust.TOO_SMALL, Trust.UNEVEN, Trust.TOO_LARGE):
@@ -29,8 +29,8 @@ def advice(findings: Findings) -> str:
     steps = [] if findings.calibration_asked else [CALIBRATE]
     if trust is Trust.TOO_LARGE:
         return " ".join(steps) or (
-            "The errors are safe to quote. To tighten them, see that the stations' own errors are "
-            "standard deviations, in the anomaly's unit, and not overstated."
+            "The errors are safe to quote. To tighten them, make sure that the stations' own "
+            "errors are standard deviations, in the anomaly's unit, and not overstated."
         )
     return " ".join([*(steps or _cures(findings)), *_meanwhile(findings, trust)])
 
@@ -41,12 +41,12 @@ def _cures(findings: Findings) -> list[str]:
     if findings.too_few_to_calibrate:
         cures.append("Add stations, so that the errors can be calibrated.")
     if validation.blunder.any():
-        cures.append("Correct or remove the readings to check, and run again.")
+        cures.append("Correct or remove the suspect readings, and run again.")
     if findings.suspect_field:
         cures.append(f"Give “{findings.suspect_field.name}” as `survey`.")
     if isinstance(scheme, CheckPoints):
         cures.append(
-            "See that the check points' own errors are given (`scheme.stations.variance`)."
+            "Make sure that the check points' own errors are given (`scheme.stations.variance`)."
         )
     if isinstance(scheme, Blocks):
         cures.append("Blank the wide gaps with a smaller `max_distance`, or survey them.")
@@ -70,7 +70,7 @@ def _meanwhile(findings: Findings, trust: Trust) -> list[str]:
         return []
     return [
         f"Until then, widen the 95% intervals {number(math.ceil(10 * factor) / 10, 2)} times, "
-        f"which would hold 95% of {which}."
+        f"which would cover 95% of {which}."
     ]
 
 
@@ -80,5 +80,5 @@ def _widening(known: Residuals) -> float:
     with np.errstate(divide="ignore", invalid="ignore"):
         needed = np.where(known.value == 0, 0, abs(known.value) / (k[known.fold] * known.std_error))
     order = np.argsort(needed)
-    held = np.cumsum(known.weights[order])
-    return float(needed[order[np.searchsorted(held, 0.95 * held[-1])]])
+    covered = np.cumsum(known.weights[order])
+    return float(needed[order[np.searchsorted(covered, 0.95 * covered[-1])]])

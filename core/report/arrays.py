@@ -25,6 +25,7 @@ from ..survey._columns import table_of
 from ..survey._errors import StationFields
 from ..survey._findings import findings_of, provenance_of_stations
 from ..survey._intake import Survey, take_in_check_points
+from ..survey._relief import known_heights
 from ..validation.document import to_json
 from ..validation.hypotheses import check_alpha
 from ..validation.overview import Overview
@@ -88,16 +89,16 @@ def write_report(
     progress: Progress = PYTHON_WARNINGS,
     height: ArrayLike | None = None,
 ) -> Validation:
-    """Validate a grid, and write its report.
+    """Validate a grid, and write its survey report.
 
     Parameters
     ----------
     grid : Grid
-        The report states its record: the reduction, and every warning so far.
+        The report tells the job from its record: the readings, the reduction and every warning.
     *paths : str or Path
         Each is written as HTML or JSON, by its ending, and replaced only once all are whole.
     contours : Contours, optional
-        The report states their interval and confidence.
+        The report's map has their levels and confidence. By default the levels are derived.
     scheme : LeaveOneOut, RandomSample, Blocks or CheckPoints, optional
         As for `validate`. Check points are in the grid's CRS.
     alpha : float
@@ -123,7 +124,7 @@ def write_report(
         raise IsogalError("The report needs all that `contours` returned. Give that, or nothing.")
     check_alpha(alpha, progress)
     files, fit = _checked(paths), grid._fit
-    heights = None if height is None else _of_readings(height, fit.survey)
+    heights = known_heights(fit.survey) if height is None else _of_readings(height, fit.survey)
     warned: list[str] = []
     taking, testing, reporting = progress.collecting(warned).split(0, 6, 1)
     scheme, check_points = _on_ground(scheme, fit.survey, taking)
@@ -136,6 +137,7 @@ def write_report(
         unit=unit or known.unit,
         derived={"MAX_DISTANCE": grid.max_distance} if grid.fill_gaps else {},
         interval=contours.interval if contours else None,
+        levels=contours.levels if contours and contours.interval is None else (),
     )
     confidence = contours.confidence if contours else None
     layout = Layout(grid.spec, grid.max_distance)

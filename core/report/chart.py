@@ -13,8 +13,8 @@ from .axes import CHARACTER_WIDTH, Axis, Scale
 from .marks import Mark
 from .markup import Content, Markup, tag
 
-_WIDTH, _PLOT_HEIGHT = 420.0, 250.0
-_MAP_HEIGHTS = (150.0, 400.0)
+_WIDTH, _FULL_WIDTH, _PLOT_HEIGHT = 420.0, 760.0, 250.0
+_LOWEST_MAP, _TALLEST_MAP = 150.0, 0.95  # The tallest is a share of the plot's width.
 _TOP, _RIGHT, _BOTTOM = 10.0, 26.0, 44.0
 _GRID_COLOUR = "#e7eaee"
 
@@ -27,15 +27,20 @@ def chart(
     caption: str = "",
     is_map: bool = False,
     aspect: float = 1.0,
+    is_wide: bool = False,
 ) -> Markup:
-    """Later marks lie on top. On a map, a unit of x is drawn `aspect` times as long as one of y."""
+    """Later marks lie on top. On a map, a unit of x is drawn `aspect` times as long as one of y.
+
+    A wide chart takes the whole width of the page, and any other half of it.
+    """
+    width = _FULL_WIDTH if is_wide else _WIDTH
     extents = [mark.extent() for mark in marks]
-    across = Scale(x, *x.limits([extent[0] for extent in extents]), 70.0, _WIDTH - _RIGHT)
+    across = Scale(x, *x.limits([extent[0] for extent in extents]), 70.0, width - _RIGHT)
     up = Scale(y, *y.limits([extent[1] for extent in extents]), _TOP + _PLOT_HEIGHT, _TOP)
     widest = max(
         len(label) for _, label in [(0, "000"), *_shaped(across, up, is_map, aspect)[1].ticks()]
     )
-    across = replace(across, start=min(30 + CHARACTER_WIDTH * widest, _WIDTH / 2))
+    across = replace(across, start=min(30 + CHARACTER_WIDTH * widest, width / 2))
     across, up = _shaped(across, up, is_map, aspect)
 
     box = {"x": across.start, "y": up.end}
@@ -47,13 +52,14 @@ def chart(
         # An inner SVG clips its marks without needing an id.
         tag("svg", [mark.draw(across, up) for mark in marks], viewBox=view, fill="none", **box),
         tag("rect", fill="none", stroke=GREY, **box),
-        viewBox=f"0 0 {_WIDTH:g} {up.start + _BOTTOM:g}",
+        viewBox=f"0 0 {width:g} {up.start + _BOTTOM:g}",
         role="img",
         aria_label=title,
         class_="chart",
     )
     legend = tag("div", [mark.key() for mark in marks], class_="legend")
-    return tag("figure", tag("h3", title), drawing, legend, tag("figcaption", caption))
+    parts = tag("h3", title), drawing, legend, tag("figcaption", caption)
+    return tag("figure", parts, class_="wide" if is_wide else None)
 
 
 def _shaped(across: Scale, up: Scale, is_map: bool, aspect: float) -> tuple[Scale, Scale]:
@@ -61,7 +67,7 @@ def _shaped(across: Scale, up: Scale, is_map: bool, aspect: float) -> tuple[Scal
         return across, up
     width = across.end - across.start
     east_west, north_south = aspect * (across.high - across.low), up.high - up.low
-    height = min(max(width * north_south / east_west, _MAP_HEIGHTS[0]), _MAP_HEIGHTS[1])
+    height = min(max(width * north_south / east_west, _LOWEST_MAP), _TALLEST_MAP * width)
     per_unit = max(east_west / width, north_south / height)
 
     def widened(scale: Scale, length: float) -> Scale:

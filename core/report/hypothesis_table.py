@@ -1,4 +1,4 @@
-"""Paper A's tests as a table, each with what it means for the map."""
+"""The tests of Sá and Blitzkow as a table, each with what it means for the map."""
 
 from __future__ import annotations
 
@@ -24,7 +24,10 @@ _OFFSET = "This test sees only the scatter about the common offset: go by the sh
 
 
 class _Test(NamedTuple):
-    """`notable` is the least effect that matters; `below` and `above` say what such a one means."""
+    """`notable` is the least effect that matters: a large sample rejects smaller ones too.
+
+    `below` and `above` say what a notable effect means.
+    """
 
     name: str
     outcome: Outcome
@@ -50,12 +53,12 @@ def hypothesis_table(grading: Grading, unit: str, is_calibrated: bool = False) -
         ),
         note(
             "The tests of Sá and Blitzkow, by their equation numbers, at a significance level of "
-            f"{grading.tests.alpha:g}. v is observed less estimated, s its standard deviation, and "
-            "w is v over its standard error. The variance's statistic is (n − 1)s², where the "
+            f"{grading.tests.alpha:g}. v is observed minus estimated, s its standard deviation, "
+            "and w is v over its standard error. The variance's statistic is (n − 1)s², where the "
             f"paper has n·s². The fit uses v/s in {CLASSES} equally likely classes; “misplaced” "
             "is the share that would have to change class. The tests take the residuals as "
             "independent, which those of neighbours and of repeats are not quite. Where readings "
-            "share ground they use a sample, so their effects can differ from the scores."
+            "crowd together the tests use a sample, so their effects can differ from the scores."
         ),
     )
 
@@ -93,7 +96,7 @@ def _outliers(grading: Grading, unit: str) -> tuple[list[Content], str]:
     return [tag("b", name), statistic, limits, "", verdict, effect], (
         f"{counted(outliers.count, 'reading')} marked as outliers, and none removed. This test "
         f"rejects about {100 * grading.tests.alpha:g}% of sound stations by design, most of them "
-        "in rough ground: go by the stations to check instead."
+        "where the field is rough: go by the suspect stations instead."
     )
 
 
@@ -150,9 +153,9 @@ def _of_the_errors(grading: Grading) -> list[_Test]:
             f"{number(100 * share.effect, 2)} points from 68.3%",
             share.effect,
             0.03,
-            fine="There is no sign that too few or too many misses are within one standard error.",
-            below="Too few misses are within one standard error: the errors are optimistic.",
-            above="More misses than expected are within one standard error: "
+            fine="The share of residuals within one standard error is as expected.",
+            below="Too few residuals are within one standard error: the errors are optimistic.",
+            above="More residuals than expected are within one standard error: "
             + ("the errors are cautious." if is_cautious else "most are small, a few are large."),
             needs=needs,
             is_share=True,
@@ -167,8 +170,9 @@ def _of_the_shape(grading: Grading) -> list[_Test]:
         grading.tests.skewness,
     )
     not_normal = (
-        "The misses are not one normal population, as is usual where rough and smooth ground are "
-        "mixed. One RMS does not describe the whole map: use the error map."
+        "The residuals are not one normal population, as is usual where the field is rough in "
+        "some parts and smooth in others. One RMS does not describe the whole map: use the map of "
+        "the standard error."
     )
     return [
         _Test(
@@ -177,7 +181,7 @@ def _of_the_shape(grading: Grading) -> list[_Test]:
             f"{percent(fit.effect)} misplaced",
             fit.effect,
             0.03,
-            fine="The misses pass for normal, so one RMS describes them.",
+            fine="The residuals pass for normal, so one RMS describes them.",
             below=not_normal,
             above=not_normal,
             needs=f"{LEAST_FOR_FIT} residuals that vary",
@@ -188,9 +192,9 @@ def _of_the_shape(grading: Grading) -> list[_Test]:
             f"{number(kurtosis.effect, 2)} from {NORMAL_GEARY:.4f}",
             kurtosis.effect,
             0.02,
-            fine="There is no sign that large misses are commoner than under a normal curve.",
-            below="Leptokurtic: most misses are smaller than the RMS suggests, a few far larger.",
-            above="Platykurtic: the misses are of much the same size, and large ones are rare.",
+            fine="There is no sign that large residuals are commoner than in a normal curve.",
+            below="Leptokurtic: most residuals are well below the RMS, and a few far above it.",
+            above="Platykurtic: the residuals are similar in size, and large ones are rare.",
             needs=f"{LEAST_FOR_SHAPE} residuals that vary",
         ),
         _Test(
@@ -200,8 +204,8 @@ def _of_the_shape(grading: Grading) -> list[_Test]:
             skewness.effect,
             0.3,
             fine="There is no sign that the map errs further one way than the other.",
-            below="The largest misses are lows that the map fills in, or readings far too low.",
-            above="The largest misses are highs that the map flattens, or readings far too high.",
+            below="The largest residuals are at lows that the map fills in, or are blunders.",
+            above="The largest residuals are at highs that the map flattens, or are blunders.",
             needs=f"{LEAST_FOR_SHAPE} residuals that vary",
         ),
     ]

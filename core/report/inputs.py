@@ -19,10 +19,13 @@ def inputs_section(provenance: Provenance) -> Content:
         "Date": provenance.date,
         "Software": ", ".join(f"{name} {version}" for name, version in provenance.versions.items()),
     }
-    parameters = tag("h3", f"Parameters that {provenance.algorithm} used"), facts(used)
+    parameters = (
+        tag("h3", f"Parameters that {provenance.algorithm} used"),
+        tag("div", facts(used), class_="parameters"),
+    )
     return section(
         "Inputs and version",
-        facts({name: value for name, value in inputs.items() if value}),
+        facts(inputs),
         parameters if used else None,
     )
 

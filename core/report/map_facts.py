@@ -1,4 +1,4 @@
-"""What a map's reader must be told beside it: its date, cells and blanking."""
+"""What a map's reader must be told beside it: its method, cells and blanking."""
 
 from __future__ import annotations
 
@@ -7,25 +7,21 @@ import numpy as np
 from .._cell_size import cell_size_text
 from ..validation._layout import where_it_lies
 from ..validation.findings import Findings
-from ..wording import counted, distance
+from ..wording import distance
 from .markup import Content
-from .page import facts, section
+from .page import facts
 
 
 def map_facts(findings: Findings) -> Content:
     provenance, surface = findings.provenance, findings.validation.surface
-    source, interval = provenance.stations, provenance.interval
     said = {
+        "Gridding method": surface.method.name,
         "Cell size": _cell_size(findings),
         "Blanking distance": _blanking(findings),
-        "Contours drawn": f"Every {interval:,.10g} {provenance.unit}" if interval else "",
-        "Stations": f"{counted(len(surface.readings), 'reading')} of “{source.field}”",
         "Altitude": where_it_lies(surface),
-        "Method": surface.method.name,
-        "CRS": source.crs or "none",
-        "Date of this report": provenance.date,
+        "CRS": provenance.stations.crs or "none",
     }
-    return section("About this map", facts({name: text for name, text in said.items() if text}))
+    return facts(said)
 
 
 def _cell_size(findings: Findings) -> str:
@@ -46,4 +42,4 @@ def _blanking(findings: Findings) -> str:
     is_derived = grid is None or "MAX_DISTANCE" in findings.provenance.derived
     how = ", derived from the gaps between stations" * is_derived
     size = f"{metres:,.10g} m" if grid else distance(metres)
-    return f"{size}{how}. Ground farther than that from every station is blank, but for small gaps."
+    return f"{size}{how}. Farther from every station the map is blank, except in small gaps."

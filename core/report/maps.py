@@ -15,6 +15,9 @@ from ..rounding import to_digits
 from ..validation.findings import Findings
 from ..validation.overview import cell_centres
 from ..wording import number
+from ._contours import contour_mark
+from ._recorded import sentences
+from ._summary import mapped_anomaly
 from .axes import Axis
 from .chart import chart
 from .marks import Dots, Image, Line, Mark
@@ -23,33 +26,58 @@ from .residual_plots import dot_size, suspect_rings
 from .station_tables import MOST_SUSPECTS
 
 _KILOMETRE = 1000.0
-_MOST_STATIONS_SHOWN = 3000
+_SQUARE = 2  # cells along the side of a square that gets one station's dot
+_ALWAYS_SHOWN, _MOST_FILLED = 1000, 0.35  # squares with a dot, and their share of the map
 _MOST_RINGS = 300
 _STROKES_ACROSS = 22
 _LEAST_RATIO_DRAWN = 1.1
 
 
-def anomaly_maps(findings: Findings) -> Content:
+def anomaly_maps(findings: Findings) -> tuple[Content, Content]:
+    """The large map of the anomaly, and the small maps of its errors."""
     overview, unit = findings.overview, findings.provenance.unit
     values, errors = overview.ramps or (
         Ramp.equalised(overview.value, ""),
         Ramp.rounded(overview.std_error, YELLOW_BROWN, ""),
     )
-    values = replace(values, label=f"Anomaly ({unit})")
     errors = replace(errors, label=f"Standard error ({unit})")
-    relief = replace(_image(findings, overview.value, values), is_shaded=True)
-    places = findings.validation.surface.places.stations
-    error_marks: list[Mark] = [_image(findings, overview.std_error, errors)]
-    if len(places) <= _MOST_STATIONS_SHOWN:
-        east, north = findings.view.place(places.easting, places.northing)
-        error_marks.append(Dots(east, north, "Stations", BLACK, dot_size(len(places)) / 2, 0.7))
-    error_marks += _rings(findings, MOST_SUSPECTS)
+    marks = [_image(findings, overview.std_error, errors), *_rings(findings, MOST_SUSPECTS)]
     meaning = "The RMS difference to expect between the map and the true anomaly."
-    return (
-        _map(findings, "Anomaly", [relief], overview.origin),
-        _map(findings, "Standard error", error_marks, meaning),
-        _error_parts(findings),
+    error_maps = _map(findings, "Standard error", marks, meaning), residual_map(findings)
+    return _anomaly_map(findings, values), (error_maps, _error_parts(findings))
+
+
+def _anomaly_map(findings: Findings, ramp: Ramp) -> Content:
+    overview, title = findings.overview, mapped_anomaly(findings) or "Anomaly"
+    contours, stations = contour_mark(findings), _stations(findings)
+    ramp = replace(ramp, label=f"{title} ({findings.provenance.unit})")
+    levels = tuple(contours.levels.values.tolist()) if contours and contours.lines else ()
+    relief = replace(_image(findings, overview.value, ramp), is_shaded=True, levels=levels)
+    caption = sentences(
+        contours.caption if contours else "",
+        "" if stations else "The stations are too dense to show here.",
+        overview.origin,
     )
+    marks: list[Mark] = [relief, *([contours] if contours else []), *stations]
+    return _map(findings, title, marks, caption, is_wide=True)
+
+
+def _stations(findings: Findings) -> list[Dots]:
+    """One dot in each small square, or a track would look like a contour.
+
+    Empty where the dots would bury the map. A white rim tells them from dashes.
+    """
+    overview, points = findings.overview, findings.validation.surface.places.stations.points
+    cell = (overview.region.east - overview.region.west) / overview.value.shape[1]
+    square, inside = np.divmod(points.xy / (_SQUARE * cell), 1)
+    central = np.argsort(np.hypot(*(inside - 0.5).T), kind="stable")
+    kept = central[np.unique((square @ [1, 1j])[central], return_index=True)[1]]
+    squares = np.isfinite(overview.value).sum() / _SQUARE**2
+    if len(kept) > max(_ALWAYS_SHOWN, _MOST_FILLED * squares):
+        return []
+    size = 3.0 if len(kept) < 300 else 2.3 if len(kept) < 2000 else 1.6
+    x, y = findings.view.place(*points.xy[kept].T)
+    return [Dots(x, y, "", "#fff", 1.5 * size, 0.8), Dots(x, y, "Gravity station", BLACK, size)]
 
 
 def _error_parts(findings: Findings) -> Content:
@@ -62,11 +90,16 @@ def _error_parts(findings: Findings) -> Content:
         return _map(findings, title, [_image(findings, cells, ramp)], caption)
 
     return (
-        part("Error of the shape", overview.shape_error, "Dashes and zones show this part alone."),
         part(
-            "Error of the level",
+            "Error of the shape",
+            overview.shape_error,
+            "The dashed contours and the error zones show this part of the standard error alone.",
+        ),
+        part(
+            "Datum error",
             overview.level_error,
-            "The part that all neighbours share. The two add in squares to the standard error.",
+            "The part that is common to all neighbouring stations. The squares of the two parts "
+            "add up to the square of the standard error.",
         ),
     )
 
@@ -78,8 +111,8 @@ def residual_map(findings: Findings) -> Content:
     v, size, limit = residuals.value, dot_size(len(residuals)), number(step, 2)
     classes = [
         (np.abs(v) <= step, f"Within ±{limit} {unit}", GREY, 0.6 * size),
-        (v < -step, "Lower", BLUE, size),
-        (v > step, "Higher", VERMILION, size),
+        (v < -step, "Observed lower", BLUE, size),
+        (v > step, "Observed higher", VERMILION, size),
         (v < -2 * step, "", BLUE, 1.7 * size),
         (v > 2 * step, "", VERMILION, 1.7 * size),
     ]
@@ -90,7 +123,7 @@ def residual_map(findings: Findings) -> Content:
     ]
     marks += _rings(findings, _MOST_RINGS)
     caption = (
-        "Observed less estimated; large dots are beyond twice that limit. "
+        "Observed minus estimated. Large dots are beyond twice the limit in the legend. "
         "An area or a traverse of one colour suggests a datum or drift error."
     )
     return _map(findings, "Residuals", marks, caption)
@@ -128,8 +161,8 @@ def structure_maps(findings: Findings) -> Content:
         _map(
             findings,
             "Local strike",
-            [_image(findings, ratio, ratios), strokes],
-            "The direction in which anomalies are drawn out, where they are.",
+            [_image(findings, ratio, ratios), *([strokes] if drawn.any() else [])],
+            "The direction in which anomalies are elongated, where they have one.",
         ),
     )
 
@@ -153,8 +186,12 @@ def _image(findings: Findings, values: Floats, ramp: Ramp) -> Image:
     return Image(findings.view.redrawn(values), findings.view.region, ramp)
 
 
-def _map(findings: Findings, title: str, marks: Sequence[Mark], caption: str) -> Content:
+def _map(
+    findings: Findings, title: str, marks: Sequence[Mark], caption: str, is_wide: bool = False
+) -> Content:
     view = findings.view
     west, south, east, north = view.region
     across, up = Axis(view.labels[0], west, east), Axis(view.labels[1], south, north)
-    return chart(title, marks, across, up, caption, is_map=True, aspect=view.aspect)
+    return chart(
+        title, marks, across, up, caption, is_map=True, aspect=view.aspect, is_wide=is_wide
+    )

@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Floats
-from ..colours import BLACK, BLUE, Ramp, thinned_ticks
+from ..colours import BLACK, BLUE, Ramp
 from ..stations import Region
-from .axes import CHARACTER_WIDTH, Axis, Scale
+from ._legend import colour_bar, legend_entry, picture
+from .axes import Axis, Scale
 from .markup import Content, Markup, tag
 from .png import png_address
 
@@ -58,7 +59,7 @@ class Line(_Series):
 
     def key(self) -> Content:
         dot = _dots("M13 7h0", self.colour, 6) if self.dots else None
-        return _entry(self.label, self._stroke("M0 7h26"), dot)
+        return legend_entry(self.label, self._stroke("M0 7h26"), dot)
 
     def _stroke(self, path: str) -> Markup:
         dashes = _DASHES if self.dashed else None
@@ -82,7 +83,7 @@ class Dots(_Series):
 
     def key(self) -> Content:
         legible = replace(self, size=max(self.size, 6.0))
-        return _entry(self.label, legible._at(np.array([13.0]), np.array([7.0])))
+        return legend_entry(self.label, legible._at(np.array([13.0]), np.array([7.0])))
 
     def _at(self, across: Floats, up: Floats) -> Markup:
         if self.hollow:
@@ -113,7 +114,9 @@ class Bars(_Series):
         return tag("path", d=path, fill=self.colour, stroke="#fff", stroke_width=0.5)
 
     def key(self) -> Content:
-        return _entry(self.label, tag("rect", x=7, y=1, width=12, height=12, fill=self.colour))
+        return legend_entry(
+            self.label, tag("rect", x=7, y=1, width=12, height=12, fill=self.colour)
+        )
 
 
 @dataclass(frozen=True)
@@ -140,12 +143,16 @@ class Rule:
 
 @dataclass(frozen=True, eq=False)
 class Image:
-    """A raster, top row first, that fills `region`. Its key is a colour bar."""
+    """A raster, top row first, that fills `region`.
+
+    Its key is a colour bar, with ticks on the contours' `levels`.
+    """
 
     values: Floats
     region: Region
     ramp: Ramp
     is_shaded: bool = False
+    levels: tuple[float, ...] = ()
 
     def extent(self) -> tuple[ArrayLike, ArrayLike]:
         return self.region[0::2], self.region[1::2]
@@ -153,32 +160,10 @@ class Image:
     def draw(self, x: Scale, y: Scale) -> Content:
         (left, right), (bottom, top) = x(self.region[0::2]), y(self.region[1::2])
         address = png_address(self.values, self.ramp, self.is_shaded)
-        return _picture(address, left, top, right - left, bottom - top)
+        return picture(address, left, top, right - left, bottom - top)
 
     def key(self) -> Content:
-        ramp = self.ramp
-        knots = ramp.knots or (ramp.low, ramp.high)
-        if ramp.knots:
-            places = np.linspace(40.0, 280.0, len(knots)).tolist()
-            labels = ramp.knot_labels()
-            room = 1.1 * CHARACTER_WIDTH * max(map(len, labels))
-            marks = thinned_ticks(list(zip(places, labels)), room)
-        else:
-            marks = Scale(Axis(), ramp.low, ramp.high, 40.0, 280.0).ticks()
-        ticks = [
-            (tag("path", d=f"M{at:.1f} 12v4", stroke=BLACK), tag("text", label, x=at, y=29))
-            for at, label in marks
-        ]
-        values = np.interp(np.linspace(0, len(knots) - 1, 240), range(len(knots)), knots)
-        bar = _picture(png_address(values[None], ramp), 40, 0, 240, 12)
-        drawing = tag("svg", bar, ticks, viewBox="0 0 320 33", text_anchor="middle")
-        return tag("div", drawing, ramp.label, class_="colour-bar")
-
-
-def _picture(address: str, x: float, y: float, width: float, height: float) -> Markup:
-    return tag(
-        "image", href=address, x=x, y=y, width=width, height=height, preserveAspectRatio="none"
-    )
+        return colour_bar(self.ramp, self.levels)
 
 
 def _visible(across: Floats, up: Floats) -> tuple[Floats, Floats]:
@@ -205,9 +190,3 @@ def _dots(path: str, colour: str, size: float, opacity: float = 1.0) -> Markup:
     return tag(
         "path", d=path, stroke=colour, stroke_width=size, stroke_linecap="round", opacity=opacity
     )
-
-
-def _entry(label: str, *symbol: Content) -> Content:
-    if not label:
-        return None
-    return tag("span", tag("svg", symbol, viewBox="0 0 26 14", fill="none"), label, class_="entry")

@@ -41,7 +41,7 @@ def note(*content: Content) -> Markup:
 
 
 def appendix(lead: str, *sections: Content) -> Markup:
-    """What follows is for the specialist; in print it starts a page."""
+    """What follows is for the specialist."""
     return tag("div", tag("h1", "Technical appendix"), note(lead), sections, class_="appendix")
 
 
@@ -57,7 +57,9 @@ def verdict(findings: Mapping[str, str], warns: bool = False) -> Markup:
 
 
 def facts(values: Mapping[str, Content]) -> Markup:
-    return tag("dl", [(tag("dt", name), tag("dd", value)) for name, value in values.items()])
+    """Those that are not empty, each beside its name."""
+    rows = [(tag("dt", name), tag("dd", value)) for name, value in values.items() if value]
+    return tag("dl", [tag("div", row) for row in rows])
 
 
 def figures(*charts: Content) -> Markup:

@@ -51,7 +51,8 @@ def _observed_against_estimated(validation: Validation, unit: str) -> Content:
         marks,
         Axis(f"Estimated without the station ({unit})"),
         Axis(f"Observed ({unit})"),
-        "Points flatter or steeper than the line would show exaggerated or smoothed anomalies.",
+        "A cloud that is steeper than the line means smoothed anomalies, and a flatter one "
+        "exaggerated anomalies.",
     )
 
 
@@ -60,7 +61,7 @@ def dot_size(count: int) -> float:
 
 
 def suspect_rings(x: Floats, y: Floats) -> Dots:
-    return Dots(x, y, "To check", BLACK, size=8, hollow=True)
+    return Dots(x, y, "Suspect station", BLACK, size=8, hollow=True)
 
 
 def _histogram(z: Floats) -> Content:
@@ -100,8 +101,8 @@ def _quantiles(versions: list[tuple[str, Residuals, str]]) -> Content:
         marks,
         Axis("Normal quantile"),
         Axis("Residual / standard error", -shown, shown),
-        "Steeper than the line: errors too small. Bent ends: heavy tails."
-        + f" Off the scale: {counted(beyond, 'reading')}." * (beyond > 0),
+        "A slope steeper than the line means that the errors are too small. Bent ends mean heavy "
+        "tails." + f" Off the scale: {counted(beyond, 'reading')}." * (beyond > 0),
     )
 
 
@@ -135,5 +136,5 @@ def _by_distance(validation: Validation, unit: str) -> Content:
         marks,
         Axis(f"Distance to the nearest station ({length})", low=0),
         Axis(f"RMS error ({unit})", low=0),
-        "Classes of equally many readings. Errors at greater distances were not tested.",
+        "The classes have about equal weight. Errors at greater distances were not tested.",
     )

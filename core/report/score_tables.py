@@ -21,24 +21,24 @@ def how_tested(validation: Validation) -> Content:
         )
     if isinstance(scheme, Blocks):
         return paragraph(
-            f"Square blocks of {distance(scheme.side or 0)} were dealt into {folds} folds "
+            f"Square blocks of {distance(scheme.side or 0)} were divided into {folds} folds "
             f"(seed {scheme.seed}). Each fold was estimated from a new fit and calibration to the "
             "other folds alone, and repeats were withheld together. This tests the map in gaps."
         )
     chosen = (
-        f"One reading at each of {counted(len(validation.residuals), 'place')}, drawn with seed "
+        f"One reading at each of {counted(len(validation.residuals), 'station')}, drawn with seed "
         f"{scheme.seed}, was"
         if isinstance(scheme, RandomSample)
         else "Each reading was"
     )
     on_tracks = int(stretched(validation.surface.tracks).sum())
     calibration = (
-        f" The places were dealt into {OUTER_FOLDS} outer folds, and each fold's errors were "
-        "calibrated on the other folds only, so no residual grades a calibration that it set."
+        f" The stations were divided into {OUTER_FOLDS} outer folds, and each fold's errors were "
+        "calibrated on the other folds only, so no residual tests its own calibration."
     )
     return paragraph(
-        f"{chosen} estimated from all the other places, with its repeats withheld too.",
-        f" The {on_tracks:,} places on tracks were withheld in whole stretches, about as long as "
+        f"{chosen} estimated from all the other stations, with its repeats withheld too.",
+        f" The {on_tracks:,} stations on tracks were withheld in whole stretches, about as long as "
         "the gaps between the tracks are wide." * (on_tracks > 0),
         calibration if validation.surface.calibration.is_calibrated else None,
         " Settings fitted to the whole survey were kept."
@@ -52,7 +52,7 @@ def score_tables(validation: Validation, unit: str) -> Content:
     scores = validation.stated.scores
     accuracy = {
         "Readings tested": f"{scores.count:,}",
-        "Worth, by the ground covered": f"{scores.effective_count:,}",
+        "Effective number, by area": f"{scores.effective_count:,}",
         "Root mean square (RMSE)": number(scores.rmse),
         "Mean absolute (MAE)": number(scores.mae),
         "Median absolute": number(scores.median_absolute),
@@ -60,7 +60,7 @@ def score_tables(validation: Validation, unit: str) -> Content:
         "Standard deviation": number(scores.std),
     }
     if lone := validation.lone_place:
-        accuracy["RMSE but for the worst place"] = number(lone.rmse_elsewhere)
+        accuracy["RMSE without the worst station"] = number(lone.rmse_elsewhere)
     columns = {"Stated": scores}
     if validation.surface.calibration.is_calibrated:
         columns = {"Calibrated": scores, "As published": validation.published.scores}
@@ -82,10 +82,9 @@ def score_tables(validation: Validation, unit: str) -> Content:
             table(["Residuals", unit], accuracy.items()), table(["Errors", *columns, "Ideal"], rows)
         ),
         note(
-            "A residual is observed less estimated. Its standard error σ includes the reading's "
-            "own, and w is the residual over σ. CRPS scores estimate and error together."
-            + published
-            * (len(columns) > 1)
+            "A residual is observed minus estimated. Its standard error σ includes the reading's "
+            "own, and w is the residual over σ. The continuous ranked probability score (CRPS) "
+            "rates the estimate and its error together." + published * (len(columns) > 1)
         ),
     )
 

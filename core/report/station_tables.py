@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 
 from ..naming import text_of
-from ..validation.blunders import LEAST_PLACES
 from ..validation.findings import Findings, Suspect
 from ..wording import MISSING, counted, number
 from .markup import Content, tag
@@ -18,34 +17,25 @@ _MOST_SURVEYS = 40
 
 
 def suspects_section(findings: Findings) -> Content:
-    blunders, left_out = findings.validation.blunders, findings.provenance.details.get("Left out")
+    """The tables behind the verdict's line on suspect stations; None if there are none."""
+    blunders = findings.validation.blunders
     count, check_points = len(blunders.rows), findings.suspect_check_points(MOST_SUSPECTS)
-    if not (count or check_points or left_out):
-        return None  # The verdict has said so.
-    if count:
-        said = (
-            f"Check the position, height and reading of {count:,} of the "
-            f"{counted(len(blunders.flags), 'reading')}, ringed on the map of errors. A small real "
-            "body looks like a blunder, so remove none unchecked. The score is the difference from "
-            "what sound neighbours or repeats predict, over the difference usual there; the limit "
-            f"is {blunders.limit:.1f}."
-        )
-    elif blunders.was_searched:
-        said = "No station stands out from its surroundings."
-    else:
-        said = f"No search was made: it takes {LEAST_PLACES} places."
-    return section(
-        "Stations to check",
-        paragraph(said),
+    if not (count or check_points):
+        return None
+    advice = (
+        f"Check the position, height and gravity of {count:,} of the "
+        f"{counted(len(blunders.flags), 'reading')}. They are ringed on the maps above. A small "
+        "real body looks like a blunder, so remove none unchecked. The expected value comes from "
+        "sound neighbours or repeats. The score is the difference divided by the usual difference "
+        f"there, and a reading is suspect above {blunders.limit:.1f}."
+    )
+    more = f"The worst {MOST_SUSPECTS} are listed; the layer of residuals can hold them all."
+    return (
+        tag("h3", "Stations to check"),
+        paragraph(advice) if count else None,
         _suspect_table("Feature", findings.suspect_stations(MOST_SUSPECTS), findings),
-        note(
-            f"The worst {MOST_SUSPECTS} are listed and ringed; the JSON and the residuals layer "
-            "can hold them all."
-        )
-        if count > MOST_SUSPECTS
-        else None,
+        note(more) if count > MOST_SUSPECTS else None,
         _suspect_table("Check point", check_points, findings),
-        note(left_out) if left_out else None,
     )
 
 
@@ -74,7 +64,7 @@ def repeats_section(findings: Findings) -> Content:
     headings = ["Features", *_axes(findings), "Readings", f"Combined ({unit})", f"Spread ({unit})"]
     return section(
         "Repeats",
-        paragraph(f"{summary} The spread is the largest less the smallest reading, in {unit}."),
+        paragraph(f"{summary} The spread is the largest minus the smallest reading, in {unit}."),
         paragraph(findings.provenance.reword(shift))
         if (shift := places.describe_datum_shift())
         else None,

@@ -1,4 +1,4 @@
-"""The validation report: what a client needs first, then the evidence and the inputs."""
+"""The survey report: the whole job in order, and then its validation in detail."""
 
 from __future__ import annotations
 
@@ -8,52 +8,61 @@ from ..colours import BLACK, BLUE
 from ..methods.collocation import covariance_curves
 from ..progress import SILENT, Progress
 from ..validation.findings import Findings
-from ..validation.trust import Trust, trust_in
 from ..wording import fitted_value
-from ._history import history_section
+from ._headings import under_headings
+from ._history import listed_warnings
+from ._readings import readings_section
+from ._reduction import density_section, reduction_section
+from ._summary import mapped_anomaly, summary
 from .axes import Axis
 from .chart import chart
 from .hypothesis_table import hypothesis_table
 from .inputs import inputs_section
 from .map_facts import map_facts
-from .maps import anomaly_maps, residual_map, structure_maps
+from .maps import anomaly_maps, structure_maps
 from .marks import Dots, Line
-from .markup import Content
-from .page import appendix, byline, facts, figures, page, section, verdict
+from .markup import Content, tag
+from .page import appendix, byline, facts, figures, page, paragraph, section
 from .reading_tests import how_to_read
 from .residual_plots import residual_plots
 from .score_tables import class_tables, how_tested, score_tables
 from .station_tables import repeats_section, surveys_section, suspects_section
 from .verdict import verdict_of
 
+_NO_WARNINGS = "No step in the record gave a warning."
+
 
 def validation_page(findings: Findings, progress: Progress = SILENT) -> str:
-    first = _maps, _history, map_facts, suspects_section
-    parts = (*first, _scores, _plots, surveys_section, repeats_section, _tests, _model)
-    sections = []
-    for done, part in enumerate(parts):
-        progress.update(done / len(parts))
-        sections.append(part(findings))
-    provenance, trust = findings.provenance, trust_in(findings.validation.stated)
+    provenance = findings.provenance
+    anomaly_map, error_maps = anomaly_maps(findings)
+    parts = _scores, _plots, surveys_section, repeats_section, _tests, _model
+    details = []
+    for done, part in enumerate(parts, 2):
+        progress.update(done / (len(parts) + 2))
+        details.append(part(findings))
     return page(
-        f"Gravity map of {provenance.stations.name}",
-        byline("Validation report", provenance.stations.field, provenance.date),
-        verdict(verdict_of(findings), warns=trust is Trust.TOO_SMALL),
-        sections[: len(first)],
+        f"{mapped_anomaly(findings) or 'Gravity map'}: survey report",
+        byline(provenance.stations.name, provenance.stations.field, provenance.date),
+        summary(findings),
+        readings_section(findings),
+        reduction_section(findings),
+        density_section(findings),
+        section("Map", anomaly_map, map_facts(findings)),
+        section("Accuracy", _accuracy(findings), figures(error_maps), suspects_section(findings)),
+        section("Warnings", listed_warnings(provenance.record.steps) or paragraph(_NO_WARNINGS)),
         appendix(
-            "The evidence for the verdict, and what it takes to repeat the run.",
-            sections[len(first) :],
+            "The validation in detail, and what is needed to repeat the run.",
+            details,
             inputs_section(provenance),
         ),
     )
 
 
-def _maps(findings: Findings) -> Content:
-    return section("The map and its errors", figures(anomaly_maps(findings)))
-
-
-def _history(findings: Findings) -> Content:
-    return history_section(findings.provenance)
+def _accuracy(findings: Findings) -> Content:
+    """The verdict, but for the answers that other sections give."""
+    answers = verdict_of(findings).items()
+    own = {key: said for key, said in answers if key not in ("Topography", "Earlier steps")}
+    return facts(under_headings({"Residuals": own.pop("Accuracy"), **own}))
 
 
 def _scores(findings: Findings) -> Content:
@@ -74,7 +83,7 @@ def _tests(findings: Findings) -> Content:
 
 def _plots(findings: Findings) -> Content:
     plots = residual_plots(findings.validation, findings.provenance.unit)
-    return section("Plots", figures(residual_map(findings), plots))
+    return section("Plots", figures(plots))
 
 
 def _model(findings: Findings) -> Content:
@@ -83,7 +92,7 @@ def _model(findings: Findings) -> Content:
         return None
     values = {name: fitted_value(value) for name, value in fitted.items()}
     plots = figures(structure_maps(findings), _covariance(findings))
-    return section("The fitted model", facts(values), plots)
+    return section("The fitted model", tag("div", facts(values), class_="fitted"), plots)
 
 
 def _covariance(findings: Findings) -> Content:

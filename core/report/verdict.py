@@ -1,4 +1,4 @@
-"""The findings in plain words, for the top of the report and the end of the log."""
+"""The findings in plain words, for the report, its JSON and the end of the log."""
 
 from __future__ import annotations
 
@@ -21,14 +21,15 @@ from ..wording import counted, distance, number, percent
 from ._topography import follows_topography
 from .advice import advice
 
-NOTABLE_BIAS = 0.1  # of the scatter
+NOTABLE_BIAS = 0.1  # of the scatter: a smaller bias is not named, however significant
 _NAMED = 5
 _NOTABLE_CROWDING = 0.9
 _NOTABLE_GROWTH = 1.3
+_UNCALIBRATED = "They come from the method's own formula"
 
 
 def verdict_of(findings: Findings) -> dict[str, str]:
-    """Four short answers by their headings, and more where errors or datums need a word."""
+    """Four short answers, and more where errors or datums need a word. The JSON keeps the keys."""
     answers = {
         "Accuracy": _accuracy(findings),
         "Stated errors": _errors(findings),
@@ -47,7 +48,7 @@ def verdict_of(findings: Findings) -> dict[str, str]:
 def _earlier_warnings(findings: Findings) -> str:
     found = warnings_by_step(findings.provenance.record.steps[:-1])
     counts = [f"{step} gave {counted(len(said), 'warning')}." for step, said in found.items()]
-    return " ".join([*counts, "The report repeats them under the maps."]) if counts else ""
+    return " ".join([*counts, "The report lists them under Warnings."]) if counts else ""
 
 
 def _datum(findings: Findings) -> str:
@@ -76,30 +77,32 @@ def _accuracy(findings: Findings) -> str:
         said = [f"The map reproduces {tested} exactly."]
     else:
         said = [
-            f"The map is off by {number(scores.rmse)} {unit} RMS at {tested}, "
-            f"and within {number(scores.median_absolute)} {unit} at half of them."
+            f"The map differs from {tested} by {number(scores.rmse)} {unit} RMS. "
+            f"Half of the residuals are within {number(scores.median_absolute)} {unit}."
         ]
     if scores.effective_count < _NOTABLE_CROWDING * scores.count:
         said.append(
-            f"They count as {scores.effective_count:,}, since the figures weigh ground and not "
-            "readings."
+            "Readings are weighted by the area that they represent, so they count as "
+            f"{scores.effective_count:,}."
         )
     if lone := validation.lone_place:
         said.append(
-            f"Most of the RMS comes from one place ({named([findings.lone_name])}); "
+            f"Most of the RMS comes from one station ({named([findings.lone_name])}); "
             f"at the others it is {number(lone.rmse_elsewhere)} {unit}."
         )
     said += _bias(findings) + _far_ground(findings) + _common_error(findings)
     if lies := where_it_lies(validation.surface):
         said.append(
-            f"{lies} Each reading is tested at its own altitude, where the miss may be less."
+            f"{lies} Each reading is tested at its own altitude, where the residual may be smaller."
         )
     if validation.on_stations:
-        said.append(f"{validation.on_stations:,} of them lie on stations, which flatters the map.")
+        said.append(
+            f"{validation.on_stations:,} check points lie on stations, which flatters the map."
+        )
     if validation.unestimated:
-        said.append(f"The method has no estimate for {validation.unestimated:,} more.")
+        said.append(f"The method has no estimate for {validation.unestimated:,} more readings.")
     if scores.effective_count < LEAST_TO_JUDGE:
-        said.append("So few give only a rough idea.")
+        said.append("So few readings give only a rough idea.")
     return " ".join(said)
 
 
@@ -107,19 +110,19 @@ def _bias(findings: Findings) -> list[str]:
     grading, unit = findings.validation.stated, findings.provenance.unit
     scores, test = grading.scores, grading.tests.mean_v
     side = "low" if scores.mean > 0 else "high"
-    average = f"On average it is {number(abs(scores.mean))} {unit} too {side}"
+    average = f"On average the map is {number(abs(scores.mean))} {unit} too {side}"
     if not is_offset(grading):
         return [f"{average}."] * (test.accepted is False and abs(test.effect) >= NOTABLE_BIAS)
     said = [f"{average}: a common offset, about which the scatter is {number(scores.std)} {unit}."]
     if isinstance(findings.validation.scheme, CheckPoints):
-        said.append("See that the check points have the stations' datum and reduction.")
+        said.append("Make sure that the check points have the stations' datum and reduction.")
     return said
 
 
 def _far_ground(findings: Findings) -> list[str]:
     grading, lone = findings.validation.stated, findings.validation.lone_place
     far, unit = grading.by_distance[-1], findings.provenance.unit
-    # A lone place among them would pass its miss off as theirs.
+    # One station with most of the RMS would make its whole class look bad.
     if far.rmse <= _NOTABLE_GROWTH * grading.scores.rmse or (lone and lone.nearest >= far.low):
         return []
     start = distance(_start(far, grading.by_distance))
@@ -133,8 +136,8 @@ def _common_error(findings: Findings) -> list[str]:
     variance = surface.common.at(surface.places.stations.points)
     size = number(math.sqrt(np.average(variance, weights=surface.weights)))
     return [
-        f"Besides, the stations have a stated error of {size} {findings.provenance.unit} RMS in "
-        "common, which withholding them cannot show. The map's standard error includes it."
+        f"The stations also have a common error, stated as {size} {findings.provenance.unit} RMS, "
+        "which cross-validation cannot show. The map's standard error includes it."
     ]
 
 
@@ -145,7 +148,7 @@ def _shape_and_level(findings: Findings) -> str:
     least, most = map(number, np.nanpercentile(overview.level_error, [0, 100]).tolist())
     return (
         f"The median error of the map's shape is {number(overview.median_shape_error)} {unit}, and "
-        f"that of its level {number(overview.median_level_error)} {unit}. "
+        f"the median datum error is {number(overview.median_level_error)} {unit}. "
         + level_left_out(least, most, unit)
     )
 
@@ -153,40 +156,42 @@ def _shape_and_level(findings: Findings) -> str:
 def _errors(findings: Findings) -> str:
     grading = findings.validation.stated
     scores, trust = grading.scores, trust_in(grading)
-    held = f"95% intervals hold {percent(scores.coverage_95)} of the readings tested"
-    misses = _misses(findings, trust)
+    covered = f"95% intervals cover {percent(scores.coverage_95)} of the readings tested"
+    ratio = _error_ratio(findings, trust)
     said = {
-        Trust.HOLD: f"They can be trusted: {held}.",
-        Trust.UNEVEN: f"They hold on average: {held}{_worst_class(findings)}.",
-        Trust.TOO_SMALL: f"They are too small, so do not rely on them: {held}{misses}.",
-        Trust.TOO_LARGE: f"They are cautious, and the map is better than they say: {held}{misses}.",
-        Trust.EXACT: "With no misses there is nothing to test them against.",
-        Trust.UNKNOWN: f"It takes {LEAST_TO_JUDGE} tested readings to tell whether they hold.",
+        Trust.HOLD: f"They are reliable: {covered}.",
+        Trust.UNEVEN: f"They are right on average: {covered}{_worst_class(findings)}.",
+        Trust.TOO_SMALL: f"They are too small, so do not rely on them: {covered}{ratio}.",
+        Trust.TOO_LARGE: f"They are cautious, so the map is better than stated: {covered}{ratio}.",
+        Trust.EXACT: "All residuals are zero, so there is nothing to test them against.",
+        Trust.UNKNOWN: f"It takes {LEAST_TO_JUDGE} tested readings to check them.",
     }[trust]
     if trust is Trust.EXACT:
         return said
     if findings.validation.surface.common is not None:
-        said += " This does not test the error that the stations have in common."
+        said += " This does not test the common error."
     if trust is Trust.TOO_SMALL and is_offset(grading) and scores.stated_rms > 0:
         scatter = number(scores.std / scores.stated_rms, 2)
-        said += f" Without the common offset the misses would be {scatter} times the stated error."
+        said += (
+            f" Without the common offset the residuals would be {scatter} times the stated error."
+        )
     if findings.too_few_to_calibrate:
-        return f"{said} There are too few stations to calibrate them; they are the method's own."
+        return f"{said} {_UNCALIBRATED}, since there are too few stations to calibrate them."
     if not findings.calibration_asked:
         is_curable = trust in (Trust.TOO_SMALL, Trust.TOO_LARGE) and not is_offset(grading)
         cure = "; calibration would rescale them" * is_curable
-        return f"{said} They are the method's own formula{cure}."
+        return f"{said} {_UNCALIBRATED}{cure}."
     return said
 
 
-def _misses(findings: Findings, trust: Trust) -> str:
+def _error_ratio(findings: Findings, trust: Trust) -> str:
     """Left out where a few very large errors turn the ratio against what most readings show."""
     scores, unit = findings.validation.stated.scores, findings.provenance.unit
     if not scores.stated_rms > 0 or (scores.rmse > scores.stated_rms) != (trust is Trust.TOO_SMALL):
         return ""
     return (
-        f", and the misses are {number(scores.rmse / scores.stated_rms, 2)} times the stated error "
-        f"({number(scores.rmse)} against {number(scores.stated_rms)} {unit} RMS)"
+        f", and the residuals are {number(scores.rmse / scores.stated_rms, 2)} times the stated "
+        f"error ({number(scores.rmse)} against {number(scores.stated_rms)} {unit} RMS)"
     )
 
 
@@ -216,8 +221,8 @@ def _interval(findings: Findings) -> str:
     if math.isnan(findings.overview.median_error):
         return "The map has no errors to derive one from."
     if interval is None:
-        doubt = "" if trust is Trust.EXACT else " That does not make the map exact."
-        return f"The stated errors are zero on most of the map, so they set no limit.{doubt}"
+        caveat = "" if trust is Trust.EXACT else " That does not make the map exact."
+        return f"The stated errors are zero on most of the map, so they set no limit.{caveat}"
     caveat = {
         Trust.TOO_SMALL: " Since the errors are too small, choose a wider one.",
         Trust.TOO_LARGE: " Since the errors are cautious, a finer one may serve.",
@@ -227,7 +232,7 @@ def _interval(findings: Findings) -> str:
         caveat = " It does not allow for the common offset: settle that first."
     error = "The map's median standard error"
     if findings.overview.shape_error is not None:
-        error = "It speaks of the map's shape, whose median error"
+        error = "The interval applies to the map's shape, whose median error"
     return (
         f"{interval:,.10g} {unit} is the finest round interval whose {findings.confidence:g}% "
         f"zones stay apart on at least half of the map. {error} is "
@@ -239,15 +244,17 @@ def _suspects(findings: Findings) -> str:
     validation, provenance = findings.validation, findings.provenance
     rows = validation.blunders.rows
     if not validation.blunders.was_searched:
-        said = f"It takes {LEAST_PLACES} places to tell a blunder from the field."
+        said = f"It takes {LEAST_PLACES} stations to tell a blunder from a real anomaly."
     elif len(rows):
         places = validation.surface.places.of_reading[rows]
         said = _naming("reading", provenance.stations.names_at(rows), places)
-        said += " The map and the figures above include " + ("it." if len(rows) == 1 else "them.")
+        said += " The map and its accuracy figures include " + (
+            "it." if len(rows) == 1 else "them."
+        )
     else:
         said = "None: no station stands out from its surroundings."
     if findings.blunders_dropped:
-        said += " Any found by a first search were left out, as asked, and are not in the figures."
+        said += " Suspects from a first search were left out, as asked, and are not in the figures."
     if provenance.check_points and findings.suspect_check_points(1):
         rows, residuals = validation.tested_blunders.rows, validation.residuals
         places = residuals.places[np.argsort(residuals.rows)][rows]
@@ -256,11 +263,11 @@ def _suspects(findings: Findings) -> str:
 
 
 def _naming(noun: str, names: list[Any], places: Indices) -> str:
-    """Worst first, and each place once, so that one's repeats do not hide the others."""
+    """Worst first, and each station once, so that its repeats do not hide the others."""
     if len(names) == 1:
         return f"1 {noun} stands out from its surroundings and may be a blunder: {named(names)}."
     worst = [names[row] for row in np.sort(np.unique(places, return_index=True)[1])]
-    where = f" at {counted(len(worst), 'place')}" * (len(worst) < len(names))
+    where = f" at {counted(len(worst), 'station')}" * (len(worst) < len(names))
     which = f"the worst {'are' if len(worst) > 1 else 'is'} " * (len(names) > len(worst[:_NAMED]))
     return (
         f"{counted(len(names), noun)}{where} stand out from their surroundings and may be "

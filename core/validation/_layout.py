@@ -19,6 +19,6 @@ def where_it_lies(surface: Surface) -> str:
     if surface.map_altitude is not None:
         return f"The map lies at an altitude of {surface.map_altitude:,.10g} m."
     return (
-        "The map lies on the ground: on the DEM if there is one, and otherwise as interpolated "
-        "between the stations that are not in the air."
+        "The map lies on the ground surface: on the DEM if there is one, and otherwise as "
+        "interpolated between the stations that are not in the air."
     )

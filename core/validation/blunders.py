@@ -1,4 +1,4 @@
-"""Readings that disagree with their surroundings by more than the ground or chance explains."""
+"""Readings that disagree with their surroundings by more than geology or chance explains."""
 
 from __future__ import annotations
 
@@ -38,7 +38,7 @@ class Blunders:
     limit : float
         The score above which a reading is flagged.
     was_searched : bool
-        False where there were too few places to tell.
+        False where there were too few stations to tell.
     """
 
     expected: Floats
@@ -76,7 +76,7 @@ def find_blunders(surface: Surface, progress: Progress = PYTHON_WARNINGS) -> Blu
     Parameters
     ----------
     surface : Surface or Grid
-        From `fit` or `grid`. With fewer than 10 places, nothing is searched.
+        From `fit` or `grid`. With fewer than 10 stations, nothing is searched.
     progress : Progress, optional
         Takes the log and the warnings, and can cancel. Without it, warnings are Python's.
 
@@ -118,7 +118,7 @@ def find_blunders(surface: Surface, progress: Progress = PYTHON_WARNINGS) -> Blu
 
 
 def _by_kind(points: Points, own: Estimates, in_air: Mask) -> tuple[Points, Estimates]:
-    """With the flights moved far aside: their misses say nothing of those on the ground."""
+    """With the flights moved far aside: their residuals say nothing of the ground stations."""
     if min(in_air.sum(), (~in_air).sum()) < LEAST_PLACES:
         return points, own
     apart = Points(points.easting + 10 * points.region.span * in_air, points.northing)
@@ -142,10 +142,10 @@ def check_point_blunders(residuals: Residuals) -> Blunders:
 
 
 def _against_repeats(surface: Surface, estimate: Floats) -> tuple[Indices, Floats, Floats]:
-    """The repeated readings, their place's median reading, and their score against it.
+    """The repeated readings, their station's median reading, and their score against it.
 
-    Repeats agree far better than neighbours do, so they show errors that the ground would hide.
-    Of two middle readings, the one nearer the neighbours' estimate stands for the place.
+    Repeats agree far better than neighbours do, so they show errors that geology would hide.
+    Of two middle readings, the one nearer the neighbours' estimate stands for the station.
     """
     readings, place = surface.readings, surface.places.of_reading
     rows = np.flatnonzero(surface.places.count[place] > 1)

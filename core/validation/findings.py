@@ -35,7 +35,10 @@ class Suspect(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Findings:
-    """`confidence`, in percent, is that of the contours' zones."""
+    """`confidence`, in percent, is that of the contours' zones.
+
+    `heights` are the readings', in metres, with NaN where one is missing.
+    """
 
     validation: Validation
     overview: Overview
@@ -48,6 +51,7 @@ class Findings:
     frame: GroundFrame = field(default_factory=GroundFrame.metres)
     grid: Layout | None = None
     imprint: Imprint | None = None
+    heights: Floats | None = None
 
     @cached_property
     def view(self) -> MapView:
@@ -70,7 +74,7 @@ class Findings:
 
     @property
     def lone_feature(self) -> int | None:
-        """The id of the worst reading at the place that makes up most of the RMS."""
+        """The id of the worst reading at the station that makes up most of the RMS."""
         lone = self.validation.lone_place
         source = self.provenance.check_points or self.provenance.stations
         return None if lone is None else int(source.ids[lone.row])

@@ -12,7 +12,7 @@ from ..arrays import Floats
 _CHANCE = 0.05  # nominally, the share of flags that are false
 _DEGREES_OF_FREEDOM = 30  # about those of a local scale
 _LOWEST, _SURE, _HIGHEST = 4.0, 5.0, 6.5  # a 10σ error must show in any survey
-_FEW = 300  # places: too few to know their own tails
+_FEW = 300  # stations: too few to know their own tails
 _TAILS = 0.10, 0.03
 
 
@@ -25,7 +25,7 @@ def blunder_limit(score: Floats, beyond: float) -> float:
     """Lower than chance's where blunders are common, and higher where sound tails are heavy.
 
     The first is the false discovery rate's rule. The second extends the tail, as a power law, to
-    the score that a share `beyond` of sound places would pass.
+    the score that a share `beyond` of sound stations would pass.
     """
     count = len(score)
     evident = max(1, int((score > chance_limit(count)).sum()))

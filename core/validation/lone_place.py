@@ -1,4 +1,4 @@
-"""The one place, if any, whose misses make up most of the RMS."""
+"""The one station, if any, whose residuals make up most of the RMS."""
 
 from __future__ import annotations
 
@@ -39,5 +39,5 @@ def lone_place(residuals: Residuals) -> LonePlace | None:
 
 
 def _limit(count: int) -> float:
-    """Among few places one often has half by chance: Cochran's test gives the rare share."""
+    """Among few stations one often has half by chance: Cochran's test gives the rare share."""
     return max(_DOMINANT, float(special.betaincinv(0.5, (count - 1) / 2, 1 - _CHANCE / count)))

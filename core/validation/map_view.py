@@ -35,7 +35,7 @@ class MapView:
 
     @property
     def aspect(self) -> float:
-        """The ground in one unit across, over that in one unit up."""
+        """The distance of one unit across, over that of one unit up."""
         if not self.frame.facts.is_geographic:
             return 1.0
         middle = (self.region.south + self.region.north) / 2

@@ -14,11 +14,11 @@ from ..parallel import map_chunks
 from ..progress import Progress
 from ..stations import Points
 
-NEIGHBOURS = 16
+NEIGHBOURS = 16  # whose residuals give the usual size around a station
 _CAP = 4.0  # standard deviations: no station adds more than this to a scale
 _FLOOR = 0.15  # of the typical error: a formula's error can be near 0 by chance
 _SHARE_OF_ERROR = 0.7
-_PULL = 0.25  # toward the survey's scale, which is steadier but must not rule rough ground
+_PULL = 0.25  # toward the survey's scale, which is steadier but must not prevail in a rough field
 _PULL_LIMITS = 0.8, 1.5
 _LEAST_IN_A_CLASS = 40
 _SAMPLE = 20_000
@@ -28,7 +28,7 @@ _PLACES_PER_TASK = 50_000
 
 
 def nearest_places(places: Points, progress: Progress) -> Indices:
-    """A row for each rank of neighbour, with a column for each place."""
+    """A row for each rank of neighbour, with a column for each station."""
     xy = places.xy
     tree, count = cKDTree(xy, balanced_tree=False), min(NEIGHBOURS + 1, len(xy))
 
@@ -53,10 +53,11 @@ def robust_scale(values: Floats) -> float:
 def expected_misfit(
     residual: Floats, error: Floats, nearest: Floats, trusted: Mask, around: Indices
 ) -> Floats:
-    """A geometric mean of three scales, each taken from trusted places only.
+    """A geometric mean of three scales, each taken from sound stations only.
 
     The method's error, rescaled by the neighbours' standardised residuals, knows the geometry
-    but is noisy. The neighbours' raw residuals know the ground. The survey's steady both.
+    but is noisy. The neighbours' raw residuals show the local roughness. The survey's scale
+    steadies both.
     Each allows for the distance to the nearest station, as dense tracks beside sparse ones need.
     """
     usable = trusted & np.isfinite(residual)
@@ -83,7 +84,7 @@ class _Scales:
 
     @cached_property
     def classes(self) -> list[Indices]:
-        """The usable places by half octaves of distance, the small classes joined from afar."""
+        """The usable stations by half octaves of distance, the small classes joined from afar."""
         rows = np.flatnonzero(self.usable)
         step = (self.log_distance[rows].max() - self.log_distance[rows]) / math.log(2) * 2
         number = step.astype(np.uint8)
@@ -94,14 +95,14 @@ class _Scales:
         return np.split(rows[np.argsort(number, kind="stable")], ends[1:])[::-1]
 
     def by_distance(self, values: Floats) -> Floats:
-        """The scale of the values at each place's distance from its nearest neighbour."""
+        """The scale of the values at each station's distance from its nearest neighbour."""
         middles = [self.log_distance[rows].mean() for rows in self.classes]
         scales = np.array([robust_scale(values[rows]) for rows in self.classes])
         floored = np.maximum(scales, 1e-3 * scales.max()) if scales.any() else scales + 1
         return np.asarray(np.exp(np.interp(self.log_distance, middles, np.log(floored))))
 
     def local(self, values: Floats, weight: float) -> Floats:
-        """The scale of each place's neighbours, with a scale of 1 counted as `weight` more."""
+        """The scale of each station's neighbours, with a scale of 1 counted as `weight` more."""
         size = _PER_MEAN_SIZE * np.abs(values)
         pilot = np.exp(self._mean(np.log(size + 0.1), 0.0, 1))
         return self._mean(np.minimum(size, _CAP * 1.2 * pilot), 1.0, weight)

@@ -33,7 +33,7 @@ class Overview:
     origin: str  # how it was made, as a sentence
     blanking: float | None = None  # metres from a station, where it was blanked for itself
     ramps: tuple[Ramp, Ramp] | None = None  # the grids' own, of values and of errors
-    shape_error: Floats | None = None  # where `std_error` holds an error of the level too
+    shape_error: Floats | None = None  # where `std_error` includes a datum error
 
     @classmethod
     def sampled(
@@ -69,7 +69,7 @@ class Overview:
         return cls.sampled(
             placed.region if len(placed) > 1 else stations.region,
             lambda cells: read(*frame.from_ground(cells.easting, cells.northing)),
-            f"The grid of {columns:,} by {rows:,} cells, resampled for this page.",
+            f"The grid of {columns:,} by {rows:,} cells was resampled for this page.",
         )
 
     @property
@@ -131,7 +131,7 @@ def overview_of(surface: Surface, progress: Progress = SILENT) -> Overview:
         shape[near] -= surface.common.level_at(cells.take(near))
         return [value, std_error, np.sqrt(np.maximum(shape, 0))]
 
-    origin = "Estimated for this report, and blank far from the stations."
+    origin = "The map was estimated for this report, and is blank far from the stations."
     if places.height is not None:
         origin += " Heights are interpolated from the stations; a grid with a DEM shows more."
     region = Region(west - margin, south - margin, east + margin, north + margin)

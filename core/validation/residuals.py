@@ -23,7 +23,7 @@ class Residuals:
     """`rows` are the positions of `stations` among the readings or check points given.
 
     Each station's intervals take their k from `quantiles[fold]`. Without an estimate, all is NaN.
-    `weight` is less than 1 for readings that share a place, a stretch or crowded ground.
+    `weight` is less than 1 for readings that share a station, a stretch or a crowded area.
     Repeats have the same number in `place`.
     """
 
@@ -49,7 +49,7 @@ class Residuals:
 
     @classmethod
     def from_folds(cls, places: Stations, folds: Sequence[Withheld]) -> Residuals:
-        """One residual for each place that the folds hold, in the places' order."""
+        """One residual for each station that the folds hold, in the stations' order."""
         rows = np.concatenate([fold.places for fold in folds])
         joined = cls(
             rows,
@@ -80,14 +80,14 @@ class Residuals:
 
     @cached_property
     def places(self) -> Indices:
-        """Each reading's place, numbered from 0 without gaps."""
+        """Each reading's station, numbered from 0 without gaps."""
         if self.place is None:
             return np.arange(len(self))
         return np.asarray(np.cumsum(np.bincount(self.place) > 0)[self.place] - 1)
 
     @cached_property
     def thinning(self) -> Mask:
-        """One reading of each place, with the chance that its weight gives, and at least one."""
+        """One reading of each station, with the chance that its weight gives, and at least one."""
         order, count = np.argsort(self.places, kind="stable"), np.bincount(self.places)
         luck = scrambled(np.arange(len(count))) / np.bincount(self.places, self.weights)
         drawn = (luck < 1) | (luck == luck.min(initial=np.inf))

@@ -58,7 +58,7 @@ class Validation:
             self,
             f"{scores.count:,} readings by {self.scheme.name}",
             f"RMSE {scores.rmse:.3g}",
-            f"95% intervals hold {scores.coverage_95:.1%}",
+            f"95% intervals cover {scores.coverage_95:.1%}",
             f"{len(self.blunders.rows):,} blunders",
         )
 
@@ -119,5 +119,5 @@ def _nothing_estimated(surface: Surface, scheme: Scheme) -> str:
         )
     return (
         f"The method ({surface.method.name}) cannot estimate any station from the others, so "
-        "there is nothing to test. Add stations at other places, or change the method."
+        "there is nothing to test. Add stations elsewhere, or change the method."
     )

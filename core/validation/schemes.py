@@ -23,9 +23,9 @@ from .residuals import Residuals
 
 @dataclass(frozen=True)
 class LeaveOneOut:
-    """Validate by estimating each place from all the others. There is nothing to set.
+    """Validate by estimating each station from all the others. There is nothing to set.
 
-    Repeats are withheld together, and a place on a track with its whole stretch.
+    Repeats are withheld together, and a station on a track with its whole stretch.
     """
 
     key: ClassVar[str] = "leave_one_out"
@@ -38,14 +38,14 @@ class LeaveOneOut:
 
 @dataclass(frozen=True)
 class RandomSample:
-    """Validate on one reading at each of some random places, estimated from all other places.
+    """Validate on one reading at each of some random stations, estimated from all other stations.
 
     This is Sá and Blitzkow's scheme (paper A).
 
     Parameters
     ----------
     size : int
-        How many places, at least 2. If there are fewer, all are tested, with a warning.
+        How many stations, at least 2. If there are fewer, all are tested, with a warning.
     seed : int
         The same seed draws the same sample.
     """
@@ -64,7 +64,7 @@ class RandomSample:
         count = surface.places.count
         if self.size > len(count):
             progress.warn(
-                f"The sample size is {self.size:,} but there are {len(count):,} places: "
+                f"The sample size is {self.size:,} but there are {len(count):,} stations: "
                 "all of them are tested."
             )
         chosen = sample_places(len(count), self.size, self.seed, surface.weights)
@@ -84,7 +84,7 @@ class Blocks:
     seed : int
         The same seed gives the same folds.
     side : float, optional
-        A square's side in ground metres. By default a square holds about ten places.
+        A square's side in metres on the ground. By default a square holds about ten stations.
     """
 
     seed: int = 0
@@ -167,7 +167,7 @@ def _refitted(surface: Surface, withheld: Indices, progress: Progress) -> Withhe
 
 
 def _of_readings(surface: Surface, folds: list[Withheld]) -> Residuals:
-    """Each reading against the estimate made without its whole place, ordered by place."""
+    """Each reading against the estimate made without its whole station, ordered by station."""
     readings, place = surface.readings, surface.places.of_reading
     rows = np.argsort(place, kind="stable")
     repeated = surface.places.count[place[rows]] > 1

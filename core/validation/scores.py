@@ -19,7 +19,7 @@ _MOST_CLASSES = 8
 class Scores:
     """Shares run from 0 to 1. A coverage is the share inside the intervals of that confidence.
 
-    All weigh ground: the `count` readings are worth `effective_count` independent ones.
+    All are weighted by area: the `count` readings are worth `effective_count` independent ones.
     """
 
     count: int
@@ -96,7 +96,7 @@ def by_distance(residuals: Residuals) -> list[ScoreClass]:
 
 
 def by_stated_error(residuals: Residuals) -> list[ScoreClass]:
-    """Fifths by stated error: errors that hold only on average fail in the first or the last."""
+    """Fifths by stated error: errors that are right only on average fail at either end."""
     known = residuals.estimated()
     return _classes(known, known.std_error, 5)
 

@@ -37,8 +37,8 @@ class Provenance:
     """What it takes to repeat a run. `parameters` are by their Processing names.
 
     `used` has those that bore on the run, with what was `derived` for the blank ones.
-    `interval` is that of the contours drawn. `reword` puts advice in the caller's own names.
-    `record` ends with this run.
+    The contours were drawn at an `interval`, or at listed `levels`. `reword` puts advice in the
+    caller's own names. `record` ends with this run.
     """
 
     stations: Source
@@ -54,6 +54,7 @@ class Provenance:
     interval: float | None = None
     reword: Callable[[str], str] = str
     record: Record = field(default_factory=Record)
+    levels: tuple[float, ...] = ()
 
     @property
     def parameters_used(self) -> Mapping[str, str]:

@@ -1,4 +1,4 @@
-"""Set doubtful places aside until each place is judged by sound neighbours only."""
+"""Withhold suspect stations until each station is judged by sound neighbours only."""
 
 from __future__ import annotations
 
@@ -30,7 +30,7 @@ _POINTS_PER_TASK = 200
 
 @dataclass(frozen=True, eq=False)
 class Look:
-    """Each place estimated from the others, but for those set `aside`."""
+    """Each station estimated from the others, but for those set `aside`."""
 
     model: Model
     around: Indices
@@ -44,7 +44,7 @@ class Look:
 
     @cached_property
     def misfit(self) -> Floats:
-        """The residual to expect at each place, were it sound."""
+        """The residual to expect at each station, were it sound."""
         places = self.model.stations
         error = np.sqrt(self.estimates.std_error**2 + places.variance)
         expected = expected_misfit(
@@ -62,13 +62,13 @@ class Look:
         return blunder_limit(self.score, self.beyond)
 
     def doubtful(self) -> Mask:
-        """Blunders side by side pass for rough ground, so the survey's own extremes count too."""
+        """Blunders side by side pass for a rough field, so the survey's own extremes count too."""
         size = np.nan_to_num(np.abs(self.residual))
         extreme = (size > _EXTREME * robust_scale(self.residual)) & ~self.aside
         return (self.score > _DOUBT * self.limit) | self.worst_nearby(extreme, size)
 
     def excused(self) -> Mask:
-        """Places over the limit that a worse neighbour, not yet set aside, may have put there."""
+        """Stations over the limit that a worse neighbour, not yet set aside, may have put there."""
         wrong = (self.score > self.limit) & ~self.aside
         return wrong & ~self.worst_nearby(wrong, self.score)
 
@@ -80,13 +80,13 @@ class Look:
         return worst
 
     def with_nearest(self, doubted: Mask, among: Mask) -> Mask:
-        """The doubted places, and those nearest to the worst of `among`: either may be at fault."""
+        """The suspects, and those nearest to the worst of `among`: either may be at fault."""
         joined = doubted.copy()
         joined[self.around[:_DRAGGED, self.worst_nearby(among, self.score)]] = True
         return joined if joined.mean() <= _MOST_ASIDE else self.aside
 
     def setting_aside(self, aside: Mask, progress: Progress) -> Look:
-        """Only the places near a change are estimated again."""
+        """Only the stations near a change are estimated again."""
         changed = aside != self.aside
         if not changed.any() or aside.mean() > _MOST_ASIDE:
             return self
@@ -104,10 +104,10 @@ class Look:
 
 
 def settle(look: Look, progress: Progress) -> tuple[Look, Mask]:
-    """Withhold every doubtful place, then let back those that agree with the rest.
+    """Withhold every suspect station, then let back those that agree with the rest.
 
     A blunder makes its neighbours look wrong too. With all of them withheld it alone still does.
-    Gives the last look, and the places that it has over the limit through no fault of theirs.
+    Gives the last look, and the stations that it has over the limit through no fault of theirs.
     """
     steps = iter(progress.split(*[1] * (_WITHHOLDINGS + _READMISSIONS)))
     for _ in range(_WITHHOLDINGS):
@@ -125,7 +125,7 @@ def settle(look: Look, progress: Progress) -> tuple[Look, Mask]:
 def settle_resistant(look: Look, progress: Progress) -> tuple[Look, Mask]:
     """The same for a model that already gives blunders little weight, and is dear to refit.
 
-    Its estimates stand, and only wrong places that lie side by side get a second look.
+    Its estimates stand, and only wrong stations that lie side by side get a second look.
     """
     look = replace(look, beyond=_BEYOND_UNCLEANED)
     for share in (_DOUBT, _STRONG_DOUBT):

@@ -1,4 +1,4 @@
-"""Whether stated errors hold: beyond chance, and by enough to matter."""
+"""Whether stated errors are wrong: beyond chance, and by enough to matter."""
 
 from __future__ import annotations
 
@@ -10,8 +10,8 @@ from .result import Grading
 from .scores import ScoreClass, Scores
 
 LEAST_TO_JUDGE = 20
-_CHANCE = 0.01
-_COVERAGE_SLACK = 0.025
+_CHANCE = 0.01  # A departure counts only if it is rarer than this, and also large enough to matter.
+_COVERAGE_SLACK = 0.025  # either side of 95%
 _LEAST_CLASS_COVERAGE = 0.9
 _ERROR_RATIOS = 0.75, 1.5  # the upper one is wider, since one blunder can double a variance
 
@@ -32,7 +32,7 @@ def trust_in(grading: Grading) -> Trust:
     if scores.effective_count < LEAST_TO_JUDGE:
         return Trust.UNKNOWN
     coverage, variance_is_off = scores.coverage_95, variance.p_value < _CHANCE
-    ratio = math.hypot(variance.effect, scores.mean_w)  # an offset is a miss too
+    ratio = math.hypot(variance.effect, scores.mean_w)  # an offset counts as error too
     is_wide = variance_is_off and ratio > _ERROR_RATIOS[1]
     is_narrow = variance_is_off and ratio < _ERROR_RATIOS[0]
     if holds_too_few(scores):
@@ -46,7 +46,7 @@ def trust_in(grading: Grading) -> Trust:
 
 
 def holds_too_few(scores: Scores) -> bool:
-    """Whether the 95% intervals do."""
+    """Whether the 95% intervals cover too few of the readings."""
     is_enough = scores.effective_count >= LEAST_TO_JUDGE
     return is_enough and scores.coverage_95 < _coverage_limits(scores)[0]
 
@@ -58,13 +58,13 @@ def _coverage_limits(scores: Scores) -> tuple[float, float]:
 
 
 def is_offset(grading: Grading) -> bool:
-    """Whether the misses are mostly one that they all share: their mean outweighs their scatter."""
+    """Whether the residuals are mostly a common offset: their mean outweighs their scatter."""
     scores = grading.scores
     return abs(scores.mean) > scores.std and not grading.tests.mean_v.accepted
 
 
 def short_classes(grading: Grading) -> list[ScoreClass]:
-    """The classes, by stated error or by distance, whose 95% intervals hold too few."""
+    """The classes, by stated error or by distance, whose 95% intervals cover too few."""
     return [part for part in grading.by_stated_error + grading.by_distance if _falls_short(part)]
 
 

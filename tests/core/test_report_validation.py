@@ -75,11 +75,11 @@ def saved_report(tmp_path_factory):
     return path
 
 
-def test_the_verdict_comes_first_then_maps_evidence_and_inputs(page):
+def test_the_job_comes_first_and_then_the_evidence_and_inputs(page):
     order = [
-        "Verdict",
-        "The map and its errors",
-        "About this map",
+        "Summary",
+        "Gridding method",
+        "Stations to check",
         "Technical appendix",
         "Plots",
         "Statistical tests",
@@ -104,7 +104,7 @@ def test_the_verdict_answers_its_four_questions(findings):
     place = np.unique(residuals.stations.points.xy, axis=0, return_inverse=True)[1].ravel()
     by_place = np.bincount(place, residuals.value**2) / np.bincount(place)
     assert f"{np.sqrt(by_place.mean()):.3f} mGal RMS" in verdict["Accuracy"]
-    assert verdict["Stated errors"].startswith("They can be trusted")
+    assert verdict["Stated errors"].startswith("They are reliable")
     assert "What to do" not in verdict
     assert "may be a blunder: feature 8." in verdict["Stations to check"]
     interval = float(verdict["Contour interval"].split()[0])
@@ -149,8 +149,8 @@ def test_a_common_offset_counts_as_a_miss_and_is_named(scatter, ratio, rest):
     findings = checked_against_zero(2 + scatter * np.resize([1, -1], 100), 0.5, calibrate=False)
     verdict = verdict_of(findings)
     assert re.search(r"(1\.9|2\.0)\d mGal too low: a common offset", verdict["Accuracy"])
-    assert f"misses are {ratio} times the stated error" in verdict["Stated errors"]
-    assert f"offset the misses would be {rest} times" in verdict["Stated errors"]
+    assert f"residuals are {ratio} times the stated error" in verdict["Stated errors"]
+    assert f"offset the residuals would be {rest} times" in verdict["Stated errors"]
     assert "rescale" not in verdict["Stated errors"]
     assert "wider" not in verdict["Contour interval"]
     assert "cause of the common offset" in verdict["What to do"]
@@ -205,7 +205,7 @@ def test_the_verdict_quotes_the_tables():
     assert f"{float(rmse) / float(stated):.1f} times the stated error ({rmse} against" in verdict
     assert f"{cell(text, 'Mean')} mGal too low" in verdict
     assert f"scatter is {cell(text, 'Standard deviation')} mGal" in verdict
-    assert f"hold {cell(text, 'Inside 95%')} of" in verdict
+    assert f"cover {cell(text, 'Inside 95%')} of" in verdict
 
 
 def test_a_class_starts_where_the_tables_last_one_ends():
@@ -228,8 +228,8 @@ def test_repeats_of_a_bad_check_point_are_named_once():
     )
     provenance = replace(findings.provenance, check_points=source)
     verdict = verdict_of(replace(findings, provenance=provenance))
-    assert "one place (feature 107)" in verdict["Accuracy"]
-    assert re.search(r"11 check points at 2 places .* 107, 112\.$", verdict["Stations to check"])
+    assert "one station (feature 107)" in verdict["Accuracy"]
+    assert re.search(r"11 check points at 2 stations .* 107, 112\.$", verdict["Stations to check"])
 
 
 def test_the_maps_show_the_field_north_up(findings):
@@ -293,7 +293,7 @@ def test_hostile_names_stay_text(findings, page):
     )
     shown = Page(validation_page(named))
     assert shown.tags == page.tags
-    assert f"Gravity map of {hostile}" in shown.text
+    assert f"{hostile} · {hostile}" in shown.text
     assert strict_json(named)["input"]["layer"] == hostile
 
 
@@ -375,8 +375,10 @@ def test_it_prints_whole(saved_report):
     pdf = saved_report.with_suffix(".pdf")
     chromium(pdf.parent, f"--print-to-pdf={pdf}", saved_report.as_uri())
     pages = subprocess.check_output(["pdftotext", pdf, "-"], text=True).split("\f")
-    assert "Verdict" in pages[0]
-    assert "Standard error (mGal)" in pages[0]
+    assert "Summary" in pages[0]
+    assert "file:" not in "".join(pages)
+    map_page = next(page for page in pages if "Anomaly (mGal)" in page)
+    assert "\nMap\n" in f"\n{map_page}" and "Gravity station" in map_page
     assert all(
         word in "".join(pages) for word in ("Skewness", "Local strike", "Inputs and version")
     )

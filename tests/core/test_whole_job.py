@@ -139,7 +139,7 @@ def test_the_report_names_the_blunder_where_it_was_given(made, stations, tmp_pat
     write_report(made, page, str(data), contours=contours(made, 2, confidence=90), name=name)
     read, said = Page(page.read_text("utf-8")), json.loads(data.read_text("utf-8"))
     assert name in read.text and "script" not in read.tags
-    assert "Every 2 mGal" in read.text and "90% zones" in read.text
+    assert "Contours are every 2 mGal" in read.text and "90% zones" in read.text
     worst = said["blunders"]["stations"][0]
     given = [BLUNDER, *(column[BLUNDER] for column in stations)]
     assert [worst[key] for key in ("id", "x", "y", "observed")] == pytest.approx(given)

@@ -49,7 +49,7 @@ def test_the_front_gives_the_cells_the_blanking_and_the_date():
     assert f"\nCell size\n{size:g} m, derived" in front
     assert "\nBlanking distance\n2,500 m. " in front
     assert str(before) in front or str(date.today()) in front
-    used, interval = parameters_in(page), re.search(r"Every (\S+) mGal", front)[1]
+    used, interval = parameters_in(page), re.search(r"Contours are every (\S+) mGal", front)[1]
     assert (used["CELL_SIZE"], used["MAX_DISTANCE"]) == (f"{size:g} (derived)", "2500")
     assert used["INTERVAL"] == f"{interval} (derived)"
 

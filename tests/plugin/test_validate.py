@@ -169,10 +169,11 @@ def test_hostile_layer_and_field_names_stay_text():
 
 
 def test_the_maps_report_shows_its_grid():
-    results = run("anomalymap", INPUT=survey(), FIELD="g", METHOD=1, CELL_SIZE=500)
+    # With only one contour, the colour bar keeps the ticks of the layer's legend.
+    results = run("anomalymap", INPUT=survey(), FIELD="g", METHOD=1, CELL_SIZE=500, LEVELS="0")
     rows, columns = raster(results["OUTPUT"])[0].shape
     assert f"The grid of {columns} by {rows}" in report(results).text
-    assert "The map is off by" in report(results).text
+    assert "The map differs from" in report(results).text
     layer = QgsRasterLayer(results["OUTPUT"])
     first, *_, last = layer.renderer().shader().rasterShaderFunction().colorRampItemList()
     assert all(stop.label.removesuffix(" mGal") in report(results).text for stop in (first, last))
@@ -195,8 +196,8 @@ def test_a_far_base_read_twelve_times_counts_once_and_is_named(method):
     others = np.sqrt(np.mean(column(results["OUTPUT_RESIDUALS"], "residual")[:28] ** 2))
     assert often["lone_place"] == {"id": 40, "rmse_elsewhere": pytest.approx(others)}
     accuracy, suspects = often["verdict"]["Accuracy"], often["verdict"]["Stations to check"]
-    assert f"one place (feature 40); at the others it is {others:#.3g} mGal" in accuracy
-    assert f"worst place\n{others:#.3g}\n" in report(results).text
+    assert f"one station (feature 40); at the others it is {others:#.3g} mGal" in accuracy
+    assert f"worst station\n{others:#.3g}\n" in report(results).text
     assert "Beyond" not in accuracy
     named = re.findall(r"\d+", suspects.split(":")[1])
     assert sum(int(feature) > 28 for feature in named) == 1
@@ -204,4 +205,4 @@ def test_a_far_base_read_twelve_times_counts_once_and_is_named(method):
 
 def test_a_far_base_is_named_in_a_survey_too_small_to_judge():
     verdict = document(validate(repeated_base(slice(18, 40))))["verdict"]
-    assert "one place (feature 22)" in verdict["Accuracy"]
+    assert "one station (feature 22)" in verdict["Accuracy"]

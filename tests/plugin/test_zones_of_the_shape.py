@@ -91,7 +91,7 @@ def test_the_one_step_map_states_the_parts_apart(plain, tmp_path, project, zones
     assert float(items["ISOGAL_LEVEL_ERROR"]) == pytest.approx(8, rel=0.1)
     assert f"shape averages {items['ISOGAL_SHAPE_ERROR']} mGal" in log.text
     assert "calibrated on withheld" not in log.text
-    assert "Shape and level" in (tmp_path / "r.html").read_text("utf-8")
+    assert "median datum error" in (tmp_path / "r.html").read_text("utf-8")
     layer = opened(made["OUTPUT_ZONES"])
     assert "true shape" in layer.renderer().legendSymbolItems()[0].label()
     sheet = {"OUTPUT": str(tmp_path / "s.png"), "DPI": 72}
