@@ -17,6 +17,7 @@ from ._findings import findings_of, tell
 from ._fitting import Fit, Settings, fit_campaign
 from ._overrides import DROP, Override
 from ._positions import Positions, station_medians
+from ._quality import quality_of
 from ._readings import MeterReadings
 from ._result import Adjustment
 from ._summaries import meters_of, to_read_again, visit_table
@@ -51,6 +52,7 @@ class Adjusted:
             "tide": "Longman 1959" if np.isfinite(fit.ahead).any() else "",
             "utc_offsets": np.unique(fit.ahead[np.isfinite(fit.ahead)]).tolist(),
             "gradient": abs(self.settings.gradient),
+            **quality_of(self.result, fit),
         }
 
     @property

@@ -64,6 +64,7 @@ def findings_of(
         fit.survey.frame,
         layout,
         imprint=_imprint(fit.survey, provenance.record, heights),
+        heights=fit.survey.stations.height if heights is None else heights,
     )
 
 

@@ -181,7 +181,18 @@ def terrain_corrections(
     found = _result(summary, [*exposures.values()], at_sea, settings)
     TerrainLog(found, floor, names, settings, progress).write()
     own = {**_recorded(settings), "lacks_ground": bool((found.missing_error > 0).any())}
+    own.update(_sizes(found))
     return replace(found, record=Record((Step.of("terrain", own, warned),)))
+
+
+def _sizes(found: TerrainCorrections) -> dict[str, float]:
+    """For the record, in mGal."""
+    known = np.isfinite(found.correction)
+    if not known.any():
+        return {}
+    sizes = [*np.quantile(found.correction[known], [0, 0.5, 1]), np.median(found.std_error[known])]
+    names = "least_correction", "median_correction", "largest_correction", "median_error"
+    return dict(zip(names, np.round(sizes, 5).tolist()))
 
 
 def _recorded(settings: TerrainSettings) -> dict[str, object]:
