@@ -47,7 +47,7 @@ def offer_error_raster(grid: Any, error: Any) -> None:
 
 
 def offer_companions(grid: Any, contours: Any, zones: Any, stations: Any) -> None:
-    """The isolines in the offered grid's group, and a point layer that has the mapped field."""
+    """The contours in the offered grid's group, and a point layer that has the mapped field."""
     project = QgsProject.instance()
     node = project.layerTreeRoot().findLayer(str(grid.guiDefaultValueOverride()))
     if node is None:
@@ -67,6 +67,17 @@ def offer_companions(grid: Any, contours: Any, zones: Any, stations: Any) -> Non
         ]
         if len(found) == 1:
             parameter.setGuiDefaultValueOverride(found[0].id())
+
+
+def offer_significance(grid: Any, significance: Any) -> None:
+    """The one that the offered grid's run made, if the canvas shows it."""
+    project = QgsProject.instance()
+    offered = project.mapLayer(str(grid.guiDefaultValueOverride()))
+    run = _mark(offered)[0] if offered else ""
+    for layer in project.layerTreeRoot().checkedLayers() if run else []:
+        items = _items(layer) if isinstance(layer, QgsRasterLayer) else {}
+        if (items.get("ISOGAL_RUN"), items.get("ISOGAL_QUANTITY")) == (run, "significance"):
+            significance.setGuiDefaultValueOverride(layer.id())
 
 
 def offer_targets(points: Any, outlines: Any) -> None:

@@ -123,9 +123,9 @@ class Inputs:
             elif kind == "file" or definition.metadata().get(MAY_BE_A_PATH):
                 path = algorithm.parameterAsFile(values, name, context)
                 inputs.places.append((name, Place("file", path, Path(path) if path else None)))
-            elif kind == "multilayer" and definition.layerType() == _FILES:
-                paths = algorithm.parameterAsFileList(values, name, context)
-                inputs.places.extend((name, Place("file", one, Path(one))) for one in paths if one)
+            elif kind == "multilayer":
+                places = _listed_places(algorithm, name, values, context)
+                inputs.places.extend((name, place) for place in places)
             elif kind in ("source", "vector", "raster"):
                 resolve = _raster if kind == "raster" else _vector
                 if source := resolve(algorithm, name, values[name], context):
@@ -138,7 +138,8 @@ class Inputs:
     def _look_through(self, project: Any) -> None:
         self.edited.extend(edited_places(project))
         for layout in project.layoutManager().printLayouts():
-            if layout.itemById("Colour bar") and (frame := layout.referenceMap()):
+            frames = layout.referenceMap(), layout.itemById("Map colours")
+            for frame in filter(None, frames) if layout.itemById("Colour bar") else ():
                 self.printed.extend((layout.name(), Place.of(one)) for one in frame.layers())
 
 
@@ -147,6 +148,19 @@ def edited_places(project: Any) -> list[tuple[str, Place]]:
     layers = project.mapLayers().values()
     editable = (one for one in layers if isinstance(one, QgsVectorLayer) and one.isEditable())
     return [(layer.name(), Place.of(layer)) for layer in editable]
+
+
+def _listed_places(
+    algorithm: QgsProcessingAlgorithm,
+    name: str,
+    values: dict[str, Any],
+    context: QgsProcessingContext,
+) -> list[Place]:
+    if algorithm.parameterDefinition(name).layerType() == _FILES:
+        paths = algorithm.parameterAsFileList(values, name, context)
+        return [Place("file", one, Path(one)) for one in paths if one]
+    layers = algorithm.parameterAsLayerList(values, name, context)
+    return [place for layer in layers for place in layer_places(layer)]
 
 
 def _vector(

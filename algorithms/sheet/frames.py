@@ -1,49 +1,29 @@
-"""The map's frame with its coordinates, and the scale bar and north arrow that follow it."""
+"""What a map frame shows, and the frames themselves."""
 
 from __future__ import annotations
 
 import math
-from base64 import b64encode
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsLayoutItemMap,
-    QgsLayoutItemMapGrid,
-    QgsLayoutItemPicture,
-    QgsLayoutItemScaleBar,
     QgsLayoutMeasurement,
+    QgsLayoutObject,
+    QgsProperty,
     QgsRasterLayer,
     QgsRectangle,
-    QgsUnitTypes,
 )
 
 from ...core.ground import ground_steps
-from ...core.rounding import round_up
 from ...core.sheet.arrangement import Box
 from ..crs_cache import crs_wkt
-from .page import SMALL, Page
+from .page import Page
 
-_SPARE = 1.03
-_LABEL_SPACING = 26.0  # mm, at the least
+MAP = "Map"
 _WIDEST_PROJECTED, _POLAR = 120.0, 40.0  # degrees
-# A grid may run on past 180°.
-_DEGREES = (
-    "with_variable('angle', (@grid_number + 540) % 360 - 180, round(abs(@angle), {}) || '°' || "
-    "if(@grid_axis = 'x', if(@angle < 0, 'W', 'E'), if(@angle < 0, 'S', 'N')))"
-)
-# A northing at a corner would run into the easting there.
-_LENGTHS = (
-    "if(@grid_axis = 'y' AND abs(@grid_number - y(@map_extent_center)) > 0.46 * @map_extent_height,"
-    " '', replace(format_number(@grid_number, {}, 'en'), ',', ''))"
-)
-_ARROW = (
-    b'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 40 40" stroke="#000" stroke-width=".7">'
-    b'<path d="M20 13l6 26-6-6z"/><path d="M20 13l-6 26 6-6z" fill="#fff"/>'
-    b'<path d="M17 10V2l6 8V2" fill="none" stroke-width="1.3"/></svg>'
-)
 
 
 @dataclass(frozen=True)
@@ -77,76 +57,60 @@ class View:
     def aspect(self) -> float:
         return float(self.extent.width() / self.extent.height())
 
+    @property
+    def metres(self) -> float:
+        """On the ground in one unit of the CRS, from west to east at the map's centre."""
+        centre = self.extent.center()
+        return float(ground_steps(crs_wkt(self.crs), centre.x(), centre.y())[0])
+
+    def widened(self, factor: float) -> View:
+        return replace(self, extent=self.extent.scaled(factor))
+
+    def least_scale(self, width: float, height: float) -> float:
+        """The denominator at which it just fits so many millimetres of paper."""
+        per_mm = max(self.extent.width() / width, self.extent.height() / height)
+        return float(1000 * self.metres * per_mm)
+
+    def at_scale(self, scale: float, width: float, height: float) -> View:
+        """What so many millimetres of paper show around the same centre."""
+        (x, y), half = self.extent.center(), scale / 1000 / self.metres / 2
+        corners = x - half * width, y - half * height, x + half * width, y + half * height
+        return replace(self, extent=QgsRectangle(*corners))
+
 
 def add_frame(page: Page, box: Box, view: View, layers: list[Any], name: str) -> QgsLayoutItemMap:
     frame = page.place(QgsLayoutItemMap(page.layout), box, name)
     frame.setCrs(view.crs)
     frame.setLayers(layers)
     frame.setKeepLayerSet(True)
-    frame.zoomToExtent(view.extent.scaled(_SPARE))
+    frame.zoomToExtent(view.extent)
     frame.setFrameEnabled(True)
     frame.setFrameStrokeWidth(QgsLayoutMeasurement(0.2))
     return frame
 
 
-def add_coordinates(page: Page, frame: QgsLayoutItemMap, box: Box, layer: QgsRasterLayer) -> None:
-    """In the grid's own CRS."""
-    grid, kinds = frame.grid(), QgsLayoutItemMapGrid
-    extent = layer.extent()
-    step = round_up(_LABEL_SPACING * max(extent.width() / box.width, extent.height() / box.height))
-    digits = max(0, -math.floor(math.log10(step)))
-    grid.setEnabled(True)
-    grid.setCrs(layer.crs())
-    grid.setIntervalX(step)
-    grid.setIntervalY(step)
-    grid.setStyle(kinds.GridStyle.Cross)
-    grid.setCrossLength(1.2 * page.zoom)
-    grid.setGridLineWidth(0.12)
-    grid.setFrameStyle(kinds.FrameStyle.ExteriorTicks)
-    grid.setFrameWidth(1.2)
-    grid.setFramePenSize(0.2)
-    grid.setAnnotationEnabled(True)
-    grid.setAnnotationTextFormat(page.format(SMALL))
-    grid.setAnnotationFrameDistance(1.0)
-    grid.setAnnotationFormat(kinds.AnnotationFormat.CustomFormat)
-    grid.setAnnotationExpression(
-        (_DEGREES if layer.crs().isGeographic() else _LENGTHS).format(digits)
-    )
-    sides, modes = kinds.BorderSide, kinds.DisplayMode
-    for side in (sides.Left, sides.Right, sides.Top, sides.Bottom):
-        is_upright = side in (sides.Left, sides.Right)
-        grid.setAnnotationDisplay(modes.LatitudeOnly if is_upright else modes.LongitudeOnly, side)
-        grid.setFrameDivisions(modes.LatitudeOnly if is_upright else modes.LongitudeOnly, side)
-        if is_upright:
-            grid.setAnnotationDirection(kinds.AnnotationDirection.Vertical, side)
-    frame.updateBoundingRect()
+def add_map(
+    page: Page, box: Box, view: View, colours: list[Any], linework: list[Any]
+) -> QgsLayoutItemMap:
+    """Two frames, one on the other: QGIS makes an image of all in a frame that blends a relief.
 
-
-def add_scale(page: Page, box: Box, frame: QgsLayoutItemMap, view: View) -> None:
-    """In ground metres from west to east at the map's middle, whatever the project's ellipsoid."""
-    middle, room = frame.extent().center(), box.width - box.height
-    metres = float(ground_steps(crs_wkt(view.crs), middle.x(), middle.y())[0])
-    most = metres * frame.extent().width() * room * page.zoom / frame.rect().width()
-    length = round_up(most / 2.5)
-    per_unit, unit = (1000, "km") if length >= 2000 else (1, "m")
-    bar = QgsLayoutItemScaleBar(page.layout)
-    bar.setLinkedMap(frame)
-    bar.setUnits(QgsUnitTypes.DistanceUnit.DistanceUnknownUnit)
-    bar.setMapUnitsPerScaleBarUnit(per_unit / metres)
-    bar.setUnitsPerSegment(length / 2 / metres)
-    bar.setNumberOfSegments(2)
-    bar.setNumberOfSegmentsLeft(0)
-    bar.setUnitLabel(unit)
-    bar.setHeight(1.4 * page.zoom)
-    bar.setLabelBarSpace(1.0)
-    bar.setBoxContentSpace(0.0)
-    bar.setTextFormat(page.format(SMALL))
-    page.place(bar, Box(box.left, box.top + 5, room, 8), "Scale bar")
-
-    arrow = QgsLayoutItemPicture(page.layout)
-    arrow.setPicturePath("base64:" + b64encode(_ARROW).decode(), arrow.Format.FormatSVG)
-    side = box.height - 2
-    page.place(arrow, Box(box.right - side, box.top, side, side), "North arrow")
-    arrow.setLinkedMap(frame)
-    if view.crs.toProj():
-        arrow.setNorthMode(arrow.NorthMode.TrueNorth)
+    The lower follows the upper, which is returned, when the user pans or zooms that.
+    """
+    lower = add_frame(page, box, view, colours, "Map colours")
+    upper = add_frame(page, box, view, linework, MAP)
+    lower.setFrameEnabled(False)
+    upper.setBackgroundEnabled(False)
+    kinds, of_upper = QgsLayoutObject.DataDefinedProperty, f"item_variables('{MAP}')"
+    if not linework:  # A frame without layers would show the project's.
+        none = QgsProperty.fromValue("(no layer)")
+        upper.dataDefinedProperties().setProperty(kinds.MapLayers, none)
+    followed = {
+        kinds.MapXMin: f"x_min({of_upper}['map_extent'])",
+        kinds.MapXMax: f"x_max({of_upper}['map_extent'])",
+        kinds.MapYMin: f"y_min({of_upper}['map_extent'])",
+        kinds.MapYMax: f"y_max({of_upper}['map_extent'])",
+    }
+    for kind, expression in followed.items():
+        lower.dataDefinedProperties().setProperty(kind, QgsProperty.fromExpression(expression))
+    page.layout.groupItems([lower, upper]).setId("Map and its colours")
+    return upper

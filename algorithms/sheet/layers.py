@@ -17,16 +17,18 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QPainter
 
 from ...core.errors import IsogalError
-from ...core.record._tags import STANDARD_ERROR
+from ...core.record._tags import SIGNIFICANCE, STANDARD_ERROR
 from ...core.report.look import Look
 from ..job import Job
 from ..reading.quantities import check_holds_errors, suit
-from ..reading.rasters import open_raster
+from ..reading.rasters import Raster, open_raster
 from ..styles.catalogue import style_vectors
+from ..styles.geography import style_geography
+from ..styles.lines import ZONE_BLENDING
 from ..styles.marks import is_marked
-from ..styles.points import style_dots
-from ..styles.rasters import colour_style, copy_nodata, relief_of
+from ..styles.rasters import colour_style, copy_nodata, relief_of, veil_style
 from ..translation import tr
+from .printed_zones import style_for_print
 
 
 @dataclass
@@ -41,6 +43,8 @@ class SheetLayers:
     stations: Any = None
     outlines: Any = None
     targets: Any = None
+    veil: Any = None
+    context: list[Any] = field(default_factory=list)
     unit: str = ""
     run: str = ""
     made: list[Any] = field(default_factory=list)
@@ -53,42 +57,38 @@ class SheetLayers:
             layers.relief = layers._relief(project, look)
         if job.given("ERROR"):
             layers.error, _ = layers._grid(job, "ERROR")
-        layers.zones = layers._vectors(job, "ZONES", "zones")
+        if job.given("SIGNIFICANCE"):
+            layers.veil = layers._veil(job)
+        layers.context = layers._context(job)
+        layers.zones = layers._zones(job)
         layers.contours = layers._vectors(job, "CONTOURS", "contours")
         layers.outlines = layers._targets(job, "OUTLINES", "outlines")
         layers.targets = layers._targets(job, "TARGETS", "targets")
         if job.given("STATIONS"):
             layers.stations = layers._stations(job)
-            layers.stations.setName(tr("Gravity station"))
-            style_dots(layers.stations, 1.0 if layers.error is None else 0.55)
         if not layers.anomaly.crs().isValid():
-            doubt = tr(
+            warning = tr(
                 "“{}” has no CRS. Its coordinates are taken as metres, or as the other layers'."
             )
-            job.progress.warn(doubt.format(layers.anomaly.name()))
+            job.progress.warn(warning.format(layers.anomaly.name()))
         for name in filter(job.given, ("ERROR", "ZONES", "CONTOURS", "STATIONS", "TARGETS")):
             if not _overlaps(job, job.inputs.layers[name].layer, layers.anomaly):
-                doubt = tr("Nothing of {} lies on the map. Check the layer and its CRS.")
-                job.progress.warn(doubt.format(job.label(name)))
+                warning = tr("Nothing of {} lies on the map. Check the layer and its CRS.")
+                job.progress.warn(warning.format(job.label(name)))
         return layers
 
     @property
-    def on_map(self) -> list[Any]:
-        """From the top."""
-        stations = None if self.error else self.stations
-        lines = self.targets, self.outlines, stations, self.contours, self.zones
-        shown = *lines, self.relief, self.anomaly
-        return [layer for layer in shown if layer is not None]
+    def vectors(self) -> list[Any]:
+        layers = self.targets, self.outlines, self.stations, self.contours, self.zones
+        return [layer for layer in layers if layer is not None]
 
     def _grid(self, job: Job, name: str) -> tuple[QgsRasterLayer, Look]:
         source, is_error = job.raster(name), name == "ERROR"
         renderer = source.layer.renderer()
         is_styled = isinstance(renderer, QgsSingleBandPseudoColorRenderer) and renderer.shader()
         with open_raster(source, renderer.band() if is_styled else 1) as raster:
-            if is_error and raster.run and self.run not in ("", raster.run):
-                doubt = tr("“{}” holds the errors of another run than the anomaly's.")
-                job.progress.warn(doubt.format(raster.name))
             if is_error:
+                self._check_run(job, raster)
                 check_holds_errors(raster)
             look = raster.look()
             suit(look, raster.items)
@@ -105,6 +105,41 @@ class SheetLayers:
             layer.importNamedStyle(colour_style(ramp, self.unit))
             layer.setBlendMode(QPainter.CompositionMode.CompositionMode_SourceOver)
         return layer, look
+
+    def _check_run(self, job: Job, raster: Raster) -> None:
+        if raster.run and self.run not in ("", raster.run):
+            warning = tr("“{}” holds the errors of another run than the anomaly's.")
+            job.progress.warn(warning.format(raster.name))
+
+    def _veil(self, job: Job) -> QgsRasterLayer:
+        source = job.raster("SIGNIFICANCE")
+        with open_raster(source) as raster:
+            if raster.quantity != SIGNIFICANCE:
+                fault = tr("{} is not the raster of that name that “transform” makes. Choose that.")
+                raise IsogalError(fault.format(job.label("SIGNIFICANCE")))
+            self._check_run(job, raster)
+        is_styled = isinstance(source.layer.renderer(), QgsSingleBandPseudoColorRenderer)
+        layer = self._own(job, source.layer, is_styled)
+        if not is_styled:
+            layer.importNamedStyle(veil_style())
+        return layer
+
+    def _context(self, job: Job) -> list[Any]:
+        """A file that is in no project and has no saved style gets a plain one."""
+        layers = []
+        for given in job.read("LayerList", "CONTEXT") if job.given("CONTEXT") else []:
+            layers.append(layer := self._own(job, given, True))
+            is_file = layer is not given and layer.providerType() != "memory"
+            if is_file and isinstance(layer, QgsVectorLayer) and not layer.loadDefaultStyle()[1]:
+                style_geography(layer, len(layers) - 1)
+        return layers
+
+    def _zones(self, job: Job) -> QgsVectorLayer | None:
+        layer = self._vectors(job, "ZONES", "zones")
+        if layer is not None and layer.featureBlendMode() == ZONE_BLENDING:
+            layer = layer if layer in self.made else self._copy(layer)
+            style_for_print(layer)
+        return layer
 
     def _relief(self, project: QgsProject | None, look: Look) -> QgsRasterLayer:
         for layer in project.mapLayers().values() if project else ():

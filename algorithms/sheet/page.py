@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 from qgis.core import (
     QgsFillSymbol,
     QgsLayoutItemLabel,
+    QgsLayoutItemPolygon,
     QgsLayoutItemShape,
     QgsLayoutSize,
     QgsLayoutUtils,
@@ -15,8 +17,8 @@ from qgis.core import (
     QgsProject,
     QgsTextFormat,
 )
-from qgis.PyQt.QtCore import QRectF, Qt
-from qgis.PyQt.QtGui import QFont
+from qgis.PyQt.QtCore import QPointF, QRectF, Qt
+from qgis.PyQt.QtGui import QFont, QPolygonF
 
 from ...core.sheet.arrangement import Arrangement, Box
 
@@ -26,6 +28,20 @@ SMALL, NORMAL = 7.0, 8.0  # points
 def text_width(text: str, points: float, bold: bool = False) -> float:
     """In millimetres, on one line."""
     return float(QgsLayoutUtils.textWidthMM(_font(points, bold), text))
+
+
+def wrapped(text: str, width: float, points: float, bold: bool = False) -> list[str]:
+    """The lines that the text takes at a width in millimetres."""
+    lines: list[str] = []
+    for given in text.splitlines():
+        lines.append("")
+        for word in given.split(" "):
+            longer = f"{lines[-1]} {word}".lstrip()
+            if lines[-1] and text_width(longer, points, bold) > width:
+                lines.append(word)
+            else:
+                lines[-1] = longer
+    return lines
 
 
 def _font(points: float, bold: bool) -> QFont:
@@ -73,3 +89,12 @@ class Page:
         shape = QgsLayoutItemShape(self.layout)
         shape.setSymbol(symbol)
         return self.place(shape, box)
+
+    def polygon(
+        self, symbol: QgsFillSymbol, corners: Sequence[tuple[float, float]]
+    ) -> QgsLayoutItemPolygon:
+        outline = QPolygonF([QPointF(self.zoom * x, self.zoom * y) for x, y in corners])
+        shape = QgsLayoutItemPolygon(outline, self.layout)
+        shape.setSymbol(symbol)
+        self.layout.addLayoutItem(shape)
+        return shape

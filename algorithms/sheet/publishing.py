@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -17,11 +18,13 @@ from ..styles.marks import RANK
 from ..translation import tr
 from ..writing.fields import free_names
 from ..writing.read_back import ends_properly
-from .composing import compose
+from .composing import Sheet, compose
+from .heading import Logo
 from .layers import SheetLayers
 from .words import Words
 
 _ENDINGS = (".pdf", ".png", ".svg")
+_MOST_PIXELS = 70e6  # A3 at 600 dots an inch. QGIS holds several such images of 280 MB.
 
 
 def publish(job: Job) -> Outcome:
@@ -36,23 +39,35 @@ def publish(job: Job) -> Outcome:
     project = job.context.project() if is_added else QgsProject()
     if not is_added:
         project.setTransformContext(job.context.transformContext())
-    layers = SheetLayers.of(job)
+    logo, layers = Logo.of(job), SheetLayers.of(job)
     job.progress.update(0.1)
     words, paper = Words.of(job, layers), list(PAPERS)[job.choice("PAPER")]
-    layout = compose(project, layers, words, paper)
+    # A dialog's spin box cannot tell 0 from blank.
+    sheet = Sheet(layers, words, paper, job.optional_number("SCALE") or None, logo)
+    layout, scale = compose(project, sheet, job.progress)
     job.progress.update(0.2)
     with _anonymous(project, words.title):
-        _export(layout, path, job.integer("DPI"))
+        _export(layout, path, _resolution(job, paper))
     job.progress.update(1)
     job.progress.check()
-    verdict = tr("Laid out “{}” on {}.").format(words.title, paper)
+    verdict = tr("Laid out “{}” on {} at 1:{:,.10g}.").format(words.title, paper, scale)
     if is_added:
         if any(layer.providerType() == "memory" for layer in layers.made):
-            doubt = tr("The layout uses scratch layers, which a saved project does not keep.")
-            job.progress.warn(doubt)
+            warning = tr("The layout uses scratch layers, which a saved project does not keep.")
+            job.progress.warn(warning)
         _add(project, layout, layers, words.title)
         verdict += " " + tr("Edit it as the project's layout “{}”.").format(layout.name())
     return Outcome(verdict)
+
+
+def _resolution(job: Job, paper: str) -> int:
+    asked, most = job.integer("DPI"), int(25.4 * math.sqrt(_MOST_PIXELS / math.prod(PAPERS[paper])))
+    if asked > most:
+        said = tr(
+            "On {}, images are drawn at {} dots an inch, since more would exhaust the memory."
+        )
+        job.progress.note(said.format(paper, most))
+    return min(asked, most)
 
 
 @contextmanager

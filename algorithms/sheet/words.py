@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -11,67 +12,99 @@ from osgeo import gdal
 from qgis.core import QgsVectorLayer
 
 from ...core._cell_size import cell_size_text
+from ...core.derived.transforms import Transform
 from ...core.isolines._shape_wording import is_of_shape, shape_only, two_parts
 from ...core.isolines.levels import level_label
 from ...core.record import _tags as tags
-from ...core.record._record import Step, last_step
-from ...core.record._wording import in_brief, reduction, warnings_by_step
+from ...core.record._record import Step, isogal_version, last_step
+from ...core.record._wording import gravity_datum, in_brief, reduction, warnings_by_step
 from ...core.rounding import to_digits
+from ...core.sheet._title import map_title
 from ...core.survey._describing import how_tested
 from ..job import Job
-from ..reading import quantities
 from ..reading.rasters import Raster, open_raster
 from ..styles.lines import levels_of
 from ..translation import tr
 from .layers import SheetLayers
+from .text_block import Paragraph
+
+_BEFORE_UNIT = re.compile(r"(?<=\d) (?=(?:k?m|[mµ]Gal|g/cm³)\b)")  # No line ends there.
 
 
 @dataclass(frozen=True)
 class Words:
     title: str
+    subtitle: str
     quantity: str
     interval: str
-    footer: str
+    paragraphs: list[Paragraph]
 
     @classmethod
     def of(cls, job: Job, layers: SheetLayers) -> Words:
         with open_raster(job.raster("INPUT")) as grid:
-            field = grid.items.get(tags.FIELD)
-            title = tr("Gravity anomaly: {}").format(field) if field else grid.name
-            quantity = grid.quantity.capitalize() or tr("Value")
-            if field and grid.quantity != tags.ANOMALY and quantities.holds_values(grid):
-                title = f"{quantity}: {field}"
             steps = grid.record(job.progress).steps
-            about = [
-                reduction(steps),
-                _altitude(grid),
-                _setting(grid),
-                _method(grid),
-                _accuracy(grid),
-            ]
-            about += [two_parts(grid.items), _of_lines(job, grid), _of_targets(job)]
-            lines = " ".join(filter(None, about)), _warnings(steps), _reference(grid)
-        return cls(
-            job.text("TITLE").strip() or title,
-            with_unit(quantity, layers.unit),
-            _interval(layers.contours, layers.unit),
-            "\n".join(filter(None, lines)),
-        )
+            title = map_title(grid.items, steps) or grid.name
+            own_title = job.text("TITLE").strip()
+            is_named = own_title.casefold() in ("", title.casefold()) or not grid.method
+            subtitle = "" if is_named else f"{title}.", _density(steps), _setting(grid)
+            accuracy = _accuracy(grid), two_parts(grid.items), _of_lines(job, grid)
+            sections = {
+                tr("Reduction"): [_reduction(grid, steps)],
+                tr("Datum"): [_joined(_datum(grid, steps), _altitude(grid), _reference(grid))],
+                tr("Map"): [_joined(_method(grid), _credit())],
+                tr("Accuracy"): [_joined(*accuracy), _of_targets(job)],
+                tr("Warnings"): _warnings(steps),
+                tr("Notes"): job.text("NOTES").splitlines(),
+            }
+            quantity = with_unit(grid.quantity.capitalize() or tr("Value"), layers.unit)
+        paragraphs = [
+            Paragraph("" if place else heading, _BEFORE_UNIT.sub("\u00a0", text))
+            for heading, texts in sections.items()
+            for place, text in enumerate(filter(str.strip, texts))
+        ]
+        interval = _interval(layers.contours, layers.unit)
+        return cls(own_title or title, _joined(*subtitle), quantity, interval, paragraphs)
 
 
 def with_unit(label: str, unit: str) -> str:
     return f"{label} ({unit})" if unit else label
 
 
+def _joined(*sentences: str) -> str:
+    return " ".join(filter(None, sentences))
+
+
+def _density(steps: Sequence[Step]) -> str:
+    step = last_step(steps, "anomalies")
+    density = step.settings.get("density") if step else None
+    return tr("Density {:g} g/cm³.").format(density) if isinstance(density, (int, float)) else ""
+
+
+def _reduction(grid: Raster, steps: Sequence[Step]) -> str:
+    said, field = reduction(steps, with_datum=False), grid.items.get(tags.FIELD)
+    if said or not field or last_step(steps, "adjust"):
+        return said
+    unknown = tr("The values of “{}” were mapped as supplied. Their reduction is not recorded.")
+    return unknown.format(field)
+
+
+def _datum(grid: Raster, steps: Sequence[Step]) -> str:
+    if last_step(steps, "samplesurvey") or not grid.method:
+        return gravity_datum(steps)
+    return gravity_datum(steps) or tr("Gravity: on the datum of the supplied stations.")
+
+
 def _altitude(grid: Raster) -> str:
-    level = grid.items.get(tags.ALTITUDE)
-    return tr("The anomaly is mapped at an altitude of {} m.").format(level) if level else ""
+    altitude = grid.items.get(tags.ALTITUDE)
+    return tr("The anomaly is mapped at an altitude of {} m.").format(altitude) if altitude else ""
 
 
 def _setting(grid: Raster) -> str:
     """What a derived map cannot be read without."""
     if height := grid.items.get(tags.HEIGHT):
-        return tr("From the field continued upwards by {} m.").format(height)
+        if grid.quantity in (Transform.RESIDUAL.label, Transform.REGIONAL.label):
+            return tr("The regional is the anomaly continued upwards by {} m.").format(height)
+        return tr("From the anomaly continued upwards by {} m.").format(height)
     if order := grid.items.get(tags.ORDER):
         said = tr("The regional is a polynomial of order {}. The error does not cover that choice.")
         return said.format(order)
@@ -87,6 +120,10 @@ def _method(grid: Raster) -> str:
     count = grid.items.get(tags.STATIONS, "")
     origin = tr(", from {:,} stations").format(int(count)) if count.isdecimal() else ""
     return tr("Method: {}{}. {}.").format(grid.method, origin, cells)
+
+
+def _credit() -> str:
+    return tr("Drawn with Isogal {} on {}.").format(isogal_version(), date.today().isoformat())
 
 
 def _cell_size(grid: Raster) -> str:
@@ -124,21 +161,20 @@ def _of_targets(job: Job) -> str:
     ).format(str(step.settings.get("confidence")).removesuffix(".0"))
 
 
-def _warnings(steps: Sequence[Step]) -> str:
-    """The report has them whole."""
-    said = [
+def _warnings(steps: Sequence[Step]) -> list[str]:
+    """A paragraph for each step. The report has them whole."""
+    return [
         f"{title}: {' '.join(map(in_brief, warnings))}"
         for title, warnings in warnings_by_step(steps).items()
     ]
-    return tr("Warnings. {}").format(" ".join(said)) if said else ""
 
 
 def _reference(grid: Raster) -> str:
     crs = grid.crs
-    name = with_unit(crs.description() or crs.toProj(), crs.authid()) if crs.isValid() else ""
-    return tr("Coordinates: {}. Drawn with Isogal on {}.").format(
-        name or tr("no CRS"), date.today().isoformat()
-    )
+    if not crs.isValid():
+        return tr("The coordinates have no CRS.")
+    name = with_unit(crs.description() or crs.toProj(), crs.authid())
+    return tr("Coordinates: {}. The scale and true north hold at the map's centre.").format(name)
 
 
 def _interval(contours: QgsVectorLayer | None, unit: str) -> str:

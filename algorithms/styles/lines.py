@@ -8,10 +8,9 @@ import numpy as np
 from qgis import core
 from qgis.core import (
     QgsFillSymbol,
+    QgsLinePatternFillSymbolLayer,
     QgsLineSymbol,
-    QgsMarkerSymbol,
     QgsPalLayerSettings,
-    QgsPointPatternFillSymbolLayer,
     QgsProperty,
     QgsTextBufferSettings,
     QgsTextFormat,
@@ -25,7 +24,7 @@ from ...core.arrays import Floats
 from ...core.isolines._shape_wording import is_of_shape
 from ...core.isolines.levels import INDEX_EVERY, Levels
 from ...core.progress import SILENT
-from ...core.record._record import Record
+from ...core.record._record import Record, Step
 from ...core.report.colours import BLUE, VERMILION
 from ...core.rounding import to_digits
 from ..metadata.layers import record_of
@@ -35,7 +34,9 @@ from .rules import rule_renderer
 
 _INK = "#24211f"
 _INDEX_WIDTH, _PLAIN_WIDTH = 0.4, 0.15  # mm
-_DOT_SPACING, _DOT_SIZE = 1.3, 0.28  # mm
+HATCH_SPACING = 1.1  # mm
+# Each zone replaces what lies under it in its layer, so overlaps are no darker.
+ZONE_BLENDING = QPainter.CompositionMode.CompositionMode_Source
 _LEVEL_FIELDS = ("level", "elev", "elevation", "contour", "value", "z")
 _CROWDED = 0.3  # of the zones' bounding box
 
@@ -44,63 +45,67 @@ def style_contours(layer: QgsVectorLayer, unit: str) -> None:
     in_unit = f" ({unit})" if unit else ""
     # Without errors `reliable` is NULL, which is no reason to dash a line.
     reliable, index = _is_true(layer, "reliable", True), _is_true(layer, "is_index", False)
-    rules = [
-        (tr("Index contour") + in_unit, f"{index} AND {reliable}", _line(_INDEX_WIDTH)),
-        (tr("Contour") + in_unit, f"NOT {index} AND {reliable}", _line(_PLAIN_WIDTH)),
-        (
-            tr("Index contour, uncertain"),
-            f"{index} AND NOT {reliable}",
-            _line(_INDEX_WIDTH, True),
-        ),
-        (
-            tr("Contour, uncertain"),
-            f"NOT {index} AND NOT {reliable}",
-            _line(_PLAIN_WIDTH, True),
-        ),
+    kinds = [
+        (tr("Index contour"), in_unit, index, _INDEX_WIDTH),
+        (tr("Contour"), in_unit, f"NOT {index}", _PLAIN_WIDTH),
     ]
-    layer.setRenderer(rule_renderer(rules if "is_index" in layer.fields().names() else rules[1:2]))
-    layer.setLabeling(QgsVectorLayerSimpleLabeling(_labels(layer, index)))
+    labels = _labels(layer, index)
+    if _is_of_tilt(layer):
+        kinds = [
+            (name, said, f'{test} AND "level" <> 0', width) for name, said, test, width in kinds
+        ]
+        kinds.insert(0, (tr("Contact"), tr(" (zero tilt)"), '"level" = 0', _INDEX_WIDTH))
+        shown = QgsProperty.fromExpression('"level" <> 0')
+        labels.dataDefinedProperties().setProperty(QgsPalLayerSettings.Property.Show, shown)
+    solid = [
+        (name + said, f"{test} AND {reliable}", _line(width)) for name, said, test, width in kinds
+    ]
+    dashed = [
+        (tr("{}, uncertain").format(name), f"{test} AND NOT {reliable}", _line(width, True))
+        for name, _, test, width in kinds
+    ]
+    is_ours = "is_index" in layer.fields().names()
+    layer.setRenderer(rule_renderer([*solid, *dashed] if is_ours else solid[-1:]))
+    layer.setLabeling(QgsVectorLayerSimpleLabeling(labels))
     layer.setLabelsEnabled(True)
 
 
 def style_zones(layer: QgsVectorLayer, unit: str) -> None:
     """Where all the zones would cover the map, only the index contours' are switched on."""
-    stated = layer.maximumValue(layer.fields().lookupField("confidence"))
-    chance = f" ({stated:g}%)" if isinstance(stated, (int, float)) else ""
     values = levels_of(layer)
     levels = Levels(values, to_digits(np.diff(values).min(), 6) if len(values) > 1 else None)
     area = sum(zone.geometry().area() for zone in layer.getFeatures())
-    of_all, of_index, of_others = _zone_labels(layer)
-    if area < _CROWDED * layer.extent().area() or not 0 < levels.is_index.sum() < len(levels) / 2:
-        rules = [(of_all + chance, "", _stipple())]
+    if values.tolist() == [0] and _is_of_tilt(layer):
+        kinds = [(tr("Contact's error zone"), "")]
+    elif area < _CROWDED * layer.extent().area() or not 0 < levels.is_index.sum() < len(levels) / 2:
+        kinds = [(tr("Contour's error zone"), "")]
     else:
         step = INDEX_EVERY * (levels.interval or 0)
         index = f'abs("level" / {step!r} - round("level" / {step!r})) < 0.01'
-        rules = [
-            (of_index + chance, index, _stipple()),
-            (of_others + chance, f"NOT {index}", _stipple()),
+        kinds = [
+            (tr("Index contour's error zone"), index),
+            (tr("Other contour's error zone"), f"NOT {index}"),
         ]
-    renderer = rule_renderer(rules)
+    stated = layer.maximumValue(layer.fields().lookupField("confidence"))
+    remarks = [f"{stated:g}%"] if isinstance(stated, (int, float)) else []
+    if is_of_shape(_steps(layer)):
+        remarks.append(tr("shape only"))
+    said = f" ({', '.join(remarks)})" if remarks else ""
+    renderer = rule_renderer([(name + said, test, hatching(hatch_line())) for name, test in kinds])
     for rule in renderer.rootRule().children()[1:]:
         rule.setActive(False)
     layer.setRenderer(renderer)
-    # Each zone replaces what lies under it in this layer, so overlaps are no darker.
-    layer.setFeatureBlendMode(QPainter.CompositionMode.CompositionMode_Source)
+    layer.setFeatureBlendMode(ZONE_BLENDING)
 
 
-def _zone_labels(layer: QgsVectorLayer) -> tuple[str, str, str]:
-    """For all zones, for those of the index contours, and for the others."""
-    if is_of_shape(Record.read(record_of(layer, Place.of(layer)), layer.name(), SILENT).steps):
-        return (
-            tr("Holds the contour's true shape"),
-            tr("Holds the index contour's true shape"),
-            tr("Holds another contour's true shape"),
-        )
-    return (
-        tr("Holds the true contour"),
-        tr("Holds the true index contour"),
-        tr("Holds another true contour"),
-    )
+def _steps(layer: QgsVectorLayer) -> tuple[Step, ...]:
+    return Record.read(record_of(layer, Place.of(layer)), layer.name(), SILENT).steps
+
+
+def _is_of_tilt(layer: QgsVectorLayer) -> bool:
+    """Whether the step before the contouring made a tilt, and not its error or a probability."""
+    steps = _steps(layer)
+    return len(steps) > 1 and steps[-2].settings.get("transform") == "tilt"
 
 
 def levels_of(layer: QgsVectorLayer) -> Floats:
@@ -115,30 +120,32 @@ def _level_field(layer: QgsVectorLayer) -> str:
     return next((names[name] for name in _LEVEL_FIELDS if name in names), "")
 
 
-def _stipple() -> QgsFillSymbol:
-    """The colours show between the dots, which keep their lattice from zone to zone."""
-    dots = QgsPointPatternFillSymbolLayer()
-    dots.setDistanceX(_DOT_SPACING)
-    dots.setDistanceY(_DOT_SPACING)
-    dots.setDisplacementX(_DOT_SPACING / 2)
-    dot = {"color": _INK, "size": str(_DOT_SIZE), "outline_style": "no"}
-    dots.setSubSymbol(QgsMarkerSymbol.createSimple(dot))
-    if hasattr(dots, "setCoordinateReference"):  # Before 3.24 it is always the viewport.
-        dots.setCoordinateReference(core.Qgis.SymbolCoordinateReference.Viewport)
-    # The clear fill wipes the dots of any zone under it.
+def hatching(line: QgsLineSymbol) -> QgsFillSymbol:
+    """Lines, since dots are stations. The colours show between them."""
+    lines = QgsLinePatternFillSymbolLayer()
+    lines.setLineAngle(45)
+    lines.setDistance(HATCH_SPACING)
+    lines.setSubSymbol(line)
+    if hasattr(lines, "setCoordinateReference"):  # Before 3.24 it is always the viewport.
+        lines.setCoordinateReference(core.Qgis.SymbolCoordinateReference.Viewport)
+    # The clear fill wipes the hatching of any zone under it.
     symbol = QgsFillSymbol.createSimple({"color": "0,0,0,0", "outline_style": "no"})
-    symbol.appendSymbolLayer(dots)
+    symbol.appendSymbolLayer(lines)
     return symbol
+
+
+def hatch_line() -> QgsLineSymbol:
+    return _line(0.06, colour="#55524e")
 
 
 def style_edges(layer: QgsVectorLayer, unit: str) -> None:
     rules = [
         (
-            tr("Supports no isoline"),
+            tr("Supports no contour"),
             'coalesce("max_lines" < 1, false)',
             _line(0.2, colour=VERMILION),
         ),
-        (tr("Supports isolines"), 'coalesce("max_lines" >= 1, true)', _line(0.1, colour=BLUE)),
+        (tr("Supports contours"), 'coalesce("max_lines" >= 1, true)', _line(0.1, colour=BLUE)),
     ]
     layer.setRenderer(rule_renderer(rules))
     layer.setOpacity(0.6)

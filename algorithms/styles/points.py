@@ -9,6 +9,7 @@ from qgis.core import (
     QgsFeatureRequest,
     QgsMarkerSymbol,
     QgsPalLayerSettings,
+    QgsProperty,
     QgsSingleSymbolRenderer,
     QgsTextFormat,
     QgsVectorLayer,
@@ -31,9 +32,9 @@ def style_stations(layer: QgsVectorLayer, unit: str) -> None:
     layer.setRenderer(QgsSingleSymbolRenderer(_marker(BLACK, 1.1 * _crowding(layer))))
 
 
-def style_dots(layer: QgsVectorLayer, scale: float) -> None:
-    """Small enough to leave a map's colours in sight, however many there are."""
-    size = scale * float(np.clip(25 / np.sqrt(max(layer.featureCount(), 1)), 0.3, 1.0))
+def style_dots(layer: QgsVectorLayer, size: float | None = None) -> None:
+    """`size` is in millimetres. Without it, the dots are smaller the more there are."""
+    size = size or float(np.clip(25 / np.sqrt(max(layer.featureCount(), 1)), 0.3, 1.0))
     layer.setRenderer(QgsSingleSymbolRenderer(_marker(BLACK, size, outline_width=0)))
     layer.setLabelsEnabled(False)
 
@@ -92,12 +93,24 @@ def style_estimates(layer: QgsVectorLayer, unit: str) -> None:
 def style_waypoints(layer: QgsVectorLayer, unit: str) -> None:
     """Blue, which the error's own colours lack."""
     layer.setRenderer(QgsSingleSymbolRenderer(_marker(BLUE, 2.6, outline_width=0.3)))
+    label_points(layer, "name")
+
+
+def label_points(
+    layer: QgsVectorLayer, expression: str, distance: float = 1.4, priority: str = "10"
+) -> None:
+    """`distance` is in millimetres. Contour labels keep off the points and give way to theirs."""
     text = QgsTextFormat()
     text.setSize(8)
     text.buffer().setEnabled(True)
     text.buffer().setSize(0.7)
     settings = QgsPalLayerSettings()
-    settings.fieldName, settings.dist = "name", 1.4
+    settings.fieldName, settings.dist = expression, distance
+    settings.isExpression = expression not in layer.fields().names()
+    settings.obstacleSettings().setFactor(2.0)
+    settings.dataDefinedProperties().setProperty(
+        QgsPalLayerSettings.Property.Priority, QgsProperty.fromExpression(priority)
+    )
     settings.setFormat(text)
     layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
     layer.setLabelsEnabled(True)

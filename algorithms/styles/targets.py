@@ -4,18 +4,17 @@ from __future__ import annotations
 
 from qgis.core import (
     QgsFillSymbol,
-    QgsPalLayerSettings,
     QgsProperty,
-    QgsTextFormat,
     QgsVectorLayer,
-    QgsVectorLayerSimpleLabeling,
 )
 
 from ...core.colours import BLACK, BLUE, VERMILION
 from ..translation import tr
-from .points import _marker
+from .geography import cased
+from .points import _marker, label_points
 from .rules import rule_renderer
 
+_OUTLINE = "#a3007a"  # unlike a contour
 _IS_BODY, _IS_OTHER = "\"kind\" = 'compact'", "\"kind\" <> 'compact'"
 # The rank, and then the depth's interval to two digits, or else the kind. Beyond the first 15, the
 # rank alone, or labels would hide the map.
@@ -38,25 +37,9 @@ def style_targets(layer: QgsVectorLayer, unit: str) -> None:
         (tr("No compact body"), _IS_OTHER, other),
     ]
     layer.setRenderer(rule_renderer(rules))
-    text = QgsTextFormat()
-    text.setSize(8)
-    text.buffer().setEnabled(True)
-    text.buffer().setSize(0.7)
-    settings = QgsPalLayerSettings()
-    settings.fieldName, settings.isExpression, settings.dist = _LABEL, True, 2.0
-    priority = QgsProperty.fromExpression('if("rank" > 15, 6, 10 - "rank" / 10)')
-    settings.dataDefinedProperties().setProperty(QgsPalLayerSettings.Property.Priority, priority)
-    settings.setFormat(text)
-    layer.setLabeling(QgsVectorLayerSimpleLabeling(settings))
-    layer.setLabelsEnabled(True)
+    label_points(layer, _LABEL, 2.0, 'if("rank" > 15, 6, 10 - "rank" / 20)')
 
 
 def style_outlines(layer: QgsVectorLayer, unit: str) -> None:
-    """White under black shows on any colour, and unlike a contour."""
-    symbol = QgsFillSymbol.createSimple(
-        {"style": "no", "outline_color": "white", "outline_width": "0.6"}
-    )
-    dashes = {"style": "no", "outline_color": BLACK, "outline_width": "0.3", "outline_style": "dot"}
-    above = QgsFillSymbol.createSimple(dashes)
-    symbol.appendSymbolLayer(above.symbolLayer(0).clone())
+    symbol = cased(QgsFillSymbol(), _OUTLINE)
     layer.setRenderer(rule_renderer([(tr("Half a target's peak"), "", symbol)]))

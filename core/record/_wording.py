@@ -35,14 +35,20 @@ _TITLES = {
 _STATION_LIST = re.compile(r" \((?:features?|stations?|rows?) (?:[^()]|\([^()]*\))*\)")
 
 
-def reduction(steps: Sequence[Step]) -> str:
+def reduction(steps: Sequence[Step], with_datum: bool = True) -> str:
     """How gravity became this anomaly; empty where the record does not say."""
     origin = (
         ["Synthetic stations: nothing was measured."] if last_step(steps, "samplesurvey") else []
     )
-    wordings = {"anomalies": _anomaly, "terrain": _terrain, "adjust": _adjustment}
+    wordings = {"anomalies": _anomaly, "terrain": _terrain}
     said = [worded(step) for name, worded in wordings.items() if (step := last_step(steps, name))]
-    return " ".join([*origin, *said])
+    return " ".join([*origin, *said, gravity_datum(steps) if with_datum else ""]).strip()
+
+
+def gravity_datum(steps: Sequence[Step]) -> str:
+    """What the readings were tied to; empty where the record does not say."""
+    step = last_step(steps, "adjust")
+    return _adjustment(step) if step else ""
 
 
 def anomaly_name(steps: Sequence[Step]) -> str:

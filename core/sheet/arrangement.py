@@ -1,6 +1,6 @@
 """Turn the page and place the key so that the map is as large as its shape allows.
 
-Lengths are millimetres from the top left of a page the size of A4. A larger paper magnifies all.
+Lengths are millimetres from the top left of the page, before they are magnified by its `zoom`.
 """
 
 from __future__ import annotations
@@ -9,13 +9,23 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-PAPERS = {"A4": (210.0, 297.0), "A3": (297.0, 420.0), "Letter": (215.9, 279.4)}
+PAPERS = {
+    "A4": (210.0, 297.0),
+    "A3": (297.0, 420.0),
+    "Letter": (215.9, 279.4),
+    "A2": (420.0, 594.0),
+    "A1": (594.0, 841.0),
+    "A0": (841.0, 1189.0),
+    "Tabloid": (279.4, 431.8),
+}
 
-_MARGIN, _TITLE, _FOOTER, _GAP = 10.0, 12.0, 11.0, 4.0
+_MARGIN, _TITLE, _FOOTER, _GAP = 10.0, 14.0, 11.0, 4.0
 _LABELS = 6.0  # around the frame, for its coordinates
-_KEY_WIDTH, _KEY_HEIGHT = 70.0, 56.0
-_BAR, _SCALE, _LEGEND = 17.0, 15.0, 38.0
+_KEY_WIDTH = 70.0
+_BAR, _SCALE, _LEGEND, _LEAST_INSET = 18.0, 13.0, 30.0, 46.0
 _NARROWEST = 0.15  # A frame is widened to this share of its length.
+# Lettering doubles from A4 to A0, and the map takes the rest of the larger page.
+_GROWTH = 0.5
 
 
 class Box(NamedTuple):
@@ -57,54 +67,81 @@ def arrange(
     aspect: float,
     footer: Callable[[float], float] | None = None,
     more_legend: float = 0.0,
+    legend: Callable[[float], float] | None = None,
 ) -> Arrangement:
-    """`aspect` is the map's width over its height. `footer` gives its text's height at a width.
+    """The places of a sheet's parts on one of `PAPERS`.
 
-    `more_legend` is added to the legend's height.
+    `aspect` is the map's width over its height. `footer` and `legend` give the height of the
+    sheet's text and of its legend at a width, in mm. `more_legend` is added to the legend's height.
     """
     short, long = PAPERS[paper]
-    zoom = max(1.0, short / PAPERS["Letter"][0])
-    aspect = min(max(aspect, _NARROWEST), 1 / _NARROWEST)
-    pages = Box(0, 0, long / zoom, short / zoom), Box(0, 0, short / zoom, long / zoom)
-    choices = (
-        _on(page, zoom, aspect, beside, footer, more_legend)
-        for page in pages
-        for beside in (True, False)
+    zoom = max(1.0, short / PAPERS["Letter"][0]) ** _GROWTH
+    needs = _Needs(
+        min(max(aspect, _NARROWEST), 1 / _NARROWEST),
+        lambda width: max(_FOOTER, footer(width) if footer else 0.0),
+        lambda width: (legend(width) if legend else _LEGEND) + more_legend,
     )
-    return max(choices, key=lambda choice: choice.frame.width)
+    pages = Box(0, 0, long / zoom, short / zoom), Box(0, 0, short / zoom, long / zoom)
+    choices = [place(page, zoom, needs) for page in pages for place in (_key_beside, _key_below)]
+    # A legend that has its room counts for more than a larger map.
+    return max(choices, key=lambda one: (needs.is_met(one), one.frame.width))
 
 
-def _on(
-    page: Box,
-    zoom: float,
-    aspect: float,
-    is_key_beside: bool,
-    text_height: Callable[[float], float] | None,
-    more_legend: float,
-) -> Arrangement:
+@dataclass(frozen=True)
+class _Needs:
+    aspect: float
+    text: Callable[[float], float]
+    legend: Callable[[float], float]
+
+    def is_met(self, sheet: Arrangement) -> bool:
+        return sheet.legend.height >= self.legend(sheet.legend.width)
+
+
+def _key_beside(page: Box, zoom: float, needs: _Needs) -> Arrangement:
+    """The text joins the key if the page is tall enough, and else runs along the foot."""
+    title, body, footer = _bands(page, needs)
+    legend_height, text_height = needs.legend(_KEY_WIDTH), needs.text(_KEY_WIDTH)
+    fixed = _LABELS + _BAR + _SCALE + _GAP + _LEAST_INSET
+    is_text_in_key = fixed + legend_height + _GAP + text_height <= footer.bottom - body.top
+    if is_text_in_key:
+        body = body._replace(height=footer.bottom - body.top)
+    frame = _frame(body._replace(width=body.width - _KEY_WIDTH - _GAP), needs.aspect)
+    left, bottom = frame.right + _LABELS + _GAP, body.bottom
+    if is_text_in_key:
+        footer = Box(left, body.bottom - text_height, _KEY_WIDTH, text_height)
+        bottom = footer.top - _GAP
+    bar = Box(left, body.top + _LABELS, _KEY_WIDTH, _BAR)
+    legend = Box(left, bar.bottom, _KEY_WIDTH, min(legend_height, body.height - fixed))
+    scale = Box(left, legend.bottom, _KEY_WIDTH, _SCALE)
+    top = scale.bottom + _GAP
+    inset = Box(left, top, _KEY_WIDTH, min(bottom - top, 1.5 * _KEY_WIDTH))
+    return Arrangement(zoom, page, title, frame, bar, scale, legend, inset, footer)
+
+
+def _key_below(page: Box, zoom: float, needs: _Needs) -> Arrangement:
+    title, body, footer = _bands(page, needs)
+    inset_width = min(0.3 * body.width, _KEY_WIDTH)
+    width = body.width - inset_width - 2 * _GAP
+    legend_height = min(needs.legend(width), page.height / 4)
+    height = max(_BAR + legend_height + _SCALE, _LEAST_INSET)
+    frame = _frame(body._replace(height=body.height - height - _GAP), needs.aspect)
+    top = frame.bottom + _LABELS + _GAP
+    bar = Box(body.left, top, min(width, 2.5 * _KEY_WIDTH), _BAR)
+    legend = Box(body.left, bar.bottom, width, legend_height)
+    scale = Box(body.left, top + height - _SCALE, _KEY_WIDTH, _SCALE)
+    inset = Box(body.right - inset_width, top, inset_width, height)
+    return Arrangement(zoom, page, title, frame, bar, scale, legend, inset, footer)
+
+
+def _bands(page: Box, needs: _Needs) -> tuple[Box, Box, Box]:
+    """The title, the room for the map and its key, and the text at the foot."""
     width = page.width - 2 * _MARGIN
     title = Box(_MARGIN, _MARGIN, width, _TITLE)
-    height = min(max(_FOOTER, text_height(width) if text_height else 0), page.height / 3)
+    height = min(needs.text(width), page.height / 3)
     footer = Box(_MARGIN, page.height - _MARGIN - height, width, height)
-    body = Box(_MARGIN, title.bottom, width, footer.top - title.bottom - _GAP / 2)
-    taken = (_KEY_WIDTH + _GAP, 0.0) if is_key_beside else (0.0, _KEY_HEIGHT + more_legend + _GAP)
-    frame = Box(
-        body.left + _LABELS,
-        body.top + _LABELS,
-        body.width - taken[0] - 2 * _LABELS,
-        body.height - taken[1] - 2 * _LABELS,
-    ).fitted(aspect)
-    if is_key_beside:
-        left = frame.right + _LABELS + _GAP
-        bar = Box(left, body.top + _LABELS, _KEY_WIDTH, _BAR)
-        legend = Box(left, bar.bottom, _KEY_WIDTH, _LEGEND + more_legend)
-        scale = Box(left, legend.bottom, _KEY_WIDTH, _SCALE)
-        top = scale.bottom + _GAP
-        inset = Box(left, top, _KEY_WIDTH, min(body.bottom - _LABELS - top, 1.5 * _KEY_WIDTH))
-    else:
-        top, column = frame.bottom + _LABELS + _GAP, (width - 4 * _GAP) / 3
-        bar = Box(body.left, top, 2 * (column + _GAP), _BAR)
-        legend = Box(body.left, bar.bottom, column, _LEGEND + more_legend)
-        scale = Box(legend.right + 2 * _GAP, bar.bottom + _GAP, column, _SCALE)
-        inset = Box(bar.right + 2 * _GAP, top, column, _KEY_HEIGHT)
-    return Arrangement(zoom, page, title, frame, bar, scale, legend, inset, footer)
+    return title, Box(_MARGIN, title.bottom, width, footer.top - title.bottom - _GAP / 2), footer
+
+
+def _frame(room: Box, aspect: float) -> Box:
+    width, height = room.width - 2 * _LABELS, room.height - 2 * _LABELS
+    return Box(room.left + _LABELS, room.top + _LABELS, width, height).fitted(aspect)

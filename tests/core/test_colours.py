@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 from isogal.core.colours import BLUE_PINK, YELLOW_BROWN, Ramp
 from isogal.core.report.relief import shaded
-from isogal.core.sheet.arrangement import PAPERS, arrange
 
 SKEWED = -150 + np.random.default_rng(0).gamma(2, 25, 20_000)
 
@@ -40,26 +39,3 @@ def test_a_hill_is_lit_from_the_north_west_and_a_plain_keeps_its_colour():
     row, column = np.indices((61, 61)) - 30
     lit = shaded(np.full((61, 61, 3), 0.4), np.exp(-(row**2 + column**2) / 30))[..., 0]
     assert lit[26, 26] > 0.4 > lit[34, 34] and lit[0, 60] == pytest.approx(0.4)
-
-
-@pytest.mark.parametrize("paper", PAPERS)
-@pytest.mark.parametrize("aspect", [1e-3, 0.3, 0.7, 1, 1.3, 2, 5, 1e3])
-def test_a_sheets_parts_lie_apart_on_the_page(paper, aspect):
-    sheet = arrange(paper, aspect)
-    boxes = [
-        sheet.title,
-        sheet.frame,
-        sheet.bar,
-        sheet.scale,
-        sheet.legend,
-        sheet.inset,
-        sheet.footer,
-    ]
-    assert sorted(np.multiply(sheet.page[2:], sheet.zoom)) == pytest.approx(PAPERS[paper])
-    for at, box in enumerate(boxes):
-        assert (
-            min(box.left, box.top, sheet.page.right - box.right, sheet.page.bottom - box.bottom) > 9
-        )
-        for other in boxes[:at]:
-            across = min(box.right, other.right) - max(box.left, other.left)
-            assert min(across, min(box.bottom, other.bottom) - max(box.top, other.top)) < 1e-9

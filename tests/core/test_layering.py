@@ -12,12 +12,12 @@ LIBRARIES = {"numpy", "scipy", "shapely", "pyproj"}
 
 # The core's folders and modules, from the bottom. Each imports only from the rows before its own.
 LAYERS = [
-    "_polygons arrays blas errors sheet",
+    "_polygons arrays blas errors",
     "_drafts _inputs _reprs progress",
     "naming orientation quantiles robust rounding screening stations units",
-    "_listing colours limits wording",
+    "_bar_ticks _listing colours limits wording",
     "estimates parallel record splits variance",
-    "_sea_floor density geodesy groups repeats standard_2005 tracks",
+    "_sea_floor density geodesy groups repeats sheet standard_2005 tracks",
     "ground_checks local_plane methods spacing terrain",
     "_geoid",
     "anomalies",

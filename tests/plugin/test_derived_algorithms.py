@@ -7,6 +7,7 @@ from buried_masses import survey as buried
 from osgeo import gdal
 from qgis.core import QgsProcessingException, QgsRasterLayer
 from qgis_support import Log, column, points, raster, run, survey
+from sheets import legend_labels
 
 STATIONS, FIELD = buried("scattered", "beyond", 30)
 STATIONS = STATIONS.take(slice(200))
@@ -88,7 +89,10 @@ def test_the_zero_contour_of_tilt_gets_a_zone_and_a_sheet(tilt, project, tmp_pat
     )
     items = project.layoutManager().printLayouts()[-1].items()
     text = " ".join(item.text() for item in items if hasattr(item, "currentText"))
-    assert all(words in text for words in ("Tilt: g", "Tilt (degrees)", "upwards by 2000 m"))
+    said = "Tilt of the gravity anomaly", "Tilt (degrees)", "upwards by 2000 m"
+    assert all(words in text for words in said)
+    keyed = legend_labels(project.layoutManager().printLayouts()[-1])
+    assert "Contact's error zone (95%)" in keyed and all("Contact" in one for one in keyed)
     assert not log.warnings
 
 

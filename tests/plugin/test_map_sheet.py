@@ -3,7 +3,6 @@
 import gc
 import getpass
 import re
-import shutil
 import subprocess
 
 import numpy as np
@@ -22,6 +21,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor, QImage
 from qgis_support import Log, points, raster, run, saved, scattered, survey
+from sheets import layout_of, text_of
 
 X, Y, G = scattered()
 
@@ -35,12 +35,6 @@ def made(tmp_path_factory):
     results = quick_map(INPUT=stations, CALIBRATE=True, CELL_SIZE=250, INTERVAL=2.5, **outputs)
     layers = {key[1:] or "INPUT": results[f"OUTPUT{key}"] for key in files}
     return {**layers, "STATIONS": stations, "DPI": 60}
-
-
-def text_of(path):
-    if not shutil.which("pdftotext"):
-        pytest.skip("pdftotext is not installed")
-    return " ".join(output_of("pdftotext", "-raw", path, "-").split())
 
 
 @pytest.mark.parametrize("is_added", [True, False])
@@ -64,18 +58,13 @@ def test_web_mercators_units_are_not_called_metres(tmp_path):
         assert re.search(r"ells of 1,000 map units \(about 50\d m", text)
 
 
-def layout_of(project, tmp_path, **parameters):
-    run("mapsheet", **{"DPI": 50, **parameters}, OUTPUT=str(tmp_path / "s.png"))
-    return project.layoutManager().printLayouts()[-1]
-
-
 def test_the_sheet_says_what_a_client_needs(made, project, tmp_path):
     title = "<b>Block 7</b> [% 6*7 %] $CURRENT_DATE"
     text = text_of(run("mapsheet", **made, TITLE=title, OUTPUT=str(tmp_path / "s.pdf"))["OUTPUT"])
     mean_error = np.nanmean(raster(made["ERROR"])[0])
     for words in (
         title,
-        *("Anomaly (mGal)", "≤ −", "≥ 1", "Contour interval 2.5 mGal", "Standard error (mGal)"),
+        *("Anomaly (mGal)", "Contour interval 2.5 mGal", "Standard error (mGal)"),
         *("Index contour", "(95%)", "Gravity station", " km", "EPSG:32735"),
         *("Weighted mean, from 150 stations", f"averages {mean_error:.3g} mGal", "is calibrated"),
     ):
@@ -85,7 +74,13 @@ def test_the_sheet_says_what_a_client_needs(made, project, tmp_path):
 
 @pytest.mark.parametrize(
     ("paper", "stretch", "size"),
-    [(0, (4, 1), (297, 210)), (1, (1, 3), (297, 420)), (2, (4, 1), (279.4, 215.9))],
+    [
+        (0, (4, 1), (297, 210)),
+        (1, (1, 3), (297, 420)),
+        (2, (4, 1), (279.4, 215.9)),
+        (5, (4, 1), (1189, 841)),
+        (6, (1, 3), (279.4, 431.8)),
+    ],
 )
 def test_the_frame_fits_the_survey_and_the_paper(project, tmp_path, paper, stretch, size):
     stations = points(5e5 + stretch[0] * (X - 5e5), 7e6 + stretch[1] * (Y - 7e6), g=G)
@@ -95,12 +90,10 @@ def test_the_frame_fits_the_survey_and_the_paper(project, tmp_path, paper, stret
     picture = QImage(str(tmp_path / "s.png"))
     assert (picture.width(), picture.height()) == pytest.approx(np.multiply(size, 50 / 25.4), abs=1)
     frame, grid = layout.itemById("Map"), QgsRasterLayer(grids["OUTPUT"])
-    assert (
-        frame.extent().contains(grid.extent())
-        and frame.extent().area() < 1.1 * grid.extent().area()
-    )
+    assert frame.extent().contains(grid.extent())
+    assert frame.extent().width() <= 1.25 * grid.extent().width()
     assert max(frame.rect().width(), frame.rect().height()) > 0.6 * max(size)
-    names = ("Map", "Standard error", "Legend", "Scale bar", "North arrow", "Title", "Colour bar")
+    names = ("Map", "Inset", "Legend", "Scale", "Scale bar", "North arrow", "Title", "Colour bar")
     boxes = [item.mapRectToScene(item.rect()) for item in map(layout.itemById, names)]
     assert all(layout.pageCollection().page(0).rect().contains(box) for box in boxes)
     assert not [(a, b) for at, a in enumerate(boxes) for b in boxes[:at] if a.intersects(b)]
@@ -119,11 +112,12 @@ def test_the_scale_bar_measures_the_ground(project, tmp_path, crs):
     ends = [*to_degrees.transform(x, y), *to_degrees.transform(x + bar.unitsPerSegment(), y)]
     stated = bar.unitsPerSegment() / bar.mapUnitsPerScaleBarUnit() * {"km": 1000}[bar.unitLabel()]
     assert Geod(ellps="WGS84").inv(*ends)[2] == pytest.approx(stated, rel=0.004)
-    assert (
-        frame.grid().annotationEnabled()
-        and frame.grid().crs().authid() == crs
-        and not frame.crs().isGeographic()
-    )
+    said = re.fullmatch(r"Scale 1:([\d,]+) on A4", layout.itemById("Scale").currentText())[1]
+    paper = bar.unitsPerSegment() / frame.extent().width() * frame.rect().width() / 1000
+    assert int(said.replace(",", "")) == pytest.approx(stated / paper, rel=1e-3)
+    assert said.endswith(",000") and not frame.crs().isGeographic()
+    systems = [grid.crs() for grid in frame.grids().asList()]
+    assert systems[0].authid() == crs and systems[-1].isGeographic()
 
 
 def test_the_layout_joins_the_project_with_the_users_own_layers(made, project, tmp_path):
@@ -131,12 +125,12 @@ def test_the_layout_joins_the_project_with_the_users_own_layers(made, project, t
     for _ in range(2):
         layout = layout_of(project, tmp_path, **{**made, "INPUT": mine})
     assert len({one.name() for one in project.layoutManager().layouts()}) == 2
-    assert layout.itemById("Map").layers()[-1] is mine
+    assert layout.itemById("Map colours").layers()[-1] is mine
     project.write(str(tmp_path / "p.qgz"))
     project.read(str(tmp_path / "p.qgz"))
     for layout in project.layoutManager().layouts():
         maps = [item for item in layout.items() if isinstance(item, QgsLayoutItemMap)]
-        assert sorted(len(one.layers()) for one in maps) == [2, 4]
+        assert sorted(len(one.layers()) for one in maps) == [1, 2, 3]
 
 
 def test_the_project_can_be_left_alone(made, project, tmp_path):

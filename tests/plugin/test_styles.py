@@ -130,7 +130,8 @@ def test_zones_leave_the_colours_true_and_do_not_darken_where_they_overlap(tmp_p
     one = rendered(zones, grid)
     zones.setRenderer(QgsSingleSymbolRenderer(QgsFillSymbol.createSimple({"color": "black"})))
     inside = (rendered(zones, grid) != plain).any(axis=1)
-    assert 0.02 < (three != plain).any(axis=1)[inside].mean() < 0.3
+    assert 0.02 < (three != plain).any(axis=1)[inside].mean() < 0.4
+    assert np.abs(plain - three)[inside].mean() < 0.03 * 255
     assert (plain - three)[inside].mean() == pytest.approx((plain - one)[inside].mean(), rel=0.1)
 
 

@@ -7,6 +7,7 @@ import pytest
 from isogal.core import WeightedMean, grid
 from osgeo import gdal
 from qgis_support import Log, column, opened, points, raster, run, scattered
+from sheets import sheet_text
 
 X, Y, VALUE = scattered(80)
 FAR = 3 + (Y - Y.min()) / 2000
@@ -93,10 +94,10 @@ def test_the_one_step_map_states_the_parts_apart(plain, tmp_path, project, zones
     assert "calibrated on withheld" not in log.text
     assert "Shape and level" in (tmp_path / "r.html").read_text("utf-8")
     layer = opened(made["OUTPUT_ZONES"])
-    assert "true shape" in layer.renderer().legendSymbolItems()[0].label()
+    assert "shape only" in layer.renderer().legendSymbolItems()[0].label()
     sheet = {"OUTPUT": str(tmp_path / "s.png"), "DPI": 72}
     run("mapsheet", INPUT=made["OUTPUT"], ZONES=made["OUTPUT_ZONES"], **sheet)
-    footer = project.layoutManager().layouts()[-1].itemById("Method and accuracy").text()
+    footer = sheet_text(project)
     assert SAID in footer and "and that of its level" in footer
 
 
