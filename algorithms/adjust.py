@@ -29,13 +29,16 @@ class Adjust(IsogalAlgorithm):
 
     def shortHelpString(self) -> str:
         return tr(
-            "<p>Use this first if you have the meter's own files or a field book. It applies the "
-            "tide and the instrument heights, and adjusts all meters and days as one network, for "
-            "the stations' gravity, the drift and each meter's scale.</p>"
-            "<p>Tares, wrong dials, mistyped stations and bad visits are found, and named by file "
-            "and line. The errors come from the stations that were visited again. The report has "
-            "each day's drift, the closures, and the stations to read again.</p>"
-            "<p>Next, run “Free-air and Bouguer anomalies”, which takes the errors by itself.</p>"
+            "<p>Use this first if you have gravimeter files or a field book. It corrects the "
+            "readings for the tide and the instrument height. It then adjusts all meters and days "
+            "as one network, and solves for the stations' gravity, the drift and each meter's "
+            "scale factor.</p>"
+            "<p>A visit is the set of readings taken at one set-up. Tares, misread dials, mistyped "
+            "station names and bad visits are detected, and listed by file and line. The standard "
+            "errors are estimated from repeat visits. The report shows each day's drift, the loop "
+            "closures, and the stations to read again.</p>"
+            "<p>Next, run “Free-air and Bouguer anomalies”, which finds the error fields "
+            "automatically.</p>"
         )
 
     def declare(self) -> list[Any]:
@@ -45,9 +48,10 @@ class Adjust(IsogalAlgorithm):
                 "OUTPUT",
                 tr("Adjusted stations"),
                 tr(
-                    "Each station with its gravity at the ground and its error grav_err, in mGal; "
-                    "grav_shr, the part of that error which it shares with others; its number of "
-                    "visits; and the fields of its position."
+                    "Each station's gravity at the ground surface and its standard error "
+                    "(grav_err), in mGal. grav_shr is the common error: the part of grav_err that "
+                    "is shared with other stations. The number of visits and the fields of the "
+                    "positions layer are included."
                 ),
                 POINTS,
                 "stations",
@@ -57,13 +61,16 @@ class Adjust(IsogalAlgorithm):
                 "OUTPUT_VISITS",
                 tr("Visits"),
                 tr(
-                    "A table with each visit's file and line, its corrections and residual, and "
-                    "any fault that was found there."
+                    "A row for each visit, with its file and line, its corrections, its residual "
+                    "and any fault detected."
                 ),
                 TABLE,
             ),
             report_output(
-                tr("One HTML file with the faults, the network, the closures and each day's drift.")
+                tr(
+                    "One HTML file with the faults, the network, the loop closures and each day's "
+                    "drift."
+                )
             ),
         ]
 

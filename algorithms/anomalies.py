@@ -23,16 +23,19 @@ class Anomalies(IsogalAlgorithm):
 
     def shortHelpString(self) -> str:
         return tr(
-            "<p>Use this if your stations have observed gravity and heights but no anomalies. "
-            "It takes off GRS80 normal gravity at each station's latitude. By default it applies "
-            "the linear free-air gradient of 0.3086 mGal/m and a flat Bouguer slab. The North "
-            "American standard of 2005 adds the second-order height term, the atmosphere and the "
-            "Earth's curvature. Given terrain corrections, the Bouguer anomaly is complete.</p>"
-            "<p>It adds the fields free_air and bouguer, and their variances fa_var and boug_var "
-            "from the errors of gravity, height and terrain. The layer records this and the "
-            "reduction, so a map of either anomaly takes its errors by itself. With a geoid it "
-            "adds height_msl, the height above sea level. Where stations share errors of both "
-            "gravity and terrain, boug_shr joins the two.</p>"
+            "<p>Use this if your stations have observed gravity and heights but no anomalies. It "
+            "subtracts GRS80 normal gravity at each station's latitude. By default it applies the "
+            "linear free-air gradient of 0.3086 mGal/m and a flat Bouguer slab. The North American "
+            "standard of 2005 adds the second-order height term, the atmosphere and the Earth's "
+            "curvature. If you give terrain corrections, the result is the complete Bouguer "
+            "anomaly.</p>"
+            "<p>The new fields are free_air and bouguer, and their variances fa_var and boug_var, "
+            "which combine the errors of gravity, height and terrain. The layer's record (its "
+            "processing history) names these fields, so the mapping algorithms find the errors "
+            "automatically.</p>"
+            "<p>With a geoid, height_msl is the height above sea level. If both the gravity and "
+            "the terrain corrections have a common error, shared by neighbouring stations, "
+            "boug_shr combines the two.</p>"
         )
 
     def keywords(self) -> str:
@@ -46,7 +49,10 @@ class Anomalies(IsogalAlgorithm):
             vector_output(
                 "OUTPUT",
                 tr("Stations with anomalies"),
-                tr("Every input feature with the new fields, empty where an input is missing."),
+                tr(
+                    "Every input feature with the new fields, which are NULL where an input is "
+                    "missing."
+                ),
                 POINTS,
                 "stations",
                 optional=False,

@@ -31,13 +31,13 @@ class AnomalyMap(IsogalAlgorithm):
     def shortHelpString(self) -> str:
         return tr(
             "Start here. Turns scattered stations into a finished map: the anomaly grid, its "
-            "standard error, contours, the zones in which the true contours lie, and a report "
-            "on how far all of it can be trusted.\n"
+            "standard error, contours with their error zones, and a report on the map's accuracy.\n"
             "Only the stations and their anomaly field are needed. The cell size, the blanking "
-            "distance and the contour interval follow from the data, and are logged.\n"
-            "A dashed contour is one that the errors cannot tell from its neighbour. Stipple shows "
-            "where the true contour may run. Switch on the residuals to see the stations to "
-            "check, which are ringed."
+            "distance and the contour interval are derived from the data, and are stated in the "
+            "log.\n"
+            "Hatching shows each contour's error zone, in which the true contour may lie. A "
+            "contour is dashed where its zone overlaps the next contour's zone. Switch on the "
+            "Residuals layer to see the suspect stations, which are ringed."
         )
 
     def declare(self) -> list[Any]:
@@ -49,7 +49,7 @@ class AnomalyMap(IsogalAlgorithm):
             *grid_outputs(),
             *isoline_outputs("OUTPUT_CONTOURS"),
             residuals_output(),
-            report_output(tr("One HTML file with the verdict, the maps, the tests and the plots.")),
+            report_output(tr("One HTML file with a summary, maps, statistical tests and plots.")),
             surveys_output(),
         ]
 

@@ -27,12 +27,12 @@ class Compare(IsogalAlgorithm):
 
     def shortHelpString(self) -> str:
         return tr(
-            "Tests several methods, and the means with several numbers of neighbours m and powers "
-            "ν, on the same withheld stations, and recommends one. Use it to justify a choice of "
-            "method, or to tune the weighted mean.\n"
+            "Cross-validates several methods on the same withheld stations, and recommends one. "
+            "The averaging methods are tested with several numbers of neighbours m and powers of "
+            "distance ν. Use it to justify a choice of method, or to tune the weighted mean.\n"
             "The report has Xu's table of methods, and Sá and Blitzkow's tables and χ² plots over "
-            "m and ν. In a model, <b>BEST_METHOD</b>, <b>BEST_NEIGHBOURS</b> and <b>BEST_POWER</b> "
-            "feed the gridding algorithm's method, neighbours and power."
+            "m and ν. In a model, connect <b>BEST_METHOD</b>, <b>BEST_NEIGHBOURS</b> and "
+            "<b>BEST_POWER</b> to the gridding algorithm's method, neighbours and power."
         )
 
     def declare(self) -> list[Any]:

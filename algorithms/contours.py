@@ -30,12 +30,14 @@ class Contours(IsogalAlgorithm):
 
     def shortHelpString(self) -> str:
         return tr(
-            "Contours a raster, and draws around each contour the zone in which the true one "
-            "lies. Use it to contour a grid again at another interval or confidence, or to put "
-            "errors on the contours of a grid from any other program.\n"
-            "Give the grid's standard error as a raster or as one number. Each line has "
-            "<b>pos_err_m</b>, the ground metres that the true line may lie to either side. Where "
-            "its zone overlaps the next level's, it is cut and <b>reliable</b> is false."
+            "Contours a raster, and draws each contour's error zone: the band in which the true "
+            "contour lies at the chosen confidence. Use it to contour a grid again at another "
+            "interval or confidence, or to put errors on the contours of a grid from any other "
+            "program.\n"
+            "Give the grid's standard error as a raster or as one number. The field "
+            "<b>pos_err_m</b> is the distance, in metres on the ground, that the true contour may "
+            "lie to either side. Contours are split where their zone overlaps the next contour's "
+            "zone, and <b>reliable</b> is false on those parts."
         )
 
     def declare(self) -> list[Any]:
@@ -49,18 +51,19 @@ class Contours(IsogalAlgorithm):
                     "ERROR", tr("Standard error raster (1σ)"), optional=True
                 ),
                 tr(
-                    "In the anomaly's unit; it is resampled if it is on another grid. Isogal's own "
-                    "carries calibrated quantiles, which set the zones' width. For any other, "
-                    "errors are taken as normal. Where Isogal's own holds an error that all "
-                    "neighbours share, the zones leave it out and speak of the map's shape."
+                    "In the anomaly's unit; it is resampled if it is on another grid. An error "
+                    "raster from Isogal stores calibrated quantiles, which set the zones' width. "
+                    "Other errors are taken as normally distributed. If Isogal's raster includes a "
+                    "datum error, the zones leave that out, and show the error of the map's shape "
+                    "only."
                 ),
             ),
             number(
                 "DEFAULT_ERROR",
                 tr("Standard error where no raster gives one (1σ)"),
                 tr(
-                    "In the anomaly's unit, for the whole grid or for the gaps of the error "
-                    "raster. With neither, contours are drawn without zones."
+                    "In the anomaly's unit, for the whole grid or for gaps in the error raster. "
+                    "Without this value or an error raster, contours are drawn without zones."
                 ),
                 minimum=0,
             ),

@@ -28,24 +28,25 @@ class Density(IsogalAlgorithm):
 
     def shortHelpString(self) -> str:
         return tr(
-            "Finds the density at which the Bouguer anomaly stops following the topography, with "
-            "its error. The wrong density prints the hills into the map. Only neighbouring "
-            "stations are compared, so a regional field does not count. The report has "
-            "Nettleton's plot, and the density of each part of the survey.\n"
-            "In a model, <b>BEST_DENSITY</b> feeds the density of the terrain corrections and of "
-            "the anomalies. Where the survey cannot tell, as on flat ground, there is a warning, "
-            "and it is the density that the anomaly was reduced at, or 2.67 for a free-air anomaly."
+            "Finds the density at which the Bouguer anomaly is uncorrelated with the topography, "
+            "and that density's standard error. A wrong density leaves an imprint of the hills in "
+            "the map. Only neighbouring stations are compared, so a regional field has no effect. "
+            "The report has Nettleton's plot, and the density in each part of the survey.\n"
+            "In a model, connect <b>BEST_DENSITY</b> to the density of the terrain corrections and "
+            "of the anomalies. If the survey cannot determine the density, as in flat country, you "
+            "get a warning. BEST_DENSITY is then the density that the anomaly was reduced with, or "
+            "2.67 for a free-air anomaly."
         )
 
     def declare(self) -> list[Any]:
         return [
             *density_parameters(),
             report_output(
-                tr("One HTML file with the verdict, Nettleton's plot and the survey's parts."),
+                tr("One HTML file with the result, Nettleton's plot and the density by area."),
                 optional=False,
             ),
-            QgsProcessingOutputNumber("BEST_DENSITY", tr("Density to reduce at (g/cm³)")),
-            QgsProcessingOutputNumber("DENSITY_ERROR", tr("Its standard error (g/cm³)")),
+            QgsProcessingOutputNumber("BEST_DENSITY", tr("Recommended density (g/cm³)")),
+            QgsProcessingOutputNumber("DENSITY_ERROR", tr("Standard error of the density (g/cm³)")),
         ]
 
     def execute(self, job: Job) -> Outcome:

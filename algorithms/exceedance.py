@@ -29,11 +29,11 @@ class Exceedance(IsogalAlgorithm):
 
     def shortHelpString(self) -> str:
         return tr(
-            "Gives each cell's probability, from 0 to 1, that the true value is above a level, or "
-            "below it. Use it to outline a target: the ground where a residual exceeds 2 mGal with "
-            "a probability of 0.9, say.\n"
-            "It takes any grid with its standard error. The probability is for each cell by "
-            "itself; for a whole body or area, use “Equally likely maps”."
+            "Gives the probability, from 0 to 1, that each cell's true value is above a level, or "
+            "below it. Use it to outline a target: for example, the area where the residual "
+            "anomaly exceeds 2 mGal with a probability of 0.9.\n"
+            "It takes any grid with its standard error. Each probability applies to one cell. For "
+            "a question about a whole body or area, use “Equally likely maps”."
         )
 
     def declare(self) -> list[Any]:
@@ -43,16 +43,17 @@ class Exceedance(IsogalAlgorithm):
         return [
             described(
                 QgsProcessingParameterRasterLayer("INPUT", tr("Anomaly raster")),
-                tr("An anomaly or a transform of one, from any program and in any CRS."),
+                tr("An anomaly grid or a derived map, from any program and in any CRS."),
             ),
             described(
                 QgsProcessingParameterRasterLayer("ERROR", tr("Standard error raster (1σ)")),
                 tr(
-                    "In the same unit; it is resampled if it is on another grid. Isogal's own "
-                    "carries calibrated quantiles. For any other, errors are taken as normal."
+                    "In the anomaly's unit; it is resampled if it is on another grid. An error "
+                    "raster from Isogal stores calibrated quantiles. Other errors are taken as "
+                    "normally distributed."
                 ),
             ),
-            described(level, tr("In the raster's unit.")),
+            described(level, tr("The value to be exceeded, in the raster's unit.")),
             flag(
                 "BELOW",
                 tr("Below the level, not above"),
@@ -63,7 +64,7 @@ class Exceedance(IsogalAlgorithm):
             raster_output(
                 "OUTPUT",
                 tr("Probability"),
-                tr("From 0 to 1, on the input's cells; nodata where either input is."),
+                tr("From 0 to 1, on the input's cells. It is nodata where either input is nodata."),
                 "anomaly",
                 optional=False,
             ),

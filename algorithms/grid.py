@@ -28,11 +28,11 @@ class Grid(IsogalAlgorithm):
     def shortHelpString(self) -> str:
         return tr(
             "Turns scattered stations into a raster of the anomaly and a raster of its standard "
-            "error. Use it when you need the grids alone, for modelling, filtering or a model of "
-            "your own.\n"
-            "Only the stations and their anomaly field are needed: the cell size and the distance "
-            "beyond which cells are nodata follow from the station spacing, and are logged. Cells "
-            "are square and lie on multiples of their size, so grids of one cell size line up."
+            "error. Use it when you need only the grids, for modelling, filtering or a Processing "
+            "model of your own.\n"
+            "Only the stations and their anomaly field are needed. The cell size and the blanking "
+            "distance are derived from the station spacing, and are stated in the log. Cells are "
+            "square and lie on multiples of their size, so grids with the same cell size line up."
         )
 
     def declare(self) -> list[Any]:

@@ -27,12 +27,12 @@ class ImportStations(IsogalAlgorithm):
         return tr(
             "<p>Use this first if your survey is a text table or a spreadsheet. It reads CSV and "
             "other delimited files, columns lined up with spaces, .xlsx and .ods workbooks, "
-            "ASEG-GDF2, Geosoft XYZ, GSLIB, GRAVSOFT, MGD77T and UBC files, also compressed or "
-            "in a ZIP, and gives a point layer with typed fields.</p>"
+            "ASEG-GDF2, Geosoft XYZ, GSLIB, GRAVSOFT, MGD77T and UBC files, also compressed or in "
+            "a ZIP. The result is a point layer with typed fields.</p>"
             "<p>Separators, decimal commas, encodings, titles, repeated headers, degrees with "
-            "minutes and seconds, and dummies such as * and −9999 are recognised. The log says "
-            "what was found and lists every line left out. Where the file can be read in two "
-            "ways, the message names the parameter that settles it.</p>"
+            "minutes and seconds, and dummy values such as * and −9999 are detected. The log says "
+            "what was found, and lists every line left out. If the file is ambiguous, the message "
+            "names the parameter to set.</p>"
         )
 
     def keywords(self) -> str:
@@ -47,22 +47,22 @@ class ImportStations(IsogalAlgorithm):
             described(
                 QgsProcessingParameterCrs("CRS", tr("CRS of the coordinates"), optional=True),
                 tr(
-                    "The system that the file's coordinates are in; they are not transformed. "
-                    "Left blank, they must be longitudes and latitudes, and are taken as WGS 84."
+                    "The CRS of the file's coordinates, which are not transformed. If blank, they "
+                    "must be longitudes and latitudes, and are taken as WGS 84."
                 ),
             ),
             text(
                 "X_COLUMN",
                 tr("Longitude or easting column"),
                 tr(
-                    "Its name, or its number counted from 1. Join columns of degrees, minutes and "
-                    "seconds with +, as in 2+3+4. Left blank, it is recognised."
+                    "The column's name, or its number counted from 1. Join columns of degrees, "
+                    "minutes and seconds with +, as in 2+3+4. If blank, the column is detected."
                 ),
             ),
             text(
                 "Y_COLUMN",
                 tr("Latitude or northing column"),
-                tr("Its name, or its number counted from 1. Left blank, it is recognised."),
+                tr("The column's name, or its number counted from 1. If blank, it is detected."),
             ),
             *table_parameters(),
             vector_output(
@@ -103,6 +103,6 @@ def _file_parameter() -> Parameter:
         QgsProcessingParameterFile("INPUT", tr("Station table"), fileFilter=kinds),
         tr(
             "A text file or workbook with one station in each row, of at most 1,000 MB unpacked. "
-            "For ASEG-GDF2, the .dat with its .dfn beside it."
+            "For ASEG-GDF2, choose the .dat file, and keep its .dfn in the same folder."
         ),
     )

@@ -30,13 +30,16 @@ class Infill(IsogalAlgorithm):
 
     def shortHelpString(self) -> str:
         return tr(
-            "Ranks the new stations that would most lower the error of the automatic method's "
-            "map. They go into gaps, and more closely where the field is rough. It can keep to "
-            "roads or permitted land, narrow chosen isolines, or judge a plan of your own.\n"
-            "Each point has a <b>name</b> and <b>rank</b>, the map's <b>std_error</b> there today, "
-            "the <b>gain</b> that it takes off the RMS error, and the <b>rms_after</b> it. Save "
-            "them as .gpx or .kml for the field.\n"
-            "It needs the Python package shapely; a run says how to install it."
+            "Plans infill stations: it ranks the new stations that would most reduce the standard "
+            "error of the automatic method's map. They go into gaps, and closer together where the "
+            "field is rough. You can restrict them to roads or permitted land, aim them at chosen "
+            "contours, or assess a plan of your own.\n"
+            "Each new station has a <b>name</b> and a <b>rank</b>. <b>std_error</b> is the map's "
+            "present error there, <b>gain</b> is how much the station reduces the map's RMS error, "
+            "and <b>rms_after</b> is the RMS error once it is measured. Save them as .gpx or .kml "
+            "for fieldwork.\n"
+            "This needs the Python package shapely. If that is missing, the log says how to "
+            "install it."
         )
 
     def declare(self) -> list[Any]:
@@ -54,8 +57,8 @@ class Infill(IsogalAlgorithm):
             common.report_output(
                 tr("The error against the number of stations, and maps before and after.")
             ),
-            QgsProcessingOutputNumber("RMS_BEFORE", tr("RMS error today")),
-            QgsProcessingOutputNumber("RMS_AFTER", tr("RMS error afterwards")),
+            QgsProcessingOutputNumber("RMS_BEFORE", tr("RMS error before infill")),
+            QgsProcessingOutputNumber("RMS_AFTER", tr("RMS error after infill")),
         ]
 
     def execute(self, job: Job) -> Outcome:

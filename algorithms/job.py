@@ -89,10 +89,10 @@ class Job:
         for sheet in {
             name for name, shown in self.inputs.printed if any(map(shown.shares_file_data, places))
         }:
-            doubt = tr(
-                "The key of the layout “{}” describes the earlier map. Make the sheet again."
+            warning = tr(
+                "The legend of the layout “{}” describes the earlier map. Make the sheet again."
             )
-            self.progress.warn(doubt.format(sheet))
+            self.progress.warn(warning.format(sheet))
         self.feedback.setProgress(100)
         self.progress.note(outcome.verdict)
         results = {name: one.layer_id or one.destination.text for name, one in written.items()}
@@ -162,9 +162,9 @@ class Job:
         crs, value = living(self.read("Crs", name)), self._value(name)
         if not crs.isValid() and isinstance(value, (str, int)) and value != "ProjectCrs":
             raise IsogalError(
-                tr("{} is “{}”, which is no CRS known to QGIS. Give one such as EPSG:4326.").format(
-                    self.label(name), str(value)[:80]
-                )
+                tr(
+                    "{} is “{}”, which QGIS does not know as a CRS. Give one such as EPSG:4326."
+                ).format(self.label(name), str(value)[:80])
             )
         return crs
 
@@ -211,8 +211,9 @@ class Job:
         for name, quantity in added.items():
             if (theirs := earlier.quantity(name)) and not theirs.is_like(quantity):
                 said = tr(
-                    "The rows appended to {} have “{}” from another reduction or unit than those "
-                    "already there, whose record stays. Do not map them together."
+                    "The rows appended to {} have “{}” from another reduction or in another unit "
+                    "than the existing rows. The layer's record still describes the existing rows. "
+                    "Do not map them together."
                 )
                 self._log.warn(said.format(output.destination.label, name))
 

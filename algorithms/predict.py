@@ -28,12 +28,12 @@ class Predict(IsogalAlgorithm):
     def shortHelpString(self) -> str:
         return tr(
             "Estimates the anomaly, with its standard error and a confidence interval, at any "
-            "points: a profile, levelling benchmarks or planned stations. Use it in place of "
+            "points: a profile, levelling benchmarks or planned stations. Use it instead of "
             "sampling a grid.\n"
             "The output has every point in its original order, with <b>estimate</b>, "
             "<b>std_error</b>, <b>lower</b> and <b>upper</b> in the anomaly's unit, and "
-            "<b>nearest_m</b>, the metres to the nearest station. The interval is for the true "
-            "anomaly; a new reading adds its own error."
+            "<b>nearest_m</b>, the distance to the nearest station in metres. The interval is for "
+            "the true anomaly. A new reading would also have its own measurement error."
         )
 
     def declare(self) -> list[Any]:
@@ -43,16 +43,16 @@ class Predict(IsogalAlgorithm):
             common.source(
                 "POINTS",
                 tr("Points to estimate at"),
-                tr("Points in any CRS. One without a position is kept, with NULL estimates."),
+                tr("Points in any CRS. A feature without a position is kept, with NULL estimates."),
             ),
             *stations[2:],
             common.field(
                 "POINTS_HEIGHT_FIELD",
                 tr("Height field of the points (m)"),
                 tr(
-                    "Heights in metres, on the stations' datum. Needed when the stations' heights "
-                    "are a covariate. With an altitude field, each point is estimated at this "
-                    "altitude."
+                    "In metres, on the stations' height datum. Needed if the stations' heights are "
+                    "used as a covariate. If the stations have an altitude field, each point is "
+                    "estimated at this altitude."
                 ),
                 "POINTS",
                 advanced=True,
@@ -62,8 +62,8 @@ class Predict(IsogalAlgorithm):
                 "CONFIDENCE",
                 tr("Confidence (%)"),
                 tr(
-                    "The share of points whose true anomaly lies between lower and upper, in "
-                    "percent."
+                    "The percentage of points whose true anomaly should lie between lower and "
+                    "upper."
                 ),
                 95.0,
                 minimum=0,

@@ -29,12 +29,13 @@ class Profile(IsogalAlgorithm):
 
     def shortHelpString(self) -> str:
         return tr(
-            "Estimates the anomaly at even steps along lines. The report plots each line with its "
-            "error band, and the nearby stations with their distance off the line.\n"
-            "Each point has its <b>line</b>, its <b>distance_m</b> on the ground from the line's "
-            "start, and what “Estimate at points” gives there: <b>estimate</b>, <b>std_error</b>, "
-            "<b>lower</b>, <b>upper</b> and <b>nearest_m</b>.\n"
-            "It needs the Python package shapely; a run says how to install it."
+            "Estimates the anomaly at even steps along lines. The report plots each profile with "
+            "its error band, and the nearby stations with their distance from the line.\n"
+            "Each point has its <b>line</b> and its <b>distance_m</b> from the line's start, in "
+            "metres on the ground. The other fields are those of “Estimate at points”: "
+            "<b>estimate</b>, <b>std_error</b>, <b>lower</b>, <b>upper</b> and <b>nearest_m</b>.\n"
+            "This needs the Python package shapely. If that is missing, the log says how to "
+            "install it."
         )
 
     def declare(self) -> list[Any]:
@@ -54,8 +55,8 @@ class Profile(IsogalAlgorithm):
                 "CONFIDENCE",
                 tr("Confidence (%)"),
                 tr(
-                    "The share of points whose true anomaly lies between lower and upper, in "
-                    "percent. It sets the plots' bands and error bars too."
+                    "The percentage of points whose true anomaly should lie between lower and "
+                    "upper. It also sets the plots' error bands and error bars."
                 ),
                 95.0,
                 minimum=0,
@@ -101,8 +102,9 @@ def _line_parameters() -> list[common.Parameter]:
             "STEP",
             tr("Step along the lines (m)"),
             tr(
-                "Ground metres between points; the last step is shorter, to reach the line's end. "
-                "Blank derives a round step from the stations' spacing and the lines' lengths."
+                "The distance between points, in metres on the ground. The last step is shorter, "
+                "to reach the line's end. If blank, a round step is derived from the station "
+                "spacing and the lines' lengths."
             ),
             minimum=0,
         ),
@@ -110,8 +112,9 @@ def _line_parameters() -> list[common.Parameter]:
             "CORRIDOR",
             tr("Plot stations this far off a line (m)"),
             tr(
-                "Ground metres to each side. It changes the plots only, not the estimates. Blank "
-                "derives it from the stations' spacing along the lines."
+                "The distance to each side of the line, in metres on the ground. It changes only "
+                "the plots, not the estimates. If blank, it is derived from the station spacing "
+                "along the lines."
             ),
             minimum=0,
             advanced=True,
@@ -119,7 +122,7 @@ def _line_parameters() -> list[common.Parameter]:
         common.field(
             "LINES_NAME_FIELD",
             tr("Name field of the lines"),
-            tr("Names each line in the points and the report. Blank uses its feature id."),
+            tr("Names each line in the output and the report. If blank, the feature id is used."),
             "LINES",
             advanced=True,
         ),
@@ -128,9 +131,9 @@ def _line_parameters() -> list[common.Parameter]:
                 "DEM", tr("DEM (m), for heights or altitudes"), optional=True
             ),
             tr(
-                "Heights in metres, in any CRS and cell size; needed with a station height field. "
-                "With an altitude field it is optional, and gives the ground. "
-                "Points where it has no height get no estimate."
+                "Heights in metres, in any CRS and cell size. Needed with a station height field. "
+                "With an altitude field it is optional, and defines the ground surface. Points "
+                "where the DEM has no height get no estimate."
             ),
             advanced=True,
         ),

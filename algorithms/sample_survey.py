@@ -25,15 +25,16 @@ class SampleSurvey(IsogalAlgorithm):
 
     def shortHelpString(self) -> str:
         return tr(
-            "<p>Use this to try Isogal without data of your own. It makes up a survey of 60 by "
-            "45 km over buried bodies: stations along roads, a detailed grid, and scattered "
-            "regional stations with a gap. Nothing in it was measured, and it lies in the open "
-            "sea so that nobody takes it for a real place.</p>"
+            "<p>Use this to try Isogal without data of your own. It generates a survey of 60 by 45 "
+            "km over buried bodies: stations along roads, a detailed grid, and scattered regional "
+            "stations with a gap. Nothing in it was measured, and it lies in the open sea so that "
+            "nobody mistakes it for a real survey.</p>"
             "<p>Map the field <i>anomaly</i> with the error field <i>error</i>, then compare the "
-            "map with the true anomaly to see whether its stated errors hold. The fields "
-            "<i>gravity</i> and <i>height</i> reduce to the same Bouguer anomaly: with mountains, "
-            "only after a terrain correction from the DEM.</p>"
-            "<p>To start from the meter, also save the readings and the positions.</p>"
+            "map with the true anomaly to check its standard errors. The fields <i>gravity</i> and "
+            "<i>height</i> reduce to the same Bouguer anomaly. With mountains, they also need a "
+            "terrain correction from the DEM.</p>"
+            "<p>To start from a gravimeter file, also save the meter readings and the "
+            "positions.</p>"
         )
 
     def keywords(self) -> str:
@@ -44,7 +45,7 @@ class SampleSurvey(IsogalAlgorithm):
             number(
                 "COUNT",
                 tr("Number of stations"),
-                tr("More stations sample the same ground more densely."),
+                tr("More stations cover the same area more densely."),
                 1500,
                 minimum=MIN_SAMPLE_STATIONS,
                 maximum=MAX_SAMPLE_STATIONS,
@@ -54,9 +55,9 @@ class SampleSurvey(IsogalAlgorithm):
                 "TERRAIN",
                 tr("Mountains, with their true attraction"),
                 tr(
-                    "Steep peaks join the hills, and the field gravity then needs a terrain "
-                    "correction, whose true value is the field true_terr. The DEM reaches 167 km "
-                    "beyond the stations."
+                    "Adds steep peaks to the hills. The field gravity then needs a terrain "
+                    "correction, whose true value is in the field true_terr. The DEM extends 167 "
+                    "km beyond the stations."
                 ),
                 False,
                 optional=True,
@@ -74,8 +75,8 @@ class SampleSurvey(IsogalAlgorithm):
                 "OUTPUT",
                 tr("Synthetic stations"),
                 tr(
-                    "Bouguer anomalies with their errors and true values in mGal, and the gravity "
-                    "and heights behind them."
+                    "Bouguer anomalies with their errors and true values in mGal, and the observed "
+                    "gravity and heights that reduce to them."
                 ),
                 POINTS,
                 "stations",
@@ -92,8 +93,8 @@ class SampleSurvey(IsogalAlgorithm):
                 "OUTPUT_READINGS",
                 tr("Synthetic meter readings"),
                 tr(
-                    "The file of a Scintrex CG-6 that read every station, in daily loops from one "
-                    "base. The stations gain true_grav, the gravity that it measured."
+                    "A Scintrex CG-6 file with readings of every station, in daily loops from one "
+                    "base. The stations also get the field true_grav, their true gravity."
                 ),
                 tr("CG-6 files (*.dat)"),
                 by_default=False,
@@ -102,14 +103,14 @@ class SampleSurvey(IsogalAlgorithm):
                 "OUTPUT_POSITIONS",
                 tr("Synthetic positions"),
                 tr(
-                    "What a surveyor adds to the meter's readings: each station's name and "
-                    "position, and its height with its error in metres."
+                    "Each station's name, position, and height with its error in metres, as a "
+                    "surveyor would supply them."
                 ),
                 POINTS,
                 "stations",
                 by_default=False,
             ),
-            QgsProcessingOutputString("BASES", tr("The readings' base, with its gravity in mGal")),
+            QgsProcessingOutputString("BASES", tr("Base station, with its gravity in mGal")),
         ]
 
     def execute(self, job: Job) -> Outcome:
@@ -158,7 +159,7 @@ class SampleSurvey(IsogalAlgorithm):
 
 
 def _dem_output() -> Any:
-    help = tr("The exact heights in metres, to try terrain corrections, or height as a covariate.")
+    help = tr("The exact heights in metres, for terrain corrections or height as a covariate.")
     output: Any = raster_output("OUTPUT_DEM", tr("Synthetic DEM"), help, "")
     output.setCreateByDefault(False)
     return output

@@ -55,7 +55,9 @@ class ShippedModel(QgsProcessingModelAlgorithm):
         if fields and "DEM" in inputs.layers:
             return False, tr("Both DEM and {} are given. Clear one of them.").format(fields[0])
         if "REGIONAL_DEM" in inputs.layers and "DEM" not in inputs.layers:
-            return False, tr("REGIONAL_DEM is given without a DEM. Give your only one as DEM.")
+            return False, tr(
+                "REGIONAL_DEM is given without a DEM. If you have only one, give it as DEM."
+            )
         return super().checkParameterValues(parameters, context)
 
     def name(self) -> str:
@@ -86,13 +88,13 @@ class GravityToMap(ShippedModel):
     def shortHelpString(self) -> str:
         return tr(
             "Use this when your stations have observed gravity and heights, and you want the "
-            "Bouguer map at once. It chains “Terrain corrections”, if you give a DEM, “Free-air "
-            "and Bouguer anomalies” and “Anomaly map with errors”, and hands each station's errors "
-            "from one to the next. It also gives the reduced stations, and its report repeats "
+            "Bouguer map in one step. It runs “Terrain corrections” (if you give a DEM), “Free-air "
+            "and Bouguer anomalies” and “Anomaly map with errors”, and carries each station's "
+            "errors through all three. It also gives the reduced stations, and its report repeats "
             "every step's warnings.\n"
-            "A geoid, a regional DEM, the units, the blanking distance, a mask, the grid's CRS "
-            "and the standard of reduction are among the advanced parameters.\n"
-            "To adapt it, open a copy of models/gravity_to_map.model3, in the plugin's folder, "
+            "A geoid, a regional DEM, the units, the blanking distance, a mask, the grid's CRS and "
+            "the standard of reduction are among the advanced parameters.\n"
+            "To adapt it, open a copy of models/gravity_to_map.model3, from the plugin's folder, "
             "in the model designer."
         )
 
@@ -109,11 +111,12 @@ class ReadingsToMap(ShippedModel):
 
     def shortHelpString(self) -> str:
         return tr(
-            "Use this when you have a gravimeter's files and the stations' positions and heights, "
-            "and you want the Bouguer map at once. It adjusts the readings for tides and drift, "
-            "corrects for the terrain if you give a DEM, reduces and maps, and hands every error "
-            "from each step to the next. Without a base of known gravity the map is relative.\n"
-            "Read the adjustment's report first: it shows the drift, and any bad visits.\n"
-            "To adapt it, open a copy of models/readings_to_map.model3, in the plugin's folder, "
+            "Use this when you have gravimeter files and the stations' positions and heights, and "
+            "you want the Bouguer map in one step. It adjusts the readings for tide and drift, "
+            "corrects for terrain if you give a DEM, reduces to anomalies and maps them. The "
+            "errors are carried through every step. Without a base of known gravity, the map is "
+            "relative.\n"
+            "Read the adjustment report first: it shows the drift, and any bad visits.\n"
+            "To adapt it, open a copy of models/readings_to_map.model3, from the plugin's folder, "
             "in the model designer."
         )

@@ -29,11 +29,13 @@ class Simulate(IsogalAlgorithm):
 
     def shortHelpString(self) -> str:
         return tr(
-            "Makes maps that all fit the stations, and differ where the stations leave room. Use "
-            "it to carry the map's errors through a model, a filter or an inversion of your own: "
-            "run that on each band, and the spread of its results is their error.\n"
-            "Over many bands, the mean is the map of “Grid with standard error” and the standard "
-            "deviation is its error. Each is rougher than that map, as the true field is."
+            "Conditional simulation: makes maps that all fit the stations, and differ where the "
+            "stations do not constrain them. Use it to propagate the map's errors through a model, "
+            "a filter or an inversion of your own. Run your calculation on each band; the standard "
+            "deviation of the results is their standard error.\n"
+            "Over many bands, the mean is the map from “Grid with standard error”, and the "
+            "standard deviation is that map's error. Each band is rougher than that map, as the "
+            "true field is."
         )
 
     def declare(self) -> list[Any]:
@@ -42,7 +44,7 @@ class Simulate(IsogalAlgorithm):
             number(
                 "COUNT",
                 tr("Number of maps"),
-                tr("A spread is known to 16% from 20 maps, and to 7% from 100."),
+                tr("20 maps give a standard deviation to within 16%, and 100 maps to within 7%."),
                 20,
                 minimum=1,
                 maximum=MAX_REALISATIONS,
@@ -51,7 +53,10 @@ class Simulate(IsogalAlgorithm):
             number(
                 "SEED",
                 tr("Random seed"),
-                tr("The same seed gives the same maps in any extent. More maps only add bands."),
+                tr(
+                    "The same seed gives the same maps in any extent. Asking for more maps leaves "
+                    "the first ones unchanged."
+                ),
                 0,
                 minimum=0,
                 integer=True,

@@ -31,15 +31,17 @@ class StationContours(IsogalAlgorithm):
 
     def shortHelpString(self) -> str:
         return tr(
-            "Draws contours straight across the triangles between stations, as by hand, each in "
-            "the zone that the stations' errors leave it: PK = 2mD / |Δg| wide between stations "
-            "with error m that are D apart and differ by Δg. Use it to see how fine an interval "
-            "the stations' own accuracy allows, with no grid.\n"
-            "Give the stations' errors, or the zones have no width. What straight lines miss "
-            "between stations is not counted; a grid's standard error does count it.\n"
-            "Each edge has its <b>pk_m</b> (NULL if it is flat), <b>max_lines</b>, the most "
-            "contours it supports, and <b>mid_error</b>, the error of a value interpolated "
-            "midway.\nIt needs the Python package shapely; a run says how to install it."
+            "Draws contours by linear interpolation between stations, as by hand, each with the "
+            "error zone that follows from the stations' errors. Between two stations with error m "
+            "that are D apart and differ by Δg, the zone's width is PK = 2mD / |Δg|. Use it to see "
+            "how fine a contour interval the stations' own accuracy allows, without a grid.\n"
+            "Give the stations' errors, or the zones have no width. The zones leave out the "
+            "interpolation error between stations, which a grid's standard error includes.\n"
+            "Each triangle edge has the zone's width <b>pk_m</b> (NULL if both ends have the same "
+            "value), the most contours that it supports, <b>max_lines</b>, and the error of a "
+            "value interpolated at its midpoint, <b>mid_error</b>.\n"
+            "This needs the Python package shapely. If that is missing, the log says how to "
+            "install it."
         )
 
     def declare(self) -> list[Any]:
@@ -51,7 +53,8 @@ class StationContours(IsogalAlgorithm):
                 tr("Longest edge (m)"),
                 tr(
                     "Longer edges and their triangles are left out, so that no contour crosses a "
-                    "gap or a bay of the survey. In ground metres; blank or 0 is no limit."
+                    "gap or a bay of the survey. In metres on the ground; blank or 0 means no "
+                    "limit."
                 ),
                 minimum=0,
             ),
@@ -60,7 +63,7 @@ class StationContours(IsogalAlgorithm):
                 tr("Error of a distance (1σ, m)"),
                 tr(
                     "The standard error of the distances between stations and to an interpolated "
-                    "point, in metres. It enters the edges' mid_error only."
+                    "point, in metres. It affects only the edges' mid_error."
                 ),
                 0.0,
                 minimum=0,
@@ -74,7 +77,9 @@ class StationContours(IsogalAlgorithm):
                 LINES,
                 "edges",
             ),
-            report_output(tr("The finest interval supported, and the nomograms with these edges.")),
+            report_output(
+                tr("The finest interval supported, and nomograms with the edges plotted.")
+            ),
             QgsProcessingOutputNumber("FINEST_INTERVAL", tr("Finest interval supported")),
         ]
 

@@ -26,13 +26,14 @@ class Targets(IsogalAlgorithm):
 
     def shortHelpString(self) -> str:
         return tr(
-            "Finds the highs and lows that the stations really show, or takes those that you point "
-            "at, and ranks them. Each gets its <b>peak</b>, the <b>depth</b> to its centre and its "
-            "excess <b>mass</b>, with intervals that allow for the regional field, the gaps, the "
-            "errors and the body's shape. Give it the anomaly with its regional.\n"
-            "Gravity is ambiguous: the numbers assume one buried body that is roughly round. A "
-            "ridge, a step, a basin, an anomaly cut by the rim or one that rests on one station "
-            "gets bounds or NULLs, and its <b>kind</b> and <b>note</b> say so."
+            "Finds and ranks the highs and lows that the stations resolve, or those that you mark "
+            "with points. Each target gets its <b>peak</b> anomaly, the <b>depth</b> to its body's "
+            "centre and the body's excess <b>mass</b>. The confidence intervals allow for the "
+            "regional field, gaps in the survey, the stations' errors and the body's shape. Do not "
+            "remove the regional field first.\n"
+            "Gravity is ambiguous: the numbers assume one buried, roughly spherical body. A ridge, "
+            "a step, a basin, an anomaly cut off by the survey's edge or an anomaly at a single "
+            "station gets only bounds or NULLs. The fields <b>kind</b> and <b>note</b> say why."
         )
 
     def declare(self) -> list[Any]:
@@ -49,7 +50,10 @@ class Targets(IsogalAlgorithm):
             common.vector_output(
                 "OUTPUT_OUTLINES",
                 tr("Target outlines"),
-                tr("Where each fitted body pulls half its peak. This is not the body's edge."),
+                tr(
+                    "The line where each fitted body's anomaly is half its peak, not the body's "
+                    "edge."
+                ),
                 common.POLYGONS,
                 "outlines",
             ),

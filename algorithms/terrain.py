@@ -25,16 +25,18 @@ class Terrain(IsogalAlgorithm):
 
     def shortHelpString(self) -> str:
         return tr(
-            "<p>Use this in hills, where a simple Bouguer map shows the hills too. It sums the "
-            "attraction of the ground and the sea about each station, from a DEM in any CRS and "
-            "cell size, with the Earth's curvature. The near ground is made to pass through the "
-            "station. Ground that no DEM covers is left out, and counted in the error.</p>"
-            "<p>It adds the fields <i>terrain</i> and <i>terr_err</i>, the correction and its "
-            "standard error: give the first to “Free-air and Bouguer anomalies”, with the same "
-            "density. <i>dem_diff</i> is the station's height less the DEM's, and <i>dem_reach</i> "
-            "the distance to which the DEMs surround it, both in metres. <i>terr_far</i> is the "
-            "part of the error that is for missing ground. Later steps find both errors in the "
-            "layer's record.</p>"
+            "<p>Use this in hilly country, where a simple Bouguer anomaly still reflects the "
+            "topography. It sums the attraction of the terrain and the sea around each station, "
+            "from a DEM in any CRS and cell size, with the Earth's curvature. Near each station, "
+            "the DEM is adjusted to pass through the station's height. Terrain that no DEM covers "
+            "is left out of the correction, and increases its error.</p>"
+            "<p>The new fields <i>terrain</i> and <i>terr_err</i> are the correction and its "
+            "standard error. Give <i>terrain</i> to “Free-air and Bouguer anomalies”, with the "
+            "same density. <i>terr_far</i> is the part of the error that is due to missing "
+            "terrain. Later steps find both errors in the layer's record (its processing "
+            "history).</p>"
+            "<p><i>dem_diff</i> is the station's height minus the DEM's, and <i>dem_reach</i> is "
+            "the distance out to which the DEMs surround the station, both in metres.</p>"
         )
 
     def keywords(self) -> str:
@@ -47,8 +49,8 @@ class Terrain(IsogalAlgorithm):
                 "OUTPUT",
                 tr("Stations with terrain corrections"),
                 tr(
-                    "Every input feature with the five new fields, empty where it has no height "
-                    "or no DEM has one under it."
+                    "Every input feature with the five new fields. They are NULL where a station "
+                    "has no height, or no DEM covers it."
                 ),
                 POINTS,
                 optional=False,

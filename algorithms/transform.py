@@ -32,14 +32,16 @@ class TransformMap(IsogalAlgorithm):
 
     def shortHelpString(self) -> str:
         return tr(
-            "Goes from stations to a residual, a regional, a derivative or the tilt, with its "
-            "standard error. The regional is the field continued upwards, or a polynomial. "
-            "Use it to see shallow bodies and their edges, and which of them are "
-            "real: the error counts the gaps, the stations' noise and the unknown field beyond the "
-            "survey. Grey marks the cells whose value is within its error.\n"
+            "Computes a residual anomaly, a regional field, a derivative or the tilt from the "
+            "stations, with its standard error. The regional is the upward-continued field, or a "
+            "polynomial. Use it to see shallow bodies and their edges, and which of them are "
+            "significant. The error includes gaps between stations, the stations' noise and the "
+            "unknown field beyond the survey. Grey marks the cells that differ from zero by less "
+            "than their error.\n"
             "Give both rasters to “Contours with error zones”. The zero contour of the tilt then "
-            "traces contacts, and its zone is their position error. Map Bouguer anomalies. In "
-            "hills, give the altitude field, or the stations are taken to lie on one level."
+            "traces contacts, and its zone is their position error.\n"
+            "Use Bouguer anomalies. In hilly country, give the altitude field, or all stations are "
+            "taken to be at one altitude."
         )
 
     def declare(self) -> list[Any]:
@@ -63,12 +65,13 @@ def _settings() -> list[Any]:
             "TRANSFORM",
             tr("Transform"),
             tr(
-                "The regional is the field continued upwards by the height, or a polynomial if an "
-                "order is given. The residual is the anomaly less that. Derivatives are taken at "
-                "the height, for a kilometre; the downward one is positive over dense bodies. Tilt "
-                "is the angle, in degrees, whose tangent is that derivative over the horizontal "
-                "gradient. The total gradient, or analytic signal, is the length of all three "
-                "slopes; it comes out too low where its error is large."
+                "The regional is the field continued upwards by the height of continuation, or a "
+                "polynomial if an order is given. The residual is the anomaly minus the regional. "
+                "Derivatives are per kilometre, at the height of continuation; the downward "
+                "derivative is positive over dense bodies. Tilt is the arctangent, in degrees, of "
+                "the downward derivative divided by the horizontal gradient. The total gradient "
+                "(analytic signal) is the magnitude of the gradient in three dimensions; it is "
+                "biased low where its error is large."
             ),
             [
                 tr("Residual"),
@@ -83,10 +86,10 @@ def _settings() -> list[Any]:
             "HEIGHT",
             tr("Height of continuation (m)"),
             tr(
-                "Above the stations; with an altitude field, above the map's altitude or the "
-                "ground. A residual keeps mostly the sources shallower than half of "
-                "it. Blank derives and logs it: for derivatives, the least at which the stations "
-                "support them."
+                "Measured from the stations or, with an altitude field, from the map's altitude or "
+                "the ground surface. A residual anomaly mostly shows sources shallower than half "
+                "this height. If blank, it is derived and stated in the log. Derivatives then get "
+                "the lowest height at which the stations support them."
             ),
             minimum=0,
         ),
@@ -94,9 +97,10 @@ def _settings() -> list[Any]:
             "ORDER",
             tr("Order of a polynomial regional"),
             tr(
-                "For a residual or a regional, in place of the height: 1 is a plane, and 2 or 3 is "
-                "usual. The polynomial is fitted to the whole survey's ground, whatever the "
-                "extent. The standard error does not cover the choice of order, so compare two."
+                "For a residual or a regional, instead of upward continuation: 1 is a plane, and 2 "
+                "or 3 is usual. The polynomial is fitted over the whole survey area, whatever the "
+                "extent. The standard error does not cover the choice of order, so compare two "
+                "orders."
             ),
             minimum=1,
             maximum=10,
@@ -124,9 +128,9 @@ def _outputs() -> list[Any]:
             "OUTPUT_SIGNIFICANCE",
             tr("Within its error"),
             tr(
-                "The value's distance from zero in standard errors; for tilt, the downward "
-                "derivative's. It lies on the map as a grey veil where that is under 1, and a "
-                "thinner one up to 2."
+                "The value's distance from zero, in standard errors; for the tilt, that of the "
+                "downward derivative. It is drawn over the map in grey where it is under 1, and in "
+                "lighter grey up to 2."
             ),
             "veil",
         ),

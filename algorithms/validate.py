@@ -31,13 +31,13 @@ class Validate(IsogalAlgorithm):
 
     def shortHelpString(self) -> str:
         return tr(
-            "Withholds stations, estimates them from the rest, and reports how accurate the map "
-            "is, whether its standard errors can be trusted, the finest contour interval that "
-            "they support, and which stations to check. Use it to clean a survey before mapping, "
-            "and before you publish a map.\n"
-            "In the residuals, <b>blunder</b> marks the readings that stand out from their own "
-            "surroundings: check those. <b>outlier</b> is the published test, which marks about "
-            "5% of sound stations too. Nothing is removed unless you ask."
+            "Cross-validates the map: it withholds stations and estimates them from the rest. The "
+            "report gives the map's accuracy, whether its standard errors are realistic, the "
+            "finest contour interval that they support, and the suspect stations. Use it to clean "
+            "a survey before mapping, and before you publish a map.\n"
+            "In the Residuals layer, <b>blunder</b> marks the suspect stations, which stand out "
+            "from their surroundings: check those. <b>outlier</b> is the published test, which "
+            "also marks about 5% of sound stations. Nothing is removed unless you ask."
         )
 
     def declare(self) -> list[Any]:
@@ -46,14 +46,14 @@ class Validate(IsogalAlgorithm):
             *method_parameters(),
             *scheme_parameters(),
             common.report_output(
-                tr("One HTML file with the verdict, the maps, the tests and the plots."),
+                tr("One HTML file with a summary, maps, statistical tests and plots."),
                 optional=False,
             ),
             residuals_output(),
             common.file_output(
                 "OUTPUT_JSON",
                 tr("Results as JSON"),
-                tr("The scores, the tests and the stations to check, for scripts."),
+                tr("The scores, the tests and the suspect stations, for scripts."),
                 tr("JSON files (*.json)"),
                 by_default=False,
             ),
@@ -98,8 +98,8 @@ def _numbers() -> dict[str, str]:
         "RMSE": tr("Root mean square residual"),
         "MEAN": tr("Mean residual"),
         "VARIANCE_W": tr("Variance of the standardised residuals"),
-        "WITHIN_1_SIGMA": tr("Share within one standard error (0 to 1)"),
-        "COVERAGE_95": tr("Share inside the 95% intervals (0 to 1)"),
+        "WITHIN_1_SIGMA": tr("Coverage of one standard error (0 to 1)"),
+        "COVERAGE_95": tr("Coverage of the 95% intervals (0 to 1)"),
         "MAE": tr("Mean absolute residual"),
         "CRPS": tr("Continuous ranked probability score"),
     }

@@ -1,4 +1,4 @@
-"""A map from stations with altitudes: its level, and its errors away from the ground.
+"""A map from stations with altitudes: its altitude, and its errors off the ground surface.
 
 Withheld stations test the map among the stations. Above or below them, the method's own error is
 scaled as the calibration scales it nearby. The calibration's other terms, which follow the gaps
@@ -26,7 +26,7 @@ from .smooth_field import SmoothField
 from .stations import Points
 
 _STATIONS_PER_LEAF = 32
-_HIGHEST_LEVEL = 1e6  # metres
+_HIGHEST_ALTITUDE = 1e6  # metres
 _FADING = 0.25  # spacings
 
 
@@ -83,23 +83,24 @@ def check_for_altitudes(method: Method, has_heights: bool) -> None:
     """Refuse what cannot be fitted to stations with altitudes."""
     if not isinstance(method, Automatic):
         raise IsogalError(
-            f"The method “{method.name}” takes all stations to lie on one level. Choose the "
+            f"The method “{method.name}” takes all stations to be at one altitude. Choose the "
             "automatic method, or leave out `altitude`."
         )
     if has_heights:
         raise IsogalError(
             "Both `height` and `altitude` are given. Keep `height` to map a free-air anomaly on "
-            "the ground, and `altitude` for flight lines, a map on a level, or derivatives."
+            "the ground surface. Keep `altitude` for flight lines, a map at a constant altitude, "
+            "or derivatives."
         )
 
 
 def check_map_altitude(level: float | None, has_altitudes: bool) -> None:
-    """Refuse a map's altitude that is no place, or that the stations cannot be related to."""
+    """Refuse a map's altitude that is out of range, or whose stations have no altitudes."""
     if level is None:
         return
     if not has_altitudes:
         raise IsogalError(
             "A map at `map_altitude` needs each station's `altitude`. Give that too, or neither."
         )
-    if not abs(level) <= _HIGHEST_LEVEL:
+    if not abs(level) <= _HIGHEST_ALTITUDE:
         raise IsogalError(f"`map_altitude` is {level:g}. Give it in metres above sea level.")

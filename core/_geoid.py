@@ -28,7 +28,7 @@ def geoid_heights(
     progress: Progress = PYTHON_WARNINGS,
     names: Names | None = None,
 ) -> Floats:
-    """The geoid's height at each station, to be taken off its height above the ellipsoid.
+    """The geoid's height at each station, to subtract from its height above the ellipsoid.
 
     A grid that is too high, too low or too steep to be a geoid is refused.
 
@@ -41,7 +41,7 @@ def geoid_heights(
     progress : Progress, optional
         Takes the log and the warnings, and can cancel. Without it, warnings are Python's.
     names : array_like, optional
-        Name the stations in warnings, which otherwise count rows from 0.
+        The stations' names, for warnings. Without them, warnings count rows from 0.
 
     Returns
     -------
@@ -60,8 +60,8 @@ def geoid_heights(
     check_geoid(height)
     if (usual := np.nanmedian(slope)) > _STEEPEST:
         raise IsogalError(
-            f"`geoid` slopes by {1000 * usual:,.1f} m in a kilometre, as the ground does and no "
-            f"geoid can. {_CURE}"
+            f"`geoid` slopes by {1000 * usual:,.1f} m in a kilometre, which is too steep for a "
+            f"geoid and suggests a DEM. {_CURE}"
         )
     if (off := placed & np.isnan(height)).any():
         names = row_numbers(len(off)) if names is None else np.asarray(names, object)

@@ -69,7 +69,7 @@ def as_column(name: str, values: ArrayLike, count: int | None = None) -> Floats:
         )
     if count is not None and len(column) != count:
         raise IsogalError(
-            f"There are {count} of easting but {len(column)} of {name}. Give one for each place."
+            f"There are {count} of easting but {len(column)} of {name}. Give one for each point."
         )
     return column
 

@@ -49,27 +49,28 @@ class Readings:
     latitude : array_like
         Geodetic, in degrees.
     gravity, gravity_error : array_like
-        Observed gravity and its standard deviation, in `unit`. Give all that `adjust` returned as
-        `gravity`, and its errors, datum and record go with it; `gravity_error` is then added.
+        Observed gravity and its standard error, in `unit`. `gravity` may be the whole result of
+        `adjust`, which brings its errors, datum and record; `gravity_error` is then added to them.
     height, height_error : array_like
-        Above sea level, or with `geoid` above the ellipsoid, and its standard deviation, in metres.
+        The height and its standard error, in metres. The height is above sea level, or above the
+        ellipsoid if `geoid` is given.
     terrain, terrain_error : array_like
-        The terrain correction, at the density of the reduction, and its error, in `unit`. Give all
-        that `terrain_corrections` returned as `terrain`, and its errors and record go with it.
+        The terrain correction, at the density of the reduction, and its error, in `unit`. `terrain`
+        may be the whole result of `terrain_corrections`, which brings its errors and record.
     water_depth : array_like
         In metres, for readings on the sea's surface, whose height is 0.
     unit : str
         "mGal", "µm/s²" or "µGal".
     corrections : TerrainCorrections or None
-        What was given as `terrain`, if it was that.
+        The result of `terrain_corrections`, if one was given as `terrain`.
     common_error : array_like
-        The part of `gravity_error` that stations share, such as their base's, in `unit`.
+        The part of `gravity_error` that stations share, such as the base's error, in `unit`.
     relative : bool
         The gravity is not tied to an absolute value. Each anomaly then gets a median of 0.
     geoid : array_like, optional
-        Its height above the ellipsoid in metres, as from `geoid_heights`. It is taken off `height`.
+        Geoid heights in metres, as from `geoid_heights`. They are subtracted from `height`.
     record : Record
-        How the gravity was made.
+        The gravity's processing history.
     """
 
     latitude: Floats
@@ -121,11 +122,11 @@ class Readings:
 
 @dataclass(frozen=True, eq=False)
 class Anomalies:
-    """In the readings' unit, and its square. NaN wherever an input was.
+    """Anomalies in the readings' unit, and their variances. They are NaN wherever an input was.
 
-    `common_error` is the part of the Bouguer anomaly's error that stations share: the gravity's,
-    and that for missing terrain. `free_air_common_error` is the gravity's alone. Give the whole to
-    `grid`, which then maps `bouguer` with its errors and its record.
+    `common_error` is the part of the Bouguer anomaly's error that stations share: the gravity's
+    common error, and the error due to missing terrain. `free_air_common_error` is the gravity's
+    alone. Pass this object to `grid`, which then maps `bouguer` with its errors and its record.
     """
 
     free_air: Floats
@@ -163,20 +164,20 @@ def reduce_gravity(
     readings : Readings
         The stations.
     density : float
-        Of the Bouguer slab, in g/cm³.
+        The density of the Bouguer slab, in g/cm³.
     standard : int or str
         0 or "linear" has the linear free-air gradient and a flat slab. 1 or "north american 2005"
         adds the second-order height term, the atmosphere and the Earth's curvature.
     progress : Progress, optional
         Takes the log and the warnings, and can cancel. Without it, warnings are Python's.
     names : array_like, optional
-        Name the stations in warnings, which otherwise count rows from 0.
+        The stations' names, for warnings. Without them, warnings count rows from 0.
 
     Returns
     -------
     Anomalies
         `free_air` and `bouguer` in the readings' unit, each with its `_variance` and its `_record`.
-        `grid` takes the whole, to map `bouguer` with its errors.
+        Pass this object to `grid` to map `bouguer` with its errors.
     """
     standard = Standard(standard)
     readings = _above_sea_level(readings)
@@ -199,11 +200,11 @@ def reduce_gravity(
     else:
         _warn_of_neglected_terms(readings, density, names, progress)
     free_air, bouguer = free_air * per_mgal, simple * per_mgal + readings.terrain
-    levels: list[float | None] = [None, None]
+    offsets: list[float | None] = [None, None]
     if readings.relative:
         medians = _median(free_air), _median(bouguer)
         free_air, bouguer = free_air - medians[0], bouguer - medians[1]
-        levels = [datum * per_mgal + median for median in medians]
+        offsets = [datum * per_mgal + median for median in medians]
     free_air_variance, bouguer_variance = (
         np.square(readings.gravity_error) + (slope * per_mgal * readings.height_error) ** 2
         for slope in _slopes(readings, density, standard)
@@ -214,7 +215,7 @@ def reduce_gravity(
         bouguer,
         np.where(np.isnan(free_air), np.nan, free_air_variance),
         np.where(np.isnan(bouguer), np.nan, bouguer_variance + np.square(readings.terrain_error)),
-        *_records(readings, density, standard, levels, warned, progress),
+        *_records(readings, density, standard, offsets, warned, progress),
         _unless_zero(np.hypot(readings.common_error, far), bouguer),
         height,
         _unless_zero(readings.common_error, free_air),
@@ -242,11 +243,11 @@ def _records(
     readings: Readings,
     density: float,
     standard: Standard,
-    levels: list[float | None],
+    offsets: list[float | None],
     warned: list[str],
     progress: Progress,
 ) -> tuple[Record, Record]:
-    """Of the free-air and of the Bouguer anomaly. `levels` were taken off them, if relative."""
+    """Of the free-air and of the Bouguer anomaly. `offsets` were subtracted, if relative."""
     shared = {
         "normal_gravity": "GRS80",
         "standard": standard.name.lower(),
@@ -255,7 +256,7 @@ def _records(
         "geoid": None if readings.geoid is None else True,
         "has_common_error": bool(np.any(readings.common_error > 0)) or None,
     }
-    free_air = Step.of("anomalies", {"anomaly": FREE_AIR, **shared, "level": levels[0]}, warned)
+    free_air = Step.of("anomalies", {"anomaly": FREE_AIR, **shared, "level": offsets[0]}, warned)
     applied = readings.corrections.record.steps if readings.corrections else ()
     earlier = Record((*readings.record.steps, *applied))
     terrain = last_step(earlier.steps, "terrain")
@@ -264,7 +265,7 @@ def _records(
     ):
         progress.warn(said)
     kind = COMPLETE_BOUGUER if np.any(readings.terrain) else SIMPLE_BOUGUER
-    own = {"anomaly": kind, "density": density, **shared, "level": levels[1]}
+    own = {"anomaly": kind, "density": density, **shared, "level": offsets[1]}
     return readings.record.then(free_air), earlier.then(Step.of("anomalies", own, warned))
 
 
@@ -348,7 +349,7 @@ def _check_absolute(free_air: Floats, readings: Readings) -> None:
         cure = (
             "Absolute gravity is about 980,000 mGal. Tie a meter's readings to a base station of "
             "known gravity with `adjust`. If they are already free of drift and tides, switch on "
-            "`relative` for anomalies on a level of their own."
+            "`relative` for anomalies on an arbitrary datum."
         )
     elif fitting[0] != readings.unit:
         cure = f"It looks like {fitting[0].symbol}: choose that `unit`."

@@ -1,4 +1,4 @@
-"""How much ground each station stands for, so that a dense corner cannot speak for a whole map."""
+"""Declustering: the area that each station represents, so that a cluster cannot dominate a map."""
 
 from __future__ import annotations
 

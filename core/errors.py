@@ -10,4 +10,4 @@ class Cancelled(IsogalError):
 
 
 class IsogalWarning(UserWarning):
-    """The job went on, but its input is in doubt. Raised where no `progress` takes the warnings."""
+    """The job went on, but its input needs checking. Raised if no `progress` takes the warnings."""

@@ -37,14 +37,14 @@ class Estimates:
 
 @dataclass(frozen=True, eq=False)
 class Prediction:
-    """A surface's estimates at some points. Where it has none, value and errors are NaN.
+    """A surface's estimates at some points. Without an estimate, value and errors are NaN.
 
     Attributes
     ----------
     value : ndarray
         The anomaly, in the stations' unit.
     std_error : ndarray
-        The RMS difference from the true anomaly, in that unit; calibrated if that was asked.
+        The standard error, in the same unit. It is calibrated unless `calibrate` was off.
     published_error : ndarray
         The standard error by the method's own formula, whether or not `std_error` is calibrated.
     nearest : ndarray
@@ -71,7 +71,7 @@ class Prediction:
 
 @dataclass(frozen=True, eq=False)
 class Withheld:
-    """Predictions at some places, whose values set neither the estimates nor the calibration."""
+    """Predictions at withheld stations, whose values affect neither them nor the calibration."""
 
     places: Indices
     prediction: Prediction

@@ -98,7 +98,7 @@ def crs_facts(crs: str) -> CrsFacts:
     facts = _pool(os.getpid()).submit(_read_facts, crs).result()
     if facts is None:
         raise IsogalError(
-            "The CRS is geocentric or vertical, so x and y are not a place on a map. "
+            "The CRS is geocentric or vertical, so x and y are not map coordinates. "
             "Reproject the coordinates to a geographic or projected CRS."
         )
     return facts

@@ -1,4 +1,4 @@
-"""The plane in which a survey's distances are ground metres, whatever its CRS."""
+"""The plane in which a survey's distances are metres on the ground, whatever its CRS."""
 
 from __future__ import annotations
 
@@ -24,21 +24,21 @@ _WIDEST_CAP = 2 * np.arccos(1 / (1 + MAX_SCALE_ERROR))
 
 @dataclass(frozen=True)
 class GroundFrame:
-    """The plane in which a survey's distances are ground metres. Make one with `around`.
+    """The plane in which a survey's distances are metres on the ground. Make one with `around`.
 
-    It is the CRS's own coordinates in metres or, where their scale is over 0.3% from true, a
-    local conformal plane. One frame serves up to about 4,300 km from its centre.
+    The plane is the CRS's own, in metres, if its scale is within 0.3% of true. Otherwise it is a
+    local conformal projection. One frame reaches about 4,300 km from its centre.
 
     Attributes
     ----------
     crs_wkt : str
         The CRS, as WKT or anything else that PROJ reads, such as "EPSG:4326".
     facts : CrsFacts
-        Its name, unit and ellipsoid.
+        The CRS's name, unit and ellipsoid.
     plane : LocalPlane or None
         The stereographic plane, where one is needed.
     turn : float or None
-        The step in x that leads back to the same place, such as 360°.
+        The period of x, such as 360°.
     middle_x : float
         The x about which longitudes are unwrapped.
     """
@@ -66,7 +66,7 @@ class GroundFrame:
         ids: checks.Ids = None,
         progress: Progress = PYTHON_WARNINGS,
     ) -> GroundFrame:
-        """The frame of these stations, in any order. Refusals name them by their `ids`.
+        """The frame for these stations, in any order. Error messages name them by their `ids`.
 
         x is the easting or longitude. An empty `crs_wkt` means plain metres.
         """
@@ -91,13 +91,13 @@ class GroundFrame:
 
     @classmethod
     def metres(cls) -> GroundFrame:
-        """For coordinates that are ground metres already."""
+        """For coordinates that are already metres on the ground."""
         return cls("", geodesy.crs_facts(""))
 
     def to_ground(
         self, x: ArrayLike, y: ArrayLike, progress: Progress = SILENT
     ) -> tuple[Floats, Floats]:
-        """Easting and northing in metres; NaN for what is no place in the CRS."""
+        """Easting and northing in metres; NaN for coordinates that are not valid in the CRS."""
         x, y = _floats(x), _floats(y)
         if self.plane is None:
             return x * self.facts.unit, y * self.facts.unit
@@ -105,7 +105,7 @@ class GroundFrame:
         return geodesy.project(self.plane.projection, *lonlat, progress=progress)
 
     def from_ground(self, easting: ArrayLike, northing: ArrayLike) -> tuple[Floats, Floats]:
-        """x and y in the CRS. Longitudes run on across the survey, as `unwrap` gives them."""
+        """x and y in the CRS. Longitudes have no jump inside the survey, as from `unwrap`."""
         easting, northing = _floats(easting), _floats(northing)
         if self.plane is None:
             return easting / self.facts.unit, northing / self.facts.unit
@@ -124,7 +124,7 @@ class GroundFrame:
         return x if self.turn is None else x - self.turn * np.round((x - self.middle_x) / self.turn)
 
     def scale(self, easting: ArrayLike, northing: ArrayLike) -> Floats:
-        """Frame metres for each true metre: divide a distance by it before reporting it."""
+        """The plane's scale factor. Divide a distance in the plane by it to get true metres."""
         if self.plane is None:
             return np.ones(np.broadcast(easting, northing).shape)
         return self.plane.scale(_floats(easting), _floats(northing))
@@ -133,9 +133,10 @@ class GroundFrame:
         """A sentence on how distances are measured, for a log or a report."""
         if self.plane is not None:
             return (
-                f"Distances are ground metres in a stereographic plane centred on longitude "
-                f"{self.plane.longitude:g}°, latitude {self.plane.latitude:g}°, whose scale is "
-                f"within {max(1 / self.plane.central_scale - 1, 1e-4):.2%} of true over the survey."
+                "Distances are metres on the ground, in a stereographic plane centred on "
+                f"longitude {self.plane.longitude:g}°, latitude {self.plane.latitude:g}°, whose "
+                f"scale is within {max(1 / self.plane.central_scale - 1, 1e-4):.2%} of true over "
+                "the survey."
             )
         converted = "" if self.facts.unit == 1 else f" at {self.facts.unit:.6g} m to the unit"
         checked = "" if self.facts.is_local else f", within {TRUE_SCALE:.1%} of true here"
@@ -227,7 +228,7 @@ def turn_of(crs_wkt: str) -> float | None:
 
 
 def _middle_x(plane: LocalPlane, turn: float, x: Floats) -> float:
-    """The x about which to unwrap: the survey's own habit, where that has no jump."""
+    """The x about which to unwrap: the survey's own range of longitudes, where that has no jump."""
     if plane.holds_pole:
         return turn / 2 if x.max() > turn / 2 else 0.0
     if np.ptp(x) < turn / 2:

@@ -67,22 +67,22 @@ def check_not_degrees(facts: CrsFacts, x: Floats, y: Floats, progress: Progress)
         return
     sample = xy[:: 1 + len(xy) // 2000]
     spacing = float(np.median(cKDTree(xy, balanced_tree=False).query(sample, k=2)[0][:, 1]))
-    doubt = (
+    symptom = (
         f"The coordinates (x {x.min():g} to {x.max():g}, y {y.min():g} to {y.max():g}) look like "
         f"degrees of longitude and latitude, but the CRS ({facts.name}) makes them lengths"
     )
     cure = "assign a geographic `crs`, such as EPSG:4326."
     if spacing * facts.unit < _CLOSEST_STATIONS * min(facts.unit, 1.0):
         raise IsogalError(
-            f"{doubt}, which puts the stations {spacing * facts.unit:.2g} m apart. Please {cure}"
+            f"{symptom}, which puts the stations {spacing * facts.unit:.2g} m apart. Please {cure}"
         )
-    progress.warn(f"{doubt}. If they are degrees, {cure}")
+    progress.warn(f"{symptom}. If they are degrees, {cure}")
 
 
 def check_in_domain(facts: CrsFacts, inside: Mask, x: Floats, y: Floats, ids: Ids) -> None:
     if not inside.all():
         cure = "Correct or remove them." if inside.mean() > 0.5 else "Assign the layer's true CRS."
         raise IsogalError(
-            f"The coordinates of {name_points(~inside, x, y, ids)} are no place on Earth in "
+            f"The coordinates of {name_points(~inside, x, y, ids)} are not a position on Earth in "
             f"their CRS ({facts.name}). {cure}"
         )

@@ -44,10 +44,10 @@ def fits_better_scaled(readings: Readings, longitude: Floats, factor: float) -> 
         return False
     observed, height = observed[on_land], readings.height[on_land]
     first, second = _neighbours(longitude[on_land], readings.latitude[on_land], height, observed)
-    for_given, for_scaled, doubt = _votes(
+    for_given, for_scaled, std_error = _votes(
         observed[first] - observed[second], height[first] - height[second], factor
     )
-    if for_scaled > 0.5 + _STANDARD_ERRORS * doubt:
+    if for_scaled > 0.5 + _STANDARD_ERRORS * std_error:
         return True
     given, scaled = (abs(np.median(observed + FREE_AIR_GRADIENT * k * height)) for k in (1, factor))
     # Volcanic islands do have such anomalies, but their slopes vouch for their heights.

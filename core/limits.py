@@ -1,4 +1,4 @@
-"""The largest jobs that are accepted. Anything larger is a slip, and is refused before it starts.
+"""The largest jobs that are accepted. Anything larger is refused before it starts.
 
 This module imports no numpy, so that parameter definitions can use it at QGIS's start.
 """
@@ -55,7 +55,7 @@ def check_contoured_cells(columns: int, rows: int) -> None:
 
 
 def check_levels(count: float, value_range: float) -> None:
-    """Refuse too many isoline levels over values that span `value_range`."""
+    """Refuse too many contour levels over values that span `value_range`."""
     if count > MAX_LEVELS:
         least = 1.01 * value_range / MAX_LEVELS
         interval = f" or an interval of {round_up(least):g} or more" if 0 < least < math.inf else ""
@@ -96,8 +96,8 @@ def check_height(height: float | None) -> None:
     if height is not None and not 0 < height <= MAX_HEIGHT:
         raise IsogalError(
             f"A height of {height:g} m cannot be used: the field is only continued upwards, and "
-            f"has no derivative on the ground itself. Give metres above 0 and up to "
-            f"{MAX_HEIGHT:,.0f}, or leave the height blank to derive it."
+            "derivatives cannot be taken at the ground surface itself. Give metres above 0 and up "
+            f"to {MAX_HEIGHT:,.0f}, or leave the height blank to derive it."
         )
 
 
@@ -122,17 +122,17 @@ def check_infill(
     if planned > MAX_PLANNED_STATIONS:
         raise IsogalError(
             f"There are {planned:,} planned stations; the limit is {MAX_PLANNED_STATIONS:,}. "
-            "Thin them, or judge one region at a time."
+            "Thin them, or assess one region at a time."
         )
     if count == 0 and planned == 0:
         raise IsogalError(
-            "There is nothing to plan or to judge. Ask for 1 or more new stations, or give "
+            "There is nothing to plan or to assess. Ask for 1 or more new stations, or give "
             "planned ones."
         )
     for name, error in ("A target error", target_error), ("A new station's error", new_error):
         if error is not None and not 0 <= error < math.inf:
             raise IsogalError(
-                f"{name} of {error:g} is impossible. Give a standard deviation, or leave it blank."
+                f"{name} of {error:g} is impossible. Give a standard error, or leave it blank."
             )
 
 

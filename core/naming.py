@@ -39,7 +39,9 @@ def named(names: Sequence[Any], suffixes: Sequence[str] = (), unnamed: str = "fe
     unnamed = next((name.noun for name in names if hasattr(name, "noun")), unnamed)
     has_names = any(map(text_of, names))
     items = [
-        f"{unnamed} " * (has_names and not text_of(name)) + f"{name}{suffix}"
+        f"{unnamed} {name}{suffix}" if has_names and not text_of(name) else f"{name}{suffix}"
         for name, suffix in zip(names, suffixes or [""] * len(names))
     ]
-    return f"{'station' if has_names else unnamed}{'s' * (len(names) > 1)} {', '.join(items)}"
+    return (
+        f"{'station' if has_names else unnamed}{'s' if len(names) > 1 else ''} {', '.join(items)}"
+    )

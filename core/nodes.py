@@ -57,13 +57,14 @@ class Nodes:
                 f"{self.untied:,} parallel tracks have no tie line across them, and seem to be "
                 "offset from each other. Without ties, offsets cannot be told from geology that "
                 "runs along the tracks, so the map keeps them as stripes. The errors are widened "
-                "to cover them, which withholding stations cannot test. If other stations lie "
-                "among them, name the tracks in `survey`. Otherwise add tie lines."
+                "to cover them, but cross-validation cannot test that. If other stations lie "
+                "among the tracks, name the tracks in `survey`. Otherwise add tie lines."
             )
         if self.untied:
             return (
                 f"{self.untied:,} parallel tracks have no tie line across them. Small offsets "
-                "between them would pass for geology, and may not be in the errors."
+                "between them would be mistaken for geology, and may not be included in the "
+                "errors."
             )
         return ""
 

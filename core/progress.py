@@ -45,15 +45,15 @@ class Progress:
     Parameters
     ----------
     on_fraction : callable
-        Is given the finished share of the job, from 0 to 1.
+        Called with the finished share of the job, from 0 to 1.
     is_cancelled : callable
         Returns True to stop the job, which then raises `Cancelled`.
     note : callable
-        Is given each line of the log.
+        Called with each line of the log.
     warn : callable
-        Is given the text of each warning.
+        Called with the text of each warning.
     start, end : float
-        The stretch of the whole job that this step covers, as shares of it.
+        The part of the whole job that this step covers, as fractions from 0 to 1.
     """
 
     on_fraction: Callable[[float], None] = _ignore

@@ -33,8 +33,8 @@ class Quantiles:
     multipliers : sequence of float
         k at each confidence.
     along_isolines : sequence of float
-        The same over the isolines' length, where they are known. They are larger: isolines crowd
-        on the steep ground where a map's worst misses are.
+        The multipliers for errors weighted by contour length, if known. They are larger, because
+        contours crowd where gradients are steep, and a map's largest errors are there.
     """
 
     confidences: tuple[float, ...] = ()
@@ -55,11 +55,11 @@ class Quantiles:
 
     @property
     def for_zones(self) -> Quantiles:
-        """The quantiles for contours' zones: those along isolines, where they are known."""
+        """The quantiles for error zones: those weighted by contour length, if known."""
         return Quantiles(self.confidences, self.along_isolines or self.multipliers)
 
     def multiplier(self, confidence: float, progress: Progress = PYTHON_WARNINGS) -> float:
-        """k for a confidence in percent, such as 95. One below 1 is warned of.
+        """k for a confidence in percent, such as 95. A confidence below 1 gives a warning.
 
         Between and beyond the stored quantiles, k follows the normal one in proportion.
         """
@@ -82,9 +82,9 @@ class Quantiles:
         return float(np.interp(normal, [0.0, *knots], [0.0, *self.multipliers]))
 
     def probability(self, below: ArrayLike) -> Floats:
-        """The chance that the truth is under the estimate plus so many standard errors.
+        """The probability that the true value is under the estimate plus `below` standard errors.
 
-        It is from 0 to 1, and is the inverse of k.
+        It runs from 0 to 1, and is the inverse of `multiplier`.
         """
         below = as_floats("number of standard errors", below)
         size = np.abs(below)

@@ -1,4 +1,4 @@
-"""Combine repeated readings into one station a place."""
+"""Combine the repeated readings of each station."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ _MOST_OVER_USUAL = 9.0
 
 @dataclass(frozen=True, eq=False)
 class Places:
-    """One station a place, sorted by position so that row order cannot change a result."""
+    """The distinct stations, sorted by position so that row order cannot change a result."""
 
     stations: Stations
     of_reading: Indices
@@ -41,14 +41,14 @@ class Places:
         repeated = self.count > 1
         if not repeated.any():
             return None
-        spread, places = self.spread[repeated], counted(int(repeated.sum()), "repeated place")
+        spread, places = self.spread[repeated], counted(int(repeated.sum()), "repeated station")
         return (
             f"{self.count[repeated].sum():,} readings at {places} were combined by their "
             f"variances. Their spread: median {np.median(spread):.3g}, largest {spread.max():.3g}."
         )
 
     def datum_shift(self) -> tuple[int, float] | None:
-        """How many repeated places differ by one amount, and that amount, if beyond chance."""
+        """How many repeated stations differ by one amount, and that amount, if beyond chance."""
         spread = np.sort(self.spread[self.spread > 0])
         if len(spread) < _FEWEST_SHIFTED:
             return None
@@ -72,7 +72,7 @@ class Places:
         if shift is None:
             return None
         return (
-            f"At {shift[0]:,} repeated places the readings differ by about {shift[1]:.4g}, which "
+            f"At {shift[0]:,} repeated stations the readings differ by about {shift[1]:.4g}, which "
             "looks like a datum shift between two surveys. To remove it, give the field that tells "
             "them apart as `survey`."
         )

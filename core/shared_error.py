@@ -1,4 +1,4 @@
-"""The error that stations share, as a smooth field that a map's own error cannot fall below."""
+"""The common error of stations, as a smooth field that a map's own error cannot fall below."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from .smooth_field import SmoothField
 from .stations import Points
 
 _STATIONS_PER_LEAF = 32
-_CORE = 0.8  # of a leaf's width: stations within it have nearly equal say
+_CORE = 0.8  # of a leaf's width: stations within it have nearly equal weight
 # Of the variance by which neighbours' errors differ. The map averages some of it away, and withheld
 # stations show some. It was chosen on fractal mountains with cropped DEMs.
 _ROUGH_SHARE = 0.5

@@ -29,7 +29,7 @@ _MOST_STRAYS = 20
 
 @dataclass(frozen=True)
 class Spacing:
-    """Ground metres: the median reach by ground, and the most over three quarters of the ground."""
+    """In metres: the median reach by area, and the largest over three quarters of the area."""
 
     typical: float
     sparse: float
@@ -45,7 +45,7 @@ def station_spacing(points: Points, progress: Progress = SILENT) -> Spacing:
     span = points.region.span
     if span == 0:
         raise IsogalError(
-            "All the stations are at one place, so they have no spacing to size a grid by. "
+            "All the stations are at one position, so they have no spacing to size a grid by. "
             "Add stations, or give the cell size, the extent and the maximum distance."
         )
     xy, kept_share = _thinned(points, span)

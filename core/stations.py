@@ -1,4 +1,4 @@
-"""Gravity stations, and the points at which to estimate, in ground metres."""
+"""Gravity stations, and the points at which to estimate, in metres on the ground."""
 
 from __future__ import annotations
 
@@ -31,19 +31,19 @@ class Region(NamedTuple):
 
 @dataclass(frozen=True, eq=False, init=False)
 class Points:
-    """Places on the ground plane, at which to estimate.
+    """Points at which to estimate.
 
     Arrays, lists and pandas columns are taken in order, and flattened. Missing numbers become NaN.
 
     Parameters
     ----------
     easting, northing : array_like
-        In ground metres. `GroundFrame.to_ground` gives them from any CRS.
+        In metres on the ground. `GroundFrame.to_ground` gives them from any CRS.
     height : array_like or float, optional
-        The ground's, in metres. It is needed where the stations have one.
+        The height of the ground surface, in metres. It is needed if the stations have heights.
     altitude : array_like or float, optional
         Where to estimate, in metres above sea level, if the stations have altitudes. Without it,
-        a point lies on the map: at its level, or else on the ground.
+        a point lies at the map's altitude, or else on the ground surface.
     """
 
     easting: Floats
@@ -106,7 +106,7 @@ class Stations:
     Parameters
     ----------
     easting, northing : array_like
-        In ground metres. `GroundFrame.to_ground` gives them from any CRS.
+        In metres on the ground. `GroundFrame.to_ground` gives them from any CRS.
     value : array_like
         The anomaly, in any unit, such as mGal. Results keep that unit.
     variance : array_like or float
@@ -115,11 +115,11 @@ class Stations:
         In metres, for anomalies that follow the terrain, as free-air ones do. Every estimate
         then needs a height too.
     shared : array_like or float, optional
-        The variance of an error that a reading shares with those around it, such as a doubtful
-        datum. No averaging removes it, so it enters the map's errors there.
+        The variance of an error that a reading shares with its neighbours, such as that of an
+        uncertain datum. Averaging cannot reduce it, so it enters the map's errors there.
     altitude : array_like, optional
-        Each reading's, in metres above sea level, on the ground or in the air. The automatic
-        method then takes the field to be harmonic in three dimensions. Not with `height`.
+        Each reading's altitude in metres above sea level, on land or in the air. The automatic
+        method then models a harmonic field in three dimensions. Do not give `height` as well.
     """
 
     easting: Floats
@@ -203,7 +203,7 @@ class Stations:
         return self.mapped(lambda column: column[index])
 
     def mapped(self, function: Callable[[Floats], Floats]) -> Stations:
-        """With `function` of each column that there is."""
+        """A copy with `function` applied to each column."""
         columns = {name: None if one is None else function(one) for name, one in vars(self).items()}
         return _as_given(Stations, **columns)
 

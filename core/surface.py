@@ -76,23 +76,23 @@ class Surface:
     readings : Stations
         The stations as they were given.
     places : Places
-        The same with repeats combined.
+        The distinct stations, with repeated readings combined.
     method : Method
         The method's settings.
     model : Model
-        The fitted method. Its stations are the places, or the `nodes`.
+        The fitted method. Its stations are `places`, or `nodes` if there are any.
     calibration : Calibration
         Turns the method's own errors into the stated ones.
     evidence : Evidence or None
-        The misses at withheld stations. It is there once the surface is calibrated.
+        The residuals at withheld stations. None unless the surface is calibrated.
     shared : SharedError or None
-        The error that neighbouring readings share, which no averaging removes.
+        The error that neighbouring readings share, which averaging cannot reduce.
     nodes : Nodes or None
-        What the automatic method averaged tracks into.
+        The automatic method's stations, with dense tracks averaged.
     common : SharedError or None
         The error that `with_common_error` added.
     aloft
-        For stations with altitudes, the map's level and its errors off the ground.
+        For stations with altitudes, the map's altitude and its errors off the ground surface.
     """
 
     readings: Stations
@@ -110,28 +110,28 @@ class Surface:
         return summary(
             self,
             shortened(repr(self.method), 110),
-            f"{len(self.readings):,} readings at {len(self.places.stations):,} places",
+            f"{len(self.readings):,} readings at {len(self.places.stations):,} stations",
             span("value", self.readings.value),
             "calibrated" if self.calibration.is_calibrated else "not calibrated",
         )
 
     @cached_property
     def tracks(self) -> Tracks:
-        """Which places lie along densely sampled tracks, as of a ship or an aircraft."""
+        """Which stations lie along densely sampled tracks, as of a ship or an aircraft."""
         return self.nodes.tracks if self.nodes else find_tracks(self.places.stations.points.xy)
 
     @cached_property
     def weights(self) -> Floats:
-        """How much each place counts in a figure that speaks of the map."""
+        """Each station's weight in statistics of the whole map. Clustered stations weigh less."""
         return place_weights(self.places.stations.points.xy, self.tracks)
 
     @property
     def node_of_place(self) -> Indices:
-        """For each place, the index of the model's station that stands for it."""
+        """For each of `places`, the index of the model's station that represents it."""
         return self.nodes.of_place if self.nodes else np.arange(len(self.places.stations))
 
     def fitted(self) -> dict[str, float | str]:
-        """What was derived from the data, by a label fit for the log and the report."""
+        """The fitted parameters, by the labels that the log and the report use."""
         return {**self.model.fitted(), **(self.nodes.fitted() if self.nodes else {})}
 
     @property
@@ -147,19 +147,20 @@ class Surface:
 
     @property
     def map_altitude(self) -> float | None:
-        """The altitude in metres at which it maps, or None if it maps on the ground."""
+        """The altitude in metres at which it maps, or None for the ground surface."""
         return self.aloft.level if self.aloft else None
 
     def at_altitude(self, map_altitude: float | None) -> Surface:
-        """The same fit, mapping at this altitude in metres above sea level; None is the ground.
+        """The same fit, mapping at this altitude in metres above sea level.
 
-        The stations must have altitudes. Points that have their own keep them.
+        None is the ground surface. The stations must have altitudes. Points that have their own
+        altitudes keep them.
         """
         check_map_altitude(map_altitude, self.aloft is not None)
         return replace(self, aloft=self.aloft and replace(self.aloft, level=map_altitude))
 
     def with_common_error(self, variance: ArrayLike, progress: Progress = SILENT) -> Surface:
-        """With an error that varies too slowly to average out or to validate.
+        """A copy with a common error, which varies too slowly to average out or cross-validate.
 
         `variance` has a number for each reading, in the square of the stations' unit.
         """
@@ -184,8 +185,8 @@ class Surface:
     ) -> Prediction:
         """A `Prediction` at `Points`, or at a tuple of easting, northing and perhaps height.
 
-        All are in ground metres. Points that lack a position or a needed height get NaN. It runs
-        on all cores.
+        Coordinates are in metres on the ground. Points that lack a position or a needed height get
+        NaN. It runs on all cores.
         """
         points = points if isinstance(points, Points) else Points(*points)
         usable = np.isfinite(points.xy).all(axis=1)
@@ -206,9 +207,9 @@ class Surface:
         return Prediction(*columns)
 
     def leave_one_out(self, progress: Progress = SILENT) -> list[Withheld]:
-        """Every place estimated from the others, in folds calibrated on the other folds alone.
+        """Each station estimated from the others, in folds that are calibrated on the other folds.
 
-        A place on a track is estimated without its whole stretch.
+        A station on a track is withheld together with its whole stretch of the track.
         """
         return withhold_each(self, OUTER_FOLDS, progress)
 
@@ -226,12 +227,12 @@ def fit(
     Parameters
     ----------
     stations : Stations
-        In ground metres.
+        With coordinates in metres on the ground.
     method : Method, optional
         Such as ``WeightedMean()``. The default is ``Automatic()``.
     calibrate : bool
-        Scale the errors to the misses at withheld stations. With fewer than 26 places they stay
-        the method's own formula, with a warning.
+        Scale the errors to the residuals at withheld stations. With fewer than 26 stations the
+        errors follow the method's own formula, with a warning.
     progress : Progress, optional
         Takes the log and the warnings, and can cancel. Without it, warnings are Python's.
     like : Surface, optional
@@ -248,7 +249,7 @@ def fit(
     method = method or Automatic()
     if stations.altitude is not None:
         check_for_altitudes(method, stations.height is not None)
-    merging, fitting, trying = progress.split(1, 10, 12 * calibrate)
+    merging, fitting, calibrating = progress.split(1, 10, 12 * calibrate)
     places = merge_repeats(stations, merging)
     if repeats := places.describe_repeats():
         progress.note(repeats)
@@ -267,7 +268,7 @@ def fit(
     surface = Surface(stations, places, method, model, shared=floor, nodes=nodes)
     for label, value in surface.fitted().items():
         progress.note(f"{label}: {fitted_value(value)}")
-    surface = _calibrated(surface, like, trying) if calibrate else surface
+    surface = _calibrated(surface, like, calibrating) if calibrate else surface
     if isinstance(model, HarmonicModel):
         aloft = Aloft.of(model, surface.calibration, surface.evidence, progress.cancel_only())
         return replace(surface, aloft=aloft)
@@ -278,7 +279,7 @@ def _calibrated(surface: Surface, like: Surface | None, progress: Progress) -> S
     count = len(surface.model.stations)
     if count < FEWEST_PLACES:
         progress.warn(
-            f"Too few stations to calibrate the errors: {count} places, and {FEWEST_PLACES} are "
+            f"Too few stations to calibrate the errors: {count} stations, and {FEWEST_PLACES} are "
             "needed. The errors are the method's own formula, and may be too small."
         )
         return replace(surface, calibration=without_trials(surface.model.stations, progress))

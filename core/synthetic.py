@@ -1,7 +1,7 @@
 """A synthetic gravity survey whose true field is known everywhere.
 
-Buried bodies under hilly ground, read along roads, on one detailed grid and at scattered
-places, with an error of its own for each kind of station. Nothing here was measured.
+Buried bodies under hills, read along roads, on one detailed grid and at scattered
+stations, with an error of its own for each kind of station. Nothing here was measured.
 """
 
 from __future__ import annotations
@@ -167,7 +167,7 @@ def synthetic_survey(
     progress : Progress, optional
         Takes the log and the warnings, and can cancel. Without it, warnings are Python's.
     terrain : bool
-        Steep peaks join the hills, and the gravity has the true pull of both.
+        Add steep peaks to the hills; the gravity then includes the attraction of both.
 
     Returns
     -------
@@ -189,17 +189,17 @@ def synthetic_survey(
 
     gravity_error = np.repeat(gravity_errors, counts)
     height_error = np.repeat(height_errors, counts)
-    height_slip = rng.normal(0.0, height_error)
+    height_noise = rng.normal(0.0, height_error)
     gradient = height_gradient(STANDARD_DENSITY)
-    pulling, levelling, correcting = progress.split(3, 1, 1000 * terrain)
-    true_value = truth.bouguer(east, north, pulling)
-    value = true_value + rng.normal(0.0, gravity_error) + gradient * height_slip
+    of_bodies, of_hills, correcting = progress.split(3, 1, 1000 * terrain)
+    true_value = truth.bouguer(east, north, of_bodies)
+    value = true_value + rng.normal(0.0, gravity_error) + gradient * height_noise
     variance = station_variance(np.square(gravity_error), height_error, STANDARD_DENSITY)
     return SyntheticSurvey(
         Stations.from_arrays(east, north, value, variance),
         np.repeat(list(_KINDS), counts),
         true_value,
-        truth.height(east, north, levelling) + height_slip,
+        truth.height(east, north, of_hills) + height_noise,
         height_error,
         gravity_error,
         truth,

@@ -1,4 +1,4 @@
-"""Estimate every place without itself, and every place on a track without its stretch."""
+"""Cross-validate: withhold each station alone, or on a track with its whole stretch."""
 
 from __future__ import annotations
 

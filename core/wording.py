@@ -44,7 +44,7 @@ def distance(metres: float) -> str:
 
 def listed(names: list[str], most: int = 8) -> str:
     shown = ", ".join(f"“{name}”" for name in names[:most])
-    return shown + f" and {len(names) - most:,} more" * (len(names) > most)
+    return f"{shown} and {len(names) - most:,} more" if len(names) > most else shown
 
 
 def counted(count: int, noun: str) -> str:

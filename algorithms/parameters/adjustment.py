@@ -23,7 +23,7 @@ def adjustment_parameters() -> list[Parameter]:
             files,
             tr(
                 "Scintrex CG-5 or CG-6 files, ZLS Burris files, or tables with columns for "
-                "station, date, time and reading. They may hold 1,000,000 readings in 150,000 "
+                "station, date, time and reading. The limit is 1,000,000 readings in 150,000 "
                 "visits."
             ),
         ),
@@ -32,8 +32,8 @@ def adjustment_parameters() -> list[Parameter]:
             "POSITIONS",
             tr("Station positions"),
             tr(
-                "Surveyed points, whose geometry and fields are joined to the stations by name. "
-                "Left blank, the positions in the meter's files are used."
+                "Surveyed points, whose geometry and fields are joined to the stations by name. If "
+                "blank, the positions in the meter files are used."
             ),
             optional=True,
         ),
@@ -41,8 +41,9 @@ def adjustment_parameters() -> list[Parameter]:
             "NAME_FIELD",
             tr("Station name field"),
             tr(
-                "Of the positions. Letter case and trailing zeros do not count. Left blank, it is "
-                "the field that matches most stations."
+                "The field of the positions layer that names the stations. Letter case and "
+                "trailing zeros are ignored. If blank, the field that matches the most stations is "
+                "used."
             ),
             "POSITIONS",
         ),
@@ -50,8 +51,9 @@ def adjustment_parameters() -> list[Parameter]:
             "UTC_OFFSET",
             tr("Hours that the clock is ahead of UTC"),
             tr(
-                "For the files that do not say; if all do, it overrules them. Left blank, it is "
-                "found from the revisits where they show it clearly."
+                "For the tide correction. It applies to files that state no time zone; if every "
+                "file states one, it overrides them. If blank, it is estimated from repeat visits, "
+                "where they show it clearly."
             ),
             minimum=-24,
             maximum=24,
@@ -59,50 +61,60 @@ def adjustment_parameters() -> list[Parameter]:
         _table(
             "CALIBRATION",
             tr("LaCoste & Romberg table"),
-            tr("For field books in dial units: rows of dial, mGal and factor."),
+            tr(
+                "The meter's calibration table, for field books in dial units: rows of dial, mGal "
+                "and factor."
+            ),
         ),
         _table(
             "OVERRIDES",
             tr("Table of overrides"),
             tr(
-                "Overrules what is found. Each row has a visit's file and line, and an action: "
-                "keep, drop, tare, no tare, or rename with a column station."
+                "Overrides the automatic decisions. Each row has a visit's file and line, and an "
+                "action: keep, drop, tare, no tare or rename. For rename, put the new name in a "
+                "column called station."
             ),
         ),
         text(
             "SCALE",
             tr("Scale factor"),
             tr(
-                "Turns readings into true mGal: one number, or one for each meter, as in "
-                "527=1.000226; 528=0.999666. Left blank, it is 1, and the errors allow for 0.03%."
+                "Converts readings to true mGal: one number, or one for each meter, as in "
+                "527=1.000226; 528=0.999666. If blank, it is 1, with an error of 0.03%."
             ),
             advanced=True,
         ),
         flag(
             "FIT_SCALE",
             tr("Fit each meter's scale"),
-            tr("As far as the bases and the other meters show it. Switched off, SCALE is held."),
+            tr(
+                "Estimates each scale factor, as far as the bases and the other meters constrain "
+                "it. If off, the scale factor is fixed."
+            ),
             True,
             advanced=True,
         ),
         number(
             "GRADIENT",
             tr("Vertical gradient (mGal/m)"),
-            tr("Reduces each reading from the meter's sensor to the ground."),
+            tr("Reduces each reading from the meter's sensor to the ground surface."),
             _FREE_AIR_GRADIENT,
             advanced=True,
         ),
         field(
             "GRADIENT_FIELD",
             tr("Vertical gradient field (mGal/m)"),
-            tr("Of the positions, where it was measured. It takes the place of GRADIENT there."),
+            tr(
+                "A field of the positions layer with measured gradients. It replaces the vertical "
+                "gradient above wherever it has a value."
+            ),
             "POSITIONS",
             advanced=True,
         ),
         flag(
             "TIDE_APPLIED",
             tr("Field books are already corrected for the tide"),
-            tr("A meter's own file says this itself."),
+            tr("For field books only: a meter's own file states whether it is corrected."),
             False,
             advanced=True,
         ),
@@ -114,10 +126,10 @@ def _bases() -> Parameter:
         "BASES",
         tr("Bases"),
         tr(
-            "Known gravity at the ground and its error, in mGal, as in B1=979812.345±0.010; "
-            "B2=979790.120+-0.015. Or the path of a table with the columns station, gravity "
-            "and error, and perhaps height, gradient and date. Left blank, the gravity is "
-            "relative."
+            "Each base's known gravity at the ground surface and its error, in mGal, as in "
+            "B1=979812.345±0.010; B2=979790.120+-0.015. You can also give the path of a table with "
+            "the columns station, gravity and error, and optionally height, gradient and date. If "
+            "blank, the gravity is relative."
         ),
     )
     bases.setMetadata({MAY_BE_A_PATH: True})

@@ -19,7 +19,7 @@ def comparison_parameters() -> list[Parameter]:
         "METHODS", tr("Methods"), names, allowMultiple=True, defaultValue=list(range(len(names)))
     )
     return [
-        described(methods, tr("Each is tested on the same withheld stations.")),
+        described(methods, tr("Each method is tested on the same withheld stations.")),
         text(
             "NEIGHBOURS_LIST",
             tr("Numbers of neighbours m to try"),
@@ -32,16 +32,17 @@ def comparison_parameters() -> list[Parameter]:
         text(
             "POWER_LIST",
             tr("Powers of distance ν to try"),
-            tr("For the weighted mean. Each is tried with every number of neighbours."),
+            tr("For the weighted mean. Each power is tested with every number of neighbours."),
             "1, 1.5, 2, 3, 4, 5",
         ),
         choice(
             "CRITERION",
             tr("Recommend by"),
             tr(
-                "CRPS scores the estimates together with their standard errors. RMSE scores the "
-                "estimates alone. χ², Sá and Blitzkow's choice, measures how normal the residuals "
-                "are, not how small."
+                "CRPS (the continuous ranked probability score) scores the estimates together with "
+                "their standard errors. RMSE scores the estimates alone. χ², Sá and Blitzkow's "
+                "criterion, measures how close the residuals are to a normal distribution, not how "
+                "small they are."
             ),
             [tr("CRPS (accuracy and honest errors)"), tr("RMSE"), tr("χ² fit to the normal")],
         ),
@@ -60,7 +61,7 @@ def comparison_outputs() -> list[Any]:
             tr(
                 "A row for each setting, best first: rank, method, name, neighbours, power, "
                 "stations, crps, rmse, mae, mean, variance_w, in_1_sigma, cover_68, cover_90, "
-                "cover_95, chi2 and seconds. Shares run from 0 to 1."
+                "cover_95, chi2 and seconds. Coverages run from 0 to 1."
             ),
             TABLE,
         ),

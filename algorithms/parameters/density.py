@@ -19,14 +19,14 @@ _OTHERS_OF_STATIONS = (
 def density_parameters() -> list[Parameter]:
     stations = {one.name(): one for one in (*station_parameters(), *method_parameters())}
     stations["FIELD"].setHelp(
-        tr("The Bouguer or free-air anomaly: in mGal, unless another unit is chosen.")
+        tr("The Bouguer or free-air anomaly, in mGal unless another unit is chosen.")
     )
     stations["FIELD"].setGuiDefaultValueOverride("bouguer")
-    stations["USE_RECORD"].setDescription(tr("Take what is blank from the layer's record"))
+    stations["USE_RECORD"].setDescription(tr("Take blank parameters from the layer's record"))
     stations["COMMON_ERROR_FIELD"].setHelp(
         tr(
-            "The part of each station's error that its neighbours have too, such as terr_far. As "
-            "far as it follows the relief, it joins the density's error."
+            "The part of each station's error that it shares with its neighbours, such as "
+            "terr_far. As far as it correlates with the topography, it adds to the density's error."
         )
     )
     return [
@@ -46,29 +46,33 @@ def _reduction_parameters() -> list[Parameter]:
             "HEIGHT_FIELD",
             tr("Height field"),
             tr(
-                "The heights that the anomaly was reduced with. Blank takes them from the layer's "
-                "record."
+                "The heights that the anomaly was reduced with. If blank, the field is taken from "
+                "the layer's record."
             ),
         ),
         number(
             "DENSITY",
-            tr("Density that it was reduced at (g/cm³)"),
-            tr("0 for a free-air anomaly. Blank takes it from the layer's record, or else 2.67."),
+            tr("Density used in the reduction (g/cm³)"),
+            tr(
+                "Give 0 for a free-air anomaly. If blank, it is taken from the layer's record, or "
+                "else is 2.67."
+            ),
             minimum=0,
         ),
         field(
             "TERRAIN_FIELD",
             tr("Terrain correction field"),
             tr(
-                "The corrections that a complete Bouguer anomaly holds, in its unit. With a "
-                "free-air anomaly they are taken to be for 2.67 g/cm³, unless their record says "
-                "otherwise. Blank takes them from the layer's record."
+                "The terrain corrections included in a complete Bouguer anomaly, in the anomaly's "
+                "unit. With a free-air anomaly they are taken to be for 2.67 g/cm³, unless their "
+                "record says otherwise. If blank, the field is taken from the layer's record."
             ),
         ),
         described(
             unit,
             tr(
-                "Also that of their errors. Blank takes it from the layer's record, or else metres."
+                "The unit of the heights and their errors. If blank, it is taken from the layer's "
+                "record, or else is metres."
             ),
             advanced=True,
         ),
@@ -76,8 +80,9 @@ def _reduction_parameters() -> list[Parameter]:
             "HEIGHT_ERROR_FIELD",
             tr("Height error field (1σ)"),
             tr(
-                "The standard deviation of each height. Height errors raise the fitted density, "
-                "which is then corrected for them. Blank takes them from the layer's record."
+                "The standard error of each height. Height errors bias the fitted density upwards, "
+                "and this field lets the bias be removed. If blank, it is taken from the layer's "
+                "record."
             ),
             advanced=True,
         ),

@@ -19,8 +19,8 @@ def grid_parameters(most_cells: int = MAX_CELLS) -> list[Parameter]:
         "CELL_SIZE",
         tr("Cell size (units of the grid's CRS)"),
         tr(
-            "The side of a square cell: in metres, feet or degrees, as the grid's CRS has it. "
-            "Blank derives a round size from the stations' spacing. A grid may have {:,} cells."
+            "The side of a square cell, in the unit of the grid's CRS: metres, feet or degrees. If "
+            "blank, a round size is derived from the station spacing. The limit is {:,} cells."
         ).format(most_cells),
         minimum=0,
     )
@@ -32,9 +32,9 @@ def grid_parameters(most_cells: int = MAX_CELLS) -> list[Parameter]:
             "MAX_DISTANCE",
             tr("Maximum distance from a station (m)"),
             tr(
-                "Cells farther than this from every station, in ground metres, are nodata. Blank "
-                "derives it from the gaps between stations, and leaves no pinholes; 0 fills every "
-                "cell."
+                "The blanking distance: cells farther than this from every station, in metres on "
+                "the ground, are nodata. If blank, it is derived from the gaps between stations, "
+                "and small holes are filled. 0 fills every cell."
             ),
             minimum=0,
         ),
@@ -42,14 +42,14 @@ def grid_parameters(most_cells: int = MAX_CELLS) -> list[Parameter]:
             QgsProcessingParameterExtent("EXTENT", tr("Extent"), optional=True),
             tr(
                 "The area to grid, in any CRS; it is widened to whole cells. Stations outside it "
-                "still count, so a cell's value is the same in any extent. Blank covers the "
-                "stations and the maximum distance around them."
+                "are still used, so a cell's value is the same in any extent. If blank, the grid "
+                "covers the stations and the blanking distance around them."
             ),
             advanced=True,
         ),
         described(
             QgsProcessingParameterCrs("TARGET_CRS", tr("CRS of the grid"), optional=True),
-            tr("Blank uses the stations' CRS. Distances are taken on the ground in either case."),
+            tr("If blank, the stations' CRS is used. Distances are always metres on the ground."),
             advanced=True,
         ),
         source(
@@ -57,7 +57,7 @@ def grid_parameters(most_cells: int = MAX_CELLS) -> list[Parameter]:
             tr("Mask polygons"),
             tr(
                 "Cells whose centres are outside these polygons, such as a coastline or a licence "
-                "area, are nodata. Stations outside them still count."
+                "area, are nodata. Stations outside them are still used."
             ),
             POLYGONS,
             optional=True,
@@ -68,9 +68,9 @@ def grid_parameters(most_cells: int = MAX_CELLS) -> list[Parameter]:
                 "DEM", tr("DEM (m), for heights or altitudes"), optional=True
             ),
             tr(
-                "Heights in metres, in any CRS and cell size; needed with a station height field. "
-                "With an altitude field it is optional, and gives the ground. "
-                "It is read at each cell's centre, and cells where it has no height are nodata."
+                "Heights in metres, in any CRS and cell size. Needed with a station height field. "
+                "With an altitude field it is optional, and defines the ground surface. It is read "
+                "at each cell's centre, and cells where it has no height are nodata."
             ),
             advanced=True,
         ),
@@ -93,7 +93,7 @@ def grid_outputs() -> list[Parameter]:
             "OUTPUT_ERROR",
             tr("Standard error"),
             tr(
-                "The RMS difference between each cell and the true anomaly there, in the "
+                "The expected RMS difference between each cell and the true anomaly there, in the "
                 "anomaly's unit."
             ),
             "error",
@@ -106,7 +106,7 @@ def band_parameters() -> list[Parameter]:
     return [
         described(
             QgsProcessingParameterBand(name, label, 1, raster, optional=True),
-            tr("For a raster of several bands; the first by default."),
+            tr("For a raster with several bands. The default is the first band."),
             advanced=True,
         )
         for name, label, raster in (

@@ -28,8 +28,8 @@ def waypoints_output() -> Parameter:
     return described(
         parameter,
         tr(
-            "Best first, in the stations' CRS. A .gpx or .kml file has them as named "
-            "waypoints in WGS 84."
+            "Best first, in the stations' CRS. In a .gpx or .kml file they are named waypoints in "
+            "WGS 84."
         ),
     )
 
@@ -39,7 +39,7 @@ def infill_parameters() -> list[Parameter]:
         number(
             "COUNT",
             tr("Number of new stations"),
-            tr("The most that are planned. 0 only judges the stations that are already planned."),
+            tr("The largest number to plan. Give 0 to assess only the stations already planned."),
             50,
             minimum=0,
             maximum=MAX_NEW_STATIONS,
@@ -49,17 +49,17 @@ def infill_parameters() -> list[Parameter]:
             "TARGET_ERROR",
             tr("Stop at this RMS error"),
             tr(
-                "In the anomaly's unit. The plan ends at the first station that brings the RMS "
-                "error over the area this low, or says how low it can go."
+                "In the anomaly's unit. Stations are added until the RMS error over the area is "
+                "this low. If that cannot be reached, the log says how low the error can go."
             ),
             minimum=0,
         ),
         source(
             "AREA",
-            tr("Area that matters"),
+            tr("Area of interest"),
             tr(
-                "Polygons in any CRS, over which the error is to fall. Blank takes the ground "
-                "among the stations, with its gaps but without the margin beyond."
+                "Polygons in any CRS, inside which the error is to be reduced. If blank, this is "
+                "the area between the stations, including gaps but not the margin outside them."
             ),
             POLYGONS,
             optional=True,
@@ -69,22 +69,26 @@ def infill_parameters() -> list[Parameter]:
                 "ACCESS", tr("Where a crew can go"), [POINTS, LINES, POLYGONS], optional=True
             ),
             tr(
-                "New stations are put at these points, along these lines or inside these "
-                "polygons, in any CRS. Blank allows anywhere in the area."
+                "New stations are put at these points, along these lines or inside these polygons, "
+                "in any CRS. If blank, they may go anywhere in the area."
             ),
         ),
         text(
             "LEVELS",
-            tr("Isolines to narrow"),
+            tr("Contours to locate better"),
             tr(
-                "Values in the anomaly's unit, such as -10, 2.5. The error then counts only where "
-                "these isolines may run, as when outlining a target. Blank improves the whole map."
+                "Contour levels in the anomaly's unit, such as -10, 2.5. The error is then reduced "
+                "only where these contours may run, as when outlining a target. If blank, the "
+                "whole map is improved."
             ),
         ),
         source(
             "PLANNED",
             tr("Stations already planned"),
-            tr("Points in any CRS, without values. They count as measured before the new ones."),
+            tr(
+                "Points in any CRS, without values. They are treated as measured before the new "
+                "stations."
+            ),
             optional=True,
         ),
         *_advanced_parameters(),
@@ -95,7 +99,7 @@ def _advanced_parameters() -> list[Parameter]:
     cell_size = number(
         "CELL_SIZE",
         tr("Cell size (units of the stations' CRS)"),
-        tr("Of the error raster only. Blank derives the size that a grid of the stations has."),
+        tr("For the error raster only. If blank, it is the default cell size for these stations."),
         minimum=0,
         advanced=True,
     )
@@ -105,8 +109,8 @@ def _advanced_parameters() -> list[Parameter]:
             "NEW_ERROR",
             tr("Error of a new station (1σ)"),
             tr(
-                "The standard deviation of each new or planned station, in the anomaly's unit. "
-                "Blank takes the median that today's stations state."
+                "The standard error of each new or planned station, in the anomaly's unit. If "
+                "blank, it is the median error of the existing stations."
             ),
             minimum=0,
             advanced=True,
@@ -117,8 +121,8 @@ def _advanced_parameters() -> list[Parameter]:
                 "DEM", tr("DEM (m), for the height covariate"), optional=True
             ),
             tr(
-                "Heights in metres, in any CRS and cell size; needed with a station height field. "
-                "Ground where it has no height is left out."
+                "Heights in metres, in any CRS and cell size. Needed with a station height field. "
+                "Areas where the DEM has no height are left out."
             ),
             advanced=True,
         ),

@@ -1,4 +1,4 @@
-"""The parameters that choose isolines, and their outputs; `steps.isolines` serves them."""
+"""The parameters that choose contours, and their outputs; `steps.isolines` serves them."""
 
 from __future__ import annotations
 
@@ -13,8 +13,9 @@ def level_parameters(confidence: bool = True) -> list[Parameter]:
             "INTERVAL",
             tr("Contour interval"),
             tr(
-                "The step between contours, in the anomaly's unit. Blank gives a round one with "
-                "11 to 28 levels. Lines are dashed where the errors do not support it."
+                "The step between contours, in the anomaly's unit. If blank, a round interval is "
+                "chosen that gives 11 to 28 levels. Contours are dashed where the interval is too "
+                "fine for the errors."
             ),
             minimum=0,
         ),
@@ -38,8 +39,9 @@ def isoline_outputs(lines: str = "OUTPUT") -> list[Parameter]:
             lines,
             tr("Contours"),
             tr(
-                "Lines with their level and pos_err_m, the metres that the true line may lie to "
-                "either side. They are dashed where their zone overlaps the next level's."
+                "Contours with their level and pos_err_m, the distance in metres that the true "
+                "contour may lie to either side. They are dashed where their error zone overlaps "
+                "the next contour's zone."
             ),
             LINES,
             "contours",
@@ -49,7 +51,7 @@ def isoline_outputs(lines: str = "OUTPUT") -> list[Parameter]:
             "OUTPUT_ZONES",
             tr("Error zones"),
             tr(
-                "For each level, the ground where the true contour may run, with its confidence "
+                "For each level, the area in which the true contour may lie, with its confidence "
                 "in percent and its typical full width in metres."
             ),
             POLYGONS,
@@ -63,8 +65,8 @@ def _confidence_parameter() -> Parameter:
         "CONFIDENCE",
         tr("Confidence of the error zones (%)"),
         tr(
-            "The share of a true contour's length that its zone should hold, in percent. "
-            "With normal errors, 68.27 is ± one standard error and 95 about two."
+            "The percentage of a true contour's length that should lie inside its zone. With "
+            "normally distributed errors, 68.27 is ± one standard error, and 95 is about ± two."
         ),
         95.0,
         minimum=0,

@@ -1,4 +1,4 @@
-"""The parameters that choose a method; `fitting.fit_surface` reads them."""
+"""The parameters that choose a method; `reading.methods` reads them."""
 
 from __future__ import annotations
 
@@ -26,9 +26,9 @@ def method_parameters() -> list[Parameter]:
             "METHOD",
             tr("Method"),
             tr(
-                "Automatic is collocation whose covariance adapts from place to place, with "
-                "nothing to tune. The others are the classical methods; their settings are among "
-                "the advanced parameters."
+                "Automatic is least-squares collocation (kriging) with a covariance that adapts "
+                "across the survey, and needs no tuning. The others are the classical methods; "
+                "their settings are among the advanced parameters."
             ),
             method_names(),
         ),
@@ -47,9 +47,9 @@ def fitting_parameters() -> list[Parameter]:
             "DROP_BLUNDERS",
             tr("Leave out blunders"),
             tr(
-                "Fits again without the stations that disagree grossly with their neighbours, and "
-                "lists them in the log. Look at the report first: a real, sharp anomaly can look "
-                "like a blunder."
+                "Fits again without the suspect stations, which disagree grossly with their "
+                "neighbours, and lists them in the log. Look at the report first: a real, sharp "
+                "anomaly can look like a blunder."
             ),
             False,
             advanced=True,
@@ -58,9 +58,9 @@ def fitting_parameters() -> list[Parameter]:
             "COMMON_ERROR_FIELD",
             tr("Common error field (1σ)"),
             tr(
-                "The part of each station's error that its neighbours have too, such as terr_far. "
-                "It cannot average out, so it is taken out of the station's variance and added "
-                "whole to the map's."
+                "The part of each station's error that it shares with its neighbours, such as "
+                "terr_far. Averaging cannot reduce it, so it is subtracted from the station's "
+                "variance and added in full to the map's variance."
             ),
             advanced=True,
         ),
@@ -72,8 +72,8 @@ def calibrate_parameter() -> Parameter:
         "CALIBRATE",
         tr("Calibrate the errors"),
         tr(
-            "Scales the standard errors so that they hold at withheld stations. Off gives the "
-            "method's own formula, as published, which is often far too optimistic."
+            "Scales the standard errors to match the residuals at withheld stations. If off, the "
+            "errors follow the method's published formula, and are often far too small."
         ),
         True,
         advanced=True,
@@ -86,9 +86,9 @@ def _neighbour_parameters() -> list[Parameter]:
             "NEIGHBOURS",
             tr("Means and collocation: number of neighbours"),
             tr(
-                "How many nearest stations make each estimate. Blank is 10 for the weighted mean, "
-                "the nearest-neighbour weights and the plain mean; for collocation it is all of up "
-                "to 500 stations, else 32."
+                "The number of nearest stations used for each estimate. If blank, the weighted "
+                "mean, the nearest-neighbour weights and the plain mean use 10. Collocation then "
+                "uses every station if there are at most 500, and otherwise 32."
             ),
             minimum=1,
             integer=True,
@@ -98,8 +98,8 @@ def _neighbour_parameters() -> list[Parameter]:
             "QUADRANTS",
             tr("Means: search by quadrants"),
             tr(
-                "Takes the neighbours evenly from the four quadrants, so that one road or traverse "
-                "cannot supply them all."
+                "Takes the neighbours evenly from the four quadrants, so that a single road or "
+                "track cannot supply them all."
             ),
             False,
             advanced=True,
@@ -108,7 +108,7 @@ def _neighbour_parameters() -> list[Parameter]:
             "POWER",
             tr("Weighted mean: power of distance"),
             tr(
-                "Weights fall as distance to this power. A higher power follows the nearest "
+                "Each weight is 1 / distance to this power. A higher power follows the nearest "
                 "station more closely."
             ),
             1.5,
@@ -120,7 +120,8 @@ def _neighbour_parameters() -> list[Parameter]:
             tr("Nearest-neighbour weights: list by rank"),
             tr(
                 "Decreasing weights for the nearest station, the second nearest and so on, such as "
-                "0.5, 0.3, 0.2. They set the number of neighbours. Blank weights by 1/distance."
+                "0.5, 0.3, 0.2. They also set the number of neighbours. If blank, the weights are "
+                "1 / distance."
             ),
             advanced=True,
         ),
@@ -134,7 +135,7 @@ def _kernel_parameters() -> list[Parameter]:
             tr("Kernel: shape"),
             tr(
                 "Uniform averages the stations within one bandwidth. Gaussian weights them by a "
-                "bell whose σ is the bandwidth."
+                "bell curve whose σ is the bandwidth."
             ),
             [tr("Uniform"), tr("Gaussian")],
             advanced=True,
@@ -142,7 +143,7 @@ def _kernel_parameters() -> list[Parameter]:
         number(
             "BANDWIDTH",
             tr("Kernel: bandwidth (m)"),
-            tr("In metres on the ground. Blank derives it from the station spacing."),
+            tr("In metres on the ground. If blank, it is derived from the station spacing."),
             minimum=0,
             advanced=True,
         ),
@@ -166,8 +167,8 @@ def _covariance_parameters() -> list[Parameter]:
             "SIGNAL_VARIANCE",
             tr("Collocation: signal variance"),
             tr(
-                "The covariance at zero distance, in the anomaly's unit squared (mGal²). Blank "
-                "fits it."
+                "The covariance at zero distance, in the anomaly's unit squared (mGal²). If blank, "
+                "it is fitted."
             ),
             minimum=0,
             advanced=True,
@@ -175,7 +176,7 @@ def _covariance_parameters() -> list[Parameter]:
         number(
             "HALF_LENGTH",
             tr("Collocation: half length (m)"),
-            tr("The distance in metres at which the covariance falls to half. Blank fits it."),
+            tr("The distance at which the covariance falls to half. If blank, it is fitted."),
             minimum=0,
             advanced=True,
         ),

@@ -15,14 +15,16 @@ METRES_PER_HEIGHT_UNIT = (1.0, FOOT)
 def reading_parameters() -> list[Parameter]:
     return [
         source(
-            "INPUT", tr("Gravity stations"), tr("Points in any CRS, which gives their latitudes.")
+            "INPUT",
+            tr("Gravity stations"),
+            tr("Points in any CRS. Their latitudes are taken from their positions."),
         ),
         field(
             "GRAVITY_FIELD",
             tr("Observed gravity field"),
             tr(
-                "Already corrected for drift and tides: absolute gravity, about 980,000 mGal, or "
-                "relative gravity that its record or RELATIVE marks as such."
+                "Gravity already corrected for drift and tides. It must be absolute, about 980,000 "
+                "mGal, unless the layer's record or “The gravity is relative” marks it as relative."
             ),
             usual="gravity",
             optional=False,
@@ -32,15 +34,16 @@ def reading_parameters() -> list[Parameter]:
             "GRAVITY_ERROR_FIELD",
             tr("Gravity error field (1σ)"),
             tr(
-                "The standard deviation of each reading, in the unit of gravity. Blank takes it "
-                "from the record of adjusted stations, with the part that they share."
+                "The standard error of each station's gravity, in the unit of gravity. If blank, "
+                "and the stations come from “Adjust meter readings”, their error and common error "
+                "are taken from the layer's record."
             ),
         ),
         field(
             "HEIGHT_ERROR_FIELD",
             tr("Height error field (1σ)"),
             tr(
-                "The standard deviation of each height. A metre is 0.31 mGal in the free-air "
+                "The standard error of each height. An error of 1 m is 0.31 mGal in the free-air "
                 "anomaly, and 0.20 mGal in the Bouguer anomaly at 2.67 g/cm³."
             ),
         ),
@@ -55,23 +58,27 @@ def reading_parameters() -> list[Parameter]:
             "TERRAIN_FIELD",
             tr("Terrain correction field"),
             tr(
-                "In the unit of gravity, computed for the same density. It is added to the "
-                "Bouguer anomaly, which is then complete."
+                "In the unit of gravity, computed for the same density. It is added to give the "
+                "complete Bouguer anomaly."
             ),
         ),
         field(
             "TERRAIN_ERROR_FIELD",
             tr("Terrain correction error field (1σ)"),
-            tr("In the unit of gravity, such as terr_err. Its square joins the Bouguer variance."),
+            tr(
+                "In the unit of gravity, such as terr_err. Its square is added to the Bouguer "
+                "anomaly's variance."
+            ),
         ),
         choice(
             "STANDARD",
             tr("Standard of reduction"),
             tr(
-                "The 2005 standard adds the second-order height term and the atmosphere, and has a "
-                "spherical cap of 166.735 km in place of the slab. Use it for airborne readings, "
-                "high mountains and deep sea, or to match data reduced by it. On other land the "
-                "two differ by about 1 mGal, so do not mix them in one map."
+                "The 2005 standard adds the second-order height term and the atmospheric "
+                "correction, and replaces the slab with a spherical cap of radius 166.735 km. Use "
+                "it for airborne readings, high mountains and deep sea, or to match data reduced "
+                "by it. Elsewhere on land the two standards differ by about 1 mGal, so do not mix "
+                "them in one map."
             ),
             [tr("Linear gradient and flat slab"), tr("North American, 2005")],
             optional=True,
@@ -81,9 +88,9 @@ def reading_parameters() -> list[Parameter]:
             "RELATIVE",
             tr("The gravity is relative"),
             tr(
-                "For gravity that is not tied to an absolute value. Each anomaly then gets a "
-                "median of 0, and is marked as relative. Stations that Isogal adjusted without a "
-                "base need no switch."
+                "For gravity that is not tied to an absolute value. Each anomaly is then shifted "
+                "to a median of 0, and marked as relative. Stations that Isogal adjusted without a "
+                "base are recognised automatically."
             ),
             False,
             advanced=True,
@@ -98,8 +105,8 @@ def height_parameter() -> Parameter:
         "HEIGHT_FIELD",
         tr("Height field"),
         tr(
-            "Height above sea level, or with a geoid above the ellipsoid, in metres unless another "
-            "unit is chosen."
+            "Height above sea level, or above the ellipsoid if a geoid is given. In metres, unless "
+            "another unit is chosen."
         ),
         usual="height",
         optional=False,
@@ -112,8 +119,8 @@ def geoid_parameter() -> Parameter:
             "GEOID", tr("Geoid, for ellipsoidal heights"), optional=True
         ),
         tr(
-            "For heights from GNSS that are not yet above sea level. A raster of the geoid's "
-            "height above the ellipsoid, in metres and in any CRS, which is taken off them."
+            "For GNSS heights above the ellipsoid. A raster of geoid heights, in metres and in any "
+            "CRS, which are subtracted to give heights above sea level."
         ),
     )
 
@@ -123,9 +130,9 @@ def depth_parameter() -> Parameter:
         "NEGATIVE_IS_DEPTH",
         tr("Negative heights are water depths"),
         tr(
-            "For readings on the sea's surface that list the depth as a negative height. They "
-            "get no free-air correction, and the slab replaces water of 1.03 g/cm³ with "
-            "rock. Left off, a negative height is land below sea level."
+            "For readings at the sea surface whose water depth is listed as a negative height. "
+            "They get no free-air correction, and the slab replaces water of 1.03 g/cm³ with rock. "
+            "If off, a negative height means land below sea level."
         ),
         False,
         advanced=True,
@@ -141,16 +148,16 @@ def _advanced_parameters() -> list[Parameter]:
         name_parameter(),
         number(
             "DEFAULT_GRAVITY_ERROR",
-            tr("Gravity error where none is stated (1σ)"),
-            tr("In the unit of gravity; used where there is no error field, or it is empty."),
+            tr("Default gravity error (1σ)"),
+            tr("In the unit of gravity. Used if there is no error field, or where it is empty."),
             0.0,
             minimum=0,
             advanced=True,
         ),
         number(
             "DEFAULT_HEIGHT_ERROR",
-            tr("Height error where none is stated (1σ)"),
-            tr("In the unit of height; used where there is no error field, or it is empty."),
+            tr("Default height error (1σ)"),
+            tr("In the unit of height. Used if there is no error field, or where it is empty."),
             0.0,
             minimum=0,
             advanced=True,
@@ -159,8 +166,8 @@ def _advanced_parameters() -> list[Parameter]:
             "UNIT",
             tr("Unit of gravity"),
             tr(
-                "Also that of its errors, the terrain corrections and the anomalies. 1 mGal = 10 "
-                "µm/s² = 1000 µGal."
+                "The unit of the gravity, its errors, the terrain corrections and the anomalies. 1 "
+                "mGal = 10 µm/s² = 1000 µGal."
             ),
             [unit.symbol for unit in UNITS],
             advanced=True,
@@ -169,8 +176,8 @@ def _advanced_parameters() -> list[Parameter]:
             "HEIGHT_UNIT",
             tr("Unit of height"),
             tr(
-                "Also that of its errors. The log warns if a field's name, or the gravity itself, "
-                "points to the other unit."
+                "The unit of the heights and their errors. You get a warning if a field's name, or "
+                "the gravity itself, suggests the other unit."
             ),
             height_unit_names(),
             advanced=True,

@@ -16,17 +16,17 @@ def station_parameters(
             "INPUT",
             tr("Gravity stations"),
             tr(
-                "Points in any CRS. Distances are taken on the ground, and repeated readings at "
-                "one place are combined."
+                "Points in any CRS; distances are always metres on the ground. Repeated readings "
+                "at one station are combined."
             ),
         ),
         field(
             "FIELD",
             tr("Anomaly field"),
             tr(
-                "The free-air, Bouguer or other anomaly to map: in mGal, unless another unit is "
-                "chosen. Stations without a value are skipped and counted. It is needed unless the "
-                "anomaly is the points' Z."
+                "The free-air, Bouguer or other anomaly, in mGal unless another unit is chosen. "
+                "Stations without a value are skipped and counted. Required unless the anomaly is "
+                "the points' Z."
             ),
             usual="anomaly",
         ),
@@ -34,8 +34,8 @@ def station_parameters(
             "ERROR_FIELD",
             tr("Station error field (1σ)"),
             tr(
-                "Each station's standard deviation, in the anomaly's unit. A precise station then "
-                "outweighs a poor one. Give this or the variance field, not both."
+                "Each station's standard error, in the anomaly's unit. Precise stations then get "
+                "more weight than poor ones. Give this or the variance field, not both."
             ),
         ),
         name_parameter(),
@@ -51,10 +51,10 @@ def station_parameters(
         ),
         number(
             "DEFAULT_ERROR",
-            tr("Error of stations that state none (1σ)"),
+            tr("Default station error (1σ)"),
             tr(
-                "A standard deviation in the anomaly's unit, used where there is no error or "
-                "variance field, or where that field is empty."
+                "A standard error in the anomaly's unit. Used if there is no error or variance "
+                "field, or where that field is empty."
             ),
             0.0,
             minimum=0,
@@ -64,8 +64,8 @@ def station_parameters(
             "UNIT",
             tr("Unit of the anomaly"),
             tr(
-                "The unit of the anomaly and of its errors. The outputs keep it. 1 mGal = 10 µm/s² "
-                "= 1000 µGal."
+                "The unit of the anomaly, its errors and the outputs. 1 mGal = 10 µm/s² = 1000 "
+                "µGal."
             ),
             [unit.symbol for unit in UNITS],
             advanced=True,
@@ -77,9 +77,9 @@ def station_parameters(
             "SCREEN",
             tr("Skip dummy values and mistyped positions"),
             tr(
-                "Skips, and lists in the log, no-data codes such as −9999 that lie far outside the "
-                "other values, and lone stations over 1,500 km from a survey smaller than that "
-                "gap. Switch off if they are real."
+                "Skips no-data codes such as −9999 that lie far outside the other values. Also "
+                "skips isolated stations that lie over 1,500 km from the survey, and farther from "
+                "it than the survey is wide. The log lists both. Switch off if they are real."
             ),
             True,
             advanced=True,
@@ -89,7 +89,7 @@ def station_parameters(
             "USE_Z",
             tr("The anomaly is the points' Z"),
             tr(
-                "For points that carry their value as a third coordinate, as from DXF or XYZ. The "
+                "For points whose third coordinate is the anomaly, as from DXF or XYZ files. The "
                 "anomaly field is then not used."
             ),
             False,
@@ -104,9 +104,10 @@ def record_parameter() -> Parameter:
         "USE_RECORD",
         tr("Take blank error fields from the layer's record"),
         tr(
-            "A layer that Isogal made records its errors, its unit and its reduction. Error fields "
-            "that you leave blank are taken from there, and settings that contradict it get a "
-            "warning. Switch off if you have changed those fields since."
+            "A layer made by Isogal carries a record: its processing history, with its error "
+            "fields, unit and reduction. Error fields that you leave blank are taken from the "
+            "record, and settings that contradict it get a warning. Switch off if you have edited "
+            "those fields since."
         ),
         True,
         advanced=True,
@@ -119,8 +120,8 @@ def name_parameter() -> Parameter:
         "NAME_FIELD",
         tr("Station name field"),
         tr(
-            "Text or a number that names each station in the log and the report. A station "
-            "without a name goes by its feature id."
+            "Text or a number that names each station in the log and the report. A station without "
+            "a name is listed by its feature id."
         ),
         advanced=True,
     )
@@ -132,9 +133,9 @@ def _survey_parameters(advanced: bool) -> list[Parameter]:
             "SURVEY_FIELD",
             tr("Survey or line field"),
             tr(
-                "Text or a number that names each station's survey, line or day. Each one's offset "
-                "and noise are then estimated: offsets are removed, and noisy surveys count for "
-                "less. Give it for any compilation."
+                "Text or a number that identifies each station's survey, line or day. The offset "
+                "and noise of each survey are then estimated. Offsets are removed, and noisy "
+                "surveys get less weight. Give this field for any compilation."
             ),
             advanced=advanced,
         ),
@@ -142,8 +143,8 @@ def _survey_parameters(advanced: bool) -> list[Parameter]:
             "REFERENCE_SURVEY",
             tr("Reference survey"),
             tr(
-                "The value of the survey field whose datum the results are on. Blank takes the "
-                "survey that covers most ground."
+                "The survey to whose datum the others are levelled, as named in the survey field. "
+                "If blank, the survey that covers the largest area is used."
             ),
             advanced=True,
         ),
@@ -156,9 +157,9 @@ def _height_error_parameters() -> list[Parameter]:
             "HEIGHT_ERROR_FIELD",
             tr("Height error field (1σ, m)"),
             tr(
-                "The standard deviation of each station's height, in metres. Its effect on the "
-                "anomaly is added to the station's variance. Leave blank if the variance already "
-                "includes it."
+                "The standard error of each station's height, in metres. Its effect on the anomaly "
+                "is added to the station's variance. Leave blank if the variance already includes "
+                "it."
             ),
             advanced=True,
         ),
@@ -192,9 +193,9 @@ def _altitude_parameters() -> list[Parameter]:
             "ALTITUDE_FIELD",
             tr("Altitude field (m), for relief and flight lines"),
             tr(
-                "Each reading's height above sea level in metres, on the ground or in the air. The "
-                "automatic method then takes the field to be harmonic in three dimensions. Give it "
-                "for flight lines, and for derivatives in hills."
+                "Each reading's height above sea level in metres, on land or in the air. The "
+                "automatic method then models gravity as a harmonic field in three dimensions. "
+                "Give it for flight lines, and for derivatives in hilly country."
             ),
             advanced=True,
         ),
@@ -202,9 +203,10 @@ def _altitude_parameters() -> list[Parameter]:
             "ALTITUDE",
             tr("Altitude of the map (m)"),
             tr(
-                "With an altitude field, the level to estimate on, in metres above sea level. "
-                "Blank is the ground: the DEM if there is one, or else as interpolated between the "
-                "ground stations. Below the ground, the error grows."
+                "With an altitude field, the altitude at which to make the map, in metres above "
+                "sea level. If blank, the map follows the ground surface, which is taken from the "
+                "DEM or else interpolated between the land stations. Below the ground surface, the "
+                "error grows."
             ),
             advanced=True,
         ),
@@ -216,9 +218,9 @@ def _height_parameter() -> Parameter:
         "HEIGHT_FIELD",
         tr("Station height field (m), as a covariate"),
         tr(
-            "Heights in metres. The anomaly is then estimated through its dependence on height, "
-            "which greatly helps free-air anomalies in hills. Needs heights wherever you estimate: "
-            "a DEM for a grid."
+            "Heights in metres. The estimates then use the anomaly's correlation with height, "
+            "which greatly improves free-air maps in hilly country. Heights are then needed "
+            "wherever you estimate: for a grid, give a DEM."
         ),
         advanced=True,
     )

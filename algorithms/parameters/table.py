@@ -1,4 +1,4 @@
-"""The parameters that settle what a text table leaves in doubt; `reading.tables` reads them."""
+"""The parameters for a text table that is ambiguous; `reading.tables` reads them."""
 
 from __future__ import annotations
 
@@ -19,7 +19,10 @@ def _sheet() -> Parameter:
     return text(
         "SHEET",
         tr("Sheet of a workbook"),
-        tr("Its name, or its number counted from 1. Left blank, the only one with stations."),
+        tr(
+            "The sheet's name, or its number counted from 1. Needed only if several sheets have "
+            "stations."
+        ),
     )
 
 
@@ -29,8 +32,9 @@ def _angle_parameters() -> list[Parameter]:
             "PACKED_ANGLES",
             tr("Packed angles"),
             tr(
-                "For degrees, minutes and seconds in one number: 52°10′30″ is 5210.50, 521030.00 "
-                "or 52.1030. The first two may leave out the point before their two decimals."
+                "For degrees, minutes and seconds written as one number. 52°10′30″ is 5210.50 as "
+                "DDMM.mm, 521030.00 as DDMMSS.ss, and 52.1030 as DD.MMSS. The first two forms may "
+                "omit the point before their two decimals."
             ),
             [tr("Not packed"), *filter(None, PACKED_ANGLES)],
             optional=True,
@@ -52,7 +56,7 @@ def _notation_parameters() -> list[Parameter]:
         choice(
             "SEPARATOR",
             tr("Separator"),
-            tr("What stands between the cells of a row."),
+            tr("The character between the values in a row."),
             [
                 tr("Recognise"),
                 tr("Comma"),
@@ -66,7 +70,10 @@ def _notation_parameters() -> list[Parameter]:
         choice(
             "DECIMAL_MARK",
             tr("Decimal mark"),
-            tr("Settles values such as 1,234. The other mark is then taken to group thousands."),
+            tr(
+                "Decides how to read values such as 1,234. The other mark is then the thousands "
+                "separator."
+            ),
             [tr("Recognise"), tr("Point"), tr("Comma")],
             advanced=True,
         ),
@@ -86,7 +93,10 @@ def _content_parameters() -> list[Parameter]:
         number(
             "HEADER_LINE",
             tr("Line of the column names"),
-            tr("Counted from 1, or 0 if there is none. Left blank, it is recognised."),
+            tr(
+                "The line's number, counted from 1, or 0 if there are no names. If blank, it is "
+                "detected."
+            ),
             minimum=0,
             integer=True,
             advanced=True,
@@ -94,18 +104,16 @@ def _content_parameters() -> list[Parameter]:
         text(
             "COLUMN_NAMES",
             tr("Column names"),
-            tr(
-                "One for each column, separated by commas, to replace the file's own or supply "
-                "them."
-            ),
+            tr("A name for each column, separated by commas. They replace any names in the file."),
             advanced=True,
         ),
         text(
             "DUMMIES",
             tr("Values that mean no data"),
             tr(
-                "Separated by spaces. They replace the usual −9999, −99999 and their like; write "
-                "none to keep every number. Empty cells, * and NaN are always missing."
+                "Dummy values, separated by spaces. They replace the default list of −9999, −99999 "
+                "and similar codes. Write “none” to keep every number. Empty cells, * and NaN "
+                "always mean no data."
             ),
             advanced=True,
         ),
@@ -113,8 +121,8 @@ def _content_parameters() -> list[Parameter]:
             "SKIP_BAD_LINES",
             tr("Skip rows that do not match the columns"),
             tr(
-                "A row with too many or too few cells otherwise stops the import. The log lists "
-                "them."
+                "Skips rows with too many or too few values, and lists them in the log. If off, "
+                "such a row stops the import."
             ),
             False,
             advanced=True,

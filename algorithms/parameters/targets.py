@@ -21,11 +21,11 @@ def target_parameters() -> list[Parameter]:
     unit, height = stations["UNIT"], stations["HEIGHT_FIELD"]
     unit.setFlags(stations["ERROR_FIELD"].flags() & unit.flags())  # Every mass depends on it.
     height.setDescription(tr("Station height field (m)"))
-    height.setHelp(tr("Serves as the altitude field, where that is blank."))
+    height.setHelp(tr("Used in place of the altitude field, if that is blank."))
     stations["COMMON_ERROR_FIELD"].setHelp(
         tr(
-            "The part of each station's error that its neighbours have too, such as terr_far. It "
-            "counts as regional field."
+            "The part of each station's error that it shares with its neighbours, such as "
+            "terr_far. It is treated as part of the regional field."
         )
     )
     return [
@@ -34,20 +34,23 @@ def target_parameters() -> list[Parameter]:
             "ALTITUDE_FIELD",
             tr("Altitude field (m)"),
             tr(
-                "Each reading's height above sea level in metres. Blank takes the heights that the "
-                "layer's record names, or else puts all stations on one level."
+                "Each reading's height above sea level in metres. If blank, the heights named in "
+                "the layer's record are used. Without those, all stations are taken to be at one "
+                "altitude."
             ),
         ),
         source(
             "POINTS",
             tr("Anomalies of interest"),
-            tr("One point near the middle of each. Blank searches the whole survey."),
+            tr(
+                "One point near the middle of each anomaly. If blank, the whole survey is searched."
+            ),
             optional=True,
         ),
         number(
             "CONFIDENCE",
             tr("Confidence (%)"),
-            tr("The share of bodies whose depth or mass lies in its interval, in percent."),
+            tr("The percentage of bodies whose true depth or mass should lie in its interval."),
             95.0,
             minimum=0,
             maximum=100,
@@ -56,14 +59,17 @@ def target_parameters() -> list[Parameter]:
             "CONTRAST",
             tr("Density contrast (g/cm³)"),
             tr(
-                "The bodies' density less their host's: negative for a cavity. It gives each "
-                "body's volume and the depth to its top."
+                "The bodies' density minus that of the host rock: negative for a cavity. With it, "
+                "each body also gets a volume and a depth to its top."
             ),
         ),
         number(
             "COUNT",
-            tr("Most targets"),
-            tr("That a search keeps. Blank is one for 100 stations, from 50 to 300."),
+            tr("Maximum number of targets"),
+            tr(
+                "The most targets that a search keeps. If blank, it is one for every 100 stations, "
+                "but at least 50 and at most 300."
+            ),
             minimum=1,
             integer=True,
             advanced=True,

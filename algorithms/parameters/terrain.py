@@ -19,20 +19,21 @@ def terrain_parameters() -> list[Parameter]:
         described(
             QgsProcessingParameterRasterLayer("DEM", tr("DEM")),
             tr(
-                "Heights of the ground and the sea bed, on the stations' height datum, in any CRS "
-                "and cell size. Its first band is read."
+                "Heights of the land surface and the sea floor, on the stations' height datum, in "
+                "any CRS and cell size. The first band is read."
             ),
         ),
         described(
             QgsProcessingParameterRasterLayer("REGIONAL_DEM", tr("Regional DEM"), optional=True),
-            tr("A coarser and wider one, which serves beyond the DEM and in its voids."),
+            tr("A coarser DEM of a wider area, used beyond the first DEM and in its voids."),
         ),
         number(
             "RADIUS",
             tr("Radius of the terrain correction (m)"),
             tr(
-                "Ground is counted out to this distance. The default is the standard one, and "
-                "that of the Bouguer cap. What the DEMs lack within it enlarges the error."
+                "Terrain is included out to this distance. The default is the standard radius, "
+                "which is also that of the Bouguer cap. Terrain inside the radius that no DEM "
+                "covers increases the error."
             ),
             CAP_RADIUS,
             minimum=0,
@@ -40,23 +41,26 @@ def terrain_parameters() -> list[Parameter]:
         ),
         number(
             "DENSITY",
-            tr("Density of the ground (g/cm³)"),
-            tr("Use the same one for the Bouguer anomaly."),
+            tr("Density of the terrain (g/cm³)"),
+            tr("Use the same density for the Bouguer anomaly."),
             STANDARD_DENSITY,
             minimum=0,
         ),
         number(
             "DEM_ERROR",
             tr("Vertical error of the DEM (m, 1σ)"),
-            tr("Blank derives it from the differences between the stations' heights and the DEM."),
+            tr(
+                "If blank, it is estimated from the differences between the stations' heights and "
+                "the DEM."
+            ),
             minimum=0,
         ),
         flag(
             "NODATA_IS_SEA",
             tr("Nodata is at sea level"),
             tr(
-                "For a DEM that is blank over the sea. Its nodata, unless the regional DEM fills "
-                "it, is then ground at 0 m. Left off, it is missing ground."
+                "For a DEM that has no data over the sea. Nodata cells that the regional DEM does "
+                "not fill are then taken as terrain at 0 m. If off, they count as missing terrain."
             ),
             False,
         ),
@@ -71,14 +75,14 @@ def _advanced_parameters() -> list[Parameter]:
         choice(
             "UNIT",
             tr("Unit of the corrections"),
-            tr("That of the gravity which they are to correct."),
+            tr("Choose the unit of the gravity that is to be corrected."),
             [unit.symbol for unit in UNITS],
             advanced=True,
         ),
         choice(
             "HEIGHT_UNIT",
             tr("Unit of the stations' heights"),
-            tr("The log warns if the DEM points to the other unit."),
+            tr("You get a warning if comparison with the DEM suggests the other unit."),
             height_unit_names(),
             advanced=True,
         ),
@@ -86,8 +90,8 @@ def _advanced_parameters() -> list[Parameter]:
             "DEM_UNIT",
             tr("Unit of the DEM's heights"),
             tr(
-                "Not of the regional DEM's. “Metres” gives way to a label of feet on the band or "
-                "in its CRS; the other choices override any label."
+                "With “Metres”, a DEM whose band or CRS is labelled as feet is still read in feet. "
+                "The other choices override any label. The regional DEM has its own setting."
             ),
             _dem_unit_names(),
             advanced=True,
@@ -96,20 +100,24 @@ def _advanced_parameters() -> list[Parameter]:
         number(
             "WATER_DENSITY",
             tr("Density of the water (g/cm³)"),
-            tr("Water fills the DEM up to 0 m. Give 0 for dry land below sea level."),
+            tr(
+                "Where the DEM is below 0 m, it is taken to be under water. Give 0 for dry land "
+                "below sea level."
+            ),
             SEA_WATER_DENSITY,
             minimum=0,
             advanced=True,
         ),
         choice(
             "FOOTING",
-            tr("Stations stand"),
+            tr("Stations on or off the ground"),
             tr(
-                "On the ground, the near DEM is moved to pass through each. Off it, as in an "
-                "aircraft, a tower or a mine, the DEM stays, and the correction includes the air "
-                "or rock between. Automatic recognises ships, and flights more than 75 m above "
-                "the DEM. It keeps a land survey's stations on the ground, with larger errors "
-                "where the DEM disagrees with them."
+                "For stations on the ground, the nearby DEM is adjusted to pass through each "
+                "station. For stations off the ground, as in an aircraft, a tower or a mine, the "
+                "DEM is unchanged, and the correction includes the air or rock in between. "
+                "Automatic recognises ships, and flights more than 75 m above the DEM. It keeps a "
+                "land survey's stations on the ground, with larger errors where the DEM disagrees "
+                "with them."
             ),
             [tr("Automatic"), tr("On the ground"), tr("Off the ground")],
             advanced=True,
@@ -117,25 +125,28 @@ def _advanced_parameters() -> list[Parameter]:
         flag(
             "SKIP_WITHOUT_DEM",
             tr("In a model, skip this step if there is no DEM"),
-            tr("For a model whose DEM is optional: the stations are then handed on as they are."),
+            tr("For a model whose DEM is optional. The stations are then passed on unchanged."),
             False,
             advanced=True,
         ),
         choice(
             "REGIONAL_DEM_UNIT",
             tr("Unit of the regional DEM's heights"),
-            tr("As for the DEM. The log warns if the two differ where they overlap."),
+            tr(
+                "The choices work as for the first DEM. You get a warning if the two DEMs disagree "
+                "where they overlap."
+            ),
             _dem_unit_names(),
             advanced=True,
             optional=True,
         ),
         choice(
             "FILLS",
-            tr("Level areas that end in a cliff"),
+            tr("Flat areas that end in a cliff"),
             tr(
-                "A DEM may hold a value such as 0 or -999 where it has no height. Automatic takes "
-                "clear fills as voids, keeps coasts and lakes, and warns of doubtful areas. The "
-                "other choices overrule it, in both DEMs."
+                "Some DEMs have a fill value, such as 0 or -999, where they have no height. "
+                "Automatic treats obvious fills as voids, keeps coasts and lakes, and warns of "
+                "doubtful areas. The other choices override this, in both DEMs."
             ),
             [tr("Automatic"), tr("Are all real ground"), tr("Are voids, even if doubtful")],
             advanced=True,

@@ -14,10 +14,10 @@ def scheme_parameters() -> list[Parameter]:
             "SCHEME",
             tr("Stations to withhold"),
             tr(
-                "Leave-one-out tests every station at the survey's own spacing, and tracks in "
-                "whole stretches. A random sample "
-                "does so for a few, as Sá and Blitzkow did. Blocks test the map in gaps, with five "
-                "new fits. Check points are independent readings in another layer."
+                "Leave-one-out withholds each station in turn, which tests the map at the survey's "
+                "own spacing; tracks are withheld in whole stretches. Random sample does this for "
+                "only some stations, as Sá and Blitzkow did. Spatial blocks test the map in gaps, "
+                "and need five more fits. Check points are independent readings in another layer."
             ),
             [tr("Leave-one-out"), tr("Random sample"), tr("Spatial blocks"), tr("Check points")],
         ),
@@ -25,7 +25,10 @@ def scheme_parameters() -> list[Parameter]:
         number(
             "SAMPLE_SIZE",
             tr("Size of the random sample"),
-            tr("The number of stations drawn. Each is estimated from all the others."),
+            tr(
+                "The number of stations in the sample. Each is estimated from all the other "
+                "stations."
+            ),
             150,
             minimum=2,
             integer=True,
@@ -35,8 +38,8 @@ def scheme_parameters() -> list[Parameter]:
             "BLOCK_SIZE",
             tr("Side of a block (m)"),
             tr(
-                "In ground metres: about the width of the gaps that the map must bridge. "
-                "Blank gives squares that hold about ten stations."
+                "In metres on the ground. Use about the width of the gaps that the map must "
+                "bridge. If blank, each block contains about ten stations."
             ),
             minimum=0,
             advanced=True,
@@ -44,7 +47,7 @@ def scheme_parameters() -> list[Parameter]:
         number(
             "SEED",
             tr("Random seed"),
-            tr("The same seed draws the same sample or blocks, in any order of the rows."),
+            tr("The same seed gives the same sample or blocks, whatever the order of the rows."),
             0,
             minimum=0,
             integer=True,
@@ -53,7 +56,7 @@ def scheme_parameters() -> list[Parameter]:
         number(
             "ALPHA",
             tr("Significance level"),
-            tr("The chance that a statistical test rejects what is true: 0.05 is 5%."),
+            tr("The probability that a test rejects a true hypothesis: 0.05 is 5%."),
             0.05,
             minimum=0,
             maximum=1,
@@ -67,10 +70,10 @@ def residuals_output() -> Parameter:
         "OUTPUT_RESIDUALS",
         tr("Residuals"),
         tr(
-            "The stations tested, with: estimate, made without the station; residual, observed "
-            "less estimated; std_error, the residual's; std_resid, their ratio; outlier, by the "
-            "published test; blunder, for the stations to check; est_error, the estimate's own "
-            "standard error; nearest_m."
+            "The stations tested. estimate is made without the station, and est_error is its "
+            "standard error. residual is observed minus estimated, std_error is its standard "
+            "error, and std_resid is their ratio. outlier is the published test, blunder marks the "
+            "suspect stations, and nearest_m is the distance to the nearest station used."
         ),
         POINTS,
         "residuals",
@@ -82,9 +85,10 @@ def surveys_output() -> Parameter:
         "OUTPUT_SURVEYS",
         tr("Surveys"),
         tr(
-            "With a survey field, a row for each survey: count, its readings; offset, how far it "
-            "read above the reference; offset_err; noise, the standard deviation of one reading; "
-            "noise_err; tied, whether it touches the reference, directly or through others."
+            "With a survey field, a row for each survey. count is its number of readings, offset "
+            "is how far it reads above the reference survey, and noise is the standard error of "
+            "one reading. offset_err and noise_err are their errors. tied says whether it is "
+            "connected to the reference, directly or through other surveys."
         ),
         TABLE,
         by_default=False,
@@ -95,25 +99,31 @@ def _check_point_parameters() -> list[Parameter]:
     fields = {
         "CHECK_FIELD": (
             tr("Check points' anomaly field"),
-            tr("In the stations' unit. Blank takes the field named like the stations' one."),
+            tr("In the stations' unit. If blank, it has the same name as the stations' field."),
         ),
         "CHECK_ERROR_FIELD": (
             tr("Check points' error field (1σ)"),
             tr(
-                "Standard deviations in the anomaly's unit. Blank takes the error fields named "
-                "like the stations' ones, or else the error of stations that state none."
+                "Standard errors in the anomaly's unit. If blank, fields with the same names as "
+                "the stations' error fields are used, or else the default station error."
             ),
         ),
         "CHECK_HEIGHT_FIELD": (
             tr("Check points' height field (m)"),
-            tr("Needed with a height or an altitude field. Blank takes the same name."),
+            tr(
+                "Needed if the stations have a height or altitude field. If blank, it has the same "
+                "name as that field."
+            ),
         ),
     }
     return [
         source(
             "CHECK_POINTS",
             tr("Check points"),
-            tr("For the check-point scheme: readings that are not among the stations, in any CRS."),
+            tr(
+                "Independent readings that are not among the stations, in any CRS. Used only if "
+                "“Stations to withhold” is “Check points”."
+            ),
             optional=True,
         ),
         *(

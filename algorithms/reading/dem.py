@@ -59,8 +59,8 @@ class Dem:
         is_flown = may_be_flown and known.any() and np.quantile(clearance, 0.05) > _LOWEST_FLIGHT
         if in_feet and not is_flown and known.any() and height_ratio(height, height - ground) > 1:
             said = tr(
-                "“{}” is labelled as in feet, but its numbers fit the stations' heights as they "
-                "are, so the label is ignored. Check that both are heights in metres."
+                "“{}” is labelled as feet, but its numbers fit the stations' heights without "
+                "conversion, so the label is ignored. Check that both are heights in metres."
             )
             self.progress.warn(said.format(self.raster.name))
             self._read_in(1.0)
@@ -69,7 +69,7 @@ class Dem:
             said = tr("“{}” is read in feet, as its label says.")
             self.progress.note(said.format(self.raster.name))
         if is_flown and height_ratio(height, clearance) == 1:
-            said = tr("The readings are taken as flown, typically {:,.0f} m above the DEM.")
+            said = tr("The readings are taken as airborne, typically {:,.0f} m above the DEM.")
             self.progress.note(said.format(np.median(clearance)))
         elif known.any():
             self._log_misfit(height, ground)
@@ -85,8 +85,8 @@ class Dem:
         )
         if (ratio := height_ratio(height, height - ground)) != 1:
             said = tr(
-                "Those are {:.2f} times the DEM's, so one is in feet, unless they were flown. Give "
-                "both as heights in metres."
+                "The stations' heights are {:.2f} times the DEM's, so one is in feet, unless the "
+                "readings are airborne. Give both as heights in metres."
             )
             self.progress.warn(f"{fact} {said.format(ratio)}")
         elif typical > max(_SUSPECT_METRES, _SUSPECT_SHARE * float(np.median(np.abs(height)))):

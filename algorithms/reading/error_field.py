@@ -57,15 +57,15 @@ def error_field(job: Job, values: Raster, errors: Raster | None, default: float 
 
 
 def take_off_level(errors: Raster, progress: Progress) -> bool:
-    """Make the raster read as the error of the shape, if it tells that from the level's."""
+    """Make the raster read without its datum error, if it stores one. Returns whether it does."""
     if level := stored_level(errors.items, errors.geotransform):
         errors.adjust = level.taken_from
     elif LEVEL_ERROR in errors.items:
         progress.warn(
             tr(
-                "“{}” was resampled or edited after Isogal wrote it, so the error of the map's "
-                "level cannot be taken out, and widens every zone. For zones of the shape, "
-                "contour the original rasters."
+                "“{}” was resampled or edited after Isogal wrote it, so its datum error cannot be "
+                "removed, and widens every zone. For zones that show the error of the map's shape "
+                "only, contour the original rasters."
             ).format(errors.name)
         )
     return level is not None

@@ -40,7 +40,7 @@ def above_sea_level(job: Job, table: Table) -> tuple[Table, Floats]:
     if job.flag("NEGATIVE_IS_DEPTH"):
         raise IsogalError(
             tr(
-                "Water depths count from sea level, and not from the ellipsoid. Clear GEOID, or "
+                "Water depths are measured from sea level, not from the ellipsoid. Clear GEOID, or "
                 "switch off NEGATIVE_IS_DEPTH."
             )
         )

@@ -123,7 +123,7 @@ def _fault(parts: list[bytes], line: Line | None) -> str:
     if not parts:
         return tr("Skipped features that hold no line")
     if line is None:
-        return tr("Skipped lines whose coordinates are no place in their CRS")
+        return tr("Skipped lines whose coordinates are not valid in their CRS")
     if not line.parts:
         return tr("Skipped lines of no length")
     if line.has_lost_parts or not all(parts):
@@ -136,9 +136,10 @@ def _note_how_read(source: VectorSource, lines: dict[int, Line], progress: Progr
         progress.note(tr("The lines' Z and M are not used: distances are horizontal."))
     if broken := [fid for fid, line in lines.items() if len(line.parts) > 1]:
         progress.note(
-            tr("The distance runs on from part to part, without the gaps ({}).").format(
-                name_features(broken)
-            )
+            tr(
+                "In lines of several parts, the distance does not count the gaps between the parts "
+                "({})."
+            ).format(name_features(broken))
         )
     if wrapped := [fid for fid, line in lines.items() if any(part.edges for part in line.parts)]:
         progress.note(

@@ -60,12 +60,16 @@ def _parse(text: str) -> float:
 def _refuse_ambiguous_commas(texts: dict[int, str], field: str, names: Names) -> None:
     """Among decimal points, and with no sure decimal comma, "1,234" could be either number."""
     with_comma = {row: text for row, text in texts.items() if "," in text}
-    doubtful = [row for row, text in with_comma.items() if _EITHER_WAY.fullmatch(text)]
+    ambiguous = [row for row, text in with_comma.items() if _EITHER_WAY.fullmatch(text)]
     commas = sum(bool(_COMMA_DECIMAL.fullmatch(text)) for text in with_comma.values())
-    if doubtful and commas == len(doubtful) and any(map(_POINT_DECIMAL.fullmatch, texts.values())):
+    if (
+        ambiguous
+        and commas == len(ambiguous)
+        and any(map(_POINT_DECIMAL.fullmatch, texts.values()))
+    ):
         raise IsogalError(
             tr(
                 "The field “{}” has decimal points, but also values such as “{}” ({}), whose comma "
                 "could mark decimals or thousands. Write them with a point and no grouping."
-            ).format(field, texts[doubtful[0]], name_features(names[doubtful].tolist()))
+            ).format(field, texts[ambiguous[0]], name_features(names[ambiguous].tolist()))
         )

@@ -55,9 +55,9 @@ class Raster(AbstractContextManager["Raster"]):
             bands = self._dataset.RasterCount
         if not 1 <= band <= bands:
             raise IsogalError(
-                tr("The raster {} has {} bands, so no band {}. Choose one.").format(
-                    name, bands, band
-                )
+                tr(
+                    "The raster {} has {} bands, so there is no band {}. Choose another band."
+                ).format(name, bands, band)
             )
         self._band = self._dataset.GetRasterBand(band)
         self.scale: float = self._band.GetScale() or 1.0
@@ -68,7 +68,7 @@ class Raster(AbstractContextManager["Raster"]):
         self.geotransform: tuple[float, ...] = self._dataset.GetGeoTransform(can_return_null=True)
         if self.geotransform is None or gdal.InvGeoTransform(self.geotransform) is None:
             raise IsogalError(
-                tr("The raster {} has no place on a map. Georeference it first.").format(name)
+                tr("The raster {} has no position on the map. Georeference it first.").format(name)
             )
         # netCDF puts a prefix of its own before each name.
         items = {key.split("#GDAL_")[-1]: text for key, text in self._dataset.GetMetadata().items()}
@@ -184,7 +184,7 @@ class Raster(AbstractContextManager["Raster"]):
         return inverse[1] * x + inverse[2] * y, inverse[4] * x + inverse[5] * y
 
     def _wrapped(self, x: Floats) -> Floats:
-        """Longitudes in the raster's own habit: -180 to 180, 0 to 360 or any other."""
+        """Longitudes in the raster's own range: -180 to 180, 0 to 360 or any other."""
         if not self.crs_wkt or not osr.SpatialReference(self.crs_wkt).IsGeographic():
             return x
         middle = gdal.ApplyGeoTransform(self.geotransform, self.columns / 2, self.rows / 2)[0]

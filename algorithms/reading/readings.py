@@ -68,8 +68,8 @@ def with_terrain(job: Job, readings: Readings, table: Table, error_field: str) -
     terrain = _terrain(table, field, job.progress) if field else 0.0
     errors = _terrain_errors(table, error_field, terrain, job.progress) if error_field else 0.0
     if error_field and not field:
-        doubt = tr("“{}” joins the variance, but no TERRAIN_FIELD gives the corrections.")
-        job.progress.warn(doubt.format(error_field))
+        warning = tr("“{}” is added to the variance, but no TERRAIN_FIELD gives the corrections.")
+        job.progress.warn(warning.format(error_field))
     return replace(readings, terrain=terrain, terrain_error=errors)
 
 
@@ -150,7 +150,7 @@ def _water_depths(job: Job, heights: Floats, names: Names) -> Floats:
         log(
             tr(
                 "Negative heights, down to {:g} m, are taken as stations below sea level ({}). If "
-                "they are water depths under a ship, turn on NEGATIVE_IS_DEPTH."
+                "they are water depths under a ship, switch on NEGATIVE_IS_DEPTH."
             ).format(heights.min(), name_features(names[heights < 0].tolist()))
         )
     return np.zeros_like(heights)

@@ -29,7 +29,7 @@ def with_record(job: Job, layer: str, fields: StationFields) -> StationFields:
     quantity = record.quantity(fields.value)
     if not job.flag("USE_RECORD"):
         if quantity:
-            said = tr("USE_RECORD is off, so “{}” has no errors but those that you give.")
+            said = tr("USE_RECORD is off, so “{}” has only the errors that you give.")
             job.progress.note(said.format(fields.value))
     elif quantity:
         fields = replace(fields, unit=recorded_unit(job, fields.value, fields.unit, quantity))
@@ -71,8 +71,8 @@ def warn_of_unused(job: Job, table: Table, value: str, unused: list[str]) -> Non
     if cures:
         job.progress.warn(
             tr(
-                "“{}” has Isogal's error fields, but no record ties them all to “{}”, so the "
-                "errors may be far too small. If they belong to it, give {}."
+                "“{}” has Isogal's error fields, but no record links them all to “{}”, so the "
+                "errors may be far too small. If they belong to that anomaly, give {}."
             ).format(table.name, value, tr(" and ").join(cures))
         )
 
@@ -88,8 +88,8 @@ def warn_if_changed(job: Job, table: Table, field: str) -> None:
         job.progress.warn(
             tr(
                 "“{}” was changed or added to after Isogal wrote it, so its recorded reduction and "
-                "errors may no longer hold. It ran from {:.6g} to {:.6g} then. Make it again, or "
-                "switch off USE_RECORD and give its error fields."
+                "errors may no longer apply. Its original range was {:.6g} to {:.6g}. Compute it "
+                "again, or switch off USE_RECORD and give its error fields."
             ).format(field, low, high)
         )
 
@@ -98,7 +98,7 @@ def warn_of_other_reduction(job: Job, stations: StationFields, checks: StationFi
     ours, theirs = (Quantity(one.history, one.unit.symbol) for one in (stations, checks))
     if not ours.is_like(theirs):
         said = tr(
-            "The check points were not reduced as the stations were, so the test is void. The "
+            "The check points were not reduced as the stations were, so the test is not valid. The "
             "stations, in {}: {} The check points, in {}: {}"
         )
         both = [(one.unit.symbol, reduction(one.history)) for one in (stations, checks)]
@@ -162,12 +162,12 @@ def _with_errors(job: Job, layer: str, fields: StationFields, quantity: Quantity
         wanted["COMMON_ERROR_FIELD"] = quantity.common_error
     taken = take_fields(job, layer, fields.value, wanted)
     if stated and recorded and stated.lower() != recorded.lower():
-        said = tr("“{}” is used as given, though the record has “{}” for the errors of “{}”.")
+        said = tr("“{}” is used as given, though the record names “{}” as the errors of “{}”.")
         job.progress.note(said.format(stated, recorded, fields.value))
     if quantity.common_error == BOUGUER_COMMON and fields.common.lower() in _COMMON_ERRORS[1:]:
         said = tr(
-            "“{}” is only a part of the error that the stations share, so the map's errors may be "
-            "too small. Leave COMMON_ERROR_FIELD blank, or give “{}”."
+            "“{}” is only part of the stations' common error, so the map's errors may be too "
+            "small. Leave COMMON_ERROR_FIELD blank, or give “{}”."
         )
         job.progress.warn(said.format(fields.common, BOUGUER_COMMON))
     error = taken.get("ERROR_FIELD", fields.error)
@@ -210,13 +210,13 @@ def _check_heights(job: Job, fields: StationFields) -> None:
         (_FREE_AIR_VARIANCE, _BOUGUER_VARIANCE)
     ):
         said = tr(
-            "The height errors count twice, since “{}” already holds them. Clear "
+            "The height errors count twice, since “{}” already includes them. Clear "
             "HEIGHT_ERROR_FIELD."
         )
         job.progress.warn(said.format(fields.variance))
     elif fields.density != then.get("density", 0):
         said = tr(
-            "The height errors count at a density of {:g} g/cm³, but “{}” was reduced at {}. Set "
-            "ANOMALY_TYPE and DENSITY to match."
+            "The height errors are converted with a density of {:g} g/cm³, but “{}” was reduced at "
+            "{}. Set ANOMALY_TYPE and DENSITY to match."
         )
         job.progress.warn(said.format(fields.density, fields.value, then.get("density", 0)))

@@ -15,7 +15,7 @@ _ERROR = "grav_err"
 
 
 class GravityFields(NamedTuple):
-    """`common` is the error that stations share. It is a part of `error`, unless it is apart."""
+    """`common` is the common error. `error` includes it, unless `common_is_apart`."""
 
     value: str
     error: str
@@ -40,8 +40,8 @@ def gravity_fields(job: Job) -> GravityFields:
     common = quantity.common_error
     if common and not has_field(job, "INPUT", common):
         said = tr(
-            "“{}” held the error that the stations share, but is no longer in the layer, so a "
-            "map's errors may be far too small. Restore it under that name."
+            "“{}” held the stations' common error, but is no longer in the layer, so a map's "
+            "errors may be far too small. Restore it under that name."
         )
         job.progress.warn(said.format(common))
         common = ""
@@ -66,7 +66,7 @@ def _without_record(job: Job, given: GravityFields) -> GravityFields:
     if not given.error:
         said = tr(
             "The layer has “{}” but no record of “{}”, so the gravity's errors are left out. If "
-            "they belong to it, give GRAVITY_ERROR_FIELD."
+            "that field holds them, give it as GRAVITY_ERROR_FIELD."
         )
         job.progress.warn(said.format(_ERROR, given.value))
     return given

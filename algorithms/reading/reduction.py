@@ -81,15 +81,15 @@ def _field(job: Job, parameter: str, recorded: str) -> str:
         job.progress.note(said.format(recorded, parameter))
     elif recorded and given.lower() != recorded.lower():
         said = tr(
-            "{} is “{}”, but the anomaly's record has “{}”. If the two differ, the density may be "
-            "wrong: leave it blank."
+            "{} is “{}”, but the anomaly's record names “{}”. If the two fields differ, the "
+            "density may be wrong. Leave the parameter blank to use the recorded field."
         )
         job.progress.warn(said.format(parameter, given, recorded))
     return given or recorded
 
 
 def _metres(job: Job, recorded: float | None) -> float:
-    """In one unit of height."""
+    """The metres in one unit of height."""
     names = dict(zip(METRES_PER_HEIGHT_UNIT, (name.lower() for name in height_unit_names())))
     if not job.given("HEIGHT_UNIT"):
         if recorded:

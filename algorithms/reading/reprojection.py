@@ -60,7 +60,7 @@ def reprojected(
     transform = QgsCoordinateTransform(table.crs, crs, job.context.transformContext())
     if not transform.isValid():
         raise IsogalError(
-            tr("QGIS knows no way from {} to {}. Assign “{}” a CRS on the Earth.").format(
+            tr("QGIS cannot transform from {} to {}. Assign “{}” a CRS on the Earth.").format(
                 crs_name(table.crs), crs_name(crs), table.name
             )
         )

@@ -1,4 +1,4 @@
-"""Read a layer of any geometry as arrays of vertices, and move those to the stations' ground."""
+"""Read a layer of any geometry as arrays of vertices, and move those to the stations' plane."""
 
 from __future__ import annotations
 
@@ -59,11 +59,11 @@ class ShapeLayer:
         if not kept:
             raise IsogalError(
                 tr(
-                    "{} has no place in the stations' CRS. Check the layer's CRS, or clip it to "
-                    "the survey's region."
+                    "{} cannot be transformed to the stations' CRS. Check the layer's CRS, or clip "
+                    "it to the survey area."
                 ).format(self.label)
             )
-        _warn(self.label, tr("what reaches too far for the stations' CRS"), lost, progress)
+        _warn(self.label, tr("parts that lie too far away for the stations' CRS"), lost, progress)
         return kept
 
 
@@ -87,7 +87,7 @@ def read_shapes(job: Job, name: str, dimensions: set[int], progress: Progress) -
                 source.name, wanted, label
             )
         )
-    _warn(label, tr("what is empty, collapsed or of another kind"), unusable, progress)
+    _warn(label, tr("geometries that are empty, collapsed or of another type"), unusable, progress)
     return ShapeLayer(label, source, parts, feature_ids)
 
 

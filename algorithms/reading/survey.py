@@ -105,7 +105,7 @@ def read_other_groups(job: Job, survey: Survey, progress: Progress) -> dict[str,
 
 
 def _with_recorded_heights(job: Job, fields: StationFields) -> StationFields:
-    """The heights that the anomaly was reduced with tell whether the map should heed them."""
+    """The heights that the anomaly was reduced with show whether the relief matters to the map."""
     reduced = last_step(fields.history, "anomalies")
     if reduced is None or not job.flag("USE_RECORD"):
         return fields
@@ -124,7 +124,7 @@ def station_fields(job: Job) -> StationFields:
     if job.parameters.get("ALTITUDE_FIELD") and not job.declares("ALTITUDE_FIELD"):
         raise IsogalError(
             tr(
-                "“{}” takes all stations to lie on one level. Leave out ALTITUDE_FIELD, and any "
+                "“{}” takes all stations to be at one altitude. Leave out ALTITUDE_FIELD, and any "
                 "flight lines."
             ).format(job.algorithm.displayName())
         )
@@ -161,6 +161,6 @@ def _point_out_errors(job: Job, fields: StationFields) -> None:
         job.progress.note(
             tr(
                 "“{}” is named like an error, but is not used. If it holds the anomalies' standard "
-                "deviations, give it as {}."
+                "errors, give it as {}."
             ).format(likely, job.label("ERROR_FIELD"))
         )

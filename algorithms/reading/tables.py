@@ -46,7 +46,9 @@ def table_crs(job: Job) -> QgsCoordinateReferenceSystem:
     crs = job.crs("CRS")
     if crs.isValid():
         return crs
-    job.progress.warn(tr("No CRS was given, so the degrees are taken as WGS 84. Set CRS if not."))
+    job.progress.warn(
+        tr("No CRS was given, so the degrees are taken as WGS 84. If that is wrong, set CRS.")
+    )
     return QgsCoordinateReferenceSystem(_WGS84)
 
 

@@ -58,8 +58,11 @@ def placed_dem(
         in_feet = True
     moved = reprojected(job, raster.crs, stations, job.progress.cancel_only())
     if stations.crs.isValid() != raster.crs.isValid():
-        doubt = tr("“{}” has no CRS, so it is taken to be in that of “{}”. Assign one if not.")
+        warning = tr(
+            "“{}” has no CRS, so it is taken to be in that of “{}”. If that is wrong, assign its "
+            "CRS."
+        )
         names = [raster.name, stations.name]
-        job.progress.warn(doubt.format(*(names[::-1] if raster.crs.isValid() else names)))
+        job.progress.warn(warning.format(*(names[::-1] if raster.crs.isValid() else names)))
     dem = as_dem(raster, FOOT if in_feet else 1.0, raster.crs_wkt or stations.crs_wkt)
     return dem, (moved.x, moved.y)

@@ -70,7 +70,7 @@ def write_anomalies(job: Job) -> Outcome:
 def _described(
     job: Job, readings: Readings, found: Anomalies, common: tuple[str, str], of_terrain: list[str]
 ) -> dict[str, Quantity]:
-    """`common` names the fields with the shared errors of the free-air and the Bouguer anomaly.
+    """`common` names the fields with the common errors of the free-air and the Bouguer anomaly.
 
     Variances that are all 0 were never stated, so no later step is to take them.
     """

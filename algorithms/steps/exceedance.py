@@ -69,16 +69,16 @@ def write_probability(job: Job) -> Outcome:
     event = metadata[tags.EVENT]
     title = tr("Probability that the {}").format(event)
     verdict = tr(
-        "With {:.0%} confidence, the true {} on {:.1%} of the cells, and is not on {:.1%}. The "
-        "rest are in doubt."
+        "With {:.0%} confidence, the true {} in {:.1%} of the cells, and is not in {:.1%}. The "
+        "rest are uncertain."
     ).format(_LIKELY, event, *counts[2:] / counts[1])
     return Outcome(verdict, record, title=title, layer_names={"OUTPUT": title})
 
 
 def _describe(job: Job, values: Raster, errors: Raster) -> None:
     if values.quantity == tags.STANDARD_ERROR:
-        doubt = tr("“{}” holds standard errors. Check that it is the raster that you meant.")
-        job.progress.warn(doubt.format(values.name))
+        warning = tr("“{}” holds standard errors. Check that it is the raster that you meant.")
+        job.progress.warn(warning.format(values.name))
     job.progress.note(
         tr("Probabilities follow the quantiles stored with “{}”.").format(errors.name)
         if errors.quantiles.confidences
@@ -90,8 +90,8 @@ def _check_cover(job: Job, values: Raster, errors: Raster, known: int, filled: i
     if not filled:
         raise IsogalError(
             tr(
-                "No cell has both a value in “{}” and an error in “{}”. Check that they cover the "
-                "same ground, and their CRSs."
+                "No cell has both a value in “{}” and an error in “{}”. Check their CRSs, and that "
+                "they cover the same area."
             ).format(values.name, errors.name)
         )
     if filled < known:

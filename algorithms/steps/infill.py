@@ -142,12 +142,12 @@ def _conclude(job: Job, fit: Fit, plan: Plan) -> Outcome:
     survey = fit.survey
     if not job.given("NEW_ERROR"):
         job.progress.note(
-            tr("Error of a new station: {} {}, the median that today's stations state.").format(
-                number(plan.new_error), survey.unit
-            )
+            tr(
+                "Error of a new station: {} {}, the median of the existing stations' errors."
+            ).format(number(plan.new_error), survey.unit)
         )
-    if missed := shortfall(plan, survey.unit):
-        job.progress.warn(missed)
+    if warning := shortfall(plan, survey.unit):
+        job.progress.warn(warning)
     title = tr("Where to measure {} next").format(survey.fields.value)
     numbers = {"RMS_BEFORE": plan.rms_today, "RMS_AFTER": plan.rms_final}
     record = record_of(job, fit, {"new_error": plan.new_error})

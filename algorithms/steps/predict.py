@@ -43,7 +43,7 @@ class Targets:
 def check_request(job: Job) -> float:
     """Refuse what can be refused before the fit, and return the confidence."""
     if job.given("ALTITUDE") and job.given("POINTS_HEIGHT_FIELD"):
-        fault = tr("Both {} and {} say how high the points lie. Clear one of them.")
+        fault = tr("Both {} and {} give the points' altitude. Clear one of them.")
         raise IsogalError(fault.format(job.label("ALTITUDE"), job.label("POINTS_HEIGHT_FIELD")))
     if job.given("HEIGHT_FIELD") and not job.given("POINTS_HEIGHT_FIELD"):
         raise IsogalError(
@@ -84,7 +84,9 @@ def read_targets(job: Job, survey: Survey, progress: Progress) -> Targets:
     )
     targets.warn(~placed & ~several, tr("no geometry"), progress)
     targets.warn(
-        placed & ~np.isfinite(easting + northing), tr("no place in the stations' CRS"), progress
+        placed & ~np.isfinite(easting + northing),
+        tr("no valid position in the stations' CRS"),
+        progress,
     )
     if height is not None:
         targets.warn(

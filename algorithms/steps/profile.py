@@ -115,8 +115,8 @@ def _step(job: Job, layer: LineLayer, spacing: Spacing | None) -> float:
     if spacing and step > spacing.typical and not given:
         job.progress.warn(
             tr(
-                "To keep the points few, that step is longer than the stations' spacing. For the "
-                "full detail, give a shorter {}."
+                "To limit the number of points, that step is longer than the stations' spacing. "
+                "For the full detail, give a shorter {}."
             ).format(job.label("STEP"))
         )
     return step
@@ -130,7 +130,7 @@ def _targets(
     height = _heights(job, survey, table, progress) if uses_dem(job, survey) else None
     targets = Targets(layer.feature_ids[samples.line], Points(easting, northing, height))
     placed = np.isfinite(easting + northing)
-    targets.warn(~placed, tr("no place in the stations' CRS"), progress)
+    targets.warn(~placed, tr("no valid position in the stations' CRS"), progress)
     if height is not None:
         targets.warn(placed & np.isnan(height), tr("no height in the DEM"), progress)
     return targets

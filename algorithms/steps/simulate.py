@@ -48,7 +48,7 @@ def write_realisations(job: Job) -> Outcome:
     deliver_as(output, survey.crs, statistics, copying)
     title = tr("Equally likely maps of {}").format(survey.fields.value)
     verdict = tr(
-        "Equally likely maps made: {:,}, with the seed {}. Their spread is the map's error, which "
-        "is {}."
+        "Equally likely maps made: {:,}, with the seed {}. Their standard deviation is the map's "
+        "error, which is {}."
     )
     return Outcome(verdict.format(count, seed, how_tested(metadata)), record, survey.unit, title)

@@ -70,8 +70,10 @@ def _apply(outputs: list[Output], context: QgsProcessingContext, progress: Progr
                 elif rows:
                     direct.append((rows, place))
                     if output.record:
-                        doubt = tr("The server of {} does not keep the record of how it was made.")
-                        progress.warn(doubt.format(destination.label))
+                        warning = tr(
+                            "The server of {} does not keep the record of how it was made."
+                        )
+                        progress.warn(warning.format(destination.label))
                 elif output.staged and place.path:
                     _put(output, output.staged, place.path.resolve(), in_files, undo, progress)
             progress.check()

@@ -65,7 +65,7 @@ def checked(destination: Destination, path: Path, wait: float) -> Destination:
 
 
 def clear_abandoned_tables(path: Path, progress: Progress) -> None:
-    """The caller has locked the folder, so no table with a passing name is a living run's."""
+    """The caller has locked the folder, so no table with a temporary name is in use."""
     for table in filter(
         _PASSING.fullmatch, _contents(path, SHORT_WAIT)[0] if is_database(path) else ()
     ):
@@ -91,7 +91,7 @@ def _contents(path: Path, wait: float) -> tuple[list[str], list[str]]:
 
 
 class Update:
-    """New tables go in under passing names, and take their own together, in one transaction."""
+    """New tables go in under temporary names, and take their own together, in one transaction."""
 
     def __init__(self, path: Path) -> None:
         self._path = path

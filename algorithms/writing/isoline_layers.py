@@ -1,4 +1,4 @@
-"""Write isolines and their zones, which arrive together, as two layers."""
+"""Write contours and their zones, which arrive together, as two layers."""
 
 from __future__ import annotations
 

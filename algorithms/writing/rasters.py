@@ -96,8 +96,8 @@ def cell_type(stations: Stations, output: Output, progress: Progress) -> type:
     if output.destination.format and not output.destination.format.keeps_doubles:
         progress.warn(
             tr(
-                "QGIS holds the cells of {} to seven digits, in steps of {:.2g}, which is coarse "
-                "for these values. Write a GeoTIFF, or take a constant off the values."
+                "QGIS stores the cells of {} to seven digits, in steps of {:.2g}, which is coarse "
+                "for these values. Write a GeoTIFF, or subtract a constant from the values."
             ).format(Path(output.destination.text).name, step)
         )
     return np.float64

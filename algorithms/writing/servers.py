@@ -81,7 +81,7 @@ def record_at(place: Place, context: QgsProcessingContext) -> str:
 
 
 def _clear_abandoned_tables(place: Place, progress: Progress) -> None:
-    """This user's in this schema. A passing name says when it was given, and none lasts a day."""
+    """This user's in this schema. A temporary name says when it was given, and none lasts a day."""
     schema, now = QgsDataSourceUri(place.uri).schema(), _now(place)
     ours = "SELECT tablename::text FROM pg_tables WHERE tableowner = current_user AND schemaname ="
     for (table,) in _sql(place, " ".join([ours, _text(schema)])):
@@ -117,7 +117,7 @@ def database_of(place: Place) -> tuple[Any, ...]:
 
 
 class Update:
-    """New PostGIS tables go in under passing names, and take their own in one transaction."""
+    """New PostGIS tables go in under temporary names, and take their own in one transaction."""
 
     def __init__(self) -> None:
         self._passing: dict[Place, Place] = {}
@@ -132,8 +132,8 @@ class Update:
         export(rows, replace(passing, table=place.table), progress)
         with _opened(passing, context) as table:
             if rows.crs.isValid() and not table.crs().isValid():
-                doubt = tr("The server does not know the CRS of {}, so the table has none.")
-                progress.warn(doubt.format(place.table))
+                warning = tr("The server does not know the CRS of {}, so the table has none.")
+                progress.warn(warning.format(place.table))
 
     def describe(self, place: Place, record: str) -> None:
         """The new table gets its record, and the user's comment on the one that it replaces."""

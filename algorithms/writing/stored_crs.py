@@ -29,8 +29,8 @@ def check_crs(output: Output, progress: Progress) -> None:
             kind.driver in ("GeoJSON", *ALWAYS_IN_DEGREES)
             and output.destination.definition.dataType() != TABLE
         ):
-            doubt = tr("{} has no CRS, and programs will take a {} file to be in WGS 84 degrees.")
-            progress.warn(doubt.format(label, output.staged.suffix))
+            warning = tr("{} has no CRS, and programs will take a {} file to be in WGS 84 degrees.")
+            progress.warn(warning.format(label, output.staged.suffix))
         return
     if kind.driver in ALWAYS_IN_DEGREES:
         return
@@ -47,8 +47,10 @@ def check_crs(output: Output, progress: Progress) -> None:
     if kind.keeps_any_crs:
         fault = tr("{} was written without its CRS, {}, so nothing was replaced. Run again.")
         raise IsogalError(fault.format(label, name))
-    doubt = tr("A {} file does not record the CRS of {}, which is {}. State it with the file.")
-    progress.warn(doubt.format(output.staged.suffix, label, name))
+    warning = tr(
+        "A {} file does not record the CRS of {}, which is {}. Pass the CRS on with the file."
+    )
+    progress.warn(warning.format(output.staged.suffix, label, name))
 
 
 def _stored(dataset: Any) -> tuple[Any, Any]:

@@ -26,7 +26,7 @@ from ._intake import Survey
 from ._relief import flown_readings
 
 _LOWEST_LAND, _HIGHEST_LAND = -450.0, 8850.0  # metres
-_FEWEST_ON_LAND = 30  # places
+_FEWEST_ON_LAND = 30  # stations
 
 
 def settled_reduction(
@@ -71,15 +71,17 @@ def density_of(
     fields = survey.fields
     if fields.value in (fields.height, terrain) or terrain == fields.height:
         raise IsogalError(
-            "The anomaly, `height` and `terrain` must be different columns. Choose another for one."
+            "The anomaly, `height` and `terrain` must be three different columns. Check your "
+            "choices."
         )
     survey = _on_the_ground(survey, reduction, progress)
     if terrain:
         survey = _with_terrain(survey, terrain, progress)
     elif reduction.kind == COMPLETE_BOUGUER:
         progress.warn(
-            "The anomaly holds terrain corrections, which change with the density too, but they "
-            "are not given. On steep ground the density will be off: give them as `terrain`."
+            "The anomaly includes terrain corrections, which also change with the density, but "
+            "they are not given. In steep terrain the density will be wrong: give them as "
+            "`terrain`."
         )
     if height_error:
         checked_errors(survey.table, height_error, "an unknown height error", progress)
@@ -96,7 +98,7 @@ def density_of(
 
 def _on_the_ground(survey: Survey, reduction: Reduction, progress: Progress) -> Survey:
     flown = flown_readings(survey, reduction.metres * survey.table.numbers[survey.fields.height])
-    reason = "readings: they seem to be in the air, where a height is not the ground's"
+    reason = "readings: they seem to be in the air, so their heights are not the topography"
     return _skipping(survey, flown, reason, progress)
 
 
@@ -118,7 +120,7 @@ def _with_terrain(survey: Survey, field: str, progress: Progress) -> Survey:
 
 
 def _columns(survey: Survey, reduction: Reduction, terrain: str, height_error: str) -> Columns:
-    """With the anomaly made whole at its density: with the terrain, and without the sea."""
+    """The anomaly at its own density, with terrain corrections and without the sea's slab."""
     numbers, stations, unit = survey.table.numbers, survey.stations, survey.fields.unit
     height = reduction.metres * numbers[survey.fields.height]
     correction: Floats | float = numbers[terrain] if terrain else 0.0
@@ -143,13 +145,13 @@ def _check_unit(field: str, height: Floats, reduction: Reduction, progress: Prog
     if reduction.metres != 1:
         read, other, name = "feet", METRES, "metres"
     if named_unit(field) == other:
-        doubt = f"its name says {name}"
+        evidence = f"its name says {name}"
     elif other == FEET and np.quantile(height, 0.9) > _HIGHEST_LAND:
-        doubt = "no mountain is so high"
+        evidence = "no mountain is so high"
     else:
         return
     progress.warn(
-        f"“{field}” is read in {read}, but {doubt}. If it is in {name}, the density is wrong: "
+        f"“{field}” is read in {read}, but {evidence}. If it is in {name}, the density is wrong: "
         "give `height` in metres."
     )
 
@@ -163,14 +165,15 @@ def _used(survey: Survey, columns: Columns, reduction: Reduction, progress: Prog
     is_few = below.mean() < 0.5
     if (is_sea or is_few) and place_count(columns.take(~below)) >= _FEWEST_ON_LAND:
         progress.note(
-            f"{below.sum():,} stations at sea or below its level do not count towards the density "
-            f"({survey.table.listed(below)}). They do count in the test of the map."
+            f"{below.sum():,} stations at sea or below sea level do not count towards the density "
+            f"({survey.table.listed(below)}). They do count in the test of whether the map follows "
+            "the topography."
         )
         return ~below
     if is_sea:
         progress.warn(
-            "The survey is at sea, where a slab overstates the pull of the sea floor's relief, "
-            "since that lies far below the meter. The density is probably too low."
+            "The survey is at sea, where a slab overstates the attraction of the sea floor's "
+            "relief, which lies far below the meter. The density is probably too low."
         )
     if not (reduction.negative_is_depth or is_few):
         progress.warn(

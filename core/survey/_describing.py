@@ -53,7 +53,7 @@ def fit_settings(fit: Fit) -> dict[str, Any]:
 def fit_tags(fit: Fit) -> dict[str, str]:
     """A raster's metadata, but for what it holds."""
     surface, untested = fit.surface, _untested_error(fit)
-    level = surface.map_altitude
+    altitude = surface.map_altitude
     return {
         tags.FORMAT_VERSION: tags.CURRENT_FORMAT,
         tags.METHOD: surface.method.name,
@@ -62,7 +62,7 @@ def fit_tags(fit: Fit) -> dict[str, str]:
         tags.CALIBRATED: "yes" if surface.calibration.is_calibrated else "no",
         tags.QUANTILES: surface.quantiles.to_text(),
         tags.ZONE_QUANTILES: surface.quantiles.for_zones.to_text(),
-        **({} if level is None else {tags.ALTITUDE: f"{level:.10g}"}),
+        **({} if altitude is None else {tags.ALTITUDE: f"{altitude:.10g}"}),
         **({tags.UNTESTED_ERROR: f"{number(untested)} {fit.survey.unit}"} if untested else {}),
     }
 
@@ -73,11 +73,11 @@ def how_tested(items: Mapping[str, str]) -> str:
     if items.get(tags.CALIBRATED) != "yes":
         said = "the method's own formula, uncalibrated, and may be far too small"
     elif untested and tags.LEVEL_ERROR in items:  # Its size is stated with the two parts.
-        said = "only partly tested: withholding stations cannot check what neighbours share"
+        said = "only partly tested: withholding stations cannot check the common error"
     elif untested:
         said = (
-            f"only partly tested: it includes about {untested} that neighbouring stations share, "
-            "which withholding stations cannot check"
+            f"only partly tested: it includes a common error of about {untested}, which "
+            "withholding stations cannot check"
         )
     else:
         said = "calibrated on withheld stations"
@@ -86,7 +86,7 @@ def how_tested(items: Mapping[str, str]) -> str:
 
 
 def _untested_error(fit: Fit) -> float:
-    """The RMS over the survey of the error that stations share, or 0 where that is slight."""
+    """The RMS of the common error over the survey, or 0 where that is slight."""
     surface = fit.surface
     shared = [one for one in (surface.common, surface.shared) if one]
     if not (shared and surface.evidence):

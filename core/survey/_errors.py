@@ -20,8 +20,8 @@ class StationFields:
     """Columns' names, blank where not given, and the constants that go with them.
 
     `density` turns height errors into the anomaly's, and is 0 for a free-air anomaly. `common` is
-    the part of each station's error that its neighbours have too. `screen` skips dummy values and
-    mistyped positions.
+    the common error, which neighbouring stations share. `screen` skips dummy values and mistyped
+    positions.
     """
 
     value: str
@@ -46,7 +46,7 @@ class StationFields:
 
     def __post_init__(self) -> None:
         if not self.default_error >= 0:
-            raise IsogalError("`default_error` is a standard deviation. Give 0 or more.")
+            raise IsogalError("`default_error` is a standard error. Give 0 or more.")
         if self.error and self.variance:
             raise IsogalError("Both `error` and `variance` are given. Clear one of them.")
         if self.value in (self.error, self.variance, self.common):
@@ -81,9 +81,9 @@ def variances(
     error = np.nan_to_num(checked_errors(table, fields.common, "no common error", progress))
     if error.any():
         progress.note(
-            f"The error that neighbours have in common, typically {np.median(error):.3g} "
-            f"{fields.unit.symbol}, does not weigh the stations. It is an error of the map's "
-            "level, which validation cannot see."
+            f"The common error, typically {np.median(error):.3g} {fields.unit.symbol}, does not "
+            "change the stations' weights. It is a datum error of the map, which cross-validation "
+            "cannot detect."
         )
     least = fields.default_error**2 if fields.default_is_least else 0.0
     own = variance if fields.common_is_apart else np.maximum(variance - error**2, least)
@@ -107,8 +107,8 @@ def _stated_variances(table: Table, fields: StationFields, progress: Progress) -
     if exact.any() and not exact.all():
         progress.warn(
             f"{exact.sum():,} stations have an error of zero, so they outweigh all others "
-            f"({table.listed(exact)}). If their error is only unknown, set `default_error`, which "
-            "serves where the error is `nan`."
+            f"({table.listed(exact)}). If their error is only unknown, make it `nan`, and set "
+            "`default_error`."
         )
     return variance
 
@@ -120,7 +120,7 @@ def checked_errors(table: Table, field: str, fallback: str, progress: Progress) 
     if impossible.any():
         raise IsogalError(
             f"“{field}” holds {column[impossible][0]:g} ({table.listed(impossible)}), but an error "
-            "or a variance cannot be negative or boundless. Correct it, or make it `nan` to use "
+            "or a variance cannot be negative or infinite. Correct it, or make it `nan` to use "
             "the default error."
         )
     missing = np.isnan(column)

@@ -25,7 +25,7 @@ class Fitting:
     method: Method
     calibrate: bool = True
     drop_blunders: bool = False
-    map_altitude: float | None = None  # None is the ground
+    map_altitude: float | None = None  # None is the ground surface
 
     def check(self, has_altitudes: bool, has_heights: bool) -> None:
         """Refuse settings that do not suit such stations, before any work is done on them."""
@@ -78,8 +78,9 @@ def _warn_of_untied_datum(survey: Survey, surface: Surface, progress: Progress) 
     untied = surface.nodes.untied if surface.nodes else 0
     if survey.levelling and 0 < untied == len(survey.levelling.survey):
         progress.warn(
-            "The surveys are parallel tracks without ties, so the reference's own offset is poorly "
-            "known. The whole map may be off that datum by more than its errors say. Add tie lines."
+            "The surveys are parallel tracks without tie lines, so the reference survey's own "
+            "offset is poorly known. The whole map may differ from that datum by more than its "
+            "errors say. Add tie lines."
         )
 
 
@@ -95,7 +96,7 @@ def _without_blunders(
     settings = "blunders", fitting.method, fitting.calibrate
     blunders = remembered(survey.stations, settings, partial(find_blunders, surface), progress)
     if not blunders.was_searched:
-        progress.note("There are too few stations to tell blunders.")
+        progress.note("There are too few stations to detect blunders.")
     elif not blunders.flags.any():
         progress.note("No blunders were found, so no station was left out.")
     else:

@@ -107,14 +107,15 @@ def take_in_check_points(
     if reproject:
         _move(sieve, reproject, progress)
     easting, northing = survey.frame.to_ground(sieve.table.x, sieve.table.y, progress)
-    sieve.skip(~np.isfinite(easting + northing), "coordinates that are no place in their CRS")
+    sieve.skip(~np.isfinite(easting + northing), "coordinates that are not valid in their CRS")
     check_points = _placed(sieve, fields, survey.frame, progress)
     stations = cKDTree(survey.stations.points.xy, balanced_tree=False)
     occupied = stations.query(check_points.stations.points.xy)[0] <= SAME_PLACE_METRES
     if occupied.any():
         progress.warn(
             f"{occupied.sum():,} check points lie on stations ({sieve.table.listed(occupied)}), so "
-            "they flatter the map. For an independent test, leave those stations out of the map."
+            "they make the map look too accurate. For an independent test, leave those stations "
+            "out of the map."
         )
     return check_points
 
@@ -142,8 +143,8 @@ def _frame(table: Table, progress: Progress) -> GroundFrame:
     frame = GroundFrame.metres()
     try:
         check_not_degrees(frame.facts, table.x, table.y, progress)
-    except IsogalError as doubt:  # Released scripts may use kilometres or a unit square.
-        progress.warn(f"{doubt} Until then, every distance is wrong.")
+    except IsogalError as error:  # Released scripts may use kilometres or a unit square.
+        progress.warn(f"{error} Until then, every distance is wrong.")
     return frame
 
 

@@ -29,7 +29,7 @@ def known_heights(survey: Survey) -> Floats | None:
 
 
 def ignored_heights(survey: Survey) -> Floats | None:
-    """Each station's in metres, where they are known but the fit takes all to lie on one level."""
+    """The stations' heights in metres, if they are known but the fit assumes one altitude."""
     stations = survey.stations
     if stations.altitude is not None:
         return None
@@ -54,14 +54,14 @@ def describe_altitudes(survey: Survey, surface: Surface, progress: Progress) -> 
     if not isinstance(surface.model, HarmonicModel):
         _warn_of_flights(survey, progress)
         return
-    level, top = surface.map_altitude, surface.model.top
+    altitude, top = surface.map_altitude, surface.model.top
     if np.count_nonzero(surface.model.estimator.readings.in_air) >= _FEWEST_FLOWN:
         _describe_flights(survey, progress)
-    if level is None or level >= top:
+    if altitude is None or altitude >= top:
         progress.note(where_it_lies(surface))
     else:
         progress.warn(
-            f"The map lies at an altitude of {level:,.10g} m, below stations as high as "
+            f"The map lies at an altitude of {altitude:,.10g} m, below stations as high as "
             f"{top:,.0f} m. Beneath them it is an extrapolation, and its error grows. To avoid "
             "that, raise `map_altitude` or leave it out."
         )
@@ -78,7 +78,7 @@ def _describe_flights(survey: Survey, progress: Progress) -> None:
     if not survey.levelling:
         progress.note(
             "The flight lines are taken to be on the ground stations' datum. If they may not be, "
-            "give `survey`: an offset would pass for a vertical gradient."
+            "give `survey`: an offset would be mistaken for a vertical gradient."
         )
 
 
@@ -91,7 +91,7 @@ def _warn_of_flights(survey: Survey, progress: Progress) -> None:
     if len(flown):
         progress.warn(
             f"{len(flown):,} readings seem to be in the air, above other stations "
-            f"({survey.table.listed(flown)}). All are taken to lie on one level, which spoils the "
-            "map and its errors. Give their heights in metres as `altitude`, or leave the flight "
-            "lines out."
+            f"({survey.table.listed(flown)}). All are taken to be at one altitude, which spoils "
+            "the map and its errors. Give their heights in metres as `altitude`, or leave the "
+            "flight lines out."
         )

@@ -57,10 +57,10 @@ class Sieve:
 
     def warn_of_codes(self, field: str) -> None:
         values = self.table.numbers[field]
-        doubtful = screening.doubtful_codes(values)
-        if doubtful.any():
+        possible = screening.doubtful_codes(values)
+        if possible.any():
             self.progress.warn(
-                f"“{field}” holds {_listed(values[doubtful])} ({self.table.listed(doubtful)}), "
+                f"“{field}” holds {_listed(values[possible])} ({self.table.listed(possible)}), "
                 "which could be real and was kept. If it is a dummy (no-data) value, make it `nan` "
                 "or filter it out."
             )

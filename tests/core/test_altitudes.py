@@ -200,7 +200,7 @@ def test_known_heights_warn_only_where_ignoring_them_matters():
 @pytest.mark.parametrize(
     ("settings", "fault"),
     [
-        ({"method": core.WeightedMean()}, "on one level"),
+        ({"method": core.WeightedMean()}, "at one altitude"),
         ({"height": GROUND[4], "dem": LAND.ground}, "Both `height` and `altitude`"),
         ({"map_altitude": np.nan}, "metres above sea level"),
         ({"map_altitude": 900, "with_altitudes": False}, "needs each station's `altitude`"),
@@ -236,13 +236,13 @@ def test_untied_lines_at_two_altitudes_are_doubted_but_not_widened_for_their_alt
     warnings, progress = logged()
     made = gridded(untied_lines(0, 600)[0], map_altitude=2100, calibrate=False, progress=progress)
     assert not made.surface.nodes.widened
-    assert "Small offsets between them would pass for geology" in " ".join(warnings)
+    assert "Small offsets between them would be mistaken for geology" in " ".join(warnings)
 
 
 def test_the_datum_of_untied_lines_is_doubted():
     (rows, line), (warnings, progress) = untied_lines(1.5, 0), logged()
     gridded(rows, False, survey=line, reference=0, calibrate=False, progress=progress)
-    assert "the reference's own offset is poorly known" in " ".join(warnings)
+    assert "the reference survey's own offset is poorly known" in " ".join(warnings)
 
 
 def test_a_slab_under_flight_lines_is_warned_of():

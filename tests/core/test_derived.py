@@ -114,7 +114,7 @@ def test_a_plane_has_no_residual():
 @pytest.mark.parametrize(
     ("change", "height", "words"),
     [
-        ({}, 0, "no derivative on the ground"),
+        ({}, 0, "cannot be taken at the ground surface"),
         ({}, 5, "Give a height of 20 m or more"),
         ({"columns": 5000, "rows": 5000, "cell_size": 8.0}, None, "limit for a transform"),
     ],

@@ -18,7 +18,7 @@ def test_readings_are_weighted_by_their_variances():
     assert places.stations.height == pytest.approx([50, 101])
     assert places.of_reading.tolist() == [1, 0, 1]
     assert places.spread.tolist() == [0, 10]
-    assert places.describe_repeats().startswith("2 readings at 1 repeated place")
+    assert places.describe_repeats().startswith("2 readings at 1 repeated station")
 
 
 def test_exact_readings_outweigh_all_others():

@@ -97,11 +97,11 @@ def test_it_joins_the_far_terrain_in_the_bouguer_anomaly_alone(inputs):
         run("grid", log, INPUT=layer, FIELD=field, METHOD=1)
         assert f"“{common}” as COMMON_ERROR_FIELD" in log.text
     run("grid", log, INPUT=layer, FIELD="bouguer", METHOD=1, COMMON_ERROR_FIELD="terr_far")
-    assert "“terr_far” is only a part" in log.text
+    assert "“terr_far” is only part" in log.text
     assert "boug_shr" not in reduced(corrected).fields().names()
 
     given = {"INPUT": adjusted(), **GRAVITY, **dem, "METHOD": 1, "map:Anomaly": "TEMPORARY_OUTPUT"}
-    for uses, said in ((True, "“boug_shr” as COMMON"), ("false", "have in common, typically")):
+    for uses, said in ((True, "“boug_shr” as COMMON"), ("false", "common error, typically")):
         run("gravitytomap", log := Log(), **given, USE_RECORD=uses)
         assert said in log.text
 
@@ -129,7 +129,7 @@ def test_the_recorded_unit_is_used():
 def test_the_fields_without_their_record_are_pointed_out(tmp_path):
     bare = saved(adjusted(), tmp_path / "bare.gpkg")
     reduced(bare, log := Log())
-    assert "give GRAVITY_ERROR_FIELD" in log.warnings[0]
+    assert "give it as GRAVITY_ERROR_FIELD" in log.warnings[0]
     layer = reduced(bare, GRAVITY_ERROR_FIELD="grav_err")
     for one in (layer, saved(layer, tmp_path / "reduced.gpkg")):
         run("grid", log := Log(), INPUT=one, FIELD="bouguer", METHOD=1)
@@ -163,4 +163,4 @@ def test_check_points_on_a_level_of_their_own_are_warned_of():
     stations, checks = (reduced(adjusted(less=less), RELATIVE=True) for less in (1000, 2000))
     given = {"FIELD": "bouguer", "METHOD": 1, "SCHEME": 3, "CHECK_POINTS": checks}
     run("validate", log := Log(), INPUT=stations, **given)
-    assert "the test is void" in log.text
+    assert "the test is not valid" in log.text

@@ -115,9 +115,9 @@ def test_the_records_heights_in_feet_warn_of_flights_and_lift_the_height():
         ("grid", {"METHOD": 1}, "leave out ALTITUDE_FIELD"),
         ("grid", {"ALTITUDE_FIELD": "", "ALTITUDE": 0}, "needs each station's ALTITUDE_FIELD"),
         ("validate", {"HEIGHT_FIELD": "z"}, "Both HEIGHT_FIELD and ALTITUDE_FIELD"),
-        ("compare", {}, "on one level"),
-        ("infill", {}, "on one level"),
-        ("stationcontours", {}, "on one level"),
+        ("compare", {}, "at one altitude"),
+        ("infill", {}, "at one altitude"),
+        ("stationcontours", {}, "at one altitude"),
     ],
 )
 def test_what_cannot_use_altitudes_refuses_them(name, more, fault):
@@ -131,7 +131,7 @@ def test_an_airborne_survey_over_a_dem_is_no_fault_and_the_report_says_where_the
         {**stations(), **CELLS, "INPUT": layer(LINES), "DEM": dem(tmp_path / "d.tif")},
     )
     made = run("anomalymap", log, **given, ALTITUDE=2000, OUTPUT_REPORT="TEMPORARY_OUTPUT")
-    assert "taken as flown" in log.text and "in metres" not in " ".join(log.warnings)
+    assert "as airborne" in log.text and "in metres" not in " ".join(log.warnings)
     assert "The map lies at an altitude of 2,000 m" in Path(made["OUTPUT_REPORT"]).read_text(
         "utf-8"
     )

@@ -61,7 +61,7 @@ def test_the_record_fills_the_blanks(reduced, field, density):
     [
         ({"DENSITY": 2.67}, "was reduced at 2."),
         ({"HEIGHT_UNIT": 0}, "were reduced in feet"),
-        ({"HEIGHT_FIELD": "other"}, "record has “z”"),
+        ({"HEIGHT_FIELD": "other"}, "record names “z”"),
     ],
 )
 def test_a_contradiction_of_the_record_is_warned_of(reduced, given, warning):

@@ -181,11 +181,11 @@ def test_with_heights_ground_off_the_dem_is_left_out(tmp_path):
 @pytest.mark.parametrize(
     ("given", "words"),
     [
-        (lambda: {"COUNT": 0}, "nothing to plan or to judge"),
+        (lambda: {"COUNT": 0}, "nothing to plan or to assess"),
         (lambda: {"HEIGHT_FIELD": "h"}, r"need heights too. Give .*\(DEM\)"),
         (lambda: {"ACCESS": features([], "LineString")}, "holds no points or lines or polygons"),
         (lambda: {"AREA": stations()}, r"holds no polygons. .*\(AREA\)"),
-        (lambda: {"AREA": features([SQUARE], "Polygon", "EPSG:4326")}, "no place in the stations'"),
+        (lambda: {"AREA": features([SQUARE], "Polygon", "EPSG:4326")}, "cannot be transformed"),
         (lambda: {"ACCESS": features([WORLD], "Polygon", "EPSG:4326")}, "clip it"),
         (lambda: {"AREA": features(["POLYGON((0 0,1 1,2 2,0 0))"], "Polygon")}, "no polygons"),
         (lambda: {"ACCESS": points([3e5], [6e6])}, "near enough to the area"),

@@ -188,7 +188,7 @@ def mapped(model, folder, name, **given):
     return [raster(path) for path in outputs.values()]
 
 
-@pytest.mark.parametrize("sample", [f"gravity_to_map-v{number}.model3" for number in range(2, 7)])
+@pytest.mark.parametrize("sample", [f"gravity_to_map-v{number}.model3" for number in range(2, 8)])
 def test_without_a_dem_the_model_gives_what_its_stored_copies_give(
     inputs, project, tmp_path, sample
 ):
@@ -210,7 +210,7 @@ def test_without_a_dem_the_model_gives_what_its_stored_copies_give(
 
 def test_the_model_refuses_a_regional_dem_alone(inputs, tmp_path):
     given = {"INPUT": inputs["gravitytomap"]["INPUT"], "REGIONAL_DEM": inputs["terrain"]["DEM"]}
-    with pytest.raises(QgsProcessingException, match="Give your only one as DEM"):
+    with pytest.raises(QgsProcessingException, match="only one, give it as DEM"):
         mapped("isogal:gravitytomap", tmp_path, "alone", **given)
 
 
