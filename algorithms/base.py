@@ -20,7 +20,7 @@ from .argument_names import with_parameter_names
 from .arguments import beyond_limits, plain
 from .parameters.offers import offer_error_field
 from .parameters.order import in_dialog_order
-from .reading.values import is_null
+from .reading.values import is_blank
 from .translation import tr
 
 if TYPE_CHECKING:
@@ -167,8 +167,4 @@ class IsogalAlgorithm(QgsProcessingAlgorithm):
         values = {**defaults, **{name: plain(value) for name, value in parameters.items()}}
         # A model passes on a blank for an output that its user skipped, but its next step needs.
         needed = [one.name() for one in outputs if not one.flags() & one.Flag.FlagOptional]
-        return {**values, **{name: defaults[name] for name in needed if _is_blank(values[name])}}
-
-
-def _is_blank(value: Any) -> bool:
-    return is_null(value) or (isinstance(value, str) and not value)
+        return {**values, **{name: defaults[name] for name in needed if is_blank(values[name])}}

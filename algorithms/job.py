@@ -23,7 +23,7 @@ from .arguments import check_number, switch
 from .crs_cache import forget_workers, living
 from .outcome import Outcome
 from .reading.sources import Inputs, RasterSource, VectorSource
-from .reading.values import is_null, number_list
+from .reading.values import is_blank, number_list
 from .styles.delivery import deliver
 from .translation import tr
 from .writing.commit import commit
@@ -223,7 +223,7 @@ class Job:
         if isinstance(value, QgsProperty):
             value = value.value(self.context.expressionContext())[0]
         for one in (value, self.algorithm.parameterDefinition(name).defaultValue()):
-            if not is_null(one) and not (isinstance(one, str) and not one):
+            if not is_blank(one):
                 return one
         return None
 

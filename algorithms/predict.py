@@ -58,16 +58,11 @@ class Predict(IsogalAlgorithm):
                 advanced=True,
             ),
             *method_parameters(),
-            common.number(
-                "CONFIDENCE",
-                tr("Confidence (%)"),
+            common.confidence_parameter(
                 tr(
                     "The percentage of points whose true anomaly should lie between lower and "
                     "upper."
-                ),
-                95.0,
-                minimum=0,
-                maximum=100,
+                )
             ),
             common.vector_output(
                 "OUTPUT",

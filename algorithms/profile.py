@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import QgsProcessingParameterRasterLayer
-
 from .base import Group, IsogalAlgorithm
 from .parameters import common
+from .parameters.grid import dem_parameter
 from .parameters.method import method_parameters
 from .parameters.stations import station_parameters
 from .translation import tr
@@ -51,16 +50,11 @@ class Profile(IsogalAlgorithm):
             *stations[2:],
             *_line_parameters(),
             *method_parameters(),
-            common.number(
-                "CONFIDENCE",
-                tr("Confidence (%)"),
+            common.confidence_parameter(
                 tr(
                     "The percentage of points whose true anomaly should lie between lower and "
                     "upper. It also sets the plots' error bands and error bars."
-                ),
-                95.0,
-                minimum=0,
-                maximum=100,
+                )
             ),
             common.vector_output(
                 "OUTPUT",
@@ -126,15 +120,5 @@ def _line_parameters() -> list[common.Parameter]:
             "LINES",
             advanced=True,
         ),
-        common.described(
-            QgsProcessingParameterRasterLayer(
-                "DEM", tr("DEM (m), for heights or altitudes"), optional=True
-            ),
-            tr(
-                "Heights in metres, in any CRS and cell size. Needed with a station height field. "
-                "With an altitude field it is optional, and defines the ground surface. Points "
-                "where the DEM has no height get no estimate."
-            ),
-            advanced=True,
-        ),
+        dem_parameter(tr("Points where the DEM has no height get no estimate.")),
     ]

@@ -9,6 +9,7 @@ from qgis.core import QgsProcessingContext, QgsProcessingFeedback, QgsProcessing
 from .base import Group, IsogalAlgorithm
 from .parameters.common import POINTS, vector_output
 from .parameters.terrain import terrain_parameters
+from .reading.values import is_blank
 from .translation import tr
 
 if TYPE_CHECKING:
@@ -65,12 +66,8 @@ class Terrain(IsogalAlgorithm):
         feedback: QgsProcessingFeedback | None,
     ) -> dict[str, Any]:
         """A model drops all that follows a skipped step, so this one steps aside by itself."""
-        from .reading.values import is_null
-
-        is_blank = all(
-            is_null(value) or value == "" for value in map(parameters.get, ("DEM", "REGIONAL_DEM"))
-        )
-        if is_blank and self.parameterAsBoolean(parameters, "SKIP_WITHOUT_DEM", context):
+        has_no_dem = all(is_blank(parameters.get(name)) for name in ("DEM", "REGIONAL_DEM"))
+        if has_no_dem and self.parameterAsBoolean(parameters, "SKIP_WITHOUT_DEM", context):
             self._inputs = None
             return {"OUTPUT": parameters["INPUT"], "CORRECTED": 0}
         return super().processAlgorithm(parameters, context, feedback)

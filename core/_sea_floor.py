@@ -8,6 +8,7 @@ from .arrays import Floats
 from .units import SEA_WATER_DENSITY
 from .variance import FREE_AIR_GRADIENT, SLAB_GRADIENT, height_gradient
 
+LOWEST_LAND = -450.0  # metres: the shore of the Dead Sea
 _DEEPEST_POLDER = 7.0  # metres: surveys above this depth are mostly on land, and err by little
 _WATER = SLAB_GRADIENT * SEA_WATER_DENSITY  # mGal/m
 _WORSE_FIT = 1.5  # times the scatter of the anomalies

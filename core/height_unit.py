@@ -9,6 +9,7 @@ from scipy.spatial import cKDTree
 
 from .anomalies import Readings, normal_gravity
 from .arrays import Floats, Indices
+from .local_plane import unit_vectors
 from .units import STANDARD_DENSITY
 from .variance import FREE_AIR_GRADIENT, height_gradient
 
@@ -61,8 +62,7 @@ def _neighbours(longitude: Floats, latitude: Floats, *tie_breaks: Floats) -> Ind
     rows = order[is_new]
     if len(rows) < 2:
         return np.zeros((2, 0), np.intp)
-    east, north = np.radians(longitude[rows]), np.radians(latitude[rows])
-    xyz = np.c_[np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
+    xyz = unit_vectors(longitude[rows], latitude[rows]).T
     pairs = cKDTree(xyz, balanced_tree=False).query(xyz[:: len(rows) // _MOST_PAIRS + 1], 2)[1]
     return np.asarray(rows[np.unique(np.sort(pairs), axis=0).T])
 

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.spatial import Delaunay, cKDTree
 
 from .arrays import Floats, Indices, Mask
-from .density import ground_weights
+from .density import ground_areas, ground_weights
 from .errors import IsogalError
 from .progress import SILENT, Progress
 from .rounding import to_digits
@@ -52,10 +52,8 @@ def station_spacing(points: Points, progress: Progress = SILENT) -> Spacing:
     progress.check()
     distances = cKDTree(xy).query(xy, k=[min(3, len(xy))])[0][:, 0]
     reach = _reaches(xy, distances)
-    # Each station stands for the ground about it; the cap keeps a few lone ones from ruling.
-    ground = np.minimum(distances, np.sort(distances)[-1 - min(10, len(xy) // 5)]) ** 2
     order = np.argsort(reach)
-    covered = np.cumsum(ground[order])
+    covered = np.cumsum(ground_areas(distances)[order])
     sparse = reach[order[np.searchsorted(covered, _SPARSE_SHARE * covered[-1])]]
     weight = ground_weights(xy)[order]
     median = float(reach[order[np.searchsorted(np.cumsum(weight), weight.sum() / 2)]])

@@ -8,6 +8,7 @@ from .errors import IsogalError
 
 STANDARD_DENSITY = 2.67  # g/cm³
 SEA_WATER_DENSITY = 1.03
+FREE_AIR_GRADIENT = 0.3086  # mGal/m
 GRAVITATIONAL_CONSTANT = 6.6743e-11  # m³/kg/s²
 FOOT = 0.3048  # metres
 CAP_RADIUS = 166_735.0  # metres along the surface, for the Bouguer cap and for terrain

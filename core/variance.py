@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from .arrays import Floats
 from .errors import IsogalError
+from .units import FREE_AIR_GRADIENT as FREE_AIR_GRADIENT
 from .units import MGAL, Unit
 
-FREE_AIR_GRADIENT = 0.3086  # mGal/m
 SLAB_GRADIENT = 0.04191  # 2πG, in mGal/m for each g/cm³
 _DENSEST_ROCK = 10.0  # g/cm³, with room to spare
 

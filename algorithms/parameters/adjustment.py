@@ -8,10 +8,9 @@ from qgis.core import (
     QgsProcessingParameterMultipleLayers,
 )
 
+from ...core.units import FREE_AIR_GRADIENT
 from ..translation import tr
 from .common import MAY_BE_A_PATH, Parameter, described, field, flag, number, source, text
-
-_FREE_AIR_GRADIENT = 0.3086  # The core's would load numpy when QGIS starts.
 
 
 def adjustment_parameters() -> list[Parameter]:
@@ -98,7 +97,7 @@ def adjustment_parameters() -> list[Parameter]:
             "GRADIENT",
             tr("Vertical gradient (mGal/m)"),
             tr("Reduces each reading from the meter's sensor to the ground surface."),
-            _FREE_AIR_GRADIENT,
+            FREE_AIR_GRADIENT,
             advanced=True,
         ),
         field(

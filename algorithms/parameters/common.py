@@ -61,6 +61,10 @@ def number(
     return described(parameter, help, advanced)
 
 
+def confidence_parameter(help: str) -> Parameter:
+    return number("CONFIDENCE", tr("Confidence (%)"), help, 95.0, minimum=0, maximum=100)
+
+
 def choice(
     name: str,
     label: str,

@@ -6,7 +6,7 @@ from qgis.core import QgsProcessingParameterEnum
 
 from ..translation import tr
 from .common import Parameter, described, field, number
-from .method import method_parameters
+from .method import common_error_parameter
 from .readings import depth_parameter, height_unit_names
 from .stations import station_parameters
 
@@ -17,18 +17,15 @@ _OTHERS_OF_STATIONS = (
 
 
 def density_parameters() -> list[Parameter]:
-    stations = {one.name(): one for one in (*station_parameters(), *method_parameters())}
+    common = common_error_parameter(
+        tr("As far as it correlates with the topography, it adds to the density's error.")
+    )
+    stations = {one.name(): one for one in (*station_parameters(), common)}
     stations["FIELD"].setHelp(
         tr("The Bouguer or free-air anomaly, in mGal unless another unit is chosen.")
     )
     stations["FIELD"].setGuiDefaultValueOverride("bouguer")
     stations["USE_RECORD"].setDescription(tr("Take blank parameters from the layer's record"))
-    stations["COMMON_ERROR_FIELD"].setHelp(
-        tr(
-            "The part of each station's error that it shares with its neighbours, such as "
-            "terr_far. As far as it correlates with the topography, it adds to the density's error."
-        )
-    )
     return [
         stations["INPUT"],
         stations["FIELD"],

@@ -63,18 +63,22 @@ def grid_parameters(most_cells: int = MAX_CELLS) -> list[Parameter]:
             optional=True,
             advanced=True,
         ),
-        described(
-            QgsProcessingParameterRasterLayer(
-                "DEM", tr("DEM (m), for heights or altitudes"), optional=True
-            ),
-            tr(
-                "Heights in metres, in any CRS and cell size. Needed with a station height field. "
-                "With an altitude field it is optional, and defines the ground surface. It is read "
-                "at each cell's centre, and cells where it has no height are nodata."
-            ),
-            advanced=True,
+        dem_parameter(
+            tr("It is read at each cell's centre, and cells where it has no height are nodata.")
         ),
     ]
+
+
+def dem_parameter(where_missing: str) -> Parameter:
+    """`where_missing` ends the help, and says what happens where the DEM has no height."""
+    dem = QgsProcessingParameterRasterLayer(
+        "DEM", tr("DEM (m), for heights or altitudes"), optional=True
+    )
+    help = tr(
+        "Heights in metres, in any CRS and cell size. Needed with a station height field. With an "
+        "altitude field it is optional, and defines the ground surface."
+    )
+    return described(dem, f"{help} {where_missing}", advanced=True)
 
 
 def grid_outputs() -> list[Parameter]:

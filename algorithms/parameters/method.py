@@ -54,17 +54,23 @@ def fitting_parameters() -> list[Parameter]:
             False,
             advanced=True,
         ),
-        field(
-            "COMMON_ERROR_FIELD",
-            tr("Common error field (1σ)"),
+        common_error_parameter(
             tr(
-                "The part of each station's error that it shares with its neighbours, such as "
-                "terr_far. Averaging cannot reduce it, so it is subtracted from the station's "
-                "variance and added in full to the map's variance."
-            ),
-            advanced=True,
+                "Averaging cannot reduce it, so it is subtracted from the station's variance and "
+                "added in full to the map's variance."
+            )
         ),
     ]
+
+
+def common_error_parameter(effect: str) -> Parameter:
+    """`effect` ends the help, and says what the algorithm does with this error."""
+    help = tr(
+        "The part of each station's error that it shares with its neighbours, such as terr_far."
+    )
+    return field(
+        "COMMON_ERROR_FIELD", tr("Common error field (1σ)"), f"{help} {effect}", advanced=True
+    )
 
 
 def calibrate_parameter() -> Parameter:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from ..translation import tr
-from .common import Parameter, field, number, source
-from .method import method_parameters
+from .common import Parameter, confidence_parameter, field, number, source
+from .method import common_error_parameter
 from .stations import station_parameters
 
 _FIRST = "INPUT", "FIELD", "ERROR_FIELD", "UNIT"
@@ -16,18 +16,12 @@ _LAST = (
 
 
 def target_parameters() -> list[Parameter]:
-    shared = *station_parameters(survey_advanced=True), *method_parameters()
-    stations = {one.name(): one for one in shared}
+    common = common_error_parameter(tr("It is treated as part of the regional field."))
+    stations = {one.name(): one for one in (*station_parameters(survey_advanced=True), common)}
     unit, height = stations["UNIT"], stations["HEIGHT_FIELD"]
     unit.setFlags(stations["ERROR_FIELD"].flags() & unit.flags())  # Every mass depends on it.
     height.setDescription(tr("Station height field (m)"))
     height.setHelp(tr("Used in place of the altitude field, if that is blank."))
-    stations["COMMON_ERROR_FIELD"].setHelp(
-        tr(
-            "The part of each station's error that it shares with its neighbours, such as "
-            "terr_far. It is treated as part of the regional field."
-        )
-    )
     return [
         *(stations[name] for name in _FIRST),
         field(
@@ -47,13 +41,8 @@ def target_parameters() -> list[Parameter]:
             ),
             optional=True,
         ),
-        number(
-            "CONFIDENCE",
-            tr("Confidence (%)"),
-            tr("The percentage of bodies whose true depth or mass should lie in its interval."),
-            95.0,
-            minimum=0,
-            maximum=100,
+        confidence_parameter(
+            tr("The percentage of bodies whose true depth or mass should lie in its interval.")
         ),
         number(
             "CONTRAST",

@@ -39,7 +39,7 @@ class LineLayer:
 def read_lines(job: Job, name: str, name_field: str, progress: Progress) -> LineLayer:
     """Without `name_field`, lines are named by their feature ids."""
     source = job.source(name)
-    _check_layer(job, name, name_field)
+    _check_layer(job, name)
     crs = _crs_of(source, job.source("INPUT").crs, progress)
     lines, faults = _read_features(source, name_field, crs, progress)
     remarks = [f"{fault} ({name_features(ids)})." for fault, ids in faults.items()]
@@ -56,19 +56,13 @@ def read_lines(job: Job, name: str, name_field: str, progress: Progress) -> Line
     return LineLayer(source.name, crs, _told_apart(lines, progress), ids, remarks)
 
 
-def _check_layer(job: Job, name: str, name_field: str) -> None:
+def _check_layer(job: Job, name: str) -> None:
     source, kinds = job.source(name), QgsWkbTypes.GeometryType
     kind = QgsWkbTypes.geometryType(source.geometry_type)
     if kind not in (kinds.LineGeometry, kinds.UnknownGeometry):
         raise IsogalError(
             tr("{} is not a line layer. Run “Points to path” or “Polygons to lines” first.").format(
                 job.label(name)
-            )
-        )
-    if name_field and source.fields.lookupField(name_field) < 0:
-        raise IsogalError(
-            tr("The layer “{}” has no field “{}”. Choose one of: {}.").format(
-                source.name, name_field, ", ".join(source.fields.names())
             )
         )
 
@@ -90,7 +84,7 @@ def _read_features(
     source: VectorSource, name_field: str, crs: QgsCoordinateReferenceSystem, progress: Progress
 ) -> tuple[dict[int, Line], dict[str, list[int]]]:
     """The lines by feature id, and the feature ids by what is wrong with them."""
-    index, wkt = source.fields.lookupField(name_field) if name_field else -1, crs_wkt(crs)
+    index, wkt = source.field_index(name_field) if name_field else -1, crs_wkt(crs)
     request = QgsFeatureRequest().setSubsetOfAttributes([index] if name_field else [])
     lines: dict[int, Line] = {}
     faults: dict[str, list[int]] = {}

@@ -79,22 +79,15 @@ def read_points(
 
 def _field_index(source: VectorSource, field: str) -> int | None:
     """None for Z."""
-    if field == Z:
-        if not QgsWkbTypes.hasZ(source.geometry_type):
-            raise IsogalError(
-                tr("The points of “{}” have no Z. Choose the field that has their values.").format(
-                    source.name
-                )
-            )
-        return None
-    index = int(source.fields.lookupField(field))
-    if index < 0:
+    if field != Z:
+        return source.field_index(field)
+    if not QgsWkbTypes.hasZ(source.geometry_type):
         raise IsogalError(
-            tr("The layer “{}” has no field “{}”. Choose one of: {}.").format(
-                source.name, field, ", ".join(source.fields.names())
+            tr("The points of “{}” have no Z. Choose the field that has their values.").format(
+                source.name
             )
         )
-    return index
+    return None
 
 
 def _read_features(

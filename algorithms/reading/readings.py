@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core import geodesy, ground_checks
 from ...core._listing import name_features
-from ...core._sea_floor import is_mostly_deep
+from ...core._sea_floor import LOWEST_LAND, is_mostly_deep
 from ...core.anomalies import Readings
 from ...core.arrays import Floats
 from ...core.errors import IsogalError
@@ -27,8 +27,6 @@ from .heights import above_sea_level
 from .points import read_points
 from .recorded import name_field, warn_if_changed
 from .recorded_gravity import GravityFields
-
-_LOWEST_LAND = -450.0  # metres: the shore of the Dead Sea
 
 
 def read_readings(
@@ -146,7 +144,7 @@ def _water_depths(job: Job, heights: Floats, names: Names) -> Floats:
     if job.flag("NEGATIVE_IS_DEPTH"):
         return np.maximum(-heights, 0.0)
     if (heights < 0).any() and not is_mostly_deep(-heights):  # The reduction warns of those.
-        log = job.progress.warn if heights.min() < _LOWEST_LAND else job.progress.note
+        log = job.progress.warn if heights.min() < LOWEST_LAND else job.progress.note
         log(
             tr(
                 "Negative heights, down to {:g} m, are taken as stations below sea level ({}). If "

@@ -64,6 +64,16 @@ class VectorSource:
             yield feature
         self.was_read(counted)
 
+    def field_index(self, name: str) -> int:
+        index = int(self.fields.lookupField(name))
+        if index < 0:
+            raise IsogalError(
+                tr("The layer “{}” has no field “{}”. Choose one of: {}.").format(
+                    self.name, name, ", ".join(self.fields.names())
+                )
+            )
+        return index
+
     def was_read(self, counted: int) -> None:
         """Edits that are saved to disk during the run are the one change that gets through."""
         if self._counted not in (None, counted):

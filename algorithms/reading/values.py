@@ -17,6 +17,10 @@ def is_null(value: object) -> bool:
     return value is None or (type(value).__name__ == "QVariant" and value.isNull())  # type: ignore[attr-defined]
 
 
+def is_blank(value: object) -> bool:
+    return is_null(value) or (isinstance(value, str) and not value)
+
+
 def number_list(text: str, label: str, warn: Callable[[str], None]) -> list[float]:
     """Beside semicolons, or inside items that spaces alone separate, a comma is a decimal one."""
     typed = text.replace("−", "-").strip()

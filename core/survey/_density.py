@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from .._sea_floor import LOWEST_LAND
 from ..arrays import Floats, Mask
 from ..blas import single_threaded_blas
 from ..errors import IsogalError
@@ -25,7 +26,7 @@ from ._errors import checked_errors
 from ._intake import Survey
 from ._relief import flown_readings
 
-_LOWEST_LAND, _HIGHEST_LAND = -450.0, 8850.0  # metres
+_HIGHEST_LAND = 8850.0  # metres
 _FEWEST_ON_LAND = 30  # stations
 
 
@@ -161,7 +162,7 @@ def _used(survey: Survey, columns: Columns, reduction: Reduction, progress: Prog
     below = columns.height < 0
     if not below.any():
         return ~below
-    is_sea = reduction.negative_is_depth or np.median(columns.height[below]) < _LOWEST_LAND
+    is_sea = reduction.negative_is_depth or np.median(columns.height[below]) < LOWEST_LAND
     is_few = below.mean() < 0.5
     if (is_sea or is_few) and place_count(columns.take(~below)) >= _FEWEST_ON_LAND:
         progress.note(
