@@ -103,3 +103,19 @@ def test_the_model_passes_on_its_advanced_inputs(inputs, tmp_path):
     assert np.isfinite(part[:, :9]).all() and np.isnan(part[:, 9:]).all()
     assert np.nanmedian(abs(part - whole)) > 0.1
     assert "NAME_FIELD</dt><dd>station" in (tmp_path / "part.tif.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("name", "own"),
+    [
+        ("gravitytomap", "DEM DENSITY SURVEY_FIELD TERRAIN_FIELD COMMON_ERROR_FIELD"),
+        ("readingstomap", "DEM DENSITY POSITIONS TARGET_CRS"),
+    ],
+)
+def test_a_models_help_is_that_of_its_steps(name, own):
+    """The model's file has copies, which go stale when a step's help is reworded."""
+    model = algorithm(name)
+    steps = map(algorithm, ("adjust", "terrain", "anomalies", "anomalymap"))
+    theirs = {(p.name(), p.help()) for step in steps for p in step.parameterDefinitions()}
+    inputs = [(p.name(), p.help()) for p in model.parameterDefinitions() if not p.isDestination()]
+    assert {key for key, text in inputs if (key, text) not in theirs} == set(own.split())
