@@ -188,17 +188,23 @@ def _with_errors(job: Job, layer: str, fields: StationFields, quantity: Quantity
     )
 
 
+def _is_among(field: object, *others: object) -> bool:
+    """QGIS finds a field by its name in any letter case."""
+    return bool(field) and str(field).lower() in [str(one).lower() for one in others if one]
+
+
 def _check_heights(job: Job, fields: StationFields) -> None:
     """A map takes heights in metres, and weighs their errors by its own density."""
     if (reduced := last_step(fields.history, "anomalies")) is None:
         return
     then = reduced.settings
-    if (ellipsoidal := then.get("ellipsoidal_field")) in (fields.height, fields.altitude):
+    ellipsoidal = then.get("ellipsoidal_field")
+    if _is_among(ellipsoidal, fields.height, fields.altitude):
         said = tr("“{}” is above the ellipsoid, but is read here as above sea level. Give “{}”.")
         job.progress.warn(said.format(ellipsoidal, then.get("height_field")))
-    in_feet = {then.get("height_field"), then.get("height_error_field")}
+    reduced_with = then.get("height_field"), then.get("height_error_field")
     for name in filter(None, (fields.height, fields.height_error, fields.altitude)):
-        if then.get("height_unit") == "ft" and name in in_feet:
+        if then.get("height_unit") == "ft" and _is_among(name, *reduced_with):
             said = tr(
                 "“{}” was reduced as feet, but is read here as metres. Convert it to metres in a "
                 "new field, and give that."
@@ -206,7 +212,7 @@ def _check_heights(job: Job, fields: StationFields) -> None:
             job.progress.warn(said.format(name))
     if not fields.height_error:
         return
-    if then.get("has_height_errors") and fields.variance.startswith(
+    if then.get("has_height_errors") and fields.variance.lower().startswith(
         (_FREE_AIR_VARIANCE, _BOUGUER_VARIANCE)
     ):
         said = tr(

@@ -211,6 +211,8 @@ def test_heights_that_contradict_the_reduction_get_a_warning(inputs, reduced):
         METHOD=1,
     )
     assert "“height” was reduced as feet" in said
+    capitals = {"FIELD": "bouguer", "ALTITUDE_FIELD": "HEIGHT", "CELL_SIZE": 0.05}
+    assert "“HEIGHT” was reduced as feet" in warnings_of("grid", INPUT=in_feet, **capitals)
 
 
 def test_check_points_and_appended_rows_of_another_reduction_get_a_warning(inputs, tmp_path):
