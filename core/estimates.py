@@ -78,7 +78,7 @@ class Withheld:
     quantiles: Quantiles
 
     def __repr__(self) -> str:
-        return summary(self, f"{len(self.places):,} places", repr(self.prediction))
+        return summary(self, f"{len(self.places):,} stations", repr(self.prediction))
 
 
 def _summary_of(found: Estimates | Prediction) -> str:

@@ -69,8 +69,8 @@ def write_probability(job: Job) -> Outcome:
     event = metadata[tags.EVENT]
     title = tr("Probability that the {}").format(event)
     verdict = tr(
-        "With {:.0%} confidence, the true {} in {:.1%} of the cells, and is not in {:.1%}. The "
-        "rest are uncertain."
+        "With {:.0%} confidence, the true {} in {:.1%} of the cells, and the opposite holds in "
+        "{:.1%}. The rest are uncertain."
     ).format(_LIKELY, event, *counts[2:] / counts[1])
     return Outcome(verdict, record, title=title, layer_names={"OUTPUT": title})
 

@@ -74,7 +74,7 @@ def test_regional_stations_around_a_dense_grid_are_no_strays():
 
 
 def test_one_place_has_no_spacing():
-    with pytest.raises(IsogalError, match="at one place"):
+    with pytest.raises(IsogalError, match="at one position"):
         layout(np.ones((3, 2)))
 
 
