@@ -9,6 +9,7 @@ from scipy.spatial import cKDTree
 
 from .anomalies import Readings, normal_gravity
 from .arrays import Floats, Indices
+from .local_plane import unit_vectors
 from .units import STANDARD_DENSITY
 from .variance import FREE_AIR_GRADIENT, height_gradient
 
@@ -44,10 +45,10 @@ def fits_better_scaled(readings: Readings, longitude: Floats, factor: float) -> 
         return False
     observed, height = observed[on_land], readings.height[on_land]
     first, second = _neighbours(longitude[on_land], readings.latitude[on_land], height, observed)
-    for_given, for_scaled, doubt = _votes(
+    for_given, for_scaled, std_error = _votes(
         observed[first] - observed[second], height[first] - height[second], factor
     )
-    if for_scaled > 0.5 + _STANDARD_ERRORS * doubt:
+    if for_scaled > 0.5 + _STANDARD_ERRORS * std_error:
         return True
     given, scaled = (abs(np.median(observed + FREE_AIR_GRADIENT * k * height)) for k in (1, factor))
     # Volcanic islands do have such anomalies, but their slopes vouch for their heights.
@@ -61,8 +62,7 @@ def _neighbours(longitude: Floats, latitude: Floats, *tie_breaks: Floats) -> Ind
     rows = order[is_new]
     if len(rows) < 2:
         return np.zeros((2, 0), np.intp)
-    east, north = np.radians(longitude[rows]), np.radians(latitude[rows])
-    xyz = np.c_[np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
+    xyz = unit_vectors(longitude[rows], latitude[rows]).T
     pairs = cKDTree(xyz, balanced_tree=False).query(xyz[:: len(rows) // _MOST_PAIRS + 1], 2)[1]
     return np.asarray(rows[np.unique(np.sort(pairs), axis=0).T])
 
