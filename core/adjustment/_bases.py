@@ -19,6 +19,7 @@ from ..tables._dates import DAY, day_number, for_each
 from ..tables.sheets import WorkbookReader
 from ..units import UNITS
 from ..wording import listed
+from ._file_readings import TALLEST_SET_UP
 from ._names import look_up, name_key, name_keys
 from ._small_tables import SmallTable
 
@@ -38,7 +39,6 @@ _HEADINGS = {
     "station": "station|name|base|point|site|id",
     "place": "lat(itude)?|northing|y",
 }
-_HIGHEST_SENSOR = 3.0  # metres. A greater height in a table of bases is the ground's.
 
 
 @dataclass(frozen=True)
@@ -166,7 +166,8 @@ def _from_table(table: SmallTable, progress: Progress) -> list[Base]:
     mgal = MILLIGALS.get(units[0]) or 1 / _per_mgal(gravity[0])
     error = np.nan_to_num(error) * MILLIGALS.get(units[1], mgal)
     height = height * METRES.get(length_unit(table.headings.get("height", "")), 1.0)
-    height = np.nan_to_num(height) * (np.nan_to_num(np.abs(height)).max() <= _HIGHEST_SENSOR)
+    # Heights above any tripod's are the stations' elevations.
+    height = np.nan_to_num(height) * (np.nan_to_num(np.abs(height)).max() <= TALLEST_SET_UP)
     if height.any():
         # Beside a latitude, it may as well be the elevation of a base on a quay.
         (progress.warn if "place" in table.headings else progress.note)(

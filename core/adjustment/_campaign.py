@@ -132,5 +132,8 @@ class Campaign:
     def stations_named(self, names: list[str]) -> Indices:
         return look_up(names, self.names)
 
+    def name_at(self, visit: int) -> str:
+        return str(self.names[self.station[visit]])
+
     def where(self, visit: int) -> str:
         return f"line {self.heads.line[visit]} of “{self.heads.file[visit]}”"

@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Array, Floats, Mask
 from ..errors import IsogalError
 from ..progress import Progress
-from ..tables._dates import DAY, clock_seconds, for_each
+from ..tables._dates import DAY, HOUR, clock_seconds, for_each
 from ..tables._meter_table import MeterTable, as_numbers
 from ..tables._meters import GPS_COLUMNS, TYPED_COLUMNS, position
 from ._date_order import with_dates
@@ -82,7 +82,7 @@ def _dates_and_times(table: MeterTable) -> tuple[list[str], Floats]:
         return table.cells(dated), for_each(clock_seconds, table.cells(table.find("Time")))
     parts = (table.cells(table.find(name)) for name in ("Year", "Month", "DayOfMonth"))
     hours, minutes, seconds = (table.numbers(name) for name in ("Hour", "Minute", "Second"))
-    return list(map("-".join, zip(*parts))), 3600 * hours + 60 * minutes + seconds
+    return list(map("-".join, zip(*parts))), HOUR * hours + 60 * minutes + seconds
 
 
 def _is_added(table: MeterTable, term: str) -> Mask:

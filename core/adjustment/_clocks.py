@@ -8,13 +8,15 @@ import numpy as np
 
 from ..arrays import Floats, Indices
 from ..progress import Progress
-from ..tables._dates import DAY
+from ..tables._dates import DAY, HOUR
 from ..tables.wording import on_lines
 from ._readings import MeterReadings
 from ._tide import longman
 
-# Hours ahead of UTC.
-_ZONES = np.array([*np.arange(-12, 14.5, 0.5), 5.75, 8.75, 12.75])
+# Hours ahead of UTC. The revisits are weak evidence, so they choose only among the usual zones.
+USUAL_ZONES = np.array([*range(-12, 15), -3.5, 3.5, 4.5, 5.5, 5.75, 6.5, 9.5, 10.5], dtype=float)
+# A tide column is exact enough to show a rare zone too, or a clock that is half an hour off.
+_ALL_ZONES = np.unique([*USUAL_ZONES, *np.arange(-12, 14, 0.5), 8.75, 12.75])
 # In mGal RMS. Meters differ from Longman by up to 0.002; a quarter of an hour makes 0.007.
 FITS, _AS_GOOD = 0.005, 0.0015
 _SHORTEST_SPAN = 1800  # seconds: a shorter record fits some zone by chance
@@ -49,13 +51,13 @@ def checked_zones(readings: MeterReadings, progress: Progress) -> Floats:
 def tide_misfit(readings: MeterReadings, rows: Indices, hours_ahead: Floats) -> Floats:
     """RMS in mGal between the meter's tide and Longman's, for each of `hours_ahead`."""
     sample = rows[:: len(rows) // _SAMPLE + 1]
-    return np.sqrt(np.mean(_misses(readings, sample, hours_ahead[:, None]) ** 2, axis=1))
+    return np.sqrt(np.mean(_residuals(readings, sample, hours_ahead[:, None]) ** 2, axis=1))
 
 
 def least_misfit(readings: MeterReadings) -> float:
     """That of the zone which suits the tide column best; 1 mGal if there is nothing to compare."""
     rows = np.flatnonzero(np.isfinite(readings.clock + readings.meter_tide))
-    misfit = tide_misfit(readings, rows, _ZONES).min() if len(rows) else np.nan
+    misfit = tide_misfit(readings, rows, _ALL_ZONES).min() if len(rows) else np.nan
     return float(np.nan_to_num(misfit, nan=1.0))
 
 
@@ -63,16 +65,16 @@ def zone_name(hours: float) -> str:
     return f"UTC{hours:+g}".replace("-", "−") if hours else "UTC"
 
 
-def _misses(readings: MeterReadings, rows: Indices, hours_ahead: Floats) -> Floats:
+def _residuals(readings: MeterReadings, rows: Indices, hours_ahead: Floats) -> Floats:
     place = readings.typed_longitude[rows], readings.typed_latitude[rows]
-    return longman(readings.clock[rows] - 3600 * hours_ahead, *place, 0) - readings.meter_tide[rows]
+    return longman(readings.clock[rows] - HOUR * hours_ahead, *place, 0) - readings.meter_tide[rows]
 
 
 def _zone(readings: MeterReadings, rows: Indices, stated: float) -> float:
     """NaN if none fits. A few readings may fit several, which then all give the meter's tide."""
     likely = np.nan_to_num([stated, -stated, 0.0])
     is_brief = np.isfinite(stated) and np.ptp(readings.clock[rows]) < _SHORTEST_SPAN
-    zones = likely if is_brief else np.array([*likely, *_ZONES])
+    zones = likely if is_brief else np.array([*likely, *_ALL_ZONES])
     misfit = tide_misfit(readings, rows, zones)
     fits = misfit <= min(FITS, misfit.min() + _AS_GOOD)
     if not fits.any():
@@ -82,7 +84,7 @@ def _zone(readings: MeterReadings, rows: Indices, stated: float) -> float:
 
 def _days_that_misfit(readings: MeterReadings, rows: Indices, zones: Floats) -> list[Indices]:
     _, day = np.unique(readings.clock[rows] // DAY, return_inverse=True)
-    squares = _misses(readings, rows, zones[rows]) ** 2
+    squares = _residuals(readings, rows, zones[rows]) ** 2
     fits = np.bincount(day, squares) <= np.bincount(day) * FITS**2
     return [rows[day == each] for each in np.flatnonzero(~fits)]
 
@@ -111,12 +113,12 @@ def _report_found(readings: MeterReadings, found: Floats, progress: Progress) ->
 
 
 def _report_unexplained(readings: MeterReadings, rows: Indices, progress: Progress) -> None:
-    misfit = 1000 * tide_misfit(readings, rows, _ZONES)
+    misfit = 1000 * tide_misfit(readings, rows, _ALL_ZONES)
     stated = readings.hours_ahead[rows[0]]
     kept = "The zone is left open" if np.isnan(stated) else f"Kept {zone_name(stated)}"
     progress.warn(
         f"No time zone explains the tide column on {on_lines(readings.line[rows])}: the best, "
-        f"{zone_name(_ZONES[misfit.argmin()])}, misses it by {misfit.min():.0f} µGal RMS. The date "
-        f"or the position in the file is not the one that this tide was computed for. {kept}; "
-        "`utc_offset` sets it."
+        f"{zone_name(_ALL_ZONES[misfit.argmin()])}, differs from it by {misfit.min():.0f} µGal "
+        "RMS. The meter computed that tide for another date or position than the file gives. "
+        f"{kept}; `utc_offset` sets the zone."
     )

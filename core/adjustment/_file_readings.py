@@ -16,7 +16,7 @@ from ..tables.wording import on_lines, quoted
 from ._readings import MeterReadings
 
 _TEXT_FIELDS = ("file", "meter", "settings", "station")
-_TALLEST_SET_UP = 3.0  # metres
+TALLEST_SET_UP = 3.0  # metres
 _SPARE_ZEROS = re.compile(r"(-?\d+)(?:[.,]0*|([.,]\d*[1-9])0*)")
 
 
@@ -91,14 +91,14 @@ def sensor_heights(values: Floats, name: str, progress: Progress) -> Floats:
         return np.full(len(values), np.nan)
     usual = np.median(noted)
     unit = length_unit(name)
-    if not (unit and 0.02 < usual * METRES[unit] < _TALLEST_SET_UP):
-        by_size = "m" if usual < _TALLEST_SET_UP else "cm" if usual < 150 else "mm"
+    if not (unit and 0.02 < usual * METRES[unit] < TALLEST_SET_UP):
+        by_size = "m" if usual < TALLEST_SET_UP else "cm" if usual < 150 else "mm"
         if unit and unit != by_size:
             progress.warn(f"{quoted(name)} is about {usual:g}, which cannot be in {unit}.")
         unit = by_size
     progress.note(f"Took {quoted(name)} as the sensor's height above the station, in {unit}.")
     metres = values * METRES[unit]
-    if (np.abs(metres) > _TALLEST_SET_UP).any():
+    if (np.abs(metres) > TALLEST_SET_UP).any():
         progress.warn(
             f"{quoted(name)} reaches {np.nanmax(np.abs(metres)):g} m. Check that it is in {unit} "
             "throughout: each metre too much adds 0.3 mGal."

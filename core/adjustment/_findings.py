@@ -79,8 +79,8 @@ def tell(fit: Fit, findings: list[Finding], progress: Progress) -> None:
 def _finding(
     fit: Fit, visit: int, kind: str, size: float, text: str, probability: float = 1.0
 ) -> tuple[int, Finding]:
-    heads, name = fit.campaign.heads, fit.campaign.names[fit.campaign.station[visit]]
-    place = str(heads.file[visit]), int(heads.line[visit]), str(name)
+    heads = fit.campaign.heads
+    place = str(heads.file[visit]), int(heads.line[visit]), fit.campaign.name_at(visit)
     return int(visit), Finding(kind, *place, float(size), float(probability), text)
 
 
@@ -93,7 +93,7 @@ def _of_fault(fit: Fit, fault: Fault) -> tuple[int, Finding]:
     kind, visit, size = _KINDS[row], visits[first], fault.size[first]
     if kind not in (BAD_VISIT, BASE):  # Those rows assume 0, so their residuals are the opposite.
         size = -size
-    at = f"“{campaign.names[campaign.station[visit]]}” on {campaign.where(visit)}"
+    at = f"“{campaign.name_at(visit)}” on {campaign.where(visit)}"
     off, meter = f"{_signed(size)} mGal", f"“{fit.meters[network.meter[visit]]}”"
     dial, is_turned = campaign.heads.dial, _is_dial_turned(fit, visit, row)
     if kind == TARE and is_turned:
@@ -121,7 +121,7 @@ def _of_fault(fit: Fit, fault: Fault) -> tuple[int, Finding]:
     elif kind == SCALE:
         text = f"The scale of the meter {meter} is off by {abs(size):.3%}, unless a base is wrong."
     else:
-        text = f"The base “{campaign.names[campaign.station[visit]]}” is off by {off}."
+        text = f"The base “{campaign.name_at(visit)}” is off by {off}."
     doubt = "" if fault.is_plain else "That may be chance. "
     text = f"{text} {doubt}{_effect(fit, fault, first)}"
     return _finding(fit, visit, kind, size, text, fault.probability[first])
@@ -141,7 +141,7 @@ def _rival(fit: Fit, row: int) -> str:
     campaign, network = fit.campaign, fit.network
     visit, kind = network.subject[row], network.kind[row]
     if kind == Row.BASE:
-        return f"the base “{campaign.names[campaign.station[visit]]}”"
+        return f"the base “{campaign.name_at(visit)}”"
     if kind == Row.SCALE:
         return f"the scale of the meter “{fit.meters[network.meter[visit]]}”"
     nouns = ["the visit on", "a tare before", "the drift from", "the drift from"]
@@ -163,7 +163,7 @@ def _unsteady(fit: Fit) -> list[tuple[int, Finding]]:
     for visit in np.flatnonzero(campaign.visits.spread > _UNSTEADY):
         used, count = campaign.visits.used[visit], campaign.visits.count[visit]
         text = (
-            f"The readings at “{campaign.names[campaign.station[visit]]}”, from "
+            f"The readings at “{campaign.name_at(visit)}”, from "
             f"{campaign.where(visit)}, differ by {number(campaign.visits.spread[visit])} mGal; "
             f"{used} of {count} are used."
         )

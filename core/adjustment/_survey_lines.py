@@ -14,6 +14,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..progress import Progress
+from ..tables._dates import HOUR
 from ..wording import listed
 from ._readings import MeterReadings
 
@@ -70,7 +71,7 @@ def _visits(readings: MeterReadings, lines: Array) -> dict[str, list[_Visit]]:
         if place != following and _NUMBER.fullmatch(place[2]):
             meter = f"{place[0]} {readings.settings[row]}"
             visits[place[2]].append(
-                _Visit(place[1], meter, readings.clock[row] / 3600, gravity[row])
+                _Visit(place[1], meter, readings.clock[row] / HOUR, gravity[row])
             )
     return visits
 

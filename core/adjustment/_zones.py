@@ -11,16 +11,15 @@ from ..errors import IsogalError
 from ..progress import Progress
 from ..wording import listed
 from ._campaign import Campaign
-from ._clocks import zone_name
+from ._clocks import USUAL_ZONES, zone_name
 from ._equations import Row, Solution
 from ._precision import USUAL_FREEDOM
 from ._search import Search
 
-_ZONES = np.array([*range(-12, 15), -3.5, 3.5, 4.5, 5.5, 5.75, 6.5, 9.5, 10.5], dtype=float)
 _AHEAD_OF_THE_SUN = -1.5, 3.0  # hours, for nearly all civil time
 # Odds against a whole-hour zone that is UTC or could be the local one.
 _OF_FOREIGN, _OF_FRACTION, _OF_APPLIED, _OF_STATED = 0.01, 0.1, 0.3, 1000.0
-_CLEAR, _DOUBTED = 0.95, 0.9  # probabilities: to take a zone, and to warn of a stated one
+_CLEAR, _UNCONTESTED = 0.95, 0.9  # probabilities: to adopt a zone, and to keep one silently
 _NEAR = 0.5  # hours
 _MOST_TRIES = 3
 
@@ -85,7 +84,7 @@ def search_with_tide(
     for one in np.unique(clock[np.isfinite(clock[:, 1])], axis=0):
         rows, stated = (clock == one).all(axis=1), one[1]
         zones = weighed(rows, stated)
-        if (chance := zones.chance_near(stated)) < _DOUBTED:
+        if (chance := zones.chance_near(stated)) < _UNCONTESTED:
             other = zones.hours[~(np.abs(zones.hours - stated) <= _NEAR)][0]
             is_kept = chance > 1 - _CLEAR or (is_given[rows].any() and np.isfinite(other))
             if not is_kept:
@@ -169,7 +168,7 @@ def _weigh_zones(
 ) -> Zones:
     """For some visits, which were adjusted with the clock `ahead` by these hours."""
     now = ahead[rows][0]
-    hours = np.unique(np.r_[_ZONES, np.nan_to_num(now)])
+    hours = np.unique(np.r_[USUAL_ZONES, np.nan_to_num(now)])
     lead = hours - _solar_zone(campaign, rows)
     is_local = (lead > _AHEAD_OF_THE_SUN[0]) & (lead < _AHEAD_OF_THE_SUN[1])
     odds = np.where(is_local | (hours == 0), 1, _OF_FOREIGN) * np.where(hours % 1, _OF_FRACTION, 1)

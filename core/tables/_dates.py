@@ -91,7 +91,7 @@ def clock_seconds(cell: str) -> float:
     if clock[4] and hours <= 12:
         hours = hours % 12 + (12 if clock[4] in "pP" else 0)
     is_possible = hours < 48 and minutes < 60 and seconds <= 60
-    return 3600 * hours + 60 * minutes + seconds if is_possible else math.nan
+    return HOUR * hours + 60 * minutes + seconds if is_possible else math.nan
 
 
 def zone_of_time(cell: str) -> float:

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from .. import wording
 from ..arrays import Indices
 
 NAME_THE_COLUMNS = "Give their names or numbers in `x_column` and `y_column`."
 _SHOWN = 8
+_LONGEST = 70  # characters
 
 
 def on_lines(numbers: Sequence[int] | Indices) -> str:
@@ -18,13 +20,12 @@ def on_lines(numbers: Sequence[int] | Indices) -> str:
 
 
 def quoted(text: str) -> str:
-    text = " ".join(text.split())
-    shown = "".join(letter if letter.isprintable() else "?" for letter in text[:70])
-    return f"“{shown}”" if len(text) <= 70 else f"“{shown}…”"
+    return f"“{_printable(text)}”"
 
 
 def listed(names: Sequence[str], shown: int = _SHOWN) -> str:
-    return ", ".join(map(quoted, names[:shown])) + (", …" if len(names) > shown else "")
+    """The core's usual list, for names that come straight from a file and may hold anything."""
+    return wording.listed([*map(_printable, names)], shown)
 
 
 def column_listing(names: Sequence[str]) -> str:
@@ -35,3 +36,10 @@ def column_listing(names: Sequence[str]) -> str:
 def joined_numbers(indices: Sequence[int]) -> str:
     """Columns as `x_column` and `y_column` take them."""
     return "+".join(str(index + 1) for index in indices)
+
+
+def _printable(text: str) -> str:
+    """On one line, and cut short if it is long."""
+    text = " ".join(text.split())
+    shown = "".join(letter if letter.isprintable() else "?" for letter in text[:_LONGEST])
+    return shown if len(text) <= _LONGEST else f"{shown}…"

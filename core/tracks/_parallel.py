@@ -8,9 +8,8 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
 from ..arrays import Array, Floats, Indices
-from .recognition import Tracks
+from .recognition import Tracks, _probes
 
-_SAMPLES = 9  # along each track
 _STEPS = 3  # places to each side, which set a heading
 _PROBES = 0.1, 0.2, 0.4, 0.8, 1.6  # in gaps; a probe that only doubles cannot skip a track
 _PARALLEL, _ABREAST = np.cos(np.radians([15, 20]))
@@ -29,12 +28,12 @@ def untied_groups(xy: Floats, tracks: Tracks) -> list[Indices]:
     heading = np.zeros(len(xy), complex)
     heading[rows] = np.exp(1j * np.angle(ahead - behind))
 
-    within = (count[:, None] * (np.arange(_SAMPLES) + 0.5) / _SAMPLES).astype(np.intp)
-    samples = rows[first[:, None] + within].ravel()
+    by_track = _probes(tracks.number, rows)
+    samples = by_track.ravel()
     tree = cKDTree(xy[rows], balanced_tree=False, compact_nodes=False)
     sides = np.array([_beside(samples, side, at, heading, tracks, tree) for side in (1j, -1j)])
     own, is_flanked = tracks.number[samples], (sides >= 0).all(axis=0)
-    is_flanked &= np.bincount(own, is_flanked)[own] > _SAMPLES / 2
+    is_flanked &= np.bincount(own, is_flanked)[own] > by_track.shape[1] / 2
     links = np.tile(own[is_flanked], 2), sides[:, is_flanked].ravel()
     graph = coo_matrix((np.ones(len(links[0]), bool), links), shape=(len(tracks),) * 2)
     group = connected_components(graph, directed=False)[1]

@@ -108,7 +108,7 @@ def find_tracks(xy: Floats, group: Indices | None = None, progress: Progress = S
     along = _along(xy, number, links)
     length = along[_last_of_each(number, along)]
     step = length / (np.bincount(number[rows]) - 1)
-    gap = _gaps(tree, heading, _probes(number, along), step, length)
+    gap = _gaps(tree, heading, _probes(number, _in_order(number, along)), step, length)
     kept = gap >= LEAST_GAP * step
     number, links = _renumbered(number, np.append(kept, False), links)
     row, rank = np.nonzero((number[near[:, :2]] != number[:, None]) & (number >= 0)[:, None])
@@ -215,9 +215,8 @@ def _along(xy: Floats, number: Indices, links: Indices) -> Floats:
     return np.where(number >= 0, along, 0.0)
 
 
-def _probes(number: Indices, along: Floats) -> Indices:
-    """A row for each track, of places spread along it."""
-    rows = _in_order(number, along)
+def _probes(number: Indices, rows: Indices) -> Indices:
+    """For each track, a few stations spread along it. `rows` are the tracks' stations in order."""
     count = np.bincount(number[rows])[:, None]
     within = (count * (np.arange(_PROBES) + 0.5) / _PROBES).astype(np.intp)
     return np.asarray(rows[np.cumsum(count, axis=0) - count + within])
