@@ -66,7 +66,8 @@ def read_bases(given: Any, read_workbook: WorkbookReader | None, progress: Progr
     elif isinstance(given, Path) or "=" not in given or _is_file(given):
         if not _is_file(given):
             raise IsogalError(
-                f"`bases` is “{given}”, which is no file. Give a table, or text such as {_EXAMPLE}."
+                f"`bases` is “{given}”, and there is no such file. Give a table's path, or text "
+                f"such as {_EXAMPLE}."
             )
         needed = ["station", "gravity"]
         table = SmallTable.read(given, _HEADINGS, needed, read_workbook, progress)
@@ -89,8 +90,8 @@ def visited_bases(bases: list[Base], names: Array, clock: float, progress: Progr
     unvisited = [base.name for base, seen in zip(chosen.values(), is_visited) if not seen]
     if chosen and not is_visited.any():
         raise IsogalError(
-            f"No reading was made at {listed(unvisited)}, of `bases`. Spell them as the files do, "
-            f"whose stations are {listed(names.tolist())}."
+            f"No reading was made at any of `bases`: {listed(unvisited)}. Spell their names as "
+            f"the files do. The files' stations are {listed(names.tolist())}."
         )
     if unvisited:
         progress.warn(f"No reading was made at the bases {listed(unvisited)}. Check their names.")
@@ -172,7 +173,8 @@ def _from_table(table: SmallTable, progress: Progress) -> list[Base]:
         # Beside a latitude, it may as well be the elevation of a base on a quay.
         (progress.warn if "place" in table.headings else progress.note)(
             f"“{table.headings['height']}” in {table.name} is taken as the height above the mark "
-            "at which the gravity holds. If it is the mark's elevation, call it “elevation”."
+            "at which the base's gravity is given. If it is the mark's elevation, rename the "
+            "column “elevation”."
         )
     # Gradients are written with either sign, in mGal/m, µGal/cm, µGal/m or eötvös.
     gradient = np.abs(table.numbers("gradient"))
@@ -193,8 +195,8 @@ def _in_mgal(base: Base, progress: Progress) -> Base:
         )
     elif abs(base.gravity) > _LARGEST_RELATIVE and not is_absolute(base.gravity):
         progress.warn(
-            f"The base “{base.name}” has {base.gravity:,.3f} mGal, which is no gravity on Earth, "
-            "so the survey is taken as relative. Check its digits in `bases`."
+            f"The base “{base.name}” has {base.gravity:,.3f} mGal, which cannot be absolute "
+            "gravity, so the survey is taken as relative. Check its digits in `bases`."
         )
     return replace(base, gravity=base.gravity / per_mgal, error=base.error / per_mgal)
 

@@ -131,7 +131,10 @@ class Book:
         found = [name for name in found if not _MEAN.intersection(words(name))] or found
         alike = [name for name in found if _unnumbered(name) == _unnumbered(found[0])]
         if unused := self.roles["feedback"]:
-            progress.warn(f"{listed(unused)} is not used. Add it to the readings if they lack it.")
+            progress.warn(
+                f"The feedback in {listed(unused)} is not used. If the readings do not include "
+                "it, add it to them."
+            )
         return alike
 
     def _check_not_split(self, names: Sequence[str]) -> None:
@@ -209,15 +212,15 @@ class Book:
             if has_tide:
                 is_raw = name in self.roles["reading"] + self.roles["dial"] or "raw" in words(name)
                 (progress.note if is_raw else progress.warn)(
-                    f"Took {quoted(name)} to be without the book's own tide correction. If it "
-                    "holds that, call it “corrected reading”."
+                    f"Assumed that {quoted(name)} does not include the book's own tide "
+                    "correction. If it does, rename the column “corrected reading”."
                 )
             return 0.0
         if not has_tide:
             raise IsogalError(
-                f"{quoted(name)} is already corrected, and no column gives the tide that it holds. "
-                "Add that column, or switch on `tide_applied`. If they hold no tide, call their "
-                "column “reading”."
+                f"{quoted(name)} is already corrected, but no column gives the tide correction "
+                "that was applied. Add that column, or switch on `tide_applied`. If the readings "
+                "are not corrected for the tide, rename their column “reading”."
             )
         progress.note(f"Took the book's tide correction back out of {quoted(name)}.")
         return tide

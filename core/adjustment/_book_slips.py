@@ -46,9 +46,9 @@ def _warn_of_dates(visits: MeterReadings, progress: Progress) -> None:
     fits = (after - before < _SAME_LOOP) & ((clock - before) % DAY <= after - before)
     if (is_slip := fits & ((clock < before) | (clock > after))).any():
         progress.warn(
-            f"{visits.file[0]}: The date on {on_lines(visits.line[1:-1][is_slip])} is not that of "
-            "the rows above and below. Kept it as written; if it is a slip, the gravity there is "
-            "wrong by the drift between the two days."
+            f"{visits.file[0]}: The date on {on_lines(visits.line[1:-1][is_slip])} differs from "
+            "that of the rows above and below. It was kept as written. If it is a mistake, the "
+            "gravity there is wrong by the drift between the two days."
         )
 
 
@@ -61,7 +61,8 @@ def _warn_of_leaps(visits: MeterReadings, is_once: Mask, progress: Progress) -> 
         progress.warn(
             f"{visits.file[0]}: The reading on {on_lines(visits.line[1:-1][is_slip])} lies up to "
             f"{leap[is_slip].max():,.0f} mGal from those above and below, and no revisit checks "
-            f"{listed(visits.station[1:-1][is_slip].tolist())}. Kept it; check that it is no slip."
+            f"{listed(visits.station[1:-1][is_slip].tolist())}. It was kept; check it for a "
+            "mistyped digit."
         )
 
 

@@ -108,7 +108,7 @@ def days_passed(
     for turn, meaning in (
         (DAY, "Took that as the next day."),
         (DAY / 2, "Took that as the afternoon."),
-        (0.0, "Kept it as written; check that it is no slip."),
+        (0.0, "Kept it as written; check it for a mistake."),
     ):
         if turns[turn]:
             progress.warn(

@@ -119,13 +119,16 @@ class Campaign:
             known, blank = noted[own & np.isfinite(noted)], own & np.isnan(noted)
             name = listed([self.heads.meter[own][0]])
             if not len(known):
-                progress.note(f"The meter {name} has no heights, so they are taken as all alike.")
+                progress.note(
+                    f"The meter {name} has no instrument heights, so they are taken as all equal."
+                )
             elif blank.any():
                 height[blank], variance[blank] = np.median(known), np.var(known)
                 progress.warn(
-                    f"The meter {name} has no height at {counted(blank.sum(), 'visit')}, the first "
-                    f"on {self.where(int(blank.argmax()))}. Its usual {np.median(known):.3f} m is "
-                    "taken, and their errors allow for that."
+                    f"The meter {name} has no instrument height at "
+                    f"{counted(blank.sum(), 'visit')}, the first on "
+                    f"{self.where(int(blank.argmax()))}. Its usual {np.median(known):.3f} m is "
+                    "taken, and the errors of those visits allow for that."
                 )
         return height, variance
 

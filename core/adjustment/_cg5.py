@@ -98,8 +98,9 @@ def _tide(table: MeterTable, progress: Progress) -> Floats:
         )
     if table.kind == "CG-5" and (option == "").any():
         progress.warn(
-            "The header does not say whether the meter added its tide to the readings. Took it "
-            "that it did, as is usual. If not, add the line “/ Tide Correction: NO” at the top."
+            "The header does not say whether the meter added its tide correction to the readings. "
+            "Assumed that it did, as is usual. If not, add the line “/ Tide Correction: NO” at "
+            "the top."
         )
     return np.where(is_added, table.numbers("TIDE"), 0.0)
 
@@ -111,7 +112,7 @@ def _terrain(table: MeterTable, progress: Progress) -> Floats:
         progress.warn(
             f"Took the meter's terrain correction, up to {np.abs(terrain).max():g} mGal, out of "
             f"the readings on {on_lines(table.rows.line_numbers[terrain != 0])}, since observed "
-            "gravity holds none."
+            "gravity must not include one."
         )
     return terrain
 
@@ -204,5 +205,8 @@ def _counted_clock(
         if misfit.min() <= FITS / 2 and misfit[_DAY_SHIFTS == 0] > FITS:
             day += _DAY_SHIFTS[misfit.argmin()]
             clock[rows] = DAY * day + seconds[rows]
-            progress.note(f"The tide column dates line {readings.line[first]} to {day_text(day)}.")
+            progress.note(
+                f"The tide column shows that the date on line {readings.line[first]} is "
+                f"{day_text(day)}."
+            )
     return clock

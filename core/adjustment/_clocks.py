@@ -99,7 +99,7 @@ def _report_found(readings: MeterReadings, found: Floats, progress: Progress) ->
         is_foreign = zone != 0 and abs((zone - longitude / 15 + 12) % 24 - 12) > _FROM_THE_SUN
         if np.isnan(stated[rows[0]]) and is_foreign:
             progress.warn(
-                f"{shown}, but that is no local time at longitude {longitude:g}°. Check the "
+                f"{shown}, but that is not a local time at longitude {longitude:g}°. Check the "
                 "longitude's sign and the clock; `utc_offset` overrules this zone."
             )
         elif np.isnan(stated[rows[0]]):
@@ -107,8 +107,8 @@ def _report_found(readings: MeterReadings, found: Floats, progress: Progress) ->
         else:
             progress.warn(
                 f"{shown}, on {on_lines(readings.line[rows])}. The file implies "
-                f"{zone_name(stated[rows[0]])}, which misses it by {misfit[1]:.0f} µGal. Took "
-                f"{zone_name(zone)}; `utc_offset` overrules that."
+                f"{zone_name(stated[rows[0]])}, whose tide differs from the column by "
+                f"{misfit[1]:.0f} µGal. Took {zone_name(zone)}; `utc_offset` overrules that."
             )
 
 

@@ -60,7 +60,10 @@ class DialTables:
                     "in `calibration`, under a line with the meter's name."
                 )
             if title is None:
-                progress.warn(f"Took the readings of {quoted(meter)}, with no table, as mGal.")
+                progress.warn(
+                    f"The meter {quoted(meter)} has no calibration table, so its readings are "
+                    "taken as mGal."
+                )
                 continue
             self.used[meter] = title
             if len(sharing := [one for one in self.used if self.used[one] == title]) > 1:
@@ -70,7 +73,9 @@ class DialTables:
                     "a line above its table."
                 )
             converted[rows] = self._converted(self.tables[title], dials[rows], lines[rows])
-            progress.note(f"Turned the dial of {quoted(meter)} into mGal by {self.name}.")
+            progress.note(
+                f"Converted the dial readings of {quoted(meter)} to mGal with {self.name}."
+            )
         return converted
 
     def _title(self, meter: str) -> str | None:
@@ -139,7 +144,7 @@ def _side_by_side(numbers: list[float], line: int, text: str) -> Iterator[_Row]:
 
 def _unreadable(line: int, text: str) -> IsogalError:
     return IsogalError(
-        f"Line {line}, {quoted(text)}, is no row of dial, mGal and factor. Correct it."
+        f"Line {line}, {quoted(text)}, is not a row of dial, mGal and factor. Correct it."
     )
 
 
@@ -157,10 +162,10 @@ def _checked(rows: Sequence[_Row]) -> _Table:
     printed = np.isfinite(factors[:-1])
     expected = np.where(printed, factors[:-1], np.append(implied[:1], implied[:-1]))
     allowed = _ROUNDING + np.where(printed, 0.0, _FACTOR_STEP * rises)
-    misses = np.abs(rises - expected * steps)
-    if (misses > allowed).any():
-        first = int(np.argmax(misses > allowed))
-        raise _inconsistent(rows, first, f"miss their factor by {misses[first]:.3f} mGal")
+    misfits = np.abs(rises - expected * steps)
+    if (misfits > allowed).any():
+        first = int(np.argmax(misfits > allowed))
+        raise _inconsistent(rows, first, f"disagree with their factor by {misfits[first]:.3f} mGal")
     factors = np.where(np.isnan(factors), np.append(implied, implied[-1:]), factors)
     last_step = 0.0 if np.isnan(rows[-1].factor) else steps[-1] if len(steps) else 100.0
     return _Table(dials, values, factors, dials[-1] + last_step)

@@ -26,7 +26,7 @@ _NEGLIGIBLE = 0.03  # of the likeliest rival's probability
 _SIZES = 16.0  # A fault's size is spread evenly over eight e-folds, with either sign.
 _SIMILAR_NAMES = 30  # about as many as are one slip from any name
 _CLEAR_MATCH = 3.0  # odds
-_PLAIN = 1.3  # times the greatest miss that is put down to chance
+_PLAIN = 1.3  # times the largest residual that is put down to chance
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +53,7 @@ def settle_faults(search: Search, names: Array, dial_changes: Mask) -> list[Faul
     plain = _PLAIN * search.limits()
     faults = [_fault(search, *pair, chance, plain[pair[0]], names) for pair in zip(rows, moves)]
     search.extra = np.zeros_like(search.extra)
-    # Misses that may be chance count towards the errors, which would else come out too small.
+    # Faults that may be chance count towards the errors, which would otherwise be too small.
     _allow_for(search, [fault for fault in faults if fault.is_plain])
     search.estimate_precision(with_bases=True)
     _allow_for(search, [fault for fault in faults if not fault.is_plain])
@@ -77,12 +77,12 @@ def _fault(
     redundancy = solution.redundancy + gained
     is_rival = (gained > _RIVAL * redundancy) & search.is_testable(redundancy) & (search.extra == 0)
     rivals = np.flatnonzero(is_rival)
-    miss = solution.residual[row]
-    residual = solution.residual[rivals] - pull[rivals] * miss / variance
+    own = solution.residual[row]
+    residual = solution.residual[rivals] - pull[rivals] * own / variance
     rows = np.r_[row, rivals]
     # The rivals' squares also hold the suspect's, since its weight is not quite 0.
-    squares = np.r_[miss**2 / variance + miss**2, residual**2 / redundancy[rivals]]
-    size = np.r_[miss, residual / redundancy[rivals]] * solution.error[rows]
+    squares = np.r_[own**2 / variance + own**2, residual**2 / redundancy[rivals]]
+    size = np.r_[own, residual / redundancy[rivals]] * solution.error[rows]
     odds = chance[rows] * np.exp((squares - squares.max()) / 2) / np.sqrt(np.maximum(squares, 1))
     odds[_is_ordinary_scale(search, rows, size)] *= _FAVOURED
     meant = np.full(len(rows), -1)
@@ -107,14 +107,14 @@ def _other_station(search: Search, visit: int, size: float, names: Array) -> tup
     named = network.station[visit]
     read = solution.gravity[named] + solution.residual[visit] * solution.error[visit]
     error = 2 * np.sqrt(search.precision.of_rows[visit])
-    misses = (solution.gravity - read) / error
+    misfits = (solution.gravity - read) / error
     is_apart = np.abs(solution.gravity - solution.gravity[named]) > 3 * error
-    near = np.flatnonzero((np.abs(misses) < 3) & is_apart & (network.part == network.part[named]))
+    near = np.flatnonzero((np.abs(misfits) < 3) & is_apart & (network.part == network.part[named]))
     if not len(near):
         return -1, 0.0
     is_similar = np.array([is_one_slip_from(names[named], other) for other in names[near]])
     chance = (1 / len(names) + is_similar / min(_SIMILAR_NAMES, len(names))) / 2
-    density = np.exp(-(misses[near] ** 2) / 2) / (np.sqrt(2 * np.pi) * error)
+    density = np.exp(-(misfits[near] ** 2) / 2) / (np.sqrt(2 * np.pi) * error)
     odds = chance * density * _SIZES * abs(size)
     is_clear = odds.max() > _CLEAR_MATCH * (1 + odds.sum() - odds.max())
     return int(near[odds.argmax()]) if is_clear else -1, float(odds.sum())

@@ -194,9 +194,9 @@ def _not_recognised(name: str, head: Sequence[Line]) -> str:
     )
     lack = f": {quoted(line)} names no {' and no '.join(missing)}" if missing else ""
     return (
-        f"{name} is not the text file of a Scintrex CG-3, CG-5 or CG-6 or of a ZLS Burris, and is "
-        f"no field book{lack}. A field book needs a line of names, such as “station, date, time, "
-        "reading”, with one name for each column."
+        f"{name} is neither the text file of a Scintrex CG-3, CG-5 or CG-6 or of a ZLS Burris, "
+        f"nor a field book{lack}. A field book needs a line of names, such as “station, date, "
+        "time, reading”, with one name for each column."
     )
 
 
@@ -298,10 +298,13 @@ def _new(
         if seen.setdefault(numbered, station) != station:
             renamed.append(readings.line[row])
     if not is_new.all():
-        log.note(f"Counted once the readings given before, on {on_lines(readings.line[~is_new])}.")
+        log.note(
+            f"The readings on {on_lines(readings.line[~is_new])} are duplicates, and count only "
+            "once."
+        )
     if renamed:
         log.warn(
-            f"The readings on {on_lines(renamed)} were given before under other stations' names, "
-            "which were kept."
+            f"The readings on {on_lines(renamed)} duplicate earlier ones, but name other "
+            "stations. The earlier names were kept."
         )
     return part.take(is_new)

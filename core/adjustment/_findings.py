@@ -22,7 +22,7 @@ DRIFT, SCALE, BASE = "unusual drift", "wrong scale", "wrong base"
 UNSTEADY, JUMP = "unsteady visit", "jump between runs"
 
 _KINDS = [BAD_VISIT, TARE, DRIFT, DRIFT, SCALE, BASE]  # by the kind of row
-_OVERRULE = "If you know better, say so in `overrides`."
+_OVERRULE = "To overrule this, give `overrides`."
 _CURES = {
     DRIFT: "Check the meter, and that the loop has no tare.",
     SCALE: "Check `scale`, `calibration` and `bases`.",
@@ -68,7 +68,9 @@ def tell(fit: Fit, findings: list[Finding], progress: Progress) -> None:
         own = sorted((one for one in findings if one.kind == kind), key=lambda one: -abs(one.size))
         said = [one.text for one in own[:_LOGGED]]
         if len(own) > _LOGGED:
-            said.append(f"The report and the visits have {len(own) - _LOGGED:,} more like these.")
+            said.append(
+                f"The report and the table of visits list {len(own) - _LOGGED:,} more like these."
+            )
         progress.warn(" ".join([*said, _CURES.get(kind, _OVERRULE)]))
     _tell_untied(fit, progress)
     _tell_checks(fit, progress)
@@ -111,9 +113,9 @@ def _of_fault(fit: Fit, fault: Fault) -> tuple[int, Finding]:
         text = f"There is a tare of {off} {where}."
     elif kind == BAD_VISIT and fault.meant >= 0 and first == 0:
         kind, meant = MISTYPED, campaign.names[fault.meant]
-        text = f"The visit to {at} is off by {off}, and reads as “{meant}” does."
+        text = f"The visit to {at} is off by {off}, and matches the gravity of “{meant}”."
     elif kind == BAD_VISIT and (is_turned or _is_whole_turns(size)):
-        kind, text = WRONG_DIAL, f"The visit to {at} is off by {off}, as by a wrong dial."
+        kind, text = WRONG_DIAL, f"The visit to {at} is off by {off}, which suggests a wrong dial."
     elif kind == BAD_VISIT:
         text = f"The visit to {at} is off by {off}."
     elif kind == DRIFT:
@@ -122,19 +124,23 @@ def _of_fault(fit: Fit, fault: Fault) -> tuple[int, Finding]:
         text = f"The scale of the meter {meter} is off by {abs(size):.3%}, unless a base is wrong."
     else:
         text = f"The base “{campaign.name_at(visit)}” is off by {off}."
-    doubt = "" if fault.is_plain else "That may be chance. "
-    text = f"{text} {doubt}{_effect(fit, fault, first)}"
+    caveat = "" if fault.is_plain else "That may be chance. "
+    text = f"{text} {caveat}{_effect(fit, fault, first)}"
     return _finding(fit, visit, kind, size, text, fault.probability[first])
 
 
 def _effect(fit: Fit, fault: Fault, named: int) -> str:
     kinds = fit.network.kind[fault.rows]
     if fault.probability[named] >= _SURE:
-        return "It has no weight." if kinds[named] == Row.VISIT else "It is allowed for."
+        return (
+            "The visit is given no weight."
+            if kinds[named] == Row.VISIT
+            else "The adjustment allows for it."
+        )
     others = np.flatnonzero((kinds != Row.LEG) | (kinds[named] != Row.LEG))
     others = others[others != named]
-    rival = f", such as {_rival(fit, fault.rows[others[0]])}" if len(others) else ""
-    return f"The errors allow for the other places where the fault may lie{rival}."
+    rival = f", such as in {_rival(fit, fault.rows[others[0]])}" if len(others) else ""
+    return f"The fault may also lie elsewhere{rival}, and the errors allow for that."
 
 
 def _rival(fit: Fit, row: int) -> str:
@@ -212,10 +218,11 @@ def _tell_untied(fit: Fit, progress: Progress) -> None:
         progress.warn(
             f"No station ties {counted(len(starts), 'run')} to "
             f"{'a base' if fit.bases else 'the rest'}, so there is no gravity for "
-            f"{counted(is_untied.sum(), 'station')}: {listed(campaign.names[is_untied].tolist())}. "
-            f"Those runs start on {runs}{' and later' if len(starts) > _LOGGED else ''}. Read one "
-            "of their stations together with a tied one, or add it to `bases`. If the meter was "
-            "only carried for over eight hours, say “no tare” for that line in `overrides`."
+            f"{counted(is_untied.sum(), 'station')}: "
+            f"{listed(campaign.names[is_untied].tolist())}. Those runs start on "
+            f"{runs}{' and later' if len(starts) > _LOGGED else ''}. Read one of their stations "
+            "in a loop with a tied station, or add it to `bases`. If the meter kept its zero over "
+            "a gap of more than eight hours, give that line the action “no tare” in `overrides`."
         )
 
 
@@ -259,9 +266,10 @@ def _tell_datum(fit: Fit, progress: Progress) -> None:
     is_notable = of_scale > _NOTABLE_SCALE * fit.variance
     if is_notable.any() and np.isnan(fit.scale).any():
         progress.note(
-            f"Up to {number(np.sqrt(of_scale.max()), 2)} mGal of the errors is for the meter's "
-            f"scale, taken as right to {UNCHECKED_SCALE:.2%}. If it was calibrated, give `scale`; "
-            "else two distant `bases` will fix it."
+            f"Up to {number(np.sqrt(of_scale.max()), 2)} mGal of the stations' errors comes from "
+            f"the meter's scale, which is assumed to be right to {UNCHECKED_SCALE:.2%}. If the "
+            "meter was calibrated, give `scale`. Otherwise, two `bases` of very different gravity "
+            "will calibrate it."
         )
 
 
@@ -273,10 +281,10 @@ def _tell_gradient(fit: Fit, progress: Progress) -> None:
     is_notable = gradient_variance(network, height) > 0.8 * fit.variance
     if possible.any():
         (progress.warn if is_notable.any() else progress.note)(
-            "The vertical gradient varies from place to place. That may move the gravity at the "
+            "The vertical gradient varies from place to place. That may change the gravity at the "
             f"ground by {number(possible.max(), 1)} mGal, and by three times as much beside a "
-            "pillar or on a peak. The errors hold the part that comes from unequal instrument "
-            "heights; the rest does no harm to a map. For a base network, give each station's "
+            "pillar or on a peak. The errors include the part that comes from unequal instrument "
+            "heights; the rest does not harm a map. For a base network, give each station's "
             "measured gradient in `station_gradients`."
         )
 

@@ -142,7 +142,9 @@ def fit_campaign(
     observed = np.zeros(len(network.kind))
     observed[network.rows(Row.VISIT)], observed[network.rows(Row.BASE)] = reduced, known - datum
     searching, settling, propagating = progress.split(6, 2, 2)
-    search = Search(network, observed, precision, _trusted(campaign, network, settings), searching)
+    search = Search(
+        network, observed, precision, _exempt_rows(campaign, network, settings), searching
+    )
     ahead = search_with_tide(campaign, search, settings.utc_offset, settings.tide_applied, progress)
     settling.update(0)
     faults = settle_faults(search, campaign.names, changes(heads.dial) & ~changes(meter))
@@ -195,7 +197,7 @@ def _check_tide(campaign: Campaign, settings: Settings, progress: Progress) -> f
     return _TIDE_UNKNOWN**2
 
 
-def _trusted(campaign: Campaign, network: Network, settings: Settings) -> Mask:
+def _exempt_rows(campaign: Campaign, network: Network, settings: Settings) -> Mask:
     asked, subject = campaign.rulings.asked, network.subject
     is_kept_base = np.isin(
         network.station[subject], campaign.stations_named(campaign.rulings.kept_bases)

@@ -79,14 +79,14 @@ class Adjusted:
         kinds = [one.kind for one in result.findings]
         found = ", ".join(f"{kind} ({kinds.count(kind):,})" for kind in dict.fromkeys(kinds))
         again = fit.campaign.names[[*self.again]].tolist()
-        tide = f"The tide is for {' and '.join(zones)}." if zones else "No tide is added."
+        tide = f"The tide is computed for {' and '.join(zones)}." if zones else "No tide is added."
         return {
             "Readings": (
                 f"{counted(table['readings'].sum(), 'reading')} in "
                 f"{counted(len(table['readings']), 'visit')} to "
                 f"{counted(len(result.station), 'station')}, by "
-                f"{counted(len(fit.meters), 'meter')}. Left out as unsettled, stray or dropped: "
-                f"{(table['readings'] - table['used']).sum():,}. {tide}"
+                f"{counted(len(fit.meters), 'meter')}. Readings left out as unsettled, as spikes "
+                f"or by an override: {(table['readings'] - table['used']).sum():,}. {tide}"
             ),
             "Datum": datum,
             "Errors": (

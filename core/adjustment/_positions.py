@@ -51,7 +51,7 @@ def join(names: Array, positions: Positions, progress: Progress) -> Indices:
     if twice := [*dict.fromkeys(names[station[own[apart > _SAME_PLACE]]])]:
         progress.warn(
             f"`positions` has points up to {distance(apart.max())} apart under one name, and the "
-            f"first is taken: {listed(twice)}. Give each place its own name."
+            f"first is taken: {listed(twice)}. Give each station its own name."
         )
     elif twice := [*dict.fromkeys(names[station[own[own != first]]])]:
         progress.warn(
@@ -101,8 +101,8 @@ def check_typed(readings: MeterReadings, places: Floats, progress: Progress) -> 
     if is_far.any():
         progress.warn(
             f"The position typed into the meter is up to {distance(off[is_far].max())} from the "
-            f"stations, in {listed([*dict.fromkeys(readings.file[is_far])])}. The meter's tide is "
-            "replaced by that at the stations, so check that their positions are the right ones."
+            f"stations, in {listed([*dict.fromkeys(readings.file[is_far])])}. The tide is "
+            "computed afresh at the stations' positions, so check that those are right."
         )
 
 

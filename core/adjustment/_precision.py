@@ -91,7 +91,7 @@ def freedom_of_meters(solution: Solution) -> Floats:
 
 
 def widening(solution: Solution) -> Floats:
-    """Student's factor for each meter: so that two errors hold 95%, however few the checks."""
+    """Student's factor for each meter: two errors then cover 95%, however few the checks."""
     return np.asarray(special.stdtrit(freedom_of_meters(solution) + USUAL_FREEDOM, _TWO_ERRORS) / 2)
 
 
@@ -111,6 +111,6 @@ def station_variances(
     for trial in trial_errors(len(true), numbers, _FEWEST_TRIALS):
         progress.check()
         trial *= true[:, None]
-        misses = solution.unknowns_for(trial)[: len(weight)] - columns.T @ trial / weight[:, None]
-        shared += np.einsum("ij,ij->i", misses, misses)
+        common = solution.unknowns_for(trial)[: len(weight)] - columns.T @ trial / weight[:, None]
+        shared += np.einsum("ij,ij->i", common, common)
     return squared @ true**2 / weight**2, shared

@@ -94,14 +94,14 @@ def cg6_campaign(survey: SyntheticSurvey, seed: int) -> tuple[str, str]:
     days = (arrival - _START) / _DAY
     wander = np.cumsum(rng.normal(0, _WANDER * np.sqrt(24 * np.diff(days, prepend=0))))
     tripod = rng.uniform(0.15, 0.3, len(visited)).round(3)
-    level = gravity[visited] - gravity[base] + _AT_BASE - FREE_AIR_GRADIENT * tripod
-    level += wander + rng.normal(0, _SET_UP_ERROR, len(visited))
+    reading = gravity[visited] - gravity[base] + _AT_BASE - FREE_AIR_GRADIENT * tripod
+    reading += wander + rng.normal(0, _SET_UP_ERROR, len(visited))
 
     visit, number = np.divmod(np.arange(len(visited) * _READINGS_PER_VISIT), _READINGS_PER_VISIT)
     station, clock = visited[visit], arrival[visit] + _READING * number
     place, days = (longitude[station], latitude[station]), (clock - _START) / _DAY
     tide, drift = longman(clock, *place, survey.height[station]), -_DRIFT_SET * days
-    raw = level[visit] - tide + _DRIFT * days + rng.normal(0, _READING_ERROR, len(visit))
+    raw = reading[visit] - tide + _DRIFT * days + rng.normal(0, _READING_ERROR, len(visit))
     times = np.char.replace(clock.astype("datetime64[s]").astype(str), "T", "\t")
     numbers = raw + tide + drift, raw, tide, drift, tripod[visit], *place[::-1]
     rows = map(_ROW.format, names[station], times, *numbers, survey.height[station])

@@ -28,19 +28,19 @@ _MOST_ROUNDS, _MOST_STEPS, _SETTLED = 200, 12, 0.05
 
 
 class Search:
-    """`is_trusted` marks the rows that are never suspected."""
+    """`is_exempt` marks the rows that are never suspected."""
 
     def __init__(
         self,
         network: Network,
         observed: Floats,
         precision: Precision,
-        is_trusted: Mask,
+        is_exempt: Mask,
         progress: Progress,
     ) -> None:
         self.network, self.observed, self.progress = network, observed, progress
         self.precision = precision
-        self.is_trusted = is_trusted | network.rows(Row.PIN)
+        self.is_exempt = is_exempt | network.rows(Row.PIN)
         self.no_weight = np.where(network.rows(Row.SCALE), 1.0, _NO_WEIGHT)
         self.extra = np.zeros(len(observed))  # the variance that faults add to each row
         self.solution = Solution(network, observed, precision.of_rows, np.zeros(network.starts[1]))
@@ -68,9 +68,9 @@ class Search:
         self.estimate_precision()
         if self._suspect(least):
             self.estimate_precision()
-        doubtful = self.suspects
-        while len(doubtful):
-            before, doubtful = len(self.suspects), self._acquit(doubtful)
+        undecided = self.suspects
+        while len(undecided):
+            before, undecided = len(self.suspects), self._acquit(undecided)
             if before - len(self.suspects) < _FEW_ROWS * len(self.observed):
                 break
             self.estimate_precision()
@@ -88,10 +88,10 @@ class Search:
     def is_testable(self, redundancy: Floats) -> Mask:
         """Not the rows that are checked only through rows with no weight."""
         is_checked = redundancy * self.no_weight > 36 * self.solution.variance
-        return np.asarray(is_checked & ~self.is_trusted)
+        return np.asarray(is_checked & ~self.is_exempt)
 
     def limits(self) -> Floats:
-        """For each row, the most errors by which it can miss by chance."""
+        """For each row, the largest residual that chance explains, in standard errors."""
         network, freedom = self.network, freedom_of_meters(self.solution)
         tail = max(_FALSE_ALARMS / 2 / max(freedom.sum(), _FEWEST_CHECKS), special.ndtr(-_FAULT))
         # Only the other runs tell how much a drift rate may vary.
@@ -159,7 +159,7 @@ class Search:
     def _acquit(self, rows: Indices) -> Indices:
         """Give their weight back to the suspects that the other rows do not contradict.
 
-        Returns those that are still in doubt, which are neither acquitted nor plainly faults.
+        Returns the undecided ones, which are neither acquitted nor clearly faults.
         """
         network, limit = self.network, self.limits()
         scores, tested = np.zeros(len(limit)), rows

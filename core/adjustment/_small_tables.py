@@ -67,8 +67,9 @@ class SmallTable:
                 separator == SPACES and len(row) < max(columns.values())
             ):
                 raise IsogalError(
-                    f"Line {line} of {name} has {len(row)} cells for {len(header)} names. Give one "
-                    "for each, and part them with semicolons if commas are the decimal mark."
+                    f"Line {line} of {name} has {len(row)} cells for {len(header)} names. Give "
+                    "one cell for each name. If commas are the decimal mark, separate the cells "
+                    "with semicolons."
                 )
         cells = {
             role: [row[at] if at < len(row) else "" for row in rows.values()]

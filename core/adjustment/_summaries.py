@@ -98,7 +98,7 @@ def to_read_again(fit: Fit, findings: list[tuple[int, Finding]]) -> dict[int, st
     is_weak = fit.is_tied & (variance > _WEAK**2 * usual)
     reasons = dict.fromkeys(np.flatnonzero(~fit.is_tied).tolist(), "Not tied to the datum")
     for station in np.flatnonzero(is_weak)[np.argsort(-variance[is_weak], kind="stable")]:
-        reasons[int(station)] = "Its error is far above the usual"
+        reasons[int(station)] = "Its error is far larger than the other stations'"
     visits = np.bincount(fit.network.station)
     for visit, finding in findings:
         station = int(fit.network.station[visit])

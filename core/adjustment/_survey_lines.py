@@ -53,7 +53,8 @@ def station_names(readings: MeterReadings, lines: Array, progress: Progress) -> 
     ]
     example = next((name for name in names if "/" in name), "3/12")
     progress.note(
-        f"Station numbers repeat on different lines, so stations are called as in “{example}”."
+        "Station numbers repeat on different lines, so stations are named by line and number, as "
+        f"in “{example}”."
     )
     if merged := [name for name in bases if name in shared]:
         progress.warn(f"Took each of {listed(merged)} as one base, on whatever line it was read.")

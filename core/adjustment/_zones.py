@@ -126,8 +126,8 @@ def _tell_found(zones: Zones, taken: float, files: str, progress: Progress) -> N
         progress.warn(_holds_tide(files))
     else:
         progress.note(
-            f"The revisits show that the clock of {files} is {zone_name(zones.best)}, and that is "
-            "taken. If you know otherwise, give `utc_offset`."
+            f"The revisits show that the clock of {files} is {zone_name(zones.best)}, so that "
+            "zone is used. If it is wrong, give `utc_offset`."
         )
 
 
@@ -150,7 +150,7 @@ def _contradicted(files: str, taken: float, best: float, is_kept: bool) -> str:
 def _holds_tide(files: str) -> str:
     return (
         f"The readings of {files} fit far better with no tide correction, so they are taken as "
-        "corrected already. Switch on `tide_applied` if they are; else check their dates."
+        "corrected already. If they are, switch on `tide_applied`; if not, check their dates."
     )
 
 

@@ -1,1 +1,1 @@
-"""Errors that whole surveys, lines or tracks share: estimated, removed, and their doubt kept."""
+"""Estimate and remove the offsets of surveys and tracks, and keep their standard errors."""

@@ -8,7 +8,7 @@ from ..arrays import Floats, Indices
 from ..calibration.misses import tamed
 
 _STEPS = 12
-_DISPERSION = 3.0  # the variance of a squared residual: 2 if normal, and neighbours miss together
+_DISPERSION = 3.0  # the variance of a squared residual: 2 if normal, and neighbours correlate
 _CLEAR = 2.0  # standard errors by which a survey must be noisier than the best
 
 
@@ -18,7 +18,7 @@ def unstated_noise(
     """By survey, the variance beyond what is `explained`, its error, and its excess over the best.
 
     The estimates are drawn towards their mean by as much as chance could have spread them, so
-    that among thousands of short lines the luckiest does not pass for the best.
+    that among thousands of short lines one that is low by chance does not pass for the best.
     """
     squared = residual**2
     if not squared.any():
@@ -32,16 +32,17 @@ def unstated_noise(
         pull = np.bincount(survey, (tamed(squared / total) - 1) / total, count)
         noise = np.maximum(noise + pull / information, 0)
     usual = float(np.median(noise[survey]))
-    # Errors are taken at the usual noise or more: an estimate that is low by luck looks sure.
+    # Errors are taken at the usual noise or more: an estimate low by chance would seem precise.
     total = explained + np.maximum(noise, usual)[survey]
-    doubt = _DISPERSION / (np.bincount(survey, total**-2, count) + 1e-12 / squared.mean() ** 2)
+    # The sampling variance of each survey's estimate.
+    sampling = _DISPERSION / (np.bincount(survey, total**-2, count) + 1e-12 / squared.mean() ** 2)
     chance = _DISPERSION / (np.bincount(survey, (explained + usual) ** -2, count) + 1e-300)
     spread = max(np.average((noise - usual) ** 2 - chance, weights=chance**-2 + 1e-300), 0.0)
     kept = spread / (spread + chance)
-    noise, error = usual + kept * (noise - usual), np.sqrt(kept * doubt)
+    noise, error = usual + kept * (noise - usual), np.sqrt(kept * sampling)
     best = int(np.argmin(noise + _CLEAR * error))
     excess = noise - noise[best]
     # Among many surveys, chance has more tries.
     clear = max(_CLEAR, np.sqrt(2 * np.log(count)))
     is_clear = excess > clear * np.sqrt(kept * chance + error[best] ** 2)
-    return noise, np.sqrt(error**2 + 1 / (1 / doubt).sum()), np.where(is_clear, excess, 0.0)
+    return (noise, np.sqrt(error**2 + 1 / (1 / sampling).sum()), np.where(is_clear, excess, 0.0))

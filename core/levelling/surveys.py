@@ -29,13 +29,13 @@ from .ties import squares_covered, touching
 
 _ROUNDS = 6
 _STEADY = 0.1
-_SETTLED = 0.25  # of the usual miss
+_SETTLED = 0.25  # of the usual residual
 _ROUNDING = 1e-10
 _WIDEST_TIE = 3.0
-_UNTIED_SHARE = 0.1  # of the values' standard deviation: the least doubt of an unknown datum
+_UNTIED_SHARE = 0.1  # of the values' standard deviation: the least error of an unknown datum
 _FEWEST_PLACES = 10
 _FEWEST_REPEATS = 5
-_LEAST_REPEAT_ERROR = 0.01  # of the usual miss: copied rows agree exactly
+_LEAST_REPEAT_ERROR = 0.01  # of the usual residual: copied rows agree exactly
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +106,7 @@ class Levelling:
             f"The largest offset is {number(self.offset[shifted], 4)} ± "
             f"{number(self.offset_error[shifted], 2)}, of “{self.survey[shifted]}”."
             if self.offset.any()
-            else "No offset stands out from chance, so none was shifted."
+            else "No offset is significant, so no survey was shifted."
         )
         return (
             f"Of {counted(len(self.survey), 'survey')}, “{self.survey[self.reference]}” sets the "
@@ -120,9 +120,9 @@ class Levelling:
             return None
         return (
             f"Nothing ties {listed(names)} to the reference survey, so the datum there is left as "
-            f"it was, and a doubt of {number(self.offset_error[~self.is_tied].min(), 2)} enters "
-            "the errors, though the offset may be larger. Stations in common, or close together, "
-            "would tie them."
+            f"it was. A standard error of {number(self.offset_error[~self.is_tied].min(), 2)} is "
+            "allowed for the unknown offset, which may be larger. Stations in common, or close "
+            "together, would tie the surveys."
         )
 
 
@@ -134,17 +134,16 @@ def level_surveys(
 ) -> Levelling:
     """Bring the surveys or lines of a compilation to one datum, and weigh each by its noise.
 
-    Each survey gets one constant offset. Nothing is shifted unless the offsets stand out from
-    chance.
+    Each survey gets one constant offset. Nothing is shifted unless the offsets are significant.
 
     Parameters
     ----------
     stations : Stations
-        At 10 places or more.
+        At 10 or more different positions.
     survey : array_like
         The name or number of each reading's survey.
     reference : str or number, optional
-        The survey that sets the datum. The default is the one that covers most ground.
+        The survey that sets the datum. The default is the one that covers the largest area.
     progress : Progress, optional
         Takes the log and the warnings, and can cancel. Without it, warnings are Python's.
 
@@ -161,8 +160,8 @@ def level_surveys(
     readings, ordered = stations.take(order), group[order]
     if len(merge_repeats(readings).stations) < _FEWEST_PLACES:
         raise IsogalError(
-            f"Surveys can be levelled only on {_FEWEST_PLACES} places or more. "
-            "Add stations, or do without `survey`."
+            f"Levelling the surveys needs at least {_FEWEST_PLACES} stations at different "
+            "positions. Add stations, or do without `survey`."
         )
     xy, spacing = readings.points.xy, station_spacing(readings.points)
     # Between small surveys far apart, the widest spacing is the very gap that parts them.
@@ -184,14 +183,14 @@ def level_surveys(
         if is_settled:
             break
     is_tied = block == block[chosen]
-    untied = max(2 * found.spread, found.usual_miss, _UNTIED_SHARE**2 * readings.value.var())
-    doubt = found.offset_variance(anchor, finishing) + ~is_tied * untied
+    untied = max(2 * found.spread, found.residual_variance, _UNTIED_SHARE**2 * readings.value.var())
+    offset_variance = found.offset_variance(anchor, finishing) + ~is_tied * untied
     offset = offset - offset[anchor]
     levelled = replace(
         stations,
         value=stations.value - offset[group],
         variance=stations.variance + excess[group],
-        shared=doubt[group] + (0 if stations.shared is None else stations.shared),
+        shared=offset_variance[group] + (0 if stations.shared is None else stations.shared),
     )
     # Noise that the stations cannot resolve is not 0.
     noise = (
@@ -199,7 +198,9 @@ def level_surveys(
         + np.bincount(ordered, readings.variance) / count
     )
     noises = np.sqrt(noise), np.sqrt(noise + found.noise_error) - np.sqrt(noise)
-    result = Levelling(levelled, names, count, offset, np.sqrt(doubt), *noises, is_tied, chosen)
+    result = Levelling(
+        levelled, names, count, offset, np.sqrt(offset_variance), *noises, is_tied, chosen
+    )
     progress.note(result.describe())
     if warning := result.describe_untied():
         progress.warn(warning)
@@ -214,7 +215,7 @@ class _Round:
     noise: Floats
     noise_error: Floats
     excess: Floats
-    usual_miss: float  # a variance
+    residual_variance: float  # the usual one, of leave-one-out residuals
 
     @classmethod
     def of(
@@ -232,10 +233,10 @@ class _Round:
         design = nodes.averaging @ of_places
         model = Automatic().fit(nodes.stations, fitting)
         contrasts = contrasts_of(model, design, tracks.on_track[nodes.place], contrasting)
-        miss = float(np.median(contrasts.residual**2)) / MEDIAN_SQUARED_NORMAL
+        residual_variance = float(np.median(contrasts.residual**2)) / MEDIAN_SQUARED_NORMAL
 
         within, misfit = _repeat_rows(
-            readings, places, membership - of_places[places.of_reading], miss
+            readings, places, membership - of_places[places.of_reading], residual_variance
         )
         rows = sparse.vstack([contrasts.design, within], "csr")
         misfit = np.r_[contrasts.misfit, misfit] + rows @ offset
@@ -244,7 +245,7 @@ class _Round:
         adjustment = adjust(rows, misfit, weight, np.zeros(count, np.intp), start, progress)
         stated = replace(readings, variance=variance - excess[group])
         noise = _noise(stated, group, nodes.of_place[places.of_reading], nodes, contrasts)
-        return cls(adjustment, *noise, miss)
+        return cls(adjustment, *noise, residual_variance)
 
     @property
     def spread(self) -> float:
@@ -259,12 +260,12 @@ class _Round:
         """Whether another round would change little."""
         moved, grown = np.mean((self.offset - offset) ** 2), np.mean(np.abs(self.excess - excess))
         # The field takes up a noisy survey's noise at first, and gives it back by degrees.
-        is_steady = grown <= _STEADY * (excess.mean() + _STEADY * self.usual_miss)
-        return bool(moved <= _SETTLED**2 * self.usual_miss and is_steady)
+        is_steady = grown <= _STEADY * (excess.mean() + _STEADY * self.residual_variance)
+        return bool(moved <= _SETTLED**2 * self.residual_variance and is_steady)
 
     def offset_variance(self, anchor: Indices, progress: Progress) -> Floats:
         """A few surveys cannot show that offsets are absent, so some are always allowed for."""
-        prior = np.full(len(anchor), self.spread + self.usual_miss / len(anchor))
+        prior = np.full(len(anchor), self.spread + self.residual_variance / len(anchor))
         return self.adjustment.difference_variance(prior, anchor, progress)
 
 
@@ -281,17 +282,20 @@ def _noise(
 
 
 def _repeat_rows(
-    readings: Stations, places: Places, design: sparse.csr_matrix, usual_miss: float
+    readings: Stations, places: Places, design: sparse.csr_matrix, residual_variance: float
 ) -> tuple[sparse.csr_matrix, Floats]:
     """Each reading less its place's mean, where surveys share the place, in standard errors."""
     rows = np.flatnonzero(np.asarray(abs(design).sum(axis=1)).ravel() > 1e-9)
     place = places.of_reading[rows]
     misfit = readings.value[rows] - places.stations.value[place]
-    scatter = usual_miss
+    scatter = residual_variance
     if len(rows) >= 2 * _FEWEST_REPEATS:
         scatter = 2 * float(np.median(misfit**2)) / MEDIAN_SQUARED_NORMAL
     least = max(
-        scatter, _LEAST_REPEAT_ERROR**2 * usual_miss, _ROUNDING * readings.value.var(), 1e-300
+        scatter,
+        _LEAST_REPEAT_ERROR**2 * residual_variance,
+        _ROUNDING * readings.value.var(),
+        1e-300,
     )
     error = np.sqrt(np.maximum(readings.variance[rows], least))
     return sparse.diags(1 / error, shape=(len(rows),) * 2) @ design[rows], misfit / error
@@ -339,7 +343,7 @@ def _named(reference: object, names: list[str]) -> int:
     matches = matches or [i for i, one in enumerate(names) if _natural(one) == _natural(name)]
     if not matches:
         raise IsogalError(
-            f"The reference survey “{name}” is not among the surveys. Give one of {listed(names)}, "
-            "or leave it blank for the one that covers most ground."
+            f"The reference survey “{name}” is not among the surveys. Give one of "
+            f"{listed(names)}, or leave it blank for the one that covers the largest area."
         )
     return matches[0]

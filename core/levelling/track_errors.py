@@ -114,11 +114,11 @@ def _variances(
     """By campaign, of a track's whole error, and of the ripple that the map must not follow."""
     datum, offset, drift = found.variance.reshape(-1, _PARTS).T
     gain = found.gain.reshape(-1, _PARTS).sum(axis=1)
-    is_doubted = is_shifted[:, 1] | (campaigns.is_dense & (gain > SIGNIFICANT))
+    has_errors = is_shifted[:, 1] | (campaigns.is_dense & (gain > SIGNIFICANT))
     # A filtered track says nothing of its own error, so what could not have been seen counts too.
     information = np.bincount(kind, found.normal.diagonal() ** 2)[1::_PARTS]
     unseen = np.minimum(np.sqrt(2 / (information + 1e-300)), _MOST_UNSEEN * relief)
-    variance = (datum + offset + drift) * (is_doubted | campaigns.is_filtered)
+    variance = (datum + offset + drift) * (has_errors | campaigns.is_filtered)
     variance += unseen * (campaigns.is_filtered & (information > 0))
     # What varies within a stretch escapes the drift, but not the crossings.
     met = np.where(

@@ -70,7 +70,7 @@ def estimate_density(
         At which `value` was reduced, in g/cm³, and 0 for a free-air anomaly. The default is that
         of the `record`, or else 2.67.
     terrain : array_like, optional
-        The terrain corrections, in `unit`. A Bouguer anomaly is taken to hold them, unless its
+        The terrain corrections, in `unit`. A Bouguer anomaly is taken to include them, unless its
         `record` says that it does not.
     terrain_density : float, optional
         At which they were computed, in g/cm³. The default is `density`, or 2.67 if that is 0.
@@ -106,8 +106,8 @@ def estimate_density(
     Returns
     -------
     DensityEstimate
-        With the `density` and its `error`. Where the survey cannot tell there is a warning, and
-        `is_found` is False.
+        With the `density` and its `error`. Where the survey cannot determine the density there is
+        a warning, and `is_found` is False.
     """
     if height is None:
         raise IsogalError("The density needs the stations' `height`. Give it in metres.")

@@ -87,18 +87,18 @@ class DensityEstimate:
     Attributes
     ----------
     density : float
-        The density to reduce at, in g/cm³. Where the survey cannot tell, or its best fit gives a
-        worse map, it is the one that the anomaly was reduced at, or 2.67 for a free-air anomaly.
+        The density to reduce at, in g/cm³. Where the survey cannot determine it, or the best fit
+        gives a worse map, it is the anomaly's present density, or 2.67 for a free-air anomaly.
     error : float
         Its standard error in g/cm³, with the spread between the parts of the survey. It is at
         most 1, which says that nothing is known.
     is_found : bool
-        False where the survey cannot tell, so that `density` is no estimate.
+        False where the survey cannot determine the density, which is then not an estimate.
     parts : dict
         Columns with a row for each part of the survey: `x` and `y` of its middle, `readings`,
         `lowest` and `highest` in metres, `density` and `error`. A flat part's density is NaN.
     verdict : dict
-        The findings in plain words, by their headings.
+        The conclusions in plain words, by their headings.
     """
 
     density: float
@@ -108,5 +108,5 @@ class DensityEstimate:
     verdict: dict[str, str] = field(default_factory=dict)
 
     def __repr__(self) -> str:
-        doubt = "" if self.is_found else "not an estimate: the survey cannot tell"
-        return summary(self, f"{self.density:.2f} ± {self.error:.2f} g/cm³", doubt)
+        caveat = "" if self.is_found else "not an estimate: the survey cannot determine it"
+        return summary(self, f"{self.density:.2f} ± {self.error:.2f} g/cm³", caveat)

@@ -17,13 +17,13 @@ def density_verdict(evidence: Evidence, unit: str) -> dict[str, str]:
     found = evidence.regression
     if found is None or not evidence.answer.is_found:
         return {
-            "Density": f"The survey cannot tell. {_why_not(evidence, unit)}",
+            "Density": f"The survey cannot determine the density. {_why_not(evidence, unit)}",
             "What to do": _instead(evidence),
         }
     density, error = advised(evidence)
     answers = {
         "Density": f"{with_error(density, error)} g/cm³ (one standard error). Geology that follows "
-        "the relief, such as hills of a harder rock, cannot be told from the density.",
+        "the relief, such as hills of a denser rock, biases the estimate and cannot be detected.",
         "The map": _gain(evidence, found, unit),
         "Parts of the survey": _parts(found),
         "Cautions": " ".join(cautions(evidence)),
@@ -40,14 +40,14 @@ def cautions(evidence: Evidence) -> list[str]:
     said = []
     if evidence.harmed:
         said.append(
-            "This density suits the other stations better, but misses some likely blunders by more "
-            f"({evidence.harmed}). Correct or remove them before you reduce again."
+            "This density suits the other stations better, but enlarges the residuals of some "
+            f"likely blunders ({evidence.harmed}). Correct or remove them before you reduce again."
         )
     if found.errors.terrain:
         said.append(
-            "The anomaly is low where the ground is rugged, as if it lacked terrain corrections. "
-            "The error allows for that, but sharp summits can put the density lower still. Compute "
-            "the corrections, reduce with them, and estimate again."
+            "The anomaly is low where the terrain is rugged, as if it lacked terrain corrections. "
+            "The error allows for that, but sharp summits can bias the density lower still. "
+            "Compute the corrections, reduce with them, and estimate again."
         )
     if found.height_bias > max(advised(evidence)[1], _NOTABLE_BIAS):
         said.append(
@@ -65,19 +65,19 @@ def with_error(density: float, error: float) -> str:
 def _why_not(evidence: Evidence, unit: str) -> str:
     found, usual = evidence.regression, evidence.reduction.usual_density
     if evidence.answer is Answer.TOO_FEW:
-        return f"It takes stations at {FEWEST_PLACES} places or more."
+        return f"The estimate needs at least {FEWEST_PLACES} stations."
     if found is None or not math.isfinite(found.error):
-        return "The ground is too flat: the stations differ too little in height."
+        return "The terrain is too flat: the stations differ too little in height."
     fit = f"The best fit is {with_error(found.density, found.error)} g/cm³"
     if evidence.answer is Answer.NO_ROCK:
-        return f"{fit}, which is no rock's. {_causes(evidence, found)}"
+        return f"{fit}, which is outside the range of rocks. {_causes(evidence, found)}"
     if evidence.answer is Answer.WORSE_MAP:
         return (
-            f"{fit}, but reducing at it would make the map worse than at {usual:g}: withheld "
-            f"stations would be missed by {number(evidence.miss_after)} {unit} RMS and not "
-            f"{number(evidence.miss_before)}."
+            f"{fit}, but reducing at it would make the map worse than at {usual:g}: the RMS "
+            f"residual at withheld stations would be {number(evidence.miss_after)} {unit} instead "
+            f"of {number(evidence.miss_before)}."
         )
-    said = f"The ground is too flat for the scatter between neighbouring stations. {fit}."
+    said = f"The terrain is too flat for the scatter between neighbouring stations. {fit}."
     if found.height_bias and found.errors.heights == max(found.errors):
         said += " Most of that error allows for errors in the heights: give `height_error`."
     return said
@@ -97,7 +97,7 @@ def _causes(evidence: Evidence, found: Regression) -> str:
     units = "Check the units of the anomaly and of the heights."
     if found.density > ROCKS[1]:
         free_air = "If the anomaly is a free-air one, set `density` to 0. "
-        flat = "On flat ground, errors in the heights give a fit of up to 7.4."
+        flat = "On flat terrain, errors in the heights give a fit of up to 7.4 g/cm³."
         return f"{free_air if evidence.reduction.density else ''}{flat} {units}"
     if evidence.reduction.density:
         return f"Check that the anomaly was reduced at that `density`, with these heights. {units}"
@@ -113,20 +113,20 @@ def _gain(evidence: Evidence, found: Regression, unit: str) -> str:
     if evidence.answer is Answer.CONFIRMED:
         return (
             f"The best fit, {found.density:.2f} g/cm³, agrees with this density and gives no "
-            f"better map. Withheld stations are missed by {number(before)} {unit} RMS."
+            f"better map. The RMS residual at withheld stations is {number(before)} {unit}."
         )
     if evidence.harmed:
         return (
-            f"Blunders rule the miss at withheld stations, which is {number(after)} {unit} RMS at "
-            f"this density and {number(before)} at {usual:g} g/cm³."
+            f"Blunders dominate the RMS residual at withheld stations, which is {number(after)} "
+            f"{unit} at this density and {number(before)} at {usual:g} g/cm³."
         )
     if not after < 0.99 * before:
         return (
-            f"Withheld stations are missed by {number(after)} {unit} RMS, which is about the same "
-            f"as at {usual:g} g/cm³."
+            f"The RMS residual at withheld stations is {number(after)} {unit}, about the same as "
+            f"at {usual:g} g/cm³."
         )
     return (
-        f"Withheld stations are missed by {number(after)} {unit} RMS at this density, and by "
+        f"The RMS residual at withheld stations is {number(after)} {unit} at this density and "
         f"{number(before)} at {usual:g} g/cm³: {percent(1 - after / before, 0)} less."
     )
 
@@ -137,9 +137,9 @@ def _parts(found: Regression) -> str:
     if not found.errors.between_parts:
         return f"Its {len(found.parts)} parts agree within their errors."
     return (
-        f"Its {len(found.parts)} parts differ by {number(found.errors.between_parts, 2)} g/cm³ RMS "
-        "beyond their errors, so no one density suits all of it. The error includes that spread; "
-        f"their mean is known to {number(found.error, 2)}."
+        f"Its {len(found.parts)} parts differ by {number(found.errors.between_parts, 2)} g/cm³ "
+        "RMS beyond their errors, so no single density suits the whole survey. The error includes "
+        f"that spread; their mean is known to ± {number(found.error, 2)} g/cm³."
     )
 
 

@@ -137,8 +137,8 @@ class SheetCells:
         ):
             if count > limit:
                 raise IsogalError(
-                    f"The sheet {quoted(self.name)} passes the limit of {limit:,} {unit}. "
-                    "Delete what is no part of the station table, or split it."
+                    f"The sheet {quoted(self.name)} passes the limit of {limit:,} {unit}. Delete "
+                    "whatever is not part of the station table, or split it."
                 )
 
     def _places(self) -> dict[int, int]:

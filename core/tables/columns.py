@@ -110,7 +110,7 @@ class ColumnReader:
             found = ", ".join(f"{value:.12g}" for value in np.unique(numbers[dummy])[:5])
             progress.warn(
                 f"{column}: took {found} as missing on {on_lines(self.line_numbers[dummy])}. "
-                "`dummies` sets which values mean that."
+                "`dummies` sets which values mean no data."
             )
         if unreadable.any():
             progress.warn(

@@ -24,7 +24,7 @@ _CERTAIN = {
     )
     for mark, other in (".,", ",.")
 }
-_DOUBTFUL = {mark: _cell(rf"[1-9]\d{{0,2}}[{mark}]\d{{3}}") for mark in _MARKS}
+_AMBIGUOUS = {mark: _cell(rf"[1-9]\d{{0,2}}[{mark}]\d{{3}}") for mark in _MARKS}
 
 
 def decimal_marks(
@@ -34,7 +34,7 @@ def decimal_marks(
     certain = [_found(_CERTAIN, blocks, progress) for blocks in columns]
     in_file = {mark for found in certain for mark in found}
     marks = [
-        _column_marks(name, found, _found(_DOUBTFUL, blocks, progress), in_file, progress)
+        _column_marks(name, found, _found(_AMBIGUOUS, blocks, progress), in_file, progress)
         for name, blocks, found in zip(names, columns, certain)
     ]
     progress.note(f"Decimal mark: {' and '.join(_MARKS[m] for m in sorted(in_file or '.'))}.")
@@ -57,22 +57,25 @@ def _found(
 def _column_marks(
     name: str,
     certain: dict[str, str],
-    doubtful: dict[str, str],
+    ambiguous: dict[str, str],
     in_file: set[str],
     progress: Progress,
 ) -> str:
     if len(certain) > 1:
-        progress.warn(f"Column {quoted(name)} mixes decimal points and commas; both were read so.")
+        progress.warn(
+            f"Column {quoted(name)} mixes decimal points and commas; both were read as decimal "
+            "marks."
+        )
         return ".,"
     likely = set(certain) or in_file or {"."}
-    for mark, cell in doubtful.items():
+    for mark, cell in ambiguous.items():
         if mark not in likely:
             raise _ambiguous(name, cell)
-    return next(iter(certain or doubtful or sorted(likely)))
+    return next(iter(certain or ambiguous or sorted(likely)))
 
 
 def _ambiguous(name: str, cell: str) -> IsogalError:
     return IsogalError(
-        f"In column {quoted(name)}, {quoted(cell)} may have decimals or be in thousands. "
-        "Set `decimal_mark`."
+        f"In column {quoted(name)}, the mark in {quoted(cell)} may be a decimal mark or may "
+        "separate thousands. Set `decimal_mark`."
     )

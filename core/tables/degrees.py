@@ -1,4 +1,4 @@
-"""Longitude and latitude together: their packing and their signs, as told or as doubted."""
+"""Longitude and latitude together: their packing and their signs, and the checks of both."""
 
 from __future__ import annotations
 
@@ -38,12 +38,12 @@ def read_position(
         )
         x, y = replace(x, values=longitude), replace(y, values=latitude)
     else:
-        _doubt_packing(x, y, (x_column, y_column), progress)
-        _doubt_times(x, y, (x_column, y_column), progress)
+        _check_not_packed(x, y, (x_column, y_column), progress)
+        _warn_if_stored_as_times(x, y, (x_column, y_column), progress)
     x = _signed(x, x_column.name, "west" if options.west else "", progress)
     # An o in the latitude's name too is a degree sign.
-    is_doubtful = words(x_column.name).count("o") > words(y_column.name).count("o")
-    if is_doubtful and not (x.hemispheres or (x.values < 0).any()):
+    is_ambiguous = words(x_column.name).count("o") > words(y_column.name).count("o")
+    if is_ambiguous and not (x.hemispheres or (x.values < 0).any()):
         raise IsogalError(
             f"The O in {quoted(x_column.name)} may mean west (oeste) or east (Ost). "
             "Write W or E instead, in the file or in `column_names`."
@@ -51,7 +51,7 @@ def read_position(
     return x, _signed(y, y_column.name, "south" if options.south else "", progress)
 
 
-def _doubt_packing(
+def _check_not_packed(
     x: Coordinate, y: Coordinate, pair: Sequence[Column], progress: Progress
 ) -> None:
     axes = [axis.name for column in pair if (axis := axis_of(column.name))]
@@ -80,7 +80,9 @@ def _doubt_packing(
         )
 
 
-def _doubt_times(x: Coordinate, y: Coordinate, pair: Sequence[Column], progress: Progress) -> None:
+def _warn_if_stored_as_times(
+    x: Coordinate, y: Coordinate, pair: Sequence[Column], progress: Progress
+) -> None:
     """A spreadsheet stores 34:12.5 as 0:34:12.5, which is a sixtieth of the angle."""
     are_times = (
         column.text and any(map(_TIME.fullmatch, column.text)) and not (axis.values > most).any()

@@ -94,7 +94,8 @@ def _header(layout: Layout, rows: Rows) -> Sequence[str]:
     if any(block.strip() for blocks in unnamed for block in blocks):
         raise IsogalError(
             f"The header on line {layout.header_line} has {len(layout.header)} names for "
-            f"{layout.width} columns, so which is which is not certain. If commas are both "
-            "separator and decimal mark, save the file with semicolons; else give `column_names`."
+            f"{layout.width} columns, so the names cannot be matched to the columns. If commas "
+            "are both separator and decimal mark, save the file with semicolons; otherwise give "
+            "`column_names`."
         )
     return layout.header

@@ -36,7 +36,7 @@ def read_records(
     remarks.report(progress)
     if not len(rows.line_numbers):
         raise IsogalError(
-            f"No line is a record as {definition.name} defines it. Check that the two files "
+            f"No line matches the record that {definition.name} defines. Check that the two files "
             "belong together."
         )
     _warn_of_implied_decimals(fields, rows, progress)
@@ -149,6 +149,7 @@ def _warn_of_implied_decimals(fields: Sequence[Field], rows: Rows, progress: Pro
     ]
     if names:
         progress.warn(
-            f"Decimals are declared for {listed(names)}, but no value there has a point. They were "
-            "read as written; if the point is implied, divide them by its power of ten."
+            f"Decimals are declared for {listed(names)}, but no value there has a point. They "
+            "were read as written; if the point is implied, divide them by 10 for each declared "
+            "decimal."
         )

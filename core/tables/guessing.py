@@ -54,7 +54,7 @@ class _Pair:
 
 
 def degree_pairs(columns: Sequence[Column]) -> list[Parts]:
-    """One pair where it is plain, several where it is in doubt, or none."""
+    """One pair where it is clear, several where it is ambiguous, or none."""
     usable = _unclaimed(columns)
     angles = [index for index in usable if holds_angles(columns[index])]
     if len(angles) > 1 and angles[-1] - angles[-2] == 1:

@@ -12,7 +12,7 @@ from ..stations import Region
 
 @dataclass(frozen=True)
 class TableOptions:
-    """What settles the doubts that a file leaves. Whatever is None is recognised from the file.
+    """Settings for a file that is ambiguous. Whatever is None is recognised from the file.
 
     Parameters
     ----------

@@ -26,8 +26,8 @@ def unpacked(longitude: Floats, latitude: Floats, notation: str) -> tuple[Floats
         return degrees
     fitting = " or ".join(fitting_notations(longitude, latitude))
     raise IsogalError(
-        f"The coordinates are not packed as {notation}: they would have 60 minutes or seconds, or "
-        "more, or lie off the Earth. "
+        f"The coordinates are not packed as {notation}: their minutes or seconds would reach 60, "
+        "or they would lie off the Earth. "
         + (f"They fit {fitting}. " if fitting else "")
         + "Correct `packed_angles`, or `x_column` and `y_column`."
     )

@@ -27,9 +27,9 @@ def placed_rows(
     known = np.isfinite(x.values) & np.isfinite(y.values)
     if not known.any():
         raise IsogalError(
-            "No row has a number in both coordinate columns. Check `x_column`, `y_column`, "
-            "`decimal_mark`, and that `crs` is geographic if they hold degrees, whose hemispheres "
-            "must be written N, S, E or W."
+            "No row has a number in both coordinate columns. Check `x_column`, `y_column` and "
+            "`decimal_mark`. If the columns hold degrees, `crs` must be geographic, and "
+            "hemispheres must be written N, S, E or W."
         )
     if options.geographic is False:
         _check_area(x.values[known], y.values[known], options, is_certain, progress)
@@ -39,8 +39,8 @@ def placed_rows(
     swapped = mostly_off and _on_earth(y.values, x.values).sum() > on_earth.sum()
     if swapped or x.hemispheres & {"N", "S"} or y.hemispheres & {"E", "W"}:
         raise IsogalError(
-            f"Column {y.parts[0] + 1} was to be the latitude, but it holds longitudes. "
-            f"Set `x_column` to {y.parts[0] + 1} and `y_column` to {x.parts[0] + 1}."
+            f"Column {y.parts[0] + 1} was chosen as the latitude, but it holds longitudes. Set "
+            f"`x_column` to {y.parts[0] + 1} and `y_column` to {x.parts[0] + 1}."
         )
     if mostly_off:
         row = np.argmax(known & ~on_earth)

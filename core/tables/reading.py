@@ -102,7 +102,7 @@ def read_station_table(
     path : str or Path
         The file, which may be compressed or in a ZIP.
     options : TableOptions, optional
-        What else the file leaves in doubt, such as its `separator` or `dummies`.
+        Whatever else the file leaves ambiguous, such as its `separator` or `dummies`.
     progress : Progress, optional
         Is told what was recognised, and every line that was left out. Without it, warnings are
         Python's.
@@ -131,7 +131,7 @@ def read_station_table(
         sheet = sheets.open_sheet(source, read_workbook, options, opening)
         return _from_lines(sheet.lines, replace(options, separator=sheets.SEPARATOR), reading)
     if options.sheet:
-        progress.warn(f"`sheet` is ignored, since {source.name} is no workbook.")
+        progress.warn(f"`sheet` is ignored, since {source.name} is not a workbook.")
     return _from_text(source, options, progress)
 
 
@@ -157,7 +157,7 @@ def _from_text(source: Source, options: TableOptions, progress: Progress) -> Sta
         raise IsogalError(
             f"Fixed-width records without gaps between their values, such as {quoted(head[-1][1])}"
             ", are not read: the file does not say where each value ends. Get the data as a "
-            "delimited table (MGD77T instead of MGD77), or part the columns in a spreadsheet. "
+            "delimited table (MGD77T instead of MGD77), or split the columns in a spreadsheet. "
             "If the coordinates do stand apart, give their numbers in `x_column` and `y_column`."
         ) from error
 

@@ -35,6 +35,6 @@ class Remarks:
 
     def report(self, progress: Progress) -> None:
         for remark, numbers in self.numbers.items():
-            text, is_doubtful = remark.value
-            log = progress.warn if is_doubtful else progress.note
+            text, is_warning = remark.value
+            log = progress.warn if is_warning else progress.note
             log(f"{text.format(on_lines(numbers))}: {quoted(self.examples[remark])}.")

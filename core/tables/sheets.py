@@ -153,8 +153,8 @@ def _only(sheets: Sequence[SheetCells], progress: Progress) -> SheetCells:
         )
     if others := [sheet for sheet in filled if sheet is not likely[0]]:
         progress.warn(
-            f"Left out {_names(others)}, as hidden or naming no coordinates. "
-            "`sheet` chooses otherwise."
+            f"Left out {_names(others)}: hidden sheets, or sheets with no columns named as "
+            "coordinates. To read one, give its name in `sheet`."
         )
     if likely[0].uncalculated and not _head(likely[0]).has_row(is_data):
         raise IsogalError(

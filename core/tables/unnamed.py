@@ -69,8 +69,8 @@ class Guesser:
         if not pairs:
             raise IsogalError(
                 "The file seems to have no positions: no columns are named as coordinates, and "
-                f"none {sought}. A meter's readings must first be joined to their positions. "
-                f"Does it have coordinates? {cure}"
+                f"none {sought}. A meter's readings must first be joined to their positions. Does "
+                f"it have coordinate columns? {cure}"
             )
         if len(pairs) > 1:
             choices = ", or ".join(f"{one + 1} and {two + 1}" for one, two in pairs)
@@ -102,7 +102,7 @@ class Guesser:
         across, up = ("easting", "northing") if is_projected else ("longitude", "latitude")
         self.progress.warn(
             f"The coordinates are not named. Took column {x[0] + 1} as {across} and column "
-            f"{y[0] + 1} as {up}, {reason}. `x_column` and `y_column` choose otherwise."
+            f"{y[0] + 1} as {up}, {reason}. If that is wrong, set `x_column` and `y_column`."
         )
         return x, y
 

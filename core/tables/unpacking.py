@@ -101,7 +101,7 @@ def _unpacked(source: Source, progress: Progress) -> Source:
             return source
         with _damage_refused(source.name):
             source = _inflated(source, module, progress) if module else _unzipped(source, progress)
-    raise IsogalError(f"{source.name} is packed several times over. Unpack it first.")
+    raise IsogalError(f"{source.name} is compressed several times over. Unpack it first.")
 
 
 @contextmanager
@@ -138,7 +138,7 @@ def _unzipped(source: Source, progress: Progress) -> Source:
         left = [name for name in names if name not in (table, definition)]
         progress.note(
             f"Unpacked {listed([table])} from {source.name}"
-            + (f", and left {listed(left)}." if left else ".")
+            + (f", and ignored {listed(left)}." if left else ".")
         )
         return replace(
             _member(archive, table, progress),

@@ -36,7 +36,7 @@ class Agreement:
     dem: MendedDem
     regional: MendedDem
     offset_error: float = 0.0
-    is_trusted: bool = True
+    is_consistent: bool = True
 
 
 def reconciled(
@@ -56,15 +56,15 @@ def reconciled(
     is_offset = abs(offset) > max(_LEAST_OFFSET, _STANDARD_ERRORS * error)
     if fault := _disagreement(overlap, regional, offset * is_offset):
         progress.warn(
-            f"The DEM and the regional DEM do not agree where they overlap: {fault}. Check the CRS "
-            "of each, and that both hold heights. Meanwhile the ground that the regional DEM gives "
-            "counts in the error as if it were missing."
+            f"The DEM and the regional DEM do not agree where they overlap: {fault}. Check the "
+            "CRS of each, and that both hold heights. In this run, the errors allow for the "
+            "regional DEM's terrain as if it were missing."
         )
-        return Agreement(dem, regional, is_trusted=False)
+        return Agreement(dem, regional, is_consistent=False)
     if not is_offset:
         progress.note(
-            f"The regional DEM less the DEM is {offset:+,.1f} ± {error:,.1f} m where they overlap, "
-            "which shows no difference of datum."
+            f"The regional DEM minus the DEM is {offset:+,.1f} ± {error:,.1f} m where they "
+            "overlap, which shows no difference of datum."
         )
         # A small overlap may hide one.
         return Agreement(dem, regional, abs(offset) if abs(offset) > _NOTABLE_OFFSET else 0.0)
@@ -101,14 +101,15 @@ def _factors(overlap: Overlap, progress: Progress) -> tuple[float, float]:
         given, scaled = (np.median(abs(overlap.height - k * overlap.under)) for k in (1, ratio))
         if _BETTER_SCALED * given < scaled:
             progress.warn(
-                f"{fact} The stations fit the DEM, so the regional DEM is scaled to it. To say so "
-                f"yourself, {cures[0]}."
+                f"{fact} The stations fit the DEM, so the regional DEM is scaled to it. To "
+                f"confirm this, {cures[0]}."
             )
             return 1.0, 1 / ratio
         if _BETTER_SCALED * scaled < given:
             progress.warn(
-                f"{fact} The stations fit the regional DEM, so the DEM is scaled to it. To say so "
-                f"yourself, {cures[1]}. If the stations are in feet too, give `height` in metres."
+                f"{fact} The stations fit the regional DEM, so the DEM is scaled to it. To "
+                f"confirm this, {cures[1]}. If the stations are in feet too, give `height` in "
+                "metres."
             )
             return ratio, 1.0
     raise IsogalError(f"{fact} The stations fit neither. Either {cures[0]}, or {cures[1]}.")
@@ -148,11 +149,13 @@ def _disagreement(overlap: Overlap, regional: MendedDem, offset: float) -> str:
     scatter = _spread(overlap.coarse - overlap.fine)
     if len(overlap.fine) >= _FEWEST_FOR_SCATTER and scatter > _LEAST_SCATTER:
         if move := _better_place(overlap, regional):
-            return f"they would if one were moved by about {move * cell_size(regional):,.0f} m"
+            return f"one seems to be displaced by about {move * cell_size(regional):,.0f} m"
         if scatter > max(_UNRELATED * _spread(overlap.fine), 2 * overlap.relief):
             return f"their shapes differ by {scatter:,.0f} m"
     is_far = abs(offset) > _LARGEST_DATUM
-    return f"they are {abs(offset):,.0f} m apart, which is more than datums are" if is_far else ""
+    return (
+        f"they are {abs(offset):,.0f} m apart in height, which no datum explains" if is_far else ""
+    )
 
 
 def _better_place(overlap: Overlap, regional: MendedDem) -> float:

@@ -75,7 +75,7 @@ class FillFinder:
                 yield down, across, np.unpackbits(block.voids[from_rows], 1)[:, from_columns] > 0
 
     def found(self, as_void: bool) -> dict[float, int]:
-        """The cells at each level that were made voids, or else kept in doubt."""
+        """The cells at each level that were made voids, or else kept as possible fills."""
         counts: Counter[float] = Counter()
         for block in self._settled.values():
             for (level, verdict), count in block.cells.items():

@@ -38,7 +38,7 @@ class TerrainLog:
             return
         self._of_misfits()
         self._of_footing()
-        self._of_missing_ground()
+        self._of_missing_terrain()
         self._of_voids()
         self._of_water()
         if self.settings.dem_error is None:
@@ -84,7 +84,7 @@ class TerrainLog:
             self.progress.warn(
                 f"The stations' heights share an offset of {offset:+,.1f} m from the DEM. Check "
                 "that both are on one height datum: the ellipsoid is up to 100 m from sea level. "
-                "Only the near ground is moved to fit."
+                "The offset is not removed; only the DEM near each station is moved to fit."
             )
         large = done.copy()
         large[done] = large_misfits(misfit[done])
@@ -105,18 +105,18 @@ class TerrainLog:
                 "ground, or to 2 if none is."
             )
 
-    def _of_missing_ground(self) -> None:
+    def _of_missing_terrain(self) -> None:
         reach, radius = self.found.reach, self.settings.radius
         short = reach < radius
         if short.any():
             self.progress.warn(
                 f"The DEM does not surround {short.sum():,} stations out to the radius of "
-                f"{radius:,.0f} m ({self._named(short)}): it reaches "
-                f"{np.median(reach[short]):,.0f} m at the median one, and "
-                f"{reach[short].min():,.0f} m at the least. The missing ground is left out, and "
-                f"counts in `std_error` as up to {np.nanmax(self.found.missing_error):,.3f} mGal. "
-                "Give `regional`, or a smaller `radius`. Otherwise that error, `missing_error`, is "
-                "the map's `common_error`: an error of its level."
+                f"{radius:,.0f} m ({self._named(short)}): it reaches a median of "
+                f"{np.median(reach[short]):,.0f} m from them, and {reach[short].min():,.0f} m at "
+                "the least. The missing terrain is left out, and counts in `std_error` as up to "
+                f"{np.nanmax(self.found.missing_error):,.3f} mGal. Give `regional`, or a smaller "
+                "`radius`. Otherwise that error, `missing_error`, becomes the map's "
+                "`common_error`, which is mostly a datum error."
             )
 
     def _of_voids(self) -> None:
@@ -126,7 +126,7 @@ class TerrainLog:
             return
         fact = (
             f"Nodata, or a fill such as -9999, covers up to {100 * share[near].max():.2g}% of the "
-            f"ground about {near.sum():,} stations ({self._named(near)})."
+            f"terrain around {near.sum():,} stations ({self._named(near)})."
         )
         if self.settings.nodata_is_sea:
             self.progress.note(f"{fact} It is taken as sea level; the sea's depth is left out.")
@@ -141,9 +141,10 @@ class TerrainLog:
         if not (water > _NOTABLE_WATER).any():
             return
         fact = (
-            f"Where the DEM is below 0 m it holds water of {self.settings.water_density:g} g/cm³, "
-            f"which changes corrections by up to {np.nanmax(water):,.3f} mGal. For dry land below "
-            "sea level, set `water_density` to 0."
+            "Where the DEM is below 0 m it is taken to lie under water of "
+            f"{self.settings.water_density:g} g/cm³, which changes corrections by up to "
+            f"{np.nanmax(water):,.3f} mGal. For dry land below sea level, set `water_density` to "
+            "0."
         )
         low = self._done & (self.height < 0)
         is_explained = self.settings.negative_is_depth or is_mostly_deep(-self.height)
@@ -159,11 +160,11 @@ class TerrainLog:
     def _of_dem_error(self) -> None:
         if (self._done & ~self.found.off_ground).any():
             self.progress.note(
-                f"The DEM's error is taken as {self.found.dem_error:.1f} m, from the stations' "
-                "heights above it."
+                f"The DEM's error is taken as {self.found.dem_error:.1f} m, from its differences "
+                "from the stations' heights."
             )
         else:
             self.progress.warn(
-                "No station is on the ground to show the DEM's error, so `std_error` lacks it. "
-                "Give `dem_error`."
+                "No station is on the ground, so the DEM's error cannot be estimated and is left "
+                "out of `std_error`. Give `dem_error`."
             )

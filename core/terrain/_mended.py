@@ -51,25 +51,26 @@ def without_fills(
     finder.search(boxes, first)
     mended = MendedDem.of(dem, (finder, np.nan))
     if said := of_voids(finder, name):
-        progress.warn(f"{said} If they are real ground, set `fills` to 1.")
+        progress.warn(f"{said} If they are real terrain, set `fills` to 1.")
     if said := of_steps(finder, name):
-        progress.warn(f"{said} If they are real, `fills` 1 silences this.")
+        progress.warn(f"{said} If they are real, set `fills` to 1 to silence this warning.")
     if settings.nodata_is_sea:
-        # What was a fill a moment ago gets no benefit of the doubt.
+        # In a DEM that has clear fills, doubtful areas are probably fills too.
         fills = Fills.DOUBTFUL_TOO if finder.found(as_void=True) else fills
         finder = FillFinder(mended, fills, nodata_is_sea=True)
         finder.search(boxes, second)
         mended = replace(mended, finders=(*mended.finders, (finder, OUTSIDE)))
         if count := sum(finder.found(as_void=True).values()):
             progress.warn(
-                f"At 0 m, {count:,} cells of the {name} would meet the ground in a cliff, so they "
-                "stay voids in spite of `nodata_is_sea`. If they are the sea, set `fills` to 1."
+                f"Taken as sea at 0 m, {count:,} nodata cells of the {name} would meet the "
+                "terrain in a cliff, so they stay voids in spite of `nodata_is_sea`. If they are "
+                "the sea, set `fills` to 1."
             )
-    doubts = [said for one, _ in mended.finders if (said := of_doubts(one, name))]
-    if doubts:
+    possible = [said for one, _ in mended.finders if (said := of_possible_fills(one, name))]
+    if possible:
         progress.warn(
-            f"{doubts[0]} If they are a fill, the corrections are wrong: set `fills` to 2. If they "
-            "are real, `fills` 1 silences this."
+            f"{possible[0]} If they are a fill, the corrections are wrong: set `fills` to 2. If "
+            "they are real, set `fills` to 1 to silence this warning."
         )
     return mended
 
@@ -79,18 +80,18 @@ def of_voids(finder: FillFinder, name: str) -> str:
     if not (found := finder.found(as_void=True)):
         return ""
     return (
-        f"The {name} has {_listed(found)} that meet the ground in a cliff. They are taken as "
-        "voids: a fill that was not declared as nodata."
+        f"The {name} has {_listed(found)} that meet the terrain in a cliff. They seem to be a "
+        "fill that was not declared as nodata, and are taken as voids."
     )
 
 
-def of_doubts(finder: FillFinder, name: str) -> str:
+def of_possible_fills(finder: FillFinder, name: str) -> str:
     """A sentence on what may be a fill but was kept; empty if there is none."""
     if not (found := finder.found(as_void=False)):
         return ""
     return (
         f"The {name} has {_listed(found)} that end in a cliff and are doubtful: they may be a sea "
-        "or a quarry, or a fill. They are kept as ground."
+        "or a quarry, or a fill that was not declared as nodata. They are kept as terrain."
     )
 
 
@@ -100,7 +101,7 @@ def of_steps(finder: FillFinder, name: str) -> str:
         return ""
     return (
         f"The {name} has {count:,} steps of over {TALLEST_STEP:.0f} m from one cell to the next, "
-        "which are kept as ground. Check it for a resampled fill, or for tiles in another unit."
+        "which are kept as terrain. Check it for a resampled fill, or for tiles in another unit."
     )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Floats
 from ..progress import Progress
 from ._fills import FillFinder
-from ._mended import MendedDem, of_doubts, of_steps, of_voids
+from ._mended import MendedDem, of_possible_fills, of_steps, of_voids
 from .dem import Dem
 from .settings import Fills
 
@@ -32,7 +32,7 @@ class SampledDem:
         """Warn of the fills, and of what may be fills, in the blocks that were read."""
         if said := of_voids(self._finder, "DEM"):
             self._progress.warn(f"{said} Nothing is estimated on them.")
-        if said := of_doubts(self._finder, "DEM"):
+        if said := of_possible_fills(self._finder, "DEM"):
             self._progress.warn(f"{said} If they are a fill, make its value the DEM's nodata.")
         if said := of_steps(self._finder, "DEM"):
             self._progress.warn(said)

@@ -35,7 +35,7 @@ from .settings import Footing, TerrainSettings
 from .uncertainty import Exposure, derived_dem_error
 
 _SUMMARY, _MISFIT, _GROUNDED = 7, 2, 6  # its rows, and two of them
-_SUMS_ERROR = 0.003  # of the correction: what the rings miss of a fine quadrature
+_SUMS_ERROR = 0.003  # of the correction: how far the rings are from a fine quadrature
 _BATCHES_IN_FLIGHT = 12  # Each may hold a strip, so more cores must not mean more of them.
 
 
@@ -52,14 +52,14 @@ class TerrainCorrections:
     std_error : ndarray
         In mGal. It includes `missing_error`.
     dem_diff : ndarray
-        The station's height less the DEM's, in metres.
+        The station's height minus the DEM's, in metres.
     reach : ndarray
-        The distance to missing ground in metres, or else the radius.
+        The distance to missing terrain in metres, or else the radius.
     water : ndarray
         The sea's part in the correction, in mGal.
     missing_error : ndarray
-        In mGal, for the ground that no DEM covers, or only a regional DEM that does not agree
-        with the first.
+        In mGal, for terrain that no DEM covers, or that comes from a regional DEM which
+        disagrees with the first.
     void_share : ndarray
         Nodata's share of the area within the radius, from 0 to 1.
     off_ground : ndarray of bool
@@ -199,10 +199,10 @@ def _at_sea(floor: Floats, misfit: Floats, settings: TerrainSettings) -> Mask:
 def _warn_of_kept(kept: Mask, misfit: Floats, names: Names, progress: Progress) -> None:
     progress.warn(
         f"{kept.sum():,} stations are up to {np.abs(misfit[kept]).max():,.0f} m from the DEM but "
-        "are kept on the ground, with larger errors "
-        f"({name_features(names[kept].tolist())}). The survey is on land, so the DEM seems to lack "
-        "a mound or a pit there, or the heights are wrong. If they are in the air or underground, "
-        "correct them in a run of their own, with `footing` set to 2."
+        f"are kept on the ground, with larger errors ({name_features(names[kept].tolist())}). The "
+        "survey is on land, so the DEM seems to lack a mound or a pit there, or the heights are "
+        "wrong. If these stations are in the air or underground, correct them in a separate run "
+        "with `footing` set to 2."
     )
 
 
@@ -245,7 +245,7 @@ def _missing_pull(
     """With the error of the regional DEM's `share` of each ring, which neighbours share too."""
     if agreement is None:
         return coverage.missing_pull(stance, means, rings)
-    missing = coverage.missing_pull(stance, means, rings, 0 if agreement.is_trusted else share)
+    missing = coverage.missing_pull(stance, means, rings, 0 if agreement.is_consistent else share)
     slopes = share * np.sqrt(means.steepness / np.maximum(means.known, 1e-9)) * rings.width
     return np.hypot(missing, TWO_PI_G * agreement.offset_error * slopes.sum(axis=1))
 

@@ -1,6 +1,6 @@
 """From ground metres about each station to a DEM's columns and rows.
 
-A cubic is fitted to a few exact points for each station. Where it misses them, as near a pole,
+A cubic is fitted to a few exact points for each station. Where it fits badly, as near a pole,
 every sample of that station is transformed.
 """
 
@@ -53,8 +53,8 @@ class LocalMaps:
         fits = np.ones(count, bool)
         for part in chunks(count, _FITTED_AT_ONCE):
             rows = part.start + np.flatnonzero(near[part])
-            cubic[rows], stretch[:, rows], miss = _fit(dem, xy[:, rows], span)
-            fits[rows] = (miss * sides[:, rows] < _TOLERANCE).all(axis=0)
+            cubic[rows], stretch[:, rows], misfit = _fit(dem, xy[:, rows], span)
+            fits[rows] = (misfit * sides[:, rows] < _TOLERANCE).all(axis=0)
             progress.update(part.stop / count)
         terms = _terms(rings.east.ravel() / span, rings.north.ravel() / span).astype(np.float32)
         maps = cls(dem, rings, xy, position, sides.max(axis=0), near, stretch, cubic, fits, terms)
@@ -92,12 +92,12 @@ class LocalMaps:
 
 
 def _fit(dem: Dem, xy: Floats, span: float) -> tuple[Floats, Floats, Floats]:
-    """The coefficients, the stretch, and the largest miss in cells for a metre of distance."""
+    """The coefficients, the stretch, and the largest misfit in cells for a metre of distance."""
     design = _terms(_NODES.real, _NODES.imag) / np.abs(_NODES)
     exact = _exact(dem, xy, span * _NODES.real, span * _NODES.imag) / np.abs(_NODES)
     cubic = exact.swapaxes(0, 1) @ np.linalg.pinv(design)
-    miss = np.abs((cubic @ design).swapaxes(0, 1) - exact).max(axis=2)
-    return cubic, _STRETCH_MARGIN * np.abs(exact).max(axis=2) / span, miss / span
+    misfit = np.abs((cubic @ design).swapaxes(0, 1) - exact).max(axis=2)
+    return cubic, _STRETCH_MARGIN * np.abs(exact).max(axis=2) / span, misfit / span
 
 
 def _terms(east: Floats, north: Floats) -> Floats:

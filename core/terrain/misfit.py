@@ -26,8 +26,8 @@ def height_ratio(height: Floats, misfit: Floats) -> float:
 
 def common_offset(misfit: Floats) -> float:
     """The median, where it is neither small nor chance; otherwise 0."""
-    offset, doubt = float(np.median(misfit)), _spread(misfit) * np.sqrt(np.pi / 2 / len(misfit))
-    is_clear = abs(offset) > max(_LEAST_OFFSET, _STANDARD_ERRORS * doubt)
+    offset, error = float(np.median(misfit)), _spread(misfit) * np.sqrt(np.pi / 2 / len(misfit))
+    is_clear = abs(offset) > max(_LEAST_OFFSET, _STANDARD_ERRORS * error)
     return offset if is_clear and len(misfit) >= _FEWEST_FOR_SPREAD else 0.0
 
 

@@ -12,7 +12,7 @@ from ..variance import height_gradient
 
 
 class Footing(Choice):
-    """Whether the near ground is made to pass through a station: a member, its number or name.
+    """Whether the nearby DEM is made to pass through a station: a member, its number or name.
 
     Attributes
     ----------
@@ -32,16 +32,16 @@ class Footing(Choice):
 
 
 class Fills(Choice):
-    """Which of a DEM's level areas that end in a cliff are voids: a member, its number or name.
+    """Which of a DEM's flat areas that end in a cliff are voids: a member, its number or name.
 
     A DEM may hold a fill, such as 0 or -999, where it has no height.
 
     Attributes
     ----------
     AUTOMATIC
-        Clear fills are voids. Doubtful areas stay ground, with a warning.
+        Clear fills are voids. Doubtful areas stay terrain, with a warning.
     NONE
-        All are real ground, without a warning.
+        All are real terrain, without a warning.
     DOUBTFUL_TOO
         They are voids, even if doubtful.
     """
@@ -66,7 +66,7 @@ class TerrainSettings:
     water_density : float
         In g/cm³. Water fills the DEM up to 0 m; give 0 for dry land below sea level.
     nodata_is_sea : bool
-        The DEM's nodata is ground at 0 m, unless the regional DEM fills it.
+        The DEM's nodata is terrain at 0 m, unless the regional DEM fills it.
     negative_is_depth : bool
         A negative height is the depth of water under a reading on the sea's surface.
     footing : Footing, str or int
@@ -95,8 +95,8 @@ class TerrainSettings:
             )
         if not 0 <= self.water_density <= 2:
             raise IsogalError(
-                f"A density of {self.water_density:g} g/cm³ is no water's. Give 1.03 for the sea, "
-                "or 0 for dry land below sea level."
+                f"A water density of {self.water_density:g} g/cm³ is not possible. Give 1.03 for "
+                "the sea, or 0 for dry land below sea level."
             )
         if self.dem_error is not None and not 0 <= self.dem_error < float("inf"):
             raise IsogalError(

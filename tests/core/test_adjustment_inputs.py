@@ -93,13 +93,13 @@ def test_a_table_gives_the_value_nearest_in_time(tmp_path):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("979812.345", "no file"),
+        ("979812.345", "no such file"),
         ("B=", "Give its gravity"),
         ("B=1±-2", "Give its gravity"),
         ("B=1; C", "Write it as"),
         ("B=1; b=2", "two values"),
         ("B=979812; C=12", "one datum"),
-        ("D=1", "whose stations are “B”, “C”"),
+        ("D=1", "files' stations are “B”, “C”"),
     ],
 )
 def test_bad_bases_are_refused(text, words):
@@ -143,7 +143,7 @@ def test_a_comma_in_absolute_gravity_groups_thousands():
 def test_a_base_with_a_slip_in_its_digits_or_a_doubtful_height_is_named(tmp_path):
     path = tmp_path / "bases.csv"
     path.write_text("name,lat,lon,height,gravity\nQuay,52.4,4.9,1.5,981260.2\n")
-    for text, said in [("B=987600", "no gravity on Earth"), (path, "the mark's elevation")]:
+    for text, said in [("B=987600", "cannot be absolute gravity"), (path, "the mark's elevation")]:
         warned = []
         read_bases(text, None, Progress(warn=warned.append))
         assert said in warned[0]

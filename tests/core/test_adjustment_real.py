@@ -80,5 +80,7 @@ def test_a_file_without_gps_is_adjusted_and_says_that_its_errors_are_assumed(fol
 
 
 def test_a_misspelt_base_is_refused_with_the_names_to_choose_from(folder):
-    with pytest.raises(IsogalError, match=r"No reading was made at “0\.059\.21”.*0\.059\.20"):
+    with pytest.raises(
+        IsogalError, match=r"No reading was made at any of `bases`: “0\.059\.21”.*0\.059\.20"
+    ):
         vienna(folder, bases="0.059.21=980850.424")

@@ -114,16 +114,16 @@ def test_a_density_that_would_make_the_map_worse_is_not_advised():
         (SURVEY._replace(height=np.full(200, 30.0)), "too flat"),
         (mountains(1, 2.3, 200, relief=5), "too flat"),
         (mountains(1, 2.3, 200, relief=5, height_error=2), "errors in the heights"),
-        (mountains(1, 2.3, 8), "16 places"),
+        (mountains(1, 2.3, 8), "16 stations"),
         (SURVEY._replace(bouguer=SURVEY.at(0)), "free-air one, set `density` to 0"),
         (SURVEY._replace(bouguer=1000 * SURVEY.bouguer), "Check the units"),
     ],
 )
 def test_where_the_survey_cannot_tell_it_says_why_and_keeps_the_density(survey, why, tmp_path):
-    with pytest.warns(IsogalWarning, match=f"cannot tell.*{why}"):
+    with pytest.warns(IsogalWarning, match=f"cannot determine.*{why}"):
         found = estimate_density(*survey, report=tmp_path / "r.html")
     assert (found.density, found.is_found) == (2.67, False) and 0.3 < found.error <= 1
-    assert "cannot tell" in Page((tmp_path / "r.html").read_text("utf-8")).text
+    assert "cannot determine" in Page((tmp_path / "r.html").read_text("utf-8")).text
 
 
 def test_the_record_gives_the_density_and_a_contradiction_is_warned_of():

@@ -163,7 +163,7 @@ def test_time_that_runs_backwards(book):
     assert hours(book(at_times("11:30", "12:45", "1:15", "3:00"))) == [11.5, 12.75, 13.25, 15]
     assert book.warned("line 4", "afternoon")
     assert hours(book(at_times("14:30", "11:00", "15:00"))) == [14.5, 11, 15]
-    assert book.warned("line 3", "no slip")
+    assert book.warned("line 3", "for a mistake")
 
 
 def test_a_few_times_with_a_point_are_in_doubt(book):
@@ -293,7 +293,7 @@ def test_a_dial_is_read_against_its_table(book, table):
 @pytest.mark.parametrize(
     ("table", "message"),
     [
-        (TABLE.replace("4706.45", "4760.45"), "table.txt: .*line 2 and 4500 on line 3 miss"),
+        (TABLE.replace("4706.45", "4760.45"), "table.txt: .*line 2 and 4500 on line 3 disagree"),
         (TABLE.replace("1.04755", "1.07455"), "table.txt: .*4500 on line 3"),
         (TABLE.replace("4500", "4400"), "table.txt: .*line 3 do not both rise"),
         (TABLE.replace("4706.45", "47O6.45"), "table.txt: Line 3"),
@@ -316,7 +316,7 @@ def test_a_table_belongs_to_one_meter(book):
     expected = [IN_MILLIGALS[0], 4400 + 1.1 * 34.741]
     np.testing.assert_allclose(book(two, calibration=both).gravity, expected, rtol=1e-12)
     assert book(two, calibration=f"G 106\n{TABLE}").gravity[1] == 4434.741
-    assert book.warned("“G-7”, with no table")
+    assert book.warned("“G-7” has no calibration table")
 
 
 def test_a_table_leaves_milligals_alone(book):
@@ -348,8 +348,8 @@ def traverse(start=0, prefix="S", zero=3000):
 @pytest.mark.parametrize(
     ("right", "slip", "said"),
     [
-        ("S4,2021-03-25", "S4,2021-03-26", "The date on line 7 is not that of the rows"),
-        ("S4,2021-03-25", "S4,2020-03-25", "The date on line 7 is not that of the rows"),
+        ("S4,2021-03-25", "S4,2021-03-26", "The date on line 7 differs from that of the rows"),
+        ("S4,2021-03-25", "S4,2020-03-25", "The date on line 7 differs from that of the rows"),
         ("3002.625", "3012.625", "The reading on line 7 lies up to 10 mGal"),
         ("3002.625", "0", "no revisit checks “S4”"),
         ("3002.625", "-9999", "no readable gravity on line 7"),

@@ -108,7 +108,7 @@ def test_blackfoots_datum_shift_is_recovered(shared_table):
     [
         (40, 39, None, "40 values but 39 survey names"),
         (40, 40, "north", "“north” is not among the surveys. Give one of “0”, “1”"),
-        (6, 6, None, "10 places or more"),
+        (6, 6, None, "at least 10 stations"),
     ],
 )
 def test_impossible_requests_are_refused(count, names, reference, message):

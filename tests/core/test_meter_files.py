@@ -76,7 +76,7 @@ def test_the_tide_column_overrules_the_header(meter, true):
 @pytest.mark.parametrize("zone", [-9.5, -7, 0, 3.5, 5.75, 12.75, 13])
 def test_the_zone_of_a_burris_is_found_from_its_tide(meter, zone):
     assert_is_the_loop(meter(burris(hours_ahead=zone)), zone)
-    assert meter.warned("no local time at longitude 28.3°") == (zone not in (0, 3.5))
+    assert meter.warned("not a local time at longitude 28.3°") == (zone not in (0, 3.5))
 
 
 def test_a_clock_that_was_reset_between_two_days(meter):
@@ -311,7 +311,7 @@ def test_damage_gives_readings_or_our_own_error(meter, write):
 def test_a_cumulative_dump_counts_once(meter):
     readings = meter(cg5(), cg5(LOOP + LATER))
     assert list(readings.file) == ["a.txt"] * 4 + ["b.txt"] * 4
-    assert meter.noted("b.txt", "Counted once", "4 lines")
+    assert meter.noted("b.txt", "count only once", "4 lines")
 
 
 def test_files_of_one_name_are_told_apart_by_their_folders(tmp_path):

@@ -44,7 +44,7 @@ def test_a_download_that_was_cut_short_is_refused(read, pack):
 def test_what_comes_with_a_table_is_left_and_logged(read):
     extras = dict.fromkeys(["README.txt", "__MACOSX/._a.csv", "a.prj", "report.pdf"], "1 2")
     assert_is_the_survey(read(zipped({**extras, "a.csv": TABLE})))
-    assert read.noted("left “README.txt”")
+    assert read.noted("ignored “README.txt”")
 
 
 @pytest.mark.parametrize(

@@ -141,7 +141,7 @@ def test_real_level_ground_stays_without_a_word(ground):
 def test_an_island_of_cliffs_is_doubted_and_the_user_decides():
     island = np.where(SHAPES["clipped"], 0, HILLS / 3 + 120)
     heights, said = screened(island)
-    assert np.isfinite(heights).all() and "kept as ground" in said and "`fills` to 2" in said
+    assert np.isfinite(heights).all() and "kept as terrain" in said and "`fills` to 2" in said
     np.testing.assert_array_equal(voids(island, fills=Fills.DOUBTFUL_TOO), SHAPES["clipped"])
     heights, said = screened(np.where(SHAPES["tile"], 0, HIGHLAND), fills=Fills.NONE)
     assert np.isfinite(heights).all() and not said
