@@ -183,6 +183,7 @@ def level_surveys(
         if is_settled:
             break
     is_tied = block == block[chosen]
+    # Nothing shows an untied offset, so guess that it is like a difference of two of the others.
     untied = max(2 * found.spread, found.residual_variance, _UNTIED_SHARE**2 * readings.value.var())
     offset_variance = found.offset_variance(anchor, finishing) + ~is_tied * untied
     offset = offset - offset[anchor]

@@ -21,10 +21,11 @@ from .campaigns import Campaigns
 
 _ROUNDS = 2
 _PARTS = 3  # of a campaign's error, in this order: datum, offsets, drift
-_PROOF, _OVERWHELMING = 25.0, 100.0  # gains, as `SIGNIFICANT` is
-_OVER_NOISE = 4.0
+# Gains, as `SIGNIFICANT` is: that tracks which are not dense need, and that needs no crossovers.
+_PROOF, _OVERWHELMING = 25.0, 100.0
+_OVER_NOISE = 4.0  # a ratio of variances: the errors of such tracks must be twice their noise
 _BORNE_OUT = 0.2  # of a variance: the least that meetings must show of it
-_MANY = 4
+_MANY = 4  # tracks in a campaign: fewer may all be crossing real bodies
 _MOST_UNSEEN = 0.5  # of the variance of the values along a campaign's tracks
 
 

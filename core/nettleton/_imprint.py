@@ -20,15 +20,16 @@ from ..units import Unit
 from ._reduction import Reduction
 from ._slope import blocks_of, fit_slope
 
-_FEWEST_PLACES, _MOST_TESTED = 30, 2000
+_FEWEST_PLACES, _MOST_TESTED = 30, 2000  # A sample keeps the test quick.
 _NEIGHBOURS = 16
 _NEAREST = [1, 2, 3]
-_SHARE_OF_ADDED = 0.4
+_SHARE_OF_ADDED = 0.4  # of the slope that farther neighbours add: the allowance for isostasy
 _POWER = 1.5
 _NUGGET = 0.01  # of the variogram at the farthest neighbour
+# Every validation makes this test, so it reports only a slope that is both certain and large.
 _STANDARD_ERRORS = 4.0
 _NOTABLE_EXCESS = 0.1  # g/cm³
-_NOTABLE_GAIN = 0.05
+_NOTABLE_GAIN = 0.05  # of the RMS residual
 _CLIPPED = 5.0  # robust standard deviations
 
 

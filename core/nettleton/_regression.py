@@ -20,9 +20,11 @@ FEWEST_PLACES = 16
 _PLACES_PER_PART = 30
 _MOST_HALVINGS = 3
 _CHANCE = 0.02  # that parts of one density are taken to differ
-_SHARE_OF_SHIFT = 0.7
-_SHARE_OF_HEIGHT_BIAS = 1 / 3
-_SHARE_OF_STEEPNESS = 0.2
+# What counts as one standard error of the density. These were tuned on synthetic surveys.
+_SHARE_OF_SHIFT = 0.7  # of the fit's shift when half of the stations are left out
+_SHARE_OF_CORRECTION = 1 / 4  # of the correction for stated height errors
+_SHARE_OF_HEIGHT_BIAS = 1 / 3  # of the largest bias that unstated height errors could cause
+_SHARE_OF_STEEPNESS = 0.2  # of density × the terrain's slope, without terrain corrections
 _EVIDENT = 2.5  # standard errors
 _LEAST_ERROR = 0.001  # g/cm³: the density is rounded to this
 _DENSEST_TRIED = 4.0  # g/cm³
@@ -59,7 +61,9 @@ def regress(columns: Columns, first: Misses, progress: Progress) -> Regression |
     errors = Errors(
         scatter,
         _SHARE_OF_SHIFT * _shift_at_wider_spacing(columns, misses, fit.density, thinning),
-        math.hypot(fit.height_bias / 4, _SHARE_OF_HEIGHT_BIAS * fit.possible_bias),
+        math.hypot(
+            _SHARE_OF_CORRECTION * fit.height_bias, _SHARE_OF_HEIGHT_BIAS * fit.possible_bias
+        ),
         _lacking_terrain(misses, slope, fit.density, blocks),
         abs(float(np.sum(slope.weight * misses.topography * misses.common))),
         _spread(parts),

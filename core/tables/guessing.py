@@ -22,7 +22,7 @@ _LEAST_MAP_COORDINATE = 10_000.0
 _POSITION_DECIMALS, _MOST_DECIMALS = 4, 5
 # In degrees. Anything wider has to be shaped and written like a regional survey.
 _LOCAL_EXTENT = 5.0
-_GREATEST_ELONGATION = 30
+_GREATEST_ELONGATION = 30  # length over breadth; two unrelated columns may have any shape
 _SAMPLE = 2000
 
 

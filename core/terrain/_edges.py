@@ -65,7 +65,10 @@ class Edges:
 
 
 def is_straight(row: Indices, column: Indices, kind: Indices, shortest: int = 24) -> Mask:
-    """Whether each cell is in line with all of its `kind`, or with those nearby. No shore is."""
+    """Whether each cell is in line with all of its `kind`, or with those nearby.
+
+    The line must be `shortest` cells long. No shore is straight for that far.
+    """
     square = row // _STRAIGHT_SQUARE * 1024 + column // _STRAIGHT_SQUARE
     nearby = np.unique(kind.astype(np.int64) * 1024**2 + square, return_inverse=True)[1]
     return _is_on_line(row, column, kind, shortest) | _is_on_line(row, column, nearby, shortest)

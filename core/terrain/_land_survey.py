@@ -24,8 +24,9 @@ _LEVEL = 0.05  # of the clearance: the most that a level flight's altitude scatt
 _CLEAR = 2 * OFF_GROUND_METRES  # A landform's flanks come nearer to the DEM than this.
 _LINKS, _LONGEST_LINK, _LINK_PER_CLEARANCE = 8, 5000.0, 20.0
 _EXAGGERATION = 10.0  # of heights, so that a reading's nearest are those of its own flight
+# A landform's error starts at the larger of these misfits, and is whole at twice that.
 _FAIR_MISFIT, _FAIR_ERRORS = 15.0, 3.0  # metres, and errors of the DEM
-_SHARE_OF_SLAB = 0.15
+_SHARE_OF_SLAB = 0.15  # the sine of the landform's unknown slope
 
 
 def kept_on_ground(

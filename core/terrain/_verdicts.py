@@ -1,6 +1,15 @@
-"""Whether the cells at one height are ground or a fill, judged by the cliffs about them.
+"""Whether the cells at one height are terrain or a fill, judged by the cliffs about them.
 
-The thresholds were chosen on Kīlauea and on fractal hills. `docs/terrain.md` has them as a table.
+A flat area at          is a fill if its cliff
+any height              is straight or sheer, and over 400 m high all around it or over 800 m
+                        anywhere; or if the area frames the DEM
+a usual fill's value    also if it is straight, or surrounds the area
+0 or -1, as a sea is    also if it is straight and over 150 m high; if it is straight and turns a
+                        corner, bounds a thin strip or runs for 500 cells; or if it surrounds an
+                        inland area
+
+`_edges.py` says what is a cliff, straight or sheer. The thresholds were chosen on Kīlauea and on
+fractal hills.
 """
 
 from __future__ import annotations

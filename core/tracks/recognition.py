@@ -16,7 +16,7 @@ from ..progress import SILENT, Progress
 
 FEWEST_PLACES = 12
 LEAST_GAP = 4.5  # in steps along the track
-_NEIGHBOURS = 12
+_NEIGHBOURS = 12  # that vote on the heading through each station
 _LEAST_IN_LINE = 0.6  # of a track's neighbours; a lattice's row has a third
 _IN_LINE, _TURN, _AHEAD, _BACKING = np.cos(np.radians([2 * 20, 20, 30, 12]))
 _FEWEST_BACKERS = 3
