@@ -1,6 +1,6 @@
 """A quick test of whether a map follows the topography, for its validation report.
 
-It takes the same misses as the full estimate, but from a sample of places and with fixed weights.
+It takes the same residuals as the full estimate, but at a sample of stations, with fixed weights.
 """
 
 from __future__ import annotations
@@ -37,7 +37,7 @@ _CLIPPED = 5.0  # robust standard deviations
 class Imprint:
     """The anomaly rises with height as a slab of `excess` g/cm³ does. `reduction` may be unknown.
 
-    Without that, the misses at withheld stations would be smaller by the share `gain`.
+    Without that, the residuals at withheld stations would be smaller by the share `gain`.
     """
 
     excess: float
@@ -60,9 +60,9 @@ def imprint_of(
     near = cKDTree(xy, balanced_tree=False).query(xy[tested], _NEIGHBOURS + 1)[1]
     columns = Reduction().topography(places.height, 0.0, unit), places.value
     weight = ground[tested] if len(tested) == len(xy) else np.ones(len(tested))
-    x, y, variance = _misses(xy, near, columns)
+    x, y, variance = _residuals(xy, near, columns)
     slope = fit_slope(x, y, variance, weight)
-    wider = fit_slope(*_misses(xy, np.delete(near, _NEAREST, axis=1), columns), weight)
+    wider = fit_slope(*_residuals(xy, np.delete(near, _NEAREST, axis=1), columns), weight)
     if slope is None or wider is None or not robust_rms(y):
         return None
     # A regional leaks in more from farther neighbours. Take off a share of what they add.
@@ -75,16 +75,16 @@ def imprint_of(
     return Imprint(slope.value, gain, reduction)
 
 
-def _misses(
+def _residuals(
     xy: Floats, near: Indices, columns: tuple[Floats, Floats]
 ) -> tuple[Floats, Floats, Floats]:
     """Of each column at the first place in each row of `near`, and their relative variance."""
-    weights = _miss_weights(xy[near])
+    weights = _residual_weights(xy[near])
     x, y = (np.sum(weights * (one[near] - one[near[:, :1]]), axis=1) for one in columns)
     return x, y, np.sum(weights**2, axis=1)
 
 
-def _miss_weights(xy: Floats) -> Floats:
+def _residual_weights(xy: Floats) -> Floats:
     """For each row of places, the weights that give the first less its estimate from the others.
 
     The variogram is a power of the distance, which suits a field as smooth as gravity.
@@ -98,6 +98,6 @@ def _miss_weights(xy: Floats) -> Floats:
     return np.asarray(first / first[:, :1])
 
 
-def _clipped_rms(misses: Floats, weight: Floats) -> float:
-    squared = np.minimum(misses**2, (_CLIPPED * robust_rms(misses)) ** 2)
+def _clipped_rms(residuals: Floats, weight: Floats) -> float:
+    squared = np.minimum(residuals**2, (_CLIPPED * robust_rms(residuals)) ** 2)
     return float(np.sqrt(np.average(squared, weights=weight)))

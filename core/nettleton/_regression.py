@@ -12,7 +12,7 @@ from ..arrays import Floats, Indices
 from ..progress import Progress
 from ..splits import shuffled
 from ..variance import SLAB_GRADIENT, height_gradient
-from ._misses import Columns, Misses, misses_of
+from ._residuals import Columns, Residuals, residuals_of
 from ._result import Errors, Part, Regression
 from ._slope import Slope, blocks_of, fit_slope, halved
 
@@ -42,97 +42,119 @@ class _Fit(NamedTuple):
     possible_bias: float
 
 
-def regress(columns: Columns, first: Misses, progress: Progress) -> Regression | None:
-    """None on level ground. The `first` misses only lead to better weights for the second.
+def regress(columns: Columns, first: Residuals, progress: Progress) -> Regression | None:
+    """None on level ground. The `first` residuals only lead to better weights for the second.
 
     At a wrong density the hills pass for a rough field, and the weights are those of a rough field.
     """
     refitting, thinning = progress.split(1, 1)
     if (start := _fit(columns, first)) is None:
         return None
-    misses = misses_of(columns, float(np.clip(start.density, 0, _DENSEST_TRIED)), refitting)
-    if (fit := _fit(columns, misses)) is None:
+    residuals = residuals_of(columns, float(np.clip(start.density, 0, _DENSEST_TRIED)), refitting)
+    if (fit := _fit(columns, residuals)) is None:
         return None
-    slope, weight = fit.slope, misses.ground_weight
+    slope, weight = fit.slope, residuals.ground_weight
     halvings = int(np.clip(np.log2(weight.sum() / _PLACES_PER_PART), 0, _MOST_HALVINGS))
-    part, blocks = halved(misses.xy, weight, halvings), blocks_of(misses.xy, weight)
+    part, blocks = halved(residuals.xy, weight, halvings), blocks_of(residuals.xy, weight)
     scatter = max(slope.error(blocks), _LEAST_ERROR)
-    parts = _parts(columns, misses, slope, part, scatter)
+    parts = _parts(columns, residuals, slope, part, scatter)
     errors = Errors(
         scatter,
-        _SHARE_OF_SHIFT * _shift_at_wider_spacing(columns, misses, fit.density, thinning),
+        _SHARE_OF_SHIFT * _shift_at_wider_spacing(columns, residuals, fit.density, thinning),
         math.hypot(
             _SHARE_OF_CORRECTION * fit.height_bias, _SHARE_OF_HEIGHT_BIAS * fit.possible_bias
         ),
-        _lacking_terrain(misses, slope, fit.density, blocks),
-        abs(float(np.sum(slope.weight * misses.topography * misses.common))),
+        _lacking_terrain(residuals, slope, fit.density, blocks),
+        abs(float(np.sum(slope.weight * residuals.topography * residuals.common))),
         _spread(parts),
     )
     of_mean = math.hypot(*errors[:-1])
     return Regression(
-        columns, misses, fit.density, of_mean, errors, fit.possible_bias, parts, part, slope.weight
+        columns,
+        residuals,
+        fit.density,
+        of_mean,
+        errors,
+        fit.possible_bias,
+        parts,
+        part,
+        slope.weight,
     )
 
 
-def _fit(columns: Columns, misses: Misses, rows: Indices | slice = slice(None)) -> _Fit | None:
+def _fit(
+    columns: Columns, residuals: Residuals, rows: Indices | slice = slice(None)
+) -> _Fit | None:
     """A height that is a metre too great adds 0.20 mGal to the anomaly and 0.042 to the topography.
 
     That looks like 4.7 g/cm³ more. At most, all the stations' scatter comes from their heights.
     """
-    own = misses.topography, misses.anomaly, misses.variance, misses.ground_weight
+    own = residuals.topography, residuals.anomaly, residuals.variance, residuals.ground_weight
     if (slope := fit_slope(*(column[rows] for column in own))) is None:
         return None
     slab, gradient = columns.unit.per_mgal * np.array(
-        [SLAB_GRADIENT, height_gradient(misses.density)]
+        [SLAB_GRADIENT, height_gradient(residuals.density)]
     )
-    stated = gradient**2 * misses.mean_of(columns.height_variance) * misses.noise_gain
+    stated = gradient**2 * residuals.mean_of(columns.height_variance) * residuals.noise_gain
     is_stated = np.isfinite(stated)
-    shares = np.where(is_stated, np.fmin(stated, misses.variance), 0), misses.noise * ~is_stated
+    shares = (
+        np.where(is_stated, np.fmin(stated, residuals.variance), 0),
+        residuals.noise * ~is_stated,
+    )
     bias, most = (float(slab / gradient * np.sum(slope.weight * one[rows])) for one in shares)
-    return _Fit(slope, misses.density + slope.value - bias, bias, most)
+    return _Fit(slope, residuals.density + slope.value - bias, bias, most)
 
 
 def _shift_at_wider_spacing(
-    columns: Columns, misses: Misses, density: float, progress: Progress
+    columns: Columns, residuals: Residuals, density: float, progress: Progress
 ) -> float:
     """How far from `density` two interleaved halves of the stations put it, on average.
 
     Neighbours take out a regional only if it is smooth between them. What is left of one that
     follows the relief grows quickly with their spacing, so this shows about how much there is.
     """
-    half = (shuffled(len(misses.xy), 0) % 2)[misses.of_reading]
+    half = (shuffled(len(residuals.xy), 0) % 2)[residuals.of_reading]
     shifts = []
     for number, step in enumerate(progress.split(1, 1)):
         some = columns.take(half == number)
-        if fit := _fit(some, misses_of(some, misses.density, step)):
+        if fit := _fit(some, residuals_of(some, residuals.density, step)):
             shifts.append(fit.density - density)
     return abs(float(np.mean(shifts))) if shifts else 0.0
 
 
-def _lacking_terrain(misses: Misses, slope: Slope, density: float, blocks: Indices) -> float:
+def _lacking_terrain(residuals: Residuals, slope: Slope, density: float, blocks: Indices) -> float:
     """The error from missing terrain corrections; 0 unless the anomaly is low on rugged ground.
 
     Sharp summits make the density too low, and sharp valleys too high. The stations' own heights
     cannot tell which, so the error goes by the slope of the ground.
     """
-    dip = fit_slope(misses.terrain, misses.at(density), misses.variance, misses.ground_weight)
+    dip = fit_slope(
+        residuals.terrain, residuals.at(density), residuals.variance, residuals.ground_weight
+    )
     if dip is None or not dip.value < -_EVIDENT * dip.error(blocks):
         return 0.0
-    return _SHARE_OF_STEEPNESS * abs(density) * math.sqrt(np.sum(slope.say * misses.steepness**2))
+    return (
+        _SHARE_OF_STEEPNESS
+        * abs(density)
+        * math.sqrt(np.sum(slope.leverage * residuals.steepness**2))
+    )
 
 
 def _parts(
-    columns: Columns, misses: Misses, whole: Slope, part: Indices, error: float
+    columns: Columns, residuals: Residuals, whole: Slope, part: Indices, error: float
 ) -> tuple[Part, ...]:
     """A part's error is the whole survey's, raised by its smaller share of the information."""
     parts = []
-    for number, say in enumerate(np.bincount(part, whole.say)):
+    for number, leverage in enumerate(np.bincount(part, whole.leverage)):
         rows = np.flatnonzero(part == number)
-        height, fit = columns.height[part[misses.of_reading] == number], _fit(columns, misses, rows)
+        height, fit = (
+            columns.height[part[residuals.of_reading] == number],
+            _fit(columns, residuals, rows),
+        )
         density, own_error = math.nan, math.inf
-        if fit and say > 0:
-            density, own_error = fit.density, error / math.sqrt(say)
-        east, north = np.average(misses.xy[rows], axis=0, weights=misses.ground_weight[rows])
+        if fit and leverage > 0:
+            density, own_error = fit.density, error / math.sqrt(leverage)
+        east, north = np.average(residuals.xy[rows], axis=0, weights=residuals.ground_weight[rows])
         heights = float(height.min()), float(height.max())
         parts.append(Part(east, north, len(height), *heights, density, own_error))
     return tuple(parts)

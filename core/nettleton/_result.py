@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from .._reprs import summary
 from ..arrays import Floats, Indices
-from ._misses import Columns, Misses
 from ._reduction import Reduction
+from ._residuals import Columns, Residuals
 
 
 class Answer(Enum):
@@ -53,12 +53,12 @@ class Regression:
     """The density that fits the `columns`, and the evidence for it.
 
     `error` is that of the survey's mean density, and so leaves out the spread between the `parts`.
-    Each row of the `misses` has its `part`, and its `weight` in the fit. `height_bias` is the most
-    by which unstated height errors can have raised the density.
+    Each row of the `residuals` has its `part`, and its `weight` in the fit. `height_bias` is the
+    most by which unstated height errors can have raised the density.
     """
 
     columns: Columns
-    misses: Misses
+    residuals: Residuals
     density: float
     error: float
     errors: Errors
@@ -70,14 +70,14 @@ class Regression:
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """For the report. The two misses are RMS, at the usual density and at the fitted one."""
+    """For the report. The RMS residuals are at the usual density and at the fitted one."""
 
     answer: Answer
     reduction: Reduction
     regression: Regression | None = None
-    miss_before: float = float("nan")
-    miss_after: float = float("nan")
-    harmed: str = ""  # the stations that the fitted density suits least, if it raises the miss
+    rms_before: float = float("nan")
+    rms_after: float = float("nan")
+    harmed: str = ""  # the stations that the fitted density suits least, if it raises the residual
 
 
 @dataclass(frozen=True, eq=False)

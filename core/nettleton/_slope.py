@@ -11,7 +11,7 @@ from ..orientation import Axes
 from ..robust import robust_rms
 
 _REJECTED = 6.0  # robust standard deviations, at which Tukey's weight reaches 0
-_FULL_SAY = 0.9  # the quantile of the relief beyond which a station counts no more
+_STEEPEST = 0.9  # the quantile of the relief beyond which a station counts no more
 _REWEIGHTINGS = 12
 _PLACES_PER_BLOCK = 6
 _MOST_BLOCKS = 256
@@ -21,34 +21,34 @@ _MOST_BLOCKS = 256
 class Slope:
     """The `value` is Σ weight·x·y / Σ weight·x².
 
-    By point, `pull` is its share in the value's error, and `say` its share of the information.
+    By point, `influence` is its part of the value's error, and `leverage` its share of the fit.
     """
 
     value: float
     weight: Floats
-    pull: Floats
-    say: Floats
+    influence: Floats
+    leverage: Floats
 
     def error(self, group: Indices) -> float:
-        """From leaving out each group in turn. It is infinite if one group has all the say."""
-        pull, say = np.bincount(group, self.pull), np.bincount(group, self.say)
-        if say.max() >= 1 - 1e-9:
+        """From leaving out each group in turn. It is infinite if one group has all the weight."""
+        influence, leverage = np.bincount(group, self.influence), np.bincount(group, self.leverage)
+        if leverage.max() >= 1 - 1e-9:
             return np.inf
-        return float(np.sqrt(np.sum((pull / (1 - say)) ** 2) * (1 - 1 / len(say))))
+        return float(np.sqrt(np.sum((influence / (1 - leverage)) ** 2) * (1 - 1 / len(leverage))))
 
 
 def fit_slope(x: Floats, y: Floats, variance: Floats, weight: Floats) -> Slope | None:
     """Of y against x, where y has this variance. None if x is 0 everywhere.
 
     It starts from the median slope, and then uses Tukey's biweight. A mistyped height has a huge x,
-    so no point has more say than the steepest tenth.
+    so no point counts for more than the steepest tenth.
     """
     root = np.sqrt(variance)
     x, y = x / root, y / root
     sloping = np.abs(x) > 1e-6 * np.abs(x).max()
     if not sloping.any():
         return None
-    steep = np.quantile(np.abs(x[sloping]), _FULL_SAY)
+    steep = np.quantile(np.abs(x[sloping]), _STEEPEST)
     weight = weight * (steep / np.maximum(np.abs(x), steep)) ** 2
     value = _median(y[sloping] / x[sloping], (weight * x**2)[sloping])
     for _ in range(_REWEIGHTINGS):
@@ -60,8 +60,8 @@ def fit_slope(x: Floats, y: Floats, variance: Floats, weight: Floats) -> Slope |
         value = float(np.sum(kept * x * y) / information)
     # The weights follow the line, so it is held less firmly than fixed weights would hold it.
     firmness = max(np.sum(weight * (1 - far) * (1 - 5 * far) * x**2), information / 4)
-    pull = kept * x * (y - value * x) / firmness
-    return Slope(value, kept / variance / information, pull, kept * x**2 / information)
+    influence = kept * x * (y - value * x) / firmness
+    return Slope(value, kept / variance / information, influence, kept * x**2 / information)
 
 
 def halved(xy: Floats, weight: Floats, times: int) -> Indices:
@@ -81,7 +81,7 @@ def halved(xy: Floats, weight: Floats, times: int) -> Indices:
 
 
 def blocks_of(xy: Floats, weight: Floats) -> Indices:
-    """Groups wide enough that the misses of one say little of the next one's."""
+    """Groups wide enough that the residuals of one are nearly independent of the next one's."""
     wanted = np.clip(weight.sum() / _PLACES_PER_BLOCK, 4, _MOST_BLOCKS)
     return halved(xy, weight, int(np.log2(wanted)))
 

@@ -13,9 +13,9 @@ from ..naming import Names
 from ..progress import Progress
 from ..repeats import merge_repeats
 from ..robust import robust_rms
-from ._misses import Columns, Misses, misses_of
 from ._reduction import Reduction
 from ._regression import FEWEST_PLACES, regress
+from ._residuals import Columns, Residuals, residuals_of
 from ._result import Answer, Evidence
 
 LARGEST_USEFUL_ERROR = 0.3  # g/cm³: twice this, either way, spans the common rocks
@@ -38,7 +38,7 @@ def weigh(
         return Evidence(Answer.TOO_FEW, reduction)
     if np.ptp(own.topography) == 0:
         return Evidence(Answer.TOO_FLAT, reduction)
-    old = misses_of(own, usual, starting)
+    old = residuals_of(own, usual, starting)
     found = regress(own, old, fitting)
     if found is None:
         return Evidence(Answer.TOO_FLAT, reduction)
@@ -47,11 +47,12 @@ def weigh(
         return Evidence(Answer.NO_ROCK, reduction, found)
     if beyond_rocks > 0 or not found.error <= LARGEST_USEFUL_ERROR:
         return Evidence(Answer.TOO_FLAT, reduction, found)
-    new = found.misses
+    new = found.residuals
     if not used.all():
-        old, new = (misses_of(columns, *one) for one in zip((usual, found.density), testing))
-    misses = old.rms_at(usual), new.rms_at(found.density)
-    evidence = Evidence(Answer.FOUND, reduction, found, *misses)
+        old, new = (residuals_of(columns, *one) for one in zip((usual, found.density), testing))
+    evidence = Evidence(
+        Answer.FOUND, reduction, found, old.rms_at(usual), new.rms_at(found.density)
+    )
     agrees = abs(found.density - usual) <= 2 * math.hypot(*found.errors)
     if not _is_worse(old, new, found.density, 1.0 if agrees else _TOLERATED_RISE):
         return evidence
@@ -76,7 +77,7 @@ def place_count(columns: Columns) -> int:
     return len(merge_repeats(columns.stations).count) if len(columns.stations) else 0
 
 
-def _is_worse(old: Misses, new: Misses, density: float, tolerated: float) -> bool:
+def _is_worse(old: Residuals, new: Residuals, density: float, tolerated: float) -> bool:
     """Over the ground, or over the readings, where a crowded corner counts for more."""
     by_reading = (
         np.sqrt(np.mean(one.at(at)[one.of_reading] ** 2))
@@ -89,7 +90,7 @@ def _is_worse(old: Misses, new: Misses, density: float, tolerated: float) -> boo
 def _only_blunders_lose(before: Floats, after: Floats, used: Mask) -> bool:
     """Whether the other readings clearly gain, once those that are far off already are set aside.
 
-    A wrong height is missed by more at a lower density, however right that density is.
+    A wrong height has a larger residual at a lower density, however right that density is.
     """
     sound = ~used | (np.abs(before) <= _FAR_OFF * robust_rms(before))
     return bool(np.linalg.norm(after[sound]) < _CLEAR_GAIN * np.linalg.norm(before[sound]))

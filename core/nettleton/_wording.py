@@ -74,8 +74,8 @@ def _why_not(evidence: Evidence, unit: str) -> str:
     if evidence.answer is Answer.WORSE_MAP:
         return (
             f"{fit}, but reducing at it would make the map worse than at {usual:g}: the RMS "
-            f"residual at withheld stations would be {number(evidence.miss_after)} {unit} instead "
-            f"of {number(evidence.miss_before)}."
+            f"residual at withheld stations would be {number(evidence.rms_after)} {unit} instead "
+            f"of {number(evidence.rms_before)}."
         )
     said = f"The terrain is too flat for the scatter between neighbouring stations. {fit}."
     if found.height_bias and found.errors.heights == max(found.errors):
@@ -108,7 +108,7 @@ def _causes(evidence: Evidence, found: Regression) -> str:
 
 
 def _gain(evidence: Evidence, found: Regression, unit: str) -> str:
-    before, after = evidence.miss_before, evidence.miss_after
+    before, after = evidence.rms_before, evidence.rms_after
     usual = evidence.reduction.usual_density
     if evidence.answer is Answer.CONFIRMED:
         return (

@@ -70,18 +70,18 @@ def _nettleton(evidence: Evidence, found: Regression, frame: GroundFrame, unit: 
 
 
 def _profile(found: Regression, middle: float, frame: GroundFrame, unit: str) -> list[Content]:
-    misses, columns = found.misses, found.columns
-    rows, along = profile_rows(misses)
+    residuals, columns = found.residuals, found.columns
+    rows, along = profile_rows(residuals)
     per_unit, symbol = length_unit(along[-1])
     along, across = along / per_unit, Axis(f"Distance ({symbol})")
     lines = []
     for steps, colour in zip(range(-2, 3), (VERMILION, ORANGE, BLACK, SKY, BLUE)):
         density = middle + steps * _PROFILE_STEP
-        anomaly = misses.mean_of(columns.at(density))[rows]
+        anomaly = residuals.mean_of(columns.at(density))[rows]
         width = 1.3 if steps else 2.4
         lines.append(Line(along, anomaly - anomaly.mean(), f"{density:.2f}", colour, width=width))
-    ground = Line(along, misses.mean_of(columns.height)[rows], colour=GREY, dots=True)
-    start, end = (_place(frame, *misses.xy[row]) for row in rows[[0, -1]])
+    ground = Line(along, residuals.mean_of(columns.height)[rows], colour=GREY, dots=True)
+    start, end = (_place(frame, *residuals.xy[row]) for row in rows[[0, -1]])
     return [
         chart(
             "The anomaly at five densities (g/cm³)",
@@ -104,9 +104,9 @@ def _profile(found: Regression, middle: float, frame: GroundFrame, unit: str) ->
 
 def _correlation(found: Regression, usual: float) -> Content:
     def at(densities: Floats) -> Floats:
-        x, y, weight = found.misses.topography, found.misses.anomaly, found.weight
+        x, y, weight = found.residuals.topography, found.residuals.anomaly, found.weight
         xx, xy, yy = (np.sum(weight * product) for product in (x * x, x * y, y * y))
-        change = densities - found.misses.density
+        change = densities - found.residuals.density
         spread = np.sqrt(np.maximum(xx * (yy - 2 * change * xy + change**2 * xx), 1e-300))
         return np.asarray(np.clip((xy - change * xx) / spread, -1, 1))
 
@@ -128,7 +128,7 @@ def _correlation(found: Regression, usual: float) -> Content:
 
 def _scatter(found: Regression, evidence: Evidence, unit: str) -> Content:
     present = evidence.reduction.density
-    x, y = found.misses.topography, found.misses.at(present)
+    x, y = found.residuals.topography, found.residuals.at(present)
     wide, high = (1.3 * float(np.quantile(np.abs(one), 0.99)) or 1.0 for one in (x, y))
     ends, excess = np.array([-wide, wide]), found.density - present
     fitted = f"Slope {excess:+.2f} g/cm³".replace("-", "−")
@@ -165,7 +165,7 @@ def _parts(found: Regression, frame: GroundFrame) -> Content:
 
 
 def _part_map(found: Regression, names: list[str]) -> Content:
-    xy = found.misses.xy - found.misses.xy.min(axis=0)
+    xy = found.residuals.xy - found.residuals.xy.min(axis=0)
     per_unit, symbol = length_unit(xy.max())
     east, north = xy.T / per_unit
     dots = [

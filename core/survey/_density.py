@@ -10,8 +10,8 @@ from ..arrays import Floats, Mask
 from ..blas import single_threaded_blas
 from ..errors import IsogalError
 from ..height_unit import FEET, METRES, named_unit
-from ..nettleton._misses import Columns
 from ..nettleton._reduction import Reduction
+from ..nettleton._residuals import Columns
 from ..nettleton._result import Evidence
 from ..nettleton._weighing import place_count, weigh
 from ..nettleton._wording import cautions, density_verdict

@@ -1,4 +1,4 @@
-"""Each station less its estimate from its neighbours: in the anomaly, and in the topography."""
+"""Each station's leave-one-out residuals: of the anomaly, and of the topography."""
 
 from __future__ import annotations
 
@@ -51,14 +51,14 @@ class Columns:
 
 
 @dataclass(frozen=True, eq=False)
-class Misses:
+class Residuals:
     """A row for each place, or each average along a track. `of_reading` gives a reading's row.
 
-    `anomaly`, at `density`, `topography` and `common` are the misses of those columns, and
+    `anomaly`, at `density`, `topography` and `common` are the residuals of those columns, and
     `terrain` those of a crude terrain correction from the neighbours' heights alone. `steepness` is
     the RMS slope of the ground towards those neighbours.
-    `variance` is that of the anomaly's miss, and `noise` the part of it that is the stations' own
-    scatter and not the field's. `noise_gain` is the `noise` for each unit of a station's variance.
+    `variance` is that of the anomaly's residual, and `noise` the part of it that is the stations'
+    own scatter and not the field's. `noise_gain` is the `noise` per unit of a station's variance.
     """
 
     xy: Floats
@@ -75,7 +75,7 @@ class Misses:
     noise_gain: Floats
 
     def at(self, density: float) -> Floats:
-        """The anomaly's misses, if reduced at this density."""
+        """The anomaly's residuals, if reduced at this density."""
         return self.anomaly - (density - self.density) * self.topography
 
     def mean_of(self, column: Floats) -> Floats:
@@ -87,7 +87,7 @@ class Misses:
         return float(np.sqrt(np.average(self.at(density) ** 2, weights=weight)))
 
 
-def misses_of(columns: Columns, density: float, progress: Progress) -> Misses:
+def residuals_of(columns: Columns, density: float, progress: Progress) -> Residuals:
     """With the weights that the automatic method finds for the anomaly at this density."""
     merging, fitting, solving = progress.quiet().split(1, 10, 3)
     places = merge_repeats(replace(columns.stations, value=columns.at(density)), merging)
@@ -104,7 +104,7 @@ def misses_of(columns: Columns, density: float, progress: Progress) -> Misses:
     level = cast(AutomaticModel, model)  # These stations have no altitudes.
     found = _left_out(level, np.array([model.stations.value, *others]), solving)
     of_reading = nodes.of_place[places.of_reading]
-    return Misses(xy, model.ground_weights(), of_reading, density, steepness, *found)
+    return Residuals(xy, model.ground_weights(), of_reading, density, steepness, *found)
 
 
 def _ruggedness(xy: Floats, height: Floats) -> tuple[Floats, Floats]:
@@ -118,7 +118,7 @@ def _ruggedness(xy: Floats, height: Floats) -> tuple[Floats, Floats]:
 
 
 def _left_out(model: AutomaticModel, columns: Floats, progress: Progress) -> Floats:
-    """Rows of each column's misses, then of their variance, their noise and its gain."""
+    """Rows of each column's residuals, then of their variance, their noise and its gain."""
     survey, patches = model.estimator.survey, model.estimator.patches
     unit_variance = model.estimator.units.deviation**2
     by_member = np.empty((len(columns) + 3, *patches.members[:, :MOST_IN_REACH].shape))
@@ -130,10 +130,10 @@ def _left_out(model: AutomaticModel, columns: Floats, progress: Progress) -> Flo
         diagonal = np.einsum("pii->pi", precision)
         weights = precision / diagonal[..., None]
         own = columns[:, some.members]
-        misses = [times_vector(weights, one - one[:, :1]) for one in own]
+        residuals = [times_vector(weights, one - one[:, :1]) for one in own]
         scale, squared = unit_variance * some.scale[:, None], weights**2
         noise = times_vector(squared, solution.noise) * scale
-        found = np.array([*misses, scale / diagonal, noise, squared.sum(axis=2)])
+        found = np.array([*residuals, scale / diagonal, noise, squared.sum(axis=2)])
         by_member[:, batch] = found[..., :MOST_IN_REACH]
 
     share_out(solve, len(patches), PATCHES_AT_ONCE, progress)
