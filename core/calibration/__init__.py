@@ -1,4 +1,8 @@
-"""Adjust a method's standard errors until they hold on withheld stations."""
+"""Scale a method's standard errors to agree with its residuals at withheld stations.
+
+In this package's names, a trial is one round of cross-validation, a miss is a residual, and the
+witnesses of a withheld station are the neighbours whose leave-one-out residuals describe its area.
+"""
 
 from .calibration import UNCALIBRATED, Calibration
 from .evidence import Evidence, gather_evidence

@@ -19,12 +19,14 @@ from ..spacing import stray_stations
 from ..stations import Stations
 from .surroundings import Surroundings
 
-_SIDES = 1 / 2.0 ** np.arange(4, 9)  # of the squares that stations are pooled in, in survey lengths
+# Stations are pooled in squares of these sides, in survey lengths. On a lone traverse, the squares
+# nearest to a station form a narrow strip at every side; among other lines or stations they do not.
+_SIDES = 1 / 2.0 ** np.arange(4, 9)
 _NEAREST = 9  # squares
 _REACH = 4.5  # sides
-_STRAIGHT = 0.35  # the most width for a length, of the squares about a station
+_STRAIGHT = 0.35  # the greatest ratio of that strip's width to its length
 _FEWEST_SQUARES = 10
-_BENDS = 3.0  # times the line's RMS width: the ground to either side that trials do test
+_BENDS = 3.0  # times the line's RMS width: cross-validation does test this far to either side
 _FEW_SLOPES = 5.0  # a line with this many independent slopes has its variance doubled
 _CLIP = 99  # percentile of the squared changes, so that a blunder does not set them
 
@@ -96,8 +98,8 @@ class Traverses:
         return (
             f"{which} stations lie along a single line, so they cannot show how the anomaly "
             "changes across it, and withholding them cannot test the map beside it. The errors "
-            "there are widened, judging by the changes along the line. They are still too small "
-            "if the line follows the strike. Stations to either side would settle it."
+            "there are increased, based on how the anomaly changes along the line. They are still "
+            "too small if the line follows the strike. Add stations on either side."
         )
 
     def _at(self, aside: Floats) -> Floats:

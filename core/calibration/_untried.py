@@ -1,4 +1,4 @@
-"""The errors of a survey that has too few stations for trials."""
+"""The errors of a survey that has too few stations for cross-validation."""
 
 from __future__ import annotations
 

@@ -86,7 +86,7 @@ class Calibrated:
         return replace(self, tree=tree, local=local, blended=blended, traverses=traverses)
 
     def smoothed(self, progress: Progress) -> Calibrated:
-        """What a point's nearest stations say changes fast where they give way to others."""
+        """Average gap and excess in a quadtree, as they jump where the nearest stations change."""
 
         def mean(tree: cKDTree, leaves: Leaves) -> Floats:
             probes = leaves.centre[:, None] + leaves.width[:, None, None] * QUARTERS

@@ -1,4 +1,4 @@
-"""Calibrate a model from its trials on withheld stations."""
+"""Calibrate a model from its residuals at withheld stations."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ from .rounds import withheld_rounds
 from .surroundings import Surroundings
 from .trials import Trial, each_refit, run_trial
 
-FEWEST_PLACES = 26  # half of them must still surround a station with witnesses
+FEWEST_PLACES = 26  # with half of them withheld, a station must still have its 12 neighbours
 _FEWEST_TRIALS = 10
 _PLACES_AT_ONCE = 8192
 
@@ -60,7 +60,7 @@ class Evidence:
         excess = self.witnesses.excess(plain, allowed)
         left_out = np.where(allowed, self._left_out_sizes(law, excess, progress), np.nan)
         size = law.size(misses, setting)
-        # A miss that is mostly the station's own error is normal whatever the map's tails are.
+        # A residual that is mostly the station's own error is normal whatever the map's tails are.
         variance = law.variance(misses.own, setting)
         telling = variance / (variance + misses.noise + 1e-300)
         slope = np.concatenate([trial.slope for trial in self.trials])[usable]

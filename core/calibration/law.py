@@ -26,8 +26,8 @@ _USUAL_KNOTS = 4
 DISPERSION = 8.0
 OPTIMISM = 12.0  # half the dispersion times the three or so terms that a small survey sets
 HIDDEN_BY_NOISE = 4.0  # map variances below this many station variances are hard to check
-# The smallest variances are partly so by luck, which trials cannot show: they keep the fitted
-# variograms. Those as low as the lowest share of the trials' are raised by up to the margin.
+# The smallest variances are partly small by chance, which cross-validation cannot show because it
+# reuses the fitted variograms. Those in about the lowest share are raised by up to the margin.
 QUIET_SHARE, _QUIET_MARGIN = 0.03, 0.35
 _ADDEND_SHARE = 0.05
 _USUAL_OPENNESS = 0.6
@@ -56,7 +56,7 @@ class Setting(NamedTuple):
 class VarianceLaw:
     knots: Floats
     terms: Floats
-    quiet: float = 0.0  # the variance below which the margin for quiet ground sets in
+    quiet: float = 0.0  # the variance below which that margin sets in
 
     def variance(self, own: Floats, setting: Setting) -> Floats:
         """Residuals that are largely station noise cannot show that a map beats its formula."""
@@ -68,16 +68,16 @@ class VarianceLaw:
         return variance
 
     def size(self, misses: Misses, setting: Setting) -> Floats:
-        """Each miss in its own standard errors."""
+        """Each residual in its own standard errors."""
         return np.abs(misses.residual) / np.sqrt(self.variance(misses.own, setting) + misses.noise)
 
     def widened(self, radius: Floats, weight: Floats) -> VarianceLaw:
-        """A law fits its trials better than new points, most of all at radii that few had."""
-        tried = _hats(np.log(radius), self.knots) @ weight
+        """A law fits its own residuals better than new ones, most of all at radii with few."""
+        support = _hats(np.log(radius), self.knots) @ weight
         # The knots lean on their neighbours, so these count too.
-        tried = np.convolve(tried, [0.3, 1, 0.3], "same") + OPTIMISM
+        support = np.convolve(support, [0.3, 1, 0.3], "same") + OPTIMISM
         terms = self.terms.copy()
-        terms[: _SLOPES.start] += np.tile(np.log1p(OPTIMISM / tried), 2)
+        terms[: _SLOPES.start] += np.tile(np.log1p(OPTIMISM / support), 2)
         return replace(self, terms=terms)
 
     def parts(self, own: Floats, at: Floats, setting: Setting) -> tuple[Floats, Floats]:
@@ -100,7 +100,8 @@ def fit_law(
 ) -> VarianceLaw:
     """Fisher scoring of a normal likelihood with tamed residuals, from `start` if given.
 
-    Every trial sets the knots at its own radius, but the slopes by its share of the `ground`.
+    Every residual counts fully for the knots at its radius. For the slopes it counts by `ground`,
+    its station's weight by area.
     """
     ground = np.ones(len(weight)) if ground is None else ground
     at, squared = np.log(setting.radius), misses.residual**2
@@ -128,7 +129,7 @@ def fit_law(
 
 
 def _knots(at: Floats, ground: Floats) -> Floats:
-    """Evenly spaced down from the ground's widest trials, so dense ones only add knots below."""
+    """Evenly spaced down from the largest radii, so that dense stations only add knots below."""
     order = np.argsort(at)
     high = np.interp(0.995, np.cumsum(ground[order]) / ground.sum(), at[order])
     steps = max(round((high - np.percentile(at, 2)) / KNOT_STEP), 2)

@@ -14,7 +14,7 @@ from .surroundings import Surroundings
 _FAINT = 0.25  # a sixth of the usual sum of tapers
 _LONE_GAP = np.array([0.2])  # typical of a station that is left out alone
 PRIOR_WEIGHT = 1.0
-FADE = 2.0  # a station speaks for ground up to about this many of its own radii away
+FADE = 2.0  # a station's residual counts up to about this many of its own radii away
 
 
 @dataclass(frozen=True, eq=False)

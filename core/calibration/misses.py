@@ -1,4 +1,4 @@
-"""How far a method missed at stations that it did not see."""
+"""A method's residuals at withheld stations."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from ..estimates import Estimates
 from ..stations import Stations
 from .surroundings import Surroundings
 
-BLUNDER = 8.0  # standard errors beyond which a miss says nothing about the map
+BLUNDER = 8.0  # standard errors beyond which a residual says nothing about the map
 _CLIP = 5.0
 
 

@@ -1,4 +1,4 @@
-"""The quantiles of the trials' standardised residuals, which intervals and zones use as k."""
+"""The quantiles of standardised cross-validation residuals, which intervals and zones use as k."""
 
 from __future__ import annotations
 
@@ -8,11 +8,11 @@ from ..arrays import Floats, Indices
 from ..quantiles import NORMAL, STORED_CONFIDENCES, Quantiles
 from .misses import BLUNDER
 
-_NORMAL_WEIGHT = 30  # the normal quantiles count as much as this many places
+_NORMAL_WEIGHT = 30  # the normal quantiles count as much as this many stations
 _GAP_POWER = 1.5
 _STEEPEST = 10.0  # times the usual squared slope: beyond it a slope may be a bad reading's
-_IN_A_NORMAL_FIELD = 1.15  # a miss steepens its own slope, which raises any quantile by this much
-_WIDEST = 2.5  # times the multiplier at points; a few steep trials could ask for any
+_IN_A_NORMAL_FIELD = 1.15  # a residual steepens its own slope, which raises quantiles this much
+_WIDEST = 2.5  # times the multiplier at points; a few residuals on steep slopes could ask for any
 _SHARES = np.array(STORED_CONFIDENCES) / 100
 
 
@@ -25,26 +25,30 @@ def empirical_quantiles(
     telling: Floats | float = 1.0,
     slope: Floats | None = None,
 ) -> Quantiles:
-    """From the trials' sizes |w|, at their places and gaps, and every place's leave-one-out |w|.
+    """From the withheld stations' |w|, indices and gaps, and every station's leave-one-out |w|.
 
-    Trials in gaps count for less: they are far commoner among the trials than on a map. For the
-    zones, a trial counts by its squared `slope` too: isolines crowd on steep ground.
+    Residuals in gaps count for less: cross-validation makes far more gaps than a map has. For the
+    zones, a residual counts by its squared `slope` too, because contours crowd where that is steep.
     """
     ground = np.ones(len(left_out)) if ground is None else ground
     weight = ((1 - gap) ** _GAP_POWER * telling + 1e-9) * ground[place]
     places, sound = float(ground[np.unique(place)].sum()), size < BLUNDER
     # Overstated station errors make every residual look small, but the map no better.
     spread = np.average(size[sound] ** 2, weights=ground[place[sound]]) if sound.any() else 1.0
-    # Leave-one-out flatters, but alike everywhere: it tells how typical the tried places were.
+    # Leave-one-out is equally optimistic everywhere, so it shows how typical the withheld were.
     everywhere = _quantiles(left_out, ground, places)
-    tried = _quantiles(left_out[place], (1 - gap) ** _GAP_POWER * ground[place] + 1e-9, places)
-    luck = np.divide(everywhere, tried, out=np.ones(len(_SHARES)), where=tried > 0)
+    withheld = _quantiles(left_out[place], (1 - gap) ** _GAP_POWER * ground[place] + 1e-9, places)
+    correction = np.divide(everywhere, withheld, out=np.ones(len(_SHARES)), where=withheld > 0)
     normal = np.array([NORMAL.multiplier(confidence) for confidence in STORED_CONFIDENCES])
-    trust = places / (places + _NORMAL_WEIGHT)
+    observed_share = places / (places + _NORMAL_WEIGHT)
 
     def multipliers(weight: Floats) -> Floats:
-        observed = _quantiles(size, weight, places) * luck / min(1.0, float(spread) ** 0.5 or 1.0)
-        return np.round(np.maximum.accumulate(trust * observed + (1 - trust) * normal), 6)
+        observed = (
+            _quantiles(size, weight, places) * correction / min(1.0, float(spread) ** 0.5 or 1.0)
+        )
+        return np.round(
+            np.maximum.accumulate(observed_share * observed + (1 - observed_share) * normal), 6
+        )
 
     at_points = in_zones = multipliers(weight)
     if slope is not None and slope[sound].any():

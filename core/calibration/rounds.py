@@ -1,4 +1,4 @@
-"""Which stations each trial withholds: single ones, small blocks and large blocks at once.
+"""Which stations each round withholds: single ones, small blocks and large blocks at once.
 
 Leave-one-out only sees the shortest distances; blocks stand for the map's gaps and edges.
 """
@@ -29,14 +29,14 @@ _FINEST = 2.0**-26  # of the survey
 def withheld_rounds(
     points: Points, progress: Progress, weight: Floats | None = None
 ) -> list[Indices]:
-    """Drawn by position and sized by the ground, so dense readings change no draw elsewhere."""
+    """Seeded by position and sized by area, so that dense readings change no choice elsewhere."""
     weight = np.ones(len(points)) if weight is None else weight
     axes = Axes.of(points.xy)
     xy, count = axes.aligned(points.xy), float(weight.sum())
     side = block_side(Points(*xy.T), progress, count)
     side = axes.root * 2 ** (round(2 * math.log2(side / axes.root)) / 2)
     rounds, thinning = _effort(count)
-    # Crowded places are tried as in a survey of their own, and then only by their weight.
+    # Dense stations are withheld as often as in a survey of their own, and then by their weight.
     crowded_rounds, crowded_thinning = _effort(len(points))
     early = np.maximum(weight * thinning, crowded_thinning)
     singles = np.where(np.arange(rounds)[:, None] < crowded_rounds, early, weight * thinning)

@@ -1,4 +1,4 @@
-"""Do the whole job again without some stations, whose values then inform nothing."""
+"""One round of cross-validation: rebuild the model without some stations, and estimate them."""
 
 from __future__ import annotations
 
@@ -101,7 +101,7 @@ def _estimates(
 
 
 def _independence(xy: Floats, radius: Floats) -> Floats:
-    """The readings of a traverse or a grid in one gap all miss together, and count as few."""
+    """Withheld stations in one gap have correlated residuals, so together they count as few."""
     rank = np.arange(1, min(_CROWD, len(xy)) + 1)
     distance = cKDTree(xy).query(xy, rank)[0]
     reach = _TOGETHER * radius

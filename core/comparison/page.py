@@ -22,7 +22,7 @@ from .settings import describe, describe_settings
 
 _MEANINGS = {
     "crps": "CRPS scores each estimate together with its standard error, so it rewards a method "
-    "that is both close and honest.",
+    "whose estimates are accurate and whose errors are realistic.",
     "rmse": "RMSE scores the estimates alone, and ignores their standard errors.",
     "chi2": "χ² is Sá and Blitzkow's criterion. It measures how normal the residuals are, not how "
     "small, so look at the RMSE too.",
@@ -54,7 +54,7 @@ def recommendation(comparison: Comparison, unit: str) -> str:
     measure = number(best.measure(criterion)) + ("" if criterion == "chi2" else f" {unit}")
     return (
         f"{describe(best.method)} has the lowest {CRITERIA[criterion]}, {measure}, of "
-        f"{counted(len(comparison.trials), 'setting')} tried."
+        f"{counted(len(comparison.trials), 'setting')} compared."
     )
 
 
@@ -64,7 +64,7 @@ def _findings(comparison: Comparison, unit: str) -> dict[str, str]:
         "Recommended": recommendation(comparison, unit),
         "Its accuracy": (
             f"At {counted(best.scores.count, 'withheld station')} its RMS error is "
-            f"{number(best.scores.rmse)} {unit}, and its 95% intervals hold "
+            f"{number(best.scores.rmse)} {unit}, and its 95% intervals cover "
             f"{percent(best.scores.coverage_95)} of them."
         ),
     }
@@ -120,9 +120,11 @@ def _fitted_section(comparison: Comparison) -> Content:
 
 def _stations_sentence(comparison: Comparison) -> str:
     common = comparison.best.scores.count
-    which = "all" if common == comparison.withheld else f"the {common:,} that all can estimate, of"
+    which = f"all {common:,} withheld stations"
+    if common < comparison.withheld:
+        which = f"the {common:,} of {comparison.withheld:,} withheld stations that all can estimate"
     return (
-        f"Each method at its best setting, on {which} {comparison.withheld:,} withheld stations. "
+        f"Each method is shown at its best setting, scored on {which}. "
         "A setting chosen on these stations scores a little better than it will elsewhere."
     )
 
@@ -130,7 +132,7 @@ def _stations_sentence(comparison: Comparison) -> str:
 def _errors_sentence(comparison: Comparison) -> str:
     uncalibrated = sum(not trial.is_calibrated for trial in comparison.trials)
     if uncalibrated == 0:
-        return "Errors are calibrated, each time on other stations than those that are scored."
+        return "Errors are calibrated, always on stations other than those being scored."
     which = "every setting" if uncalibrated == len(comparison.trials) else "some settings"
     return (
         f"Errors are the methods' own for {which}: calibration was off, or there were too few "
@@ -182,6 +184,6 @@ def _distance_charts(trials: list[Trial], unit: str) -> list[Content]:
             [*lines("coverage_95", 100), Rule(95, "Stated")],
             across,
             Axis("Stations inside (%)"),
-            "Below the dashed line, a method is too sure of itself at that distance.",
+            "Below the dashed line, a method's errors are too small at that distance.",
         ),
     ]

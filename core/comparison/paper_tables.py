@@ -20,10 +20,11 @@ _PAPERS_CHOICE = WeightedMean()
 _LARGE_SAMPLE = 1000
 _M, _NU = "Neighbours m", "Power ν"
 _HOW_TO_READ = (
-    "How to read them: A accepts and R rejects an ideal, namely a mean of 0, a variance of w of 1, "
-    "or a normal shape. An R for a mean is a bias. An R for the variance says that the paper's "
-    "formula misjudges the errors, which calibration is there to mend. Real surveys mix rough and "
-    "smooth ground, and seldom pass as normal. The recommendation does not use these letters."
+    "How to read them: A accepts and R rejects a hypothesis, namely a mean of 0, a variance of w "
+    "of 1, or a normal distribution. An R for a mean shows a bias. An R for the variance shows "
+    "that the paper's formula misjudges the errors, which calibration corrects. The residuals of "
+    "real surveys seldom pass as normal, because the anomaly is rougher in some parts than in "
+    "others. The recommendation does not use these tests."
 )
 
 
@@ -53,7 +54,7 @@ def weighted_mean_sections(comparison: Comparison, unit: str) -> list[Content]:
             paragraph(f"Against the power, at m = {m:g}:"),
             _tests_table(by_nu, _nu, "ν", unit),
             note(
-                "v is observed less estimated, and w is v over its published standard error. "
+                "v is observed minus estimated, and w is v over its published standard error. "
                 "Normal residuals have 68% within ±1σ, skewness 0 and Geary's kurtosis 0.798."
             ),
             figures(
@@ -84,7 +85,8 @@ def _explanation(trial: Trial) -> str:
     )
     if count > _LARGE_SAMPLE:
         text += (
-            " So large a sample rejects even trifling departures: read the sizes, or choose the "
+            " So large a sample rejects even trivial departures: read the statistics, or choose "
+            "the "
             "random sample of 150 to repeat the paper."
         )
     return text
@@ -171,6 +173,6 @@ def _time_chart(trials: Sequence[Trial], search_seconds: float) -> Content:
         [Line(at, [trial.seconds for trial in trials], dots=True)],
         Axis(_M, ticks=at),
         Axis("Time (s)", low=0),
-        "To fit, calibrate and validate one setting. The searches that all settings share "
+        "The time to fit, calibrate and validate one setting. The searches that all settings share "
         f"took another {search_seconds:.2f} s.",
     )

@@ -50,7 +50,7 @@ def compare(
     criterion : str
         The score that ranks them: "crps", "rmse" or "chi2".
     calibrate : bool
-        Scale each method's errors to its misses at withheld stations.
+        Scale each method's errors to its residuals at withheld stations.
     alpha : float
         The significance level of the statistical tests, as a share.
     progress : Progress, optional
@@ -59,7 +59,7 @@ def compare(
     Returns
     -------
     Comparison
-        With the `best` trial and all of them `ranked`, each with its `method` and `scores`.
+        With the `best` result and all results `ranked`, each with its `method` and `scores`.
     """
     if not isinstance(stations, Stations):
         raise IsogalError("`compare` takes Stations. For a grid's, give its surface.readings.")
@@ -108,7 +108,7 @@ class _Bench:
     scheme: Scheme
     calibrate: bool
     alpha: float
-    like: Surface | None = None  # a fit whose trials every setting repeats
+    like: Surface | None = None  # a fit whose cross-validation every setting repeats
 
     def run(self, method: Method, progress: Progress) -> _Run:
         start = time.perf_counter()

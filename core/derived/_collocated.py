@@ -1,8 +1,8 @@
 """The parts of a transform for stations with altitudes, by collocation at a lattice's nodes.
 
 A harmonic covariance gives the field and its slopes at any point, with the covariance of their
-errors, so nothing is drawn or filtered. Slopes aloft feel distant ground, and the patches here are
-therefore larger than the map's.
+errors, so nothing is drawn or filtered. Slopes aloft depend on distant stations, so the patches
+here are larger than the map's.
 """
 
 from __future__ import annotations
@@ -57,7 +57,9 @@ class Collocated:
         side = min(clearance / _STATIONS_PER_HEIGHT, model.estimator.axes.root / _PATCH_SIZE**0.5)
         if side > model.spacing:
             square = 2 * square_numbers(readings.sites.xy, side) + readings.in_air
-            best = np.lexsort([np.hypot(*(readings.sites.xy / side % 1 - 0.5).T), readings.doubt])
+            best = np.lexsort(
+                [np.hypot(*(readings.sites.xy / side % 1 - 0.5).T), readings.extra_variance]
+            )
             readings = readings.take(np.sort(best[np.unique(square[best], return_index=True)[1]]))
         estimator = laid_out(model.estimator, readings, progress, _PATCH_SIZE)
         return cls(surface, model, aloft, estimator, heights)
@@ -95,7 +97,7 @@ class Collocated:
     def _untested(
         self, points: Points, parts: Sequence[Part], clearance: Floats, height: float
     ) -> Floats:
-        """Errors that stations share are smooth fields, which die away upwards."""
+        """Offsets and common errors are smooth fields, which decay upwards."""
         total = np.zeros((len(parts), len(parts), len(points)))
         above = [np.maximum(clearance + height * (part != Part.ANOMALY), 0) for part in parts]
         reaches = _SHARED_REACH * self.model.spacing, _COMMON_REACH * self.estimator.axes.root

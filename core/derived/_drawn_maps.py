@@ -1,4 +1,4 @@
-"""The map plus draws of its error, for stations on one level or with altitudes."""
+"""The map plus draws of its error, for stations with or without altitudes."""
 
 from __future__ import annotations
 

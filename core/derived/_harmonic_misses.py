@@ -1,6 +1,6 @@
-"""Draw the ways in which a map from stations with altitudes may miss the true field.
+"""Simulate the error of a map from stations with altitudes.
 
-As on one level, a random field is read at a patch's stations and estimated back with the map's
+As in `misses.py`, a random field is read at a patch's stations and estimated back with the map's
 weights. Here each wave dies away upwards, as exp(−kh).
 """
 
@@ -75,7 +75,9 @@ def _of_patch(level: Draws, draped: Draws, patch: Solution, sites: Sites) -> Flo
         total += _waves(draped, layers.take(layers.is_draped), xy, local.clearance)
         return np.asarray(total)
 
-    noise = np.where(own.in_air, layers.air_scatter, layers.scatter) + own.variance + own.doubt
+    noise = (
+        np.where(own.in_air, layers.air_scatter, layers.scatter) + own.variance + own.extra_variance
+    )
     east, north, up = np.rint(1e3 * np.c_[own.sites.xy, own.sites.altitude].T).astype(np.int64)
     readings = field(patch.sites, patch.powers)
     readings += np.sqrt(noise)[:, None] * level.noise(_key(_key(east) + north) + up)

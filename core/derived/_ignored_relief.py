@@ -1,7 +1,7 @@
-"""Warn where a transform takes stations of known heights to lie on one level, and that matters.
+"""Warn where ignoring the stations' known heights biases a transform.
 
-A station that is δ above the mean sees the transform from δ lower. So the harm there is the
-transform's change over δ, and it matters once it is a good part of the stated error.
+A station δ above the mean height is δ closer to the transform's altitude. The bias there is the
+transform's change over δ, and it matters once it is a sizeable part of the standard error.
 """
 
 from __future__ import annotations
@@ -16,7 +16,7 @@ from .filtering import Filtered, Part, response
 from .plan import TransformPlan
 from .whole_field import Samples
 
-_MATTERS = 0.5  # errors, as an RMS: 95% intervals then hold 92%
+_MATTERS = 0.5  # standard errors, as an RMS: 95% intervals then cover 92%
 _MOST_JUDGED = 20_000
 
 
@@ -33,17 +33,17 @@ def warn_of_relief(
     above = plan.relief.height - plan.relief.height.mean()
     rows = np.flatnonzero(((xy >= [west, south]) & (xy <= [east, north])).all(axis=1))
     rows = rows[np.lexsort(xy[rows].T)][:: len(rows) // _MOST_JUDGED + 1]
-    step, harm = float(above.std()), 0.0
+    step, bias = float(above.std()), 0.0
     for parts, filtered in found.items() if len(rows) else ():
         raised = samples.pyramid.filter_for(response(parts, height + step))(samples.realisation(0))
         splines = np.stack([ndimage.spline_filter(one) for one in raised])
         value, covariance = filtered.at(xy[rows])
         change = (replace(filtered, splines=splines).at(xy[rows])[0] - value) * above[rows] / step
         variance = np.maximum(np.einsum("pii->ip", covariance), 1e-300)
-        harm = max(harm, float(np.sqrt(np.mean(change**2 / variance, axis=1).max())))
-    if harm > _MATTERS:
+        bias = max(bias, float(np.sqrt(np.mean(change**2 / variance, axis=1).max())))
+    if bias > _MATTERS:
         progress.warn(
-            f"The stations' heights span {np.ptp(above):,.0f} m, but are taken as one level. That "
-            f"puts the transform off by about {harm:.1f} times its stated error. Give the heights "
-            "in metres as `altitude`."
+            f"The stations' heights span {np.ptp(above):,.0f} m, but the stations are treated as "
+            f"lying on one plane. That biases the transform by about {bias:.1f} times its standard "
+            "error. Give the heights in metres as `altitude`."
         )

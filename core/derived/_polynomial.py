@@ -1,7 +1,7 @@
-"""Least-squares polynomials over a survey's ground, in which equal areas have equal weight.
+"""Least-squares polynomials over the survey area, in which equal areas have equal weight.
 
-The ground lies within the stations' outline, less the gaps that a default map leaves blank. The
-nodes of a lattice stand for it, and the polynomials are made orthonormal on those nodes.
+That area is the stations' convex hull, less the gaps that a default map leaves blank. It is sampled
+at the nodes of a lattice, on which products of Legendre polynomials are made orthonormal.
 """
 
 from __future__ import annotations
@@ -137,8 +137,8 @@ def _check_layout(order: int, swings: list[float], places: int, progress: Progre
         cure = "Leave out `order`, for a regional by upward continuation."
     if places < _PLACES_PER_TERM * _count(order):
         raise IsogalError(
-            f"A polynomial of order {order} has {_count(order)} terms, and the stations are at "
-            f"only {places:,} places: it would leave hardly any residual. {cure}"
+            f"A polynomial of order {order} has {_count(order)} terms, and the survey has "
+            f"only {places:,} distinct stations: it would leave hardly any residual. {cure}"
         )
     if swings[-1] > _UNDETERMINED:
         raise IsogalError(
@@ -147,6 +147,6 @@ def _check_layout(order: int, swings: list[float], places: int, progress: Progre
         )
     if swings[-1] > _WEAK:
         progress.warn(
-            f"The stations barely determine a polynomial of order {order}: it can swing "
-            f"{swings[-1]:.0f} times as far on the map as at the stations. {cure}"
+            f"The stations barely determine a polynomial of order {order}: it can be "
+            f"{swings[-1]:.0f} times as large on the map as at the stations. {cure}"
         )

@@ -32,7 +32,7 @@ from .whole_field import _SEED, GroundHeights, _with_heights
 class PolynomialMap:
     """`coefficients` has a column for the map, and then one for each draw of its error.
 
-    `surface` lacks the error that all stations share alike, whose variance is `constant`.
+    `surface` lacks the error that is the same at every station, whose variance is `constant`.
     """
 
     transform: Transform
@@ -97,5 +97,5 @@ def _choice_of_order(polynomials: Polynomials, value: Floats) -> str:
     return (
         f"The polynomial of order {order} leaves a residual of {left} RMS, in the anomaly's unit. "
         f"Order {order + 1} would change it by {change} RMS. The standard error does not cover "
-        "that choice: compare orders before you trust a broad feature."
+        "the choice of order: compare orders before you interpret a broad feature."
     )

@@ -1,8 +1,9 @@
 """Warn where a survey's trend steepens towards one edge, as it does towards a coast.
 
-The errors of a transform allow for a field beyond the rim like that within it. A step in the crust
-just outside is larger than that, and shows inside only by its flank: a slope that grows as the
-inverse of the distance. Such a flank is fitted in every direction, together with a plane.
+The errors of a transform assume that the field outside the survey resembles that inside. A step in
+the crust just outside breaks this, and shows inside only by its flank: a slope that grows as the
+inverse of the distance. Such a flank and a plane are fitted in every direction, to the medians of
+the stations in squares.
 """
 
 from __future__ import annotations
@@ -52,8 +53,9 @@ def check_rim(stations: Stations, progress: Progress) -> None:
         progress.warn(_described(rise[best], _DIRECTIONS[best] + axes.angle))
     elif (np.abs(rise) > _NOTABLE_RISE * left).any():
         progress.note(
-            "A steep, even trend crosses the survey. The errors assume that it goes on beyond the "
-            "stations. If it is the flank of a step, as near a coast, they are too small."
+            "A steep, even trend crosses the survey. The standard errors assume that it continues "
+            "beyond the stations. If it is the flank of a step in the crust, as near a coast, the "
+            "errors are too small."
         )
 
 

@@ -38,7 +38,7 @@ class Transformed(Gridded):
     Attributes
     ----------
     value, std_error : ndarray
-        In the anomaly's unit; derivatives for a kilometre, and tilt in degrees.
+        In the anomaly's unit; derivatives are per kilometre, and tilt is in degrees.
     significance : ndarray
         The value's distance from zero in standard errors. For tilt it is that of the downward
         derivative, which gives tilt its sign.
@@ -49,7 +49,7 @@ class Transformed(Gridded):
     height : float
         Of the continuation in metres, whether it was given or derived; 0 with an `order`.
     quantiles : Quantiles
-        How many standard errors hold a given share of the true values.
+        How many standard errors cover a given share of the true values.
     frame : GroundFrame
         The grid's CRS.
     metadata : mapping, optional
@@ -109,7 +109,7 @@ def transform(
         Takes the log and the warnings, and can cancel. Without it, warnings are Python's.
     order : int, optional
         From 1 to 10, in place of `height`, for a residual or a regional. The regional is then the
-        polynomial of that order that best fits the map over the survey's ground. The errors do not
+        polynomial of that order that best fits the map over the survey area. The errors do not
         cover the choice of order.
 
     Returns
@@ -236,7 +236,7 @@ def exceedance(
         return probability(*cells, level, quantiles or NORMAL, below, bounds or anything)
     given = [one for one in (std_error, level) if one is not None]
     if len(given) != 1 or np.ndim(given[0]):
-        raise IsogalError("A result brings its own errors. Give it with `level` alone.")
+        raise IsogalError("A grid or a transform has its own errors. Give it with `level` alone.")
     level, export = float(as_floats("level", given[0])), value._export()
     bounds = bounds or (value.transform.bounds if isinstance(value, Transformed) else anything)
     cells = value.value, value.std_error
@@ -248,7 +248,7 @@ def exceedance(
 
 def _check_grid(grid: object) -> None:
     if not isinstance(grid, Grid):
-        raise IsogalError(f"A {type(grid).__name__} has no cells. Give all that `grid` returned.")
+        raise IsogalError(f"A {type(grid).__name__} has no cells. Give the whole result of `grid`.")
 
 
 def _then(items: Mapping[str, str], step: Step) -> dict[str, str]:

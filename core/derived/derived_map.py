@@ -16,7 +16,7 @@ from ..surface import Surface
 from ._collocated import Collocated
 from ._constant_error import without_constant_error
 from ._ignored_relief import warn_of_relief
-from ._level import warn_of_level
+from ._mean_value import warn_of_mean_value
 from ._polynomial_map import PolynomialMap, polynomial_maps
 from ._rim import check_rim
 from .filtering import Filtered, Part
@@ -26,13 +26,13 @@ from .pyramid import _RIM, Lattice
 from .transforms import Transform, _with_size, with_map_error
 from .whole_field import GroundHeights, WholeField
 
-REALISATIONS = 64
+REALISATIONS = 64  # leaves about 9% of sampling noise in the standard errors
 _PER_KILOMETRE = 1000.0
 
 
 @dataclass(frozen=True, eq=False)
 class DerivedMap:
-    """`constant` is the variance of the error that all stations share alike; `field` lacks it."""
+    """`constant` is the variance of the error that is the same everywhere; `field` lacks it."""
 
     transform: Transform
     height: float
@@ -100,7 +100,7 @@ def derive(
     maps = (_collocated if surface.aloft else _filtered)(plan, surface, frame, heights, progress)
     maps = [replace(one, constant=constant) for one in maps]
     check_rim(surface.model.stations, progress)
-    warn_of_level(plan, maps, surface.model.stations, progress)
+    warn_of_mean_value(plan, maps, surface.model.stations, progress)
     return maps
 
 
@@ -111,7 +111,7 @@ def _filtered(
     heights: GroundHeights,
     progress: Progress,
 ) -> list[DerivedMap]:
-    """At `height` above stations that lie on one level."""
+    """At `height` above stations without altitudes."""
     is_tried = plan.height is None and plan.transforms[0].is_derivative
     costs = 2, 3 * is_tried, 10, *(len(kind.parts) for kind in plan.transforms)
     fitting, trying, sampling, *filtering = progress.split(*costs)
@@ -133,7 +133,7 @@ def _collocated(
     heights: GroundHeights,
     progress: Progress,
 ) -> list[DerivedMap]:
-    """At `height` above the map: on a level, or draped over the ground."""
+    """At `height` above the map: at one altitude, or draped over the ground surface."""
     slopes = Transform.TILT.parts
     wanted = {
         slopes if kind.is_derivative else Transform.RESIDUAL.parts for kind in plan.transforms

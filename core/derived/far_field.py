@@ -1,7 +1,7 @@
 """The field far from the stations: one collocation of a few hundred, spread over the whole survey.
 
-A patch knows only its own ground, and its variance grows without end. Upward continuation feels the
-field a survey's width away, so it needs to know where the field settles, and how widely.
+A patch describes only its own neighbourhood, and its variance grows without limit. Upward
+continuation depends on the field a survey's width away, so it needs that field's mean and variance.
 The covariance is a sum over layers of random masses, whose depths double, and a random plane:
 
     C(r) = Σ v (1 + r²/z²)^−1.5 + t x·x'

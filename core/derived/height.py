@@ -42,8 +42,8 @@ def settle_height(plan: TransformPlan, field: WholeField, progress: Progress) ->
         if plan.height < plan.hills:
             progress.warn(
                 f"A height of {plan.height:,.10g} m lies inside the relief: the highest station is "
-                f"{plan.hills:,.0f} m above the mean. Give a greater one, or the heights in "
-                "metres as `altitude`."
+                f"{plan.hills:,.0f} m above the stations' mean height. Give a greater height, or "
+                "give the stations' heights in metres as `altitude`."
             )
         return plan.height
     if not plan.transforms[0].is_derivative:
@@ -77,7 +77,7 @@ def _settle_aloft(
     elif height < hills:
         progress.warn(
             f"The transform lies inside the relief, {hills - height:,.0f} m below the highest "
-            "station. Under the ground it is an extrapolation, and its error grows."
+            "station. Below the ground surface it is an extrapolation, with a larger error."
         )
     return height, height - hills
 
@@ -91,8 +91,8 @@ def _settled(
     if height < plan.least_height:
         wanted, height = height, round_up(plan.least_height)
         progress.warn(
-            f"Height {height:,.10g} m, the least for so wide a grid. The stations suit "
-            f"{wanted:,.10g} m: for that, give a smaller extent."
+            f"Height {height:,.10g} m, the lowest that so wide a grid allows. The stations would "
+            f"support {wanted:,.10g} m: to use that height, give a smaller extent."
         )
         return height
     progress.note(f"Height {height:,.10g} m, {reason}.")
@@ -125,7 +125,7 @@ def _filtered_slopes(plan: TransformPlan, field: WholeField, progress: Progress)
 
 
 def _least_supported(plan: TransformPlan, slopes: Slopes, progress: Progress) -> tuple[float, str]:
-    """By trial."""
+    """The lowest round height at which the gradient stands clear of its error, and the reason."""
     heights = _ladder(plan)
     ratios: list[float] = []
     for height in heights:
@@ -134,25 +134,26 @@ def _least_supported(plan: TransformPlan, slopes: Slopes, progress: Progress) ->
         ratios.append(float(np.median(np.hypot(*slope) / np.maximum(error, 1e-300))))
         if ratios[-1] >= _SUPPORTED:
             break
-    reason = "the least at which the stations support derivatives"
+    reason = "the lowest at which the stations support derivatives"
     chosen = len(ratios) - 1
     if ratios[-1] < _SUPPORTED:
-        # Not simply the best, which a few percent of luck would put anywhere on a flat curve.
+        # Not simply the best: on a flat curve, sampling noise would put that anywhere.
         chosen = int(np.argmax(np.array(ratios) >= 0.85 * max(ratios)))
-        reason = "the least at which derivatives are near their best"
+        reason = "the lowest at which derivatives are nearly as well determined as at any height"
     elif chosen == 0:
-        reason = "the least that is tried at this spacing of stations"
+        reason = "the lowest that is considered at this station spacing"
     if ratios[chosen] < _POOR:
         progress.warn(
-            "The stations support derivatives poorly at any height. Trust only what stands well "
-            "clear of its error."
+            "The stations support derivatives poorly at any height. Interpret only features that "
+            "are "
+            "much larger than their standard error."
         )
     fact = f"the gradient is typically {ratios[chosen]:.1f} times its error"
     return to_digits(heights[chosen], 2), f"{reason}: {fact}"
 
 
 def _middle(anchors: Floats, survey: Region, half: float) -> Region:
-    """About the anchor nearest their median, since anchors are spread over the ground."""
+    """About the anchor nearest their median, since anchors are spread evenly over the survey."""
     centre = anchors[np.argmin(np.hypot(*(anchors - np.median(anchors, axis=0)).T))]
     low, high = np.array(survey[:2]), np.array(survey[2:])
     return Region(*np.clip([centre - half, centre + half], low, high).ravel().tolist())

@@ -1,7 +1,8 @@
-"""Draw the ways in which a map may miss the true field.
+"""Simulate a map's error: the difference between the true field and the map.
 
 A field is drawn with each patch's variogram, read at the patch's stations with their noise, and
-estimated back with the map's own weights. The miss is then scaled to the calibrated error.
+estimated back with the map's own weights. The difference, called a miss here, is then scaled to the
+calibrated standard error.
 """
 
 from __future__ import annotations
@@ -26,7 +27,7 @@ from .waves import Draws, Waves
 
 _LONGEST = 0.02  # radians over the survey
 _FINEST = 6.0  # radians over the shallowest depth: the spectrum is then down to 2%
-_SHARED_REACH = 3.0  # spacings, over which an error that stations share changes
+_SHARED_REACH = 3.0  # spacings, over which the offsets of tracks and surveys change
 _COMMON_REACH = 0.5  # of the survey's length
 _POINTS_AT_ONCE = 512
 

@@ -1,4 +1,4 @@
-"""Settle a transform's ground and working lattice before the stations are fitted."""
+"""Settle a transform's region and working lattice before the stations are fitted."""
 
 from __future__ import annotations
 
@@ -34,7 +34,7 @@ _PROBES = 129
 class TransformPlan:
     """In ground metres. `region` holds the cells, and `spacing` is the stations' typical one.
 
-    `relief` has the stations whose heights are known, if the fit takes them to lie on one level.
+    `relief` has the stations whose heights are known, if the fit ignores those heights.
     With `polynomials`, the regional is one of them, and nothing is continued upwards.
     """
 
@@ -80,7 +80,8 @@ class TransformPlan:
             )
         if height is not None and height < plan.least_height:
             raise IsogalError(
-                f"A height of {height:g} m is too low for so wide a grid: its working lattice "
+                f"A height of {height:g} m is too low for so wide a grid: the filter's working "
+                "grid "
                 f"would have over {MAX_NODES:,} nodes. Give a height of "
                 f"{round_up(plan.least_height):g} m or more, or a smaller extent."
             )

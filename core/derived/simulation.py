@@ -1,4 +1,4 @@
-"""Equally likely maps: the map, plus a draw of its miss."""
+"""Equally likely maps: the map, plus a realisation of its error."""
 
 from __future__ import annotations
 

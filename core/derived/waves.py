@@ -1,4 +1,4 @@
-"""Random fields as sums of plane waves, which can be had at any point, in any order.
+"""Random fields as sums of plane waves, which can be evaluated at any point, in any order.
 
 A field of spectrum S gives a wave of number k the variance S(k) times the area of the k-plane that
 it stands for. All spectra share the waves and their random coefficients, so the fields of two
@@ -19,7 +19,7 @@ from ..splits import scrambled
 _PER_OCTAVE = 24
 _SPARSER = 4  # times, for waves longer than the survey, which act together as a slope
 _GOLDEN = (5**0.5 - 1) / 2
-_PLACE_STEP = 1e-3  # metres: closer places draw the same lot
+_PLACE_STEP = 1e-3  # metres: closer points get the same random numbers
 
 
 @dataclass(frozen=True, eq=False)

@@ -50,13 +50,13 @@ def infill(
     target_error : float, optional
         Stop once the RMS error over the area is this low, in the anomaly's unit.
     area : shapely geometry, optional
-        The polygons whose error counts. The default is the ground among the stations.
+        The polygons whose error counts. The default is the survey area.
     access : shapely geometry or Points, optional
         The polygons, roads or sites where a station can go. The default is the area.
     levels : sequence of float
         The error then counts only where these contours may run.
     planned : Points, optional
-        Stations that count as made.
+        Stations that count as already measured.
     new_error : float, optional
         The standard deviation of a new or planned reading. The default is the stations' median.
     heights : callable, optional
@@ -108,7 +108,8 @@ def _moved(shape: Shape, move: _Move) -> Shape:
     ]
     if not all(np.isfinite(path).all() for part in moved for path in part.paths):
         raise IsogalError(
-            "`area` or `access` is no place in the grid's CRS. Give both in its coordinates."
+            "`area` or `access` has coordinates that are invalid in the grid's CRS. Give both in "
+            "that CRS."
         )
     return assembled(moved, Progress())
 

@@ -1,4 +1,4 @@
-"""The places among which new stations are chosen."""
+"""The candidate sites among which new stations are chosen."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ _SAME_PLACE = 0.01  # metres
 
 @dataclass(frozen=True, eq=False)
 class Access:
-    """`coarseness` says how far apart the places need be tried."""
+    """`coarseness` says how far apart the candidates may be."""
 
     places: Points
     coarseness: Floats
@@ -50,15 +50,19 @@ class Access:
         given = located(given, heights, "accessible point", progress)
         along = with_heights(sampled, heights)
         if offered and heights and not len(given) + len(along):
-            raise IsogalError("The DEM has no height in the access. Check its extent and its CRS.")
+            raise IsogalError(
+                "The DEM has no height anywhere in the access layer. Check its extent and its CRS."
+            )
         if len(along) < len(sampled):
-            progress.warn("Some of the access is left out, since the DEM has no height there.")
+            progress.warn(
+                "Part of the access layer is left out, since the DEM has no height there."
+            )
         places = joined(given, along)
         apart, nearest = ground.nearest_to(places, progress)
         if far := np.count_nonzero(apart[: len(given)] > ground.reach):
             progress.note(
-                f"Not tried, being over {distance(ground.reach)} from the area: "
-                f"{counted(far, 'accessible point')}."
+                f"Left out {counted(far, 'accessible point')} over {distance(ground.reach)} from "
+                "the area."
             )
         kept = distinct(places.xy)
         kept = kept[apart[kept] <= ground.reach]
@@ -75,8 +79,8 @@ class Access:
 
 def out_of_reach() -> IsogalError:
     return IsogalError(
-        "No accessible place is near enough to the area to lower its error. Check the CRS of "
-        "the access, or give one that reaches the area."
+        "No accessible site is near enough to the area to lower its error. Check the CRS of the "
+        "access layer, or give one that reaches the area."
     )
 
 

@@ -8,7 +8,7 @@ from .plan import CONFIDENCE, Plan
 
 
 def measure_name(plan: Plan) -> str:
-    return "RMS error along the isolines" if plan.levels else "RMS error over the area"
+    return "RMS error along the contours" if plan.levels else "RMS error over the area"
 
 
 def outcome(plan: Plan, unit: str) -> str:
@@ -19,7 +19,7 @@ def outcome(plan: Plan, unit: str) -> str:
     ):
         if len(points):
             fall = percent(1 - rms / plan.rms_today if plan.rms_today else 0)
-            also = " as well" * (len(sentences) > 1)
+            also = " as well" if len(sentences) > 1 else ""
             added = counted(len(points), noun) + also
             sentences.append(f"With {added}, expect {number(rms)} {unit}: {fall} less.")
     if plan.target_error and plan.least_rms is None:
@@ -39,11 +39,11 @@ def shortfall(plan: Plan, unit: str) -> str:
     if plan.least_rms < plan.target_error:
         return (
             f"{target} cannot be reached with {counted(len(plan.stations), 'new station')}. "
-            f"{reached} More stations would go lower, but never below about {least}."
+            f"{reached} More stations would lower it further, but never below about {least} {unit}."
         )
     return (
-        f"{target} cannot be reached: stations at every accessible place would still leave about "
-        f"{least}. {reached} Raise the target, or widen the access if it is narrow."
+        f"{target} cannot be reached: stations at every accessible site would still leave about "
+        f"{least} {unit}. {reached} Raise the target, or widen the access if it is narrow."
     )
 
 
@@ -53,8 +53,9 @@ def intervals(plan: Plan, unit: str) -> str:
         return "The errors set no limit to the contour interval."
     touching = " to ".join(map(number, plan.touching_intervals))
     return (
-        f"The finest round interval that the area supports is {level_label(today)} {unit} today, "
-        f"and {level_label(after)} {unit} afterwards. Unrounded, it goes from {touching}."
+        f"The finest round contour interval that the area supports is {level_label(today)} {unit} "
+        "today, "
+        f"and {level_label(after)} {unit} afterwards. Before rounding, it falls from {touching}."
     )
 
 
@@ -64,6 +65,6 @@ def zones(plan: Plan) -> str:
     today, after = plan.zone_areas
     per_unit, unit = (1e6, "km²") if today >= 1e5 else (1.0, "m²")
     return (
-        f"The isolines' {CONFIDENCE:g}% zones cover {number(today / per_unit)} {unit} of the area "
+        f"The contours' {CONFIDENCE:g}% zones cover {number(today / per_unit)} {unit} of the area "
         f"today, and about {number(after / per_unit)} {unit} afterwards."
     )

@@ -28,7 +28,7 @@ _ENTRIES_AT_ONCE = 200_000
 
 
 def removable_variance(surface: Surface, points: Points, std_error: Floats) -> Floats:
-    """No new station can tell an error that those around it share."""
+    """New stations cannot remove the common error, or that of tracks' and surveys' offsets."""
     lasting = sum(one.at(points) for one in (surface.shared, surface.common) if one is not None)
     return np.asarray(np.maximum(std_error**2 - lasting, 0))
 

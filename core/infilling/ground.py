@@ -30,7 +30,7 @@ _FEWEST_POINTS, _MOST_POINTS, _POINTS_PER_STATION = 20_000, 400_000, 4
 _POINTS_PER_NEW_STATION = 15
 _REACH = 4.0  # of the stations' spacing, or of the widest gap in the area
 _FARTHEST_LEVEL = 4.0  # standard errors
-_FAINTEST = 1e-4  # of the mean stake: such ground is merged as coarsely as any
+_FAINTEST = 1e-4  # of the mean stake: such points are merged as coarsely as any
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,8 +131,8 @@ def _near_levels(
         f"The map runs from {number(today.value.min())} to {number(today.value.max())} in the area"
     )
     if len(absent) == len(levels):
-        raise IsogalError(f"{span}, so no level has an isoline there. Give levels in that range.")
+        raise IsogalError(f"{span}, so no level has a contour there. Give levels in that range.")
     if absent:
-        listing = "; ".join(absent[:10]) + "; …" * (len(absent) > 10)
-        progress.warn(f"{span}, so these levels have no isoline to narrow: {listing}.")
+        listing = "; ".join(absent[:10]) + ("; …" if len(absent) > 10 else "")
+        progress.warn(f"{span}, so these levels have no contour there: {listing}.")
     return np.asarray(density / std_error)

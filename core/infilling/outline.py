@@ -1,4 +1,4 @@
-"""The ground among the stations: their triangles, less those that a wide opening leads into."""
+"""The survey area: the stations' triangles, less those that a wide opening leads into."""
 
 from __future__ import annotations
 
@@ -52,6 +52,6 @@ def _open_to_outside(network: Delaunay, corners: Floats, widest: float) -> Mask:
 
 def _no_ground() -> IsogalError:
     return IsogalError(
-        "The stations are too few or lie along a line, so there is no ground among them. Give the "
-        "area that matters as polygons, such as a buffer around the line."
+        "The stations are too few or lie along a line, so they enclose no area. Give the "
+        "area of interest as polygons, such as a buffer around the line."
     )

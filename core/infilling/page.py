@@ -44,14 +44,14 @@ def report(plan: Plan, provenance: Provenance, frame: GroundFrame) -> str:
         verdict({name: text for name, text in found.items() if text}, plan.least_rms is not None),
         history_section(provenance),
         section(
-            "What the stations bring",
+            "Expected improvement",
             figures(_curve(plan, unit), _steps(plan, unit)),
             note(
-                "These are expectations from today's map. New readings can show ground to be "
-                "rougher or quieter than it seemed, so plan again as they come in."
+                "These are predictions from today's map. New readings may show that the anomaly is "
+                "rougher or smoother than it seemed, so plan again as they come in."
             ),
         ),
-        section("Where they go", figures(*_maps(plan, unit, frame))),
+        section("Location of the new stations", figures(*_maps(plan, unit, frame))),
         inputs_section(provenance),
     )
 
@@ -70,7 +70,7 @@ def _curve(plan: Plan, unit: str) -> Content:
         marks.append(Rule(plan.target_error, "Target"))
     ticks = count[:: _stride(count[-1])].tolist()
     across, up = Axis("Stations added", ticks=ticks), Axis(f"RMS error ({unit})", 0)
-    caption = "Where the curve flattens, more stations buy little."
+    caption = "Where the curve flattens, more stations add little."
     return chart(measure_name(plan), marks, across, up, caption)
 
 
@@ -81,7 +81,7 @@ def _steps(plan: Plan, unit: str) -> Content:
     steps += [(f"Up to {plan.names[rank - 1]}", made + rank) for rank in ranks]
     fall = 1 - plan.curve / plan.rms_today if plan.rms_today else plan.curve
     rows = [[name, number(plan.curve[at]), percent(fall[at])] for name, at in steps]
-    return table(["Measured", f"RMS error ({unit})", "Fall"], rows)
+    return table(["Measured", f"RMS error ({unit})", "Reduction"], rows)
 
 
 def _stride(count: int) -> int:

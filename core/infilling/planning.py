@@ -51,9 +51,9 @@ def infill(
     """Up to `count` new stations, best first; fewer if the RMS error reaches `target_error`.
 
     `surface` is of the automatic method. `area` and `access` are shapely geometries in the
-    stations' ground metres; by default both are the ground among the stations. With `levels`, the
-    error counts where those isolines may run. `planned` stations count as made. Those and the new
-    ones have the standard deviation `new_error`, by default the stations' usual one. Stations with
+    stations' ground metres; by default both are the survey area. With `levels`, the error counts
+    only where those contours may run. `planned` stations count as already measured. They and the
+    new stations have the standard error `new_error`, by default the stations' median. Stations with
     heights need `heights(easting, northing)`, which is NaN where there is none.
     """
     planned = Points(*np.empty((2, 0))) if planned is None else planned
@@ -117,7 +117,7 @@ def infill(
 
 
 def _usual_variance(surface: Surface) -> float:
-    """The median over the ground, of single readings."""
+    """The median variance of single readings, weighted by area."""
     variance = surface.places.stations.variance * surface.places.count
     order = np.argsort(variance)
     covered = np.cumsum(surface.weights[order])
@@ -129,7 +129,8 @@ def _warn_of_far_ground(ground: Ground, far: float, progress: Progress) -> None:
     if share >= 0.01:
         progress.warn(
             f"{percent(share, 0)} of the area is over {distance(far)} from any station. The errors "
-            "there are extrapolated, so the promised fall is rough: plan again after a first few."
+            "there are extrapolated, so the predicted improvement is only approximate. Measure a "
+            "few stations there, and plan again."
         )
 
 
@@ -137,7 +138,8 @@ def _warn_of_idle(planned: Points, ground: Ground, progress: Progress) -> None:
     if far := np.count_nonzero(ground.nearest_to(planned, progress)[0] > ground.reach):
         progress.warn(
             f"{counted(far, 'planned station')} of {len(planned):,} will do little or nothing, "
-            f"being over {distance(ground.reach)} from the area. Check their CRS if that is wrong."
+            f"being over {distance(ground.reach)} from the area. If that is unexpected, check "
+            "their CRS."
         )
 
 
@@ -188,7 +190,7 @@ def _enough(
 
 
 def _expected(forecast: Forecast, ground: Ground, progress: Progress) -> tuple[Floats, Floats]:
-    """The RMS error today and after each station; and the last errors all over the ground."""
+    """The RMS error today and after each station; and the final errors all over the area."""
     removed, falls = forecast.removed(ground.points, ground.stake, progress)
     variance = ground.rms(ground.today.std_error) ** 2 - np.r_[0.0, np.cumsum(falls)]
     after = lowered(ground.today.std_error, ground.removable, removed)
@@ -201,9 +203,9 @@ def _tell_why_fewer(
     if found == 0 and is_given and len(access.places):
         raise out_of_reach()
     cause = (
-        f"the access has only {counted(found, 'free place')} near the area"
+        f"the access layer has only {counted(found, 'unplanned site')} near the area"
         if found == len(access.places)
-        else "no other place that was tried would lower the error in the area"
+        else "no other candidate site would lower the error in the area"
     )
     progress.warn(f"The plan has {counted(found, 'new station')} and not {count:,}: {cause}.")
 
@@ -213,7 +215,8 @@ def _warn_of_waste(curve: Floats, progress: Progress) -> None:
     useful = int(np.argmax(curve - curve[-1] <= _WASTED * (curve[0] - curve[-1])))
     if 0 < 2 * useful < len(curve) - 1:
         progress.warn(
-            f"The stations after rank {useful:,} bring under {percent(_WASTED, 0)} of the fall. "
+            f"The stations after rank {useful:,} bring under {percent(_WASTED, 0)} of the "
+            "improvement. "
             "Leave them out, or widen the area or the access."
         )
 

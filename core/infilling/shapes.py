@@ -29,7 +29,7 @@ class Part(NamedTuple):
 
     @property
     def is_whole(self) -> bool:
-        """Finite, and with some length if it is a line, or some ground if it is a polygon."""
+        """Finite, and with some length if it is a line, or some area if it is a polygon."""
         if not all(np.isfinite(path).all() for path in self.paths):
             return False
         offset = self.paths[0] - self.paths[0][:1]
@@ -62,7 +62,9 @@ def assembled(parts: list[Part], progress: Progress) -> Shape:
 def valid_area(shape: Shape) -> Shape:
     area = united([shape])
     if not area.area > 0:
-        raise IsogalError("The area holds no polygon with ground in it. Give another, or none.")
+        raise IsogalError(
+            "The area has no polygon that encloses anything. Give another area, or leave it out."
+        )
     return area
 
 

@@ -13,7 +13,7 @@ from ..progress import SILENT, Progress
 from ..stations import Points, Stations
 
 MISSING_HEIGHTS = (
-    "The anomalies are modelled through their heights, but heights are missing here. "
+    "The anomaly is modelled as depending on height, but heights are missing for the estimates. "
     "Give a DEM or the points' heights, or leave out the stations' `height`."
 )
 

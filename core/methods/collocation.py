@@ -59,7 +59,7 @@ class Collocation(Method):
         for label, number in given.items():
             if number is not None and not 0 < number < np.inf:
                 raise IsogalError(
-                    f"A {label} of {number:g} makes no covariance. "
+                    f"A {label} of {number:g} is not possible. "
                     "Give a number above 0, or leave it blank to have it fitted."
                 )
         if self.neighbours is not None:

@@ -67,14 +67,15 @@ class Kernel(Method):
         if crowd > MAX_KERNEL_STATIONS:
             raise IsogalError(
                 f"A bandwidth of {bandwidth:g} m brings {crowd:,} stations into one estimate; the "
-                f"limit is {MAX_KERNEL_STATIONS:,}. Use a smaller one, such as "
+                f"limit is {MAX_KERNEL_STATIONS:,}. Use a smaller bandwidth, such as "
                 f"{self._derived_bandwidth(search, probes, spacing):.3g} m, or leave it blank."
             )
         alone = float(np.mean(spacing >= bandwidth))
         if self.kernel == "uniform" and alone > 0.05:
             progress.warn(
                 f"{alone:.0%} of the stations have no other within the bandwidth of {bandwidth:g} "
-                "m. Places with no station that near get no estimate; a larger one fills them."
+                "m. Points with no station that near get no estimate; a larger bandwidth fills "
+                "them."
             )
         rule = (_Uniform if self.kernel == "uniform" else _Gaussian)(bandwidth, crowd)
         derived: dict[str, float | str] = {} if self.bandwidth else {"Bandwidth (m)": bandwidth}

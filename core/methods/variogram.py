@@ -11,6 +11,8 @@ from ..stations import Stations
 from .covariance import CORRELATIONS, Covariance
 from .search import Search, even_sample
 
+# Each of this many stations is paired with its nearest stations, and with its nearest among the
+# other anchors. The pairs fall into logarithmic classes of distance.
 _ANCHORS = 3000
 _CLOSE_PARTNERS = 64
 _FAR_PARTNERS = 16

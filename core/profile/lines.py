@@ -83,7 +83,7 @@ def shapes_of(parts: Iterable[bytes]) -> list[LineString]:
 
 
 def measure(name: str, shapes: Iterable[LineString], crs_wkt: str = "") -> Line | None:
-    """Without its parts of no length. None if some of it is no place in the CRS."""
+    """Without its parts of no length. None if any coordinate is invalid in the CRS."""
     stretches = [np.asarray(shape.coords)[:, :2] for shape in shapes if not shape.is_empty]
     if not all(_is_on_the_map(vertices, crs_wkt) for vertices in stretches):
         return None

@@ -71,26 +71,27 @@ def _summary(run: Profiles) -> dict[str, str]:
     far, unknown = curve.is_far & curve.is_known, ~curve.is_known
     cautions = [
         f"{share_of(far)} of the points are over {metres(run.far)} from a station."
-        * int(far.any()),
-        f"{share_of(unknown)} of the points have no estimate." * int(unknown.any()),
+        if far.any()
+        else "",
+        f"{share_of(unknown)} of the points have no estimate." if unknown.any() else "",
         describe_unplotted(run),
         *run.remarks,
     ]
     found = {
         "Lines": (
             f"{counted(len(run.lines), 'line')} of {distance(length)}"
-            f"{' in all' * (len(run.lines) > 1)}, estimated every {metres(run.step)} from "
+            f"{' in all' if len(run.lines) > 1 else ''}, estimated every {metres(run.step)} from "
             f"{counted(len(run.surface.places.stations), 'station')} by the method "
             f"“{run.surface.method.name}”."
         ),
         "Altitude": where_it_lies(run.surface).replace("The map", "The profile"),
-        "Errors": _trust(run),
+        "Errors": _describe_errors(run),
         "Take note": " ".join(filter(None, cautions)),
     }
     return {heading: text for heading, text in found.items() if text}
 
 
-def _trust(run: Profiles) -> str:
+def _describe_errors(run: Profiles) -> str:
     errors = run.curve.std_error[run.curve.is_known]
     if len(errors) == 0:
         return ""
@@ -100,7 +101,9 @@ def _trust(run: Profiles) -> str:
     )
     if run.surface.calibration.is_calibrated:
         return f"{size} The errors were calibrated on withheld stations."
-    return f"{size} The errors are the method's own formula, not calibrated, and may be too small."
+    return (
+        f"{size} The errors come from the method's own formula, uncalibrated, and may be too small."
+    )
 
 
 def _index(profiles: Sequence[Profile], run: Profiles, atlas: Atlas, detail: Detail) -> Markup:
@@ -113,7 +116,9 @@ def _index(profiles: Sequence[Profile], run: Profiles, atlas: Atlas, detail: Det
         style="margin:0 auto",
     )
     listing = table(["Line", "Length", "Stations", *values], rows)
-    dashed = note("Where a line leaves the survey, its lowest and highest are of the part within.")
+    dashed = note(
+        "Where a line leaves the survey, its lowest and highest values refer to the part inside."
+    )
     return section("Lines", overview, listing, dashed if run.curve.is_far.any() else None)
 
 
@@ -144,21 +149,22 @@ def _line_section(
 
 
 def _guide(run: Profiles) -> Markup:
-    heights, level = "", run.surface.map_altitude
+    heights, altitude = "", run.surface.map_altitude
     if run.surface.readings.height is not None:
         heights = " The estimate is at the DEM's height, and each station at its own."
     elif run.surface.aloft:
-        where = "on the ground" if level is None else f"at an altitude of {level:,.10g} m"
+        where = "on the ground" if altitude is None else f"at an altitude of {altitude:,.10g} m"
         heights = f" The estimate is {where}, and each reading at its own altitude."
     return section(
         "Reading the plots",
         paragraph(
-            f"At any one point, the band holds the true anomaly with {run.confidence:g}% "
-            "confidence. That is no promise for a whole line at once."
+            f"At any one point, the band contains the true anomaly with {run.confidence:g}% "
+            "confidence. This does not apply to a whole line at once."
         ),
         paragraph(
-            "A station is drawn where the line comes nearest to it, the paler the farther off it "
-            "is. The bottom panel gives that distance: positive to the left, looking from A to A′. "
+            "Each station is drawn where the line passes closest to it, and stations farther from "
+            "the line are paler. The bottom panel gives that distance: positive to the left, "
+            "looking from A to A′. "
             "The anomaly changes across the line too, so a station off the line may lie outside "
             f"the band with nothing wrong.{heights}"
         ),

@@ -79,7 +79,9 @@ def _bends(profile: Profile) -> str:
         return f"({count}) {abs(bend.turn):.0f}° {side} at {distance(bend.distance)}"
 
     listed = "; ".join(described(*pair) for pair in enumerate(profile.bends, 1))
-    more = " Gentler ones are not marked." * (len(profile.course.bends) > len(profile.bends))
+    more = (
+        " Gentler bends are not marked." if len(profile.course.bends) > len(profile.bends) else ""
+    )
     return listed and f"{listed}.{more}"
 
 

@@ -23,14 +23,14 @@ _UNKNOWNS = 10  # of a plane and a body
 
 @dataclass(frozen=True, eq=False)
 class Anomaly:
-    """The first of `bodies` is its own. `levels` and `excess` are those of its background.
+    """The first of `bodies` is its own. `log_variances` and `excess` are those of its background.
 
     `score` is its amount in standard errors, with its sign. `firm_score` is the same without the
     cell that matters most, and `noise_score` counts only the part of the error that noise makes.
     """
 
     window: Window
-    levels: Floats
+    log_variances: Floats
     excess: Floats
     bodies: Bodies
     score: float
@@ -40,7 +40,7 @@ class Anomaly:
     def background(self) -> Background:
         """Made anew, since its matrices are too large to keep for every target."""
         background = Background(self.window)
-        background.levels, background.excess = self.levels, self.excess
+        background.log_variances, background.excess = self.log_variances, self.excess
         return background
 
     def seed(self, number: int = 0) -> Seed:
@@ -56,7 +56,7 @@ class Anomaly:
         return np.asarray(self.pulls(places).sum(axis=0) + layers @ self.weights(background))
 
     def weights(self, background: Background) -> Floats:
-        """Those that the background's covariances take, to give its best estimate."""
+        """The collocation weights that give the best estimate of the background."""
         whitener = background.whitener()
         rest = self.window.cells.value - self.bodies.amounts @ self.bodies.columns
         return np.asarray(whitener.T @ (whitener @ rest))
@@ -151,7 +151,7 @@ def _proposals(
 
 
 def _scored(background: Background, bodies: Bodies, whitener: Floats) -> Anomaly:
-    """As a normal score: with few cells the background's size is in doubt, as in Student's t."""
+    """As a normal score: with few cells the background's size is uncertain, as in Student's t."""
     if len(bodies) > 1:
         whitener = background.whitener(bodies.columns[1:], bodies.loose(1))
     inverse = whitener.T @ whitener
@@ -165,5 +165,5 @@ def _scored(background: Background, bodies: Bodies, whitener: Floats) -> Anomaly
     ratios = np.maximum(np.append(sign * product / errors, (sign * without).min()), 0)
     freedom = max(len(value) - _UNKNOWNS * len(bodies), 1)
     score, noise, firm = np.sqrt(freedom * np.log1p(ratios**2 / freedom))
-    own = background.window, background.levels, background.excess
+    own = background.window, background.log_variances, background.excess
     return Anomaly(*own, bodies, float(sign * score), float(firm), float(noise))

@@ -40,34 +40,35 @@ class Targets:
     Attributes
     ----------
     x, y : ndarray
-        Each target's place, in the stations' CRS.
+        Each target's position, in the stations' CRS.
     rank : ndarray of int
-        From 1, for the clearest. Those cut by the rim come after the others.
+        From 1, for the clearest. Targets of the kind "rim" come after the others.
     kind : ndarray of str
         "compact", "basin", "sheet", "ridge", "rim", "step", "one station", "nothing" or
-        "unsurveyed". Only a compact one has a `depth` and a `mass`. The next four have bounds.
+        "unsurveyed". Only a compact body has a `depth` and a `mass`. A basin, sheet, ridge or
+        rim has bounds on them.
     peak, peak_err : ndarray
         The body's anomaly above its centre and its standard error, in the stations' unit.
     depth, depth_lo, depth_hi : ndarray
-        From the ground to the centre, in metres, and its interval.
+        From the ground surface to the centre, in metres, and its interval.
     mass, mass_lo, mass_hi : ndarray
         The excess mass in kg, negative for a deficit, and its interval.
     volume, volume_lo, volume_hi : ndarray
         In m³, at the `contrast`.
     top, top_lo, top_hi : ndarray
-        From the ground to the body's top at that contrast, in metres.
+        From the ground surface to the body's top at that contrast, in metres.
     min_contr : ndarray
         The weakest contrast at which the body fits underground, in g/cm³.
     altitude : ndarray
         Of the centre, in metres above sea level, if the stations have heights.
     score : ndarray
-        The standard errors by which it stands out from the noise and the geology around it.
+        The number of standard errors by which it stands out from noise and surrounding geology.
     point : ndarray of int
         Its row in `points`, or −1.
     note : ndarray of str
-        What must be known beside the numbers.
+        Any cautions about the numbers.
     outlines : list of ndarray or None
-        For each target with a middle, rows of x and y about where it pulls half its peak.
+        For each target with a centre, rows of x and y along which its anomaly is half its peak.
     verdict : mapping
         The result in sentences, by heading.
     record : Record
@@ -165,7 +166,7 @@ def find_targets(
     count : int, optional
         The most targets that a search keeps. The default is one for 100 stations, from 50 to 300.
     altitude : array_like, optional
-        Each reading's height above sea level, in metres. Without it, all lie on one level.
+        Each reading's height above sea level, in metres. Without it, all lie on one plane.
     crs : str, int or CRS
         Such as ``"EPSG:4326"`` or ``32735``. Without one, coordinates are metres.
     common_error : array_like or float, optional

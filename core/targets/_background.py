@@ -1,4 +1,4 @@
-"""All in a window but its bodies, as a plane and correlated noise.
+"""Everything in a window except its bodies, modelled as a plane and correlated noise.
 
     C = Σ s / √(1 + r² / D²) + s₁ I + s₂ / count + s₃ h h' + the stated variances
 
@@ -26,7 +26,7 @@ _PRIOR = np.eye(LAYERS + 3) / _SPREAD**2 + _BENDS.T @ _BENDS
 
 
 class Background:
-    """`levels` are the ln s. `excess` is the variance added to cells that fit no neighbour."""
+    """`log_variances` are the ln s. `excess` is the variance added to outlying cells."""
 
     def __init__(self, window: Window) -> None:
         self.window, self.cells = window, window.cells
@@ -40,14 +40,14 @@ class Background:
         self._white = np.array([np.ones(len(places)), 1 / self.cells.count])
         self._relief = (places[:, 2] - places[:, 2].mean()) / (places[:, 2].std() + 1e-6)
         self.plane = plane_at(places)
-        self.levels = np.r_[np.linspace(-3, 1, LAYERS), -3, -3, -3]
+        self.log_variances = np.r_[np.linspace(-3, 1, LAYERS), -3, -3, -3]
         self.excess = np.zeros(len(places))
         self._precision = _PRIOR
 
     def fit(
         self, free: Floats | None = None, loose: Floats | None = None, ease: float = 0.1
     ) -> None:
-        """Beside rows that may enter in any amount, and rows whose amounts have a variance of 1.
+        """Fit the variances. Rows of `free` may enter in any amount, and `loose` with variance 1.
 
         It stops when a step would gain less than `ease` in log likelihood.
         """
@@ -64,10 +64,13 @@ class Background:
                 return
 
     def whitener(
-        self, free: Floats | None = None, loose: Floats | None = None, levels: Floats | None = None
+        self,
+        free: Floats | None = None,
+        loose: Floats | None = None,
+        log_variances: Floats | None = None,
     ) -> Floats:
         """It turns the background into white noise, and the plane and `free` into 0."""
-        covariance = self.covariance(levels)
+        covariance = self.covariance(log_variances)
         if loose is not None:
             covariance += loose.T @ loose
         covariance.flat[:: len(covariance) + 1] += 1e-11 * covariance.max()
@@ -76,22 +79,28 @@ class Background:
         fixed = basis(whitener @ (self.plane if free is None else np.vstack([self.plane, free])).T)
         return np.asarray(whitener - fixed @ (fixed.T @ whitener))
 
-    def covariance(self, levels: Floats | None = None) -> Floats:
-        variances, count = np.exp(self.levels if levels is None else levels), len(self.cells)
+    def covariance(self, log_variances: Floats | None = None) -> Floats:
+        variances, count = (
+            np.exp(self.log_variances if log_variances is None else log_variances),
+            len(self.cells),
+        )
         covariance = (variances[:LAYERS] @ self._layers).reshape(count, count)
         if self._relief.any():
             covariance += np.outer(variances[-1] * self._relief, self._relief)
-        covariance.flat[:: count + 1] += self.noise(levels)
+        covariance.flat[:: count + 1] += self.noise(log_variances)
         return np.asarray(covariance)
 
-    def noise(self, levels: Floats | None = None) -> Floats:
+    def noise(self, log_variances: Floats | None = None) -> Floats:
         """The variance that each cell has to itself."""
-        scatter = np.exp(self.levels if levels is None else levels)[LAYERS:-1] @ self._white
+        scatter = (
+            np.exp(self.log_variances if log_variances is None else log_variances)[LAYERS:-1]
+            @ self._white
+        )
         return np.asarray(scatter + self.cells.variance + self.excess + _LEAST_VARIANCE)
 
     def between(self, places: Floats, others: Floats, deepest: float = np.inf) -> Floats:
         """The covariances of the layers whose D is at most `deepest`."""
-        variances = np.exp(self.levels[:LAYERS]) * (self.depths <= deepest)
+        variances = np.exp(self.log_variances[:LAYERS]) * (self.depths <= deepest)
         layers = self._correlations(cdist(places, others, "sqeuclidean"))
         return np.asarray(np.tensordot(variances, layers, 1))
 
@@ -99,14 +108,14 @@ class Background:
     def scatter(self) -> float:
         """The variance of one more station."""
         stated = np.median(self.cells.variance * self.cells.count)
-        return float(np.exp(self.levels[LAYERS:-1]).sum() + stated + _LEAST_VARIANCE)
+        return float(np.exp(self.log_variances[LAYERS:-1]).sum() + stated + _LEAST_VARIANCE)
 
-    def likely_levels(self, pairs: int) -> Floats:
+    def likely_log_variances(self, pairs: int) -> Floats:
         """Draws from their posterior, in opposite pairs."""
-        normal = np.random.default_rng(0).normal(size=(len(self.levels), pairs))
+        normal = np.random.default_rng(0).normal(size=(len(self.log_variances), pairs))
         normal /= np.sqrt((normal**2).mean(axis=1, keepdims=True))
         shifts = np.clip(np.linalg.cholesky(np.linalg.inv(self._precision)) @ normal, -2.5, 2.5).T
-        return np.asarray(self.levels + np.vstack([shifts, -shifts]))
+        return np.asarray(self.log_variances + np.vstack([shifts, -shifts]))
 
     def _correlations(self, squares: Floats) -> Floats:
         layers = squares + self.depths[:, None, None] ** 2
@@ -114,16 +123,16 @@ class Background:
 
     def _improve(self, inverse: Floats, weights: Floats) -> float:
         """One damped Newton step, with the average information. Returns its expected gain."""
-        count, variances, relief = len(weights), np.exp(self.levels), self._relief
+        count, variances, relief = len(weights), np.exp(self.log_variances), self._relief
         layers = (self._layers.reshape(-1, count) @ weights).reshape(LAYERS, count)
         parts = np.vstack([layers, self._white * weights, relief * (relief @ weights)])
         parts *= variances[:, None]
         white = self._white @ inverse.diagonal()
         traces = np.r_[self._layers @ inverse.ravel(), white, relief @ inverse @ relief]
-        slope = (parts @ weights - variances * traces) / 2 - _PRIOR @ (self.levels - _USUAL)
+        slope = (parts @ weights - variances * traces) / 2 - _PRIOR @ (self.log_variances - _USUAL)
         self._precision = parts @ inverse @ parts.T / 2 + _PRIOR
         change = np.linalg.solve(self._precision + np.diag(0.4 * np.abs(slope)), slope)
-        self.levels = self.levels + np.clip(change, -2.5, 2.5)
+        self.log_variances = self.log_variances + np.clip(change, -2.5, 2.5)
         return float(slope @ change / 2)
 
 

@@ -19,7 +19,7 @@ from ._shapes import ELONGATION, peaks, semi_axes, tops
 # No real body is a uniform ellipsoid, and the less round it is, the more that matters.
 _SHAPE_ERROR, _PER_FORM = 0.05, 0.28  # of ln z and ln M; and per unit of elongation or flatness
 _MASS_STRETCH = 1.12  # of the interval of ln M, since real geology is rougher in some places
-_BOUND_MARGIN = 1.5  # a factor on the bounds of what is no compact body
+_BOUND_MARGIN = 1.5  # a factor on the bounds of targets that are not compact bodies
 
 
 class Interval(NamedTuple):

@@ -116,7 +116,7 @@ def _new_neighbours(targets: list[Target], seeds: list[Seed]) -> list[Seed]:
 
 
 def _distinct(targets: list[Target]) -> list[Target]:
-    """Ranked, without chance, lone stations and second fits of one anomaly."""
+    """Ranked, without insignificant anomalies, lone stations and second fits of one anomaly."""
     kept: dict[Seed, Target] = {}
     for target in _ranked(targets):
         seed = target.anomaly.seed()
@@ -151,13 +151,13 @@ def _is_side_lobe(part: Target, whole: Target) -> bool:
     if own._replace(score=other.score).is_like(other):
         return True
     is_near = np.hypot(*(own.xy - other.xy)) < 2.5 * other.width
-    is_doubtful = own.score * other.score < 0 or part.kind is not Kind.COMPACT
+    is_suspect = own.score * other.score < 0 or part.kind is not Kind.COMPACT
     is_distinct = part.score > FAINT and own.width < other.width / 4
-    return bool(is_near and is_doubtful and part.score < whole.score / 3 and not is_distinct)
+    return bool(is_near and is_suspect and part.score < whole.score / 3 and not is_distinct)
 
 
 def _beyond_chance(targets: list[Target], stations: int) -> list[Target]:
-    """Noise makes some anomaly somewhere. Benjamini and Hochberg's rule keeps such ones rare."""
+    """Noise always peaks somewhere. Benjamini and Hochberg's rule keeps false targets rare."""
     scores = np.sort([one.anomaly.noise_score for one in targets])[::-1]
     needed = np.sqrt(2 * np.log(_TRIES_PER_STATION * stations / np.arange(1, len(scores) + 1)))
     least = scores[scores >= needed].min(initial=np.inf)
@@ -170,7 +170,7 @@ def _ranked(targets: list[Target]) -> list[Target]:
 
 
 def _all_weighed(ranked: list[Target], progress: Progress) -> list[Target]:
-    """Those cut by the rim go last, since a wiggle on one traverse can outscore any real body."""
+    """Targets at the rim go last, since a wiggle on one traverse can outscore any real body."""
     ranked = sorted(ranked, key=lambda one: (one.kind in _UNFOUNDED, one.kind is Kind.RIM))
     return list(ordered_map(_weighed, ranked, len(ranked), progress))
 

@@ -1,4 +1,4 @@
-"""The one job of the plugin and the library: from a survey to its targets."""
+"""From a survey to its ranked targets. Both the plugin and the library call this."""
 
 from __future__ import annotations
 
@@ -40,7 +40,7 @@ OUTLINED = Kind.COMPACT, *FLAT, Kind.RIM
 
 @dataclass(frozen=True)
 class Request:
-    """`count` limits the targets that are found unprompted."""
+    """`count` limits the number of targets that a search keeps."""
 
     confidence: float
     contrast: float | None
@@ -107,7 +107,7 @@ class Ranking:
         }
 
     def outlines(self) -> list[Floats | None]:
-        """A closed ring in the stations' CRS for each target that has a middle."""
+        """A closed ring in the stations' CRS for each target that has a centre."""
         rings: list[Floats | None] = []
         for target in self.targets:
             ring = target.anomaly.window.to_ground(outline(target.anomaly.bodies.shapes[0]))
@@ -157,13 +157,17 @@ def rank_targets(
 
 
 def _heights(survey: Survey, progress: Progress) -> Floats | None:
-    """A station that lacks a recorded one takes its neighbour's."""
+    """The stations' heights, if known. A station without one takes its nearest neighbour's."""
     stations = survey.stations
     heights = ignored_heights(survey) if stations.altitude is None else stations.altitude
     if heights is None:
-        progress.note("The stations are taken to lie on one level. In hills, give `altitude`.")
+        progress.note(
+            "The stations are assumed to lie on one horizontal plane. In hills, give `altitude`."
+        )
         return None
-    progress.note("The stations lie at their true heights. Depths count from the ground above.")
+    progress.note(
+        "The stations lie at their true heights. Depths are measured from the ground surface."
+    )
     xy, known = stations.points.xy, np.isfinite(heights)
     if known.all():
         return heights
@@ -178,8 +182,8 @@ def _ground(survey: Survey, heights: Floats | None, progress: Progress) -> Groun
     own = places.stations
     if (count := len(np.unique(own.points.xy, axis=0))) < _FEWEST_PLACES:
         raise IsogalError(
-            f"The stations stand at {counted(count, 'place')}, too few to tell a body from the "
-            f"regional field. Give at least {_FEWEST_PLACES}."
+            f"The survey has only {counted(count, 'distinct station')}, too few to tell a body "
+            f"from the regional field. Give at least {_FEWEST_PLACES}."
         )
     if shift := places.describe_datum_shift():
         progress.warn(shift)
@@ -198,9 +202,9 @@ def _found(survey: Survey, ground: Ground, count: int | None, progress: Progress
         progress.note(f"Only the clearest {most:,} targets are kept. For more, raise `count`.")
     if len(lone):
         progress.warn(
-            f"Highs and lows that rest on one station are no targets. Passed over: {len(lone):,} "
+            f"Highs and lows that only one station shows are not listed as targets: {len(lone):,} "
             f"({survey.table.listed(lone)}). Each is a blunder, or a body too small for the "
-            "survey. Measure there again."
+            "station spacing. Measure there again."
         )
     return targets
 
@@ -210,7 +214,8 @@ def _note_outliers(survey: Survey, targets: list[Target], progress: Progress) ->
     rows = np.unique(np.concatenate([a.window.cells.row[a.excess > 0] for a in anomalies]))
     if len(rows):
         progress.note(
-            f"Stations that fit none of their neighbours lost their weight: {len(rows):,} "
+            "Stations that disagree with all their neighbours were given little weight: "
+            f"{len(rows):,} "
             f"({survey.table.listed(rows)})."
         )
 
@@ -219,7 +224,7 @@ def _usable(ground: Ground, points: Floats, names: Any, progress: Progress) -> A
     if not 0 < len(points) <= MOST_TARGETS:
         raise IsogalError(
             f"There are {len(points):,} `points`. Give from 1 to {MOST_TARGETS:,}, one near each "
-            "anomaly of interest, or leave them out to have the targets found."
+            "anomaly of interest, or leave them out to search the whole survey."
         )
     is_near = np.isfinite(points).all(axis=1)
     is_near[is_near] = ground.tree.query(points[is_near])[0] < ground.span / 2
@@ -227,14 +232,14 @@ def _usable(ground: Ground, points: Floats, names: Any, progress: Progress) -> A
         raise IsogalError("None of the `points` lies near the stations. Check the CRS of both.")
     if not is_near.all():
         progress.warn(
-            f"Skipped {counted(int((~is_near).sum()), 'point')} without a place near the stations "
+            f"Skipped {counted(int((~is_near).sum()), 'point')} with no position near the stations "
             f"({name_features(np.asarray(names)[~is_near].tolist())})."
         )
     return np.flatnonzero(is_near)
 
 
 def _twins(targets: list[Target]) -> Iterator[int | None]:
-    """For each target, the rank of a better one that is the same anomaly."""
+    """For each target, the rank of any higher-ranked target on the same anomaly."""
     seeds = {rank: one.anomaly.seed() for rank, one in enumerate(targets, 1) if one.likely}
     for rank in range(1, len(targets) + 1):
         own = seeds.get(rank)
@@ -272,7 +277,7 @@ def _warn(ranking: Ranking, progress: Progress) -> None:
     bodies = [(rank, own) for rank, target, own, _ in ranking if target.kind is Kind.COMPACT]
     of(
         [rank for rank, own in bodies if abs(own.least_contrast) > DENSEST],
-        "No rock is dense or light enough to make {}. Check `unit`, and the coordinates' CRS.",
+        "No rock is dense or light enough to cause {}. Check `unit`, and the coordinates' CRS.",
     )
     reduced = last_step(ranking.survey.fields.history, "anomalies")
     if reduced and reduced.settings.get("anomaly") in (FREE_AIR, SIMPLE_BOUGUER):
@@ -283,7 +288,7 @@ def _warn(ranking: Ranking, progress: Progress) -> None:
                 for rank, target, own, _ in ranking
                 if per_mgal * _terrain_effect(target) > abs(own.peak) / 4
             ],
-            "The anomaly has no terrain correction, and the relief may make much of {}. Apply "
+            "The anomaly has no terrain correction, and the topography may cause much of {}. Apply "
             "terrain corrections first.",
         )
     if ranking.request.contrast is not None:

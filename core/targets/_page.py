@@ -23,7 +23,7 @@ from ..validation.source import Provenance
 from ..wording import MISSING, distance, length_unit
 from ._background import Background
 from ._figures import Figures
-from ._finding import Target
+from ._finding import FAINT, Target
 from ._job import OUTLINED, Ranking
 from ._kinds import BLANK, Kind
 from ._next_line import STATIONS, next_line
@@ -45,8 +45,12 @@ class _Ranks(Dots):
 
 
 def targets_page(ranking: Ranking, provenance: Provenance, progress: Progress) -> str:
-    level = "the ground above each target" if ranking.has_heights else "the stations' one level"
-    said = {**ranking.verdict(), "Assumed": f"{ASSUMED} Depths count from {level}."}
+    zero = (
+        "the ground surface above each target"
+        if ranking.has_heights
+        else "the plane of the stations"
+    )
+    said = {**ranking.verdict(), "Assumed": f"{ASSUMED} Depths are measured from {zero}."}
     pages = ordered_map(lambda row: _page(ranking, *row), ranking, len(ranking.targets), progress)
     return page(
         f"Targets of {provenance.stations.name}",
@@ -94,12 +98,13 @@ def _overview(ranking: Ranking) -> Content:
     headings = "Rank", "Kind", "Score", f"Peak ({unit})", "Depth to the centre", "Excess mass"
     return section(
         "Ranking",
-        figures(chart("Where they lie", marks, *axes, is_map=True)),
+        figures(chart("Location of the targets", marks, *axes, is_map=True)),
         table(headings, rows, (0, 1)),
         note(
-            f"Intervals are at {ranking.request.confidence:g}%, and a peak has one standard error. "
-            "The score says by how many standard errors a target stands out from the noise and "
-            "the geology around it. Under 4 it is faint."
+            f"Intervals are at {ranking.request.confidence:g}% confidence, and a peak is given ± "
+            "one standard error. The score is the number of standard errors by which a target "
+            "stands out from the noise and the surrounding geology. A target that scores under "
+            f"{FAINT:g} is faint."
         ),
     )
 
@@ -107,7 +112,7 @@ def _overview(ranking: Ranking) -> Content:
 def _page(ranking: Ranking, rank: int, target: Target, own: Figures, remark: str) -> Content:
     anomaly, unit, frame = target.anomaly, ranking.survey.unit, ranking.survey.frame
     background = anomaly.background()
-    said = {"Place": _place(frame, *target.xy), **in_short(own, unit)}
+    said = {"Position": _place(frame, *target.xy), **in_short(own, unit)}
     if target.likely and len(anomaly.bodies) > 1:
         said["Neighbours fitted with it"] = str(len(anomaly.bodies) - 1)
     line = None
@@ -134,12 +139,10 @@ def _page(ranking: Ranking, rank: int, target: Target, own: Figures, remark: str
 
 def _worth(kind: Kind, gain: float) -> str:
     if kind is not Kind.COMPACT:
-        return "They would help to show what it is."
+        return "They would help to identify the source."
     if gain < _WORTH_WALKING:
-        return (
-            "Even this line, the best, would hardly narrow the depth: stations are not the limit."
-        )
-    return f"They would take about {5 * round(20 * gain)}% off the depth's error."
+        return "Even this line, the best one tested, would hardly narrow the depth interval."
+    return f"They would reduce the depth's error by about {5 * round(20 * gain)}%."
 
 
 def _view(target: Target) -> tuple[Floats, float, float]:
@@ -167,7 +170,7 @@ def _map(target: Target, background: Background, line: Floats | None, unit: str)
         east, north = (points[:, :2] - middle).T * window.length / per_unit
         return east, north
 
-    ramp = Ramp(BLUE_RED, -reach, reach, f"Anomaly less the regional ({unit})")
+    ramp = Ramp(BLUE_RED, -reach, reach, f"Residual anomaly ({unit})")
     marks: list[Mark] = [
         Image(values, Region(-side, -side, side, side), ramp),
         Dots(*drawn(cells.places), "Stations", BLACK, 3),
@@ -177,9 +180,9 @@ def _map(target: Target, background: Background, line: Floats | None, unit: str)
         marks.append(Line(*drawn(np.vstack([ring, ring[:1]])), "Half the peak", BLACK, width=1.2))
     if line is not None:
         marks.append(Line(*drawn(line), "One more line", GREEN, dots=True))
-    axes = (Axis(f"{name} of it ({symbol})", -side, side) for name in ("East", "North"))
+    axes = (Axis(f"{name} of the target ({symbol})", -side, side) for name in ("East", "North"))
     caption = "Crowded stations are averaged." if cells.count.max() > 1 else ""
-    return chart("Its map", marks, next(axes), next(axes), caption, is_map=True)
+    return chart("Map of the target", marks, next(axes), next(axes), caption, is_map=True)
 
 
 def _curve(target: Target, background: Background, unit: str) -> Content:
@@ -201,14 +204,14 @@ def _curve(target: Target, background: Background, unit: str) -> Content:
         places = np.column_stack([middle + steps[:, None] * direction, 0 * steps])
         if target.likely:
             pull = window.unit * anomaly.pulls(places)[0]
-            marks.append(Line(scale * steps, pull, f"Body, {label} its strike", colour))
+            marks.append(Line(scale * steps, pull, f"Body, {label} strike", colour))
     return chart(
-        "Stations against the fitted body" if target.likely else "Stations about it",
+        "Stations against the fitted body" if target.likely else "Stations around the target",
         marks,
-        Axis(f"Distance from it ({symbol})", 0),
+        Axis(f"Distance from the target ({symbol})", 0),
         Axis(f"Anomaly ({unit})"),
-        "Without any neighbours, and all geology broader than the body. What is left about the "
-        "curves is finer geology and noise.",
+        "Neighbouring bodies and all anomalies broader than the target have been removed. The "
+        "remaining scatter is finer geology and noise.",
     )
 
 
@@ -231,5 +234,6 @@ def _trade_off(target: Target, own: Figures) -> Content:
         marks,
         Axis(f"Depth to the centre ({symbol})", log=True),
         Axis(f"{name} ({ten_to(exponent)} kg)", log=True),
-        "A deeper body must be heavier. So a borehole that fixes the depth narrows the mass too.",
+        "A deeper body needs more mass, so a borehole that fixes the depth constrains the mass "
+        "too.",
     )

@@ -41,8 +41,8 @@ def likely_bodies(anomaly: Anomaly) -> Likely:
     bodies, background, cells = anomaly.bodies, anomaly.background(), anomaly.window.cells
     background.fit(bodies.columns, bodies.loose())
     others = bodies.columns[1:], bodies.loose(1)
-    draws = background.likely_levels(_PAIRS_OF_BACKGROUNDS)
-    whiteners = [background.whitener(*others, levels) for levels in draws]
+    draws = background.likely_log_variances(_PAIRS_OF_BACKGROUNDS)
+    whiteners = [background.whitener(*others, log_variances) for log_variances in draws]
     data = [whitener @ cells.value for whitener in whiteners]
 
     rows = bodies.slopes[0] @ background.whitener(bodies.columns, others[1]).T

@@ -72,7 +72,7 @@ class Window:
 
 
 class Ground:
-    """All the stations, one a place."""
+    """All the stations, with repeats merged, and the ground surface that they define."""
 
     def __init__(self, cells: Cells, is_flown: Mask) -> None:
         self.cells, self.tree = cells, cKDTree(cells.places[:, :2])

@@ -13,22 +13,23 @@ from ._finding import FAINT, Target
 from ._kinds import Kind
 
 ASSUMED = (
-    "Gravity is ambiguous: a thin, wide body near the surface can copy any anomaly. Each depth and "
-    "mass assumes one buried body of even density, roughly round and seldom more than twice as "
-    "wide as it is deep, among geology like that around it. The shallow end of an interval rests "
-    "on that assumption; the deep end and the mass rest mostly on the stations."
+    "Gravity is ambiguous: a thin, wide body near the surface can reproduce any anomaly. Each "
+    "depth and mass assumes one buried body of uniform density, roughly equidimensional and seldom "
+    "more than twice as wide as it is deep, in geology like that around it. The shallow end of a "
+    "depth interval depends on that assumption; the deep end and the mass depend mostly on the "
+    "measurements."
 )
 DENSEST = 6.0  # g/cm³; no rock or void differs more from its host
 _OFF_POINT = 0.5  # widths
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _KINDS = {
     Kind.COMPACT: "",
-    Kind.RIM: "Cut by the rim or a gap: stations do not surround it, and it may go on beyond them.",
+    Kind.RIM: "At the survey's edge or a gap: stations do not surround it, so it may be wider.",
     Kind.BASIN: "A basin: a thin, light fill at the surface fits better than a buried body.",
     Kind.SHEET: "A sheet: a thin, dense layer at the surface fits better than a compact body.",
-    Kind.RIDGE: "A ridge or a trough: it runs on along its strike, and so has no one centre.",
+    Kind.RIDGE: "A ridge or a trough: it continues along strike, so it has no single centre.",
     Kind.STEP: "A step, as over a fault or a contact: it has no centre and no finite mass.",
-    Kind.ONE_STATION: "It rests on one or two stations, and may be a blunder: measure there again.",
+    Kind.ONE_STATION: "Only one or two stations show it. It may be a blunder: measure there again.",
     Kind.NOTHING: "Nothing here stands out from the noise and the geology around it.",
     Kind.UNSURVEYED: "No station lies near enough to tell what is here.",
 }
@@ -40,10 +41,13 @@ def remark(target: Target, figures: Figures, contrast: float | None, twin: int |
     if twin:
         said.append(f"The same anomaly as target {twin}.")
     if target.from_point > _OFF_POINT * target.anomaly.seed().width:
-        said.append(f"It lies {distance(target.from_point)} from its point: is it the one meant?")
+        said.append(
+            f"Its centre lies {distance(target.from_point)} from your point: check that it is the "
+            "anomaly you meant."
+        )
     if target.kind is Kind.COMPACT:
         if target.score < FAINT:
-            said.append("Faint: the geology around it makes such anomalies too.")
+            said.append("Faint: the surrounding geology produces similar anomalies.")
         if target.may_be_basin:
             rival = "basin" if figures.peak < 0 else "dense sheet"
             said.append(f"A {rival} at the surface fits about as well: check the geology.")
@@ -52,7 +56,7 @@ def remark(target: Target, figures: Figures, contrast: float | None, twin: int |
         if contrast is not None and isnan(figures.volume.best):
             said.append(_impossible(contrast, figures.least_contrast))
         elif figures.top.best == 0:
-            said.append("At this contrast it probably reaches the ground.")
+            said.append("At this contrast it probably reaches the surface.")
     return " ".join(filter(None, said))
 
 
@@ -62,7 +66,10 @@ def _impossible(contrast: float, least: float) -> str:
         return start + (
             "a high needs a positive one." if least > 0 else "a low needs a negative one."
         )
-    return start + f"the body would not fit underground. It needs {number(least, 2)} or more."
+    return start + (
+        f"the body would not fit underground. The weakest possible contrast is {number(least, 2)} "
+        "g/cm³."
+    )
 
 
 def tally(targets: Sequence[Target]) -> str:
@@ -81,7 +88,7 @@ def in_short(figures: Figures, unit: str) -> dict[str, str]:
         "Excess mass": amounts(figures.mass, "kg"),
         "Volume": amounts(figures.volume, "m³"),
         "Depth to the top": lengths(figures.top),
-        "Least contrast": f"{number(figures.least_contrast, 2)} g/cm³",
+        "Weakest possible contrast": f"{number(figures.least_contrast, 2)} g/cm³",
     }
     return {heading: text for heading, text in said.items() if not text.startswith(MISSING)}
 

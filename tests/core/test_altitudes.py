@@ -190,8 +190,8 @@ def test_known_heights_warn_only_where_ignoring_them_matters():
     rng = np.random.default_rng(4)
     land = hills(rng)
     rows = on_ground(rng, land, 250)
-    assert "taken as one level" in warnings_of(rows, 1.0)
-    assert "one level" not in warnings_of(rows, 0.02)
+    assert "lying on one plane" in warnings_of(rows, 1.0)
+    assert "one plane" not in warnings_of(rows, 0.02)
     warnings, progress = logged()
     gridded(BOTH, False, height=BOTH[4], dem=LAND.ground, calibrate=False, progress=progress)
     assert "500 readings seem to be in the air" in warnings[0]

@@ -170,7 +170,7 @@ def test_leave_one_out_agrees_with_really_leaving_out():
 
 
 def test_two_places_are_refused_and_three_are_mapped_with_a_warning():
-    with pytest.raises(IsogalError, match=r"3 or more places.*weighted mean"):
+    with pytest.raises(IsogalError, match=r"3 or more distinct stations.*weighted mean"):
         fit(Stations.from_arrays([0, 100, 100], [0, 0, 0], [1, 2, 3]))
     log = []
     three = Stations.from_arrays([0, 900, 0], [0, 0, 900], [1, 2, 4])

@@ -132,8 +132,8 @@ def test_a_level_draws_the_stations_to_its_isoline(surface):
 def test_levels_beyond_the_map_are_named(surface):
     warnings, progress = warned()
     infill(surface, 1, levels=[np.median(surface.readings.value), 900], progress=progress)
-    assert warnings[0].endswith("no isoline to narrow: 900.")
-    with pytest.raises(IsogalError, match="no level has an isoline"):
+    assert warnings[0].endswith("no contour there: 900.")
+    with pytest.raises(IsogalError, match="no level has a contour"):
         infill(surface, 1, levels=[900])
 
 
@@ -196,12 +196,14 @@ def test_too_few_places_are_all_given_and_the_plan_says_so(surface):
     places = as_points([[3000, 3000], [3000, 3000], [9000, 6000], [5000, 5000], [np.nan, 0]])
     plan = infill(surface, 9, access=places, planned=places.take([3]), progress=progress)
     assert sorted(plan.stations.easting) == [3000, 9000]
-    assert "Left out 1 accessible point" in warnings[0] and "only 2 free places" in warnings[1]
+    assert "Left out 1 accessible point" in warnings[0] and "only 2 unplanned sites" in warnings[1]
 
 
 def test_stations_at_crowded_points_are_called_a_waste(surface):
     crowd = as_points(np.linspace((9000, 9000), (9010, 9000), 60))
-    assert "under 1% of the fall" in infill(surface, 40, access=crowd, new_error=0.0).remarks[0]
+    assert (
+        "under 1% of the improvement" in infill(surface, 40, access=crowd, new_error=0.0).remarks[0]
+    )
 
 
 @pytest.mark.parametrize(
@@ -209,7 +211,7 @@ def test_stations_at_crowded_points_are_called_a_waste(surface):
 )
 def test_stations_do_not_pile_up_in_a_small_access(surface, access):
     plan = infill(surface, 40, access=access)
-    assert len(plan.stations) == 1 and "only 1 free place" in plan.remarks[0]
+    assert len(plan.stations) == 1 and "only 1 unplanned site" in plan.remarks[0]
 
 
 def test_the_least_error_counts_every_noisy_reading(one_patch, monkeypatch):
@@ -226,7 +228,7 @@ def test_an_access_that_is_all_planned_adds_nothing(surface, count):
     place = as_points([[9000, 9000]])
     plan = infill(surface, count, access=place, planned=place, target_error=1e-4)
     assert len(plan.stations) == 0 and plan.least_rms == pytest.approx(plan.rms_planned)
-    assert any("only 0 free places" in remark for remark in plan.remarks) == bool(count)
+    assert any("only 0 unplanned sites" in remark for remark in plan.remarks) == bool(count)
 
 
 def test_planned_stations_out_of_reach_are_counted(surface):

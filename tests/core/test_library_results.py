@@ -166,7 +166,7 @@ def test_a_result_brings_its_own_quantiles_and_bounds(made, tilt):
         np.testing.assert_array_equal(exceedance(result, 1, below=True), by_hand)
         np.testing.assert_array_equal(exceedance(result, level=1, below=True), by_hand)
     assert np.nanmax(abs(exceedance(made, 1) - exceedance(made.value, made.std_error, 1))) > 0.01
-    with pytest.raises(IsogalError, match="brings its own errors"):
+    with pytest.raises(IsogalError, match="has its own errors"):
         exceedance(made, made.std_error, 1)
 
 

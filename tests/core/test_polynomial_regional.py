@@ -93,7 +93,7 @@ def test_the_highest_order_is_exact_on_a_long_oblique_survey_far_from_the_origin
         (lines(1, wander=3), 2, "too few lines. Leave out `order`"),
         (lines(3), 3, "too few lines. Give an `order` of at most 2"),
         (1000 * np.c_[np.cos(ALONG / 1600), np.sin(ALONG / 1600)], 2, "at most 1"),
-        (np.tile(100.0 * np.indices((4, 4)).reshape(2, -1).T, (9, 1)), 3, "only 16 places"),
+        (np.tile(100.0 * np.indices((4, 4)).reshape(2, -1).T, (9, 1)), 3, "only 16 distinct"),
     ],
 )
 def test_an_order_that_the_stations_do_not_determine_is_refused(xy, order, words):

@@ -120,7 +120,7 @@ def test_a_blunder_on_the_body_loses_its_weight_and_is_named():
     log, row = [], np.hypot(X, Y).argmin()
     field = SPHERE.pull(X, Y) + 5.0 * (np.arange(len(X)) == row)
     assert holds(pointed(field, progress=core.Progress(note=log.append)), SPHERE)
-    assert any(f"lost their weight: 1 (row {row})" in line for line in log)
+    assert any(f"given little weight: 1 (row {row})" in line for line in log)
 
 
 def test_a_point_beyond_the_stations_gets_no_number(tmp_path):
@@ -137,7 +137,7 @@ def test_a_thin_dense_layer_is_a_sheet_and_no_basin():
 
 def test_a_body_that_lies_off_its_point_says_so(sphere):
     found = pointed(SPHERE.pull(X, Y), (800, 0))
-    assert holds(found, SPHERE) and "from its point" in found.note[0] and not sphere.note[0]
+    assert holds(found, SPHERE) and "from your point" in found.note[0] and not sphere.note[0]
 
 
 def test_two_points_on_one_anomaly_are_not_two_masses():

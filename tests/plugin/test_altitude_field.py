@@ -106,7 +106,7 @@ def test_the_records_heights_in_feet_warn_of_flights_and_lift_the_height():
     assert "200 readings seem to be in the air" in log.text and "as ALTITUDE_FIELD" in log.text
     log, hills = Log(), GROUND[4].max() - GROUND[4].mean()
     run("transform", log, **reduced(GROUND), **CELLS, TRANSFORM=3, HEIGHT=100, CALIBRATE=False)
-    assert f"the highest station is {hills:,.0f} m above the mean" in log.text
+    assert f"the highest station is {hills:,.0f} m above the stations' mean" in log.text
 
 
 @pytest.mark.parametrize(

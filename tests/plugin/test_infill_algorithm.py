@@ -77,7 +77,7 @@ def test_the_points_raster_and_report_agree_with_the_grid_and_each_other(tmp_pat
     assert "&lt;b&gt;&amp;" in page and "<b>&" not in page
     assert log.steps == sorted(log.steps)
     assert re.search(r"The RMS error over .* less\.", log.text)[0] in page
-    assert "finest round interval" in page and "Stations added" in page
+    assert "finest round contour interval" in page and "Stations added" in page
 
 
 @pytest.mark.parametrize("ending", ["gpx", "kml"])

@@ -63,7 +63,7 @@ def test_the_records_heights_are_used():
     reduced = run("anomalies", INPUT=layer, **given, OUTPUT="memory:")["OUTPUT"]
     log = Log()
     made = run("targets", log, INPUT=reduced, FIELD="bouguer", OUTPUT="memory:")["OUTPUT"]
-    assert "the relief may make much of target 1" in log.text
+    assert "the topography may cause much of target 1" in log.text
     assert column(made, "altitude")[0] == pytest.approx(100, abs=200)
 
 

@@ -1,4 +1,4 @@
-"""Adaptive collocation: overlapping patches, each with a variogram fitted to its own ground."""
+"""Adaptive collocation: overlapping patches, each with a variogram fitted to its own stations."""
 
 from .model import Automatic
 from .structure import LocalStructure, local_structure

@@ -1,4 +1,4 @@
-"""Which patches reach some points, and with what say."""
+"""Blending weights of the patches that cover each point."""
 
 from __future__ import annotations
 

@@ -1,8 +1,8 @@
-"""What a fitted field says of unknowns that are added to its stations, such as surveys' offsets.
+"""Observation equations for unknowns that are added to the stations, such as surveys' offsets.
 
-Taken in a fixed order, each station's miss from the earlier ones of its patch is white and
+Taken in a fixed order, each station's residual from the earlier stations of its patch is white and
 ignores the mean. Weighted as the patches are blended, every station counts once, and these
-misses are the rows of one least-squares problem for the whole survey (Vecchia's approximation).
+residuals are the rows of one least-squares problem for the whole survey (Vecchia's approximation).
 """
 
 from __future__ import annotations

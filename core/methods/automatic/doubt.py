@@ -1,7 +1,8 @@
 """Give little weight to a station that its otherwise quiet surroundings contradict.
 
 Most large residuals of a real survey are real bodies, and they come in groups. A blunder
-stands alone: with it left out, its neighbours agree with each other.
+stands alone: with it left out, its neighbours agree with each other. A suspect station gets an
+extra variance, which the released names call its `doubt`.
 """
 
 from __future__ import annotations
@@ -57,11 +58,11 @@ def doubt_from(
     usual = np.maximum(usual_variance, survey.variance + 1e-12)
     excess = squared / usual
     suspects = np.flatnonzero(excess > THRESHOLD**2)
-    # A blunder drags its neighbours' residuals along, so only the worst nearby is new to doubt.
+    # A blunder drags its neighbours' residuals along, so only the worst nearby turns suspect.
     near = tree.query(survey.xy[suspects], _NEIGHBOURS)[1]
-    undoubted = np.where(survey.doubt > 0, 0, excess)
-    is_worst = excess[suspects] >= undoubted[near].max(axis=1)
+    unsuspected = np.where(survey.doubt > 0, 0, excess)
+    is_worst = excess[suspects] >= unsuspected[near].max(axis=1)
     suspects = suspects[is_worst | (survey.doubt[suspects] > 0)]
-    doubt = np.zeros(len(squared))
-    doubt[suspects] = (squared - THRESHOLD**2 * usual)[suspects]
-    return doubt
+    extra = np.zeros(len(squared))
+    extra[suspects] = (squared - THRESHOLD**2 * usual)[suspects]
+    return extra

@@ -28,8 +28,8 @@ from .survey_fit import SurveyFit
 from .tuning import tune, tuned_further
 
 _FEWEST_STATIONS = 3
-SMALL_SURVEY = 3000  # places, by their ground: it can afford the wider reach
-_WIDE_FROM = 0.4  # of the ground's spacing: crowded corners keep the narrow one
+SMALL_SURVEY = 3000  # stations, weighted by area: such a survey can afford the wider reach
+_WIDE_FROM = 0.4  # of the survey's spacing: densely measured parts keep the narrow reach
 _LEAST_UNCHANGED = 0.9
 
 
@@ -37,9 +37,9 @@ _LEAST_UNCHANGED = 0.9
 class Automatic(Method):
     """Collocation in overlapping patches, each with its own variogram. There is nothing to set.
 
-    It is the default method. It needs stations at 3 or more places, gives gross outliers little
-    weight, and models the anomaly through the heights where the stations have them. Where they
-    have altitudes, it takes the field to be harmonic in three dimensions.
+    It is the default method. It needs 3 or more distinct stations, and gives blunders little
+    weight. If the stations have heights, it models the anomaly's dependence on them. If they have
+    altitudes, it treats the field as harmonic in three dimensions.
     """
 
     name = "Automatic"
@@ -197,6 +197,6 @@ FittedAutomatic = Union[AutomaticModel, HarmonicModel]
 def _check_count(count: int, fewest: int = _FEWEST_STATIONS) -> None:
     if count < fewest:
         raise IsogalError(
-            f"The automatic method needs stations at {_FEWEST_STATIONS} or more places, and has "
+            f"The automatic method needs {_FEWEST_STATIONS} or more distinct stations, and has "
             f"{count}. Add stations, or choose the weighted mean."
         )

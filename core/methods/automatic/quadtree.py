@@ -142,8 +142,8 @@ def split_until_sparse(
 ) -> Leaves:
     """Split a square while too many stations lie within its reach.
 
-    Counting within the reach, not the square, means that a patch holds every station that it
-    has a say over, and that leaves shrink gradually towards a dense traverse.
+    Counting within the reach, not the square, means that a patch contains every station at which
+    it has weight, and that leaves shrink gradually towards a dense traverse.
     """
     centres, levels = [], []
     squares = np.zeros((1, 2))

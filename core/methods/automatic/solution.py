@@ -93,7 +93,7 @@ class Solution:
         return _restrained(offset[:, 0] + level, variance, lowest, highest), variance, offset[:, 1:]
 
     def residuals(self) -> tuple[Floats, Floats]:
-        """Each member's miss from the others, and the reciprocal of its variance."""
+        """Each member's leave-one-out residual, and the reciprocal of its variance."""
         diagonal = np.einsum("pki,pki->pi", self.white, self.white)
         return times_vector(self.white.transpose(0, 2, 1), self.white_value) / diagonal, diagonal
 

@@ -1,4 +1,4 @@
-"""What the automatic method learnt about the field's grain, for mapping."""
+"""The local range and strike that the automatic method fitted, for mapping."""
 
 from __future__ import annotations
 

@@ -32,7 +32,7 @@ class Units:
 
     @classmethod
     def of(cls, stations: Stations, local: Floats | None = None) -> Units:
-        """All are taken over the ground, and not over the stations, whose spacing is `local`."""
+        """All are weighted by area. `local` is each station's spacing, if known."""
         xy = stations.points.xy
         axes = Axes.of(xy)
         local = local_spacing(cKDTree(xy, balanced_tree=False)) if local is None else local

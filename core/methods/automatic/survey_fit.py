@@ -14,7 +14,8 @@ from ...arrays import Floats, Indices
 from .patches import Patches
 from .quadtree import Leaves
 
-# By the variogram's parameters: depth, roughness, range, nugget, stretch, shear, trend, height.
+# The normal priors' means and standard deviations, the same for every survey. The columns are the
+# variogram's parameters: depth, roughness, range, nugget, stretch, shear, trend, height.
 FIRST_GUESS = np.array([0.5, 0.0, 4.0, -3.0, 0.0, 0.0, -3.0, -3.0])
 SPREAD_BETWEEN_SURVEYS = np.array([2.0, 1.5, 2.0, 2.5, 0.3, 0.3, 1.5, 2.0])
 # Against the log spacing: about half of what one variogram for all spacings would give.
@@ -27,7 +28,7 @@ _SCALE_POWER = 1.3
 
 @dataclass(frozen=True, eq=False)
 class SurveyFit:
-    """A row of `parameters` and a `scale` for each knot; the ground's spacing is at knot 0.
+    """A row of `parameters` and a `scale` for each knot; the survey's spacing is at knot 0.
 
     `slope` is against height; the survey's values have had it removed.
     """
@@ -51,7 +52,10 @@ class SurveyFit:
 
     @property
     def stiffness(self) -> Floats:
-        """The prior's pull. A knot leans on the next towards the ground's, and is not leant on."""
+        """The prior's precision. Each knot is tied to the next towards knot 0, never the reverse.
+
+        Dense readings therefore cannot change the prior of the survey's sparse parts.
+        """
         knots, count = self.parameters.shape
         own = np.eye(knots)
         leaning = own - own[np.arange(knots) - np.sign(self.knots).astype(int)]

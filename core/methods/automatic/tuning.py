@@ -25,9 +25,9 @@ SPREAD_WITHIN_SURVEY = np.array([0.7, 0.7, 0.7, 1.2, 0.45, 0.45, 1.0, 1.2])
 SAMPLE_PATCHES = 32
 SURVEY_STEPS = 8
 _PATCHES_PER_SCOUT = 3
-_DOUBT_ROUNDS = 4
+_BLUNDER_ROUNDS = 4
 _CENTRALITY = 4
-_NEW_DOUBT = 4.0  # times the doubt that a patch was tuned with
+_NEW_SUSPECT = 4.0  # times the extra variance that a patch was tuned with
 _LONGEST_LOCAL_STEP = 1.5
 # The average information understates the curvature on very smooth fields, and full steps swing.
 _CAUTION = 1.4
@@ -60,27 +60,28 @@ def tune(
 def _judged_step(
     survey: ScaledSurvey, tree: cKDTree, patches: Patches, shared: SurveyFit, progress: Progress
 ) -> tuple[ScaledSurvey, Patches]:
-    """A step that also revises the doubts. Patches that a new blunder misled start again.
+    """A step that also revises the suspects. Patches that a new blunder misled start again.
 
     Blunders that lie close together hide each other, and come to light one round at a time.
     """
-    stepping, *rounds = progress.split(12, *[1] * _DOUBT_ROUNDS)
+    stepping, *rounds = progress.split(12, *[1] * _BLUNDER_ROUNDS)
     likelihood = likelihood_of(survey, patches, stepping)
-    doubt = _doubts(survey, tree, patches.members, likelihood, stepping)
+    extra = _extra_variances(survey, tree, patches.members, likelihood, stepping)
     patches = _local_step(patches, likelihood, shared)
     for step in rounds:
-        misled = (doubt > _NEW_DOUBT * survey.doubt)[patches.members].any(axis=1)
-        survey = replace(survey, doubt=doubt)
+        misled = (extra > _NEW_SUSPECT * survey.doubt)[patches.members].any(axis=1)
+        survey = replace(survey, doubt=extra)
         if not misled.any():
             break
         first, second = step.split(1, 1)
         again = tuned_further(survey, shared.restart(patches.take(misled)), shared, first)
         likelihood = likelihood_of(survey, again, second)
-        doubt = np.maximum(
-            doubt, _doubts(survey, tree, again.members, likelihood, second, within_reach=True)
+        extra = np.maximum(
+            extra,
+            _extra_variances(survey, tree, again.members, likelihood, second, within_reach=True),
         )
         patches = patches.take(~misled).joined(_local_step(again, likelihood, shared))
-    return replace(survey, doubt=doubt), patches
+    return replace(survey, doubt=extra), patches
 
 
 def tuned_further(
@@ -92,7 +93,7 @@ def tuned_further(
 def _sample(survey: ScaledSurvey, patches: Patches, progress: Progress) -> Patches:
     """Some patches of each spacing, by the stations that they hold, with a few from the gaps.
 
-    Each draws its lot by its place, so stations elsewhere leave the draw alone.
+    Random choices are seeded by position, so that stations elsewhere do not change them.
     """
     every = np.ones(len(survey.value), bool)
     held = patches.stations_held(survey.xy, every, progress) + 2
@@ -110,7 +111,7 @@ def _fit_survey(
     moved, slope = np.zeros(guess.parameters.shape), 0.0
     for step in progress.split(*[1] * SURVEY_STEPS):
         likelihood = likelihood_of(survey, patches, step)
-        survey = replace(survey, doubt=_doubts(survey, tree, members, likelihood, step))
+        survey = replace(survey, doubt=_extra_variances(survey, tree, members, likelihood, step))
         gradient = (shares @ likelihood.gradient).ravel() - stiffness @ moved.ravel()
         information = np.einsum("kp,pl,pij->kilj", shares, hats, likelihood.information)
         curvature = _CAUTION * information.reshape(stiffness.shape) + stiffness
@@ -126,7 +127,7 @@ def _fit_survey(
     return survey, found.scaled_as(patches)
 
 
-def _doubts(
+def _extra_variances(
     survey: ScaledSurvey,
     tree: cKDTree,
     members: Indices,

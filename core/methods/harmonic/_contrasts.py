@@ -1,4 +1,4 @@
-"""The rows that level surveys and tracks, as `automatic/contrasts.py` has them on one level."""
+"""The observation equations of `automatic/contrasts.py`, for stations with altitudes."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ def harmonic_contrasts(
 ) -> tuple[sparse.csr_matrix, Floats, Floats, Floats, Floats]:
     """The fields of `Contrasts`."""
     readings = model.estimator.readings
-    readings = replace(readings, doubt=readings.doubt * ~believed)
+    readings = replace(readings, extra_variance=readings.extra_variance * ~believed)
     estimator, xy, count = (
         replace(model.estimator, readings=readings),
         readings.sites.xy,

@@ -37,10 +37,10 @@ class Hills:
         thickness, variance = sites.ground, np.zeros(len(sites))
         if (aloft := sites.clearance > _LOWEST * self.spacing).any():
             height = sites.clearance[aloft]
-            continued, doubt = self._continued(_flattened(sites.take(aloft)))
+            continued, continued_variance = self._continued(_flattened(sites.take(aloft)))
             share = height**2 / (height**2 + (_ON_THE_GROUND * self.spacing) ** 2)
             thickness[aloft] += share * (continued - thickness[aloft])
-            variance[aloft] = share * doubt + height**2 * self._beyond(height)
+            variance[aloft] = share * continued_variance + height**2 * self._beyond(height)
         return thickness, variance
 
     def slopes(self, sites: Sites) -> tuple[Floats, Floats]:

@@ -1,7 +1,7 @@
 """The layers' variances that are most probable, given a sample of the patches.
 
 The priors hold that variance changes smoothly with depth. Each patch has a scale of its own, so
-that the roughest ground does not set the shape for all. The steps are Newton's, on the average
+that the roughest patch does not set the shape for all. The steps are Newton's, on the average
 information.
 """
 

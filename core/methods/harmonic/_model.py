@@ -34,9 +34,9 @@ PATCH_SIZE = 96
 _MOST_SAMPLED = 24  # patches, for the likelihood
 _TIMES_SAMPLED = 3  # a station is in about this many of them, at most
 _BLUNDER_ROUNDS = 3
-_DRAGGED = 24  # neighbours of a blunder, which are judged again once it is doubted
+_DRAGGED = 24  # neighbours of a blunder, which are judged again once it is suspect
 _FINEST = 10  # the percentile of the stations' spacing that sets the shallowest layer
-_FINEST_SHARE = 1 / 30  # of the ground's spacing: it is never less
+_FINEST_SHARE = 1 / 30  # of the survey's spacing: it is never less
 _NEAREST = 1e-6  # spacings: a reading right above another is not at no distance from it
 _MOST_STACKED = 4
 _LEAST_CLEARANCE = 1.0
@@ -113,7 +113,7 @@ class HarmonicModel(Model):
             "Highest station on the ground (m)": float(ground.max()),
             "Scatter on the ground beyond the stated errors": layers.scatter**0.5,
             "Stations given little weight as likely blunders": int(
-                np.count_nonzero(readings.doubt)
+                np.count_nonzero(readings.extra_variance)
             ),
         }
 
@@ -145,8 +145,9 @@ def _check_stacking(stations: Stations) -> None:
         apart = rank_distance(cKDTree(xy, balanced_tree=False), xy, _MOST_STACKED + 1)
         if count := np.count_nonzero(apart == 0):
             raise IsogalError(
-                f"{count:,} readings lie exactly above one another, more than {_MOST_STACKED} to "
-                f"a place, as in a borehole. Keep at most {_MOST_STACKED} altitudes at each place."
+                f"{count:,} readings lie exactly above one another, more than {_MOST_STACKED} at "
+                f"one position, as in a borehole. Keep at most {_MOST_STACKED} altitudes at each "
+                "position."
             )
 
 
@@ -176,21 +177,21 @@ def _fitted(
     weight = len(np.unique(patches.members[sampled])) / patches.members[sampled].size
     found, stale = np.empty((4, len(stations))), np.arange(len(stations))
     for step in progress.split(3, *[1] * (_BLUNDER_ROUNDS - 1)):
-        tuning, doubting = step.split(1, 1)
+        tuning, judging = step.split(1, 1)
         sample = [estimator.patch(number) for number in sampled]
         layers = most_probable(guess, layers, sample, weight, tuning)
         estimator = replace(estimator, layers=pruned(layers, float(np.ptp(sites.ground))))
-        found[:, stale] = _at_stations(estimator, stale, _judged, len(found), doubting)
-        before = estimator.readings.doubt
+        found[:, stale] = _at_stations(estimator, stale, _judged, len(found), judging)
+        before = estimator.readings.extra_variance
         survey = ScaledSurvey(sites.xy, readings.value, readings.variance, before)
-        doubt = doubt_from(survey, tree, *found[:2])
-        estimator = replace(estimator, readings=replace(readings, doubt=doubt))
-        if np.array_equal(doubt > 0, before > 0):
+        extra = doubt_from(survey, tree, *found[:2])
+        estimator = replace(estimator, readings=replace(readings, extra_variance=extra))
+        if np.array_equal(extra > 0, before > 0):
             break
-        stale = np.unique(tree.query(sites.xy[doubt + before > 0], min(_DRAGGED, tree.n))[1])
+        stale = np.unique(tree.query(sites.xy[extra + before > 0], min(_DRAGGED, tree.n))[1])
     progress.update(1)
     return HarmonicModel(
-        stations, estimator, spacing, None if doubt.any() or before.any() else found[2:]
+        stations, estimator, spacing, None if extra.any() or before.any() else found[2:]
     )
 
 
@@ -202,10 +203,12 @@ def _sampled(patches: Patches, xy: Floats) -> Indices:
 
 
 def _judged(solution: Solution) -> Floats:
-    """Rows of each station's miss, the variance that its neighbours suggest, and leave-one-out."""
+    """Rows of each station's residual, the variance its neighbours suggest, and leave-one-out."""
     own, (residual, field) = solution.own, solution.left_out
     precision, apart = solution.white.T @ solution.white, cdist(own.sites.xy, own.sites.xy)
-    level = usual_level(solution.weights[None], precision[None], apart[None], own.doubt[None] > 0)
+    level = usual_level(
+        solution.weights[None], precision[None], apart[None], own.extra_variance[None] > 0
+    )
     return np.stack([residual, level[0] * (field + own.variance), *solution.leave_one_out()])
 
 

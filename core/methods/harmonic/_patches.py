@@ -1,7 +1,7 @@
 """Overlapping patches, each with the stations near it and ever sparser ones across the survey.
 
-The field aloft depends on ground far away, so these patches reach much farther than those on one
-level do. Flight lines are thinned apart from the ground stations, which they would crowd out.
+The field aloft depends on distant stations, so these patches reach much farther than those without
+altitudes. Flight lines are thinned apart from the ground stations, which they would crowd out.
 """
 
 from __future__ import annotations

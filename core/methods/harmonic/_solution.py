@@ -22,24 +22,24 @@ _LEAST_SCALE = 0.02
 
 @dataclass(frozen=True, eq=False)
 class Readings:
-    """`doubt` is the variance added to suspect stations."""
+    """`extra_variance` is added to suspect stations."""
 
     sites: Sites
     value: Floats
     variance: Floats
-    doubt: Floats
+    extra_variance: Floats
 
     @property
     def in_air(self) -> Mask:
         return self.sites.clearance > 0
 
     def take(self, index: Indices | Mask) -> Readings:
-        columns = self.value[index], self.variance[index], self.doubt[index]
+        columns = self.value[index], self.variance[index], self.extra_variance[index]
         return Readings(self.sites.take(index), *columns)
 
 
 class View(NamedTuple):
-    """What a patch says of some sites, with a row for each.
+    """A patch's weights and variances at some sites, with a row for each.
 
     `whitened` weighs the white values. `unseen` is the variance that no station can tell: that of
     scatter, of the ground's altitude, of the hills' attraction aloft, and of the field inside rock,
@@ -86,7 +86,7 @@ class Solution:
         covariance = terms.sum(axis=0) + powers @ powers.T
         diagonal = np.einsum("ii->i", covariance)
         diagonal += np.where(own.in_air, layers.air_scatter, layers.scatter) + _JITTER * largest
-        diagonal += own.variance + own.doubt
+        diagonal += own.variance + own.extra_variance
         parts = sites, images, terms, hills, deviations, powers
         return cls(layers, own, centre, width, *parts, whitening(covariance))
 
@@ -104,15 +104,15 @@ class Solution:
 
     @cached_property
     def left_out(self) -> tuple[Floats, Floats]:
-        """Each station's miss from the others, and the variance that is not its own error's."""
+        """Each station's leave-one-out residual, and its variance less the station's own."""
         total = 1 / np.einsum("ki,ki->i", self.white, self.white)
-        stated = self.own.variance + self.own.doubt
+        stated = self.own.variance + self.own.extra_variance
         return self.weights * total, np.maximum(total - stated, _JITTER * total)
 
     @cached_property
     def _evidence(self) -> tuple[Floats, Floats]:
         """Each station's weight in the patch's scale, and the scale that it suggests."""
-        (residual, field), stated = self.left_out, self.own.variance + self.own.doubt
+        (residual, field), stated = self.left_out, self.own.variance + self.own.extra_variance
         near = (1 + (self.sites.xy**2).sum(axis=1) / self.width**2) ** -2
         weight, squared = near * (field / (field + stated)) ** 2, residual**2 / (field + stated)
         squared = np.minimum(squared, _CLIP * (squared @ near) / near.sum())
@@ -138,22 +138,24 @@ class Solution:
     def seen_from(self, at: Sites) -> View:
         """For `local` sites."""
         layers, depth = self.layers, np.maximum(-at.clearance, 0)
-        thickness, doubt = self.hills.thickness(at) if layers.hills else np.zeros((2, len(at)))
+        thickness, hills_variance = (
+            self.hills.thickness(at) if layers.hills else np.zeros((2, len(at)))
+        )
         powers = np.column_stack([at.xy, thickness, np.ones(len(at))]) * self.deviations
         total = powers @ self.powers.T
         for term in layers.terms(at, self.images):
             total += term
         steepness = layers.steepness(at.raised(depth)) + self.squared_slope
-        unseen = steepness * (depth**2 + at.altitude_variance) + self.squared_slope * doubt
+        unseen = steepness * (depth**2 + at.altitude_variance) + self.squared_slope * hills_variance
         return View(powers, total @ self.white.T, layers.scatter_at(at) + unseen)
 
     def slopes_at(self, at: Sites) -> tuple[Floats, Floats, Floats]:
         """A `View`'s fields for the slopes along both axes and downwards, one above another."""
         layers, depth = self.layers, np.maximum(-at.clearance, 0)
-        powers, doubt = np.zeros((3, len(at), 4)), np.zeros((3, len(at)))
+        powers, hills_variance = np.zeros((3, len(at), 4)), np.zeros((3, len(at)))
         powers[0, :, 0] = powers[1, :, 1] = 1
         if layers.hills:
-            powers[..., 2], doubt = self.hills.slopes(at)
+            powers[..., 2], hills_variance = self.hills.slopes(at)
         powers *= self.deviations
         total = (
             layers.slopes(at, self.sites, layers.terms(at, self.images)) + powers @ self.powers.T
@@ -162,14 +164,20 @@ class Solution:
         bending = (layers.variance * layers.depth) @ (0.75 / layers.above_sources(lifted) ** 5)
         unseen = 6 * layers.scatter_at(at) / (layers.scatter_depth + 2 * lifted.clearance) ** 2
         unseen += bending * (depth**2 + at.altitude_variance) + self.squared_slope * (depth > 0)
-        return powers, total @ self.white.T, SLOPE_SHARES * unseen + self.squared_slope * doubt
+        return (
+            powers,
+            total @ self.white.T,
+            SLOPE_SHARES * unseen + self.squared_slope * hills_variance,
+        )
 
     @cached_property
     def squared_slope(self) -> float:
         """Of the anomaly against the hills' thickness, over the patch's `scale`."""
         white = self.white @ self.powers[:, 2]
-        doubt = max(1 - float(white @ white), 0.0)
-        return float(self.layers.hills * ((white @ self.white_value) ** 2 / self.scale + doubt))
+        unexplained = max(1 - float(white @ white), 0.0)
+        return float(
+            self.layers.hills * ((white @ self.white_value) ** 2 / self.scale + unexplained)
+        )
 
     def left(self, at: Sites, view: View) -> Floats:
         """The variance that the stations leave, less what they could never see."""
