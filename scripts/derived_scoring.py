@@ -62,7 +62,15 @@ def _peers(number: int, python: str | None) -> Iterator[Any]:
 
 
 def transforms(python: str | None) -> Iterator[list[str]]:
-    yield ["Height", "Transform", "Within 2σ", "Miss over σ", "Maps in 0.7–1.3", "GMT", "Harmonica"]
+    yield [
+        "Height",
+        "Transform",
+        "Within 2σ",
+        "RMSE / σ",
+        "Maps with RMSE / σ of 0.7–1.3",
+        "RMSE ratio to GMT",
+        "RMSE ratio to Harmonica",
+    ]
     peers = [list(_peers(number, python)) for number in range(len(_maps()))]
     for (level, height), kind in product(enumerate(_HEIGHTS), Transform):
         rows = []
@@ -83,7 +91,7 @@ def transforms(python: str | None) -> Iterator[list[str]]:
 
 
 def probabilities(_: Path) -> Iterator[list[str]]:
-    yield ["Stated less actual", "0–0.2", "0.2–0.4", "0.4–0.6", "0.6–0.8", "0.8–1"]
+    yield ["Stated minus observed", "0–0.2", "0.2–0.4", "0.4–0.6", "0.6–0.8", "0.8–1"]
     pairs: dict[str, list[Any]] = {}
     for number, (_, _, field, made) in enumerate(_maps()):
         anomaly = field.at(made.spec.x, made.spec.y[:, None])[0]
@@ -103,7 +111,7 @@ def probabilities(_: Path) -> Iterator[list[str]]:
 
 
 def contacts(_: Path) -> Iterator[list[str]]:
-    yield ["Height", "True zero tilt inside its 95% zone", "Least of the maps"]
+    yield ["Height", "Mean coverage", "Lowest of the maps"]
     for height in _HEIGHTS:
         held = []
         for number in range(len(_maps())):
@@ -124,7 +132,7 @@ def contacts(_: Path) -> Iterator[list[str]]:
 
 
 def total_gradient(_: Path) -> Iterator[list[str]]:
-    yield ["Total gradient over its error", "Cells", "Mean miss over σ", "Within 2σ"]
+    yield ["Total gradient / σ", "Share of cells", "Mean bias / σ", "Within 2σ"]
     found = []
     for number, height in product(range(len(_maps())), _HEIGHTS):
         derived, truth = _derived(number, height)
@@ -143,7 +151,7 @@ def total_gradient(_: Path) -> Iterator[list[str]]:
 
 
 def polynomials(_: Path) -> Iterator[list[str]]:
-    yield ["Order", "Transform", "Within 2σ", "Least of the maps", "Miss over σ"]
+    yield ["Order", "Transform", "Within 2σ", "Lowest of the maps", "RMSE / σ"]
     kinds = Transform.RESIDUAL, Transform.REGIONAL
     for order in _ORDERS:
         rows = []
@@ -163,7 +171,13 @@ def polynomials(_: Path) -> Iterator[list[str]]:
 
 def windows(folder: Path) -> Iterator[list[str]]:
     """The downward derivative in inland squares of a survey, against that of the whole survey."""
-    yield ["Survey", "Windows", "Under 50% held", "Of those, warned", "Of the rest, warned"]
+    yield [
+        "Survey",
+        "Squares",
+        "Squares that fail",
+        "Failing squares with a warning",
+        "Other squares with a warning",
+    ]
     for name, side, height in _WINDOWED:
         table = np.genfromtxt(folder / f"{name}.csv", delimiter=",", names=True)
         arrays = np.array([table["x"], table["y"], table["bouguer"]])

@@ -16,17 +16,29 @@ _SEEDS = range(20, 26)
 _LEVEL, _HEIGHT = 1500.0, 200.0
 _CELLS = {"cell_size": 800.0, "region": REGION, "max_distance": 0}
 _KINDS = core.Transform.DOWNWARD_DERIVATIVE, core.Transform.HORIZONTAL_GRADIENT
-_RESULTS = "anomaly", "downward derivative", "the same less its mean", "horizontal gradient"
+_RESULTS = (
+    "anomaly",
+    "downward derivative",
+    "downward derivative minus its mean",
+    "horizontal gradient",
+)
 _SOURCES = {
     "Below the valleys": (False, 0.0),
     "In the hills too": (True, 0.0),
-    "The hills": (False, 0.3),
+    "The topography": (False, 0.3),
 }
 
 
 def relief(python: str | None) -> Iterator[list[str]]:
-    rivals = "One level", "Harmonica", "Harmonica, told the far field"
-    yield ["Sources", "Result", *rivals, "Held", "Least", "Held on one level"]
+    rivals = "RMSE ratio to no altitudes", "To Harmonica", "To Harmonica, distant field known"
+    yield [
+        "Sources",
+        "Result",
+        *rivals,
+        "Coverage",
+        "Lowest coverage",
+        "Coverage without altitudes",
+    ]
     for name, (inside, density) in _SOURCES.items():
         rows = np.array([_on_relief(seed, inside, density, python) for seed in _SEEDS])
         for label, found in zip(_RESULTS, rows.swapaxes(0, 1)):
@@ -67,7 +79,7 @@ def _on_relief(seed: int, inside: bool, density: float, python: str | None) -> l
 
 
 def flights(_: Any) -> Iterator[list[str]]:
-    yield ["Relief", "Run", "Miss", "Worst", "Held", "Least"]
+    yield ["Relief", "Run", "RMSE ratio", "Highest ratio", "Coverage", "Lowest coverage"]
     for height in (0.0, 600.0):
         rows = [_with_flights(seed, height) for seed in _SEEDS]
         for name in rows[0]:
@@ -77,7 +89,7 @@ def flights(_: Any) -> Iterator[list[str]]:
 
 
 def _with_flights(seed: int, relief: float) -> dict[str, tuple[float, float]]:
-    """The miss on the ground, over that of the ground stations alone; and the share held."""
+    """The RMSE on the ground, over that of the ground stations alone; and the coverage."""
     rng = np.random.default_rng(seed)
     land = hills(rng, relief)
     ground, lines = on_ground(rng, land, 300), flown(rng, land, 1000 + relief / 2)
@@ -87,7 +99,7 @@ def _with_flights(seed: int, relief: float) -> dict[str, tuple[float, float]]:
     alone = core.grid(*ground[:3], error=ground[3], **_CELLS)
     given = {"error": error, **_CELLS}
     runs = {
-        "One level": core.grid(x, y, value, **given),
+        "No altitudes": core.grid(x, y, value, **given),
         "Altitudes": core.grid(x, y, value, altitude=altitude, **given),
         "Altitudes, and each line offset": core.grid(
             x, y, value + offset, altitude=altitude, survey=line, reference=0, **given

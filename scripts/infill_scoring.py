@@ -28,6 +28,7 @@ _SURVEYS = "clear_lake", "gambit", "parana", "southern_africa", "colombia", "bla
 _SEEDS = range(100, 110)  # The design was chosen on seeds below 100.
 _MOST_SCORED = 5000
 _KNOWN = 400
+_RATIOS = "RMSE ratio to filling gaps", "RMSE ratio to 200 at random"
 
 
 def _miss(stations: Any, at: Any, truth: Any) -> float:
@@ -59,8 +60,12 @@ def _on_real_survey(path: Path, seed: int) -> list[float]:
 
 
 def real_surveys(folder: Path, seeds: Sequence[int] = _SEEDS) -> Iterator[list[str]]:
-    falls = "Fall promised over the area", "At the withheld stations", "Real fall there"
-    yield ["Survey", "RMSE against gaps", "Against 200 at random", *falls]
+    falls = (
+        "Predicted reduction over the area",
+        "Predicted at the withheld stations",
+        "Actual at the withheld stations",
+    )
+    yield ["Survey", *_RATIOS, *falls]
 
     def cells(rows: Any) -> list[str]:
         ratios, shares = _mean(np.array(rows)[:, :2]), np.mean(rows, axis=0)[2:]
@@ -102,10 +107,17 @@ def _on_known_field(kind: Any, seed: int) -> list[float]:
 
 
 def known_fields(_: Path, seeds: Sequence[int] = _SEEDS) -> Iterator[list[str]]:
-    zones = "Zone against gaps", "Against 200 at random", "Against no level"
-    falls = "Promised over real fall", "Surveys within a third"
-    yield ["Field", "RMSE against gaps", "Against 200 at random", *zones, *falls]
-    for name, kind in ("Rough and quiet", rough_and_quiet), ("Alike everywhere", point_masses):
+    zones = (
+        "Zone ratio to filling gaps",
+        "Zone ratio to 200 at random",
+        "Zone ratio to a plan without levels",
+    )
+    falls = "Predicted / actual reduction", "Predictions within a third"
+    yield ["Field", *_RATIOS, *zones, *falls]
+    for name, kind in (
+        ("Partly rough, partly smooth", rough_and_quiet),
+        ("Uniformly rough", point_masses),
+    ):
         rows = np.array([_on_known_field(kind, seed) for seed in seeds])
         promised, real = rows[:, -2:].T
         kept = f"{np.count_nonzero(abs(promised - real) <= real / 3)} of {len(rows)}"

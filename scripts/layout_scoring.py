@@ -17,19 +17,25 @@ _MANY_SEEDS = range(300, 330)
 _WIDE = partial(layouts.parallel, count=10, gap=2000.0, length=20_000.0)
 _KINDS = {
     "A straight traverse of 20 km": layouts.traverse,
-    "A winding one": partial(layouts.traverse, bend=300.0),
-    "A straight one of 6 km": partial(layouts.traverse, length=6000.0, step=50.0),
-    "A straight one of 2 km": partial(layouts.traverse, length=2000.0, step=20.0),
+    "A winding traverse": partial(layouts.traverse, bend=300.0),
+    "A straight traverse of 6 km": partial(layouts.traverse, length=6000.0, step=50.0),
+    "A straight traverse of 2 km": partial(layouts.traverse, length=2000.0, step=20.0),
     "12 tracks 1 km apart, no offsets": partial(layouts.parallel, offset=0.0),
-    "The same, offsets of 0.3 mGal": partial(layouts.parallel, offset=0.3),
-    "The same, 1 mGal": partial(layouts.parallel, offset=1.0),
-    "10 tracks 2 km apart, 1 mGal": partial(_WIDE, offset=1.0),
-    "The quietest fifth of rough and quiet ground": layouts.quiet_and_rough,
+    "12 tracks 1 km apart, offsets of 0.3 mGal": partial(layouts.parallel, offset=0.3),
+    "12 tracks 1 km apart, offsets of 1 mGal": partial(layouts.parallel, offset=1.0),
+    "10 tracks 2 km apart, offsets of 1 mGal": partial(_WIDE, offset=1.0),
+    "The smoothest fifth of a partly rough field": layouts.quiet_and_rough,
 }
 
 
 def hidden_errors(_: Path) -> Iterator[list[str]]:
-    yield ["Layout", "95%", "Least", "Fields under 80%", "Warned"]
+    yield [
+        "Layout",
+        "Mean 95% coverage",
+        "Lowest coverage",
+        "Fields with coverage under 80%",
+        "Fields with a warning",
+    ]
     for name, kind in _KINDS.items():
         held, warned = [], 0
         for case in map(kind, _SEEDS):
@@ -44,7 +50,7 @@ def hidden_errors(_: Path) -> Iterator[list[str]]:
 
 
 def coasts(_: Path) -> Iterator[list[str]]:
-    yield ["Field", "Surveys", "Warned", "Only noted"]
+    yield ["Field", "Surveys", "With a warning", "With only a note in the log"]
     surveys = {
         f"A step of {rise} mGal, {km} km beyond the edge": [
             layouts.coast(seed, rise, 1000.0 * km) for seed in _MANY_SEEDS

@@ -61,12 +61,12 @@ def _ratios(found: Any, bodies: list[Any]) -> Any:
 
 
 def _miss(ratios: Any) -> float:
-    """A body that got no depth counts as the worst miss."""
+    """A body that got no depth counts as having the largest error."""
     return float(np.median(np.nan_to_num(np.abs(ratios - 1), nan=9)))
 
 
 def _scores(rows: Any) -> list[str]:
-    """A body that got only bounds, or nothing, is not held."""
+    """A body that got only bounds, or nothing, is not covered."""
     depth, low, high, _, least, most = rows.T
     has = np.isfinite(depth)
     holds = has & (low <= 1) & (high >= 1), has & (least <= 1) & (most >= 1)
@@ -76,7 +76,15 @@ def _scores(rows: Any) -> list[str]:
     return [str(len(rows)), *(f"{share:.0%}" for share in shares), among, f"{span:.1f}"]
 
 
-_SCORES = "Count", "Compact", "Median miss", "Depth held", "Mass held", "Of the compact", "Span"
+_SCORES = (
+    "Count",
+    "Compact",
+    "Median depth error",
+    "Depth coverage",
+    "Mass coverage",
+    "Coverage of the compact",
+    "Interval ratio",
+)
 
 
 def pointed_at(folder: Path) -> Iterator[list[str]]:
@@ -153,7 +161,7 @@ def _euler(python: str, folder: Path, survey: str, seed: int) -> Any:
 
 def impostors(folder: Path) -> Iterator[list[str]]:
     """What is no compact body, planted where the spheres were, as wide and as strong."""
-    yield ["Field", "Count", "Compact", "With no note of doubt"]
+    yield ["Field", "Count", "Compact", "With no caution in the note"]
     for name in ("ridge", "curved ridge", "step", "level basin", "bowl", "bell-shaped basin"):
         rows = []
         for survey in SURVEYS:

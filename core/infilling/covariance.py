@@ -11,12 +11,12 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg.lapack import dtrtri
 from scipy.spatial.distance import cdist
 
 from ..arrays import Floats
 from ..methods.automatic.estimator import PatchEstimator
 from ..methods.automatic.variogram import PatchVariogram
+from ..methods.harmonic._covariance import whitening
 
 _JITTER = 1e-9  # of gamma: keeps exact stations side by side positive definite
 
@@ -83,7 +83,7 @@ class PatchErrors:
         self._to_first = gamma[1:, :1] + noise[0]
         covariance = self._to_first + gamma[:1, 1:] - gamma[1:, 1:] + np.diag(noise[1:])
         # Inverted once, since scipy's triangular solver holds the interpreter's lock.
-        self._whitening = dtrtri(np.linalg.cholesky(covariance).T)[0].T
+        self._whitening = whitening(covariance)
 
     def locate(self, positions: Floats) -> Located:
         stretched = self._stretched(positions)

@@ -12,8 +12,8 @@ from ..arrays import Floats
 from ._background import Background
 from ._fitting import Bodies, fit_bodies, scores, settle
 from ._seeds import Seed
-from ._shapes import WIDTH, body, long_axis, semi_axes, sphere, spheres
-from ._window import Ground, Window
+from ._shapes import WIDTH, body, long_axis, outline, semi_axes, sphere, spheres
+from ._window import StationIndex, Window
 
 _MOST_BODIES = 4
 _GAIN, _GAIN_IF_POINTED = 20.0, 8.0  # of χ², for one more body
@@ -50,6 +50,11 @@ class Anomaly:
         score = np.copysign(self.score, self.bodies.amounts[number])
         return Seed(easting, northing, window.length * float(np.exp(shape[WIDTH])), float(score))
 
+    def closed_outline(self) -> Floats:
+        """Where its own body's anomaly is half its peak. The last corner repeats the first."""
+        ring = outline(self.bodies.shapes[0])
+        return np.vstack([ring, ring[:1]])
+
     def field(self, background: Background, places: Floats, deepest: float = np.inf) -> Floats:
         """The bodies' anomalies and the background's layers, without its plane and its noise."""
         layers = background.between(places, self.window.cells.places, deepest)
@@ -66,14 +71,14 @@ class Anomaly:
         return np.asarray(self.bodies.amounts[:, None] * body(self.bodies.shapes, places))
 
 
-def examine(ground: Ground, seed: Seed, points: Floats, own: Floats) -> Anomaly:
+def examine(stations: StationIndex, seed: Seed, points: Floats, own: Floats) -> Anomaly:
     """`points` mark other anomalies, and `own` this one, in ground metres."""
-    background, bodies, whitener = _alone(ground, seed, np.append(seed.elongation, 0))
+    background, bodies, whitener = _alone(stations, seed, np.append(seed.elongation, 0))
     found = _scored(background, bodies, whitener)
     shape = bodies.shapes[0]
-    rise = ground.at(found.seed().xy)[2] - background.window.origin[2]
+    rise = stations.at(found.seed().xy)[2] - background.window.origin[2]
     if np.abs(shape[:3]).max() > 0.4 or abs(rise) > 0.03 * seed.width:  # It needs another window.
-        background, bodies, whitener = _alone(ground, found.seed(), shape[3:])
+        background, bodies, whitener = _alone(stations, found.seed(), shape[3:])
     window = background.window
     while len(bodies) < min(_MOST_BODIES, len(window.cells) // (2 * _UNKNOWNS)):
         more = _with_neighbour(background, bodies, whitener, window.from_ground(points))
@@ -87,8 +92,8 @@ def examine(ground: Ground, seed: Seed, points: Floats, own: Floats) -> Anomaly:
     return _scored(background, bodies, whitener)
 
 
-def _alone(ground: Ground, seed: Seed, form: Floats) -> tuple[Background, Bodies, Floats]:
-    background = Background(ground.window(seed.xy, seed.width))
+def _alone(stations: StationIndex, seed: Seed, form: Floats) -> tuple[Background, Bodies, Floats]:
+    background = Background(stations.window(seed.xy, seed.width))
     start = spheres([0, 0], 1.0)
     shape = np.append(np.zeros(3), form)[None]
     background.fit(body(shape, background.cells.places), ease=1.0)

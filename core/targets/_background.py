@@ -14,7 +14,7 @@ from scipy.linalg.lapack import dpotrf, dtrtri
 from scipy.spatial.distance import cdist
 
 from ..arrays import Floats
-from ._window import Window
+from ._window import Window, plane_at
 
 LAYERS = 6
 _USUAL, _SPREAD, _BEND = -4.0, 5.0, 1.0  # of ln s: its prior mean, and two standard deviations
@@ -134,10 +134,6 @@ class Background:
         change = np.linalg.solve(self._precision + np.diag(0.4 * np.abs(slope)), slope)
         self.log_variances = self.log_variances + np.clip(change, -2.5, 2.5)
         return float(slope @ change / 2)
-
-
-def plane_at(places: Floats) -> Floats:
-    return np.vstack([np.ones(len(places)), places[:, :2].T])
 
 
 def basis(columns: Floats) -> Floats:

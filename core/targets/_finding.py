@@ -16,7 +16,7 @@ from ._kinds import BLANK, FLAT, Kind, judge
 from ._posterior import Likely, likely_bodies
 from ._seeds import Seed, search, seeds_near
 from ._shapes import long_axis, semi_axes
-from ._window import Ground
+from ._window import StationIndex
 
 _TRIES_PER_STATION = 150  # sets the score that noise reaches somewhere in one survey of about 30
 _SEEDS_PER_TARGET = 3
@@ -51,57 +51,59 @@ class Target:
         return abs(self.anomaly.score)
 
 
-def targets_at(ground: Ground, points: Floats, progress: Progress) -> list[Target]:
+def targets_at(stations: StationIndex, points: Floats, progress: Progress) -> list[Target]:
     """One for each point."""
 
     def target(row: int) -> Target:
         xy, others = points[row], np.delete(points, row, axis=0)
-        for seed in seeds_near(ground, xy)[:3]:
-            found = _target(ground, seed, others, xy)
+        for seed in seeds_near(stations, xy)[:3]:
+            found = _target(stations, seed, others, xy)
             is_elsewhere = np.hypot(*(found.xy - xy)) > _FARTHEST * found.anomaly.seed().width
             is_elsewhere |= found.kind is Kind.UNSURVEYED
             if not is_elsewhere:
                 break
         if found.kind is Kind.NOTHING or is_elsewhere:
-            return replace(found, xy=xy, kind=_kind_of_blank(ground, found, xy), point=row)
+            return replace(found, xy=xy, kind=_kind_of_blank(stations, found, xy), point=row)
         return replace(found, point=row, from_point=float(np.hypot(*(found.xy - xy))))
 
     fitting, weighing = progress.split(3, 1)
     return _all_weighed(_ranked(_each(target, range(len(points)), fitting)), weighing)
 
 
-def targets_of(ground: Ground, most: int, progress: Progress) -> tuple[list[Target], int, Indices]:
+def targets_of(
+    stations: StationIndex, most: int, progress: Progress
+) -> tuple[list[Target], int, Indices]:
     """The best, how many were found in all, and the stations that stand out alone."""
     searching, fitting, adding, weighing = progress.split(4, 6, 0.5, 2)
-    seeds, lone = search(ground, max(_SEEDS_PER_TARGET * most, 100), searching)
+    seeds, lone = search(stations, max(_SEEDS_PER_TARGET * most, 100), searching)
 
     def target(seed: Seed) -> Target:
-        return _target(ground, seed, np.empty((0, 2)), None)
+        return _target(stations, seed, np.empty((0, 2)), None)
 
     tried = _each(target, seeds, fitting)
     tried += _each(target, _new_neighbours(_distinct(tried)[:most], seeds), adding)
-    found = _beyond_chance(_distinct(tried), len(ground.cells))
+    found = _beyond_chance(_distinct(tried), len(stations.cells))
     single = [one for one in tried if one.kind is Kind.ONE_STATION and one.score > FAINT]
-    lone = np.union1d(lone, ground.cells.row[[ground.tree.query(one.xy)[1] for one in single]])
+    lone = np.union1d(lone, stations.cells.row[[stations.tree.query(one.xy)[1] for one in single]])
     return _all_weighed(found[:most], weighing), len(found), lone
 
 
-def _target(ground: Ground, seed: Seed, others: Floats, point: Floats | None) -> Target:
+def _target(stations: StationIndex, seed: Seed, others: Floats, point: Floats | None) -> Target:
     """A ridge or a step has no middle, so it is marked on its axis, abreast of any `point`."""
-    anomaly = examine(ground, seed, others, seed.xy if point is None else point)
+    anomaly = examine(stations, seed, others, seed.xy if point is None else point)
     kind, shape, may_be_basin = judge(anomaly)
     xy, along = anomaly.window.to_ground(shape[:2]), long_axis(shape)
     if kind in _LINES:
         xy = xy + along * (along @ ((anomaly.seed().xy if point is None else point) - xy))
-    if _is_far_out(ground, xy, anomaly.seed().width):
+    if _is_far_out(stations, xy, anomaly.seed().width):
         kind = Kind.UNSURVEYED
-    height_error = ground.height_error(xy, anomaly.window.origin[2])
+    height_error = stations.height_error(xy, anomaly.window.origin[2])
     return Target(xy, kind, anomaly, shape, may_be_basin, height_error)
 
 
-def _is_far_out(ground: Ground, xy: Floats, width: float) -> bool:
+def _is_far_out(stations: StationIndex, xy: Floats, width: float) -> bool:
     """A huge body far beyond the stations can copy any curved regional."""
-    return ground.reach(xy, 1) > min(width, ground.span / 10) and not ground.covers(xy)
+    return stations.reach(xy, 1) > min(width, stations.span / 10) and not stations.covers(xy)
 
 
 def _new_neighbours(targets: list[Target], seeds: list[Seed]) -> list[Seed]:
@@ -181,9 +183,9 @@ def _weighed(target: Target) -> Target:
     return replace(target, likely=likely_bodies(target.anomaly))
 
 
-def _kind_of_blank(ground: Ground, found: Target, xy: Floats) -> Kind:
+def _kind_of_blank(stations: StationIndex, found: Target, xy: Floats) -> Kind:
     """Why no anomaly was found at a point. Only stations about it can show that there is none."""
-    if not ground.covers(xy):
+    if not stations.covers(xy):
         return Kind.UNSURVEYED
     window = found.anomaly.window
     distance = np.hypot(*(window.cells.places[:, :2] - window.from_ground(xy)).T)

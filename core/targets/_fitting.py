@@ -74,6 +74,12 @@ def bounded(shapes: Floats) -> Floats:
     return np.asarray(np.clip(shapes, -_BOUNDS, _BOUNDS))
 
 
+def pulls_and_slopes(pull: Pull, shapes: Floats, places: Floats) -> tuple[Floats, Floats]:
+    """Each shape's anomaly for G M = 1, and its derivatives by the shape's six numbers."""
+    pulls = pull((shapes[:, None] + _NUDGES).reshape(-1, 6), places).reshape(len(shapes), 7, -1)
+    return pulls[:, 0], (pulls[:, 1:] - pulls[:, :1]) / _NUDGE
+
+
 def fit_bodies(
     background: Background,
     whitener: Floats,
@@ -85,16 +91,16 @@ def fit_bodies(
     places, data = background.cells.places, whitener @ background.cells.value
 
     def at(shapes: Floats) -> tuple[Bodies, Floats, Floats]:
-        pulls = pull((shapes[:, None] + _NUDGES).reshape(-1, 6), places).reshape(len(shapes), 7, -1)
-        white = pulls[:, 0] @ whitener.T
+        pulls, slopes = pulls_and_slopes(pull, shapes, places)
+        white = pulls @ whitener.T
         normal = white @ white.T
         solver = np.linalg.solve(normal + np.diag(1e-9 * normal.diagonal() + 1e-20), white)
         amounts = solver @ data
-        slopes = (pulls[:, 1:] - pulls[:, :1]) * (amounts[:, None, None] / _NUDGE)
+        slopes *= amounts[:, None, None]
         rows = slopes.reshape(shapes.size, -1) @ whitener.T
         rows = np.hstack([rows - rows @ solver.T @ white, -surprise_slopes(shapes, starts)])
         misses = np.append(data - amounts @ white, surprise(shapes, starts))
-        found = Bodies(starts, shapes, amounts, pulls[:, 0], slopes, float(misses @ misses))
+        found = Bodies(starts, shapes, amounts, pulls, slopes, float(misses @ misses))
         return found, rows @ rows.T, rows @ misses
 
     (best, normal, slope), damping = at(bounded(starts if shapes is None else shapes)), 0.01

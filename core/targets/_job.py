@@ -9,7 +9,6 @@ from numbers import Integral
 from typing import Any
 
 import numpy as np
-from numpy.linalg import lstsq
 from scipy.spatial import cKDTree
 
 from .._listing import name_features
@@ -22,19 +21,18 @@ from ..record._wording import FREE_AIR, SIMPLE_BOUGUER
 from ..repeats import merge_repeats
 from ..survey._intake import Survey
 from ..survey._relief import flown_readings, ignored_heights
+from ..units import STANDARD_DENSITY
+from ..variance import SLAB_GRADIENT
 from ..wording import counted
-from ._background import plane_at
 from ._figures import Figures, figures_of
 from ._finding import Target, targets_at, targets_of
 from ._kinds import BLANK, FLAT, Kind
-from ._shapes import outline
-from ._window import Cells, Ground
+from ._window import Cells, StationIndex, without_plane
 from ._wording import DENSEST, in_short, remark, tally
 
 MOST_TARGETS = 1000
 _FEWEST_PLACES = 20
 _USUAL_COUNTS, _STATIONS_PER_TARGET = (50, 300), 100
-_SLAB = 0.11  # mGal for a metre of rock
 OUTLINED = Kind.COMPACT, *FLAT, Kind.RIM
 
 
@@ -96,11 +94,11 @@ class Ranking:
         for name in ("depth", "mass", "volume", "top"):
             rows = np.reshape([getattr(one, name) for one in figures], (-1, 3)).T
             columns.update(zip((name, f"{name}_lo", f"{name}_hi"), rows))
-        ground = [one.anomaly.window.origin[2] if self.has_heights else nan for one in targets]
+        surface = [one.anomaly.window.origin[2] if self.has_heights else nan for one in targets]
         return {
             **columns,
             "min_contr": np.array([one.least_contrast for one in figures]),
-            "altitude": np.array(ground) - columns["depth"],
+            "altitude": np.array(surface) - columns["depth"],
             "score": np.array([nan if one.kind in BLANK else one.score for one in targets]),
             "point": np.array([-1 if one.point is None else one.point for one in targets], int),
             "note": np.array(self.remarks, str),
@@ -110,8 +108,8 @@ class Ranking:
         """A closed ring in the stations' CRS for each target that has a centre."""
         rings: list[Floats | None] = []
         for target in self.targets:
-            ring = target.anomaly.window.to_ground(outline(target.anomaly.bodies.shapes[0]))
-            ring = np.column_stack(self.survey.frame.from_ground(*np.vstack([ring, ring[:1]]).T))
+            ring = target.anomaly.window.to_ground(target.anomaly.closed_outline())
+            ring = np.column_stack(self.survey.frame.from_ground(*ring.T))
             rings.append(ring if target.kind in OUTLINED else None)
         return rings
 
@@ -134,12 +132,12 @@ def rank_targets(
 ) -> Ranking:
     """`points` are rows of ground metres, and `names` has one for each."""
     heights = _heights(survey, progress)
-    ground = _ground(survey, heights, progress)
+    stations = _indexed(survey, heights, progress)
     if points is None:
-        targets = _found(survey, ground, request.count, progress)
+        targets = _found(survey, stations, request.count, progress)
     else:
-        rows = _usable(ground, points, names, progress)
-        targets = targets_at(ground, points[rows], progress)
+        rows = _usable(stations, points, names, progress)
+        targets = targets_at(stations, points[rows], progress)
         targets = [replace(one, point=int(rows[one.point])) for one in targets]
         _note_outliers(survey, targets, progress)
     scales = survey.frame.scale(*np.reshape([one.xy for one in targets], (-1, 2)).T)
@@ -171,13 +169,17 @@ def _heights(survey: Survey, progress: Progress) -> Floats | None:
     xy, known = stations.points.xy, np.isfinite(heights)
     if known.all():
         return heights
+    progress.note(
+        f"Stations without a height take that of their nearest neighbour: {np.sum(~known):,} "
+        f"({survey.table.listed(~known)})."
+    )
     return np.where(known, heights, heights[known][cKDTree(xy[known]).query(xy)[1]])
 
 
-def _ground(survey: Survey, heights: Floats | None, progress: Progress) -> Ground:
+def _indexed(survey: Survey, heights: Floats | None, progress: Progress) -> StationIndex:
     given = survey.stations
-    level = np.zeros(len(given)) if heights is None else heights
-    readings = replace(given, height=None, altitude=level)
+    altitude = np.zeros(len(given)) if heights is None else heights
+    readings = replace(given, height=None, altitude=altitude)
     places = merge_repeats(readings, progress.cancel_only())
     own = places.stations
     if (count := len(np.unique(own.points.xy, axis=0))) < _FEWEST_PLACES:
@@ -192,12 +194,14 @@ def _ground(survey: Survey, heights: Floats | None, progress: Progress) -> Groun
     variance = own.variance + places.shared_variance()
     cells = Cells(xyz, own.value, variance, np.ones(len(own)), rows)
     is_flown = np.zeros(len(given), bool) if heights is None else flown_readings(survey, heights)
-    return Ground(cells, is_flown[rows])
+    return StationIndex(cells, is_flown[rows])
 
 
-def _found(survey: Survey, ground: Ground, count: int | None, progress: Progress) -> list[Target]:
-    most = count or int(np.clip(len(ground.cells) // _STATIONS_PER_TARGET, *_USUAL_COUNTS))
-    targets, total, lone = targets_of(ground, most, progress)
+def _found(
+    survey: Survey, stations: StationIndex, count: int | None, progress: Progress
+) -> list[Target]:
+    most = count or int(np.clip(len(stations.cells) // _STATIONS_PER_TARGET, *_USUAL_COUNTS))
+    targets, total, lone = targets_of(stations, most, progress)
     if total > most:
         progress.note(f"Only the clearest {most:,} targets are kept. For more, raise `count`.")
     if len(lone):
@@ -220,14 +224,14 @@ def _note_outliers(survey: Survey, targets: list[Target], progress: Progress) ->
         )
 
 
-def _usable(ground: Ground, points: Floats, names: Any, progress: Progress) -> Any:
+def _usable(stations: StationIndex, points: Floats, names: Any, progress: Progress) -> Any:
     if not 0 < len(points) <= MOST_TARGETS:
         raise IsogalError(
             f"There are {len(points):,} `points`. Give from 1 to {MOST_TARGETS:,}, one near each "
             "anomaly of interest, or leave them out to search the whole survey."
         )
     is_near = np.isfinite(points).all(axis=1)
-    is_near[is_near] = ground.tree.query(points[is_near])[0] < ground.span / 2
+    is_near[is_near] = stations.tree.query(points[is_near])[0] < stations.span / 2
     if not is_near.any():
         raise IsogalError("None of the `points` lies near the stations. Check the CRS of both.")
     if not is_near.all():
@@ -254,9 +258,8 @@ def _terrain_effect(target: Target) -> float:
     places = window.cells.places
     distance = np.hypot(*(places[:, :2] - window.from_ground(seed.xy)).T) * window.length
     near = places[distance <= max(2 * seed.width, np.sort(distance)[:6].max())]
-    plane = plane_at(near).T
-    relief = window.length * np.ptp(near[:, 2] - plane @ lstsq(plane, near[:, 2], rcond=None)[0])
-    return float(_SLAB * relief**2 / np.hypot(relief, seed.width))
+    relief = window.length * np.ptp(without_plane(near, near[:, 2]))
+    return float(SLAB_GRADIENT * STANDARD_DENSITY * relief**2 / np.hypot(relief, seed.width))
 
 
 def _warn(ranking: Ranking, progress: Progress) -> None:

@@ -7,9 +7,10 @@ from scipy.linalg import cho_factor, cho_solve
 
 from ..arrays import Floats
 from ._anomaly import Anomaly
-from ._background import Background, plane_at
-from ._fitting import spreads
+from ._background import Background
+from ._fitting import pulls_and_slopes, spreads
 from ._shapes import FLATNESS, WIDTH, body, circle
+from ._window import plane_at
 
 STATIONS = 15
 _REACH, _OFFSETS = 2.5, (0.0, -0.8, 0.8)  # in widths of the anomaly
@@ -24,9 +25,8 @@ def next_line(anomaly: Anomaly, background: Background) -> tuple[Floats, float]:
     shape, along = bodies.shapes[0], np.linspace(-_REACH, _REACH, STATIONS)[:, None]
 
     def design(places: Floats) -> Floats:
-        pulls = body(shape + np.vstack([np.zeros(6), 1e-5 * np.eye(6)]), places)
-        slopes = bodies.amounts[0] * (pulls[1:] - pulls[0]) / 1e-5
-        return np.vstack([slopes, pulls[0], plane_at(places)])
+        pulls, slopes = pulls_and_slopes(body, shape[None], places)
+        return np.vstack([bodies.amounts[0] * slopes[0], pulls, plane_at(places)])
 
     def error(precision: Floats) -> float:
         depth = np.eye(len(precision))[WIDTH] - np.eye(len(precision))[FLATNESS]

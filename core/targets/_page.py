@@ -27,7 +27,7 @@ from ._finding import FAINT, Target
 from ._job import OUTLINED, Ranking
 from ._kinds import BLANK, Kind
 from ._next_line import STATIONS, next_line
-from ._shapes import WIDTH, long_axis, outline
+from ._shapes import WIDTH, long_axis
 from ._wording import ASSUMED, amounts, in_short, lengths, ten_to
 
 _PIXELS, _DOTS, _NUMBERED = 36, 250, 20
@@ -176,8 +176,7 @@ def _map(target: Target, background: Background, line: Floats | None, unit: str)
         Dots(*drawn(cells.places), "Stations", BLACK, 3),
     ]
     if target.kind in OUTLINED:
-        ring = outline(anomaly.bodies.shapes[0])
-        marks.append(Line(*drawn(np.vstack([ring, ring[:1]])), "Half the peak", BLACK, width=1.2))
+        marks.append(Line(*drawn(anomaly.closed_outline()), "Half the peak", BLACK, width=1.2))
     if line is not None:
         marks.append(Line(*drawn(line), "One more line", GREEN, dots=True))
     axes = (Axis(f"{name} of the target ({symbol})", -side, side) for name in ("East", "North"))

@@ -14,7 +14,7 @@ from ..progress import Progress
 from ._background import Background
 from ._fitting import scores
 from ._shapes import ELONGATION, WIDTH, circle, lines, ridge, sphere, spheres, step
-from ._window import Cells, Ground, Window
+from ._window import Cells, StationIndex, Window
 
 _WINDOW, _MIDDLE = 110, 45  # cells in a window of the search, and those that it tries
 _DEPTHS = (0.9, 1.4, 2.2)  # in sides of a cell
@@ -44,12 +44,12 @@ class Seed(NamedTuple):
         return bool(is_near and large < 3 * small and self.score * other.score > 0)
 
 
-def seeds_near(ground: Ground, xy: Floats) -> list[Seed]:
+def seeds_near(stations: StationIndex, xy: Floats) -> list[Seed]:
     """The best first, of any width, and preferring anomalies whose middle is close to the point."""
-    spacing = max(ground.reach(xy, 4), 1e-6 * ground.span)
+    spacing = max(stations.reach(xy, 4), 1e-6 * stations.span)
     found, width = [], 1.4 * spacing
-    while width < ground.span / 3 or width < 2 * spacing:
-        window = ground.window(xy, width)
+    while width < stations.span / 3 or width < 2 * spacing:
+        window = stations.window(xy, width)
         trials = spheres(_OFFSETS, [0.6, 0.85, 1.2, 1.7])
         trials[:, :2] *= np.exp(trials[:, WIDTH, None])
         passing = lines(np.zeros(2), np.linspace(-0.6, 0.6, 5), [0.5, 1.2])
@@ -66,15 +66,15 @@ def seeds_near(ground: Ground, xy: Floats) -> list[Seed]:
     return [seed for _, seed in sorted(found, reverse=True)]
 
 
-def search(ground: Ground, most: int, progress: Progress) -> tuple[list[Seed], Indices]:
+def search(stations: StationIndex, most: int, progress: Progress) -> tuple[list[Seed], Indices]:
     """The best seeds all over the survey, and the stations that fit none of their neighbours."""
     tasks = []
-    for task in _windows(ground):
+    for task in _windows(stations):
         progress.check()
         tasks.append(task)
     found: list[Seed] = []
     lone: list[Indices] = [np.empty(0, np.intp)]
-    for seeds, rows in in_turn(lambda task: _search(ground, *task), tasks, len(tasks), progress):
+    for seeds, rows in in_turn(lambda task: _search(stations, *task), tasks, len(tasks), progress):
         found += seeds
         lone.append(rows)
     return distinct(found, most), np.unique(np.concatenate(lone))
@@ -88,15 +88,17 @@ def distinct(seeds: list[Seed], most: int) -> list[Seed]:
     return kept
 
 
-def _windows(ground: Ground) -> Iterator[tuple[Cells, float, Indices, Indices]]:
+def _windows(stations: StationIndex) -> Iterator[tuple[Cells, float, Indices, Indices]]:
     """Cells of doubling sides, and windows that cover those with close neighbours at that side."""
-    cells, side = ground.cells, ground.span / 8
-    closest = np.quantile(ground.tree.query(ground.tree.data, [5])[0], 0.01)
-    side /= 2 ** max(np.floor(np.log2(side / max(closest / 2, ground.span / _FINEST))), 0)
-    while side < ground.span / 6 and len(cells := cells.merged(ground.cells.places[0], side)) > 9:
+    cells, side = stations.cells, stations.span / 8
+    closest = np.quantile(stations.tree.query(stations.tree.data, [5])[0], 0.01)
+    side /= 2 ** max(np.floor(np.log2(side / max(closest / 2, stations.span / _FINEST))), 0)
+    while (
+        side < stations.span / 6 and len(cells := cells.merged(stations.cells.places[0], side)) > 9
+    ):
         tree = cKDTree(cells.places[:, :2])
         is_open = tree.query(tree.data, [5])[0][:, 0] < 2.2 * side
-        if side < ground.span / _FINEST_ON_TRACKS:  # Ripples along one track are seldom geology.
+        if side < stations.span / _FINEST_ON_TRACKS:  # Ripples along one track are seldom geology.
             is_open &= tree.query(tree.data, [24])[0][:, 0] < 8 * side
         for row in np.flatnonzero(is_open):
             if is_open[row]:
@@ -111,9 +113,9 @@ def _windows(ground: Ground) -> Iterator[tuple[Cells, float, Indices, Indices]]:
 
 
 def _search(
-    ground: Ground, cells: Cells, side: float, near: Indices, tried: Indices
+    stations: StationIndex, cells: Cells, side: float, near: Indices, tried: Indices
 ) -> tuple[list[Seed], Indices]:
-    window = Window.of(cells.take(near), ground.at(cells.places[near[0], :2]), side)
+    window = Window.of(cells.take(near), stations.at(cells.places[near[0], :2]), side)
     background = Background(window)
     trials = spheres(window.from_ground(cells.places[tried, :2]), _DEPTHS)
     background.fit(ease=_EASE)

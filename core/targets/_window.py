@@ -15,6 +15,16 @@ _REACH = 5.0  # widths of the anomaly
 _FINEST_WITHIN = 1.5  # widths; cells double in size with each doubling of the distance beyond
 
 
+def plane_at(places: Floats) -> Floats:
+    """Rows of a plane's three terms."""
+    return np.vstack([np.ones(len(places)), places[:, :2].T])
+
+
+def without_plane(places: Floats, values: Floats) -> Floats:
+    plane = plane_at(places).T
+    return np.asarray(values - plane @ np.linalg.lstsq(plane, values, rcond=None)[0])
+
+
 @dataclass(frozen=True, eq=False)
 class Cells:
     """Means of stations, at rows of easting, northing and height. `row` has one station of each."""
@@ -58,8 +68,7 @@ class Window:
     def of(cls, cells: Cells, origin: Floats, length: float) -> Window:
         """The unit is the scatter about a plane, so that results hold in any unit of gravity."""
         places, value = (cells.places - origin) / length, cells.value - cells.value.mean()
-        plane = np.column_stack([np.ones(len(cells)), places[:, :2]])
-        rest = value - plane @ np.linalg.lstsq(plane, value, rcond=None)[0]
+        rest = without_plane(places, value)
         unit = np.sqrt(rest.var() + np.median(cells.variance) + 1e-16 * value.var()) or 1.0
         scaled = Cells(places, rest / unit, cells.variance / unit**2, cells.count, cells.row)
         return cls(origin, length, float(unit), scaled)
@@ -71,7 +80,7 @@ class Window:
         return np.asarray((xy - self.origin[:2]) / self.length)
 
 
-class Ground:
+class StationIndex:
     """All the stations, with repeats merged, and the ground surface that they define."""
 
     def __init__(self, cells: Cells, is_flown: Mask) -> None:

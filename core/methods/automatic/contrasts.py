@@ -15,13 +15,11 @@ from scipy import sparse
 from ...arrays import Floats, Mask
 from ...parallel import share_out
 from ...progress import Progress
-from ...splits import scrambled
+from .._contrast_rows import design_rows, random_ranks
 from ..harmonic._contrasts import harmonic_contrasts
 from .estimator import PATCHES_AT_ONCE
 from .model import AutomaticModel, FittedAutomatic
 from .solution import Solution
-
-_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,10 +49,7 @@ def contrasts_of(
     patches, count = estimator.patches, len(survey.value)
     blend = patches.total_weight(survey.xy)
     patches = patches.take((np.diff(design.indptr) > 0)[patches.members].any(axis=1))
-    # By position on the survey's own axes, so that other stations change no patch's order.
-    rank = scrambled(
-        np.rint(survey.xy / estimator.units.root * 2**24).astype(np.int64) @ [2**25, 1]
-    )
+    rank = random_ranks(survey.xy, estimator.units.root)
     order = np.argsort(rank[patches.members], axis=1)
     patches = replace(patches, members=np.take_along_axis(patches.members, order, axis=1))
 
@@ -64,13 +59,7 @@ def contrasts_of(
         share = some.leaves.weight_at(solution.own.xy) / blend[some.members]
         patch, row = np.nonzero(share[:, 1:])
         white = solution.white[patch, row] / (deviation * root[patch, None])
-        starts = np.arange(len(patch) + 1) * white.shape[1]
-        by_station = (white.ravel(), some.members[patch].ravel(), starts)
-        rows = sparse.csr_matrix(by_station, shape=(len(patch), count)) @ design
-        # An unknown that all of a patch's stations have cancels, but for rounding.
-        least = _ROUNDING * np.repeat(np.abs(white).max(axis=1, initial=0), np.diff(rows.indptr))
-        rows.data[np.abs(rows.data) < least] = 0
-        rows.eliminate_zeros()
+        rows = design_rows(white, some.members[patch], design)
         residual, diagonal = solution.residuals()
         field = np.maximum(1 / diagonal - solution.noise, 0) * some.scale[:, None]
         judged = np.stack([some.members, share, share * residual, share * field])[:, share > 0]

@@ -62,10 +62,7 @@ class Leaves:
 
     def covering(self, xy: Floats) -> Iterator[tuple[int, Indices, Floats]]:
         """Each leaf that reaches a point, with those points and its weights there."""
-        leaf, point, weight = self.pairs(xy)
-        starts = np.flatnonzero(np.diff(leaf, prepend=-1)).tolist()
-        for start, end in zip(starts, [*starts[1:], len(leaf)]):
-            yield int(leaf[start]), point[start:end], weight[start:end]
+        return _by_leaf(*self.pairs(xy))
 
     def pairs(self, xy: Floats) -> tuple[Indices, Indices, Floats]:
         """Leaf, point and weight wherever a leaf reaches a point, in the leaves' order.
@@ -89,6 +86,15 @@ class Leaves:
         )
         inside = np.flatnonzero(weight > 0)
         return near.take(row.take(inside)), point.take(inside), weight.take(inside)
+
+
+def _by_leaf(
+    leaf: Indices, point: Indices, weight: Floats
+) -> Iterator[tuple[int, Indices, Floats]]:
+    """Each leaf with its points and weights, from pairs that are in the leaves' order."""
+    starts = np.flatnonzero(np.diff(leaf, prepend=-1)).tolist()
+    for start, end in zip(starts, [*starts[1:], len(leaf)]):
+        yield int(leaf[start]), point[start:end], weight[start:end]
 
 
 def _in_squares(

@@ -10,7 +10,7 @@ from scipy import sparse
 from ...arrays import Floats, Mask
 from ...parallel import share_out
 from ...progress import Progress
-from ...splits import scrambled
+from .._contrast_rows import design_rows, random_ranks
 from ._model import HarmonicModel
 from ._patches import coarseness
 from ._solution import Solution
@@ -31,7 +31,7 @@ def harmonic_contrasts(
     )
     members, has_unknown = estimator.patches.members, np.diff(design.indptr) > 0
     covering = [one for one in estimator.patches.covering(xy) if has_unknown[members[one[0]]].any()]
-    rank = scrambled(np.rint(xy / estimator.axes.root * 2**24).astype(np.int64) @ [2**25, 1])
+    rank = random_ranks(xy, estimator.axes.root)
     # Stations that many patches hold come first, or each patch would count their evidence again.
     rank += coarseness(xy, readings.in_air, estimator.patches.leaves, progress.cancel_only())[0]
 
@@ -51,17 +51,7 @@ def harmonic_contrasts(
             found.append([stations, share, white @ solution.own.value, *judged])
             whites.append(white)
             columns.append(np.broadcast_to(members[patch][order], white.shape))
-        white = np.vstack(whites)
-        entries = (
-            white.ravel(),
-            np.vstack(columns).ravel(),
-            np.arange(len(white) + 1) * white.shape[1],
-        )
-        matrix = sparse.csr_matrix(entries, shape=(len(white), count)) @ design
-        least = 1e-9 * np.repeat(np.abs(white).max(axis=1), np.diff(matrix.indptr))
-        matrix.data[np.abs(matrix.data) < least] = 0
-        matrix.eliminate_zeros()
-        return matrix, np.hstack(found)
+        return design_rows(np.vstack(whites), np.vstack(columns), design), np.hstack(found)
 
     matrices, found = zip(*share_out(solve, len(covering), _PATCHES_AT_ONCE, progress))
     station, share, misfit, *judged = np.hstack(found)

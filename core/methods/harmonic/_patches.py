@@ -15,7 +15,7 @@ from scipy.spatial import cKDTree
 from ...arrays import Floats, Indices, Mask
 from ...parallel import chunks
 from ...progress import Progress
-from ..automatic.quadtree import REACH, Leaves, split_until_sparse
+from ..automatic.quadtree import REACH, Leaves, _by_leaf, split_until_sparse
 from ..automatic.selection import _Copy, _thinned_copies
 
 _REACH = 0.8  # in widths: a large patch costs too much for the quadtree's own overlap
@@ -51,10 +51,7 @@ class Patches:
         leaf, point, weight = self.leaves.pairs(xy)
         inside = np.sqrt(weight) > _RIM
         leaf, point, weight = leaf[inside], point[inside], (np.sqrt(weight[inside]) - _RIM) ** 2
-        share = weight / np.bincount(point, weight)[point]
-        starts = np.flatnonzero(np.diff(leaf, prepend=-1)).tolist()
-        for start, end in zip(starts, [*starts[1:], len(leaf)]):
-            yield int(leaf[start]), point[start:end], share[start:end]
+        return _by_leaf(leaf, point, weight / np.bincount(point, weight)[point])
 
 
 def coarseness(
