@@ -108,8 +108,7 @@ def _moved(shape: Shape, move: _Move) -> Shape:
     ]
     if not all(np.isfinite(path).all() for part in moved for path in part.paths):
         raise IsogalError(
-            "`area` or `access` has coordinates that are invalid in the grid's CRS. Give both in "
-            "that CRS."
+            "`area` or `access` is not valid in the grid's CRS. Give both in its coordinates."
         )
     return assembled(moved, Progress())
 

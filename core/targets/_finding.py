@@ -153,9 +153,9 @@ def _is_side_lobe(part: Target, whole: Target) -> bool:
     if own._replace(score=other.score).is_like(other):
         return True
     is_near = np.hypot(*(own.xy - other.xy)) < 2.5 * other.width
-    is_suspect = own.score * other.score < 0 or part.kind is not Kind.COMPACT
+    looks_like_a_lobe = own.score * other.score < 0 or part.kind is not Kind.COMPACT
     is_distinct = part.score > FAINT and own.width < other.width / 4
-    return bool(is_near and is_suspect and part.score < whole.score / 3 and not is_distinct)
+    return bool(is_near and looks_like_a_lobe and part.score < whole.score / 3 and not is_distinct)
 
 
 def _beyond_chance(targets: list[Target], stations: int) -> list[Target]:

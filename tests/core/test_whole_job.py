@@ -113,7 +113,7 @@ def test_a_map_without_zones_says_why(made, change, levels, doubt):
         ({"interval": -1}, "above 0"),
         ({"interval": [1, 2]}, "as `levels`"),
         ({"levels": "1, 2"}, "Give a list"),
-        ({"grid": np.ones((3, 3))}, "Give the whole result of `grid`"),
+        ({"grid": np.ones((3, 3))}, "Give all that `grid`"),
     ],
 )
 def test_slips_are_refused_with_their_cure(made, slip, cure):

@@ -65,6 +65,11 @@ def test_the_records_heights_are_used():
     made = run("targets", log, INPUT=reduced, FIELD="bouguer", OUTPUT="memory:")["OUTPUT"]
     assert "the topography may cause much of target 1" in log.text
     assert column(made, "altitude")[0] == pytest.approx(100, abs=200)
+    assert "without a height" not in log.text
+    reduced.dataProvider().changeAttributeValues({5: {reduced.fields().indexOf("feet"): None}})
+    log = Log()
+    run("targets", log, INPUT=reduced, FIELD="bouguer", OUTPUT="memory:")
+    assert "without a height take that of their nearest neighbour: 1 (" in log.text
 
 
 def test_no_target_gives_empty_layers():
