@@ -72,7 +72,17 @@ def _peers(folder: Path) -> dict[tuple[str, str, str], list[dict[str, str]]]:
 
 
 def against_peers(folder: Path) -> Iterator[list[str]]:
-    yield ["Withheld", "Survey", "mGal", "RMSE", "MAE", "CRPS", "68%", "95%", "Fifth"]
+    yield [
+        "Withheld",
+        "Survey",
+        "RMSE (mGal)",
+        "RMSE ratio",
+        "MAE ratio",
+        "CRPS ratio",
+        "68% coverage",
+        "95% coverage",
+        "Lowest of five groups",
+    ]
     peers = _peers(folder)
     for split in ("random", "block"):
         ratios = []
@@ -102,7 +112,13 @@ def classic_methods(folder: Path) -> Iterator[list[str]]:
 
 
 def against_truth(_: Path) -> Iterator[list[str]]:
-    yield ["Survey", "RMSE against collocation", "68%", "95%", "95%, least and most"]
+    yield [
+        "Survey",
+        "RMSE ratio to collocation",
+        "68% coverage",
+        "95% coverage",
+        "Range of 95% coverage",
+    ]
     for name, kind in KINDS.items():
         rows = []
         for case in map(kind, _SEEDS):
@@ -119,10 +135,17 @@ def against_truth(_: Path) -> Iterator[list[str]]:
 
 
 def beside_dense_readings(_: Path) -> Iterator[list[str]]:
-    yield ["Added", "Far RMSE", "Far errors", "Miss there, mGal", "Of the readings", "95% there"]
+    yield [
+        "Added readings",
+        "Distant RMSE ratio",
+        "Distant standard error ratio",
+        "RMSE of the map (mGal)",
+        "RMSE of the readings (mGal)",
+        "95% coverage",
+    ]
     kinds = {
         "Filtered tracks with offsets": known.tracks,
-        "The same, with no crossings": partial(known.tracks, along=0),
+        "Filtered tracks with offsets and no crossings": partial(known.tracks, along=0),
         "Filtered tracks with ripple only": partial(known.tracks, offset=0, ripple=0.7),
         "Land lines with offsets": partial(known.tracks, ripple=0, noise=0.05, step=50.0),
         "A microgravity grid": known.microgravity,
@@ -150,9 +173,17 @@ def beside_dense_readings(_: Path) -> Iterator[list[str]]:
 
 
 def merged_surveys(_: Path) -> Iterator[list[str]]:
-    yield ["Planted", "RMSE against told", "Against no field", "Worst offset, in its errors"]
+    yield [
+        "Added to the surveys",
+        "RMSE ratio to known offsets and noise",
+        "RMSE ratio to no survey field",
+        "Largest error of an offset, in standard errors",
+    ]
     at = np.random.default_rng(0).uniform(0, SIDE, (3000, 2))
-    kinds = {"Offsets and noise": ((0, 2, -1.3), (0.05, 0.05, 0.6)), "None": ((0,) * 3, (0.1,) * 3)}
+    kinds = {
+        "Offsets and noise": ((0, 2, -1.3), (0.05, 0.05, 0.6)),
+        "Nothing": ((0,) * 3, (0.1,) * 3),
+    }
     for name, (offsets, noises) in kinds.items():
         rows = []
         for seed in _SEEDS:
@@ -168,9 +199,9 @@ def merged_surveys(_: Path) -> Iterator[list[str]]:
 
 
 def zones(_: Path) -> Iterator[list[str]]:
-    yield ["Masses", "Stated errors 0.05", "0.3", "Both"]
+    yield ["Sources", "Station errors of 0.05 mGal", "0.3 mGal", "A mixture of both"]
     at = np.random.default_rng(0).uniform(0, 50_000, (12_000, 2))
-    for kind, name in enumerate(["Like peaks", "Between", "Like masses"]):
+    for kind, name in enumerate(["Similar peaks", "Intermediate", "Similar masses"]):
         held = []
         for number, error in enumerate([0.05, 0.3, (0.05, 0.3)]):
             stations, field = known.deep_masses(30 + 3 * number + kind, error)

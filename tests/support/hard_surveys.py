@@ -90,7 +90,7 @@ def roads(seed):
 KINDS = {
     "Roads and a detailed grid": roads,
     "200 stations": small,
-    "Gaps and a bare rim": with_gaps,
+    "Gaps and an unsurveyed margin": with_gaps,
     "Boat tracks beside land stations": boat_tracks,
     "Free-air in mountains, with heights": mountains,
 }
