@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ...core.derived.transforms import Transform
 from ...core.isolines._shape_wording import OF_THE_SHAPE, shape_only
 from ...core.isolines.confidence import NO_ZONES, check_confidence, zone_multiplier
 from ...core.isolines.contouring import Contouring
@@ -74,6 +75,8 @@ def summarise(lines: list[Line], levels: Levels, unit: str, confidence: float | 
     drawn = tr("Contours at the listed levels")
     if levels.interval:
         drawn = tr("Contours every {} {}").format(level_label(levels.interval), unit).strip()
+    elif len(levels) == 1:
+        drawn = tr("Contours at {} {}").format(level_label(levels.values[0]), unit).strip()
     if confidence is None:
         return tr("{} were drawn, without errors.").format(drawn)
     length, error, is_reliable = np.array(
@@ -84,19 +87,31 @@ def summarise(lines: list[Line], levels: Levels, unit: str, confidence: float | 
     verdict = tr("{}: {:.0%} of their length is reliable.").format(
         drawn, length @ is_reliable / length.sum()
     )
+    if levels.lone:
+        rule = tr("A lone level is drawn solid where both edges of its zone lie within {} of it.")
+        verdict += " " + rule.format(distance(levels.lone.tolerance))
     if not typical > 0:
         return verdict
     place = tr("The true lines typically lie within {} of them, at {:g}% confidence.")
     return f"{verdict} {place.format(distance(typical), confidence)}"
 
 
+def recorded_levels(levels: Levels) -> dict[str, Any]:
+    """For the record's settings. Listed levels have no interval."""
+    lone = levels.lone
+    of_lone = {"lone_level": lone.level, "reliable_within": lone.tolerance} if lone else {}
+    return {"interval": levels.interval, **of_lone}
+
+
 def _warn_of_input(values: Raster, progress: Progress) -> None:
     if values.quantity == STANDARD_ERROR:
-        doubt = tr("“{}” holds standard errors. To contour the anomaly, choose its raster instead.")
-        progress.warn(doubt.format(values.name))
+        warning = tr(
+            "“{}” holds standard errors. To contour the anomaly, choose its raster instead."
+        )
+        progress.warn(warning.format(values.name))
     if not values.crs_wkt:
-        doubt = tr("“{}” has no CRS. Its coordinates are taken as metres.")
-        progress.warn(doubt.format(values.name))
+        warning = tr("“{}” has no CRS. Its coordinates are taken as metres.")
+        progress.warn(warning.format(values.name))
 
 
 def _contour(
@@ -107,7 +122,7 @@ def _contour(
     lines_output: str,
     progress: Progress,
 ) -> tuple[str, dict[str, Any]]:
-    """Returns the verdict, and the record's settings. Listed levels have no interval."""
+    """Returns the verdict, and the record's settings."""
     reading, drawing, writing = progress.split(1, 12, 2)
     default = job.optional_number("DEFAULT_ERROR") if lines_output == "OUTPUT" else None
     is_known = errors is not None or default is not None
@@ -117,7 +132,8 @@ def _contour(
     multiplier = zone_multiplier(quantiles, request.confidence, log)
     shape_items = errors.items if errors is not None and take_off_level(errors, progress) else {}
     field = error_field(job, values, errors, default)
-    contouring = Contouring.plan(field, request.choice, multiplier, reading)
+    is_transform = values.quantity in (kind.label for kind in Transform)
+    contouring = Contouring.plan(field, request.choice, multiplier, reading, is_transform)
     if not is_known:
         progress.warn(
             tr(
@@ -134,7 +150,9 @@ def _contour(
     parts = contouring.parts(drawing, with_zones)
     lines, levels = layers.write(job, parts, writing), contouring.levels
     verdict = summarise(lines, levels, values.unit, layers.confidence)
-    settings = {"interval": levels.interval, "confidence": request.confidence}
+    settings = {**recorded_levels(levels), "confidence": request.confidence}
+    if is_transform:
+        settings["transform"] = values.quantity.replace(" ", "_")
     if shape_items:
         return f"{verdict} {shape_only(shape_items)}", {**settings, **OF_THE_SHAPE}
     return verdict, settings

@@ -16,14 +16,14 @@ from ...core.survey._intake import Survey
 from ...core.triangulation.edges import Edges
 from ...core.triangulation.network import Network, triangulate
 from ...core.triangulation.report import interval_finding, report
-from ...core.triangulation.tracing import station_isolines
+from ...core.triangulation.tracing import _with_lone_zone, station_isolines
 from ...core.wording import number
 from ..job import Job
 from ..outcome import Outcome
 from ..translation import tr
 from ..writing.isoline_layers import IsolineLayers
 from ..writing.vectors import write_layer
-from .isolines import summarise
+from .isolines import recorded_levels, summarise
 from .provenance import provenance_of, record_of
 
 _MOST_LINES_STORED = 2**31 - 1
@@ -49,6 +49,7 @@ def draw_between_stations(
         )
     joined = network.stations.value[network.edges]
     levels = choice.levels(float(joined.min()), float(joined.max()), edges.error, 1.0, progress)
+    levels = _with_lone_zone(network, levels)
 
     layers = IsolineLayers("OUTPUT", survey.crs, ONE_SIGMA_CONFIDENCE)
     lines = layers.write(job, station_isolines(network, levels, drawing), writing)
@@ -65,7 +66,7 @@ def draw_between_stations(
     verdict = f"{drawn} {interval_finding(edges, survey.unit)} {left_out}".strip()
     title = tr("Contours of {} in {}").format(survey.fields.value, survey.table.name)
     record = record_of(
-        job, survey, {"interval": levels.interval, **(OF_THE_SHAPE if left_out else {})}
+        job, survey, {**recorded_levels(levels), **(OF_THE_SHAPE if left_out else {})}
     )
     return Outcome(verdict, record, survey.unit, title, {"FINEST_INTERVAL": edges.finest_interval})
 

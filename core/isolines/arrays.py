@@ -35,7 +35,7 @@ class Contours:
     levels : tuple of float
         In the grid's unit.
     interval : float or None
-        None where the levels were listed.
+        None where the levels were listed, or the errors support only one.
     confidence : float
         The percent of the true contours' length that the zones hold.
     multiplier : float
@@ -43,8 +43,10 @@ class Contours:
     crs : str
         Empty for plain metres.
     is_of_shape : bool
-        Whether the zones, `pos_err_m` and `reliable` leave out the error of the map's level, as
-        they do where the stations have a `common_error`.
+        Whether the zones, `pos_err_m` and `reliable` leave out the datum error, as they do
+        where the stations have a `common_error`.
+    reliable_within : float or None
+        Of a lone contour, in metres: it is reliable where both edges of its zone are that near.
     """
 
     lines: Features[ContourLine]
@@ -55,6 +57,7 @@ class Contours:
     multiplier: float
     crs: str
     is_of_shape: bool = False
+    reliable_within: float | None = None
 
     def __repr__(self) -> str:
         drawn = f"{len(self.lines):,} lines at {len(self.levels):,} levels"
@@ -77,7 +80,8 @@ def contours(
     grid : Grid or Transformed
         The values, with their errors. Of a grid's errors, its `shape_error` is used.
     interval : float, optional
-        In the grid's unit. The default is a round one that the errors support.
+        In the grid's unit. The default is a round one that gives 11 to 28 levels. For a transform
+        it is widened until most of the contours are reliable, and may leave a single level.
     levels : array_like, optional
         In the grid's unit, in place of an interval.
     confidence : float
@@ -106,7 +110,7 @@ def contours(
     field = Field.from_arrays(grid.value, errors, grid.spec.geotransform, crs)
     reading, drawing = progress.split(1, 12)
     multiplier = zone_multiplier(grid.quantiles.for_zones, confidence, progress)
-    plan = Contouring.plan(field, choice, multiplier, reading)
+    plan = Contouring.plan(field, choice, multiplier, reading, isinstance(grid, Transformed))
     if not plan.multiplier:
         progress.warn(NO_ZONES)
     parts = list(plan.parts(drawing))
@@ -121,6 +125,7 @@ def contours(
         multiplier,
         crs,
         is_of_shape,
+        plan.levels.lone.tolerance if plan.levels.lone else None,
     )
 
 

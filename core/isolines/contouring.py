@@ -3,16 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
+import numpy as np
+
+from ..arrays import Floats
 from ..progress import SILENT, Progress
+from ._lone_zone import SIDES, LoneZone
 from .batches import SEGMENTS_PER_TASK, abandoning_map, level_batches
 from .block import Block, Window
 from .field import Field
+from .generator import generate
 from .levels import LevelChoice, Levels
 from .lines import Isolines
 from .overview import overview
+from .sampling import GroundMetric
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,10 +31,19 @@ class Contouring:
 
     @classmethod
     def plan(
-        cls, field: Field, choice: LevelChoice, multiplier: float, progress: Progress = SILENT
+        cls,
+        field: Field,
+        choice: LevelChoice,
+        multiplier: float,
+        progress: Progress = SILENT,
+        is_transform: bool = False,
     ) -> Contouring:
-        seen = overview(field, choice, progress)
-        levels = choice.levels(seen.lowest, seen.highest, seen.std_error, multiplier, progress)
+        """A transform's default interval follows its errors, and any other's its range."""
+        seen = overview(field, choice, progress, is_transform and choice == LevelChoice())
+        span = seen.lowest, seen.highest
+        levels = choice.levels(*span, seen.std_error, multiplier, progress, seen.neighbours)
+        if seen.has_error and (level := levels._only_one_between(*span)) is not None:
+            levels = replace(levels, lone=_lone_zone(field, level, multiplier, progress))
         return cls(field, levels, multiplier if seen.has_error else 0.0)
 
     def parts(self, progress: Progress = SILENT, with_zones: bool = True) -> Iterator[Isolines]:
@@ -55,6 +70,29 @@ class Contouring:
             return
         for wanted in level_batches(load):
             yield block, wanted, window.squares * (load[wanted].sum() / load.sum())
+
+
+def _lone_zone(
+    field: Field, level: float, multiplier: float, progress: Progress
+) -> LoneZone | None:
+    traced, area = [], 0.0
+    for rows, columns in field.blocks():
+        progress.check()
+        corner = max(rows.start - 1, 0), max(columns.start - 1, 0)  # A line may run along a seam.
+        value, error = field.read(slice(corner[0], rows.stop), slice(corner[1], columns.stop))
+        surfaces = (value + side * multiplier * error for side in SIDES)
+        traced.append([_segments(field, corner, surface, level) for surface in surfaces])
+        a, b, c, d = GroundMetric.over(field, corner, value.shape).steps
+        own = np.s_[rows.start - corner[0] :, columns.start - corner[1] :]
+        area += np.isfinite(value + error)[own].sum() * float(np.nanmean(np.abs(a * d - b * c)))
+    return LoneZone.of(level, [np.hstack(side) for side in zip(*traced)], area, field.crs_wkt)
+
+
+def _segments(field: Field, corner: tuple[int, int], value: Floats, level: float) -> Floats:
+    """The starts and ends, in the CRS, of a block whose first row and column are `corner`."""
+    cells, path, _ = generate(value, np.array([level]), abs(level))
+    xy = np.column_stack(field.to_map(cells[:, 0] + corner[1], cells[:, 1] + corner[0]))
+    return np.stack([xy[:-1], xy[1:]])[:, path[:-1] == path[1:]]
 
 
 def _draw(task: tuple[Block, slice, float], with_zones: bool) -> tuple[Isolines, float]:

@@ -1,4 +1,4 @@
-"""Which values get an isoline."""
+"""Which values get a contour."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ from ..errors import IsogalError
 from ..limits import check_levels
 from ..progress import SILENT, Progress
 from ..rounding import round_up
+from ._lone_zone import LoneZone
 
 INDEX_EVERY = 5
 MOST_DERIVED_LEVELS = 28  # Rounding the interval up leaves 11 or more.
@@ -42,10 +43,14 @@ def level_label(level: float) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Levels:
-    """Rising `values`. `interval` is None where they were listed."""
+    """Rising `values`. `interval` is None where they were listed, or only one was chosen.
+
+    `lone` judges the line where only one of the levels has one.
+    """
 
     values: Floats
     interval: float | None = None
+    lone: LoneZone | None = None
 
     @classmethod
     def every(cls, interval: float, lowest: float, highest: float) -> Levels:
@@ -60,6 +65,10 @@ class Levels:
 
     def __len__(self) -> int:
         return len(self.values)
+
+    def _only_one_between(self, lowest: float, highest: float) -> float | None:
+        drawn = self.values[(self.values > lowest) & (self.values <= highest)]
+        return float(drawn[0]) if len(drawn) == 1 else None
 
     @property
     def reach_limit(self) -> Floats:
@@ -109,13 +118,20 @@ class LevelChoice:
         std_error: Floats,
         multiplier: float,
         progress: Progress = SILENT,
+        neighbours: Floats | None = None,
     ) -> Levels:
-        """The levels for values in this range, with a sample of their errors. Logs the choice."""
+        """The levels for values in this range, with a sample of their errors. Logs the choice.
+
+        `neighbours` has three rows: the values of pairs of neighbouring cells, and their error.
+        With it, a blank interval is widened until half of the contours' length is reliable.
+        """
         self.check(lowest, highest)
         if self.listed:
             levels = Levels(np.unique(np.array(self.listed, dtype=np.float64)) + 0.0)
             if self.interval is not None:
                 progress.warn("Levels were listed, so the interval is not used.")
+        elif self.interval is None and neighbours is not None and highest > lowest:
+            levels = _mostly_reliable(lowest, highest, neighbours, multiplier, progress)
         else:
             supported = supported_interval(std_error, multiplier)
             interval = self.interval or _derived_interval(lowest, highest, supported, progress)
@@ -130,12 +146,47 @@ def _reach_limit(interval: float | Floats) -> Floats:
     return np.asarray(interval / 2 * (1 + _ROUNDING))
 
 
+def _legible_interval(lowest: float, highest: float) -> float:
+    return round_up((highest - lowest) / MOST_DERIVED_LEVELS)
+
+
+def _mostly_reliable(
+    lowest: float, highest: float, neighbours: Floats, multiplier: float, progress: Progress
+) -> Levels:
+    """A transform keeps the errors of its map but little of its range, so it takes fewer levels."""
+    first, second, error = neighbours
+    interval = legible = _legible_interval(lowest, highest)
+    while True:
+        levels = Levels.every(interval, lowest, highest)
+        # The contours' length is in proportion to the times that they pass between neighbours.
+        length = np.abs(np.floor(first / interval) - np.floor(second / interval))
+        reliable = length @ zones_stay_apart(multiplier * error, interval)
+        wider = round_up(1.5 * interval)
+        is_last = len(levels) == 1 or len(Levels.every(wider, lowest, highest)) == 0
+        if is_last or 2 * reliable >= length.sum():
+            break
+        interval = wider
+    more = f"For more lines, mostly dashed, give an interval such as {legible:g}."
+    if interval == legible:
+        progress.note(f"Interval {interval:g}, chosen to give a legible number of levels.")
+    elif len(levels) == 1:
+        progress.note(f"The errors support no interval, so only one level is drawn. {more}")
+        return Levels(levels.values)
+    elif 2 * reliable >= length.sum():
+        progress.note(
+            f"Interval {interval:g}, the finest at which most of the contours are reliable. {more}"
+        )
+    else:
+        progress.warn(f"Interval {interval:g}. The errors support none, so most lines are dashed.")
+    return levels
+
+
 def _derived_interval(
     lowest: float, highest: float, supported: float | None, progress: Progress
 ) -> float:
     if highest == lowest:
         return supported or 1.0
-    interval = round_up((highest - lowest) / MOST_DERIVED_LEVELS)
+    interval = _legible_interval(lowest, highest)
     chosen = f"Interval {interval:g}, chosen to give a legible number of levels."
     if supported is None:
         progress.note(chosen)
@@ -154,7 +205,7 @@ def _log(levels: Levels, lowest: float, highest: float, progress: Progress) -> N
     span = f"The values run from {lowest:.6g} to {highest:.6g}"
     outside = levels.values[(levels.values < lowest) | (levels.values > highest)]
     if highest == lowest:
-        progress.warn(f"Every value is {lowest:.6g}, so there is no isoline to draw.")
+        progress.warn(f"Every value is {lowest:.6g}, so there is no contour to draw.")
     elif len(outside) == len(levels):
         progress.warn(f"{span}, and no level lies between. Give a finer interval or other levels.")
     else:

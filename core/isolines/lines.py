@@ -1,4 +1,4 @@
-"""Cut traced isolines where they become unreliable, and give each piece its position error."""
+"""Cut traced contours where they become unreliable, and give each piece its position error."""
 
 from __future__ import annotations
 
@@ -43,7 +43,7 @@ class Isolines:
 
 @dataclass(frozen=True, eq=False)
 class Segments:
-    """Straight pieces of isolines, path by path and in order."""
+    """Straight pieces of contours, path by path and in order."""
 
     level: Indices
     path: Indices
@@ -80,12 +80,9 @@ class Segments:
 
 def lines(segments: Segments, levels: Levels, to_map: ToMap) -> list[Line]:
     """One line for each stretch of a path that is all reliable or all unreliable."""
-    limit = levels.reach_limit
-    segments = _cut_at(segments, limit[segments.level])
-    segments = segments.take(
-        _order_from_a_change(segments, segments.reach <= limit[segments.level])
-    )
-    is_reliable = segments.reach <= limit[segments.level]
+    segments, is_reliable = _cut(segments, _excess(segments, levels, to_map))
+    order = _order_from_a_change(segments, is_reliable)
+    segments, is_reliable = segments.take(order), is_reliable[order]
     starts = run_starts(2 * segments.path + is_reliable)
     stops = np.r_[starts[1:], len(is_reliable)][: len(starts)]
     piece = np.repeat(np.arange(len(starts)), stops - starts)
@@ -107,20 +104,32 @@ def lines(segments: Segments, levels: Levels, to_map: ToMap) -> list[Line]:
     )
 
 
-def _cut_at(segments: Segments, limit: Floats) -> Segments:
-    """Halve the segments along which kσ passes their limit, at the place where it does."""
+def _excess(segments: Segments, levels: Levels, to_map: ToMap) -> Floats:
+    """The share by which the zone is wider than a reliable line's, at the starts and the ends."""
+    width = np.stack([segments.start_reach, segments.end_reach])
+    width /= levels.reach_limit[segments.level]
+    if levels.lone:
+        distance = [levels.lone.distance(to_map(end)) for end in (segments.start, segments.end)]
+        width = np.maximum(width, np.divide(distance, levels.lone.tolerance))
+    return width - 1
+
+
+def _cut(segments: Segments, excess: Floats) -> tuple[Segments, Mask]:
+    """Split the segments where their `excess` passes 0, and tell which pieces are reliable."""
     with np.errstate(all="ignore"):
-        share = (limit - segments.start_reach) / (segments.end_reach - segments.start_reach)
+        share = excess[0] / (excess[0] - excess[1])
     is_cut = (share > HAIR) & (share < 1 - HAIR)
-    source = np.repeat(np.arange(len(limit)), 1 + is_cut)
-    halves = segments.take(source)
+    source = np.repeat(np.arange(len(share)), 1 + is_cut)
+    halves, is_reliable = segments.take(source), (excess[0] + excess[1] <= 0)[source]
     share, before = share[is_cut], np.flatnonzero(is_cut) + np.arange(is_cut.sum())
     start, end = halves.start[before], halves.end[before]
     halves.end[before] = halves.start[before + 1] = start + share[:, None] * (end - start)
-    halves.end_reach[before] = halves.start_reach[before + 1] = limit[is_cut]
+    first, last = halves.start_reach[before], halves.end_reach[before]
+    halves.end_reach[before] = halves.start_reach[before + 1] = first + share * (last - first)
+    is_reliable[before], is_reliable[before + 1] = excess[:, is_cut] <= 0
     halves.length[before] *= share
     halves.length[before + 1] *= 1 - share
-    return halves
+    return halves, is_reliable
 
 
 def _order_from_a_change(segments: Segments, is_reliable: Mask) -> Indices:

@@ -20,23 +20,31 @@ _FINEST_CELL_METRES = 0.5
 
 @dataclass(frozen=True, eq=False)
 class Overview:
-    """The range of the values that have an error, and an even sample of those errors."""
+    """The range of the values that have an error, and an even sample of those errors.
+
+    `neighbours`, if asked for, has the values of a sample of neighbouring cells, and their error.
+    """
 
     lowest: float
     highest: float
     std_error: Floats
     has_error: bool
+    neighbours: Floats | None = None
 
 
-def overview(field: Field, choice: LevelChoice, progress: Progress) -> Overview:
+def overview(
+    field: Field, choice: LevelChoice, progress: Progress, with_neighbours: bool = False
+) -> Overview:
     """Read the whole field once. Too fine an interval is refused as soon as it shows."""
     _check_crs(field, progress)
     lowest, highest, largest_error, without_error = np.inf, -np.inf, 0.0, 0
-    samples, blocks = [], field.blocks()
+    samples, pairs, blocks = [], [], field.blocks()
     stride = field.rows * field.columns // _CELLS_SAMPLED | 1
     dummies: set[float] = set()
     for done, block in enumerate(blocks, 1):
         value, error = field.read(*block)
+        if with_neighbours:
+            pairs += [_pairs(value, error, stride), _pairs(value.T, error.T, stride)]
         has_value = np.isfinite(value)
         usable = has_value & np.isfinite(error)
         without_error += int(has_value.sum() - usable.sum())
@@ -50,7 +58,15 @@ def overview(field: Field, choice: LevelChoice, progress: Progress) -> Overview:
             choice.check(lowest, highest)
         progress.update(done / len(blocks))
     _report_gaps(bool(samples), without_error, progress)
-    return Overview(lowest, highest, np.concatenate(samples), largest_error > 0)
+    neighbours = np.hstack(pairs) if pairs else None
+    return Overview(lowest, highest, np.concatenate(samples), largest_error > 0, neighbours)
+
+
+def _pairs(value: Floats, error: Floats, stride: int) -> Floats:
+    """Of cells and those in the next row: both values, and the mean of both errors."""
+    first, second = np.s_[:-1:stride], np.s_[1::stride]
+    found = np.stack([value[first], value[second], (error[first] + error[second]) / 2])
+    return np.asarray(found[:, np.isfinite(found).all(axis=0)], np.float64)
 
 
 def _check_crs(field: Field, progress: Progress) -> None:

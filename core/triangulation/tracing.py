@@ -1,4 +1,4 @@
-"""Isolines across a network's triangles, with the zones that are PK wide along each edge."""
+"""Contours across a network's triangles, with the zones that are PK wide along each edge."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 
 from ..arrays import Floats, Indices
+from ..isolines._lone_zone import SIDES, LoneZone
 from ..isolines.batches import abandoning_map, level_batches
 from ..isolines.generator import trace
 from ..isolines.levels import Levels
@@ -28,9 +29,29 @@ def station_isolines(
     if len(network.triangles) == 0 or len(levels) == 0:
         return
     preparing, drawing = progress.split(1, 9)
+    levels = _with_lone_zone(network, levels)
     (tracer,) = abandoning_map(partial(_Tracer.of, network), [levels], 1, preparing)
     batches = level_batches(3 * passages_per_level(tracer.least, tracer.most, len(levels)))
     yield from abandoning_map(tracer.draw, batches, len(batches), drawing)
+
+
+def _with_lone_zone(network: Network, levels: Levels) -> Levels:
+    """The same levels. If only one of them has a line, they bring the zone that judges it."""
+    stations, triangles = network.stations, network.triangles
+    if levels.lone or len(triangles) == 0 or not stations.variance.any():
+        return levels
+    joined = stations.value[triangles]
+    level = levels._only_one_between(joined.min(), joined.max())
+    if level is None:
+        return levels
+    traced = []
+    for side in SIDES:
+        value = stations.value + side * np.sqrt(stations.variance)
+        found = trace(triangles, network.sides, value, np.array([level]))
+        ends = found.lower, found.higher, found.share
+        traced.append(np.stack([along(network.x, *ends), along(network.y, *ends)], axis=-1))
+    area = float(np.abs(doubled_area(stations.points.xy, triangles)).sum() / 2)
+    return replace(levels, lone=LoneZone.of(level, traced, area, network.frame.crs_wkt))
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,8 @@
 import numpy as np
 import pytest
 from isogal.core.errors import IsogalError
+from isogal.core.isolines.contouring import Contouring
+from isogal.core.isolines.field import Field
 from isogal.core.isolines.levels import LevelChoice, Levels, level_label, supported_interval
 from isogal.core.progress import Progress
 
@@ -73,3 +75,31 @@ def test_too_many_levels_are_refused_with_an_interval_that_works():
 def test_an_impossible_interval_is_refused(interval):
     with pytest.raises(IsogalError, match="above 0"):
         LevelChoice(interval)
+
+
+def of_a_transform(lowest, highest, error, choice=None):
+    ramp = np.linspace(lowest, highest, 201)[None].repeat(5, axis=0)
+    field = Field.from_arrays(ramp, error, (500_000, 100, 0, 7_000_000, 0, -100))
+    return Contouring.plan(field, choice or LevelChoice(), 2.0, is_transform=True).levels
+
+
+@pytest.mark.parametrize(("error", "interval"), [(0.0, 2), (0.4, 2), (0.6, 5), (2.4, 10)])
+def test_a_transform_takes_the_first_legible_interval_from_two_k_sigma(error, interval):
+    assert of_a_transform(-14, 22, error).interval == interval
+
+
+def test_a_transforms_interval_follows_the_errors_where_the_lines_are():
+    value = np.clip(np.linspace(-140, 140, 2001), -14, 22)[None].repeat(5, axis=0)
+    error = np.where((value > -14) & (value < 22), 1.0, 0.1)
+    field = Field.from_arrays(value, error, (500_000, 100, 0, 7_000_000, 0, -100))
+    assert Contouring.plan(field, LevelChoice(), 2.0, is_transform=True).levels.interval == 5
+
+
+def test_a_tilt_whose_errors_support_no_interval_gets_its_zero_alone():
+    levels = of_a_transform(-89, 89, 20.0)
+    assert (levels.values.tolist(), levels.interval, levels.lone.level) == ([0], None, 0)
+
+
+def test_a_transform_keeps_lines_whatever_its_errors_and_any_interval_that_is_given():
+    assert len(of_a_transform(11, 19, 20.0)) >= 1
+    assert of_a_transform(-14, 22, 2.4, LevelChoice(1.0)).interval == 1

@@ -29,8 +29,8 @@ def test_a_ring_that_is_half_unreliable_becomes_two_lines():
     assert [line.length for line in halves] == pytest.approx([1000 * np.pi] * 2, rel=0.01)
 
 
-def test_a_lone_listed_level_has_no_neighbour_to_reach():
-    assert contoured([[0, 1], [0, 1]], 50.0, [0.5]).lines[0].is_reliable
+def test_a_lone_level_whose_zone_covers_the_map_is_unreliable():
+    assert not contoured([[0, 1], [0, 1]], 50.0, [0.5]).lines[0].is_reliable
 
 
 def test_a_peak_that_just_touches_a_level_gives_no_line():

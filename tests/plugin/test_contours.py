@@ -7,6 +7,10 @@ import sys
 import numpy as np
 import pytest
 from isogal import core
+from isogal.algorithms.metadata.layers import record_of
+from isogal.algorithms.places import Place
+from isogal.core.progress import SILENT
+from isogal.core.record._record import Record
 from isoline_cases import NORTH_UP, centres, crs_wkt
 from osgeo import gdal
 from qgis.core import QgsGeometry, QgsProcessingException, QgsRasterLayer
@@ -284,3 +288,19 @@ def test_the_cores_contours_are_the_algorithms():
             assert values(layer, name) == (pytest.approx(expected, 1e-3) if is_number else expected)
         lengths = [geometry.length() for geometry in geometries(layer)]
         assert lengths == pytest.approx([one.geometry.length for one in ours], abs=0.5)
+
+
+def test_the_zero_of_a_tilt_is_judged_by_its_zone_and_recorded_as_such(tmp_path):
+    east, north = centres(100, 100)
+    tilt = written(tmp_path / "tilt.tif", (east - 505_000) / 60)
+    error = written(tmp_path / "error.tif", (7_000_000 - north) / 100)
+    gdal.Open(tilt, gdal.GA_Update).SetMetadataItem("ISOGAL_QUANTITY", "tilt")
+    log = Log()
+    lines = run("contours", log, INPUT=tilt, ERROR=error, CONFIDENCE=ONE_SIGMA, **BOTH)["OUTPUT"]
+    assert sorted(values(lines, "reliable")) == [False, True]
+    assert "Contours at 0" in log.text
+    # 500 m across the slanting edges of the zone is 9.7° of tilt.
+    assert "10% of their length is reliable" in log.text
+    (step,) = Record.read(record_of(lines, Place.of(lines)), "", SILENT).steps
+    recorded = [step.settings[key] for key in ("transform", "lone_level", "reliable_within")]
+    assert recorded == ["tilt", 0, 500]
