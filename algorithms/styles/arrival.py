@@ -23,8 +23,9 @@ from qgis.PyQt.QtCore import QTimer
 from ..metadata.layers import with_record
 from ..writing.plan import Output
 from .catalogue import CHECKS, STACK, Style
+from .covered import switch_off_covered
 from .loaded import NAMES
-from .marks import RANK, is_marked, mark
+from .marks import RANK, is_marked, mark, mark_style
 from .rasters import relief_of, shade
 
 # QGIS holds only a pointer to each, so Python must keep them alive.
@@ -103,6 +104,8 @@ class _Arrival(QgsProcessingLayerPostProcessorInterface):
         self.record = output.earlier_record if output.destination.appends else output.record
         self.project: QgsProject = details.project
         self.name: str = details.name
+        self.layer_id = ""
+        self.companions: list[_Arrival] = []
 
     def postProcessLayer(self, layer: QgsMapLayer, context: Any, feedback: Any) -> None:
         # A second run onto a loaded file is handed any one of the layers that show it.
@@ -114,6 +117,7 @@ class _Arrival(QgsProcessingLayerPostProcessorInterface):
         if self.is_described:
             _rename(layer, self.name)
         mark(layer, self.kind)
+        self.layer_id, self.companions = layer.id(), _arrivals(context)
         self._dress(layer)
         if self.record and not isinstance(layer, QgsRasterLayer):  # Processing reads no .qmd.
             layer.setMetadata(with_record(layer.metadata(), self.record))
@@ -128,7 +132,7 @@ class _Arrival(QgsProcessingLayerPostProcessorInterface):
             QTimer.singleShot(0, partial(self._list, layers))
         else:
             self._list(layers)
-        if utils.iface is not None and self.kind == self._next_input(context):
+        if utils.iface is not None and self.kind == self._next_input():
             QTimer.singleShot(0, partial(_activate, self.project, layer.id()))
 
     def _dress(self, layer: QgsMapLayer) -> None:
@@ -137,6 +141,8 @@ class _Arrival(QgsProcessingLayerPostProcessorInterface):
         has_own = layer.providerType() == "postgres" and layer.loadDefaultStyle()[1]
         if self.style.document is not None and not has_own:
             layer.importNamedStyle(self.style.document)
+            if not isinstance(layer, QgsRasterLayer):
+                mark_style(layer)
             layer.emitStyleChanged()
             layer.triggerRepaint()
 
@@ -158,17 +164,22 @@ class _Arrival(QgsProcessingLayerPostProcessorInterface):
                 self.shipment.shelve(node, kind)
             if not self.is_shown:
                 root.findLayer(layer).setItemVisibilityChecked(False)
+        if self.kind == "anomaly":
+            kept = {one.layer_id for one in self.companions}
+            switch_off_covered(self.project, layers[self.kind], kept)
 
-    def _next_input(self, context: QgsProcessingContext) -> str:
+    def _next_input(self) -> str:
         """A model's map outranks the stations that an earlier step of it made."""
-        arrivals = (one.postProcessor() for one in context.layersToLoadOnCompletion().values())
         is_mapped = any(
-            isinstance(one, _Arrival)
-            and one.shipment is not self.shipment
-            and one.kind == "anomaly"
-            for one in arrivals
+            one.shipment is not self.shipment and one.kind == "anomaly" for one in self.companions
         )
         return "stations" if "stations" in self.shipment.kinds and not is_mapped else "anomaly"
+
+
+def _arrivals(context: QgsProcessingContext) -> list[_Arrival]:
+    """Of the whole run, which in a model has several shipments."""
+    loading = (one.postProcessor() for one in context.layersToLoadOnCompletion().values())
+    return [one for one in loading if isinstance(one, _Arrival)]
 
 
 def _rename(item: Any, name: str) -> None:
