@@ -119,6 +119,20 @@ def _lonlat_transformer(definition: str) -> Any:
         return None
 
 
+def _wgs84_transformer(definition: str) -> Any:
+    import pyproj
+
+    try:
+        return pyproj.Transformer.from_crs(_horizontal_crs(definition), 4326, always_xy=True)
+    except pyproj.exceptions.ProjError:
+        return None
+
+
+def _with_wgs84(crs: str, x: Floats, y: Floats, inverse: bool = False) -> tuple[Floats, Floats]:
+    """To degrees on WGS 84, or back: for places that must outlast a change of CRS."""
+    return _transform(_wgs84_transformer, crs, x, y, inverse)
+
+
 def _pipeline_transformer(definition: str) -> Any:
     import pyproj
 

@@ -14,6 +14,7 @@ from typing import Any
 from ..progress import Progress
 
 FORMAT, FORMAT_VERSION = "isogal-record", 1
+SEA = "sea"  # The setting of a terrain step that holds a mask of the sea.
 
 _REDUCTION = "anomaly", "density", "standard", "level"
 # These keep a raster's record within the 32 kB that a GeoTIFF's tag holds.
@@ -90,7 +91,9 @@ class Record:
         return (self.quantity(name) or self).steps
 
     def then(self, step: Step) -> Record:
-        return Record((*self.steps, step))
+        """Only the stations' anomalies need the mask of the sea, so other products drop it."""
+        steps = self.steps if step.name == "anomalies" else map(_without_sea, self.steps)
+        return Record((*steps, step))
 
     def renamed(self, names: Mapping[str, str]) -> Record:
         """After fields were renamed, as a first run's `bouguer` is by a second."""
@@ -138,6 +141,10 @@ def isogal_version() -> str:
     metadata = configparser.ConfigParser(interpolation=None)
     metadata.read(Path(__file__).parents[2] / "metadata.txt", encoding="utf-8")
     return metadata["general"]["version"]
+
+
+def _without_sea(step: Step) -> Step:
+    return replace(step, settings={key: one for key, one in step.settings.items() if key != SEA})
 
 
 def _steps(stored: list[dict[str, Any]]) -> tuple[Step, ...]:

@@ -17,9 +17,10 @@ from ..errors import IsogalError
 from ..naming import Names
 from ..parallel import ordered_map
 from ..progress import PYTHON_WARNINGS, Progress
-from ..record._record import Record, Step
+from ..record._record import SEA, Record, Step
 from . import coverage
 from ._agreement import Agreement, reconciled
+from ._coast import find_sea
 from ._land_survey import kept_on_ground, landform_error
 from ._log import TerrainLog
 from ._mended import without_fills
@@ -181,6 +182,9 @@ def terrain_corrections(
     found = _result(summary, [*exposures.values()], at_sea, settings)
     TerrainLog(found, floor, names, settings, progress).write()
     own = {**_recorded(settings), "lacks_ground": bool((found.missing_error > 0).any())}
+    if sea := find_sea(sources, floor, settings, progress):
+        own[SEA] = sea.as_setting()
+        progress.note("The DEM shows a coast. Maps of these stations will stop at it by default.")
     return replace(found, record=Record((Step.of("terrain", own, warned),)))
 
 
