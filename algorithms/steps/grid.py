@@ -114,6 +114,7 @@ def tiles_of(
         progress=progress,
         fill_gaps=plan.fill_gaps,
         layers=layers,
+        land=plan.land,
     )
 
 

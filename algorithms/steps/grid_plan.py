@@ -10,6 +10,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsCoordinateTransform
 from ...core.arrays import Floats
 from ...core.errors import IsogalError
 from ...core.gridding import GridSpec, lay_out
+from ...core.gridding._land import Land
 from ...core.methods.harmonic._flights import in_the_air
 from ...core.progress import Progress
 from ...core.stations import Region
@@ -38,6 +39,7 @@ class GridPlan:
     dem: Dem | None
     cell_type: type
     fill_gaps: bool
+    land: Land | None
 
     @property
     def settled(self) -> Settled:
@@ -76,9 +78,12 @@ def plan_grid(job: Job, progress: Progress) -> tuple[Survey, GridPlan]:
     )
     mask = _open_mask(job, survey, placing) if job.given("MASK") else None
     dem = open_dem(job, survey, placing) if job.given("DEM") else None
+    land = _land(job, survey, placing)
     cells = cell_type(survey.stations, job.outputs[VALUE], placing)
     placing.update(1)
-    return survey, GridPlan(layout.spec, layout.max_distance, mask, dem, cells, layout.fill_gaps)
+    return survey, GridPlan(
+        layout.spec, layout.max_distance, mask, dem, cells, layout.fill_gaps, land
+    )
 
 
 def check_heights(job: Job, need: str, progress: Progress) -> None:
@@ -97,6 +102,16 @@ def _check_request(job: Job, cell_size: float | None, region: Region | None) -> 
     if cell_size is not None and region is not None:
         GridSpec.covering(region, cell_size)
     check_heights(job, tr("every cell needs a height too"), job.progress)
+
+
+def _land(job: Job, survey: Survey, progress: Progress) -> Land | None:
+    """The coast is part of the default blanking, so the user's own blanking replaces it."""
+    if job.given("MAX_DISTANCE") or job.given("MASK") or not job.flag("USE_RECORD"):
+        return None
+    # The terrain corrections are no part of a free-air anomaly's history, but the coast is its too.
+    others = (step for one in job.record_of("INPUT").fields.values() for step in one.steps)
+    steps = *survey.fields.history, *others
+    return Land.recorded(steps, survey.frame.crs_wkt, survey.coordinates, progress)
 
 
 def _open_mask(job: Job, survey: Survey, progress: Progress) -> PolygonMask:

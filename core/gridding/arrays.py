@@ -34,6 +34,7 @@ from ..survey._fitting import Fit, Fitting, fit_survey
 from ..survey._intake import Survey, take_in
 from ..units import unit_named
 from ._export import Export, Gridded
+from ._land import Land
 from ._region import checked_region
 from .cells import Heights
 from .layout import lay_out
@@ -70,6 +71,8 @@ class Grid(Gridded):
         How the map was made, with every warning. Exports and reports carry it.
     error_parts : mapping or None
         With a `common_error`, the metadata that tells the error of the shape from the level's.
+    land : callable or None
+        Marks the cells on land, where the map stops at a coast. For Isogal's own use.
     """
 
     value: Floats
@@ -85,6 +88,7 @@ class Grid(Gridded):
     fitting: Fitting | None = None
     record: Record = Record()  # noqa: RUF009 - as a class attribute, it serves old pickles too
     error_parts: Mapping[str, str] | None = None
+    land: Callable[[GridSpec], Mask] | None = None
 
     def __getstate__(self) -> dict[str, object]:
         """Without `dem`, which is often a lambda, and those cannot be pickled."""
@@ -164,6 +168,7 @@ class Grid(Gridded):
             progress=progress,
             fill_gaps=self.fill_gaps,
             layers=layers,
+            land=self.land,
         ):
             cells[:, tile.rows, tile.columns] = tile.value, tile.std_error, *tile.more
         return cells
@@ -238,7 +243,8 @@ def grid(
         West, south, east and north, in the units of `crs`. This is not Verde's order.
     max_distance : float, optional
         Ground metres from a station, beyond which cells are blank; 0 is no limit. By default it
-        is derived from the gaps between stations.
+        is derived from the gaps between stations, and the map also stops at any coast that
+        `terrain_corrections` put in the record.
     height : array_like, optional
         The stations' heights in metres, as a covariate. It needs `dem`.
     dem : callable, optional
@@ -325,6 +331,9 @@ def grid(
     cells = taken.frame, layout.max_distance, layout.fill_gaps, dem
     made = fit.surface, taken.levelling, *cells, fit.survey, fit.fitting
     blank = Grid(np.empty(0), np.empty(0), layout.spec, *made)
+    if max_distance is None:
+        land = Land.recorded(earlier.steps, taken.frame.crs_wkt, taken.coordinates, progress)
+        blank = replace(blank, land=land)
     values, errors = blank.filled(None, gridding, executor)
     step = Step.of("grid", fit_settings(fit), warned)
     errors, parts = split_whole(errors, fit.surface, layout.spec, taken.frame)

@@ -23,6 +23,7 @@ Heights = Callable[[GridSpec, Mask], Floats]
 OFF_THE_MAP = "no place on Earth in the grid's CRS"
 TOO_FAR = "farther from a station than the maximum distance"
 MASKED = "outside the mask"
+AT_SEA = "at sea"
 NO_HEIGHT = "outside the DEM or on its nodata"
 NO_ESTIMATE = "beyond what the method can estimate"
 
@@ -51,6 +52,7 @@ class CellFinder:
     heights: Heights | None
     cells_per_task: int
     gaps: cKDTree | None = None  # of `gap_centres`, if small gaps are to be filled
+    land: Inside | None = None
 
     def batches(self, tile: GridSpec) -> tuple[list[Batch], Counter[str]]:
         """The tile's tasks, and the number of cells left blank for each reason."""
@@ -68,6 +70,8 @@ class CellFinder:
             keep(covered(self.tree, self.gaps, centres, reach, self.max_distance), TOO_FAR)
         if self.inside is not None and live.any():
             keep(self.inside(tile), MASKED)
+        if self.land is not None and live.any():
+            keep(self.land(tile), AT_SEA)
         height = None
         if self.heights is not None and live.any():
             height = np.full(tile.shape, np.nan)

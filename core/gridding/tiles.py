@@ -23,16 +23,28 @@ from ..progress import PYTHON_WARNINGS, Progress
 from ..stations import Points
 from ..surface import Predictor, Surface
 from .blanking import gap_centres
-from .cells import MASKED, NO_ESTIMATE, NO_HEIGHT, OFF_THE_MAP, TOO_FAR, CellFinder, Heights, Inside
+from .cells import (
+    AT_SEA,
+    MASKED,
+    NO_ESTIMATE,
+    NO_HEIGHT,
+    OFF_THE_MAP,
+    TOO_FAR,
+    CellFinder,
+    Heights,
+    Inside,
+)
 from .spec import TILE_SIZE, GridSpec
 
 _TASKS_IN_FLIGHT_ELSEWHERE = 64
 _LAYERED_PER_TASK = 16_384
 _FEWEST_TASKS, _SMALL_TASK = 16, 8192  # so that a small grid too is shared among the cores
+_KEEP_THE_SEA = "To map the sea too, give `max_distance`."
 _CURES = {
     OFF_THE_MAP: "Check the extent and its CRS.",
     TOO_FAR: "Check the extent and its CRS, or use a larger maximum distance or smaller cells.",
     MASKED: "Check that the mask covers the stations, and its CRS.",
+    AT_SEA: _KEEP_THE_SEA,
     NO_HEIGHT: "Check that the DEM covers the stations, and its CRS.",
     NO_ESTIMATE: "Use another method, or a wider kernel.",
 }
@@ -117,6 +129,7 @@ def grid_tiles(
     tile_size: int = TILE_SIZE,
     fill_gaps: bool = False,
     layers: Layers | None = None,
+    land: Inside | None = None,
 ) -> Generator[Tile, None, None]:
     """Estimate a grid tile after tile, in memory that does not grow with it.
 
@@ -147,6 +160,8 @@ def grid_tiles(
         Keep the cells beyond `max_distance` that lie in a gap only a little too wide.
     layers : Layers, optional
         What to put in the cells in place of the map.
+    land : callable, optional
+        Like `inside`; the cells that it leaves out are reported as being at sea.
 
     Yields
     ------
@@ -162,7 +177,7 @@ def grid_tiles(
     per_task = _LAYERED_PER_TASK if layers else surface.model.points_per_task
     per_task = min(per_task, max(spec.cells // _FEWEST_TASKS, _SMALL_TASK))
     gaps = gap_centres(tree, max_distance) if fill_gaps and max_distance else None
-    finder = CellFinder(tree, frame, max_distance, inside, heights, per_task, gaps)
+    finder = CellFinder(tree, frame, max_distance, inside, heights, per_task, gaps, land)
     windows = spec.tiles(tile_size)
     done = np.cumsum(finder.costs([spec.window(*window) for window in windows]))
     blank: Counter[str] = Counter()
@@ -245,3 +260,7 @@ def _report(blank: Counter[str], cells: int, progress: Progress) -> None:
         raise IsogalError(f"All {cells:,} cells would be nodata: {causes}. {_CURES[reasons[-1]]}")
     share = f"{100 * filled / cells:.3g}%"
     progress.note(f"Filled {filled:,} of {cells:,} cells ({share}){causes and '; '}{causes}.")
+    if blank[AT_SEA]:
+        progress.note(
+            f"The map stops at the coast that the terrain corrections' DEM shows. {_KEEP_THE_SEA}"
+        )
