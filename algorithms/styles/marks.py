@@ -11,7 +11,7 @@ from qgis.PyQt.QtXml import QDomDocument
 
 RANK = "isogal/rank"  # of a node in the layer panel; a group of ours has 0
 _KIND, _STYLE = "isogal/kind", "isogal/style"
-_SETTING = re.compile(r'[\w-]+="[^"]*"|>[^<\s]+<')
+_WORD, _UUID = re.compile(r"[\w.,#-]+"), re.compile(r"\{[0-9a-f-]{36}\}")
 
 
 def mark(layer: Any, kind: str) -> None:
@@ -35,5 +35,5 @@ def _style_checksum(layer: QgsMapLayer) -> str:
     document, kinds = QDomDocument("qgis"), QgsMapLayer.StyleCategory
     layer.exportNamedStyle(document, categories=kinds.Symbology | kinds.Labeling)
     # Sorted, since Qt orders the attributes differently in each session.
-    values = sorted(_SETTING.findall(document.toString().partition("<renderer-v2")[2]))
-    return f"{zlib.crc32(''.join(values).encode())} {layer.id()}"
+    words = sorted(_WORD.findall(_UUID.sub("", document.toString().partition("<renderer-v2")[2])))
+    return f"{zlib.crc32(' '.join(words).encode())} {layer.id()}"
