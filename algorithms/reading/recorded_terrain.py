@@ -1,4 +1,4 @@
-"""Hold a reduction against the record of the terrain corrections that it applies."""
+"""Check a reduction against the record of the terrain corrections that it applies."""
 
 from __future__ import annotations
 

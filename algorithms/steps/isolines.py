@@ -92,8 +92,8 @@ def summarise(lines: list[Line], levels: Levels, unit: str, confidence: float | 
         verdict += " " + rule.format(distance(levels.lone.tolerance))
     if not typical > 0:
         return verdict
-    place = tr("The true lines typically lie within {} of them, at {:g}% confidence.")
-    return f"{verdict} {place.format(distance(typical), confidence)}"
+    position = tr("The true lines typically lie within {} of them, at {:g}% confidence.")
+    return f"{verdict} {position.format(distance(typical), confidence)}"
 
 
 def recorded_levels(levels: Levels) -> dict[str, Any]:

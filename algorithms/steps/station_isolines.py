@@ -1,4 +1,4 @@
-"""Isolines, zones, edges and a report from the stations' triangulation."""
+"""Contours, zones, edges and a report from the stations' triangulation."""
 
 from __future__ import annotations
 
@@ -55,7 +55,7 @@ def draw_between_stations(
     lines = layers.write(job, station_isolines(network, levels, drawing), writing)
     if edge_cost:
         _write_edges(job, survey, network, edges, listing)
-    left_out = _level_left_out(survey)
+    left_out = _datum_left_out(survey)
     if job.outputs.wanted("OUTPUT_REPORT"):
         provenance = provenance_of(job, survey, {"INTERVAL": levels.interval})
         provenance = replace(provenance, details={**provenance.details, "Errors": left_out})
@@ -71,7 +71,7 @@ def draw_between_stations(
     return Outcome(verdict, record, survey.unit, title, {"FINEST_INTERVAL": edges.finest_interval})
 
 
-def _level_left_out(survey: Survey) -> str:
+def _datum_left_out(survey: Survey) -> str:
     """An error that both ends of an edge share is not in their difference."""
     if survey.common is None or not survey.common.any():
         return ""

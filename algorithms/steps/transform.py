@@ -29,8 +29,8 @@ def write_transform(job: Job) -> Outcome:
     planning, fitting, deriving, writing = job.progress.split(1, 5, 16, 3)
     survey, cells = plan_grid(job, planning)
     points, heights = survey.stations.points, ignored_heights(survey)
-    ground = cells.spec, survey.frame, cells.max_distance
-    plan = TransformPlan.of([kind], height, points, *ground, planning, heights, order)
+    layout = cells.spec, survey.frame, cells.max_distance
+    plan = TransformPlan.of([kind], height, points, *layout, planning, heights, order)
     if kind is not Transform.REGIONAL:
         cells = replace(cells, cell_type=np.float32)
     with cells.holding_dem():
@@ -50,8 +50,10 @@ def write_transform(job: Job) -> Outcome:
         title = title.format(name, survey.fields.value, plan.order)
         caveat = tr("The error does not cover the choice of order.")
     elif fit.surface.aloft:
-        level = fit.surface.map_altitude
-        base = tr("the ground") if level is None else tr("an altitude of {:,.10g} m").format(level)
+        altitude = fit.surface.map_altitude
+        base = tr("the ground")
+        if altitude is not None:
+            base = tr("an altitude of {:,.10g} m").format(altitude)
         title = tr("{} above {}").format(title, base)
     verdict = f"{title}. {summarise(grids, product.unit)} {caveat}".strip()
     hidden = (SIGNIFICANCE,) if kind is Transform.REGIONAL else ()  # Its zero is only a datum.

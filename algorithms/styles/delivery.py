@@ -63,8 +63,8 @@ def _stored_style(
             progress.note(tr("{} keeps the style that you saved.").format(destination.label))
             return replace(style, document=None)
     except (IsogalError, OSError) as error:
-        doubt = tr("{} was written, but its style was not saved: {}")
-        progress.warn(doubt.format(destination.label, error))
+        warning = tr("{} was written, but its style was not saved: {}")
+        progress.warn(warning.format(destination.label, error))
     return style
 
 

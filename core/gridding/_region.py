@@ -20,14 +20,14 @@ def checked_region(given: Any, survey: Region, progress: Progress) -> Region:
     region, meant = Region(*edges), Region(west, south, east, north)
     share, meant_share = _covered(region, survey), _covered(meant, survey)
     if share < _MOSTLY * meant_share:
-        doubt = (
+        warning = (
             "`region` is (west, south, east, north), but this one fits the stations in the order "
             "of Verde and GMT, (west, east, south, north). If it is in that order, give "
             f"({', '.join(f'{edge:.10g}' for edge in meant)})."
         )
         if share < _HARDLY * meant_share:
-            raise IsogalError(doubt)
-        progress.warn(doubt)
+            raise IsogalError(warning)
+        progress.warn(warning)
     return region
 
 

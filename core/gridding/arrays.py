@@ -70,7 +70,7 @@ class Grid(Gridded):
     record : Record
         How the map was made, with every warning. Exports and reports carry it.
     error_parts : mapping or None
-        With a `common_error`, the metadata that tells the error of the shape from the level's.
+        With a `common_error`, the metadata that separates the shape's error from the datum error.
     land : callable or None
         Marks the cells on land, where the map stops at a coast. For Isogal's own use.
     """
@@ -148,8 +148,8 @@ class Grid(Gridded):
         found = self._fit.estimate(points, progress)
         if blank := np.count_nonzero(np.isnan(found.value)):
             progress.warn(
-                f"{blank:,} points have no estimate: they lack a place in the CRS or a height, or "
-                "are out of the method's reach."
+                f"{blank:,} points have no estimate: they lack a position in the CRS or a height, "
+                "or are out of the method's reach."
             )
         return Prediction(*(column.reshape(shape) for column in vars(found).values()))
 
@@ -236,7 +236,7 @@ def grid(
     method : Method, optional
         Such as ``WeightedMean()``. The default is ``Automatic()``.
     calibrate : bool
-        Scale the errors to the misses at withheld stations.
+        Scale the errors to the residuals at withheld stations.
     cell_size : float, optional
         In the units of `crs`. By default it is derived from the stations' spacing.
     region : sequence of float, optional
@@ -256,7 +256,7 @@ def grid(
     survey : array_like, optional
         Each station's survey or line. Their offsets are estimated and removed.
     reference : optional
-        The survey whose datum is kept. The default is the one that covers most ground.
+        The survey whose datum is kept. The default is the one that covers the largest area.
     error : array_like or float, optional
         Each station's standard deviation, in `unit`.
     common_error : array_like or float, optional
@@ -362,7 +362,7 @@ def _checked_with_record(
     terrain, reduced = (last_step(record.steps, name) for name in ("terrain", "anomalies"))
     if terrain and terrain.settings.get("lacks_ground") and not has_common:
         progress.warn(
-            "The terrain corrections lack some ground, but no `common_error` is given, so the "
+            "The terrain corrections lack some terrain, but no `common_error` is given, so the "
             "errors may be far too small. Give the reduction's."
         )
     elif reduced and reduced.settings.get("has_common_error") and not has_common:

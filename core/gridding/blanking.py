@@ -28,9 +28,9 @@ def within_reach(tree: cKDTree, centres: Floats, reach: Floats) -> Mask:
         0
     ]
     near = (nearest + radius)[block] < reach
-    doubtful = ((nearest - radius)[block] <= reach) & ~near
-    distance = tree.query(centres[:, doubtful].T, distance_upper_bound=bound)[0]
-    near[doubtful] = distance <= reach[doubtful]
+    undecided = ((nearest - radius)[block] <= reach) & ~near
+    distance = tree.query(centres[:, undecided].T, distance_upper_bound=bound)[0]
+    near[undecided] = distance <= reach[undecided]
     return near
 
 
@@ -60,7 +60,7 @@ def _per_block(reduction: np.ufunc, centres: Floats) -> Floats:
 def gap_centres(tree: cKDTree, max_distance: float) -> cKDTree:
     """The path of a disc's centre as it rolls around the stations, outside them and in their gaps.
 
-    Blanking only the ground that such a disc can reach leaves no pinholes. A gap that takes the
+    Blanking only the area that such a disc can reach leaves no pinholes. A gap that takes the
     disc with less than a fifteenth of its radius to spare may be missed.
     """
     radius = _GAP_RATIO * max_distance

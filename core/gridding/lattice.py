@@ -20,7 +20,7 @@ TOLERANCE = 1e-5  # of a cell's side
 
 
 def transformed_centres(spec: GridSpec, transform: Transform) -> Floats:
-    """x and y of every cell, stacked. Squares where cubics miss `TOLERANCE` are done exactly."""
+    """x and y of every cell, stacked. Squares where cubics exceed `TOLERANCE` are done exactly."""
     across = spec.west_index + np.arange(spec.columns)
     down = np.arange(spec.rows) - spec.north_index
     node_x, node_y = _nodes(across), _nodes(down)
@@ -34,17 +34,17 @@ def transformed_centres(spec: GridSpec, transform: Transform) -> Floats:
     def interpolated(columns: Indices, rows: Indices) -> Floats:
         return _cubic(_cubic(nodes, columns - node_x[0], axis=2), rows - node_y[0], axis=1)
 
-    def miss(columns: Indices, rows: Indices) -> Floats:
+    def error(columns: Indices, rows: Indices) -> Floats:
         return np.hypot(*(interpolated(columns, rows) - exact(columns, rows[:, None])))
 
     # A cubic's error peaks midway between its nodes, and the two directions' errors add.
     left, top, half = node_x[1:-2], node_y[1:-2], _STRIDE // 2
     side = np.hypot(*(nodes[:, 2:-1, 1:-2] - nodes[:, 1:-2, 1:-2])) / _STRIDE
-    trusted = miss(left + half, top) + miss(left, top + half) <= TOLERANCE / 2 * side
+    is_accurate = error(left + half, top) + error(left, top + half) <= TOLERANCE / 2 * side
     centres = interpolated(across, down)
-    if not trusted.all():
+    if not is_accurate.all():
         square = np.ix_((down - node_y[1]) // _STRIDE, (across - node_x[1]) // _STRIDE)
-        row, column = np.nonzero(~trusted[square])
+        row, column = np.nonzero(~is_accurate[square])
         centres[:, row, column] = exact(across[column], down[row])
     return centres
 

@@ -20,6 +20,7 @@ from ..spacing import Spacing, station_spacing, stray_stations
 from ..stations import Points, Region
 from .spec import GridSpec
 
+# A station's reach is its longest Delaunay edge, which sees the gaps between roads or tracks.
 _CELLS_PER_REACH = 10  # Rounding up leaves 4 to 10: a quarter to a half of an even spacing.
 _FEWEST_CELLS_ACROSS = 320
 _LARGEST_CELL_DEGREES = 10

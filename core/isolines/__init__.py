@@ -1,1 +1,1 @@
-"""Isolines, and the zones in which the true ones lie."""
+"""Contours, and the zones in which the true ones lie."""

@@ -1,10 +1,11 @@
-"""The part of a map's error that all neighbours share, which moves its level and not its shape.
+"""The datum error: the part of a map's error that shifts whole districts and leaves their shape.
 
-    standard error² = shape error² + level error²
+    standard error² = shape error² + datum error²
 
 The shape's error is often a small difference of two large numbers, so a reader of the raster must
-know the level's exactly. It is therefore defined by a few thousand nodes, which fit in the
-metadata of any format, and the raster is made to hold just what they give.
+know the datum error exactly. It is therefore defined by a few thousand nodes, which fit in the
+metadata of any format, and the raster is written with just what they give. Its cells then agree
+with `predict` to about 1%.
 """
 
 from __future__ import annotations
@@ -26,7 +27,7 @@ from ..surface import Surface
 
 _MOST_NODES = 64  # each way
 _STEPS = 255  # A node is one byte: its share of the largest.
-_SLACK = 1.1  # of a variance. Any more that the nodes miss is counted as the shape's error.
+_SLACK = 1.1  # of a variance. Any more that the nodes lack is counted as the shape's error.
 _ROUNDING = 1e-5  # of a variance, stored in single precision
 _ALIGNED = 1e-3  # of a cell
 
@@ -60,7 +61,7 @@ class LevelError:
         return np.asarray(values)
 
     def taken_from(self, std_error: Floats, rows: slice, columns: slice) -> Floats:
-        """The shape's error. A cell too small to hold the level's was edited, and stays whole."""
+        """The shape's error. A cell below the datum error was edited, and stays whole."""
         level = self.at(rows, columns) ** 2
         rest = np.square(std_error, dtype=np.float64) - level
         is_intact = (rest >= -_ROUNDING * level) & (std_error >= 0)
@@ -136,7 +137,7 @@ class ErrorParts:
         return cls(surface.common, spec, frame) if surface.common else None
 
     def stored(self, std_error: Floats, rows: slice, columns: slice) -> Floats:
-        """The surface's errors in these cells, with the level's part as the nodes give it."""
+        """The surface's errors in these cells, with the datum error as the nodes give it."""
         filled = np.isfinite(std_error)
         row, column = np.nonzero(filled)
         level = self.level.at(rows, columns)[filled]

@@ -7,12 +7,12 @@ from collections.abc import Mapping, Sequence
 from ..record import _tags as tags
 from ..record._record import Step
 
-# In the settings of a step whose dashes and zones leave out the error of the map's level.
+# In the settings of a step whose dashes and zones leave out the datum error.
 OF_THE_SHAPE = {"errors_of": "shape"}
 
 
 def is_of_shape(steps: Sequence[Step]) -> bool:
-    """Whether the contours or zones with this record speak of the shape alone."""
+    """Whether the contours or zones with this record describe the shape alone."""
     return bool(steps) and OF_THE_SHAPE.items() <= steps[-1].settings.items()
 
 
@@ -22,8 +22,8 @@ def two_parts(items: Mapping[str, str]) -> str:
         return ""
     unit = items.get(tags.UNIT, "")
     return (
-        f"The error of the map's shape averages {items[tags.SHAPE_ERROR]} {unit}, and that of its "
-        f"level {items[tags.LEVEL_ERROR]} {unit}."
+        f"The error of the map's shape averages {items[tags.SHAPE_ERROR]} {unit}, and its datum "
+        f"error {items[tags.LEVEL_ERROR]} {unit}."
     )
 
 
@@ -37,6 +37,6 @@ def level_left_out(least: str, most: str, unit: str) -> str:
     size = f"{least} {unit}" if least == most else f"{least} to {most} {unit}"
     tilt = "" if least == most else " and tilt the map"
     return (
-        "Dashes, zones and the supported interval speak of the map's shape. They leave out the "
-        f"error of its level, {size}, which may shift every contour's value{tilt}."
+        "Dashes, zones and the supported interval describe the map's shape. They leave out its "
+        f"datum error, {size}, which may shift every contour's value{tilt}."
     )

@@ -1,4 +1,4 @@
-"""The isolines of squares or triangles, by the march that draws the zones' edges."""
+"""The contours of squares or triangles, by the march that draws the zones' edges."""
 
 from __future__ import annotations
 

@@ -69,9 +69,9 @@ class Segments:
         total = np.bincount(group, self.length, count)
         last = np.cumsum(np.bincount(group, minlength=count)) - 1
         middle = np.searchsorted(np.cumsum(self.length[order]), np.cumsum(total) - total / 2)
-        held = total > 0
+        has_length = total > 0
         medians = np.full(count, np.nan)
-        medians[held] = error[order[np.minimum(middle, last)[held]]]
+        medians[has_length] = error[order[np.minimum(middle, last)[has_length]]]
         return np.where(np.isfinite(medians), medians, np.nan)
 
     def zone_widths(self, level_count: int) -> Floats:

@@ -33,10 +33,12 @@ def sample(grid: Floats, column: Floats, row: Floats) -> Floats:
     """Bilinear inside the cells that have a value, and NaN elsewhere."""
     rows, columns = grid.shape
     at_row, at_column = np.floor([row + 0.5, column + 0.5])
-    held = (at_row >= 0) & (at_row < rows) & (at_column >= 0) & (at_column < columns)
-    held[held] = np.isfinite(grid[at_row[held].astype(np.intp), at_column[held].astype(np.intp)])
-    values = np.full(len(held), np.nan)
-    values[held] = bilinear(grid, column[held], row[held])
+    inside = (at_row >= 0) & (at_row < rows) & (at_column >= 0) & (at_column < columns)
+    inside[inside] = np.isfinite(
+        grid[at_row[inside].astype(np.intp), at_column[inside].astype(np.intp)]
+    )
+    values = np.full(len(inside), np.nan)
+    values[inside] = bilinear(grid, column[inside], row[inside])
     return values
 
 

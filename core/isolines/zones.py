@@ -1,6 +1,6 @@
 """The zone {|ĝ − level| ≤ kσ} of every level, from one march over ĝ + kσ and one over ĝ − kσ.
 
-The first never falls below the second, so their isolines do not cross. With the stretches of the
+The first never falls below the second, so their contours do not cross. With the stretches of the
 mesh's rim between them they are the zones' rings, and no polygon overlay is needed.
 """
 

@@ -41,7 +41,7 @@ class Step:
         kept = [*map(_publishable, dict.fromkeys(warnings))]
         if len(kept) > _MOST_WARNINGS:
             more = len(kept) - _MOST_WARNINGS + 1
-            kept[-more:] = [f"There were {more} more warnings, which only the log holds."]
+            kept[-more:] = [f"There were {more} more warnings, which only the log lists."]
         given = {
             key: _publishable(value) if isinstance(value, str) else value
             for key, value in settings.items()

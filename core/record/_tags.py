@@ -15,7 +15,7 @@ MEDIAN_ERROR = "ISOGAL_MEDIAN_ERROR"
 CALIBRATED = "ISOGAL_CALIBRATED"
 UNTESTED_ERROR = "ISOGAL_UNTESTED_ERROR"  # with its unit; only where it is notable
 # Where stations have an error in common: the means of the standard error's two parts, the least
-# and the largest of the level's, and the nodes that give it in each cell.
+# and the largest datum error, and the nodes that give it in each cell.
 SHAPE_ERROR = "ISOGAL_SHAPE_ERROR"
 LEVEL_ERROR = "ISOGAL_LEVEL_ERROR"
 LEVEL_ERROR_RANGE = "ISOGAL_LEVEL_ERROR_RANGE"
@@ -26,7 +26,7 @@ ZONE_QUANTILES = "ISOGAL_ZONE_QUANTILES"
 RUN = "ISOGAL_RUN"  # the same in a grid and in its errors
 HEIGHT = "ISOGAL_HEIGHT"  # of a transform, in metres
 ORDER = "ISOGAL_ORDER"  # of a polynomial regional, in place of HEIGHT
-ALTITUDE = "ISOGAL_ALTITUDE"  # of a map on a level, in metres above sea level
+ALTITUDE = "ISOGAL_ALTITUDE"  # of a map at one altitude, in metres above sea level
 SEED = "ISOGAL_SEED"
 EVENT = "ISOGAL_EVENT"  # what a probability is of
 RECORD = "ISOGAL_RECORD"

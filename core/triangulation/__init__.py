@@ -1,1 +1,1 @@
-"""Paper C: isolines drawn straight between stations, and the error of their position."""
+"""Paper C: contours drawn straight between stations, and the error of their position."""

@@ -14,7 +14,7 @@ _ROUNDING = 1e-6  # In floats, 0.6 / 0.2 is just under 3.
 
 
 def zone_width(error: ArrayLike, length: ArrayLike, increment: ArrayLike) -> Floats:
-    """Eq. 1: PK = 2mD / |Δg|. NaN on a flat edge, where the isoline could be anywhere."""
+    """Eq. 1: PK = 2mD / |Δg|. NaN on a flat edge, where the contour could be anywhere."""
     rise = np.abs(np.asarray(increment, dtype=np.float64))
     return np.asarray(2 * np.multiply(error, length) / np.where(rise > 0, rise, np.nan))
 

@@ -21,7 +21,7 @@ _LONG_EDGE = 10  # times the median
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """One station a place, also as `x` and `y` in the frame's CRS.
+    """The stations, with repeats merged, also as `x` and `y` in the frame's CRS.
 
     `triangles` run anticlockwise in the CRS, and `sides` numbers their sides from each corner to
     the next. `edges` run from the lower value to the higher; `length` is theirs on the ground.
@@ -45,18 +45,18 @@ def triangulate(
 ) -> Network:
     """Leave out edges over `max_edge` metres, and their triangles. A profile has edges only."""
     merging, joining, listing = progress.split(2, 6, 2)
-    places = merge_repeats(readings, merging)
-    stations, repeats = places.stations, places.describe_repeats()
+    merged = merge_repeats(readings, merging)
+    stations, repeats = merged.stations, merged.describe_repeats()
     if repeats:
         progress.note(repeats)
     if len(stations) < 2:
-        raise IsogalError("There is only one station. Isolines need three, and an edge two.")
+        raise IsogalError("There is only one station. Contours need three, and an edge two.")
     x, y = frame.from_ground(stations.easting, stations.northing)
     (triangles,) = abandoning_map(_delaunay, [stations.points.xy], 1, joining)
     triangles = _drawable(triangles, np.column_stack([x, y]), progress)
     ((edges, sides),) = abandoning_map(_edges_of, [triangles], 1, listing)
     if len(triangles) == 0:
-        progress.warn("The stations lie on one line, so there are edges but no isolines or zones.")
+        progress.warn("The stations lie on one line, so there are edges but no contours or zones.")
         edges = _profile(stations.points.xy)
     _warn_of_unjoined(len(stations), edges, progress)
     edges = np.where(np.diff(stations.value[edges]) < 0, edges[:, ::-1], edges)
@@ -64,7 +64,7 @@ def triangulate(
     is_short = _short_edges(length, max_edge, progress)
     kept = is_short[sides].all(axis=1)
     if len(kept) and not kept.any():
-        progress.warn("Every triangle has an edge over the limit, so there are no isolines.")
+        progress.warn("Every triangle has an edge over the limit, so there are no contours.")
     return Network(
         stations, frame, x, y, triangles[kept], sides[kept], edges[is_short], length[is_short]
     )
@@ -140,7 +140,7 @@ def _short_edges(length: Floats, max_edge: float | None, progress: Progress) -> 
         if long:
             progress.note(
                 f"{long:,} edges are over {_LONG_EDGE} times the median of {typical:,.0f} m. "
-                "Set a longest edge to keep isolines out of such gaps."
+                "Set a longest edge to keep contours out of such gaps."
             )
         return np.ones(len(length), bool)
     is_short = length <= max_edge * (1 + 1e-9)

@@ -33,12 +33,12 @@ _PAPER_ERRORS = np.array([0.01, 1.0])  # The axis where the stations state no er
 def report(edges: Edges, levels: Levels, provenance: Provenance) -> str:
     unit, source = provenance.unit, provenance.stations
     return page(
-        "Position error of isolines",
+        "Position error of contours",
         byline(f"{source.field} in {source.name}", provenance.date),
-        verdict(_findings(edges, levels, unit)),
+        verdict(_conclusions(edges, levels, unit)),
         note(
-            "Only the stations' stated errors are counted here, at one standard error. What a "
-            "straight line misses between stations is not; a gridded map's errors include it."
+            "Only the stations' stated errors are counted here, at one standard error. The error of "
+            "interpolating between stations is left out; a gridded map's errors include it."
         ),
         history_section(provenance),
         _interval_section(edges, unit),
@@ -58,7 +58,7 @@ def interval_finding(edges: Edges, unit: str) -> str:
     finest = edges.finest_interval
     if finest is None:
         return (
-            "The finest interval cannot be told: most stations state no error, so their zones "
+            "The finest interval is unknown: most stations state no error, so their zones "
             "have no width. Give an error field, a variance field or a default error."
         )
     least = number(2 * float(np.median(edges.error)))
@@ -69,13 +69,13 @@ def interval_finding(edges: Edges, unit: str) -> str:
     )
 
 
-def _findings(edges: Edges, levels: Levels, unit: str) -> dict[str, str]:
+def _conclusions(edges: Edges, levels: Levels, unit: str) -> dict[str, str]:
     finest, found = edges.finest_interval, {"Finest interval": interval_finding(edges, unit)}
     if finest is None:
         return found
     widths = edges.zone_width[np.isfinite(edges.zone_width)]
     if len(widths):
-        found["Position of an isoline"] = (
+        found["Position of a contour"] = (
             f"Its zone PK is typically {distance(float(np.median(widths)))} wide along an edge of "
             f"{distance(float(np.median(edges.length)))}."
         )
@@ -119,16 +119,16 @@ def _count_nomogram(edges: Edges, unit: str) -> Markup:
     typical = float(np.sqrt(errors.prod()))
     increments = _span(np.r_[increment, 4 * typical, 2 * (_LINE_COUNTS[-1] + 1) * typical])
     curves = [
-        Line(errors, 2 * (count + 1) * errors, counted(count, "isoline"), colour, width=1.4)
+        Line(errors, 2 * (count + 1) * errors, counted(count, "contour"), colour, width=1.4)
         for count, colour in zip(_LINE_COUNTS, _CURVE_COLOURS)
     ]
     return chart(
-        "Most isolines between two stations, eq. 2",
+        "Most contours between two stations, eq. 2",
         [_edge_dots(error, increment), *curves],
         _log_axis(f"Station error m ({unit})", errors),
         _log_axis(f"Increment |Δg| ({unit})", increments),
         "i = |Δg| / 2m − 1, rounded down. An edge on or above a line supports that many "
-        "isolines; one below the lowest supports none." + _omitted(shown),
+        "contours; one below the lowest supports none." + _omitted(shown),
     )
 
 
@@ -156,7 +156,7 @@ def _omitted(shown: Mask) -> str:
 def _census(edges: Edges) -> str:
     return (
         f"Of {counted(len(edges), 'edge')}, {percent(float(np.mean(edges.most_isolines == 0)))} "
-        f"support no isoline by eq. 2. Flat edges, which have no PK: "
+        f"support no contour by eq. 2. Flat edges, which have no PK: "
         f"{np.count_nonzero(edges.increment == 0):,}."
     )
 
@@ -172,7 +172,7 @@ def _spread_table(edges: Edges, unit: str) -> Markup:
         row(f"Increment |Δg| ({unit})", edges.increment),
         row(f"Station error m ({unit})", edges.error),
         row("Zone width PK, eq. 1 (m)", edges.zone_width),
-        row("Most isolines, eq. 2", edges.most_isolines, 1),
+        row("Most contours, eq. 2", edges.most_isolines, 1),
         row(f"Error midway, eq. 3 ({unit})", edges.mid_error),
     ]
     return table(["", "Least", "10%", "Median", "90%", "Most"], rows)

@@ -66,7 +66,7 @@ def test_the_report_states_the_parts_apart_and_advises_by_the_shape(plain, shift
     assert after["median_shape_error"] == pytest.approx(before["median_std_error"], rel=0.01)
     assert after["median_level_error"] == pytest.approx(8, rel=0.1)
     assert before["median_level_error"] == 0 and "Shape and level" not in found[0]["verdict"]
-    assert "speak of the map's shape" in found[1]["verdict"]["Shape and level"]
+    assert "describe the map's shape" in found[1]["verdict"]["Shape and level"]
     assert "Error of the level" in (tmp_path / "r.html").read_text("utf-8")
 
 

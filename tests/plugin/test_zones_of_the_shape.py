@@ -10,7 +10,7 @@ from qgis_support import Log, column, opened, points, raster, run, scattered
 
 X, Y, VALUE = scattered(80)
 FAR = 3 + (Y - Y.min()) / 2000
-SAID = "speak of the map's shape"
+SAID = "describe the map's shape"
 
 
 def stations():
@@ -97,7 +97,7 @@ def test_the_one_step_map_states_the_parts_apart(plain, tmp_path, project, zones
     sheet = {"OUTPUT": str(tmp_path / "s.png"), "DPI": 72}
     run("mapsheet", INPUT=made["OUTPUT"], ZONES=made["OUTPUT_ZONES"], **sheet)
     footer = project.layoutManager().layouts()[-1].itemById("Method and accuracy").text()
-    assert SAID in footer and "and that of its level" in footer
+    assert SAID in footer and "and its datum error" in footer
 
 
 def test_validation_alone_advises_the_same_interval(tmp_path):
