@@ -11,7 +11,7 @@ from sheets import sheet_text
 
 X, Y, VALUE = scattered(80)
 FAR = 3 + (Y - Y.min()) / 2000
-SAID = "speak of the map's shape"
+SAID = "describe the map's shape"
 
 
 def stations():
@@ -98,7 +98,7 @@ def test_the_one_step_map_states_the_parts_apart(plain, tmp_path, project, zones
     sheet = {"OUTPUT": str(tmp_path / "s.png"), "DPI": 72}
     run("mapsheet", INPUT=made["OUTPUT"], ZONES=made["OUTPUT_ZONES"], **sheet)
     footer = sheet_text(project)
-    assert SAID in footer and "and that of its level" in footer
+    assert SAID in footer and "and its datum error" in footer
 
 
 def test_validation_alone_advises_the_same_interval(tmp_path):
