@@ -98,7 +98,7 @@ def crs_facts(crs: str) -> CrsFacts:
     facts = _pool(os.getpid()).submit(_read_facts, crs).result()
     if facts is None:
         raise IsogalError(
-            "The CRS is geocentric or vertical, so x and y are not a place on a map. "
+            "The CRS is geocentric or vertical, so x and y are not map coordinates. "
             "Reproject the coordinates to a geographic or projected CRS."
         )
     return facts
@@ -117,6 +117,20 @@ def _lonlat_transformer(definition: str) -> Any:
         return pyproj.Transformer.from_crs(crs, crs.geodetic_crs, always_xy=True)
     except pyproj.exceptions.ProjError:
         return None
+
+
+def _wgs84_transformer(definition: str) -> Any:
+    import pyproj
+
+    try:
+        return pyproj.Transformer.from_crs(_horizontal_crs(definition), 4326, always_xy=True)
+    except pyproj.exceptions.ProjError:
+        return None
+
+
+def _with_wgs84(crs: str, x: Floats, y: Floats, inverse: bool = False) -> tuple[Floats, Floats]:
+    """To degrees on WGS 84, or back: for places that must outlast a change of CRS."""
+    return _transform(_wgs84_transformer, crs, x, y, inverse)
 
 
 def _pipeline_transformer(definition: str) -> Any:

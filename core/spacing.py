@@ -12,7 +12,7 @@ import numpy as np
 from scipy.spatial import Delaunay, cKDTree
 
 from .arrays import Floats, Indices, Mask
-from .density import ground_weights
+from .density import ground_areas, ground_weights
 from .errors import IsogalError
 from .progress import SILENT, Progress
 from .rounding import to_digits
@@ -29,7 +29,7 @@ _MOST_STRAYS = 20
 
 @dataclass(frozen=True)
 class Spacing:
-    """Ground metres: the median reach by ground, and the most over three quarters of the ground."""
+    """In metres: the median reach by area, and the largest over three quarters of the area."""
 
     typical: float
     sparse: float
@@ -45,17 +45,15 @@ def station_spacing(points: Points, progress: Progress = SILENT) -> Spacing:
     span = points.region.span
     if span == 0:
         raise IsogalError(
-            "All the stations are at one place, so they have no spacing to size a grid by. "
+            "All the stations are at one position, so they have no spacing to size a grid by. "
             "Add stations, or give the cell size, the extent and the maximum distance."
         )
     xy, kept_share = _thinned(points, span)
     progress.check()
     distances = cKDTree(xy).query(xy, k=[min(3, len(xy))])[0][:, 0]
     reach = _reaches(xy, distances)
-    # Each station stands for the ground about it; the cap keeps a few lone ones from ruling.
-    ground = np.minimum(distances, np.sort(distances)[-1 - min(10, len(xy) // 5)]) ** 2
     order = np.argsort(reach)
-    covered = np.cumsum(ground[order])
+    covered = np.cumsum(ground_areas(distances)[order])
     sparse = reach[order[np.searchsorted(covered, _SPARSE_SHARE * covered[-1])]]
     weight = ground_weights(xy)[order]
     median = float(reach[order[np.searchsorted(np.cumsum(weight), weight.sum() / 2)]])

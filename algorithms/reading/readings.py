@@ -9,7 +9,7 @@ import numpy as np
 
 from ...core import geodesy, ground_checks
 from ...core._listing import name_features
-from ...core._sea_floor import is_mostly_deep
+from ...core._sea_floor import LOWEST_LAND, is_mostly_deep
 from ...core.anomalies import Readings
 from ...core.arrays import Floats
 from ...core.errors import IsogalError
@@ -27,8 +27,6 @@ from .heights import above_sea_level
 from .points import read_points
 from .recorded import name_field, warn_if_changed
 from .recorded_gravity import GravityFields
-
-_LOWEST_LAND = -450.0  # metres: the shore of the Dead Sea
 
 
 def read_readings(
@@ -68,8 +66,8 @@ def with_terrain(job: Job, readings: Readings, table: Table, error_field: str) -
     terrain = _terrain(table, field, job.progress) if field else 0.0
     errors = _terrain_errors(table, error_field, terrain, job.progress) if error_field else 0.0
     if error_field and not field:
-        doubt = tr("“{}” joins the variance, but no TERRAIN_FIELD gives the corrections.")
-        job.progress.warn(doubt.format(error_field))
+        warning = tr("“{}” is added to the variance, but no TERRAIN_FIELD gives the corrections.")
+        job.progress.warn(warning.format(error_field))
     return replace(readings, terrain=terrain, terrain_error=errors)
 
 
@@ -146,11 +144,11 @@ def _water_depths(job: Job, heights: Floats, names: Names) -> Floats:
     if job.flag("NEGATIVE_IS_DEPTH"):
         return np.maximum(-heights, 0.0)
     if (heights < 0).any() and not is_mostly_deep(-heights):  # The reduction warns of those.
-        log = job.progress.warn if heights.min() < _LOWEST_LAND else job.progress.note
+        log = job.progress.warn if heights.min() < LOWEST_LAND else job.progress.note
         log(
             tr(
                 "Negative heights, down to {:g} m, are taken as stations below sea level ({}). If "
-                "they are water depths under a ship, turn on NEGATIVE_IS_DEPTH."
+                "they are water depths under a ship, switch on NEGATIVE_IS_DEPTH."
             ).format(heights.min(), name_features(names[heights < 0].tolist()))
         )
     return np.zeros_like(heights)

@@ -34,6 +34,7 @@ from ..survey._fitting import Fit, Fitting, fit_survey
 from ..survey._intake import Survey, take_in
 from ..units import unit_named
 from ._export import Export, Gridded
+from ._land import Land
 from ._region import checked_region
 from .cells import Heights
 from .layout import lay_out
@@ -69,7 +70,9 @@ class Grid(Gridded):
     record : Record
         How the map was made, with every warning. Exports and reports carry it.
     error_parts : mapping or None
-        With a `common_error`, the metadata that tells the error of the shape from the level's.
+        With a `common_error`, the metadata that separates the shape's error from the datum error.
+    land : callable or None
+        Marks the cells on land, where the map stops at a coast. For Isogal's own use.
     """
 
     value: Floats
@@ -85,6 +88,7 @@ class Grid(Gridded):
     fitting: Fitting | None = None
     record: Record = Record()  # noqa: RUF009 - as a class attribute, it serves old pickles too
     error_parts: Mapping[str, str] | None = None
+    land: Callable[[GridSpec], Mask] | None = None
 
     def __getstate__(self) -> dict[str, object]:
         """Without `dem`, which is often a lambda, and those cannot be pickled."""
@@ -144,8 +148,8 @@ class Grid(Gridded):
         found = self._fit.estimate(points, progress)
         if blank := np.count_nonzero(np.isnan(found.value)):
             progress.warn(
-                f"{blank:,} points have no estimate: they lack a place in the CRS or a height, or "
-                "are out of the method's reach."
+                f"{blank:,} points have no estimate: they lack a position in the CRS or a height, "
+                "or are out of the method's reach."
             )
         return Prediction(*(column.reshape(shape) for column in vars(found).values()))
 
@@ -164,6 +168,7 @@ class Grid(Gridded):
             progress=progress,
             fill_gaps=self.fill_gaps,
             layers=layers,
+            land=self.land,
         ):
             cells[:, tile.rows, tile.columns] = tile.value, tile.std_error, *tile.more
         return cells
@@ -231,14 +236,15 @@ def grid(
     method : Method, optional
         Such as ``WeightedMean()``. The default is ``Automatic()``.
     calibrate : bool
-        Scale the errors to the misses at withheld stations.
+        Scale the errors to the residuals at withheld stations.
     cell_size : float, optional
         In the units of `crs`. By default it is derived from the stations' spacing.
     region : sequence of float, optional
         West, south, east and north, in the units of `crs`. This is not Verde's order.
     max_distance : float, optional
         Ground metres from a station, beyond which cells are blank; 0 is no limit. By default it
-        is derived from the gaps between stations.
+        is derived from the gaps between stations, and the map also stops at any coast that
+        `terrain_corrections` put in the record.
     height : array_like, optional
         The stations' heights in metres, as a covariate. It needs `dem`.
     dem : callable, optional
@@ -250,7 +256,7 @@ def grid(
     survey : array_like, optional
         Each station's survey or line. Their offsets are estimated and removed.
     reference : optional
-        The survey whose datum is kept. The default is the one that covers most ground.
+        The survey whose datum is kept. The default is the one that covers the largest area.
     error : array_like or float, optional
         Each station's standard deviation, in `unit`.
     common_error : array_like or float, optional
@@ -325,6 +331,9 @@ def grid(
     cells = taken.frame, layout.max_distance, layout.fill_gaps, dem
     made = fit.surface, taken.levelling, *cells, fit.survey, fit.fitting
     blank = Grid(np.empty(0), np.empty(0), layout.spec, *made)
+    if max_distance is None:
+        land = Land.recorded(earlier.steps, taken.frame.crs_wkt, taken.coordinates, progress)
+        blank = replace(blank, land=land)
     values, errors = blank.filled(None, gridding, executor)
     step = Step.of("grid", fit_settings(fit), warned)
     errors, parts = split_whole(errors, fit.surface, layout.spec, taken.frame)
@@ -353,7 +362,7 @@ def _checked_with_record(
     terrain, reduced = (last_step(record.steps, name) for name in ("terrain", "anomalies"))
     if terrain and terrain.settings.get("lacks_ground") and not has_common:
         progress.warn(
-            "The terrain corrections lack some ground, but no `common_error` is given, so the "
+            "The terrain corrections lack some terrain, but no `common_error` is given, so the "
             "errors may be far too small. Give the reduction's."
         )
     elif reduced and reduced.settings.get("has_common_error") and not has_common:

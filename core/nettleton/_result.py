@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from .._reprs import summary
 from ..arrays import Floats, Indices
-from ._misses import Columns, Misses
 from ._reduction import Reduction
+from ._residuals import Columns, Residuals
 
 
 class Answer(Enum):
@@ -53,12 +53,12 @@ class Regression:
     """The density that fits the `columns`, and the evidence for it.
 
     `error` is that of the survey's mean density, and so leaves out the spread between the `parts`.
-    Each row of the `misses` has its `part`, and its `weight` in the fit. `height_bias` is the most
-    by which unstated height errors can have raised the density.
+    Each row of the `residuals` has its `part`, and its `weight` in the fit. `height_bias` is the
+    most by which unstated height errors can have raised the density.
     """
 
     columns: Columns
-    misses: Misses
+    residuals: Residuals
     density: float
     error: float
     errors: Errors
@@ -70,14 +70,14 @@ class Regression:
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """For the report. The two misses are RMS, at the usual density and at the fitted one."""
+    """For the report. The RMS residuals are at the usual density and at the fitted one."""
 
     answer: Answer
     reduction: Reduction
     regression: Regression | None = None
-    miss_before: float = float("nan")
-    miss_after: float = float("nan")
-    harmed: str = ""  # the stations that the fitted density suits least, if it raises the miss
+    rms_before: float = float("nan")
+    rms_after: float = float("nan")
+    harmed: str = ""  # the stations that the fitted density suits least, if it raises the residual
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,18 +87,18 @@ class DensityEstimate:
     Attributes
     ----------
     density : float
-        The density to reduce at, in g/cm³. Where the survey cannot tell, or its best fit gives a
-        worse map, it is the one that the anomaly was reduced at, or 2.67 for a free-air anomaly.
+        The density to reduce at, in g/cm³. Where the survey cannot determine it, or the best fit
+        gives a worse map, it is the anomaly's present density, or 2.67 for a free-air anomaly.
     error : float
         Its standard error in g/cm³, with the spread between the parts of the survey. It is at
         most 1, which says that nothing is known.
     is_found : bool
-        False where the survey cannot tell, so that `density` is no estimate.
+        False where the survey cannot determine the density, which is then not an estimate.
     parts : dict
         Columns with a row for each part of the survey: `x` and `y` of its middle, `readings`,
         `lowest` and `highest` in metres, `density` and `error`. A flat part's density is NaN.
     verdict : dict
-        The findings in plain words, by their headings.
+        The conclusions in plain words, by their headings.
     """
 
     density: float
@@ -108,5 +108,5 @@ class DensityEstimate:
     verdict: dict[str, str] = field(default_factory=dict)
 
     def __repr__(self) -> str:
-        doubt = "" if self.is_found else "not an estimate: the survey cannot tell"
-        return summary(self, f"{self.density:.2f} ± {self.error:.2f} g/cm³", doubt)
+        caveat = "" if self.is_found else "not an estimate: the survey cannot determine it"
+        return summary(self, f"{self.density:.2f} ± {self.error:.2f} g/cm³", caveat)

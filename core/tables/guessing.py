@@ -22,7 +22,7 @@ _LEAST_MAP_COORDINATE = 10_000.0
 _POSITION_DECIMALS, _MOST_DECIMALS = 4, 5
 # In degrees. Anything wider has to be shaped and written like a regional survey.
 _LOCAL_EXTENT = 5.0
-_GREATEST_ELONGATION = 30
+_GREATEST_ELONGATION = 30  # length over breadth; two unrelated columns may have any shape
 _SAMPLE = 2000
 
 
@@ -54,7 +54,7 @@ class _Pair:
 
 
 def degree_pairs(columns: Sequence[Column]) -> list[Parts]:
-    """One pair where it is plain, several where it is in doubt, or none."""
+    """One pair where it is clear, several where it is ambiguous, or none."""
     usable = _unclaimed(columns)
     angles = [index for index in usable if holds_angles(columns[index])]
     if len(angles) > 1 and angles[-1] - angles[-2] == 1:

@@ -1,4 +1,4 @@
-"""The one job of the plugin and the library: from a survey to its targets."""
+"""From a survey to its ranked targets. Both the plugin and the library call this."""
 
 from __future__ import annotations
 
@@ -9,7 +9,6 @@ from numbers import Integral
 from typing import Any
 
 import numpy as np
-from numpy.linalg import lstsq
 from scipy.spatial import cKDTree
 
 from .._listing import name_features
@@ -22,25 +21,24 @@ from ..record._wording import FREE_AIR, SIMPLE_BOUGUER
 from ..repeats import merge_repeats
 from ..survey._intake import Survey
 from ..survey._relief import flown_readings, ignored_heights
+from ..units import STANDARD_DENSITY
+from ..variance import SLAB_GRADIENT
 from ..wording import counted
-from ._background import plane_at
 from ._figures import Figures, figures_of
 from ._finding import Target, targets_at, targets_of
 from ._kinds import BLANK, FLAT, Kind
-from ._shapes import outline
-from ._window import Cells, Ground
+from ._window import Cells, StationIndex, without_plane
 from ._wording import DENSEST, in_short, remark, tally
 
 MOST_TARGETS = 1000
 _FEWEST_PLACES = 20
 _USUAL_COUNTS, _STATIONS_PER_TARGET = (50, 300), 100
-_SLAB = 0.11  # mGal for a metre of rock
 OUTLINED = Kind.COMPACT, *FLAT, Kind.RIM
 
 
 @dataclass(frozen=True)
 class Request:
-    """`count` limits the targets that are found unprompted."""
+    """`count` limits the number of targets that a search keeps."""
 
     confidence: float
     contrast: float | None
@@ -96,22 +94,22 @@ class Ranking:
         for name in ("depth", "mass", "volume", "top"):
             rows = np.reshape([getattr(one, name) for one in figures], (-1, 3)).T
             columns.update(zip((name, f"{name}_lo", f"{name}_hi"), rows))
-        ground = [one.anomaly.window.origin[2] if self.has_heights else nan for one in targets]
+        surface = [one.anomaly.window.origin[2] if self.has_heights else nan for one in targets]
         return {
             **columns,
             "min_contr": np.array([one.least_contrast for one in figures]),
-            "altitude": np.array(ground) - columns["depth"],
+            "altitude": np.array(surface) - columns["depth"],
             "score": np.array([nan if one.kind in BLANK else one.score for one in targets]),
             "point": np.array([-1 if one.point is None else one.point for one in targets], int),
             "note": np.array(self.remarks, str),
         }
 
     def outlines(self) -> list[Floats | None]:
-        """A closed ring in the stations' CRS for each target that has a middle."""
+        """A closed ring in the stations' CRS for each target that has a centre."""
         rings: list[Floats | None] = []
         for target in self.targets:
-            ring = target.anomaly.window.to_ground(outline(target.anomaly.bodies.shapes[0]))
-            ring = np.column_stack(self.survey.frame.from_ground(*np.vstack([ring, ring[:1]]).T))
+            ring = target.anomaly.window.to_ground(target.anomaly.closed_outline())
+            ring = np.column_stack(self.survey.frame.from_ground(*ring.T))
             rings.append(ring if target.kind in OUTLINED else None)
         return rings
 
@@ -134,12 +132,12 @@ def rank_targets(
 ) -> Ranking:
     """`points` are rows of ground metres, and `names` has one for each."""
     heights = _heights(survey, progress)
-    ground = _ground(survey, heights, progress)
+    stations = _indexed(survey, heights, progress)
     if points is None:
-        targets = _found(survey, ground, request.count, progress)
+        targets = _found(survey, stations, request.count, progress)
     else:
-        rows = _usable(ground, points, names, progress)
-        targets = targets_at(ground, points[rows], progress)
+        rows = _usable(stations, points, names, progress)
+        targets = targets_at(stations, points[rows], progress)
         targets = [replace(one, point=int(rows[one.point])) for one in targets]
         _note_outliers(survey, targets, progress)
     scales = survey.frame.scale(*np.reshape([one.xy for one in targets], (-1, 2)).T)
@@ -157,29 +155,37 @@ def rank_targets(
 
 
 def _heights(survey: Survey, progress: Progress) -> Floats | None:
-    """A station that lacks a recorded one takes its neighbour's."""
+    """The stations' heights, if known. A station without one takes its nearest neighbour's."""
     stations = survey.stations
     heights = ignored_heights(survey) if stations.altitude is None else stations.altitude
     if heights is None:
-        progress.note("The stations are taken to lie on one level. In hills, give `altitude`.")
+        progress.note(
+            "The stations are assumed to lie on one horizontal plane. In hills, give `altitude`."
+        )
         return None
-    progress.note("The stations lie at their true heights. Depths count from the ground above.")
+    progress.note(
+        "The stations lie at their true heights. Depths are measured from the ground surface."
+    )
     xy, known = stations.points.xy, np.isfinite(heights)
     if known.all():
         return heights
+    progress.note(
+        f"Stations without a height take that of their nearest neighbour: {np.sum(~known):,} "
+        f"({survey.table.listed(~known)})."
+    )
     return np.where(known, heights, heights[known][cKDTree(xy[known]).query(xy)[1]])
 
 
-def _ground(survey: Survey, heights: Floats | None, progress: Progress) -> Ground:
+def _indexed(survey: Survey, heights: Floats | None, progress: Progress) -> StationIndex:
     given = survey.stations
-    level = np.zeros(len(given)) if heights is None else heights
-    readings = replace(given, height=None, altitude=level)
+    altitude = np.zeros(len(given)) if heights is None else heights
+    readings = replace(given, height=None, altitude=altitude)
     places = merge_repeats(readings, progress.cancel_only())
     own = places.stations
     if (count := len(np.unique(own.points.xy, axis=0))) < _FEWEST_PLACES:
         raise IsogalError(
-            f"The stations stand at {counted(count, 'place')}, too few to tell a body from the "
-            f"regional field. Give at least {_FEWEST_PLACES}."
+            f"The survey has only {counted(count, 'distinct station')}, too few to tell a body "
+            f"from the regional field. Give at least {_FEWEST_PLACES}."
         )
     if shift := places.describe_datum_shift():
         progress.warn(shift)
@@ -188,19 +194,21 @@ def _ground(survey: Survey, heights: Floats | None, progress: Progress) -> Groun
     variance = own.variance + places.shared_variance()
     cells = Cells(xyz, own.value, variance, np.ones(len(own)), rows)
     is_flown = np.zeros(len(given), bool) if heights is None else flown_readings(survey, heights)
-    return Ground(cells, is_flown[rows])
+    return StationIndex(cells, is_flown[rows])
 
 
-def _found(survey: Survey, ground: Ground, count: int | None, progress: Progress) -> list[Target]:
-    most = count or int(np.clip(len(ground.cells) // _STATIONS_PER_TARGET, *_USUAL_COUNTS))
-    targets, total, lone = targets_of(ground, most, progress)
+def _found(
+    survey: Survey, stations: StationIndex, count: int | None, progress: Progress
+) -> list[Target]:
+    most = count or int(np.clip(len(stations.cells) // _STATIONS_PER_TARGET, *_USUAL_COUNTS))
+    targets, total, lone = targets_of(stations, most, progress)
     if total > most:
         progress.note(f"Only the clearest {most:,} targets are kept. For more, raise `count`.")
     if len(lone):
         progress.warn(
-            f"Highs and lows that rest on one station are no targets. Passed over: {len(lone):,} "
+            f"Highs and lows that only one station shows are not listed as targets: {len(lone):,} "
             f"({survey.table.listed(lone)}). Each is a blunder, or a body too small for the "
-            "survey. Measure there again."
+            "station spacing. Measure there again."
         )
     return targets
 
@@ -210,31 +218,32 @@ def _note_outliers(survey: Survey, targets: list[Target], progress: Progress) ->
     rows = np.unique(np.concatenate([a.window.cells.row[a.excess > 0] for a in anomalies]))
     if len(rows):
         progress.note(
-            f"Stations that fit none of their neighbours lost their weight: {len(rows):,} "
+            "Stations that disagree with all their neighbours were given little weight: "
+            f"{len(rows):,} "
             f"({survey.table.listed(rows)})."
         )
 
 
-def _usable(ground: Ground, points: Floats, names: Any, progress: Progress) -> Any:
+def _usable(stations: StationIndex, points: Floats, names: Any, progress: Progress) -> Any:
     if not 0 < len(points) <= MOST_TARGETS:
         raise IsogalError(
             f"There are {len(points):,} `points`. Give from 1 to {MOST_TARGETS:,}, one near each "
-            "anomaly of interest, or leave them out to have the targets found."
+            "anomaly of interest, or leave them out to search the whole survey."
         )
     is_near = np.isfinite(points).all(axis=1)
-    is_near[is_near] = ground.tree.query(points[is_near])[0] < ground.span / 2
+    is_near[is_near] = stations.tree.query(points[is_near])[0] < stations.span / 2
     if not is_near.any():
         raise IsogalError("None of the `points` lies near the stations. Check the CRS of both.")
     if not is_near.all():
         progress.warn(
-            f"Skipped {counted(int((~is_near).sum()), 'point')} without a place near the stations "
+            f"Skipped {counted(int((~is_near).sum()), 'point')} with no position near the stations "
             f"({name_features(np.asarray(names)[~is_near].tolist())})."
         )
     return np.flatnonzero(is_near)
 
 
 def _twins(targets: list[Target]) -> Iterator[int | None]:
-    """For each target, the rank of a better one that is the same anomaly."""
+    """For each target, the rank of any higher-ranked target on the same anomaly."""
     seeds = {rank: one.anomaly.seed() for rank, one in enumerate(targets, 1) if one.likely}
     for rank in range(1, len(targets) + 1):
         own = seeds.get(rank)
@@ -249,9 +258,8 @@ def _terrain_effect(target: Target) -> float:
     places = window.cells.places
     distance = np.hypot(*(places[:, :2] - window.from_ground(seed.xy)).T) * window.length
     near = places[distance <= max(2 * seed.width, np.sort(distance)[:6].max())]
-    plane = plane_at(near).T
-    relief = window.length * np.ptp(near[:, 2] - plane @ lstsq(plane, near[:, 2], rcond=None)[0])
-    return float(_SLAB * relief**2 / np.hypot(relief, seed.width))
+    relief = window.length * np.ptp(without_plane(near, near[:, 2]))
+    return float(SLAB_GRADIENT * STANDARD_DENSITY * relief**2 / np.hypot(relief, seed.width))
 
 
 def _warn(ranking: Ranking, progress: Progress) -> None:
@@ -272,7 +280,7 @@ def _warn(ranking: Ranking, progress: Progress) -> None:
     bodies = [(rank, own) for rank, target, own, _ in ranking if target.kind is Kind.COMPACT]
     of(
         [rank for rank, own in bodies if abs(own.least_contrast) > DENSEST],
-        "No rock is dense or light enough to make {}. Check `unit`, and the coordinates' CRS.",
+        "No rock is dense or light enough to cause {}. Check `unit`, and the coordinates' CRS.",
     )
     reduced = last_step(ranking.survey.fields.history, "anomalies")
     if reduced and reduced.settings.get("anomaly") in (FREE_AIR, SIMPLE_BOUGUER):
@@ -283,7 +291,7 @@ def _warn(ranking: Ranking, progress: Progress) -> None:
                 for rank, target, own, _ in ranking
                 if per_mgal * _terrain_effect(target) > abs(own.peak) / 4
             ],
-            "The anomaly has no terrain correction, and the relief may make much of {}. Apply "
+            "The anomaly has no terrain correction, and the topography may cause much of {}. Apply "
             "terrain corrections first.",
         )
     if ranking.request.contrast is not None:
