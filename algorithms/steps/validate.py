@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.arrays import Floats
+from ...core.gridding._land import Land
 from ...core.levelling.surveys import Levelling
 from ...core.methods._settings import settings_of
 from ...core.progress import Progress
@@ -19,6 +20,7 @@ from ...core.survey._findings import findings_of
 from ...core.survey._fitting import Fit
 from ...core.survey._intake import Survey
 from ...core.survey._relief import known_heights
+from ...core.validation._coast import without_sea
 from ...core.validation.document import to_json
 from ...core.validation.findings import Findings
 from ...core.validation.overview import Overview, overview_of
@@ -64,6 +66,9 @@ def write_validation(
         with ThreadPoolExecutor(1) as pool:
             mapped = pool.submit(overview_of, surface, mapping.cancel_only())
             validation, overview = validate(surface, scheme, alpha, testing), mapped.result()
+        history, crs = survey.fields.history, survey.frame.crs_wkt
+        if land := Land.recorded(history, crs, survey.coordinates, mapping):
+            overview = without_sea(overview, land.sea, survey.frame)
     mapping.update(1)
     provenance = provenance_of(job, fit, {**settled, **_settled_by(validation)}, check_points)
     if "INTERVAL" in settled:  # Contours were drawn.

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import struct
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -84,27 +84,28 @@ def contour_mark(findings: Findings) -> ContourMark | None:
     """At the levels of the run's own contours, or else at derived ones. None on a flat map."""
     view, overview, provenance = findings.view, findings.overview, findings.provenance
     values, errors = view.redrawn(overview.value), view.redrawn(overview.contour_error)
-    known = values[np.isfinite(values)]
+    known = values[np.isfinite(values + errors)]
     if not len(known) or np.ptp(known) <= 1e-9 * np.abs(known).max():
         return None
     quantiles = findings.validation.surface.quantiles.for_zones
     multiplier = quantiles.multiplier(findings.confidence) if findings.supported_interval else 0.0
+    field = Field.from_arrays(values, errors, (0, 1, 0, 0, 0, 1))
     choice = LevelChoice(provenance.interval, provenance.levels)
-    levels = choice.levels(float(known.min()), float(known.max()), errors, multiplier)
+    levels = Contouring.plan(field, choice, multiplier).levels
     shown, said = _thinned(levels, provenance.unit)
     crossings = _crossings(values, shown)
     if crossings > _MOST_CROSSINGS:
         shown, said = Levels(np.empty(0)), f"{said} They are too intricate to draw at this size."
     elif multiplier and crossings > _MOST_WITH_ZONES:
         said += " Their error zones are too intricate to draw at this size."
-    field = Field.from_arrays(values, errors, (0, 1, 0, 0, 0, 1))
     parts = [*Contouring(field, shown, multiplier).parts(with_zones=crossings <= _MOST_WITH_ZONES)]
     lines = [line for part in parts for line in part.lines]
     rings = [ring for part in parts for zone in part.zones for ring in _rings(zone.wkb)]
     if rings:
         said += f" About {findings.confidence:g}% of each true contour lies in its error zone."
     if not all(line.is_reliable for line in lines):
-        said += " A contour is dashed where its zone overlaps the next one."
+        why = "is wide" if shown.lone else "overlaps the next one"
+        said += f" A contour is dashed where its zone {why}."
     return ContourMark(lines, rings, shown, findings.confidence, view.region, values.shape, said)
 
 
@@ -113,7 +114,7 @@ def _thinned(levels: Levels, unit: str) -> tuple[Levels, str]:
     if levels.interval is None:
         every = -(-len(levels) // _MOST_LEVELS)
         which = "the listed levels" if every == 1 else f"one in {every} of the listed levels"
-        return Levels(levels.values[::every]), f"Contours are at {which}."
+        return replace(levels, values=levels.values[::every]), f"Contours are at {which}."
     said = f"Contours are every {levels.interval:,.10g} {unit}"
     if len(levels) <= _MOST_LEVELS:
         return levels, f"{said}."

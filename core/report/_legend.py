@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from .._bar_ticks import numbered
 from ..colours import BLACK, Ramp, thinned_ticks, tick_label
 from .axes import CHARACTER_WIDTH, Axis, Scale
 from .markup import Content, Markup, tag
@@ -44,18 +45,20 @@ def picture(address: str, x: float, y: float, width: float, height: float) -> Ma
 
 def _at_levels(ramp: Ramp, levels: list[float], length: float) -> list[tuple[float, str]]:
     """A tick for each, with a label where there is room."""
-    positions = (_MARGIN + length * ramp.shares(np.array(levels))).tolist()
-    ticks = [*zip(positions, map(tick_label, levels))]
-    labelled = _with_room(ticks)
-    return [tick if tick in labelled else (tick[0], "") for tick in ticks]
+    values = np.array(levels)
+    positions = _MARGIN + length * ramp.shares(values)
+    has_label = numbered(values, positions, lambda level: _room(tick_label(level)))
+    labels = np.where(has_label, [*map(tick_label, levels)], "")
+    return [*zip(positions.tolist(), labels.tolist())]
 
 
 def _at_round_values(ramp: Ramp, length: float) -> list[tuple[float, str]]:
     if not ramp.knots:
         return Scale(Axis(), ramp.low, ramp.high, _MARGIN, _MARGIN + length).ticks()
     positions = np.linspace(_MARGIN, _MARGIN + length, len(ramp.knots)).tolist()
-    return _with_room([*zip(positions, ramp.knot_labels())])
+    labels = ramp.knot_labels()
+    return thinned_ticks([*zip(positions, labels)], max(map(_room, labels)))
 
 
-def _with_room(ticks: list[tuple[float, str]]) -> list[tuple[float, str]]:
-    return thinned_ticks(ticks, 1.25 * CHARACTER_WIDTH * max(len(label) for _, label in ticks))
+def _room(label: str) -> float:
+    return 1.1 * CHARACTER_WIDTH * len(label) + 4

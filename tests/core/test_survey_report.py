@@ -8,6 +8,8 @@ import pytest
 from isogal.core.record._record import Record, Step
 from isogal.core.report.validation_page import validation_page
 from isogal.core.stations import Region
+from isogal.core.terrain._sea import Sea
+from isogal.core.validation._coast import without_sea
 from isogal.core.validation.overview import Overview
 from report_pages import Page
 from validation_cases import findings_of, wavy_survey
@@ -167,3 +169,14 @@ def test_stations_that_would_bury_the_map_are_left_off_and_it_says_so():
     source = report(findings_of(wavy_survey(20_000), calibrate=False))
     assert "Gravity station" not in source
     assert "too dense to show" in source
+
+
+@pytest.mark.parametrize(("error", "entry"), [(0.01, "Contour"), (1.5, "Uncertain contour")])
+def test_a_lone_contour_is_judged_by_its_zone(findings, error, entry):
+    assert legend(report(sloping(findings, error), levels=(5.0,)))[1][0] == entry
+
+
+def test_an_estimated_map_stops_at_the_coast(findings):
+    eastern_half = Sea(np.tile(np.arange(10) >= 5, (10, 1)), (0, 0, 20_000, 20_000), is_local=True)
+    overview = without_sea(sloping(findings, 0.1).overview, eastern_half, findings.frame)
+    assert np.isfinite(overview.value[:, :50]).all() and np.isnan(overview.std_error[:, 50:]).all()
