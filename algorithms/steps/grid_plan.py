@@ -78,7 +78,7 @@ def plan_grid(job: Job, progress: Progress) -> tuple[Survey, GridPlan]:
     )
     mask = _open_mask(job, survey, placing) if job.given("MASK") else None
     dem = open_dem(job, survey, placing) if job.given("DEM") else None
-    land = _land(job, survey, placing)
+    land = recorded_land(job, survey, placing)
     cells = cell_type(survey.stations, job.outputs[VALUE], placing)
     placing.update(1)
     return survey, GridPlan(
@@ -104,7 +104,7 @@ def _check_request(job: Job, cell_size: float | None, region: Region | None) -> 
     check_heights(job, tr("every cell needs a height too"), job.progress)
 
 
-def _land(job: Job, survey: Survey, progress: Progress) -> Land | None:
+def recorded_land(job: Job, survey: Survey, progress: Progress) -> Land | None:
     """The coast is part of the default blanking, so the user's own blanking replaces it."""
     if job.given("MAX_DISTANCE") or job.given("MASK") or not job.flag("USE_RECORD"):
         return None

@@ -8,7 +8,6 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.arrays import Floats
-from ...core.gridding._land import Land
 from ...core.levelling.surveys import Levelling
 from ...core.methods._settings import settings_of
 from ...core.progress import Progress
@@ -32,7 +31,7 @@ from ..reading.survey import read_other_groups
 from ..translation import tr
 from ..writing.vectors import write_stations, write_table
 from .grid import WrittenGrids
-from .grid_plan import ERROR, VALUE
+from .grid_plan import ERROR, VALUE, recorded_land
 from .provenance import Settled, provenance_of
 
 REPORT, RESIDUALS, JSON = "OUTPUT_REPORT", "OUTPUT_RESIDUALS", "OUTPUT_JSON"
@@ -66,8 +65,7 @@ def write_validation(
         with ThreadPoolExecutor(1) as pool:
             mapped = pool.submit(overview_of, surface, mapping.cancel_only())
             validation, overview = validate(surface, scheme, alpha, testing), mapped.result()
-        history, crs = survey.fields.history, survey.frame.crs_wkt
-        if land := Land.recorded(history, crs, survey.coordinates, mapping):
+        if land := recorded_land(job, survey, mapping):
             overview = without_sea(overview, land.sea, survey.frame)
     mapping.update(1)
     provenance = provenance_of(job, fit, {**settled, **_settled_by(validation)}, check_points)
