@@ -14,7 +14,7 @@ from ...core.progress import Progress
 from ...core.sheet._round_numbers import round_scale
 from ...core.sheet.arrangement import PAPERS, Arrangement, Box, arrange
 from ..styles.lines import levels_of
-from ..styles.points import style_dots
+from ..styles.points import BURIED, style_dots
 from ..translation import tr
 from .colour_bars import BAR_HEIGHT, add_colour_bar, grey_meaning
 from .coordinates import add_coordinates
@@ -30,9 +30,8 @@ from .text_block import add_text_block, text_height
 from .words import Words, with_unit
 
 _HEADING = 4.6  # mm
-_SMALLEST_DOT, _LARGEST_DOT = 0.28, 0.65  # mm
-# Shares of the map under the stations' dots: the usual one, and that at which they bury it.
-_INKED, _BURIED = 0.03, 0.05
+_INSET_DOT, _SMALLEST_DOT, _LARGEST_DOT = 0.13, 0.28, 0.65  # mm
+_INKED = 0.03  # the share of the map that the stations' dots are sized to cover
 
 
 @dataclass(frozen=True)
@@ -63,7 +62,7 @@ def compose(project: QgsProject, sheet: Sheet, progress: Progress) -> tuple[QgsP
     _check_scale(sheet, whole, arranged)
     proof, scale = _proof(project, sheet, whole, boxes)
     geography = Geography.of(layers.context, proof, progress)
-    are_stations_on_map = _size_dots(layers.stations, proof, progress)
+    are_stations_on_map = _size_dots(layers.stations, proof, boxes.zoom, progress)
 
     page = Page(project, boxes)
     page.layout.undoStack().blockCommands(True)
@@ -110,17 +109,18 @@ def _check_scale(sheet: Sheet, whole: View, arranged: Any) -> None:
     raise IsogalError(tr("{}, or {}.").format(fault, cure))
 
 
-def _size_dots(stations: Any, proof: Proof, progress: Progress) -> bool:
+def _size_dots(stations: Any, proof: Proof, zoom: float, progress: Progress) -> bool:
     """Returns whether the stations leave enough of the map in sight to be drawn on it."""
     if stations is None:
         return False
     style_dots(stations, _SMALLEST_DOT)
     inked = proof.share_of_map(proof.opacity(stations))
-    if inked > _BURIED:
+    if inked > BURIED:
         progress.note(tr("The stations would bury the map, so only the inset shows them."))
+        style_dots(stations, _INSET_DOT)
         return False
     size = _SMALLEST_DOT * math.sqrt(_INKED / max(inked, 1e-9))
-    style_dots(stations, min(max(size, _SMALLEST_DOT), _LARGEST_DOT))
+    style_dots(stations, min(max(size, _SMALLEST_DOT), _LARGEST_DOT * zoom))
     return True
 
 

@@ -26,6 +26,7 @@ from .catalogue import CHECKS, STACK, Style
 from .covered import switch_off_covered
 from .loaded import NAMES
 from .marks import RANK, is_marked, mark, mark_style
+from .points import dots_of
 from .rasters import relief_of, shade
 
 # QGIS holds only a pointer to each, so Python must keep them alive.
@@ -128,6 +129,10 @@ class _Arrival(QgsProcessingLayerPostProcessorInterface):
         elif self.style.exaggeration:
             relief = relief_of(layer, self.style.exaggeration)
             layers["relief"] = self.project.addMapLayer(relief, False)
+        is_on_map = self.kind == "residuals" and self.shipment.has_map and layer.isSpatial()
+        if is_on_map and not any(is_marked(one, "dots") for one in twins):
+            layers["dots"] = self.project.addMapLayer(dots_of(layer), False)
+            mark(layers["dots"], "dots")
         if self.project.layerTreeRoot().findLayer(layer) is None:  # Some versions list it later.
             QTimer.singleShot(0, partial(self._list, layers))
         else:

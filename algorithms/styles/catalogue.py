@@ -25,7 +25,7 @@ _VECTOR_STYLES = {
     "outlines": style_outlines,
     "targets": style_targets,
 }
-STACK = ("", "error", "anomaly", "relief", "veil", *_VECTOR_STYLES)
+STACK = ("", "error", "anomaly", "relief", "veil", *_VECTOR_STYLES, "dots")
 """From the bottom of the layer panel to its top."""
 CHECKS = ("", "error", "edges", "residuals")
 """Beside a map, these arrive switched off."""

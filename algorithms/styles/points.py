@@ -12,6 +12,7 @@ from qgis.core import (
     QgsProperty,
     QgsSingleSymbolRenderer,
     QgsTextFormat,
+    QgsUnitTypes,
     QgsVectorLayer,
     QgsVectorLayerSimpleLabeling,
 )
@@ -25,6 +26,7 @@ from .rules import rule_renderer
 
 _SAMPLED_FEATURES = 20_000
 _MANY_STATIONS = 3000
+BURIED = 0.05  # the share of a map under the stations' dots at which they bury it
 _FAINT_BLACK = "0,0,0,130"
 
 
@@ -32,11 +34,24 @@ def style_stations(layer: QgsVectorLayer, unit: str) -> None:
     layer.setRenderer(QgsSingleSymbolRenderer(_marker(BLACK, 1.1 * _crowding(layer))))
 
 
-def style_dots(layer: QgsVectorLayer, size: float | None = None) -> None:
-    """`size` is in millimetres. Without it, the dots are smaller the more there are."""
-    size = size or float(np.clip(25 / np.sqrt(max(layer.featureCount(), 1)), 0.3, 1.0))
+def style_dots(layer: QgsVectorLayer, size: float) -> None:
+    """`size` is in millimetres."""
     layer.setRenderer(QgsSingleSymbolRenderer(_marker(BLACK, size, outline_width=0)))
     layer.setLabelsEnabled(False)
+
+
+def dots_of(residuals: QgsVectorLayer) -> QgsVectorLayer:
+    """A second layer that shows the stations, at the scales at which they do not bury the map."""
+    layer, count = residuals.clone(), max(residuals.featureCount(), 1)
+    layer.setName(tr("Stations"))
+    size = float(np.clip(25 / np.sqrt(count), 0.5, 1.0))
+    style_dots(layer, size)
+    extent, metre = layer.extent(), QgsUnitTypes.DistanceUnit.DistanceMeters
+    area = extent.area() * QgsUnitTypes.fromUnitToUnitFactor(layer.crs().mapUnits(), metre) ** 2
+    if count > _MANY_STATIONS and area > 0:
+        layer.setScaleBasedVisibility(True)
+        layer.setMinimumScale(1000 * np.sqrt(BURIED * area / (count * np.pi * size**2 / 4)))
+    return layer
 
 
 def style_residuals(layer: QgsVectorLayer, unit: str) -> None:

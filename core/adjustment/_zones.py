@@ -170,6 +170,7 @@ def _weigh_zones(
     now = ahead[rows][0]
     hours = np.unique(np.r_[USUAL_ZONES, np.nan_to_num(now)])
     lead = hours - _solar_zone(campaign, rows)
+    lead[(hours >= 12) & (lead > 12)] -= 24  # Tonga, Samoa and Kiribati are east of 180°.
     is_local = (lead > _AHEAD_OF_THE_SUN[0]) & (lead < _AHEAD_OF_THE_SUN[1])
     odds = np.where(is_local | (hours == 0), 1, _OF_FOREIGN) * np.where(hours % 1, _OF_FRACTION, 1)
     is_book = np.isnan(campaign.heads.meter_tide[rows]).all()

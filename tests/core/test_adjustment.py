@@ -294,6 +294,13 @@ class TestClocks:
         assert is_sound(campaign, campaign.adjust())
         assert said(campaign, "so UTC+2 is taken")
 
+    def test_a_zone_across_the_date_line_is_local(self, monkeypatch):
+        monkeypatch.setattr("campaigns.PLACE", (-175.2, -21.2))  # Tonga, at UTC+13
+        campaign = simulate(replace(REPEATED, days=2, zone=13.0), 0)
+        campaign = campaign.changed(hours_ahead=np.full(len(campaign.readings), np.nan))
+        campaign.adjust()
+        assert said(campaign, "UTC+13")
+
     def test_with_no_place_the_errors_allow_for_the_tide(self):
         campaign = simulate(CREW, 0)
         nowhere = np.full(len(campaign.readings), np.nan)

@@ -52,18 +52,20 @@ def test_layers_arrive_named_styled_and_in_order(name, inputs, project, tmp_path
     beside = [node.name() for node in root.children() if node is not group]
     assert beside == ([] if name == "anomalymap" else ["Reduced stations"])
     assert group.name().startswith("Map of ")
-    assert [node.name() for node in group.children()] == FROM_TOP
-    assert [node.isVisible() for node in group.children()] == [False, True, True, True, True, False]
-    layers = [node.layer() for node in group.children()]
+    assert [node.name() for node in group.children()] == ["Stations", *FROM_TOP]
+    dots, *nodes = group.children()
+    assert [node.isVisible() for node in nodes] == [False, True, True, True, True, False]
+    layers = [node.layer() for node in nodes]
+    assert dots.isVisible() and dots.layer().featureCount() == layers[0].featureCount()
     kinds = ["RuleRenderer"] * 3 + ["hillshade"] + ["singlebandpseudocolor"] * 2
     assert [layer.renderer().type() for layer in layers] == kinds
     assert (
         layers[1].labelsEnabled() and "95%" in layers[2].renderer().legendSymbolItems()[0].label()
     )
     model = QgsLayerTreeModel(project.layerTreeRoot())
-    legend = [entry.data(0) for entry in model.layerLegendNodes(group.children()[4])]
+    legend = [entry.data(0) for entry in model.layerLegendNodes(nodes[4])]
     assert re.fullmatch(r"≤ −?[\d.]+ mGal", legend[-1]) and legend[0].startswith("≥")
-    assert not model.layerLegendNodes(group.children()[3])
+    assert not model.layerLegendNodes(nodes[3])
 
 
 def test_a_second_run_onto_loaded_files_adds_no_layer(project, tmp_path):
@@ -85,6 +87,15 @@ def test_a_second_run_onto_loaded_files_adds_no_layer(project, tmp_path):
     new, old = (one.renderer().shader().rasterShaderFunction() for one in (anomaly, mine))
     assert new.colorRampItemList()[0].value < -80 < old.colorRampItemList()[0].value
     assert mine.name() == "A copy" and len(project.mapLayers()) == 4
+
+
+def test_dense_stations_show_only_where_they_do_not_bury_the_canvas():
+    from isogal.algorithms.styles.points import dots_of
+
+    x, y, _ = scattered(10_000)
+    dots = dots_of(points(x, y))
+    # At 1:50,000 these 20 km are 400 mm wide, and the dots cover 1%; at 1:200,000, 20%.
+    assert dots.isInScaleRange(50_000) and not dots.isInScaleRange(200_000)
 
 
 def test_colours_spread_over_the_maps_own_values(tmp_path):
