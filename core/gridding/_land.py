@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import partial
 
 from .. import geodesy
-from ..arrays import Mask
+from ..arrays import Floats, Mask
 from ..progress import Progress
 from ..record._record import Step
 from ..stations import Points
@@ -41,4 +40,8 @@ class Land:
         return cls(sea, crs)
 
     def __call__(self, tile: GridSpec) -> Mask:
-        return ~self.sea.covers(transformed_centres(tile, partial(self.sea.position, self.crs)))
+        return ~self.sea.covers(transformed_centres(tile, self._position))
+
+    def _position(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        row, column = self.sea.position(self.crs, x, y)
+        return row, column

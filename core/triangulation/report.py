@@ -37,8 +37,8 @@ def report(edges: Edges, levels: Levels, provenance: Provenance) -> str:
         byline(f"{source.field} in {source.name}", provenance.date),
         verdict(_conclusions(edges, levels, unit)),
         note(
-            "Only the stations' stated errors are counted here, at one standard error. The error of "
-            "interpolating between stations is left out; a gridded map's errors include it."
+            "Only the stations' stated errors are counted here, at one standard error. The error "
+            "of interpolating between stations is left out; a gridded map's errors include it."
         ),
         history_section(provenance),
         _interval_section(edges, unit),

@@ -158,3 +158,13 @@ def test_a_damaged_coast_is_warned_of_and_blanks_nothing(record):
     )
     np.testing.assert_array_equal(result.value, mapped(None).value)
     assert any("coast in the record is damaged" in warning for warning in warnings)
+
+
+def test_a_regional_dem_shows_the_coast_where_the_first_ends():
+    inner = Dem(SLOPE[:70], (0, CELL, 0, SIDE, 0, -CELL))
+    regional = Dem(SLOPE, inner.geotransform)
+    height, settings = 0.05 * inland(*ASHORE), TerrainSettings(2000)
+    found = terrain_corrections(*ASHORE, height, inner, settings, regional, progress=SILENT)
+    sea = Sea.recorded(found.record.steps, SILENT)
+    at = sea.position("", np.full(2, 6000.0), np.array([2700.0, 3300.0]))
+    assert sea.covers(at).tolist() == [True, False]
