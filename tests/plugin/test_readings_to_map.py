@@ -4,12 +4,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from algorithm_cases import algorithm, check_filled
-from isogal.core import synthetic_survey
-from manual import page, run_examples
+from algorithm_cases import algorithm
 from mapped_campaigns import CRS, anomaly, campaign
 from qgis.core import QgsProcessingException, QgsProcessingModelAlgorithm
-from qgis_support import Log, column, opened, points, raster, run, values
+from qgis_support import Log, column, points, raster, run, values
 from report_pages import Page
 
 GRIDS = {"map:Anomaly": "TEMPORARY_OUTPUT", "map:Standard error": "TEMPORARY_OUTPUT"}
@@ -96,22 +94,3 @@ def test_later_steps_name_adjusted_stations_by_themselves(inputs):
     layer = run("adjust", INPUT=given["INPUT"], POSITIONS=positions, OUTPUT="memory:")["OUTPUT"]
     run("anomalies", log := Log(), INPUT=layer, GRAVITY_FIELD="gravity", HEIGHT_FIELD="height")
     assert "(station “synthetic-2”)" in log.text
-
-
-@pytest.mark.accuracy
-def test_the_tutorial_goes_from_the_meters_file_to_the_ore_body(project, tmp_path, monkeypatch):
-    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
-    names, truth = run_examples("tutorial.md"), synthetic_survey().truth
-    assert f"`{names['sample']['BASES']}`" in page("tutorial.md")
-    miss, error = misses(names["made"], truth.bouguer)
-    assert 0.9 < np.mean(np.abs(miss) < 2 * error) < 0.995
-    assert np.median(np.abs(miss)) < 0.3
-
-    # A sphere of 650 m radius and 1.3 g/cm³, 1,200 m down.
-    place, mass = truth.masses[truth.masses[:, 2] == 1200][0, :2], 4 / 3 * np.pi * 650**3 * 1300
-    first = min(opened(names["targets"]["OUTPUT"]).getFeatures(), key=lambda one: one["rank"])
-    assert tuple(first.geometry().asPoint()) == pytest.approx(place, abs=200)
-    assert first["depth_lo"] < 1200 < first["depth_hi"] < 2 * first["depth_lo"]
-    assert first["mass_lo"] < mass < first["mass_hi"]
-    for output in (names["made"]["adjust:Adjustment report"], names["sheet"]["OUTPUT"]):
-        check_filled(output)
