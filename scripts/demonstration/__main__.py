@@ -3,16 +3,11 @@
 from __future__ import annotations
 
 import argparse
-import importlib.util
 import os
-import sys
 import tempfile
 from pathlib import Path
-from typing import Any
 
-from qgis.core import QgsApplication
-
-ROOT = Path(__file__).resolve().parents[2]
+from startup import ROOT, start_qgis
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -23,21 +18,6 @@ def parse_arguments() -> argparse.Namespace:
     if not all("=" in setting for setting in arguments.settings):
         parser.error("write each parameter of isogal:anomalymap as NAME=VALUE")
     return arguments
-
-
-def start_qgis(profile: str) -> tuple[Any, ...]:
-    """QGIS with this checkout as the plugin `isogal`. The caller keeps the result alive."""
-    os.environ["QGIS_CUSTOM_CONFIG_PATH"] = os.environ["XDG_RUNTIME_DIR"] = profile
-    application = QgsApplication([], False)
-    application.initQgis()
-    sys.path.append(str(Path(application.pkgDataPath(), "python", "plugins")))
-    importlib.import_module("processing.core.Processing").Processing.initialize()
-    spec = importlib.util.spec_from_file_location("isogal", ROOT / "__init__.py")
-    package = sys.modules["isogal"] = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(package)
-    plugin = package.classFactory(None)
-    plugin.initProcessing()
-    return application, plugin
 
 
 def main() -> None:

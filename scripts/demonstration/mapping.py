@@ -75,12 +75,13 @@ def score_against_truth(grid_path: str, error_path: str, truth_path: str) -> str
     with open_raster_file(grid_path) as grid, open_raster_file(truth_path) as truth:
         west, step, _, north, _, _ = grid.geotransform
         rows, columns = np.indices((grid.rows, grid.columns)).reshape(2, -1) + 0.5
-        misses = grid.read().ravel() - truth.sample(west + step * columns, north - step * rows)
+        errors = grid.read().ravel() - truth.sample(west + step * columns, north - step * rows)
     with open_raster_file(error_path) as error:
         reach = error.quantiles.multiplier(95) * error.read().ravel()
-    known = np.isfinite(misses)
-    rms, held = np.sqrt(np.mean(misses[known] ** 2)), np.mean(np.abs(misses[known]) <= reach[known])
+    known = np.isfinite(errors)
+    rms = np.sqrt(np.mean(errors[known] ** 2))
+    coverage = np.mean(np.abs(errors[known]) <= reach[known])
     return (
-        f"The map misses the true field by {rms:.2f} mGal RMS. "
-        f"Its 95% intervals hold the truth in {held:.0%} of the cells."
+        f"The map differs from the true field by {rms:.2f} mGal RMS. "
+        f"Its 95% intervals contain the truth in {coverage:.0%} of the cells."
     )

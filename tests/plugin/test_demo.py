@@ -9,7 +9,7 @@ def test_the_demo_leaves_a_picture_and_a_project_that_can_be_moved(tmp_path, pro
     printed = output_of(
         sys.executable, ROOT / "scripts" / "demonstration", "--folder", tmp_path / "made"
     )
-    assert float(re.search(r"misses the true field by ([\d.]+)", printed)[1]) < 1.0
+    assert float(re.search(r"differs from the true field by ([\d.]+)", printed)[1]) < 1.0
     folder = (tmp_path / "made").rename(tmp_path / "moved")
 
     picture = QImage(str(folder / "map.png"))
