@@ -37,14 +37,14 @@ class Estimates:
 
 @dataclass(frozen=True, eq=False)
 class Prediction:
-    """A surface's estimates at some points. Where it has none, value and errors are NaN.
+    """A surface's estimates at some points. Without an estimate, value and errors are NaN.
 
     Attributes
     ----------
     value : ndarray
         The anomaly, in the stations' unit.
     std_error : ndarray
-        The RMS difference from the true anomaly, in that unit; calibrated if that was asked.
+        The standard error, in the same unit. It is calibrated unless `calibrate` was off.
     published_error : ndarray
         The standard error by the method's own formula, whether or not `std_error` is calibrated.
     nearest : ndarray
@@ -71,14 +71,14 @@ class Prediction:
 
 @dataclass(frozen=True, eq=False)
 class Withheld:
-    """Predictions at some places, whose values set neither the estimates nor the calibration."""
+    """Predictions at withheld stations, whose values affect neither them nor the calibration."""
 
     places: Indices
     prediction: Prediction
     quantiles: Quantiles
 
     def __repr__(self) -> str:
-        return summary(self, f"{len(self.places):,} places", repr(self.prediction))
+        return summary(self, f"{len(self.places):,} stations", repr(self.prediction))
 
 
 def _summary_of(found: Estimates | Prediction) -> str:

@@ -14,6 +14,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..progress import Progress
+from ..tables._dates import HOUR
 from ..wording import listed
 from ._readings import MeterReadings
 
@@ -52,7 +53,8 @@ def station_names(readings: MeterReadings, lines: Array, progress: Progress) -> 
     ]
     example = next((name for name in names if "/" in name), "3/12")
     progress.note(
-        f"Station numbers repeat on different lines, so stations are called as in “{example}”."
+        "Station numbers repeat on different lines, so stations are named by line and number, as "
+        f"in “{example}”."
     )
     if merged := [name for name in bases if name in shared]:
         progress.warn(f"Took each of {listed(merged)} as one base, on whatever line it was read.")
@@ -70,7 +72,7 @@ def _visits(readings: MeterReadings, lines: Array) -> dict[str, list[_Visit]]:
         if place != following and _NUMBER.fullmatch(place[2]):
             meter = f"{place[0]} {readings.settings[row]}"
             visits[place[2]].append(
-                _Visit(place[1], meter, readings.clock[row] / 3600, gravity[row])
+                _Visit(place[1], meter, readings.clock[row] / HOUR, gravity[row])
             )
     return visits
 

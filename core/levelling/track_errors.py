@@ -21,10 +21,11 @@ from .campaigns import Campaigns
 
 _ROUNDS = 2
 _PARTS = 3  # of a campaign's error, in this order: datum, offsets, drift
-_PROOF, _OVERWHELMING = 25.0, 100.0  # gains, as `SIGNIFICANT` is
-_OVER_NOISE = 4.0
+# Gains, as `SIGNIFICANT` is: that tracks which are not dense need, and that needs no crossovers.
+_PROOF, _OVERWHELMING = 25.0, 100.0
+_OVER_NOISE = 4.0  # a ratio of variances: the errors of such tracks must be twice their noise
 _BORNE_OUT = 0.2  # of a variance: the least that meetings must show of it
-_MANY = 4
+_MANY = 4  # tracks in a campaign: fewer may all be crossing real bodies
 _MOST_UNSEEN = 0.5  # of the variance of the values along a campaign's tracks
 
 
@@ -114,11 +115,11 @@ def _variances(
     """By campaign, of a track's whole error, and of the ripple that the map must not follow."""
     datum, offset, drift = found.variance.reshape(-1, _PARTS).T
     gain = found.gain.reshape(-1, _PARTS).sum(axis=1)
-    is_doubted = is_shifted[:, 1] | (campaigns.is_dense & (gain > SIGNIFICANT))
+    has_errors = is_shifted[:, 1] | (campaigns.is_dense & (gain > SIGNIFICANT))
     # A filtered track says nothing of its own error, so what could not have been seen counts too.
     information = np.bincount(kind, found.normal.diagonal() ** 2)[1::_PARTS]
     unseen = np.minimum(np.sqrt(2 / (information + 1e-300)), _MOST_UNSEEN * relief)
-    variance = (datum + offset + drift) * (is_doubted | campaigns.is_filtered)
+    variance = (datum + offset + drift) * (has_errors | campaigns.is_filtered)
     variance += unseen * (campaigns.is_filtered & (information > 0))
     # What varies within a stretch escapes the drift, but not the crossings.
     met = np.where(
