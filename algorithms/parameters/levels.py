@@ -14,8 +14,8 @@ def level_parameters(confidence: bool = True) -> list[Parameter]:
             tr("Contour interval"),
             tr(
                 "The step between contours, in the anomaly's unit. If blank, a round interval is "
-                "chosen that gives 11 to 28 levels. Contours are dashed where the interval is too "
-                "fine for the errors."
+                "chosen that gives 11 to 28 levels, or fewer on a derived map. Contours are dashed "
+                "where the interval is too fine for the errors."
             ),
             minimum=0,
         ),
@@ -41,7 +41,7 @@ def isoline_outputs(lines: str = "OUTPUT") -> list[Parameter]:
             tr(
                 "Contours with their level and pos_err_m, the distance in metres that the true "
                 "contour may lie to either side. They are dashed where their error zone overlaps "
-                "the next contour's zone."
+                "the next contour's zone. A lone contour is dashed where its zone is wide."
             ),
             LINES,
             "contours",

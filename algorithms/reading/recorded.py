@@ -145,7 +145,9 @@ def _with_same_errors(record: Record, fields: StationFields) -> Quantity | None:
 
 def recorded_unit(job: Job, field: str, chosen: Unit, quantity: Quantity) -> Unit:
     unit = next((unit for unit in UNITS if unit.symbol == quantity.unit), chosen)
-    if unit != chosen:
+    if unit != chosen and job.parameters.get("UNIT") is None:
+        job.progress.note(tr("“{}” is read in {}, as its record says.").format(field, unit.symbol))
+    elif unit != chosen:
         job.progress.warn(
             tr(
                 "“{0}” is read in {1}, as its record says, and not in {2}. Set UNIT to {3} ({1}), "

@@ -67,7 +67,7 @@ def grey_meaning(layer: QgsRasterLayer, unit: str) -> str:
     if len(greys) != 2:
         return ""
     size = f"{tick_label(greys[1])} {unit}".strip()
-    return tr("Grey: within the typical error, {}, of zero").format(size)
+    return tr("Pale grey: within ±{}, the typical error").format(size)
 
 
 def _smooth(shader: Any, levels: Floats) -> tuple[list[QColor], Floats, Floats]:

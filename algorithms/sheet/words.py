@@ -19,7 +19,7 @@ from ...core.record import _tags as tags
 from ...core.record._record import Step, isogal_version, last_step
 from ...core.record._wording import gravity_datum, in_brief, reduction, warnings_by_step
 from ...core.rounding import to_digits
-from ...core.sheet._title import map_title
+from ...core.sheet._title import ANY_ANOMALY, map_title
 from ...core.survey._describing import how_tested
 from ..job import Job
 from ..reading.rasters import Raster, open_raster
@@ -28,7 +28,7 @@ from ..translation import tr
 from .layers import SheetLayers
 from .text_block import Paragraph
 
-_BEFORE_UNIT = re.compile(r"(?<=\d) (?=(?:k?m|[mµ]Gal|g/cm³)\b)")  # No line ends there.
+_BEFORE_UNIT = re.compile(r"(?<=\d) (?=(?:k?m|[mµ]Gal|g/cm³)\b)")
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,10 @@ class Words:
             steps = grid.record(job.progress).steps
             title = map_title(grid.items, steps) or grid.name
             own_title = job.text("TITLE").strip()
-            is_named = own_title.casefold() in ("", title.casefold()) or not grid.method
+            is_named = own_title.casefold() in ("", title.casefold()) or title in (
+                ANY_ANOMALY,
+                grid.name,
+            )
             subtitle = "" if is_named else f"{title}.", _density(steps), _setting(grid)
             accuracy = _accuracy(grid), two_parts(grid.items), _of_lines(job, grid)
             sections = {
@@ -58,7 +61,7 @@ class Words:
             }
             quantity = with_unit(grid.quantity.capitalize() or tr("Value"), layers.unit)
         paragraphs = [
-            Paragraph("" if place else heading, _BEFORE_UNIT.sub("\u00a0", text))
+            Paragraph("" if place else heading, _unbroken(text))
             for heading, texts in sections.items()
             for place, text in enumerate(filter(str.strip, texts))
         ]
@@ -68,6 +71,11 @@ class Words:
 
 def with_unit(label: str, unit: str) -> str:
     return f"{label} ({unit})" if unit else label
+
+
+def _unbroken(text: str) -> str:
+    """No line ends between a number and its unit."""
+    return _BEFORE_UNIT.sub("\u00a0", text)
 
 
 def _joined(*sentences: str) -> str:
@@ -89,6 +97,10 @@ def _reduction(grid: Raster, steps: Sequence[Step]) -> str:
 
 
 def _datum(grid: Raster, steps: Sequence[Step]) -> str:
+    levelled = (step.settings.get("reference_survey") for step in reversed(steps))
+    if survey := next(filter(None, levelled), None):
+        said = tr("The surveys are levelled to the datum of “{}”.").format(survey)
+        return _joined(gravity_datum(steps), said)
     if last_step(steps, "samplesurvey") or not grid.method:
         return gravity_datum(steps)
     return gravity_datum(steps) or tr("Gravity: on the datum of the supplied stations.")
@@ -102,6 +114,7 @@ def _altitude(grid: Raster) -> str:
 def _setting(grid: Raster) -> str:
     """What a derived map cannot be read without."""
     if height := grid.items.get(tags.HEIGHT):
+        height = re.sub(r"^\d+", lambda whole: f"{int(whole[0]):,}", height)
         if grid.quantity in (Transform.RESIDUAL.label, Transform.REGIONAL.label):
             return tr("The regional is the anomaly continued upwards by {} m.").format(height)
         return tr("From the anomaly continued upwards by {} m.").format(height)

@@ -132,8 +132,8 @@ def _contour(
     multiplier = zone_multiplier(quantiles, request.confidence, log)
     shape_items = errors.items if errors is not None and take_off_level(errors, progress) else {}
     field = error_field(job, values, errors, default)
-    is_transform = values.quantity in (kind.label for kind in Transform)
-    contouring = Contouring.plan(field, request.choice, multiplier, reading, is_transform)
+    transform = next((kind for kind in Transform if kind.label == values.quantity), None)
+    contouring = Contouring.plan(field, request.choice, multiplier, reading, transform)
     if not is_known:
         progress.warn(
             tr(
@@ -151,8 +151,8 @@ def _contour(
     lines, levels = layers.write(job, parts, writing), contouring.levels
     verdict = summarise(lines, levels, values.unit, layers.confidence)
     settings = {**recorded_levels(levels), "confidence": request.confidence}
-    if is_transform:
-        settings["transform"] = values.quantity.replace(" ", "_")
+    if transform is not None:
+        settings["transform"] = transform.name.lower()
     if shape_items:
         return f"{verdict} {shape_only(shape_items)}", {**settings, **OF_THE_SHAPE}
     return verdict, settings

@@ -103,9 +103,7 @@ def _steps(layer: QgsVectorLayer) -> tuple[Step, ...]:
 
 
 def _is_of_tilt(layer: QgsVectorLayer) -> bool:
-    """Whether the step before the contouring made a tilt, and not its error or a probability."""
-    steps = _steps(layer)
-    return len(steps) > 1 and steps[-2].settings.get("transform") == "tilt"
+    return any(step.settings.get("transform") == "tilt" for step in _steps(layer)[-1:])
 
 
 def levels_of(layer: QgsVectorLayer) -> Floats:

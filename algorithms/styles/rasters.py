@@ -23,7 +23,8 @@ from ...core.report.colours import Ramp
 from ..translation import tr
 from .marks import mark
 
-_VEIL = 176, 174, 170
+# Red, green, blue and opacity. They differ in colour too, since a legend ignores opacity.
+_THICK_VEIL, _THIN_VEIL = (176, 174, 170, 235), (208, 206, 202, 150)
 
 
 def knot_colours(ramp: Ramp, count: int = 0) -> list[QColor]:
@@ -55,15 +56,15 @@ def colour_style(ramp: Ramp, unit: str) -> QDomDocument:
 def veil_style() -> QDomDocument:
     """For a value's size in standard errors: it hides the colours beneath, where that is small."""
     classes = (
-        (1.0, 235, tr("Within one error of zero")),
-        (2.0, 130, tr("Within two errors")),
-        (float("inf"), 0, tr("Clear of its error")),
+        (1.0, _THICK_VEIL, tr("Within one error of zero")),
+        (2.0, _THIN_VEIL, tr("Within two errors")),
+        (float("inf"), (255, 255, 255, 0), tr("Clear of its error")),
     )
     function = QgsColorRampShader(0, 2, None, QgsColorRampShader.Type.Discrete)
     function.setColorRampItemList(
         [
-            QgsColorRampShader.ColorRampItem(most, QColor(*_VEIL, opacity), label)
-            for most, opacity, label in classes
+            QgsColorRampShader.ColorRampItem(most, QColor(*colour), label)
+            for most, colour, label in classes
         ]
     )
     shader = QgsRasterShader(0, 2)

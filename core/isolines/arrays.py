@@ -110,7 +110,8 @@ def contours(
     field = Field.from_arrays(grid.value, errors, grid.spec.geotransform, crs)
     reading, drawing = progress.split(1, 12)
     multiplier = zone_multiplier(grid.quantiles.for_zones, confidence, progress)
-    plan = Contouring.plan(field, choice, multiplier, reading, isinstance(grid, Transformed))
+    transform = grid.transform if isinstance(grid, Transformed) else None
+    plan = Contouring.plan(field, choice, multiplier, reading, transform)
     if not plan.multiplier:
         progress.warn(NO_ZONES)
     parts = list(plan.parts(drawing))

@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 
 from ..arrays import Floats
+from ..derived.transforms import Transform
 from ..progress import SILENT, Progress
 from ._lone_zone import SIDES, LoneZone
 from .batches import SEGMENTS_PER_TASK, abandoning_map, level_batches
@@ -36,12 +37,15 @@ class Contouring:
         choice: LevelChoice,
         multiplier: float,
         progress: Progress = SILENT,
-        is_transform: bool = False,
+        transform: Transform | None = None,
     ) -> Contouring:
         """A transform's default interval follows its errors, and any other's its range."""
-        seen = overview(field, choice, progress, is_transform and choice == LevelChoice())
+        seen = overview(field, choice, progress, transform is not None and choice == LevelChoice())
         span = seen.lowest, seen.highest
-        levels = choice.levels(*span, seen.std_error, multiplier, progress, seen.neighbours)
+        avoids_zero = transform in (Transform.RESIDUAL, Transform.DOWNWARD_DERIVATIVE)
+        levels = choice.levels(
+            *span, seen.std_error, multiplier, progress, seen.neighbours, avoids_zero
+        )
         if seen.has_error and (level := levels._only_one_between(*span)) is not None:
             levels = replace(levels, lone=_lone_zone(field, level, multiplier, progress))
         return cls(field, levels, multiplier if seen.has_error else 0.0)

@@ -119,11 +119,13 @@ class LevelChoice:
         multiplier: float,
         progress: Progress = SILENT,
         neighbours: Floats | None = None,
+        avoids_zero: bool = False,
     ) -> Levels:
         """The levels for values in this range, with a sample of their errors. Logs the choice.
 
         `neighbours` has three rows: the values of pairs of neighbouring cells, and their error.
         With it, a blank interval is widened until half of the contours' length is reliable.
+        `avoids_zero` puts the levels of a widened interval half an interval off zero.
         """
         self.check(lowest, highest)
         if self.listed:
@@ -131,7 +133,9 @@ class LevelChoice:
             if self.interval is not None:
                 progress.warn("Levels were listed, so the interval is not used.")
         elif self.interval is None and neighbours is not None and highest > lowest:
-            levels = _mostly_reliable(lowest, highest, neighbours, multiplier, progress)
+            levels = _mostly_reliable(
+                lowest, highest, neighbours, multiplier, progress, avoids_zero
+            )
         else:
             supported = supported_interval(std_error, multiplier)
             interval = self.interval or _derived_interval(lowest, highest, supported, progress)
@@ -151,22 +155,41 @@ def _legible_interval(lowest: float, highest: float) -> float:
 
 
 def _mostly_reliable(
-    lowest: float, highest: float, neighbours: Floats, multiplier: float, progress: Progress
+    lowest: float,
+    highest: float,
+    neighbours: Floats,
+    multiplier: float,
+    progress: Progress,
+    avoids_zero: bool,
 ) -> Levels:
-    """A transform keeps the errors of its map but little of its range, so it takes fewer levels."""
+    """A transform keeps the errors of its map but little of its range, so it takes fewer levels.
+
+    A residual's zero contour wanders through the noise, and with few levels it would be most of
+    what is drawn. Levels on either side of zero outline the anomalies instead.
+    """
+
+    def levels_at(interval: float) -> tuple[Levels, float]:
+        """And their offset from zero, in intervals."""
+        if interval == legible or not avoids_zero:
+            return Levels.every(interval, lowest, highest), 0.0
+        halves = Levels.every(interval / 2, lowest, highest).values
+        return Levels(halves[np.round(2 * halves / interval) % 2 == 1], interval), 0.5
+
     first, second, error = neighbours
     interval = legible = _legible_interval(lowest, highest)
     while True:
-        levels = Levels.every(interval, lowest, highest)
+        levels, offset = levels_at(interval)
         # The contours' length is in proportion to the times that they pass between neighbours.
-        length = np.abs(np.floor(first / interval) - np.floor(second / interval))
+        length = np.abs(np.floor(first / interval + offset) - np.floor(second / interval + offset))
         reliable = length @ zones_stay_apart(multiplier * error, interval)
         wider = round_up(1.5 * interval)
-        is_last = len(levels) == 1 or len(Levels.every(wider, lowest, highest)) == 0
+        is_last = len(levels) == 1 or len(levels_at(wider)[0]) == 0
         if is_last or 2 * reliable >= length.sum():
             break
         interval = wider
     more = f"For more lines, mostly dashed, give an interval such as {legible:g}."
+    if offset and len(levels) > 1:
+        more = f"The levels lie on either side of zero, whose own contour is mostly noise. {more}"
     if interval == legible:
         progress.note(f"Interval {interval:g}, chosen to give a legible number of levels.")
     elif len(levels) == 1:

@@ -9,6 +9,7 @@ from ..record import _tags as tags
 from ..record._record import Step, last_step
 from ..record._wording import anomaly_name
 
+ANY_ANOMALY = "Gravity anomaly"
 # For stations that were reduced elsewhere, only the field's name tells.
 _BY_FIELD = {"bouguer": "Bouguer anomaly", "free.?air": "Free-air anomaly"}
 _DERIVED = {
@@ -39,4 +40,4 @@ def _unreduced_name(field: str, steps: Sequence[Step]) -> str:
     if field == "gravity" and last_step(steps, "adjust"):
         return "Observed gravity"
     named = (name for pattern, name in _BY_FIELD.items() if re.search(pattern, field.lower()))
-    return next(named, "Gravity anomaly")
+    return next(named, ANY_ANOMALY)

@@ -299,7 +299,7 @@ class TestClocks:
         campaign = simulate(replace(REPEATED, days=2, zone=13.0), 0)
         campaign = campaign.changed(hours_ahead=np.full(len(campaign.readings), np.nan))
         campaign.adjust()
-        assert said(campaign, "UTC+13")
+        assert any("is UTC+13, so that zone is used" in note for note in campaign.notes)
 
     def test_with_no_place_the_errors_allow_for_the_tide(self):
         campaign = simulate(CREW, 0)

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from isogal.core.derived.transforms import Transform
 from isogal.core.errors import IsogalError
 from isogal.core.isolines.contouring import Contouring
 from isogal.core.isolines.field import Field
@@ -77,10 +78,10 @@ def test_an_impossible_interval_is_refused(interval):
         LevelChoice(interval)
 
 
-def of_a_transform(lowest, highest, error, choice=None):
+def of_a_transform(lowest, highest, error, choice=None, kind=Transform.TILT):
     ramp = np.linspace(lowest, highest, 201)[None].repeat(5, axis=0)
     field = Field.from_arrays(ramp, error, (500_000, 100, 0, 7_000_000, 0, -100))
-    return Contouring.plan(field, choice or LevelChoice(), 2.0, is_transform=True).levels
+    return Contouring.plan(field, choice or LevelChoice(), 2.0, transform=kind).levels
 
 
 @pytest.mark.parametrize(("error", "interval"), [(0.0, 2), (0.4, 2), (0.6, 5), (2.4, 10)])
@@ -92,7 +93,13 @@ def test_a_transforms_interval_follows_the_errors_where_the_lines_are():
     value = np.clip(np.linspace(-140, 140, 2001), -14, 22)[None].repeat(5, axis=0)
     error = np.where((value > -14) & (value < 22), 1.0, 0.1)
     field = Field.from_arrays(value, error, (500_000, 100, 0, 7_000_000, 0, -100))
-    assert Contouring.plan(field, LevelChoice(), 2.0, is_transform=True).levels.interval == 5
+    assert Contouring.plan(field, LevelChoice(), 2.0, transform=Transform.TILT).levels.interval == 5
+
+
+def test_a_residuals_few_levels_lie_on_either_side_of_zero():
+    levels = of_a_transform(-14, 22, 2.4, kind=Transform.RESIDUAL)
+    assert (levels.values.tolist(), levels.interval) == ([-5, 5, 15], 10)
+    assert 0 in of_a_transform(-14, 22, 0.1, kind=Transform.RESIDUAL).values
 
 
 def test_a_tilt_whose_errors_support_no_interval_gets_its_zero_alone():

@@ -50,6 +50,7 @@ def test_ticks_stand_on_levels_and_their_numbers_keep_apart():
 
 def test_a_lone_level_leaves_the_bar_round_values():
     assert tick_values(-72, 72, np.zeros(1)).tolist() == [-60, -40, -20, 0, 20, 40, 60]
+    assert tick_values(-9, 9, np.array([-15.0, -5, 5])).tolist() == [-7.5, -5, -2.5, 0, 2.5, 5, 7.5]
 
 
 def test_no_other_split_has_a_shorter_tallest_column():

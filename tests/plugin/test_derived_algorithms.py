@@ -89,7 +89,7 @@ def test_the_zero_contour_of_tilt_gets_a_zone_and_a_sheet(tilt, project, tmp_pat
     )
     items = project.layoutManager().printLayouts()[-1].items()
     text = " ".join(item.text() for item in items if hasattr(item, "currentText"))
-    said = "Tilt of the gravity anomaly", "Tilt (degrees)", "upwards by 2000 m"
+    said = "Tilt of the gravity anomaly", "Tilt (degrees)", "upwards by 2,000 m"
     assert all(words in text for words in said)
     keyed = legend_labels(project.layoutManager().printLayouts()[-1])
     assert "Contact's error zone (95%)" in keyed and all("Contact" in one for one in keyed)

@@ -154,7 +154,7 @@ def test_a_residuals_grey_is_explained(project, tmp_path):
     grid, veil = map(run("transform", INPUT=survey(), FIELD="g", CELL_SIZE=500, **files).get, files)
     layout = layout_of(project, tmp_path, INPUT=grid, SIGNIFICANCE=veil)
     assert legend_labels(layout) == ["Within one error of zero", "Within two errors"]
-    assert "Grey: within the typical error" in sheet_text(project)
+    assert "Pale grey: within ±" in sheet_text(project)
     assert layout.itemById("Title").text() == "Residual gravity anomaly"
     with pytest.raises(QgsProcessingException, match="SIGNIFICANCE"):
         run("mapsheet", INPUT=grid, SIGNIFICANCE=grid)
