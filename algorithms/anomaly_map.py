@@ -49,7 +49,9 @@ class AnomalyMap(IsogalAlgorithm):
             *grid_outputs(),
             *isoline_outputs("OUTPUT_CONTOURS"),
             residuals_output(),
-            report_output(tr("One HTML file with a summary, maps, statistical tests and plots.")),
+            report_output(
+                tr("A survey report in HTML, fit to print: reduction, map, accuracy and warnings.")
+            ),
             surveys_output(),
         ]
 

@@ -46,7 +46,7 @@ class Validate(IsogalAlgorithm):
             *method_parameters(),
             *scheme_parameters(),
             common.report_output(
-                tr("One HTML file with a summary, maps, statistical tests and plots."),
+                tr("A survey report in HTML, fit to print: reduction, map, accuracy and warnings."),
                 optional=False,
             ),
             residuals_output(),

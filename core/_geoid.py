@@ -39,7 +39,7 @@ def geoid_heights(
     geoid : Dem
         A grid of the geoid's height above the ellipsoid, in metres.
     progress : Progress, optional
-        Takes the log and the warnings, and can cancel. Without it, warnings are Python's.
+        Receives the log and the warnings, and can cancel. By default, Python warnings are raised.
     names : array_like, optional
         The stations' names, for warnings. Without them, warnings count rows from 0.
 

@@ -169,7 +169,7 @@ def reduce_gravity(
         0 or "linear" has the linear free-air gradient and a flat slab. 1 or "north american 2005"
         adds the second-order height term, the atmosphere and the Earth's curvature.
     progress : Progress, optional
-        Takes the log and the warnings, and can cancel. Without it, warnings are Python's.
+        Receives the log and the warnings, and can cancel. By default, Python warnings are raised.
     names : array_like, optional
         The stations' names, for warnings. Without them, warnings count rows from 0.
 

@@ -234,7 +234,7 @@ def fit(
         Scale the errors to the residuals at withheld stations. With fewer than 26 stations the
         errors follow the method's own formula, with a warning.
     progress : Progress, optional
-        Takes the log and the warnings, and can cancel. Without it, warnings are Python's.
+        Receives the log and the warnings, and can cancel. By default, Python warnings are raised.
     like : Surface, optional
         An earlier fit to these stations. It saves time, and changes no result.
 

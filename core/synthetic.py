@@ -165,7 +165,7 @@ def synthetic_survey(
     seed : int
         The same seed gives the same geology at any count.
     progress : Progress, optional
-        Takes the log and the warnings, and can cancel. Without it, warnings are Python's.
+        Receives the log and the warnings, and can cancel. By default, Python warnings are raised.
     terrain : bool
         Add steep peaks to the hills; the gravity then includes the attraction of both.
 

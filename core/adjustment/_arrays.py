@@ -80,7 +80,7 @@ def adjust(
     report : str or Path, optional
         An HTML file to write, with the drift curves, closures and stations to read again.
     progress : Progress, optional
-        Takes the log and the warnings, and can cancel. Without it, warnings are Python's.
+        Receives the log and the warnings, and can cancel. By default, Python warnings are raised.
 
     Returns
     -------

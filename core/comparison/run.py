@@ -54,7 +54,7 @@ def compare(
     alpha : float
         The significance level of the statistical tests, as a share.
     progress : Progress, optional
-        Takes the log and the warnings, and can cancel. Without it, warnings are Python's.
+        Receives the log and the warnings, and can cancel. By default, Python warnings are raised.
 
     Returns
     -------

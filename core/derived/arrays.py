@@ -106,7 +106,7 @@ def transform(
         Of the upward continuation, in metres above the stations, or above the map if they have
         altitudes. By default it is derived.
     progress : Progress, optional
-        Takes the log and the warnings, and can cancel. Without it, warnings are Python's.
+        Receives the log and the warnings, and can cancel. By default, Python warnings are raised.
     order : int, optional
         From 1 to 10, in place of `height`, for a residual or a regional. The regional is then the
         polynomial of that order that best fits the map over the survey area. The errors do not
@@ -137,7 +137,7 @@ def transforms(
     height : float, optional
         Of the upward continuation, in metres. By default it is derived for the first of `kinds`.
     progress : Progress, optional
-        Takes the log and the warnings, and can cancel. Without it, warnings are Python's.
+        Receives the log and the warnings, and can cancel. By default, Python warnings are raised.
     order : int, optional
         Of a polynomial regional, as for `transform`.
 
@@ -178,7 +178,7 @@ def simulate(grid: Grid, count: int, seed: int = 0, progress: Progress = PYTHON_
     seed : int
         The same seed gives the same maps.
     progress : Progress, optional
-        Takes the log and the warnings, and can cancel. Without it, warnings are Python's.
+        Receives the log and the warnings, and can cancel. By default, Python warnings are raised.
 
     Returns
     -------

@@ -252,7 +252,7 @@ def grid(
     executor : Executor, optional
         Computes the tiles, such as Dask's. The default is a thread on each core.
     progress : Progress, optional
-        Takes the log and the warnings, and can cancel. Without it, warnings are Python's.
+        Receives the log and the warnings, and can cancel. By default, Python warnings are raised.
     survey : array_like, optional
         Each station's survey or line. Their offsets are estimated and removed.
     reference : optional

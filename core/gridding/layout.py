@@ -82,7 +82,7 @@ def lay_out(
     ids : sequence, optional
         What warnings call the stations. The default is their rows, from 0.
     progress : Progress, optional
-        Takes the log and the warnings, and can cancel. Without it, warnings are Python's.
+        Receives the log and the warnings, and can cancel. By default, Python warnings are raised.
 
     Returns
     -------

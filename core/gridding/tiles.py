@@ -153,7 +153,7 @@ def grid_tiles(
     executor : concurrent.futures.Executor, optional
         Runs the tasks in place of local threads. Each carries only the stations that it needs.
     progress : Progress, optional
-        Takes the log and the warnings, and can cancel. Without it, warnings are Python's.
+        Receives the log and the warnings, and can cancel. By default, Python warnings are raised.
     tile_size : int
         A tile's side, in cells. It changes no result.
     fill_gaps : bool

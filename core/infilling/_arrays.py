@@ -63,7 +63,7 @@ def infill(
         ``heights(x, y)`` in metres, and NaN where there is none, if the stations have heights.
         The default is the grid's DEM.
     progress : Progress, optional
-        Takes the log and the warnings, and can cancel. Without it, warnings are Python's.
+        Receives the log and the warnings, and can cancel. By default, Python warnings are raised.
 
     Returns
     -------

@@ -87,7 +87,7 @@ def contours(
     confidence : float
         The percent of the true contours' length that the zones are to hold.
     progress : Progress, optional
-        Takes the log and the warnings, and can cancel. Without it, warnings are Python's.
+        Receives the log and the warnings, and can cancel. By default, Python warnings are raised.
 
     Returns
     -------

@@ -145,7 +145,7 @@ def level_surveys(
     reference : str or number, optional
         The survey that sets the datum. The default is the one that covers the largest area.
     progress : Progress, optional
-        Takes the log and the warnings, and can cancel. Without it, warnings are Python's.
+        Receives the log and the warnings, and can cancel. By default, Python warnings are raised.
 
     Returns
     -------

@@ -101,7 +101,7 @@ def estimate_density(
     report : str or Path, optional
         An HTML file to write, with Nettleton's plot and the parts of the survey.
     progress : Progress, optional
-        Takes the log and the warnings, and can cancel. Without it, warnings are Python's.
+        Receives the log and the warnings, and can cancel. By default, Python warnings are raised.
 
     Returns
     -------

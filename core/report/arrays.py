@@ -59,7 +59,7 @@ def validate(
     alpha : float
         The significance level of the statistical tests, as a share.
     progress : Progress, optional
-        Takes the log and the warnings, and can cancel. Without it, warnings are Python's.
+        Receives the log and the warnings, and can cancel. By default, Python warnings are raised.
 
     Returns
     -------
@@ -106,7 +106,7 @@ def write_report(
     name, field, unit : str
         What the report calls the stations, their values and the unit, if not as `grid` did.
     progress : Progress, optional
-        Takes the log and the warnings, and can cancel. Without it, warnings are Python's.
+        Receives the log and the warnings, and can cancel. By default, Python warnings are raised.
     height : array_like, optional
         In metres, for each station that `grid` was given. The report then says if the map follows
         the topography, as it does anyway where `grid` had the heights.

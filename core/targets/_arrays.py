@@ -186,7 +186,7 @@ def find_targets(
     report : str or Path, optional
         An HTML file to write, with a page for each target.
     progress : Progress, optional
-        Takes the log and the warnings, and can cancel. Without it, warnings are Python's.
+        Receives the log and the warnings, and can cancel. By default, Python warnings are raised.
 
     Returns
     -------

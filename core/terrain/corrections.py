@@ -123,7 +123,7 @@ def terrain_corrections(
     regional_xy : tuple of array_like, optional
         The stations' x and y in the CRS of `regional`, if that is another.
     progress : Progress, optional
-        Takes the log and the warnings, and can cancel. Without it, warnings are Python's.
+        Receives the log and the warnings, and can cancel. By default, Python warnings are raised.
     names : array_like, optional
         Name the stations in warnings, which otherwise count rows from 0.
 

@@ -13,7 +13,7 @@ def describe_layout(surface: Surface) -> str:
 
 
 def where_it_lies(surface: Surface) -> str:
-    """Empty for a map of stations that are taken to lie on one level."""
+    """Empty for a map of stations that are taken to lie at one altitude."""
     if not surface.aloft:
         return ""
     if surface.map_altitude is not None:

@@ -78,7 +78,7 @@ def find_blunders(surface: Surface, progress: Progress = PYTHON_WARNINGS) -> Blu
     surface : Surface or Grid
         From `fit` or `grid`. With fewer than 10 stations, nothing is searched.
     progress : Progress, optional
-        Takes the log and the warnings, and can cancel. Without it, warnings are Python's.
+        Receives the log and the warnings, and can cancel. By default, Python warnings are raised.
 
     Returns
     -------
