@@ -68,8 +68,8 @@ class Adjust(IsogalAlgorithm):
             ),
             report_output(
                 tr(
-                    "One HTML file with the faults, the network, the loop closures and each day's "
-                    "drift."
+                    "One HTML file with the faults, the network, the loop misclosures and each "
+                    "day's drift."
                 )
             ),
         ]

@@ -88,12 +88,14 @@ class MapSheet(IsogalAlgorithm):
                 tr("Target outlines"),
                 tr("The outlines that “Targets” drew around them."),
                 POLYGONS,
+                advanced=True,
             ),
             described(
                 QgsProcessingParameterRasterLayer(
                     "SIGNIFICANCE", tr("Within its error"), optional=True
                 ),
                 tr("A derived map's raster of that name. It greys the values that may be zero."),
+                advanced=True,
             ),
             described(
                 QgsProcessingParameterMultipleLayers(
@@ -119,6 +121,7 @@ class MapSheet(IsogalAlgorithm):
                     fileFilter=tr("Pictures (*.png *.jpg *.jpeg *.svg);;All files (*.*)"),
                 ),
                 tr("A PNG, JPEG or SVG picture, for the top right corner."),
+                advanced=True,
             ),
             common.choice(
                 "PAPER", tr("Paper"), tr("It is turned to suit the survey's shape."), list(PAPERS)
@@ -130,6 +133,7 @@ class MapSheet(IsogalAlgorithm):
                     "The denominator, such as 50000. Blank takes the largest round scale that fits."
                 ),
                 minimum=0,
+                advanced=True,
             ),
             common.number(
                 "DPI",
@@ -171,5 +175,6 @@ class MapSheet(IsogalAlgorithm):
         return on_main_thread(lambda: publish(job)).result()
 
 
-def _layer(name: str, label: str, help: str, kind: Any) -> Parameter:
-    return described(QgsProcessingParameterVectorLayer(name, label, [kind], optional=True), help)
+def _layer(name: str, label: str, help: str, kind: Any, advanced: bool = False) -> Parameter:
+    layer = QgsProcessingParameterVectorLayer(name, label, [kind], optional=True)
+    return described(layer, help, advanced)

@@ -48,7 +48,7 @@ class Sheet:
 def compose(project: QgsProject, sheet: Sheet, progress: Progress) -> tuple[QgsPrintLayout, float]:
     """The layout, and its scale."""
     layers, words = sheet.layers, sheet.words
-    whole = View.of(layers.anomaly, layers.vectors)
+    whole = View.of(layers.anomaly, layers.other_crs)
     # The legend lists what the frame shows, and the frame has the room that the legend leaves.
     draft = _proof(project, sheet, whole, arrange(sheet.paper, whole.aspect))[0]
     entries = _entries(layers, layers.context, draft)
@@ -157,7 +157,8 @@ def _entries(layers: SheetLayers, context: list[Any], proof: Proof) -> list[Entr
 
 def _add_colours(page: Page, box: Box, layers: SheetLayers, quantity: str) -> None:
     box = _headed(page, box, quantity)
-    levels = None if layers.contours is None else levels_of(layers.contours)
+    is_own = layers.contours is not None and not layers.contoured
+    levels = levels_of(layers.contours) if is_own else None
     add_colour_bar(page, box, layers.anomaly, "Colour bar", levels)
     if meaning := grey_meaning(layers.anomaly, layers.unit):
         page.label(meaning, Box(box.left, box.top + BAR_HEIGHT, box.width, 3.5), SMALL)

@@ -40,6 +40,7 @@ def add_coordinates(
 ) -> None:
     """A projected `crs` numbers the left and the foot, and leaves the other sides to degrees."""
     spacing = _SPACING * page.zoom * view.extent.width() / frame.rect().width()
+    crs = crs if crs.isValid() else view.crs
     sides = [_SIDES.Top, _SIDES.Right, _SIDES.Left, _SIDES.Bottom]
     latitude, *corners = _latitudes(view)
     if not crs.isGeographic():
@@ -62,7 +63,7 @@ def add_coordinates(
         numbers = _BUT_AT_CORNERS.format(
             " OR ".join(at_corner) or "false", _ANGLE.format(" ".join(parts))
         )
-        _dress(page, grid, _in_degrees(crs), (steps[0] / 3600, steps[1] / 3600), numbers, sides)
+        _dress(page, grid, in_degrees(crs), (steps[0] / 3600, steps[1] / 3600), numbers, sides)
         if not crs.isGeographic():  # Two sets of crosses could not be told apart.
             grid.setStyle(grid.GridStyle.FrameAnnotationsOnly)
     frame.updateBoundingRect()
@@ -79,11 +80,13 @@ def _latitudes(view: View) -> Floats:
     return np.where(np.abs(latitudes) <= 90, latitudes, np.nan)
 
 
-def _in_degrees(crs: QgsCoordinateReferenceSystem) -> QgsCoordinateReferenceSystem:
-    """On the same datum."""
-    if crs.isGeographic():
-        return crs
-    return QgsCoordinateReferenceSystem(crs.geographicCrsAuthId() or "EPSG:4326")
+def in_degrees(crs: QgsCoordinateReferenceSystem) -> QgsCoordinateReferenceSystem:
+    """On the same datum; or WGS 84, if that has no id or does not count degrees from Greenwich."""
+    own = crs if crs.isGeographic() else QgsCoordinateReferenceSystem(crs.geographicCrsAuthId())
+    is_usual = own.isValid() and "+pm=" not in own.toProj()
+    if is_usual and crs_facts(crs_wkt(own)).lonlat_unit == 1:
+        return own
+    return QgsCoordinateReferenceSystem("EPSG:4326")
 
 
 def _dress(

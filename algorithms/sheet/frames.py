@@ -34,11 +34,11 @@ class View:
     extent: QgsRectangle
 
     @classmethod
-    def of(cls, grid: QgsRasterLayer, others: list[Any]) -> View:
-        """Degrees would stretch the map, so they are projected. Without a CRS, it takes theirs."""
+    def of(cls, grid: QgsRasterLayer, others: list[QgsCoordinateReferenceSystem]) -> View:
+        """Degrees would stretch the map, so they are projected. One without a CRS takes another."""
         crs, extent = grid.crs(), grid.extent()
         if not crs.isValid():
-            return cls(next((one.crs() for one in others if one.crs().isValid()), crs), extent)
+            return cls(next(iter(others), crs), extent)
         longitude, latitude = extent.center().x(), extent.center().y()
         is_wide = extent.width() > _WIDEST_PROJECTED
         is_polar = is_wide and abs(latitude) - extent.height() / 2 > _POLAR

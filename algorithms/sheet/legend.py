@@ -49,9 +49,11 @@ class Entry:
             name = name if labels else tr("Background: {}").format(name)
         elif isinstance(layer, QgsVectorLayer) and layer.renderer() is not None:
             items, drawn = layer.renderer().legendSymbolItems(), proof.drawn_classes(layer)
-            labels = {at: items[at].label() for at in drawn if items[at].symbol() is not None}
-            if len(items) == 1:
-                return cls(layer, {at: label or name for at, label in labels.items()})
+            if is_headed and not any(items[at].symbol() for at in drawn):
+                drawn = [*range(len(items))]  # Such as a key of sizes, which cannot be tested.
+            unlabelled = name if len(items) == 1 else tr("Other")
+            labels = {at: items[at].label() or unlabelled for at in drawn if items[at].symbol()}
+            is_headed &= len(items) != 1
         return cls(layer, labels, name if is_headed else "")
 
     @property

@@ -21,6 +21,7 @@ from qgis.PyQt.QtCore import QPointF, QRectF, Qt
 from qgis.PyQt.QtGui import QFont, QPolygonF
 
 from ...core.sheet.arrangement import Arrangement, Box
+from ..styles.lettering import typeface
 
 SMALL, NORMAL = 7.0, 8.0  # points
 
@@ -45,8 +46,7 @@ def wrapped(text: str, width: float, points: float, bold: bool = False) -> list[
 
 
 def _font(points: float, bold: bool) -> QFont:
-    font = QFont("Arial")
-    font.setStyleHint(QFont.StyleHint.SansSerif)
+    font = typeface()
     font.setPointSizeF(points)
     font.setBold(bold)
     return font

@@ -7,6 +7,8 @@ import math
 from qgis.core import (
     QgsFillSymbol,
     QgsGeometryGeneratorSymbolLayer,
+    QgsHashedLineSymbolLayer,
+    QgsLineSymbol,
     QgsRuleBasedRenderer,
     QgsSymbol,
     QgsUnitTypes,
@@ -14,15 +16,16 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QPainter
 
-from ..styles.lines import HATCH_SPACING, hatch_line, hatching
+from ..styles.lines import HATCH_SPACING, hatch_line
 
+_STEP = round(HATCH_SPACING * math.sqrt(2), 3)
 # In millimetres of the page, so the lines of overlapping zones coincide. Each is x + y = constant.
-_LINES = """with_variable('zone', buffer($geometry, 0), with_variable('top', y_min(@zone),
+_LINES = f"""with_variable('zone', buffer($geometry, 0), with_variable('top', y_min(@zone),
     with_variable('foot', y_max(@zone), intersection(@zone, collect_geometries(array_foreach(
-    generate_series(floor((x_min(@zone) + @top) / {step}), ceil((x_max(@zone) + @foot) / {step})),
-    make_line(make_point(@element * {step} - @top, @top),
-    make_point(@element * {step} - @foot, @foot))))))))
-""".format(step=round(HATCH_SPACING * math.sqrt(2), 3))
+    generate_series(floor((x_min(@zone) + @top) / {_STEP}), ceil((x_max(@zone) + @foot) / {_STEP})),
+    make_line(make_point(@element * {_STEP} - @top, @top),
+    make_point(@element * {_STEP} - @foot, @foot))))))))
+"""
 
 
 def style_for_print(zones: QgsVectorLayer) -> None:
@@ -44,11 +47,17 @@ def style_for_print(zones: QgsVectorLayer) -> None:
             rule.setSymbol(symbol)
 
 
-def swatch(symbol: QgsSymbol) -> QgsFillSymbol | None:
-    """For a legend, in which QGIS 3.22 generates no lines. None for any other symbol."""
+def swatch(symbol: QgsSymbol) -> QgsSymbol | None:
+    """For a legend, where QGIS 3.22 generates no lines. None for any other symbol."""
     first = symbol.symbolLayer(0)
     if not (
         isinstance(first, QgsGeometryGeneratorSymbolLayer) and first.geometryExpression() == _LINES
     ):
         return None
-    return hatching(first.subSymbol().clone())
+    hashes = QgsHashedLineSymbolLayer(True, _STEP)
+    hashes.setHashAngle(45)
+    hashes.setHashLength(3.6)
+    hashes.setSubSymbol(first.subSymbol().clone())
+    row = QgsLineSymbol()
+    row.changeSymbolLayer(0, hashes)
+    return row

@@ -47,8 +47,13 @@ class Proof:
         """The places in a vector layer's legend of the symbols that appear in the frame."""
         test = QgsMapHitTest(self.settings(layer))
         test.run()
-        keys = (item.ruleKey() for item in layer.renderer().legendSymbolItems())
-        return [place for place, key in enumerate(keys) if test.legendKeyVisible(key, layer)]
+        # QGIS finds no key for the class of all other values, which has no label.
+        return [
+            place
+            for place, item in enumerate(layer.renderer().legendSymbolItems())
+            if test.legendKeyVisible(item.ruleKey(), layer)
+            or (not item.label() and item.symbol() and test.symbolVisible(item.symbol(), layer))
+        ]
 
     def settings(self, layer: Any) -> QgsMapSettings:
         aspect, settings = self.view.aspect, QgsMapSettings()

@@ -17,14 +17,15 @@ from ...core.isolines._shape_wording import is_of_shape, shape_only, two_parts
 from ...core.isolines.levels import level_label
 from ...core.record import _tags as tags
 from ...core.record._record import Step, isogal_version, last_step
-from ...core.record._wording import gravity_datum, in_brief, reduction, warnings_by_step
+from ...core.record._wording import coast, gravity_datum, in_brief, reduction, warnings_by_step
 from ...core.rounding import to_digits
-from ...core.sheet._title import ANY_ANOMALY, map_title
+from ...core.sheet._title import ANY_ANOMALY, map_title, transform_of
 from ...core.survey._describing import how_tested
 from ..job import Job
 from ..reading.rasters import Raster, open_raster
 from ..styles.lines import levels_of
 from ..translation import tr
+from .coordinates import in_degrees
 from .layers import SheetLayers
 from .text_block import Paragraph
 
@@ -42,19 +43,17 @@ class Words:
     @classmethod
     def of(cls, job: Job, layers: SheetLayers) -> Words:
         with open_raster(job.raster("INPUT")) as grid:
-            steps = grid.record(job.progress).steps
-            title = map_title(grid.items, steps) or grid.name
-            own_title = job.text("TITLE").strip()
-            is_named = own_title.casefold() in ("", title.casefold()) or title in (
-                ANY_ANOMALY,
-                grid.name,
-            )
-            subtitle = "" if is_named else f"{title}.", _density(steps), _setting(grid)
+            steps, own_title = layers.steps, job.text("TITLE").strip()
+            name = map_title(grid.items, steps)
+            title = own_title or name or layers.anomaly.name()
+            is_news = name not in ("", ANY_ANOMALY) and name.casefold() != title.casefold()
+            subtitle = [f"{name}." if is_news else "", _density(steps), _setting(grid, steps)]
+            subtitle.append(_contoured(layers))
             accuracy = _accuracy(grid), two_parts(grid.items), _of_lines(job, grid)
             sections = {
                 tr("Reduction"): [_reduction(grid, steps)],
                 tr("Datum"): [_joined(_datum(grid, steps), _altitude(grid), _reference(grid))],
-                tr("Map"): [_joined(_method(grid), _credit())],
+                tr("Map"): [_joined(_method(grid), coast(steps), _credit())],
                 tr("Accuracy"): [_joined(*accuracy), _of_targets(job)],
                 tr("Warnings"): _warnings(steps),
                 tr("Notes"): job.text("NOTES").splitlines(),
@@ -65,8 +64,8 @@ class Words:
             for heading, texts in sections.items()
             for place, text in enumerate(filter(str.strip, texts))
         ]
-        interval = _interval(layers.contours, layers.unit)
-        return cls(own_title or title, _joined(*subtitle), quantity, interval, paragraphs)
+        interval = _interval(layers.contours, layers.contour_unit)
+        return cls(title, _joined(*subtitle), quantity, interval, paragraphs)
 
 
 def with_unit(label: str, unit: str) -> str:
@@ -111,11 +110,15 @@ def _altitude(grid: Raster) -> str:
     return tr("The anomaly is mapped at an altitude of {} m.").format(altitude) if altitude else ""
 
 
-def _setting(grid: Raster) -> str:
+def _contoured(layers: SheetLayers) -> str:
+    return tr("Contours: {}.").format(layers.contoured) if layers.contoured else ""
+
+
+def _setting(grid: Raster, steps: Sequence[Step]) -> str:
     """What a derived map cannot be read without."""
     if height := grid.items.get(tags.HEIGHT):
         height = re.sub(r"^\d+", lambda whole: f"{int(whole[0]):,}", height)
-        if grid.quantity in (Transform.RESIDUAL.label, Transform.REGIONAL.label):
+        if transform_of(steps) in (Transform.RESIDUAL, Transform.REGIONAL):
             return tr("The regional is the anomaly continued upwards by {} m.").format(height)
         return tr("From the anomaly continued upwards by {} m.").format(height)
     if order := grid.items.get(tags.ORDER):
@@ -131,7 +134,7 @@ def _method(grid: Raster) -> str:
     if not grid.method:
         return tr("{}. The grid records neither its method nor its accuracy.").format(cells)
     count = grid.items.get(tags.STATIONS, "")
-    origin = tr(", from {:,} stations").format(int(count)) if count.isdecimal() else ""
+    origin = tr(", from {:,} readings").format(int(count)) if count.isdecimal() else ""
     return tr("Method: {}{}. {}.").format(grid.method, origin, cells)
 
 
@@ -186,8 +189,15 @@ def _reference(grid: Raster) -> str:
     crs = grid.crs
     if not crs.isValid():
         return tr("The coordinates have no CRS.")
-    name = with_unit(crs.description() or crs.toProj(), crs.authid())
-    return tr("Coordinates: {}. The scale and true north hold at the map's centre.").format(name)
+    is_named = crs.description() not in ("", "unknown")
+    name = with_unit(crs.description() if is_named else crs.toProj(), crs.authid())
+    degrees = in_degrees(crs)
+    is_other = degrees != crs and degrees.authid() != crs.geographicCrsAuthId()
+    return _joined(
+        tr("Coordinates: {}.").format(name),
+        tr("Latitude and longitude: WGS 84.") if is_other and crs.toProj() else "",
+        tr("The scale and true north hold at the map's centre."),
+    )
 
 
 def _interval(contours: QgsVectorLayer | None, unit: str) -> str:

@@ -20,6 +20,7 @@ from ..reading.dem import Dem
 from ..reading.extent import read_extent
 from ..reading.mask import PolygonMask
 from ..reading.rasters import open_raster
+from ..reading.recorded_coast import recorded_land
 from ..reading.reprojection import crs_name
 from ..reading.survey import read_survey
 from ..translation import tr
@@ -102,16 +103,6 @@ def _check_request(job: Job, cell_size: float | None, region: Region | None) -> 
     if cell_size is not None and region is not None:
         GridSpec.covering(region, cell_size)
     check_heights(job, tr("every cell needs a height too"), job.progress)
-
-
-def recorded_land(job: Job, survey: Survey, progress: Progress) -> Land | None:
-    """The coast is part of the default blanking, so the user's own blanking replaces it."""
-    if job.given("MAX_DISTANCE") or job.given("MASK") or not job.flag("USE_RECORD"):
-        return None
-    # The terrain corrections are no part of a free-air anomaly's history, but the coast is its too.
-    others = (step for one in job.record_of("INPUT").fields.values() for step in one.steps)
-    steps = *survey.fields.history, *others
-    return Land.recorded(steps, survey.frame.crs_wkt, survey.coordinates, progress)
 
 
 def _open_mask(job: Job, survey: Survey, progress: Progress) -> PolygonMask:

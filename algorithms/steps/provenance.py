@@ -11,7 +11,9 @@ import numpy as np
 from qgis.core import Qgis
 
 from ...core.methods.weighted_mean import WeightedMean
+from ...core.progress import SILENT
 from ...core.record._record import Record
+from ...core.record._wording import STOPS_AT_COAST
 from ...core.survey._describing import fit_settings, survey_settings
 from ...core.survey._findings import provenance_of_stations
 from ...core.survey._fitting import Fit
@@ -19,6 +21,7 @@ from ...core.survey._intake import Survey
 from ...core.validation.source import Provenance, versions
 from ..argument_names import with_parameter_names
 from ..job import Job
+from ..reading.recorded_coast import recorded_land
 from ..reading.reprojection import crs_name
 from .used_parameters import unused_parameters
 
@@ -26,12 +29,15 @@ Settled = dict[str, Any]
 """By parameter, the value that a step came to use, whether it was given or derived."""
 
 _ZERO_IS_BLANK = ("INTERVAL", "BLOCK_SIZE")
+_STOPPING_AT_THE_COAST = "anomalymap", "grid", "transform", "simulate", "validate"
 
 
 def record_of(job: Job, made: Survey | Fit, settings: Mapping[str, Any] | None = None) -> Record:
     """The steps that made the stations, and then this run as far as it has come."""
     survey = made.survey if isinstance(made, Fit) else made
     own = fit_settings(made) if isinstance(made, Fit) else survey_settings(made)
+    if job.algorithm.name() in _STOPPING_AT_THE_COAST and recorded_land(job, survey, SILENT):
+        own[STOPS_AT_COAST] = True
     return Record(survey.fields.history).then(job.step({**own, **(settings or {})}))
 
 
@@ -48,8 +54,10 @@ def provenance_of(
         "REFERENCE_SURVEY": levelling and levelling.survey[levelling.reference],
     }
     derived = _derived(job, settled)
+    plain = provenance_of_stations(survey, record_of(job, made), check_points)
     return replace(
-        provenance_of_stations(survey, record_of(job, made), check_points),
+        plain,
+        details={name: with_parameter_names(said) for name, said in plain.details.items()},
         algorithm=job.algorithm.id(),
         parameters=parameters_of(job),
         versions=versions(QGIS=Qgis.QGIS_VERSION),

@@ -27,11 +27,12 @@ from ...core.validation.result import Validation, validate
 from ...core.validation.schemes import Blocks, Scheme
 from ..job import Job
 from ..reading.error_field import take_off_level
+from ..reading.recorded_coast import recorded_land
 from ..reading.survey import read_other_groups
 from ..translation import tr
 from ..writing.vectors import write_stations, write_table
 from .grid import WrittenGrids
-from .grid_plan import ERROR, VALUE, recorded_land
+from .grid_plan import ERROR, VALUE
 from .provenance import Settled, provenance_of
 
 REPORT, RESIDUALS, JSON = "OUTPUT_REPORT", "OUTPUT_RESIDUALS", "OUTPUT_JSON"

@@ -30,6 +30,7 @@ from ...core.rounding import to_digits
 from ..metadata.layers import record_of
 from ..places import Place
 from ..translation import tr
+from .lettering import typeface
 from .rules import rule_renderer
 
 _INK = "#24211f"
@@ -91,7 +92,7 @@ def style_zones(layer: QgsVectorLayer, unit: str) -> None:
     if is_of_shape(_steps(layer)):
         remarks.append(tr("shape only"))
     said = f" ({', '.join(remarks)})" if remarks else ""
-    renderer = rule_renderer([(name + said, test, hatching(hatch_line())) for name, test in kinds])
+    renderer = rule_renderer([(name + said, test, _hatching()) for name, test in kinds])
     for rule in renderer.rootRule().children()[1:]:
         rule.setActive(False)
     layer.setRenderer(renderer)
@@ -118,12 +119,12 @@ def _level_field(layer: QgsVectorLayer) -> str:
     return next((names[name] for name in _LEVEL_FIELDS if name in names), "")
 
 
-def hatching(line: QgsLineSymbol) -> QgsFillSymbol:
+def _hatching() -> QgsFillSymbol:
     """Lines, since dots are stations. The colours show between them."""
     lines = QgsLinePatternFillSymbolLayer()
     lines.setLineAngle(45)
     lines.setDistance(HATCH_SPACING)
-    lines.setSubSymbol(line)
+    lines.setSubSymbol(hatch_line())
     if hasattr(lines, "setCoordinateReference"):  # Before 3.24 it is always the viewport.
         lines.setCoordinateReference(core.Qgis.SymbolCoordinateReference.Viewport)
     # The clear fill wipes the hatching of any zone under it.
@@ -186,6 +187,7 @@ def _labels(layer: QgsVectorLayer, index: str) -> QgsPalLayerSettings:
     halo.setColor(QColor(255, 255, 255))
     halo.setOpacity(0.8)
     text = QgsTextFormat()
+    text.setFont(typeface())
     text.setSize(7.5)
     text.setColor(QColor(_INK))
     text.setBuffer(halo)

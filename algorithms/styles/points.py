@@ -21,6 +21,7 @@ from ...core.arrays import Floats
 from ...core.report.colours import BLACK, BLUE, GREY, VERMILION, Ramp
 from ...core.rounding import round_up
 from ..translation import tr
+from .lettering import typeface
 from .rasters import knot_colours
 from .rules import rule_renderer
 
@@ -116,6 +117,7 @@ def label_points(
 ) -> None:
     """`distance` is in millimetres. Contour labels keep off the points and give way to theirs."""
     text = QgsTextFormat()
+    text.setFont(typeface())
     text.setSize(8)
     text.buffer().setEnabled(True)
     text.buffer().setSize(0.7)

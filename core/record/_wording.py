@@ -13,6 +13,7 @@ from ._record import Step, last_step
 
 FREE_AIR, SIMPLE_BOUGUER, COMPLETE_BOUGUER = "free_air", "simple_bouguer", "complete_bouguer"
 RELATIVE = "relative"  # as a step's "datum"
+STOPS_AT_COAST = "stops_at_coast"  # a setting of the step that made a map
 
 _SAME_DENSITY = 0.005  # g/cm³
 _MOST_BASES_NAMED = 3
@@ -49,6 +50,11 @@ def gravity_datum(steps: Sequence[Step]) -> str:
     """What the readings were tied to; empty where the record does not say."""
     step = last_step(steps, "adjust")
     return _adjustment(step) if step else ""
+
+
+def coast(steps: Sequence[Step]) -> str:
+    is_stopped = any(step.settings.get(STOPS_AT_COAST) for step in steps)
+    return "The map stops at the coast that the DEM shows." if is_stopped else ""
 
 
 def anomaly_name(steps: Sequence[Step]) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .._cell_size import cell_size_text
+from ..record._wording import coast
 from ..validation._layout import where_it_lies
 from ..validation.findings import Findings
 from ..wording import distance
@@ -42,4 +43,5 @@ def _blanking(findings: Findings) -> str:
     is_derived = grid is None or "MAX_DISTANCE" in findings.provenance.derived
     how = ", derived from the gaps between stations" * is_derived
     size = f"{metres:,.10g} m" if grid else distance(metres)
-    return f"{size}{how}. Farther from every station the map is blank, except in small gaps."
+    blank = "Farther from every station the map is blank, except in small gaps."
+    return f"{size}{how}. {blank} {coast(findings.provenance.record.steps)}".strip()

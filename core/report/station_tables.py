@@ -31,7 +31,7 @@ def suspects_section(findings: Findings) -> Content:
     )
     more = f"The worst {MOST_SUSPECTS} are listed; the layer of residuals can hold them all."
     return (
-        tag("h3", "Stations to check"),
+        tag("h3", "Suspect stations"),
         paragraph(advice) if count else None,
         _suspect_table("Feature", findings.suspect_stations(MOST_SUSPECTS), findings),
         note(more) if count > MOST_SUSPECTS else None,

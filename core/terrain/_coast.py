@@ -27,6 +27,8 @@ from .settings import TerrainSettings
 _SIDE, _MULTIPLE = 512, 32  # cells; a default map has 320 or more across the stations
 _NEAR, _INLAND, _ALONG, _HEADING = 3, 6, 15, 41  # cells
 _LOW_SHORE, _SHORE_SLOPE = 30.0, 0.1  # metres, and metres more for each metre of a cell
+_BEACH = 5.0  # metres: a flat shore that is higher may be the edge of a fill
+_DESCENT = 1.5  # how many times higher than its shore the land is, a few cells inland
 _DEEPEST_BASIN = 160.0  # metres: no dry land lies lower, but for the Dead Sea's shore
 _WIDE_OPENING = 0.2  # of the DEM's rim. A valley below sea level meets the rim only at its ends.
 _BELOW_SEA_LEVEL = -2.0  # metres; a beach may be a little below the DEM's zero
@@ -54,7 +56,7 @@ def find_sea(
     at = np.round(lattice.position(crs, *maps.xy))
     is_inside = ((at >= 0) & (at < np.c_[list(heights.shape)])).all(axis=0)
     stations = at[:, is_inside].astype(np.intp)
-    sea = _sea_cells(heights, cell, stations, height[is_inside])
+    sea = _sea_cells(heights, cell, stations, height[is_inside], settings.nodata_is_sea)
     return replace(lattice, cells=sea) if sea.any() else None
 
 
@@ -108,8 +110,13 @@ def _sampled(source: Source, lattice: Sea, progress: Progress) -> Floats:
     return heights.reshape(lattice.cells.shape)
 
 
-def _sea_cells(heights: Floats, cell: float, stations: Indices, height: Floats) -> Mask:
-    """`heights` is NaN in voids and infinite beyond the DEMs. `stations` are rows and columns."""
+def _sea_cells(
+    heights: Floats, cell: float, stations: Indices, height: Floats, is_declared: bool
+) -> Mask:
+    """`heights` is NaN in voids and infinite beyond the DEMs. `stations` are rows and columns.
+
+    `is_declared` means that the user has said that the DEM's voids, now zeros, are the sea.
+    """
     at = tuple(stations)
     is_known, is_void = np.isfinite(heights), np.isnan(heights)
     is_shallow = (heights < 0) & (heights > -_DEEPEST_POLDER)
@@ -132,7 +139,7 @@ def _sea_cells(heights: Floats, cell: float, stations: Indices, height: Floats) 
     for number in np.unique(bodies[rim & (bodies > 0)]):
         body = bodies == number
         if not (is_marine(body & offshore) or (height[body[at]] < _BELOW_SEA_LEVEL).any()):
-            water = _water_in(body, heights, land, cell)
+            water = _water_in(body, heights, land, cell, is_declared)
             if water.any() and not _may_be_basin(heights[water], body[rim].mean()):
                 sea |= water
     if not sea.any():
@@ -148,7 +155,7 @@ def _sea_cells(heights: Floats, cell: float, stations: Indices, height: Floats) 
     return np.asarray(continued & is_nearer & ~_grown(near_station, 1))
 
 
-def _water_in(body: Mask, heights: Floats, land: Mask, cell: float) -> Mask:
+def _water_in(body: Mask, heights: Floats, land: Mask, cell: float, is_declared: bool) -> Mask:
     """A sea has a low shore, or land that runs down to it. A fill or a void has neither.
 
     A DEM may also end on a low plain, so a void is water only where its shore has both.
@@ -164,6 +171,12 @@ def _water_in(body: Mask, heights: Floats, land: Mask, cell: float) -> Mask:
     shore = land & _grown(water, 1)
     if not (shore.any() and (0 < np.median(heights[shore]) <= low or descends(shore))):
         water[:] = False
+    elif not is_declared and (zeros := water & (heights == 0)).any():
+        # Zeros may be a fill, even where they join the sea, so each is judged by its nearest shore.
+        edge = _mean_nearby(heights, shore, _HEADING)
+        runs_down = _DESCENT * edge < _mean_nearby(heights, inland, _HEADING)
+        is_coast = runs_down | (edge <= _BEACH)
+        water &= ~zeros | is_coast[_nearest(shore)]
     shore = land & _grown(void, 1)
     shore &= (_mean_nearby(heights, shore) <= low) & (heights > 0)
     if np.count_nonzero(shore) > _ALONG and descends(shore):
@@ -183,10 +196,14 @@ def _continued(sea: Mask, land: Mask) -> Mask:
     """Into voids and beyond the DEMs, where the coast runs straight on as it was heading."""
     is_known = sea | land
     seaward = _distance_to(land) - _distance_to(sea)
-    nearest = tuple(ndimage.distance_transform_edt(~is_known, None, False, True))
+    nearest = _nearest(is_known)
     slopes = (_mean_nearby(slope, is_known, _HEADING)[nearest] for slope in np.gradient(seaward))
     steps = np.indices(sea.shape) - nearest
     return np.asarray(seaward[nearest] + sum(map(np.multiply, slopes, steps)) > 0)
+
+
+def _nearest(cells: Mask) -> tuple[Indices, ...]:
+    return tuple(ndimage.distance_transform_edt(~cells, None, False, True))
 
 
 def _distance_to(cells: Mask) -> Floats:

@@ -1,4 +1,4 @@
-"""Time Isogal beside its peers in one run. The exit status is 1 if a target is missed."""
+"""Time Isogal beside its peers in one run. The exit status is 1 if a row is beyond its limit."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ import shutil
 import sys
 import tempfile
 from pathlib import Path
+from statistics import median
 
 from jobs import Jobs
 from rows import DEFAULT_ROWS, ROWS, Row
@@ -27,6 +28,7 @@ def _arguments() -> argparse.Namespace:
     )
     add("--survey", type=Path, help="southern_africa.csv, or a table with its x, y and bouguer")
     add("--repeats", type=int, default=3, help="runs of each short job; the fastest counts")
+    add("--rounds", type=int, default=1, help="times to run all rows, for medians and spreads")
     add("--scale", type=float, default=1.0, help="shrink the national and scaling rows: 0.02")
     add("--install-peers", action="store_true", help="install gstat and GMT by apt first")
     add("--peer-python", default=sys.executable, help="a Python that has Harmonica")
@@ -39,8 +41,8 @@ def _arguments() -> argparse.Namespace:
     if not (python := shutil.which(arguments.peer_python)):
         parser.error(f"there is no program {arguments.peer_python}")
     arguments.peer_python = str(Path(python).absolute())
-    if arguments.repeats < 1 or not arguments.scale > 0:
-        parser.error("--repeats and --scale must be above zero")
+    if min(arguments.repeats, arguments.rounds) < 1 or not arguments.scale > 0:
+        parser.error("--repeats, --rounds and --scale must be above zero")
     return arguments
 
 
@@ -54,33 +56,47 @@ def _machine() -> str:
     )
 
 
-def _print(row: Row) -> None:
-    verdict = {True: "met", False: "**missed**", None: ""}[row.met]
-    cost = row.cost
-    figures = ["", "", ""]
-    if cost is not None:
-        figures = [f"{cost.seconds:.3g}", f"{cost.cpu_seconds:.3g}", f"{cost.megabytes:,.0f}"]
-    print(f"| {' | '.join([row.job, *figures, row.result, row.target, verdict])} |", flush=True)
+def _spread(values: list[float]) -> str:
+    """The median, and the least and the most."""
+    middle, least, most = (f"{float(f'{pick(values):.3g}'):,g}" for pick in (median, min, max))
+    return middle if least == most else f"{middle} ({least}–{most})"
+
+
+def _print(rounds: tuple[Row, ...]) -> bool:
+    """One job's results in all rounds. Returns whether their medians are within its limits."""
+    row, cells = rounds[0], ["", "", ""]
+    is_within = True
+    if costs := [one.cost for one in rounds if one.cost]:
+        megabytes = median(cost.megabytes for cost in costs)
+        cpu_seconds = _spread([median(cost.cpu_seconds for cost in costs)])
+        cells = [_spread([cost.seconds for cost in costs]), cpu_seconds, f"{megabytes:,.0f}"]
+        is_within = megabytes <= row.most_megabytes
+    result = row.words
+    if figures := [one.figure for one in rounds if one.figure is not None]:
+        result = f"{_spread(figures)} {row.words}"
+        is_within &= row.least <= median(figures) <= row.most
+    print(f"| {' | '.join([row.job, *cells, result])} |")
+    return is_within
 
 
 def main() -> int:
     arguments = _arguments()
     names = list(ROWS) if "all" in arguments.rows else arguments.rows or DEFAULT_ROWS
     survey = arguments.survey or (_SURVEY if _SURVEY.is_file() else None)
-    missed = False
-    with tempfile.TemporaryDirectory(prefix="isogal-bench-") as folder:
-        jobs = Jobs(Path(folder), survey, arguments.repeats, arguments.scale, arguments.peer_python)
-        print(f"{_machine()}.\n{jobs.versions()}.")
-        print(
-            f"Reference survey: {survey.name if survey else 'a synthetic one of the same size'}.\n"
-        )
-        print("| Job | Seconds | CPU seconds | Peak MB | Result | Target | |")
-        print("|---|--:|--:|--:|---|---|---|")
-        for name in names:
-            for row in ROWS[name](jobs):
-                _print(row)
-                missed |= row.met is False
-    return int(missed)
+    print(f"{_machine()}.")
+    print(f"Reference survey: {survey.name if survey else 'a synthetic one of the same size'}.")
+    rounds = []
+    for number in range(1, arguments.rounds + 1):
+        with tempfile.TemporaryDirectory(prefix="isogal-bench-") as folder:
+            settings = arguments.repeats, arguments.scale, arguments.peer_python
+            jobs = Jobs(Path(folder), survey, *settings)
+            print(f"Round {number} of {arguments.rounds}: {jobs.versions()}.", flush=True)
+            rounds.append([row for name in names for row in ROWS[name](jobs)])
+    print("\n| Job | Seconds | CPU seconds | Peak MB | Result |\n|---|--:|--:|--:|---|")
+    beyond = [job[0].job for job in zip(*rounds) if not _print(job)]
+    if beyond:
+        print(f"\nBeyond their limits in scripts/benchmarks/rows.py: {'; '.join(beyond)}.")
+    return int(bool(beyond))
 
 
 sys.exit(main())

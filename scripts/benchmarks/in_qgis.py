@@ -5,7 +5,6 @@ from __future__ import annotations
 import importlib.util
 import json
 import os
-import resource
 import sys
 import tempfile
 import time
@@ -26,9 +25,8 @@ def _timed(work: Callable[[], object]) -> list[float]:
     return [end - start for start, end in zip(before, _clocks())]
 
 
-def _clocks() -> tuple[float, float, int]:
-    waits = resource.getrusage(resource.RUSAGE_SELF).ru_nvcsw
-    return time.perf_counter(), time.process_time(), waits
+def _clocks() -> tuple[float, float]:
+    return time.perf_counter(), time.process_time()
 
 
 def _load_plugin() -> None:

@@ -20,16 +20,12 @@ HERE = Path(__file__).resolve().parent
 
 @dataclass(frozen=True)
 class Cost:
-    """`first_seconds` is the first run in a new process, which loads the libraries too.
-
-    `waits` counts the times that a thread slept, mostly for the interpreter's lock.
-    """
+    """`first_seconds` is the first run in a new process, which loads the libraries too."""
 
     seconds: float
     cpu_seconds: float
     megabytes: float
     first_seconds: float = 0.0
-    waits: int = 0
 
 
 def run(command: list[Any], folder: Path, threads: int | None = None) -> tuple[Cost, str]:
@@ -65,6 +61,6 @@ def in_qgis(
     """Timed inside QGIS, so without its start-up; the memory is the whole process's."""
     whole, output = run([sys.executable, HERE / "in_qgis.py", json.dumps(request)], folder, threads)
     answer = json.loads(output.splitlines()[-1])
-    seconds, cpu_seconds, waits = min(answer["runs"])
-    cost = Cost(seconds, cpu_seconds, whole.megabytes, answer["runs"][0][0], waits)
+    seconds, cpu_seconds = min(answer["runs"])
+    cost = Cost(seconds, cpu_seconds, whole.megabytes, answer["runs"][0][0])
     return cost, answer

@@ -1,7 +1,8 @@
-"""The rows of the benchmark's table, each with its target."""
+"""The rows of the benchmark's table. A row's limit guards against a slower release."""
 
 from __future__ import annotations
 
+import math
 import shutil
 import subprocess
 from collections.abc import Iterator
@@ -17,17 +18,19 @@ _TERRAIN_STATIONS = 3000
 
 @dataclass(frozen=True)
 class Row:
+    """`figure` is read with its `words`, and should lie from `least` to `most`."""
+
     job: str
     cost: Cost | None
-    result: str = ""
-    target: str = ""
-    met: bool | None = None
+    figure: float | None = None
+    words: str = ""
+    most: float = math.inf
+    least: float = 0.0
+    most_megabytes: float = math.inf
 
 
-def _ratio(job: str, cost: Cost, peer: str, peer_cost: Cost, most: float) -> Row:
-    ratio = cost.seconds / peer_cost.seconds
-    first = f" (first run {cost.first_seconds:.3g} s)" if cost.first_seconds > cost.seconds else ""
-    return Row(job, cost, f"{ratio:.2f} × {peer}{first}", f"≤ {most:g}", ratio <= most)
+def _ratio(job: str, cost: Cost, peer: str, peer_cost: Cost, most: float = math.inf) -> Row:
+    return Row(job, cost, cost.seconds / peer_cost.seconds, f"× {peer}", most)
 
 
 def gdal_grid(jobs: Jobs) -> Iterator[Row]:
@@ -48,13 +51,8 @@ def threads(jobs: Jobs) -> Iterator[Row]:
     peer, one, two = jobs.gdal_grid(1), jobs.grid(AUTOMATIC, 1), jobs.grid(AUTOMATIC, 2)
     yield Row("`gdal_grid` on one thread", peer)
     yield _ratio("Automatic method on one thread", one, "that", peer, 2.5)
-    gain = one.seconds / two.seconds
-    result = f"{gain:.2f} times as fast; {two.waits:,} waits"
-    yield Row("On two threads", two, result, "≥ 1.7", gain >= 1.7)
-    eight = jobs.grid(AUTOMATIC, 8)
-    ratio = eight.seconds / two.seconds
-    result = f"{ratio:.2f} × two; {eight.waits:,} waits"
-    yield Row("On eight threads", eight, result, "≤ 1.1", ratio <= 1.1)
+    yield Row("On two threads", two, one.seconds / two.seconds, "times as fast", least=1.7)
+    yield _ratio("On eight threads", jobs.grid(AUTOMATIC, 8), "two threads", two, 1.1)
 
 
 def peers(jobs: Jobs) -> Iterator[Row]:
@@ -67,10 +65,9 @@ def peers(jobs: Jobs) -> Iterator[Row]:
         ("gstat, 32 neighbours, no blanking", has_gstat, jobs.gstat),
     ):
         if installed:
-            cost = measure()
-            yield Row(job, cost, f"{cost.seconds / jobs.grid(AUTOMATIC).seconds:.1f} × automatic")
+            yield _ratio(job, measure(), "the automatic grid", jobs.grid(AUTOMATIC))
         else:
-            yield Row(job, None, "not installed: use --install-peers")
+            yield Row(job, None, words="not installed: use --install-peers")
 
 
 def contours(jobs: Jobs) -> Iterator[Row]:
@@ -88,17 +85,14 @@ def validate(jobs: Jobs) -> Iterator[Row]:
             jobs.grid(method),
             1,
         )
-    size = jobs.report_megabytes()
-    yield Row("The report", None, f"{size:.2f} MB", "< 3 MB", size < 3)
+    yield Row("The report's size", None, jobs.report_megabytes(), "MB", 3)
 
 
 def again(jobs: Jobs) -> Iterator[Row]:
     stations, points = max(round(11_000 * jobs.scale), 301), 300
     cost = jobs.predict_again(stations, points)
-    ratio = cost.seconds / cost.first_seconds
-    result = f"{ratio:.2f} × the first run ({cost.first_seconds:.3g} s)"
     job = f"`predict` of {points} points from {stations:,} stations, run again"
-    yield Row(job, cost, result, "≤ 0.25", ratio <= 0.25)
+    yield Row(job, cost, cost.seconds / cost.first_seconds, "× the first run", 0.25)
 
 
 def terrain(jobs: Jobs) -> Iterator[Row]:
@@ -108,26 +102,21 @@ def terrain(jobs: Jobs) -> Iterator[Row]:
         jobs.terrain(_TERRAIN_STATIONS),
     )
     each = cost.seconds / _TERRAIN_STATIONS
-    result = f"{1000 * each:.2f} ms a station"
     if subprocess.run([jobs.peer_python, "-c", "import harmonica"], capture_output=True).returncode:
-        yield Row(peer, None, "not installed: name a Python that has it with --peer-python")
-        yield Row(job, cost, result)
+        yield Row(peer, None, words="not installed: name a Python that has it with --peer-python")
+        yield Row(job, cost, 1000 * each, "ms a station")
         return
     prisms = jobs.prisms()
-    ratio = prisms.seconds / each
     yield Row(peer, prisms)
-    yield Row(job, cost, f"{result}, {ratio:.0f} times faster", "≥ 300", ratio >= 300)
+    yield Row(job, cost, prisms.seconds / each, "times as fast for each station", least=300)
 
 
 def derived(jobs: Jobs) -> Iterator[Row]:
-    grid, most = jobs.grid(AUTOMATIC), 0.0
+    grid = jobs.grid(AUTOMATIC)
     for number, name in ((0, "Residual"), (4, "Tilt")):
-        cost = jobs.derived("transform", TRANSFORM=number)
-        most = max(most, cost.megabytes)
-        yield _ratio(f"{name} with errors, at its derived height", cost, "the grid", grid, 4)
-    yield Row("Their memory", None, f"{most / 1000:.2f} GB", "< 2 GB", most < 2000)
-    cost = jobs.derived("simulate", COUNT=20)
-    yield Row("20 equally likely maps", cost, f"{cost.seconds / grid.seconds:.2f} × the grid")
+        job, cost = f"{name} with errors", jobs.derived("transform", TRANSFORM=number)
+        yield Row(job, cost, cost.seconds / grid.seconds, "× the grid", 4, most_megabytes=2000)
+    yield _ratio("20 equally likely maps", jobs.derived("simulate", COUNT=20), "the grid", grid)
 
 
 def infill(jobs: Jobs) -> Iterator[Row]:
@@ -144,7 +133,7 @@ def adjust(jobs: Jobs) -> Iterator[Row]:
     stations = round(10_000 * jobs.scale)
     cost = jobs.adjust(stations)
     job = f"Adjusting {10 * stations:,} readings at {stations:,} stations, with the report"
-    yield Row(job, cost, "", "< 30 s, < 1 GB", cost.seconds < 30 and cost.megabytes < 1000)
+    yield Row(job, cost, cost.seconds, "s", 30, most_megabytes=1000)
 
 
 def scaling(jobs: Jobs) -> Iterator[Row]:
@@ -165,27 +154,22 @@ def scaling(jobs: Jobs) -> Iterator[Row]:
         )
         finer = jobs.clustered(stations, side, 10 * cells, method)
         yield _ratio("Ten times the cells", finer, "that", base, 12)
-        growth = finer.megabytes / base.megabytes
-        yield Row(
-            "Memory at ten times the cells",
-            None,
-            f"{growth:.2f} × that",
-            f"≤ {_MEMORY_NOISE}",
-            growth <= _MEMORY_NOISE if jobs.scale >= 1 else None,
-        )
+        # A smaller grid does not fill the threads' working space.
+        most = _MEMORY_NOISE if jobs.scale >= 1 else math.inf
+        yield Row("Its memory", None, finer.megabytes / base.megabytes, "× that", most)
 
 
 def national(jobs: Jobs) -> Iterator[Row]:
     stations, cells = max(round(2e6 * jobs.scale), 50), 1e8 * jobs.scale
     cost = jobs.clustered(stations, 4e6 * jobs.scale**0.5, cells)
     job = f"{stations:,} clustered stations to {cells:,.0f} cells, automatic"
-    yield Row(job, cost, f"{cost.megabytes / 1000:.2f} GB", "< 4 GB", cost.megabytes < 4000)
+    yield Row(job, cost, most_megabytes=4000)
 
 
 def start(jobs: Jobs) -> Iterator[Row]:
     cost, loaded = jobs.start_up()
-    result = f"{1000 * cost.seconds:.0f} ms" + "".join(f", loads {name}" for name in loaded)
-    yield Row("Loading the plugin", cost, result, "< 50 ms", cost.seconds < 0.05 and not loaded)
+    words = "ms" + "".join(f", loads {name}" for name in loaded)
+    yield Row("Loading the plugin", cost, 1000 * cost.seconds, words, 0 if loaded else 50)
 
 
 ROWS = {

@@ -81,6 +81,7 @@ NO_SEA = {
     "a DEM that ends in the hills": (np.where(SLOPE > 0, SLOPE + 300, np.nan),),
     "a DEM that ends on a low plain": (np.where(SLOPE > 0, 8 + SLOPE / 100, np.nan),),
     "a fill of zeros": (np.where(SLOPE > 0, SLOPE + 80, 0),),
+    "zeros beside a low plain": (np.where(SLOPE > 0, 12 + SLOPE / 100, 0),),
     "a void": (np.where(RADIUS < 1500, np.nan, 0.01 * (RADIUS - 1400)),),
 }
 

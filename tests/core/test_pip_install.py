@@ -80,7 +80,7 @@ def test_the_wheel_makes_the_grid_contours_zones_and_report_without_qgis(wheel, 
     run_installed(wheel, GRID_A_PLANE + CONTOUR_AND_REPORT, tmp_path)
     style = zipfile.ZipFile(wheel).read("isogal/core/report/page.css").decode()
     page = (tmp_path / "report.html").read_text("utf-8")
-    assert style.splitlines()[-1] in page and "Every 2 mGal" in page
+    assert style.splitlines()[-1] in page and "every 2 mGal" in page
     said = json.loads((tmp_path / "report.json").read_text("utf-8"))
     assert (said["scores"]["count"], said["versions"]["Isogal"]) == (150, version())
 

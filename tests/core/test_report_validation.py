@@ -79,7 +79,7 @@ def test_the_job_comes_first_and_then_the_evidence_and_inputs(page):
     order = [
         "Summary",
         "Gridding method",
-        "Stations to check",
+        "Suspect stations",
         "Technical appendix",
         "Plots",
         "Statistical tests",

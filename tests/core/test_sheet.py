@@ -75,6 +75,7 @@ COMPLETE = [Step("anomalies", {"anomaly": "complete_bouguer"})]
         ("Bouguer_267", "residual", [], "Residual Bouguer anomaly"),
         ("free_air", "total gradient", [], "Total gradient of the free-air anomaly"),
         ("gravity", "anomaly", [Step("adjust", {})], "Observed gravity"),
+        ("bouguer_correction", "anomaly", [], "Gravity anomaly"),
         ("", "anomaly", [], ""),
     ],
 )

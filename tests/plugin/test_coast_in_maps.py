@@ -48,6 +48,8 @@ def test_a_default_map_stops_at_the_coast_and_says_so(reduced, tmp_path, name, g
     run(name, log, INPUT=reduced, **given, CELL_SIZE=100, OUTPUT=str(path))
     assert is_filled(path, ASHORE) and not is_filled(path, AT_SEA)
     assert "To map the sea too, give MAX_DISTANCE." in log.text
+    run("mapsheet", INPUT=str(path), DPI=50, ADD_LAYOUT=False, OUTPUT=str(tmp_path / "s.svg"))
+    assert "stops" in (tmp_path / "s.svg").read_text("utf-8")
 
 
 def test_so_does_the_models_map(survey, tmp_path):

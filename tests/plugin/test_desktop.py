@@ -153,4 +153,4 @@ def test_the_sheet_is_offered_the_maps_layers_and_joins_the_project(seen):
         "Error zones",
         "Synthetic stations",
     ]
-    assert seen["layouts"] == ["Gravity anomaly: anomaly"]
+    assert seen["layouts"] == ["Gravity anomaly"]

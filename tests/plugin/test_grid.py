@@ -309,6 +309,6 @@ def test_a_common_error_does_not_smooth_the_map_and_joins_its_error_whole():
     )
     log = Log()
     run("validate", log, INPUT=layer, FIELD="g", METHOD=1, COMMON_ERROR_FIELD="far")
-    assert "a stated error of 5.00 mGal RMS in common" in " ".join(log.lines)
+    assert "a common error, stated as 5.00 mGal RMS" in " ".join(log.lines)
     assert common[0] == pytest.approx(plain[0], abs=1e-3, nan_ok=True)
     assert common[1] == pytest.approx(np.hypot(plain[1], 5), abs=1e-3, nan_ok=True)

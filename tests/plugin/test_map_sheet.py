@@ -66,7 +66,7 @@ def test_the_sheet_says_what_a_client_needs(made, project, tmp_path):
         title,
         *("Anomaly (mGal)", "Contour interval 2.5 mGal", "Standard error (mGal)"),
         *("Index contour", "(95%)", "Gravity station", " km", "EPSG:32735"),
-        *("Weighted mean, from 150 stations", f"averages {mean_error:.3g} mGal", "is calibrated"),
+        *("Weighted mean, from 150 readings", f"averages {mean_error:.3g} mGal", "is calibrated"),
     ):
         assert words in text
     assert "Band 1" not in text

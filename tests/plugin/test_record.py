@@ -194,7 +194,9 @@ def test_a_map_keeps_the_recorded_unit_and_says_so(inputs, tmp_path):
     log = Log()
     path = made("grid", log, str(tmp_path / "map.tif"), INPUT=layer, FIELD="bouguer", **QUICK)
     assert gdal.Open(path).GetMetadata()["ISOGAL_UNIT"] == "µGal"
-    assert "is read in µGal, as its record says" in log.warnings[0]
+    assert "is read in µGal, as its record says" in log.text and not log.warnings
+    made("grid", log, path, INPUT=layer, FIELD="bouguer", UNIT=0, **QUICK)
+    assert "is read in µGal, as its record says, and not in mGal" in log.warnings[0]
 
 
 def test_heights_that_contradict_the_reduction_get_a_warning(inputs, reduced):

@@ -13,8 +13,8 @@ PAGE = Path(__file__).parents[2] / "docs" / "algorithms.md"
 INTRODUCTION = """# Algorithm reference
 
 Every algorithm, with the names that scripts, models and `qgis_process` use. Those names and the
-numbers of the choices do not change between versions. Distances are ground metres in any CRS.
-A parameter marked † is under **Advanced parameters** in the dialog.
+numbers of the choices do not change between versions. Distances are metres on the
+ground in any CRS. A parameter marked † is under **Advanced parameters** in the dialog.
 [Scripts and models](pyqgis.md) says how outputs are named and written.
 
 This page is generated from the algorithms' own help. After changing that, run

@@ -7,10 +7,12 @@ import pytest
 from output_support import quick_map
 from qgis.core import (
     QgsCategorizedSymbolRenderer,
+    QgsCoordinateReferenceSystem,
     QgsFeature,
     QgsFillSymbol,
     QgsGeometry,
     QgsLineSymbol,
+    QgsMarkerSymbol,
     QgsProcessingException,
     QgsRendererCategory,
     QgsSingleSymbolRenderer,
@@ -187,3 +189,61 @@ def test_notes_stay_text_and_the_logo_is_embedded(made, project, tmp_path):
         run("mapsheet", **made, LOGO=path, OUTPUT=path)
     layout_of(project, tmp_path, log := Log(), INPUT=made["INPUT"], NOTES="A long note. " * 900)
     assert "too small to read" in log.warnings[0]
+
+
+def test_a_survey_without_a_crs_is_scaled_in_metres(project, tmp_path):
+    files = {"OUTPUT": tmp_path / "a.tif", "OUTPUT_CONTOURS": tmp_path / "c.gpkg"}
+    site = quick_map(
+        INPUT=points((X - WEST) / 40, (Y - SOUTH) / 40, "", g=G), CELL_SIZE=10, **files
+    )
+    layout_of(project, tmp_path, INPUT=site["OUTPUT"], CONTOURS=site["OUTPUT_CONTOURS"])
+    assert re.search(r"Scale 1:[34],\d00 on A4", sheet_text(project))  # 500 m on some 150 mm
+
+
+@pytest.mark.parametrize(
+    ("crs", "east", "north"),
+    [
+        ("EPSG:27572", 590_000, 2_420_000),  # It counts grads from Paris.
+        ("PROJ:+proj=tmerc +lat_0=48.8 +lon_0=2.2 +ellps=GRS80", 0, 0),
+    ],
+)
+def test_paris_is_numbered_in_degrees_from_greenwich(crs, east, north):
+    stations = points(X - WEST + east, Y - SOUTH + north, g=G)
+    stations.setCrs(QgsCoordinateReferenceSystem(crs))
+    text = text_of(run("mapsheet", INPUT=quick_map(INPUT=stations)["OUTPUT"], DPI=50)["OUTPUT"])
+    assert {"2°20′E", "48°50′N"} <= {*text.split()} and "longitude: WGS 84" in text
+
+
+def test_another_maps_contours_keep_their_unit(made, project, tmp_path):
+    tilt = run("transform", INPUT=survey(), FIELD="g", CELL_SIZE=500, TRANSFORM=4)["OUTPUT"]
+    layout_of(project, tmp_path, INPUT=tilt, CONTOURS=made["CONTOURS"])
+    said = "Tilt (degrees)", "Contour interval 2.5 mGal", "Contours: Gravity anomaly."
+    assert all(words in sheet_text(project) for words in said)
+
+
+def test_a_path_never_means_an_earlier_sheets_copy(project, tmp_path):
+    for size in (1, 100):
+        grid = quick_map(INPUT=points(X, Y, g=size * G), OUTPUT=tmp_path / "a.tif")["OUTPUT"]
+        shown = layout_of(project, tmp_path, INPUT=grid).itemById("Map colours").layers()[-1]
+    assert shown.renderer().shader().rasterShaderFunction().colorRampItemList()[-1].value > 500
+
+
+def test_the_class_of_all_other_values_is_in_the_legend(made, project, tmp_path):
+    wells = project.addMapLayer(
+        drawn("Point", "Wells", A=f"POINT({WEST} {MIDDLE})", B=f"POINT({EAST} {MIDDLE})")
+    )
+    symbols = (QgsMarkerSymbol.createSimple({"color": one}) for one in ("red", "blue"))
+    classes = map(QgsRendererCategory, ("A", None), symbols, ("A", ""))
+    wells.setRenderer(QgsCategorizedSymbolRenderer("name", [*classes]))
+    layout = layout_of(project, tmp_path, INPUT=made["INPUT"], CONTEXT=[wells])
+    assert legend_labels(layout) == ["A", "Other"]
+    with pytest.raises(QgsProcessingException, match="no geometry"):
+        run("mapsheet", INPUT=made["INPUT"], CONTEXT=[drawn("None", "Table")])
+
+
+def test_context_is_drawn_across_the_antimeridian(project, tmp_path):
+    x, y = (359 + (X - 5e5) / 1e4) % 360 - 180, (Y - 7e6) / 1e4
+    grid = quick_map(INPUT=points(x, y, "EPSG:4326", g=G), CELL_SIZE=0.1)["OUTPUT"]
+    towns = project.addMapLayer(points(np.array([-179.5]), np.array([1.0]), "EPSG:4326"))
+    layout_of(project, tmp_path, log := Log(), INPUT=grid, CONTEXT=[towns])
+    assert not any("lies on the map" in warning for warning in log.warnings)

@@ -82,7 +82,7 @@ assert all(is_done and not log.warnings for is_done, log in ended), [
 
 
 def in_qgis(folder, script):
-    tests = str(Path(__file__).parents[1])
+    tests = str(Path(__file__).parents[1] / "support")
     text = IN_QGIS.format(tests=tests, folder=str(folder), script=script)
     return subprocess.run([sys.executable, "-c", text], capture_output=True, text=True, timeout=300)
 

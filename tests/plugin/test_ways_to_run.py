@@ -94,7 +94,7 @@ def test_qgis_process_hands_readingstomap_several_files(inputs, tmp_path, qgis_p
     arguments += [f"map:Anomaly={tmp_path / 'a.tif'}", f"map:Report={report}"]
     ended = qgis_process("run", "isogal:readingstomap", "--", *arguments)
     assert ended.returncode == 0, ended.stdout + ended.stderr
-    assert "at 120 stations, and tied to synthetic-" in report.read_text("utf-8")
+    assert "Absolute gravity, tied to synthetic-" in report.read_text("utf-8")
 
 
 def _source(value):
