@@ -21,6 +21,7 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QColor, QPainter
 
 from ...core.arrays import Floats
+from ...core.isolines._crowding import only_index_zones
 from ...core.isolines._shape_wording import is_of_shape
 from ...core.isolines.levels import INDEX_EVERY, Levels
 from ...core.progress import SILENT
@@ -39,7 +40,6 @@ HATCH_SPACING = 1.1  # mm
 # Each zone replaces what lies under it in its layer, so overlaps are no darker.
 ZONE_BLENDING = QPainter.CompositionMode.CompositionMode_Source
 _LEVEL_FIELDS = ("level", "elev", "elevation", "contour", "value", "z")
-_CROWDED = 0.3  # of the zones' bounding box
 
 
 def style_contours(layer: QgsVectorLayer, unit: str) -> None:
@@ -78,7 +78,7 @@ def style_zones(layer: QgsVectorLayer, unit: str) -> None:
     area = sum(zone.geometry().area() for zone in layer.getFeatures())
     if values.tolist() == [0] and _is_of_tilt(layer):
         kinds = [(tr("Contact's error zone"), "")]
-    elif area < _CROWDED * layer.extent().area() or not 0 < levels.is_index.sum() < len(levels) / 2:
+    elif not only_index_zones(levels, area, layer.extent().area()):
         kinds = [(tr("Contour's error zone"), "")]
     else:
         step = INDEX_EVERY * (levels.interval or 0)

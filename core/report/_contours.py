@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Floats
 from ..colours import BLACK, tick_label
+from ..isolines._crowding import only_index_zones
 from ..isolines.contouring import Contouring
 from ..isolines.field import Field
 from ..isolines.levels import LevelChoice, Levels
@@ -100,7 +101,13 @@ def contour_mark(findings: Findings) -> ContourMark | None:
         said += " Their error zones are too intricate to draw at this size."
     parts = [*Contouring(field, shown, multiplier).parts(with_zones=crossings <= _MOST_WITH_ZONES)]
     lines = [line for part in parts for line in part.lines]
-    rings = [ring for part in parts for zone in part.zones for ring in _rings(zone.wkb)]
+    edges = [
+        (zone.level, ring) for part in parts for zone in part.zones for ring in _rings(zone.wkb)
+    ]
+    rings = [ring for _, ring in edges]
+    if only_index_zones(shown, abs(sum(map(_area, rings))), values.size):
+        rings = [ring for level, ring in edges if level in shown.values[shown.is_index]]
+        said += " Only the zones of the index contours are drawn, since all would cover the map."
     if rings:
         said += f" About {findings.confidence:g}% of each true contour lies in its error zone."
     if not all(line.is_reliable for line in lines):
@@ -142,6 +149,12 @@ def _rings(multipolygon: bytes) -> Iterator[Floats]:
             count = struct.unpack_from("<I", multipolygon, at)[0]
             yield np.frombuffer(multipolygon, "<f8", 2 * count, at + 4).reshape(-1, 2)
             at += 4 + 16 * count
+
+
+def _area(ring: Floats) -> float:
+    """A hole's has the other sign."""
+    x, y = ring.T
+    return float(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2
 
 
 def _style(line: Line) -> tuple[bool, bool]:

@@ -165,6 +165,12 @@ def test_the_zones_are_one_hatching_as_wide_as_the_errors_make_them(findings):
     assert widths == pytest.approx([map_width * 2 * reach / 10] * 3, rel=0.03)
 
 
+def test_zones_that_would_cover_the_map_are_drawn_for_the_index_contours(findings):
+    source = report(sloping(findings, 0.15), interval=0.75)
+    assert "Only the zones of the index contours" in source
+    assert re.search('<clipPath id="zones"><path d="([^"]+)"', source)[1].count("m") == 2
+
+
 def test_stations_that_would_bury_the_map_are_left_off_and_it_says_so():
     source = report(findings_of(wavy_survey(20_000), calibrate=False))
     assert "Gravity station" not in source

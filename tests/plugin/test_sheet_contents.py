@@ -197,7 +197,7 @@ def test_a_survey_without_a_crs_is_scaled_in_metres(project, tmp_path):
         INPUT=points((X - WEST) / 40, (Y - SOUTH) / 40, "", g=G), CELL_SIZE=10, **files
     )
     layout_of(project, tmp_path, INPUT=site["OUTPUT"], CONTOURS=site["OUTPUT_CONTOURS"])
-    assert re.search(r"Scale 1:[34],\d00 on A4", sheet_text(project))  # 500 m on some 150 mm
+    assert re.search(r"Scale 1:[3-6],\d00 on A4", sheet_text(project))  # 500 m and a rim, on 150 mm
 
 
 @pytest.mark.parametrize(
