@@ -45,4 +45,9 @@ def numbered(values: Floats, places: Floats, room: Callable[[float], float]) -> 
         # A finer step is taken while most of its numbers fit, so that they stay regular.
         if trial.sum() >= 0.8 * len(wanted) or is_numbered.sum() < _FEWEST_NUMBERS:
             is_numbered = trial
+    # Where the colours are stretched, regular numbers leave long gaps.
+    for index in np.argsort(counts % 2, kind="stable"):
+        is_numbered[index] |= np.all(
+            np.abs(places[is_numbered] - places[index]) >= 2 * widths.max()
+        )
     return is_numbered

@@ -17,7 +17,14 @@ from ...core.isolines._shape_wording import is_of_shape, shape_only, two_parts
 from ...core.isolines.levels import level_label
 from ...core.record import _tags as tags
 from ...core.record._record import Step, isogal_version, last_step
-from ...core.record._wording import coast, gravity_datum, in_brief, reduction, warnings_by_step
+from ...core.record._wording import (
+    RELATIVE,
+    coast,
+    gravity_datum,
+    in_brief,
+    reduction,
+    warnings_by_step,
+)
 from ...core.rounding import to_digits
 from ...core.sheet._title import ANY_ANOMALY, map_title, transform_of
 from ...core.survey._describing import how_tested
@@ -102,6 +109,8 @@ def _datum(grid: Raster, steps: Sequence[Step]) -> str:
         return _joined(gravity_datum(steps), said)
     if last_step(steps, "samplesurvey") or not grid.method:
         return gravity_datum(steps)
+    if any(step.settings.get("datum") == RELATIVE for step in steps):
+        return gravity_datum(steps) or tr("Gravity: relative, and not tied to absolute gravity.")
     return gravity_datum(steps) or tr("Gravity: on the datum of the supplied stations.")
 
 

@@ -48,6 +48,12 @@ def test_ticks_stand_on_levels_and_their_numbers_keep_apart():
         assert np.all(values % 5 == 0) and len(shown) >= 3 and np.diff(shown).min() >= 8
 
 
+def test_a_stretched_part_of_the_bar_is_numbered_too():
+    values = np.arange(-10.0, 21, 2)
+    places = np.interp(values, [-10, 0, 6, 20], [0, 15, 55, 65])
+    assert {2, 4} & {*values[numbered(values, places, lambda value: 5.0)]}
+
+
 def test_a_lone_level_leaves_the_bar_round_values():
     assert tick_values(-72, 72, np.zeros(1)).tolist() == [-60, -40, -20, 0, 20, 40, 60]
     assert tick_values(-9, 9, np.array([-15.0, -5, 5])).tolist() == [-7.5, -5, -2.5, 0, 2.5, 5, 7.5]

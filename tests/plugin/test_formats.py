@@ -3,6 +3,7 @@
 import csv
 import re
 from pathlib import Path
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -168,7 +169,12 @@ def test_names_that_would_break_a_format_are_changed_and_text_is_kept(tmp_path, 
     at = points(X, Y, **{'1 "höhe" µ² <m> & more': texts})
     output = predict(tmp_path / f"a.{ending}", at, log)
     (renamed,) = re.findall(r"& more → (.*)\.$", log.text, re.MULTILINE)
-    assert [text.replace("\u2060", "") for text in values(output, renamed)] == texts
+    if ending == "kml":  # Without libkml, GDAL writes a KML's fields but does not read them.
+        cells = ElementTree.parse(output).findall(".//{*}SimpleData")
+        found = [cell.text for cell in cells if cell.get("name") == renamed]
+    else:
+        found = values(output, renamed)
+    assert [text.replace("\u2060", "") for text in found] == texts
 
 
 @pytest.mark.parametrize(
