@@ -12,7 +12,7 @@ from qgis.core import QgsPrintLayout, QgsProject
 from ...core.errors import IsogalError
 from ...core.progress import Progress
 from ...core.sheet._round_numbers import round_scale
-from ...core.sheet.arrangement import PAPERS, Arrangement, Box, arrange
+from ...core.sheet.arrangement import PAPERS, Arrangement, Box, _frame_aspect, arrange
 from ..styles.lines import levels_of
 from ..styles.points import BURIED, style_dots
 from ..translation import tr
@@ -172,7 +172,7 @@ def _add_inset(page: Page, box: Box, view: View, layers: SheetLayers, stations: 
     elif stations is not None:
         box = _headed(page, box, tr("Stations"))
     if shown := _given([stations, layers.error]):
-        aspect = min(max(view.aspect, 0.15), 1 / 0.15)
+        aspect = _frame_aspect(view.aspect)
         add_frame(page, box.fitted(aspect, down=0), view.widened(1.04), shown, "Inset")
 
 

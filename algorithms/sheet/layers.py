@@ -6,8 +6,6 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from qgis.core import (
-    QgsCoordinateTransform,
-    QgsCsException,
     QgsFeatureRequest,
     QgsMapLayerStyle,
     QgsProject,
@@ -22,6 +20,7 @@ from ...core.record._record import Step
 from ...core.record._tags import SIGNIFICANCE, STANDARD_ERROR
 from ...core.report.look import Look
 from ...core.sheet._title import recorded_map
+from ..extents import extent_over
 from ..job import Job
 from ..places import Place
 from ..reading.quantities import check_holds_errors, suit
@@ -85,7 +84,8 @@ class SheetLayers:
             )
             job.progress.warn(warning.format(layers.anomaly.name()))
         for name in filter(job.given, ("ERROR", "ZONES", "CONTOURS", "STATIONS", "TARGETS")):
-            if not _overlaps(job, job.inputs.layers[name].layer, layers.anomaly):
+            given = job.inputs.layers[name].layer
+            if extent_over(given, layers.anomaly, job.context.transformContext()) is None:
                 warning = tr("Nothing of {} lies on the map. Check the layer and its CRS.")
                 job.progress.warn(warning.format(job.label(name)))
         return layers
@@ -238,11 +238,3 @@ def _meant(job: Job, layer: Any) -> Any:
     fresh = type(layer)(layer.source(), path.stem if path else layer.name(), layer.providerType())
     fresh.setCrs(layer.crs())
     return fresh
-
-
-def _overlaps(job: Job, layer: Any, grid: QgsRasterLayer) -> bool:
-    transform = QgsCoordinateTransform(layer.crs(), grid.crs(), job.context.transformContext())
-    try:
-        return bool(transform.transformBoundingBox(layer.extent()).intersects(grid.extent()))
-    except QgsCsException:
-        return False

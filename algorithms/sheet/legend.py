@@ -20,7 +20,7 @@ from ...core.progress import Progress
 from ...core.sheet.arrangement import Box
 from ..styles.catalogue import inert
 from ..translation import tr
-from .page import SMALL, Page, text_width, wrapped
+from .page import SMALL, SMALLEST_LEGIBLE, Page, text_width, wrapped
 from .printed_zones import swatch
 from .proofs import Proof
 
@@ -29,7 +29,6 @@ _SYMBOL, _ROW, _GAP, _LINE = 7.0, 3.0, 1.1, 3.4  # mm
 _LONGEST_LABEL = 56.0  # mm
 _SMALLEST_DOT = 0.6  # mm
 _MOST_CLASSES = 24
-_SMALLEST_LEGIBLE = 5.0  # points
 
 
 @dataclass(frozen=True)
@@ -75,7 +74,7 @@ def add_legend(page: Page, box: Box, entries: list[Entry], progress: Progress) -
     shrink = 1.0
     while legend_height(entries, box.width, shrink) > box.height + 0.01 and shrink > 0.2:
         shrink -= 0.05
-    if shrink * _POINTS * page.zoom < _SMALLEST_LEGIBLE:
+    if shrink * _POINTS * page.zoom < SMALLEST_LEGIBLE:
         progress.warn(tr("The legend is too small to read. Choose larger paper or fewer layers."))
     legend = QgsLayoutItemLegend(page.layout)
     legend.setAutoUpdateModel(False)

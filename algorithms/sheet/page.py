@@ -23,7 +23,7 @@ from qgis.PyQt.QtGui import QFont, QPolygonF
 from ...core.sheet.arrangement import Arrangement, Box
 from ..styles.lettering import typeface
 
-SMALL, NORMAL = 7.0, 8.0  # points
+SMALLEST_LEGIBLE, SMALL, NORMAL = 5.0, 7.0, 8.0  # points
 
 
 def text_width(text: str, points: float, bold: bool = False) -> float:

@@ -10,9 +10,9 @@ from ...core.progress import Progress
 from ...core.sheet._columns import balanced
 from ...core.sheet.arrangement import Box
 from ..translation import tr
-from .page import Page, wrapped
+from .page import SMALLEST_LEGIBLE, Page, wrapped
 
-_POINTS, _SMALLEST_LEGIBLE = 6.5, 5.0
+_POINTS = 6.5
 _COLUMN, _GUTTER, _RULE = 56.0, 4.0, 1.5  # mm
 _LINE, _SPACE = 0.425, 0.16  # mm for each point of the type's size: a line, and between paragraphs
 
@@ -38,7 +38,7 @@ def add_text_block(page: Page, box: Box, paragraphs: list[Paragraph], progress: 
     points = _POINTS
     while points > 1 and text_height(paragraphs, box.width, points) > box.height + 0.01:
         points -= 0.25
-    if points * page.zoom < _SMALLEST_LEGIBLE:
+    if points * page.zoom < SMALLEST_LEGIBLE:
         progress.warn(tr("The text is too small to read. Choose larger paper or shorter notes."))
     ink = QgsFillSymbol.createSimple({"color": "black", "outline_style": "no"})
     page.rectangle(ink, box._replace(height=0.15))

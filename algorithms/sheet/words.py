@@ -25,6 +25,7 @@ from ...core.record._wording import (
     reduction,
     warnings_by_step,
 )
+from ...core.report._recorded import sentences
 from ...core.rounding import to_digits
 from ...core.sheet._title import ANY_ANOMALY, map_title, transform_of
 from ...core.survey._describing import how_tested
@@ -59,9 +60,9 @@ class Words:
             accuracy = _accuracy(grid), two_parts(grid.items), _of_lines(job, grid)
             sections = {
                 tr("Reduction"): [_reduction(grid, steps)],
-                tr("Datum"): [_joined(_datum(grid, steps), _altitude(grid), _reference(grid))],
-                tr("Map"): [_joined(_method(grid), coast(steps), _credit())],
-                tr("Accuracy"): [_joined(*accuracy), _of_targets(job)],
+                tr("Datum"): [sentences(_datum(grid, steps), _altitude(grid), _reference(grid))],
+                tr("Map"): [sentences(_method(grid), coast(steps), _credit())],
+                tr("Accuracy"): [sentences(*accuracy), _of_targets(job)],
                 tr("Warnings"): _warnings(steps),
                 tr("Notes"): job.text("NOTES").splitlines(),
             }
@@ -72,7 +73,7 @@ class Words:
             for place, text in enumerate(filter(str.strip, texts))
         ]
         interval = _interval(layers.contours, layers.contour_unit)
-        return cls(title, _joined(*subtitle), quantity, interval, paragraphs)
+        return cls(title, sentences(*subtitle), quantity, interval, paragraphs)
 
 
 def with_unit(label: str, unit: str) -> str:
@@ -82,10 +83,6 @@ def with_unit(label: str, unit: str) -> str:
 def _unbroken(text: str) -> str:
     """No line ends between a number and its unit."""
     return _BEFORE_UNIT.sub("\u00a0", text)
-
-
-def _joined(*sentences: str) -> str:
-    return " ".join(filter(None, sentences))
 
 
 def _density(steps: Sequence[Step]) -> str:
@@ -106,7 +103,7 @@ def _datum(grid: Raster, steps: Sequence[Step]) -> str:
     levelled = (step.settings.get("reference_survey") for step in reversed(steps))
     if survey := next(filter(None, levelled), None):
         said = tr("The surveys are levelled to the datum of “{}”.").format(survey)
-        return _joined(gravity_datum(steps), said)
+        return sentences(gravity_datum(steps), said)
     if last_step(steps, "samplesurvey") or not grid.method:
         return gravity_datum(steps)
     if any(step.settings.get("datum") == RELATIVE for step in steps):
@@ -202,7 +199,7 @@ def _reference(grid: Raster) -> str:
     name = with_unit(crs.description() if is_named else crs.toProj(), crs.authid())
     degrees = in_degrees(crs)
     is_other = degrees != crs and degrees.authid() != crs.geographicCrsAuthId()
-    return _joined(
+    return sentences(
         tr("Coordinates: {}.").format(name),
         tr("Latitude and longitude: WGS 84.") if is_other and crs.toProj() else "",
         tr("The scale and true north hold at the map's centre."),

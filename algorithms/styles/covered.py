@@ -10,13 +10,12 @@ from collections.abc import Collection
 
 from qgis import utils
 from qgis.core import (
-    QgsCoordinateTransform,
-    QgsCsException,
     QgsMapLayer,
     QgsProject,
     QgsVectorLayer,
 )
 
+from ..extents import extent_over
 from ..translation import tr
 from .marks import has_our_style
 
@@ -48,10 +47,8 @@ def switch_off_covered(project: QgsProject, new_map: QgsMapLayer, kept: Collecti
 
 
 def _overlaps(project: QgsProject, layer: QgsMapLayer, new_map: QgsMapLayer) -> bool:
-    transform = QgsCoordinateTransform(layer.crs(), new_map.crs(), project)
-    try:
-        theirs, ours = transform.transformBoundingBox(layer.extent()), new_map.extent()
-    except QgsCsException:
+    theirs, ours = extent_over(layer, new_map, project.transformContext()), new_map.extent()
+    if theirs is None:
         return False
     least = _LEAST_OVERLAP * min(theirs.area(), ours.area())
-    return bool(theirs.intersects(ours) and theirs.intersect(ours).area() >= least)
+    return bool(theirs.intersect(ours).area() >= least)

@@ -77,7 +77,7 @@ def arrange(
     short, long = PAPERS[paper]
     zoom = max(1.0, short / PAPERS["Letter"][0]) ** _GROWTH
     needs = _Needs(
-        min(max(aspect, _NARROWEST), 1 / _NARROWEST),
+        _frame_aspect(aspect),
         lambda width: max(_FOOTER, footer(width) if footer else 0.0),
         lambda width: (legend(width) if legend else _LEGEND) + more_legend,
     )
@@ -140,6 +140,10 @@ def _bands(page: Box, needs: _Needs) -> tuple[Box, Box, Box]:
     height = min(needs.text(width), page.height / 3)
     footer = Box(_MARGIN, page.height - _MARGIN - height, width, height)
     return title, Box(_MARGIN, title.bottom, width, footer.top - title.bottom - _GAP / 2), footer
+
+
+def _frame_aspect(aspect: float) -> float:
+    return min(max(aspect, _NARROWEST), 1 / _NARROWEST)
 
 
 def _frame(room: Box, aspect: float) -> Box:
